@@ -1,0 +1,55 @@
+"""The names and SI units of what a test measures (channels) or holds constant (conditions)."""
+
+from typing import NamedTuple
+
+
+class Channel(NamedTuple):
+    unit: str | None  # SI; None for text
+    meaning: str
+
+
+# Any of these may be a column of a file or a constant condition of a test.
+CHANNELS: dict[str, Channel] = {
+    "time": Channel("s", "Elapsed time"),
+    "distance": Channel("m", "Sliding distance"),
+    "cycles": Channel("1", "Revolutions or full reciprocations"),
+    "speed": Channel("m/s", "Sliding speed; signed where the rig reverses"),
+    "rotational_speed": Channel("rad/s", "Speed of the spindle"),
+    "rolling_speed": Channel("m/s", "Mean speed of the two surfaces"),
+    "slide_roll_ratio": Channel("1", "Sliding speed over rolling speed"),
+    "frequency": Channel("Hz", "Reciprocations per second"),
+    "position": Channel("m", "Position along the stroke"),
+    "stroke": Channel("m", "Length of one pass of a reciprocating test"),
+    "load": Channel("N", "Normal force"),
+    "pressure": Channel("Pa", "Nominal contact pressure"),
+    "friction_force": Channel("N", "Tangential force, signed"),
+    "friction_torque": Channel("N*m", "Friction torque, signed"),
+    "friction_coefficient": Channel("1", "Friction force over load, as a magnitude"),
+    "drive_force": Channel("N", "Force that drives a logged motion"),
+    "wear_depth": Channel("m", "Linear wear, or the reading of a depth sensor"),
+    "wear_volume": Channel("m^3", "Worn volume"),
+    "mass": Channel("kg", "Mass of the specimen at a weighing"),
+    "mass_loss": Channel("kg", "Mass worn away"),
+    "scar_diameter": Channel("m", "Diameter of the wear scar on a ball"),
+    "track_width": Channel("m", "Width of the wear track on a disc"),
+    "profile_x": Channel("m", "Position along a profilometer trace"),
+    "profile_z": Channel("m", "Height of a profilometer trace"),
+    "flank_radius": Channel("m", "Radius of a point on a gear flank"),
+    "flank_angle": Channel("rad", "Angle of that point from the involute's origin"),
+    "temperature": Channel("K", "Temperature of the specimen or the lubricant"),
+    "humidity": Channel("1", "Relative humidity"),
+    "viscosity": Channel("m^2/s", "Kinematic viscosity at the test temperature"),
+    "contact_area": Channel("m^2", "Nominal contact area"),
+    "pin_diameter": Channel("m", "Diameter of a flat-ended pin"),
+    "ball_diameter": Channel("m", "Diameter of the ball"),
+    "track_radius": Channel("m", "Radius of the wear track"),
+    "track_diameter": Channel("m", "Diameter of the wear track"),
+    "base_radius": Channel("m", "Base radius of a gear"),
+    "density": Channel("kg/m^3", "Density of the wearing body"),
+    "hardness": Channel("Pa", "Hardness of the wearing body"),
+    "yield_stress": Channel("Pa", "Yield stress of the wearing body"),
+    "step": Channel("1", "Number of the step in a stepped test"),
+    "specimen": Channel(None, "Name of the specimen"),
+    "material": Channel(None, "Material of the specimen"),
+    "lubricant": Channel(None, "Lubricant; 'dry' or 'none' for a dry test"),
+}

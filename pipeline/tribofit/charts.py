@@ -1,0 +1,77 @@
+"""Figures as data. Each stage says what to draw; only the report knows how."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tribofit.records import Array, Record
+
+
+class Axis(Record):
+    """Values are in `unit`, as a rule SI. The report converts them to `display`."""
+
+    label: str
+    unit: str | None = None
+    display: str | None = None  # None leaves the choice of the trade's unit to the report
+    log: bool = False
+
+
+class Series(Record):
+    """A line or points (`y`), a band (`low`, `high`), or both. NaN breaks a line.
+
+    trace: a measured line; points: measured points, `low` and `high` being error bars;
+    outliers: flagged points; curve: a computed line; guide: a dashed line for comparison;
+    confidence, prediction, scatter: bands, each with a look of its own;
+    bars: one bar for each of the chart's `categories`; map: `z`, row by row, over `x` and `y`.
+    """
+
+    label: str
+    style: Literal[
+        "trace", "points", "outliers", "curve", "guide",
+        "confidence", "prediction", "scatter", "bars", "map",
+    ]  # fmt: skip
+    x: Array
+    y: Array | None = None
+    low: Array | None = None
+    high: Array | None = None
+    z: Array | None = None
+
+
+class Mark(Record):
+    """A labelled line across the chart at `start`, or a shaded span up to `end`."""
+
+    label: str
+    axis: Literal["x", "y"]
+    start: float
+    end: float | None = None
+
+
+class Chart(Record):
+    """One figure. A specimen's fit draws over that specimen's trace by using the same `key`."""
+
+    key: str
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series]
+    marks: list[Mark] = []
+    z: Axis | None = None
+    categories: list[str] = []  # names for x = 0, 1, 2, ...
+    equal_scales: bool = False  # for sketches of geometry
+    caption: str = ""
+
+
+def envelope(y: NDArray[np.float64], most: int = 400) -> NDArray[np.intp]:
+    """Indices of about `most` samples that keep each stretch's extremes, so spikes survive."""
+    if len(y) <= most:
+        return np.arange(len(y))
+    width = -(-len(y) // (most // 2))
+    stretches = np.full(-(-len(y) // width) * width, np.nan)
+    stretches[: len(y)] = y
+    stretches = stretches.reshape(-1, width)
+    missing = np.isnan(stretches)
+    starts = np.arange(len(stretches)) * width
+    lowest = np.where(missing, np.inf, stretches).argmin(axis=1)
+    highest = np.where(missing, -np.inf, stretches).argmax(axis=1)
+    return np.unique(np.concatenate([[0, len(y) - 1], starts + lowest, starts + highest]))

@@ -1,0 +1,1 @@
+"""Pure mechanics of bearings, gear pairs and slider-cranks, in SI."""

@@ -1,0 +1,221 @@
+"""What the stages hand on, and results.json holds: specimens, fits and forecasts."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from tribofit.charts import Chart
+from tribofit.records import Array, Number, Record
+
+FORMAT_VERSION = 1
+
+Verdict = Literal["ok", "caution", "failed"]
+Direction = Literal["rising", "falling"]
+Conditions = dict[str, float | str]
+
+
+def worst(*verdicts: Verdict) -> Verdict:
+    return max(verdicts, key=("ok", "caution", "failed").index, default="ok")
+
+
+class Quantity(Record):
+    """A value with its 95 % confidence interval. The unit is "1" for a pure number."""
+
+    value: Number = None
+    stderr: Number = None
+    low: Number = None
+    high: Number = None
+    unit: str | None = None
+
+
+class Span(Record):
+    low: Number
+    high: Number
+    unit: str | None = None
+
+
+class Specimen(Record):
+    """One test, reduced. `name`, `file` and `data` come from the study, not from the content."""
+
+    name: str = ""
+    file: str = ""
+    data: str = ""
+    label: str = ""  # tells apart the specimens of one file
+    # Stated and header conditions, columns that are constant, and steady load, speed and so on.
+    conditions: Conditions = {}
+    verdict: Verdict = "ok"
+    notes: list[str] = []
+    results: dict[str, Quantity] = {}
+    findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
+    windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
+    points: dict[str, Array] = {}  # by channel, in SI: one steady point for each step
+    charts: list[Chart] = []
+
+
+class Statistics(Record):
+    n: int = 0
+    rss: Number = None
+    r: Number = None
+    aicc: Number = None
+
+
+class Uncertainty(Record):
+    """The joint uncertainty of a fit's free parameters: Student's t with `dof` degrees of freedom.
+
+    The covariance is of the natural logarithm for the parameters in `logarithmic`. Where the
+    fit has a `scatter` between specimens, it is that of ln `scatter_of`, and `dof` counts
+    specimens.
+    """
+
+    names: list[str]
+    covariance: list[list[float]]
+    dof: float
+    logarithmic: list[str] = []
+    scatter_of: str | None = None
+
+
+class Rank(Record):
+    """One candidate law, by AICc. `tied` says that the data cannot tell it from the best."""
+
+    model: str
+    verdict: Verdict
+    aicc: Number
+    delta_aicc: Number
+    weight: Number
+    tied: bool
+
+
+class Fit(Record):
+    """A law calibrated on one specimen, or on a group with its specimens' fits nested inside."""
+
+    name: str = ""
+    group: Conditions = {}
+    model: str
+    verdict: Verdict = "ok"
+    notes: list[str] = []
+    parameters: dict[str, Quantity] = {}
+    statistics: Statistics = Statistics()
+    derived: dict[str, Quantity] = {}  # what follows from the parameters
+    uncertainty: Uncertainty | None = None  # None where it is unknown
+    x: list[str] = []  # the columns or channels that were fitted
+    y: str = ""
+    tested: dict[str, Span] = {}  # range and unit of each x, of y, and of the test conditions
+    conditions: Conditions = {}  # those that all its specimens share
+    ranking: list[Rank] = []
+    specimens: list[Fit] = []
+    readings: dict[str, Array] = {}  # a specimen's x and y, where they are few
+    charts: list[Chart] = []
+
+
+class Alert(Record):
+    """Something that calls for action. `name` and `group` are those of a fit or forecast."""
+
+    kind: Literal["drift", "required_life"]
+    message: str
+    name: str = ""
+    group: Conditions = {}
+
+
+class Forecast(Record):
+    name: str = ""
+    kind: str = ""
+    group: Conditions = {}
+    verdict: Verdict = "ok"
+    notes: list[str] = []
+    results: dict[str, Quantity] = {}
+    headline: list[str] = []  # the few results that answer the question, best first
+    fits: list[str] = []  # names of the fits that it rests on
+    alerts: list[Alert] = []
+    charts: list[Chart] = []
+
+
+class Contender(Record):
+    group: Conditions
+    value: Quantity
+    specimens: int
+
+
+class Difference(Record):
+    """Two contenders, by their place in the ranking. `significant` is None if untestable."""
+
+    first: int
+    second: int
+    p_value: Number
+    significant: bool | None
+
+
+class Comparison(Record):
+    """The groups of one fit ranked on one quantity, the best first."""
+
+    fit: str = ""
+    quantity: str
+    ranking: list[Contender]
+    differences: list[Difference] = []
+    notes: list[str] = []
+
+
+class FileResult(Record):
+    path: str
+    sha256: str | None
+    status: Literal["accepted", "rejected", "waiting"]
+    notes: list[str] = []
+    data: str = ""
+    format: str | None = None
+    rows: int | None = None
+
+
+class Calibration(Record):
+    """One entry of the history: a group's fit, as it stood after a run."""
+
+    run: int
+    date: str  # ISO 8601, UTC
+    name: str
+    group: Conditions
+    conditions: Conditions
+    model: str
+    verdict: Verdict
+    parameters: dict[str, Quantity]
+    specimens: int
+
+
+class Provenance(Record):
+    run: int
+    date: str
+    study_file: str
+    study_text: str
+    versions: dict[str, str]
+
+
+class Results(Record):
+    """All that one run of a study found."""
+
+    format_version: int = FORMAT_VERSION
+    name: str = ""
+    notes: list[str] = []
+    alerts: list[Alert] = []
+    files: list[FileResult] = []
+    specimens: list[Specimen] = []
+    fits: list[Fit] = []
+    comparisons: list[Comparison] = []
+    forecasts: list[Forecast] = []
+    history: list[Calibration] = []
+    provenance: Provenance | None = None
+
+
+_FIT_BULK: dict[str, Any] = {"charts": True, "readings": True}
+_FIT = _FIT_BULK | {"specimens": {"__all__": _FIT_BULK}}
+_BULK: dict[type[Record], dict[str, Any]] = {
+    Fit: _FIT,
+    Forecast: {"charts": True},
+    Results: {
+        "history": True,
+        "specimens": {"__all__": {"charts", "points"}},
+        "fits": {"__all__": _FIT},
+        "forecasts": {"__all__": {"charts"}},
+    },
+}
+
+
+def to_json(record: Record, indent: int | None = 1) -> str:
+    """The strict, documented JSON of a result: everything but the data behind its figures."""
+    return record.model_dump_json(exclude=_BULK.get(type(record)), indent=indent)

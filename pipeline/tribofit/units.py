@@ -1,0 +1,94 @@
+"""Units at the edges: text such as "50 um" becomes a float in SI, and stays one."""
+
+from __future__ import annotations
+
+import math
+import re
+from functools import cache
+from typing import TYPE_CHECKING
+
+from tribofit.errors import StudyError
+
+if TYPE_CHECKING:
+    import pint
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_POWER_TOWER = re.compile(r"(\^|\*\*)[\s(+-]*(\d{3}|[\d.]+[\s)]*(\^|\*\*))")
+_LONGEST_UNIT = 40
+
+
+class UnitError(StudyError):
+    """A unit is unknown, missing or of the wrong dimension."""
+
+
+@cache
+def _registry() -> pint.UnitRegistry:
+    import pint
+
+    registry: pint.UnitRegistry = pint.UnitRegistry()
+    registry.define("@alias turn = rev")
+    return registry
+
+
+def _parse(unit: str) -> pint.Unit:
+    # pint evaluates what it parses, so a tower of powers would never return.
+    if len(unit) > _LONGEST_UNIT or _POWER_TOWER.search(unit):
+        raise UnitError(f"'{unit[:_LONGEST_UNIT]}' is not a unit.")
+    try:
+        return _registry().parse_units(unit)
+    except Exception as error:  # pint's parser lets errors of many types through
+        raise UnitError(f"'{unit}' is not a unit that tribofit knows.") from error
+
+
+def _angle_power(unit: pint.Unit) -> float:
+    return dict((1.0 * unit).to_root_units().unit_items()).get("radian", 0)
+
+
+@cache
+def conversion(unit: str, target: str) -> tuple[float, float]:
+    """`scale` and `offset` such that a value in `target` is `scale * value + offset`.
+
+    A rate with no angle in it (Hz, 1/min) counts revolutions.
+
+    >>> round(conversion("Hz", "rad/s")[0], 4), conversion("degC", "K")
+    (6.2832, (1.0, 273.15))
+    """
+    source, wanted = _parse(unit), _parse(target)
+    if source.dimensionality != wanted.dimensionality:
+        raise UnitError(f"'{unit}' cannot be converted to {target}.")
+    quantity = _registry().Quantity
+    offset = float(quantity(0.0, source).to(wanted).magnitude)
+    scale = float(quantity(1.0, source).to(wanted).magnitude) - offset
+    if offset:
+        return round(scale, 12), offset
+    turns = _angle_power(wanted) - _angle_power(source)
+    if turns and wanted.dimensionality != _parse("Hz").dimensionality:
+        raise UnitError(f"'{unit}' cannot be converted to {target}.")
+    return scale * math.tau**turns, 0.0
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit in text such as "50 um"."""
+    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    if match is None or not math.isfinite(float(match[1])):
+        raise UnitError(f"'{text}' does not start with a number.")
+    if re.match(r"[,'.]?\d(?!\s*/)|,", match[2]):
+        raise UnitError(f"Write the number in '{text}' with a decimal point and no other marks.")
+    return float(match[1]), match[2]
+
+
+def to_si(value: object, target: str) -> float:
+    """`value` as a float in the SI unit `target`; "1" stands for a pure number.
+
+    >>> to_si("2 kN", "N")
+    2000.0
+    """
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise UnitError(f'Expected a quantity such as "1 {target}", not {value!r}.')
+    number, unit = split_quantity(str(value))
+    if not unit:
+        if target != "1":
+            raise UnitError(f'{value} needs a unit, as in "{value} {target}".')
+        return number
+    scale, offset = conversion(unit, target)
+    return scale * number + offset
