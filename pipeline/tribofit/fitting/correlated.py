@@ -1,0 +1,124 @@
+"""The mean and the slope of a logged signal, with errors that hold under correlated noise.
+
+Only slow noise disturbs a mean or a trend. So the noise is judged by the slowest cosine waves in
+the residuals, whose sizes are weighed against a family of spectra: white noise, first-order
+autoregression of any memory, and both at once. Doubt about the spectrum costs degrees of freedom.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+Floats = NDArray[np.float64]
+
+_FEWEST_CORRELATED = 16  # fewer readings cannot show their correlation, and count as independent
+_BLOCKS = 96
+_WAVES = 48
+_MEMORIES = np.geomspace(1 / 256, 1 / 2, 8)  # correlation times, as shares of the record
+_WHITE_FLOORS = (0.0, 0.02, 0.15)  # white noise, as a share of the slowest wave's variance
+_PRIOR_OF_WHITE = 0.3
+
+
+class Estimate(NamedTuple):
+    """`stderr` is NaN, and `dof` zero, where the readings are too few to show their noise."""
+
+    value: float
+    stderr: float
+    dof: float
+
+
+def half_width(stderr: float, dof: float) -> float:
+    """Half the 95 % interval of Student's t."""
+    return stderr * float(special.stdtrit(dof, 0.975))
+
+
+def mean_with_error(values: ArrayLike) -> Estimate:
+    """The mean of finite readings, given in the order they were taken."""
+    readings = np.asarray(values, dtype=float)
+    count = len(readings)
+    if count < 2:
+        return Estimate(float(readings[0]) if count else math.nan, math.nan, 0.0)
+    mean = float(readings.mean())
+    variance, dof = _slow_variance(readings - mean, None)
+    return Estimate(mean, math.sqrt(variance / count), dof)
+
+
+def slope_with_error(x: ArrayLike, y: ArrayLike) -> Estimate:
+    """The least-squares slope of finite readings, in the order taken, with a free intercept."""
+    along, readings = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if len(along) < 2 or along.min() == along.max():
+        return Estimate(math.nan, math.nan, 0.0)
+    along, readings = along - along.mean(), readings - readings.mean()
+    spread = float(along @ along)
+    slope = float(along @ readings) / spread
+    if len(along) == 2:
+        return Estimate(slope, math.nan, 0.0)
+    variance, dof = _slow_variance(readings - slope * along, along)
+    return Estimate(slope, math.sqrt(variance / spread), dof)
+
+
+def _slow_variance(residuals: Floats, trend: Floats | None) -> tuple[float, float]:
+    """The variance of white noise that would disturb the estimate as much, and its dof."""
+    count = len(residuals)
+    free = count - (1 if trend is None else 2)
+    plain = float(residuals @ residuals) / free
+    if count < _FEWEST_CORRELATED or plain == 0:
+        return plain, float(free)
+
+    cosines, spectra, log_weights = _noise_models(min(count, _BLOCKS))
+    waves = _slow_waves(residuals, cosines) / math.sqrt(plain)
+    precisions = 1 / spectra[:, 1:]
+    squares = precisions @ waves**2
+    if trend is None:
+        exposure, dof = spectra[:, 0], len(waves)
+    else:
+        # Restricted likelihood: the fitted slope has taken its own shape out of the residuals.
+        shape = _slow_waves(trend, cosines)
+        shape /= math.sqrt(shape @ shape) or 1.0
+        information = precisions @ shape**2
+        if not information.all():
+            return plain, float(free)
+        squares = squares - (precisions @ (shape * waves)) ** 2 / information
+        log_weights = log_weights - np.log(information) / 2
+        exposure, dof = spectra[:, 1:] @ shape**2, len(waves) - 1
+    if squares.min() <= 0:
+        return plain, float(free)
+
+    log_weights = log_weights - dof / 2 * np.log(squares)
+    weights = np.exp(log_weights - log_weights.max())
+    weights /= weights.sum()
+    log_variances = np.log(exposure * squares / dof)
+    centre = float(weights @ log_variances)
+    doubt = float(weights @ (log_variances - centre) ** 2)
+    # The logarithm of a variance on k degrees of freedom has a variance of about 2 / k.
+    return plain * math.exp(centre), 2 / (2 / dof + doubt)
+
+
+def _slow_waves(signal: Floats, cosines: Floats) -> Floats:
+    """The slowest cosine coefficients, scaled so that white noise keeps its variance."""
+    count, blocks = len(signal), cosines.shape[1]
+    running = np.concatenate([[0.0], np.cumsum(signal)])
+    edges = np.interp(np.arange(blocks + 1) * (count / blocks), np.arange(count + 1), running)
+    return cosines @ (edges[1:] - edges[:-1]) * math.sqrt(blocks / count)
+
+
+@cache
+def _noise_models(blocks: int) -> tuple[Floats, Floats, Floats]:
+    """The cosines, each noise model's variance of the mean and of each wave, and its log weight."""
+    place = np.arange(blocks)
+    orders = np.arange(min(blocks, _WAVES + 1))
+    cosines = np.cos(np.pi * np.outer(orders, place + 0.5) / blocks)
+    cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
+    lags = np.abs(place[:, None] - place) / blocks
+    rows = [np.ones(len(orders))]
+    for memory in _MEMORIES:
+        spectrum = ((cosines @ np.exp(-lags / memory)) * cosines).sum(axis=1)
+        rows += [spectrum / spectrum[1] + floor for floor in _WHITE_FLOORS]
+    spectra = np.array(rows)
+    prior = np.full(len(rows), (1 - _PRIOR_OF_WHITE) / (len(rows) - 1))
+    prior[0] = _PRIOR_OF_WHITE
+    return cosines[1:], spectra, np.log(prior) - np.log(spectra[:, 1:]).sum(axis=1) / 2
