@@ -20,7 +20,9 @@ _BLOCKS = 96
 _WAVES = 48
 _MEMORIES = np.geomspace(1 / 256, 1 / 2, 8)  # correlation times, as shares of the record
 _WHITE_FLOORS = (0.0, 0.02, 0.15)  # white noise, as a share of the slowest wave's variance
-_PRIOR_OF_WHITE = 0.3
+# Prior weights, set by simulation for 95 % coverage: half on white noise, and the rest mostly on
+# short memories without a floor.
+_PRIOR = np.outer(0.55 ** np.arange(len(_MEMORIES)), [1.0, 0.25, 0.25]).ravel()
 
 
 class Estimate(NamedTuple):
@@ -119,6 +121,5 @@ def _noise_models(blocks: int) -> tuple[Floats, Floats, Floats]:
         spectrum = ((cosines @ np.exp(-lags / memory)) * cosines).sum(axis=1)
         rows += [spectrum / spectrum[1] + floor for floor in _WHITE_FLOORS]
     spectra = np.array(rows)
-    prior = np.full(len(rows), (1 - _PRIOR_OF_WHITE) / (len(rows) - 1))
-    prior[0] = _PRIOR_OF_WHITE
+    prior = np.concatenate([[_PRIOR.sum()], _PRIOR])
     return cosines[1:], spectra, np.log(prior) - np.log(spectra[:, 1:]).sum(axis=1) / 2
