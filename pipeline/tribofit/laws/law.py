@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Trials = Mapping[str, Floats | float]
+
+TEXTBOOK = "textbook form, not checked against the original"
 
 
 @dataclass(frozen=True)
@@ -17,8 +20,10 @@ class Parameter:
     name: str
     unit: str
     meaning: str
-    positive: bool = False  # fitted as its logarithm
+    positive: bool = False  # never fitted below zero
     default: float | None = None  # held at this value unless it is freed
+    linear: bool = False  # the law is linear in all such parameters together: no start needed
+    factor: tuple[str, float] | None = None  # an input that must vary, and the value if it does not
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,9 @@ class Law:
     """`function(*inputs, **parameters)` broadcasts over inputs and parameters alike.
 
     A physical law's `inputs` and `output` are channels, in SI; a curve's are "x" and "y".
+    Derivatives are taken with complex parameters, so no parameter may pass through `abs`.
+    `start(*inputs, y)` gives trial values of the parameters that are not linear, as arrays that
+    broadcast against each other.
     """
 
     name: str
@@ -36,7 +44,17 @@ class Law:
     output: str
     parameters: tuple[Parameter, ...]
     function: Callable[..., Floats]
-    start: Callable[..., Mapping[str, float]] | None = None  # (*inputs, y) -> starting values
+    start: Callable[..., Trials] | None = None
     validity: str = ""  # the valid range, in words
     valid: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the same, by channel
     scale: str | None = None  # the parameter that multiplies the law, and scatters by specimen
+    dynamic: bool = False  # has a memory: its inputs are whole logs, in order of time
+    needs_sliding: bool = False  # says nothing about rows at zero speed
+    rugged: bool = False  # has many local minima, so the search goes on beyond its trials
+    tidy: Callable[[dict[str, float]], dict[str, float]] | None = None  # the usual of equal forms
+    order: int | None = None  # of a family of laws, whose other members `of_order` builds
+    of_order: "Callable[[int], Law] | None" = None
+
+    @property
+    def names(self) -> list[str]:
+        return [parameter.name for parameter in self.parameters]

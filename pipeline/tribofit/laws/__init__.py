@@ -1,0 +1,43 @@
+"""Wear laws, friction laws and plain curves. A new law is one `Law` and one line in `LAWS`."""
+
+from tribofit.errors import StudyError, nearest
+from tribofit.laws import boundary, curves, dynamic, friction, motion, wear
+from tribofit.laws.law import Law, Parameter
+
+__all__ = ["LAWS", "Law", "Parameter", "get_law"]
+
+LAWS: dict[str, Law] = {
+    law.name: law
+    for law in (
+        wear.ARCHARD,
+        wear.POWER_WEAR,
+        wear.RUNNING_IN,
+        wear.ENERGY_WEAR,
+        wear.ROWE,
+        friction.COULOMB,
+        friction.COULOMB_VISCOUS,
+        friction.STRIBECK,
+        friction.KRAGELSKY,
+        friction.POWER_SPEED,
+        friction.LOG_SPEED,
+        friction.MISHARIN,
+        dynamic.DAHL,
+        dynamic.LUGRE,
+        motion.MOTION,
+        boundary.SETTLING,
+        boundary.transitions_law(1),
+        curves.LINE,
+        curves.polynomial_law(2),
+        curves.POWER,
+        curves.EXPONENTIAL,
+        curves.SINUSOID,
+        curves.fourier_law(3),
+    )
+}
+
+
+def get_law(name: str) -> Law:
+    """The law called `name`; a family of laws comes in its default order."""
+    if name not in LAWS:
+        raise StudyError(f"There is no law '{name}'. {nearest(name, LAWS)}")
+    return LAWS[name]
