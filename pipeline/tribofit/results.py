@@ -175,6 +175,7 @@ class Calibration(Record):
     model: str
     verdict: Verdict
     parameters: dict[str, Quantity]
+    derived: dict[str, Quantity] = {}
     specimens: int
 
 
