@@ -1,0 +1,248 @@
+"""What the sheets of the workbook hold. Rows are made one at a time, to keep memory flat."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from tribofit.report import wording
+from tribofit.report.digits import in_unit, unit_for
+from tribofit.report.summary import concerns, forecast_units
+from tribofit.report.trade import Unit, own_unit
+from tribofit.results import Fit, Quantity, Results, Specimen
+
+Cell = str | float | None
+Row = Sequence[Cell]
+_QUANTITY = ["Value", "Low (95 %)", "High (95 %)", "Standard error", "Unit"]
+
+
+class Sheet(NamedTuple):
+    name: str
+    header: Sequence[str]
+    rows: Iterable[Row]
+
+
+def of(results: Results) -> Iterator[Sheet]:
+    fit = ["Fit", "Group", "Model"]
+    yield Sheet(
+        "Forecasts",
+        ["Forecast", "Group", "Kind", "Verdict", "Result", *_QUANTITY],
+        _forecasts(results),
+    )
+    yield Sheet(
+        "Attention",
+        ["Level", "Subject", "Notes"],
+        ([c.level, c.subject, " ".join(c.notes)] for c in concerns(results)),
+    )
+    yield Sheet(
+        "Fits",
+        [*fit, "Verdict", "Parameter", *_QUANTITY, "Specimens", "n", "RSS", "r", "AICc"],
+        _fits(results),
+    )
+    yield Sheet(
+        "Laws ranked",
+        [*fit, "Verdict", "AICc", "ΔAICc", "Weight", "Tied with the best"],
+        _rankings(results),
+    )
+    yield Sheet(
+        "Comparisons",
+        ["Fit", "Quantity", "Rank", "Group", *_QUANTITY, "Specimens"],
+        _contenders(results),
+    )
+    yield Sheet(
+        "Differences", ["Fit", "Quantity", "Group", "Against", "p", "Significant"], _pairs(results)
+    )
+    yield _tests(results.specimens)
+    yield _test_fits(results.fits)
+    yield _steps(results.specimens)
+    yield Sheet(
+        "History",
+        ["Run", "Date (UTC)", *fit, "Verdict", "Specimens", "Parameter", *_QUANTITY],
+        _history(results),
+    )
+    yield Sheet(
+        "Files",
+        ["File", "Status", "Data set", "Format", "Rows", "SHA-256", "Notes"],
+        (
+            [f.path, f.status, f.data, f.format, f.rows, f.sha256, " ".join(f.notes)]
+            for f in results.files
+        ),
+    )
+    yield Sheet("About", ["Item", "Text"], _about(results))
+
+
+def _cells(quantity: Quantity, unit: Unit) -> list[Cell]:
+    numbers = [in_unit(number, unit) for number in (quantity.value, quantity.low, quantity.high)]
+    return [*numbers, in_unit(quantity.stderr, Unit("", unit.scale)), unit.symbol]
+
+
+def _yes_no(answer: bool | None) -> str:
+    return "" if answer is None else "yes" if answer else "no"
+
+
+def _forecasts(results: Results) -> Iterator[Row]:
+    for forecast in results.forecasts:
+        start = [forecast.name, wording.group_text(forecast.group), forecast.kind, forecast.verdict]
+        units = forecast_units(forecast, results)
+        for name, quantity in (forecast.results or {"": Quantity()}).items():
+            yield [*start, name, *_cells(quantity, units.get(name, Unit("")))]
+
+
+def _fits(results: Results) -> Iterator[Row]:
+    for fit in results.fits:
+        start = [fit.name, wording.group_text(fit.group), fit.model, fit.verdict]
+        statistics = fit.statistics
+        end = [len(fit.specimens), statistics.n, statistics.rss, statistics.r, statistics.aicc]
+        for name, quantity in (fit.parameters | fit.derived or {"": Quantity()}).items():
+            unit = wording.fitted_unit(fit.model, name, [quantity])
+            yield [*start, name, *_cells(quantity, unit), *end]
+
+
+def _rankings(results: Results) -> Iterator[Row]:
+    for fit in results.fits:
+        for rank in fit.ranking:
+            scores = [rank.aicc, rank.delta_aicc, rank.weight, _yes_no(rank.tied)]
+            yield [fit.name, wording.group_text(fit.group), rank.model, rank.verdict, *scores]
+
+
+def _contenders(results: Results) -> Iterator[Row]:
+    for comparison in results.comparisons:
+        unit = unit_for((entry.value for entry in comparison.ranking), comparison.quantity)
+        for rank, entry in enumerate(comparison.ranking, start=1):
+            start: Row = [comparison.fit, comparison.quantity, rank]
+            group = wording.group_text(entry.group)
+            yield [*start, group, *_cells(entry.value, unit), entry.specimens]
+
+
+def _pairs(results: Results) -> Iterator[Row]:
+    for comparison in results.comparisons:
+        groups = [wording.group_text(entry.group) for entry in comparison.ranking]
+        for pair in comparison.differences:
+            start = [comparison.fit, comparison.quantity, groups[pair.first], groups[pair.second]]
+            yield [*start, pair.p_value, _yes_no(pair.significant)]
+
+
+def _history(results: Results) -> Iterator[Row]:
+    for entry in results.history:
+        start: Row = [entry.run, entry.date, entry.name, wording.group_text(entry.group)]
+        for name, quantity in entry.parameters.items():
+            cells = _cells(quantity, wording.fitted_unit(entry.model, name, [quantity]))
+            yield [*start, entry.model, entry.verdict, entry.specimens, name, *cells]
+
+
+def _about(results: Results) -> Iterator[Row]:
+    yield ["Study", results.name]
+    yield ["Empty cells", "A number that is unknown or undefined is left empty."]
+    yield from (["Note", note] for note in results.notes)
+    for kind, items in (("forecast", results.forecasts), ("fit", results.fits)):
+        for item in items:
+            subject = f"Note on {kind} {wording.title(item.name, item.group)}"
+            yield from ([subject, note] for note in item.notes)
+    if provenance := results.provenance:
+        yield ["Run", provenance.run]
+        yield ["Date (UTC)", provenance.date]
+        yield from ([f"Version of {name}", text] for name, text in provenance.versions.items())
+        yield from ([provenance.study_file, line] for line in provenance.study_text.splitlines())
+
+
+def _heading(name: str, unit: Unit) -> str:
+    return f"{name} [{unit.symbol}]" if unit.symbol else name
+
+
+class _QuantityColumns:
+    """A column for each name and unit in `tables`, and two for its bounds where it has any."""
+
+    def __init__(
+        self,
+        tables: Iterable[Mapping[str, Quantity]],
+        choose: Callable[[str, list[Quantity]], Unit],
+    ) -> None:
+        found: dict[tuple[str, str | None], list[Quantity]] = defaultdict(list)
+        for table in tables:
+            for name, quantity in table.items():
+                found[name, quantity.unit].append(quantity)
+        self.header: list[str] = []
+        self._places: dict[tuple[str, str | None], tuple[int, Unit]] = {}
+        for key, quantities in found.items():
+            unit = choose(key[0], quantities)
+            self._places[key] = len(self.header), unit
+            bounded = any(q.low is not None or q.high is not None for q in quantities)
+            suffixes = ("", " low", " high") if bounded else ("",)
+            self.header += [_heading(key[0] + suffix, unit) for suffix in suffixes]
+
+    def cells(self, table: Mapping[str, Quantity]) -> list[Cell]:
+        cells: list[Cell] = [None] * len(self.header)
+        for name, quantity in table.items():
+            start, unit = self._places[name, quantity.unit]
+            for place, number in enumerate((quantity.value, quantity.low, quantity.high), start):
+                if number is not None:
+                    cells[place] = in_unit(number, unit)
+        return cells
+
+
+def _condition_units(tables: Iterable[Mapping[str, float | str]]) -> dict[str, Unit]:
+    sizes: dict[str, float] = {}
+    for table in tables:
+        for name, value in table.items():
+            sizes[name] = max(sizes.get(name, 0.0), 0.0 if isinstance(value, str) else abs(value))
+    return {name: wording.condition_unit(name, size) for name, size in sizes.items()}
+
+
+def _tests(specimens: list[Specimen]) -> Sheet:
+    conditions = _condition_units(specimen.conditions for specimen in specimens)
+    findings = list({name: None for specimen in specimens for name in specimen.findings})
+    columns = _QuantityColumns(
+        (specimen.results for specimen in specimens), lambda name, found: unit_for(found, name)
+    )
+
+    def row(specimen: Specimen) -> Row:
+        cells: list[Cell] = [specimen.name, specimen.file, specimen.data, specimen.verdict]
+        for name, unit in conditions.items():
+            value = specimen.conditions.get(name)
+            cells.append(value if isinstance(value, str) else in_unit(value, unit))
+        cells += columns.cells(specimen.results)
+        for name in findings:
+            finding = specimen.findings.get(name)
+            cells.append(finding if isinstance(finding, str) else _yes_no(finding))
+        return [*cells, " ".join(specimen.notes)]
+
+    header = ["Test", "File", "Data set", "Verdict"]
+    header += [_heading(name, unit) for name, unit in conditions.items()]
+    return Sheet("Tests", [*header, *columns.header, *findings, "Notes"], map(row, specimens))
+
+
+def _test_fits(fits: list[Fit]) -> Sheet:
+    physical = all(wording.is_physical(fit.model) for fit in fits)
+    columns = _QuantityColumns(
+        (own.parameters | own.derived for fit in fits for own in fit.specimens),
+        lambda name, found: unit_for(found, name) if physical else own_unit(found[0].unit),
+    )
+
+    def rows() -> Iterator[Row]:
+        for fit in fits:
+            group = wording.group_text(fit.group)
+            for own in fit.specimens:
+                start = [own.name, fit.name, group, own.model, own.verdict]
+                cells = columns.cells(own.parameters | own.derived)
+                yield [*start, *cells, own.statistics.n, own.statistics.r, " ".join(own.notes)]
+
+    header = ["Test", "Fit", "Group", "Model", "Verdict", *columns.header, "n", "r", "Notes"]
+    return Sheet("Test fits", header, rows())
+
+
+def _steps(specimens: list[Specimen]) -> Sheet:
+    """The steady point of each step, for tests that have several."""
+    stepped = [s for s in specimens if any(len(values) > 1 for values in s.points.values())]
+
+    def points(specimen: Specimen) -> Iterator[dict[str, float]]:
+        for values in zip(*(array.tolist() for array in specimen.points.values()), strict=False):
+            pairs = zip(specimen.points, values, strict=True)
+            yield {name: value for name, value in pairs if math.isfinite(value)}
+
+    units = _condition_units(point for specimen in stepped for point in points(specimen))
+    rows = (
+        [specimen.name, *(in_unit(point.get(name), unit) for name, unit in units.items())]
+        for specimen in stepped
+        for point in points(specimen)
+    )
+    return Sheet("Steps", ["Test", *(_heading(name, unit) for name, unit in units.items())], rows)

@@ -1,0 +1,220 @@
+"""The short answer of a run: its main figures, and what needs attention."""
+
+import html
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from tribofit.report import wording
+from tribofit.report.digits import Shown, show, unit_for
+from tribofit.report.trade import Unit
+from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Results, Verdict
+
+_MOST_FIGURES = 4
+_MOST_MARKDOWN_ROWS = 200
+
+
+class Answer(NamedTuple):
+    """The main figures of one forecast or fit, by label. `anchor` is its place in the report."""
+
+    name: str
+    group: str
+    verdict: Verdict
+    figures: list[tuple[str, Shown]]
+    basis: str
+    anchor: str
+
+
+class Concern(NamedTuple):
+    level: Literal["alert", "failed", "rejected", "caution", "waiting"]
+    subject: str
+    notes: list[str]
+    anchor: str
+
+
+class SummaryRow(NamedTuple):
+    """One line of the summary table. All of it is plain text, and some comes from users' files."""
+
+    name: str
+    group: str
+    result: str
+    value: str
+    interval: str
+    verdict: str
+
+
+def forecast_units(forecast: Forecast, results: Results) -> dict[str, Unit]:
+    """The groups of one forecast share their units, so that they can be compared at a glance."""
+    peers = [other.results for other in results.forecasts if other.name == forecast.name]
+    return {
+        name: unit_for((peer[name] for peer in peers if name in peer), name)
+        for name in forecast.results
+    }
+
+
+def forecast_results(forecast: Forecast, results: Results) -> dict[str, Shown]:
+    units = forecast_units(forecast, results)
+    return {name: show(quantity, units[name]) for name, quantity in forecast.results.items()}
+
+
+def forecast_answers(results: Results) -> list[Answer]:
+    answers = []
+    for index, forecast in enumerate(results.forecasts):
+        shown = forecast_results(forecast, results)
+        names = [name for name in forecast.headline if name in shown] or list(shown)[:_MOST_FIGURES]
+        figures = [(wording.label(name), shown[name]) for name in names]
+        answers.append(
+            Answer(
+                forecast.name,
+                wording.group_text(forecast.group),
+                forecast.verdict,
+                [] if forecast.verdict == "failed" else figures,
+                _forecast_basis(forecast, results.fits),
+                f"forecast-{index}",
+            )
+        )
+    return answers
+
+
+def _forecast_basis(forecast: Forecast, fits: list[Fit]) -> str:
+    used = [
+        f"{fit.model} on {wording.basis(fit)}"
+        for fit in fits
+        if fit.name in forecast.fits and fit.group.items() <= forecast.group.items()
+    ]
+    if used:
+        return f"From {' and '.join(used)}"
+    return "" if forecast.fits or forecast.verdict == "failed" else "From stated values, not tests"
+
+
+def fit_answers(results: Results) -> list[Answer]:
+    return [
+        Answer(
+            fit.name,
+            wording.group_text(fit.group),
+            fit.verdict,
+            [
+                (name, wording.show_parameter(fit.model, name, quantity))
+                for name, quantity in fit.parameters.items()
+                if fit.verdict != "failed"
+            ],
+            f"From {fit.model} on {wording.basis(fit)}",
+            f"fit-{index}",
+        )
+        for index, fit in enumerate(results.fits)
+    ]
+
+
+def by_name(answers: list[Answer]) -> dict[str, list[Answer]]:
+    groups: dict[str, list[Answer]] = {}
+    for answer in answers:
+        groups.setdefault(answer.name, []).append(answer)
+    return groups
+
+
+def labels(answers: list[Answer]) -> list[str]:
+    return list({label: None for answer in answers for label, _ in answer.figures})
+
+
+def concerns(results: Results) -> list[Concern]:
+    """All that a reader must not overlook, the gravest first."""
+    found = [*_alerts(results), *_verdicts(results), *_files(results), *_tests(results)]
+    order = ("alert", "failed", "rejected", "caution", "waiting")
+    return sorted(found, key=lambda concern: order.index(concern.level))
+
+
+def _alerts(results: Results) -> Iterator[Concern]:
+    alerts = list(results.alerts)
+    for forecast in results.forecasts:
+        listed = {(alert.kind, alert.message) for alert in results.alerts}
+        alerts += [
+            alert.model_copy(update={"name": forecast.name, "group": forecast.group})
+            for alert in forecast.alerts
+            if (alert.kind, alert.message) not in listed
+        ]
+    for alert in alerts:
+        kind = "Drift" if alert.kind == "drift" else "Required life"
+        subject = ": ".join(filter(None, [kind, wording.title(alert.name, alert.group)]))
+        yield Concern("alert", subject, [alert.message], _anchor(alert, results))
+
+
+def _anchor(alert: Alert, results: Results) -> str:
+    kind = "fit" if alert.kind == "drift" else "forecast"
+    keys: list[tuple[str, Conditions]] = [
+        (item.name, item.group) for item in (results.fits if kind == "fit" else results.forecasts)
+    ]
+    key = (alert.name, alert.group)
+    return f"{kind}-{keys.index(key)}" if key in keys else ""
+
+
+def _verdicts(results: Results) -> Iterator[Concern]:
+    sections: dict[str, Sequence[Fit | Forecast]] = {
+        "forecast": results.forecasts,
+        "fit": results.fits,
+    }
+    for kind, items in sections.items():
+        for index, item in enumerate(items):
+            if item.verdict != "ok":
+                subject = f"{kind.capitalize()} {wording.title(item.name, item.group)}"
+                yield Concern(item.verdict, subject, item.notes, f"{kind}-{index}")
+
+
+def _files(results: Results) -> Iterator[Concern]:
+    for file in results.files:
+        if file.status != "accepted":
+            yield Concern(file.status, file.path, reasons(file), "rejected")
+
+
+def reasons(file: FileResult) -> list[str]:
+    """A file's notes, for where its name already stands beside them."""
+    return [re.sub(rf"^{re.escape(file.path)}[:,] ", "", note) for note in file.notes]
+
+
+def _tests(results: Results) -> Iterator[Concern]:
+    levels: tuple[Literal["failed", "caution"], ...] = ("failed", "caution")
+    for level in levels:
+        names = [specimen.name for specimen in results.specimens if specimen.verdict == level]
+        if names:
+            subject = f"{len(names)} of {wording.count(len(results.specimens), 'test')}"
+            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+            yield Concern(level, subject, [", ".join(names[:3]) + more], "tests")
+
+
+def summary_rows(results: Results) -> list[SummaryRow]:
+    """The parameters of each fit, then the headline results of each forecast."""
+    rows = []
+    for answer in fit_answers(results) + forecast_answers(results):
+        figures = [(name, shown.amount, shown.bounds) for name, shown in answer.figures]
+        for figure in figures or [("", "no result", "")]:
+            rows.append(SummaryRow(answer.name, answer.group, *figure, answer.verdict))
+    return rows
+
+
+def summary_markdown(results: Results) -> str:
+    """The summary table and what needs attention, with nothing that a renderer would act on."""
+    accepted = sum(file.status == "accepted" for file in results.files)
+    lines = [f"# {_as_text(results.name or 'Study')}", ""]
+    if results.files:
+        lines += [f"{accepted} of {wording.count(len(results.files), 'file')} accepted.", ""]
+    if rows := summary_rows(results):
+        lines += ["| Name | Group | Result | Value | 95 % interval | Verdict |", "|---" * 6 + "|"]
+        lines += _capped([f"| {' | '.join(map(_as_text, row))} |" for row in rows])
+    if found := concerns(results):
+        lines += ["## Needs attention", ""]
+        lines += _capped(
+            [f"- **{c.level}** {_as_text(c.subject)}: {_as_text(' '.join(c.notes))}" for c in found]
+        )
+    return "\n".join(lines)
+
+
+def _capped(lines: list[str]) -> list[str]:
+    left_out = len(lines) - _MOST_MARKDOWN_ROWS
+    rest = [f"The report has {left_out} more.", ""] if left_out > 0 else []
+    return [*lines[:_MOST_MARKDOWN_ROWS], "", *rest]
+
+
+def _as_text(text: str) -> str:
+    """Character references stand in for whatever could start markup, a link or a new line."""
+    escaped = html.escape(" ".join(text.split()), quote=False)
+    markup = r"[\\`*\[\]|~$#@]|:(?=//)|(?<=www)\.|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(markup, lambda match: f"&#{ord(match[0])};", escaped, flags=re.IGNORECASE)

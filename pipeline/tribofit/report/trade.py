@@ -1,0 +1,124 @@
+"""The trade's units: which one a quantity is shown in, given its SI unit, its name and its size."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from tribofit.units import UnitError, conversion
+
+
+class Unit(NamedTuple):
+    """A shown value is `scale * value + offset`."""
+
+    symbol: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+# From which size on, in SI, each unit is used.
+Ladder = tuple[tuple[float, Unit], ...]
+
+_HOURS = Unit("h", 1 / 3600)
+_WEAR_PER_DISTANCE = Unit("µm/km", 1e9)
+
+# A word in a quantity's name can overrule the usual choice for its unit. The first match counts.
+_BY_NAME: tuple[tuple[str, str, Ladder], ...] = (
+    ("s", r"life|b\d+|inspection", ((0, Unit("s")), (360, _HOURS))),
+    ("m", r"distance", ((0, Unit("m")), (1e4, Unit("km", 1e-3)))),
+    ("1", r"wear rate", ((0, _WEAR_PER_DISTANCE),)),
+    (
+        "1",
+        r"efficiency|loss ratio|probability|survival|reliability|risk|share|ripple|fluctuation"
+        r"|change|humidity|slide roll ratio",
+        ((0, Unit("%", 100)),),
+    ),
+    ("K", r"width|rise|difference|residuals?|activation|amplitude", ((0, Unit("K")),)),
+    ("rad", r"phase", ((0, Unit("rad")),)),
+)
+
+_BY_UNIT: dict[str, Ladder] = {
+    "1/Pa": ((0, Unit("mm³/(N·m)", 1e9)),),
+    "m": (
+        (0, Unit("µm", 1e6)),
+        (1e-3, Unit("mm", 1e3)),
+        (1, Unit("m")),
+        (1e4, Unit("km", 1e-3)),
+    ),
+    "m/m": ((0, _WEAR_PER_DISTANCE),),
+    "m/s": ((0, Unit("µm/h", 3.6e9)), (1e-6, Unit("mm/s", 1e3)), (1e-2, Unit("m/s"))),
+    "m^2": ((0, Unit("mm²", 1e6)),),
+    "m^3": ((0, Unit("mm³", 1e9)),),
+    "m^3/m": ((0, Unit("mm³/m", 1e9)),),
+    "m^3/J": ((0, Unit("mm³/J", 1e9)),),
+    "m^2/s": ((0, Unit("mm²/s", 1e6)),),
+    "kg": ((0, Unit("mg", 1e6)), (1e-3, Unit("g", 1e3)), (1, Unit("kg"))),
+    "s": ((0, Unit("s")), (7200, _HOURS)),
+    "rad": ((0, Unit("°", 180 / math.pi)),),
+    "rad/s": ((0, Unit("rpm", 60 / math.tau)),),
+    # What lies below 150 K is a difference or a cryogenic test: both are given in kelvin.
+    "K": ((0, Unit("K")), (150, Unit("°C", 1, -273.15))),
+    "N": ((0, Unit("N")), (1e4, Unit("kN", 1e-3))),
+    "N*m": ((0, Unit("N·m")), (1e4, Unit("kN·m", 1e-3))),
+    "Pa": ((0, Unit("kPa", 1e-3)), (1e4, Unit("MPa", 1e-6)), (1e10, Unit("GPa", 1e-9))),
+    "Pa*s": ((0, Unit("mPa·s", 1e3)),),
+    "W": ((0, Unit("W")), (1e4, Unit("kW", 1e-3))),
+    "J": ((0, Unit("J")), (1e4, Unit("kJ", 1e-3)), (3.6e6, Unit("kWh", 1 / 3.6e6))),
+}
+
+_SYMBOLS = {"um": "µm", "degC": "°C", "degF": "°F", "deg": "°", "percent": "%"}
+SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def trade_unit(unit: str | None, name: str, size: float) -> Unit:
+    """The unit in which to show values of up to about `size`.
+
+    >>> trade_unit("m", "wear_depth", 3e-5).symbol, trade_unit("s", "life_time", 4e6).symbol
+    ('µm', 'h')
+    """
+    ladder = _ladder(unit, name)
+    for threshold, choice in reversed(ladder):
+        if size >= threshold:
+            return choice
+    return ladder[0][1]
+
+
+@lru_cache(maxsize=1024)
+def _ladder(unit: str | None, name: str) -> Ladder:
+    words = re.sub(r"[\W_]+", " ", name.lower())
+    for si, pattern, ladder in _BY_NAME:
+        if unit == si and re.search(rf"\b({pattern})\b", words):
+            return ladder
+    return _BY_UNIT.get(unit or "", ((0, own_unit(unit)),))
+
+
+@lru_cache(maxsize=1024)
+def own_unit(unit: str | None) -> Unit:
+    """`unit` unconverted, and typeset.
+
+    >>> own_unit("kg*m^2").symbol, own_unit("um/h").symbol, own_unit("1").symbol
+    ('kg·m²', 'µm/h', '')
+    """
+    if unit in (None, "1", "dimensionless"):
+        return Unit("")
+    text = re.sub(r"(?:\^|\*\*)(-?\d+)(?![\d.])", lambda m: m[1].translate(SUPERSCRIPT), unit or "")
+    text = re.sub(r"[A-Za-z]+", lambda word: _SYMBOLS.get(word[0], word[0]), text)
+    return Unit(text.replace("*", "·"))
+
+
+@lru_cache(maxsize=1024)
+def chosen_unit(unit: str | None, display: str) -> Unit:
+    """`display`, where values in `unit` can be converted to it; otherwise `unit` itself."""
+    if unit is None or unit == display:
+        return own_unit(display)
+    symbol = own_unit(display).symbol
+    # The usual choices are at hand, which spares the second that pint takes to load.
+    ladders = [_BY_UNIT.get(unit, ()), *(ladder for si, _, ladder in _BY_NAME if si == unit)]
+    for ladder in ladders:
+        for _, choice in ladder:
+            if choice.symbol == symbol:
+                return choice
+    try:
+        return Unit(symbol, *conversion(unit, display))
+    except UnitError:
+        return own_unit(unit)

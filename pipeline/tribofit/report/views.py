@@ -1,0 +1,255 @@
+"""Results arranged as the report's sections show them: tests, comparisons and history."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from tribofit.charts import Axis, Chart, Series
+from tribofit.report import wording
+from tribofit.report.digits import Shown, show, unit_for
+from tribofit.results import (
+    Calibration,
+    Comparison,
+    Fit,
+    Quantity,
+    Results,
+    Specimen,
+    Verdict,
+    worst,
+)
+
+MOST_TESTS = 1000
+MOST_OPEN = 16  # a longer list of cards starts folded
+_KEY_RESULTS = ("steady_friction", "wear_rate")
+_MOST_CONTENDERS_DRAWN = 40
+# What the better and the worse of two groups are told, by whether their difference is significant.
+_RELATIONS = {
+    True: ("Significantly better than", "Significantly worse than"),
+    False: ("No clear difference from",) * 2,
+    None: ("Too few tests to compare with",) * 2,
+}
+
+
+class ResultRow(NamedTuple):
+    label: str
+    amount: str
+    interval: str
+    key: bool  # shown also while the test's card is folded
+
+
+class SpecimenView(NamedTuple):
+    """One test together with its own fits."""
+
+    specimen: Specimen
+    verdict: Verdict
+    rows: list[ResultRow]
+    conditions: list[tuple[str, str]]
+    notes: list[str]
+    charts: list[tuple[Chart, bool]]  # with whether to convert to the trade's units
+
+
+class Standing(NamedTuple):
+    group: str
+    shown: Shown
+    specimens: int
+    against: list[str]  # how it compares with the other ranks, in words
+
+
+class Timeline(NamedTuple):
+    """The calibrations of one group, the newest first."""
+
+    title: str
+    entries: list[Calibration]
+    parameters: list[str]
+    chart: Chart | None
+
+
+def specimen_views(results: Results) -> list[SpecimenView]:
+    """Every test or, in a very large study, as many as fit, from among those that have charts."""
+    specimens = results.specimens
+    if len(specimens) > MOST_TESTS:
+        specimens = ([s for s in specimens if s.charts] or specimens)[:MOST_TESTS]
+    fits: dict[str, list[tuple[str, Fit]]] = {specimen.name: [] for specimen in specimens}
+    for fit in results.fits:
+        for own in fit.specimens:
+            if own.name in fits:
+                fits[own.name].append((fit.name, own))
+    return [_specimen_view(specimen, fits[specimen.name]) for specimen in specimens]
+
+
+def _specimen_view(specimen: Specimen, fits: list[tuple[str, Fit]]) -> SpecimenView:
+    conditions = [("File", specimen.file)] if specimen.file else []
+    conditions += [wording.condition(name, value) for name, value in specimen.conditions.items()]
+    notes = list(specimen.notes)
+    for name, fit in fits:
+        notes += [f"Fit {name}: {note}" for note in fit.notes if note not in specimen.notes]
+    return SpecimenView(
+        specimen,
+        worst(specimen.verdict, *(fit.verdict for _, fit in fits)),
+        list(_result_rows(specimen, fits)),
+        conditions,
+        notes,
+        _overlaid(specimen.charts, fits),
+    )
+
+
+def _result_rows(specimen: Specimen, fits: list[tuple[str, Fit]]) -> Iterator[ResultRow]:
+    for name, quantity in specimen.results.items():
+        shown = wording.show_result(name, quantity)
+        yield ResultRow(wording.label(name), shown.amount, shown.interval, name in _KEY_RESULTS)
+    for name, finding in specimen.findings.items():
+        text = finding if isinstance(finding, str) else "yes" if finding else "no"
+        yield ResultRow(wording.label(name), text, "", False)
+    key = True
+    for section, fit in fits:
+        if fit.verdict == "failed":
+            yield ResultRow(f"Fit {section}", "failed", "", False)
+            continue
+        for name, quantity in (fit.parameters | fit.derived).items():
+            shown = wording.show_parameter(fit.model, name, quantity)
+            label = wording.label(name) if name in fit.derived else name
+            yield ResultRow(f"{label} ({section})", shown.amount, shown.interval, key)
+            key = False
+
+
+def _overlaid(traces: list[Chart], fits: list[tuple[str, Fit]]) -> list[tuple[Chart, bool]]:
+    """A fit's chart goes onto the trace with its key, provided that their axes agree."""
+    charts = [(chart, True) for chart in traces]
+    places = {(chart.key, chart.x.unit, chart.y.unit): place for place, chart in enumerate(traces)}
+    for name, fit in fits:
+        for chart in fit.charts:
+            place = places.get((chart.key, chart.x.unit, chart.y.unit))
+            if place is None:
+                titled = chart.model_copy(update={"title": f"{chart.title} ({name})"})
+                charts.append((titled if len(fits) > 1 else chart, wording.is_physical(fit.model)))
+            else:
+                charts[place] = (
+                    _merged(charts[place][0], chart, name if len(fits) > 1 else ""),
+                    True,
+                )
+    return charts
+
+
+def _merged(trace: Chart, overlay: Chart, name: str) -> Chart:
+    series = [
+        series.model_copy(update={"label": f"{series.label} ({name})"}) if name else series
+        for series in overlay.series
+    ]
+    known = {(mark.axis, mark.start, mark.end) for mark in trace.marks}
+    marks = [mark for mark in overlay.marks if (mark.axis, mark.start, mark.end) not in known]
+    return trace.model_copy(
+        update={
+            "series": trace.series + series,
+            "marks": trace.marks + marks,
+            "caption": f"{trace.caption} {overlay.caption}".strip(),
+        }
+    )
+
+
+def standings(comparison: Comparison) -> list[Standing]:
+    unit = unit_for((entry.value for entry in comparison.ranking), comparison.quantity)
+    against: list[dict[str, list[int]]] = [defaultdict(list) for _ in comparison.ranking]
+    for difference in comparison.differences:
+        better, worse = sorted((difference.first, difference.second))
+        of_better, of_worse = _RELATIONS[difference.significant]
+        against[better][of_better].append(worse + 1)
+        against[worse][of_worse].append(better + 1)
+    return [
+        Standing(
+            wording.group_text(entry.group),
+            show(entry.value, unit),
+            entry.specimens,
+            [f"{relation} {_rank_list(ranks)}" for relation, ranks in relations.items()],
+        )
+        for entry, relations in zip(comparison.ranking, against, strict=True)
+    ]
+
+
+def _rank_list(ranks: list[int]) -> str:
+    """
+    >>> _rank_list([5, 2, 3, 4, 7, 8])
+    '2–5, 7, 8'
+    """
+    runs: list[list[int]] = []
+    for rank in sorted(ranks):
+        if runs and rank == runs[-1][-1] + 1:
+            runs[-1].append(rank)
+        else:
+            runs.append([rank])
+    return ", ".join(
+        f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs
+    )
+
+
+def comparison_chart(comparison: Comparison) -> Chart:
+    ranking = comparison.ranking[:_MOST_CONTENDERS_DRAWN]
+    name = wording.label(comparison.quantity)
+    return _interval_chart(
+        f"{name} by group",
+        name,
+        [entry.value for entry in ranking],
+        [wording.group_text(entry.group) for entry in ranking],
+    )
+
+
+def timelines(history: list[Calibration]) -> list[Timeline]:
+    lines: dict[tuple[str, str], list[Calibration]] = defaultdict(list)
+    for entry in sorted(history, key=lambda entry: entry.run):
+        lines[wording.title(entry.name, entry.group), entry.model].append(entry)
+    return [
+        Timeline(
+            f"{title} ({model})",
+            entries[::-1],
+            list({name: None for entry in entries for name in entry.parameters}),
+            _history_chart(entries),
+        )
+        for (title, model), entries in lines.items()
+    ]
+
+
+def _history_chart(entries: list[Calibration]) -> Chart | None:
+    usable = [entry for entry in entries if entry.parameters and entry.verdict != "failed"]
+    if len(usable) < 2:
+        return None
+    law = wording.law_named(usable[-1].model)
+    name = (law and law.scale) or next(iter(usable[-1].parameters))
+    return _interval_chart(
+        f"{wording.label(name)} after each run",
+        wording.label(name),
+        [entry.parameters.get(name, Quantity()) for entry in usable],
+        [f"{entry.date[:10]}, run {entry.run}" for entry in usable],
+    )
+
+
+def _interval_chart(title: str, name: str, values: list[Quantity], categories: list[str]) -> Chart:
+    value, low, high = (
+        np.array([(q.value, q.low, q.high) for q in values], dtype=float).reshape(-1, 3).T
+    )
+    known = np.concatenate([value, low, high])
+    known = known[np.isfinite(known)]
+    log = len(known) > 0 and known.min() > 0 and known.max() > 20 * known.min()
+    unit = next((quantity.unit for quantity in values if quantity.unit), None)
+    label = "Value and 95 % confidence interval"
+    return Chart(
+        key="intervals",
+        title=title,
+        x=Axis(label=""),
+        y=Axis(label=name, unit=unit, log=bool(log)),
+        series=[
+            Series(
+                label=label, style="points", x=np.arange(len(value)), y=value, low=low, high=high
+            )
+        ],
+        categories=categories,
+    )
+
+
+def date_text(date: str) -> str:
+    """
+    >>> date_text("2026-03-01T09:30:12+00:00")
+    '2026-03-01 09:30 UTC'
+    """
+    return f"{datetime.fromisoformat(date):%Y-%m-%d %H:%M} UTC"

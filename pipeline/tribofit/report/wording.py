@@ -1,0 +1,121 @@
+"""Names of results, groups and laws, as a reader of the report would say them."""
+
+import re
+from functools import lru_cache
+
+from tribofit.channels import CHANNELS
+from tribofit.laws import LAWS
+from tribofit.laws.law import Law
+from tribofit.report.digits import Shown, format_number, show, unit_for, with_unit
+from tribofit.report.trade import Unit, own_unit, trade_unit
+from tribofit.results import Conditions, Fit, Quantity
+
+# Any other name is spelt out as it stands, so a new result needs no entry here.
+_LABELS = {
+    "life": "Median life",
+    "life_time": "Median life",
+    "life_distance": "Median life, sliding distance",
+    "life_revolutions": "Median life, revolutions",
+    "b10": "B10 life",
+    "b10_time": "B10 life",
+    "b10_distance": "B10 life, sliding distance",
+    "b10_revolutions": "B10 life, revolutions",
+    "k_w": "Wear coefficient k_w",
+    "scatter": "Scatter between specimens",
+}
+
+
+@lru_cache(maxsize=1024)
+def label(name: str) -> str:
+    """
+    >>> label("guide_power_loss"), label("remaining_b10"), label("f_c")
+    ('Guide power loss', 'Remaining B10', 'f_c')
+    """
+    if name in _LABELS:
+        return _LABELS[name]
+    if re.fullmatch(r"[a-z]\d*(_\w{1,3})?", name):  # a symbol
+        return name
+    words = re.sub(r"\bb(?=\d+\b)", "B", name.replace("_", " "))
+    return words[:1].upper() + words[1:]
+
+
+def count(number: int, noun: str) -> str:
+    return f"{format_number(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def condition_unit(name: str, size: float) -> Unit:
+    return trade_unit(CHANNELS[name].unit if name in CHANNELS else None, name, size)
+
+
+@lru_cache(maxsize=4096)
+def condition(name: str, value: float | str) -> tuple[str, str]:
+    """A condition's label and its value, as text."""
+    if isinstance(value, str):
+        return label(name), value
+    unit = condition_unit(name, abs(value))
+    return label(name), with_unit(format_number(value * unit.scale + unit.offset, 4), unit.symbol)
+
+
+def group_text(group: Conditions) -> str:
+    """
+    >>> group_text({"material": "PPS", "load": 50.0})
+    'PPS, load 50 N'
+    """
+    return ", ".join(
+        value
+        if isinstance(value, str) and not value.isdigit()
+        else f"{name.replace('_', ' ')} {condition(name, value)[1]}"
+        for name, value in group.items()
+    )
+
+
+def title(name: str, group: Conditions) -> str:
+    return " · ".join(part for part in (name, group_text(group)) if part)
+
+
+def span_text(fit: Fit, name: str) -> str:
+    """The range of `name` over which the fit was tested."""
+    span = fit.tested[name]
+    ends = [Quantity(value=end, unit=span.unit) for end in (span.low, span.high)]
+    is_column = name == fit.y or name in fit.x
+    unit = fitted_unit(fit.model, name, ends) if is_column else unit_for(ends, name)
+    low, high = (show(end, unit) for end in ends)
+    return high.amount if low == high else f"{low.value} to {high.amount}"
+
+
+def law_named(model: str) -> Law | None:
+    return LAWS.get(model)
+
+
+def is_physical(model: str) -> bool:
+    law = law_named(model)
+    return law is not None and law.topic != "curve"
+
+
+def fitted_unit(model: str, name: str, quantities: list[Quantity]) -> Unit:
+    """Curves and formulas keep their columns' units, so that their equations hold as printed."""
+    return unit_for(quantities, name) if is_physical(model) else own_unit(quantities[0].unit)
+
+
+def show_result(name: str, quantity: Quantity) -> Shown:
+    return show(quantity, unit_for([quantity], name))
+
+
+def show_parameter(model: str, name: str, quantity: Quantity) -> Shown:
+    return show(quantity, fitted_unit(model, name, [quantity]))
+
+
+def meaning(model: str, name: str) -> str:
+    if name == "scatter":
+        return "Standard deviation of the coefficient's logarithm between specimens"
+    law = law_named(model)
+    known = {parameter.name: parameter.meaning for parameter in law.parameters} if law else {}
+    text = known.get(name, "")
+    return text[:1].upper() + text[1:]
+
+
+def basis(fit: Fit) -> str:
+    """What a fit rests on: specimens where it has them, else points."""
+    if fit.specimens:
+        return count(len(fit.specimens), "specimen")
+    return count(fit.statistics.n, "point")
