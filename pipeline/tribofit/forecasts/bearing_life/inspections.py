@@ -1,0 +1,61 @@
+"""The remaining life of one bearing in service."""
+
+import numpy as np
+
+from tribofit.charts import Series
+from tribofit.errors import ForecastError
+from tribofit.forecasts.bearing_life.model import Bearing
+from tribofit.forecasts.bearing_life.spec import BearingLife, Inspection
+from tribofit.forecasts.draws import stratified
+from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.life_answers import Outlook
+from tribofit.forecasts.pace import CANDIDATES, DEFAULT_ERROR, Paths, update_pace
+
+
+def reading_error(spec: BearingLife) -> float:
+    """The standard deviation of a measured radial clearance."""
+    allowed = spec.limit_radial_clearance - spec.radial_clearance
+    return spec.inspection_error or DEFAULT_ERROR * allowed
+
+
+def bearing_outlook(model: Bearing) -> Outlook:
+    spec, error = model.spec, reading_error(model.spec)
+    found = [
+        (model.scale.read("inspections", inspection.age), _radial(spec, inspection))
+        for inspection in spec.inspections
+    ]
+    ages, readings = np.array(sorted(found)).T
+    if readings.min() < spec.radial_clearance - spec.clearance_tolerance - 4 * error:
+        raise ForecastError(
+            f"An inspection gives a radial clearance of {figure(readings.min() * 1e6)} µm, less "
+            "than the new bearing's. Give the whole clearance or gap, not the depth of wear."
+        )
+    end = 2 * max(spec.limit_radial_clearance, readings.max()) + 6 * error
+    outlook = update_pace(_paths(model, end), ages, readings, error)
+    outlook.series.append(Series(label="Inspections", style="points", x=ages, y=readings))
+    return outlook
+
+
+def _radial(spec: BearingLife, inspection: Inspection) -> float:
+    if inspection.diametral_gap is None:
+        return inspection.radial_clearance or 0.0
+    if spec.wearing == "shaft":
+        return inspection.diametral_gap / 2
+    return inspection.diametral_gap - spec.radial_clearance
+
+
+def _paths(model: Bearing, end: float) -> Paths:
+    """Candidates for this part: each has its own calibration, clearance when new, and load."""
+    rng = np.random.default_rng(model.spec.seed)
+    parts = model.calibrated_as(slice(1, CANDIDATES + 1)).as_made(
+        stratified(CANDIDATES, rng), stratified(CANDIDATES, rng)
+    )
+    limit, levels = model.spec.limit_radial_clearance, parts.clearances(end, 64)
+    scatters = parts.wear_rows.get("scatter")
+    return Paths(
+        ages=parts.time_to(levels).T,
+        levels=np.broadcast_to(levels.T, (CANDIDATES, len(levels))),
+        lives=parts.time_to(limit),
+        limit=limit,
+        scatters=None if scatters is None else np.broadcast_to(scatters, CANDIDATES),
+    )

@@ -1,0 +1,213 @@
+"""One design of bearing under its duty: the mechanics joined to the calibrated laws."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tribofit.fitting.lattice import lattice
+from tribofit.forecasts.bearing_life.spec import BearingLife
+from tribofit.forecasts.friction import friction_coefficient
+from tribofit.forecasts.life_questions import LifeScale
+from tribofit.forecasts.reliability import Lives, calibrated_lives, log_life
+from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
+from tribofit.laws.law import Floats
+from tribofit.machines import bearing
+from tribofit.machines.bearing import Values
+from tribofit.results import Fit
+
+Rows = Mapping[str, Floats]
+# The contact has no solution for m ≤ 0, and a wide calibration draws absurdly large ones.
+EXPONENT_RANGE = (0.05, 10.0)
+
+
+class Step(NamedTuple):
+    share: float  # of the time
+    line_load: float
+    speed: float  # of sliding
+    temperature: float | None
+
+
+@dataclass(frozen=True)
+class Bearing:
+    """The rows hold each law's calibrations, the best first.
+
+    `clearance_shift` and `load_factor` make it one or more real parts instead of the nominal one.
+    """
+
+    spec: BearingLife
+    wear: Fit
+    wear_rows: Rows
+    friction: Fit | None
+    friction_rows: Rows
+    clearance_shift: Values = 0.0
+    load_factor: Values = 1.0
+
+    def calibrated_as(self, rows: slice) -> "Bearing":
+        def pick(table: Rows) -> Rows:
+            return {name: row[rows] if len(row) > 1 else row for name, row in table.items()}
+
+        return replace(self, wear_rows=pick(self.wear_rows), friction_rows=pick(self.friction_rows))
+
+    @cached_property
+    def best(self) -> "Bearing":
+        return self.calibrated_as(slice(1))
+
+    def as_made(self, clearance_share: Values, load_share: Values) -> "Bearing":
+        """The parts at these probabilities of the tolerance on clearance and the scatter of load."""
+        # A tolerance is three standard deviations, and parts outside it are not fitted.
+        inside = special.ndtr(-3) + clearance_share * (1 - 2 * special.ndtr(-3))
+        return replace(
+            self,
+            clearance_shift=self.spec.clearance_tolerance * special.ndtri(inside) / 3,
+            load_factor=np.exp(self.spec.load_scatter * special.ndtri(load_share)),
+        )
+
+    @property
+    def radius(self) -> float:
+        return self.spec.shaft_diameter / 2
+
+    @property
+    def new_clearance(self) -> Values:
+        return self.spec.radial_clearance + self.clearance_shift
+
+    @property
+    def modulus(self) -> float:
+        shaft, bushing = self.spec.shaft, self.spec.bushing
+        return bearing.contact_modulus(
+            shaft.modulus, shaft.poisson, bushing.modulus, bushing.poisson
+        )
+
+    @property
+    def exponent(self) -> Values:
+        return np.clip(self.wear_rows.get("m", 1.0), *EXPONENT_RANGE)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """The steps in which something wears."""
+        total = sum(step.share for step in self.spec.steps())
+        length, radius = self.spec.length, self.radius
+        return [
+            Step(step.share / total, step.load / length, step.speed * radius, step.temperature)
+            for step in self.spec.steps()
+            if step.load and step.speed
+        ]
+
+    @cached_property
+    def mean_speed(self) -> float:
+        steps = self.spec.steps()
+        turning = sum(step.share * (step.speed or 0.0) for step in steps)
+        return self.radius * turning / sum(step.share for step in steps)
+
+    @property
+    def scale(self) -> LifeScale:
+        return LifeScale.of_machine(self.mean_speed, self.mean_speed / (math.tau * self.radius))
+
+    @property
+    def highest_line_load(self) -> Values:
+        return self.load_factor * max(step.line_load for step in self.steps)
+
+    @property
+    def start_clearance(self) -> Values:
+        """Where steady wear begins: after the elastic contact has formed, and after running-in."""
+        start = self.new_clearance
+        if self.spec.wearing == "bushing":
+            start = start / np.cos(bearing.hertz_angle(self.highest_line_load, self.modulus, start))
+        return start + running_in_depth(self.wear_rows)
+
+    def conditions(self, step: Step) -> dict[str, Values]:
+        """What a law may depend on in `step`. The pressure is on the projected area."""
+        pressure = self.load_factor * step.line_load / (2 * self.radius)
+        known = {"speed": step.speed, "pressure": pressure, "temperature": step.temperature}
+        return {channel: value for channel, value in known.items() if value is not None}
+
+    def coefficient(self, step: Step) -> Values:
+        """The coefficient of friction in `step`; zero without a friction law."""
+        if self.friction is None:
+            return 0.0
+        return friction_coefficient(self.friction, self.friction_rows, **self.conditions(step))
+
+    def _rate(self, step: Step) -> Floats:
+        """The step's part of the depth worn per second, at the pressure Q/R."""
+        duty = self.conditions(step)
+        duty |= {"pressure": 2 * duty["pressure"], "friction_coefficient": self.coefficient(step)}
+        parameters = {**self.wear_rows, "m": self.exponent}
+        return step.share * step.speed * wear_rate(self.wear, parameters, **duty)
+
+    def time_to(self, clearance: Values) -> Floats:
+        """The time in service until the largest radial clearance is `clearance`."""
+        # With rates per second in place of per metre, the distances come out as times.
+        start, new = self.start_clearance, self.new_clearance
+        if self.spec.wearing == "shaft":
+            duty = [(self.load_factor * step.line_load, self._rate(step)) for step in self.steps]
+            return bearing.shaft_distance(start, clearance, self.modulus, duty, self.exponent)
+        rate = sum(self._rate(step) for step in self.steps)
+        angles = bearing.worn_angle(new, start), bearing.worn_angle(new, clearance)
+        if self.spec.method == "published":
+            return bearing.published_distance(new, *angles, rate)
+        return bearing.bushing_distance(new, *angles, rate, self.exponent)
+
+    def clearances(self, end: float, count: int) -> Floats:
+        """A column of clearances from the start to `end`, closest early, where wear is fastest."""
+        start = np.minimum(self.start_clearance, end)
+        return start + (end - start) * np.linspace(0, 1, count)[:, None] ** 2
+
+    def lives(self) -> Lives:
+        medians = self.time_to(self.spec.limit_radial_clearance)
+        offsets = None
+        if self.spec.clearance_tolerance or self.spec.load_scatter:
+            offsets = self._offsets(*lattice(1597))
+        return calibrated_lives(self.wear, self.wear_rows, medians, offsets)
+
+    def tolerance_variances(self) -> dict[str, float]:
+        """The variance of ln life from each tolerance that is stated."""
+        shares, _ = lattice(233)
+        variances = {}
+        if self.spec.clearance_tolerance:
+            variances["clearance"] = float(np.var(self._offsets(shares, 0.5)))
+        if self.spec.load_scatter:
+            variances["load"] = float(np.var(self._offsets(0.5, shares)))
+        return variances
+
+    def _offsets(self, clearance_share: Values, load_share: Values) -> Floats:
+        """ln life of real parts, less that of the nominal one."""
+        limit = self.spec.limit_radial_clearance
+        parts = self.best.as_made(clearance_share, load_share)
+        # The floor keeps a part that is at its limit when new from swamping every variance.
+        return np.maximum(log_life(parts.time_to(limit)) - log_life(self.best.time_to(limit)), -7)
+
+    def angle(self, clearance: Values, line_load: Values) -> Floats:
+        """The half angle of contact."""
+        if self.spec.wearing == "shaft":
+            return bearing.hertz_angle(line_load, self.modulus, clearance)
+        return bearing.worn_angle(self.new_clearance, clearance)
+
+    def peak_pressure(self, clearance: Values) -> Floats:
+        """The peak pressure under the highest load."""
+        load = self.highest_line_load
+        angle = self.angle(clearance, load)
+        if self.spec.wearing == "shaft":
+            return bearing.hertz_pressure(load, self.radius, angle)
+        return bearing.worn_pressure(load, self.radius, angle, self.exponent)
+
+    def diametral_gap(self, clearance: Values) -> Values:
+        """What a feeler gauge reads: a bushing wears on one side, a shaft all round."""
+        return clearance + (clearance if self.spec.wearing == "shaft" else self.new_clearance)
+
+    def friction_losses(self, clearance: Values) -> tuple[Floats, Floats]:
+        """The mean friction torque while the bearing runs loaded, and the mean power lost."""
+        torque = power = np.zeros(1)
+        for step in self.steps:
+            angle = self.angle(clearance, step.line_load)
+            if self.spec.wearing == "shaft":
+                wedging = bearing.hertz_normal_force_ratio(angle)
+            else:
+                wedging = bearing.worn_normal_force_ratio(angle, self.best.exponent)
+            force = self.coefficient(step) * wedging * step.line_load * self.spec.length
+            torque = torque + step.share * force * self.radius
+            power = power + step.share * force * step.speed
+        return torque / sum(step.share for step in self.steps), power

@@ -1,0 +1,180 @@
+"""The `bearing_life` section of the study file."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tribofit.errors import StudyError
+from tribofit.forecasts.friction import check_friction_model
+from tribofit.forecasts.life_questions import Age, LifeQuestions, LifeScale
+from tribofit.forecasts.spec import LawInput
+from tribofit.forecasts.wear_rate import check_wear_model
+from tribofit.laws import LAWS
+from tribofit.results import Fit, Forecast
+from tribofit.settings import (
+    NOT_NEGATIVE,
+    Force,
+    Length,
+    Pressure,
+    RotationalSpeed,
+    Section,
+    Temperature,
+    si,
+)
+from tribofit.units import to_si
+
+# The inputs that a sweep can vary, with their SI units.
+SWEPT = {
+    "load": "N",
+    "speed": "rad/s",
+    "temperature": "K",
+    "shaft_diameter": "m",
+    "length": "m",
+    "radial_clearance": "m",
+    "limit_radial_clearance": "m",
+    "k_w": "1/Pa",
+}
+
+
+class Material(Section):
+    modulus: Pressure
+    poisson: Annotated[float, Field(ge=0, le=0.5)]
+
+
+class DutyStep(Section):
+    """A share of the time at one load and speed. What it leaves out is the forecast's own."""
+
+    share: Annotated[float, si("1"), Field(gt=0, le=1)]
+    load: Annotated[float, si("N"), NOT_NEGATIVE] | None = None
+    speed: Annotated[float, si("rad/s"), NOT_NEGATIVE] | None = None
+    temperature: Temperature | None = None
+
+
+class Inspection(Section):
+    age: Age
+    radial_clearance: Length | None = None
+    diametral_gap: Length | None = None
+
+    @model_validator(mode="after")
+    def _one_reading(self) -> Self:
+        if (self.radial_clearance is None) == (self.diametral_gap is None):
+            raise StudyError("Give either radial_clearance or diametral_gap.")
+        return self
+
+
+class BearingLife(LifeQuestions):
+    kind: Literal["bearing_life"] = "bearing_life"
+    wear: LawInput
+    friction: LawInput | None = None
+    wearing: Literal["bushing", "shaft"] = "bushing"
+    method: Literal["exact", "published"] = "exact"
+
+    shaft_diameter: Length
+    length: Length
+    radial_clearance: Length
+    limit_radial_clearance: Length
+    shaft: Material
+    bushing: Material
+
+    load: Force | None = None
+    speed: RotationalSpeed | None = None
+    temperature: Temperature | None = None
+    duty: list[DutyStep] = []
+
+    clearance_tolerance: Annotated[float, si("m"), NOT_NEGATIVE] = 0.0
+    load_scatter: Annotated[float, si("1"), Field(ge=0, le=1)] = 0.0
+
+    inspections: list[Inspection] = []
+    inspection_error: Length | None = None
+    target_life: Age | None = None
+    sweep: dict[str, list[float]] = {}
+
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _sweep_in_si(cls, sweep: Any) -> Any:
+        example = 'as in { load = ["1 kN", "2 kN", "4 kN"] }'
+        if not isinstance(sweep, Mapping) or len(sweep) != 1:
+            raise StudyError(f"Name one input and its values, {example}.")
+        ((name, values),) = sweep.items()
+        if name not in SWEPT:
+            raise StudyError(f"'{name}' cannot be swept. Choose from: {', '.join(SWEPT)}.")
+        if not isinstance(values, list | tuple) or not 2 <= len(values) <= 50:
+            raise StudyError(f"List from 2 to 50 values, {example}.")
+        numbers = [to_si(value, SWEPT[name]) for value in values]
+        if min(numbers) <= 0:
+            raise StudyError(f"Every {name} must be greater than 0.")
+        return {name: numbers}
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self._check_geometry()
+        self._check_duty()
+        if self.method == "published" and self.wearing == "shaft":
+            raise StudyError('method = "published" is for a wearing bushing only.')
+        ages = [(key, getattr(self, key)) for key in ("required_life", "target_life")]
+        ages += [("survival_at", age) for age in self.survival_at]
+        ages += [("inspections", inspection.age) for inspection in self.inspections]
+        for key, age in ages:
+            if age is not None:
+                LifeScale.of_machine(1.0, 1.0).read(key, age)
+        return self
+
+    def _check_geometry(self) -> None:
+        if self.limit_radial_clearance <= self.radial_clearance:
+            raise StudyError(
+                "limit_radial_clearance must be greater than radial_clearance: it is the "
+                "clearance of the worn bearing, not the depth of wear."
+            )
+        if self.limit_radial_clearance >= self.shaft_diameter / 4:
+            raise StudyError(
+                "limit_radial_clearance must be small beside the shaft's radius. "
+                "Check its unit and that of shaft_diameter."
+            )
+        room = min(self.radial_clearance, self.limit_radial_clearance - self.radial_clearance)
+        if self.clearance_tolerance >= room:
+            raise StudyError(
+                "clearance_tolerance is so wide that a new bearing could have no clearance, "
+                "or be at its limit. It is the ± on radial_clearance."
+            )
+
+    def _check_duty(self) -> None:
+        for key in ("load", "speed"):
+            if any(getattr(step, key) is None for step in self.steps()):
+                raise StudyError(f"{key} is missing. Give it here, or in every step of a duty.")
+        total = sum(step.share for step in self.steps())
+        if abs(total - 1) > 0.011:
+            raise StudyError(
+                f"The shares of the duty add up to {total:g}, not 1. "
+                'For time at rest, add a step with speed = "0 rpm".'
+            )
+        if not any(step.load and step.speed for step in self.steps()):
+            raise StudyError("No step of the duty has both load and speed, so nothing wears.")
+
+    def steps(self) -> list[DutyStep]:
+        """The duty, with what its steps leave out filled in; a single step if there is none."""
+        common = {"load": self.load, "speed": self.speed, "temperature": self.temperature}
+        return [
+            step.model_copy(update=common | step.model_dump(exclude_none=True))
+            for step in self.duty or [DutyStep(share=1.0)]
+        ]
+
+    def check_model(self, key: str, model: str) -> None:
+        if key == "friction":
+            check_friction_model(model, ("speed", "pressure", "temperature"))
+            return
+        check_wear_model(model)
+        law = LAWS[model]
+        if "friction_coefficient" in law.inputs and self.friction is None:
+            raise StudyError(f"{model} wears by friction work, so it needs `friction` as well.")
+        if "temperature" in law.inputs and not all(step.temperature for step in self.steps()):
+            raise StudyError(f"{model} needs the bearing's `temperature`.")
+        if self.method == "published" and model == "power_wear":
+            raise StudyError('method = "published" has no form for power_wear. Use "exact".')
+        if "k_w" in self.sweep and law.scale != "k_w":
+            raise StudyError(f"sweep: {model} has no k_w.")
+
+    def compute(self, fits: Mapping[str, Fit]) -> Forecast:
+        from tribofit.forecasts.bearing_life.forecast import bearing_forecast
+
+        return bearing_forecast(self, fits["wear"], fits.get("friction"))

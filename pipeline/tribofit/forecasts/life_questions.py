@@ -1,0 +1,121 @@
+"""What a study can ask of any life forecast, and the units in which it is answered."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from tribofit.errors import StudyError
+from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.spec import ForecastSpec
+from tribofit.results import Quantity
+from tribofit.settings import ONE_OR_MORE, si
+from tribofit.units import UnitError, split_quantity, to_si
+
+
+def _amount(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise StudyError(f'Expected a number, or a quantity such as "1000 h", not {value!r}.')
+    split_quantity(str(value))
+    return value
+
+
+def _age(value: Any) -> Any:
+    if split_quantity(str(_amount(value)))[0] <= 0:
+        raise StudyError(f"It should be greater than 0, not {value!r}.")
+    return value
+
+
+# Kept as written, because its unit may be known only once the data are read.
+Amount = Annotated[float | str, BeforeValidator(_amount)]
+Age = Annotated[float | str, BeforeValidator(_age)]
+Probability = Annotated[float, si("1"), Field(ge=1e-4, le=1 - 1e-4)]
+
+
+class LifeQuestions(ForecastSpec):
+    """The keys that every life forecast takes."""
+
+    b_lives: Annotated[list[Annotated[float, Field(ge=0.01, le=99.99)]], ONE_OR_MORE] = []
+    survival_at: Annotated[list[Age], ONE_OR_MORE] = []
+    risk: Probability | None = None
+    required_life: Age | None = None
+    reliability: Probability = 0.9  # the share of parts that must reach a required or target life
+
+
+@dataclass(frozen=True)
+class LifeScale:
+    """The measure in which lives are worked out, and those in which they are reported.
+
+    `measures` maps the ending of a result's name to its unit and its amount for each of the first.
+    """
+
+    label: str
+    measures: Mapping[str, tuple[str | None, float]]
+
+    @classmethod
+    def of_machine(cls, speed: float, turns_per_second: float) -> "LifeScale":
+        """Time, with the distance at a mean sliding `speed` and the revolutions."""
+        return cls(
+            "Time",
+            {
+                "_time": ("s", 1.0),
+                "_distance": ("m", speed),
+                "_revolutions": ("1", turns_per_second),
+            },
+        )
+
+    @property
+    def ending(self) -> str:
+        return next(iter(self.measures))
+
+    @property
+    def unit(self) -> str | None:
+        return self.measures[self.ending][0]
+
+    def read(self, key: str, written: float | str) -> float:
+        """An age from the study file, in the first measure."""
+        if len(self.measures) == 1:
+            return in_unit(key, written, self.unit)
+        for unit, amount in self.measures.values():
+            with suppress(UnitError):
+                return to_si(written, "turn" if unit == "1" else str(unit)) / amount
+        raise StudyError(
+            f"{key}: {written!r} should be a time, a distance or revolutions, "
+            'as in "1000 h", "500 km" or "2e7 rev".'
+        )
+
+    def show(self, age: float) -> str:
+        """An age for a sentence."""
+        if self.ending == "_time":
+            return f"{figure(age / 3600)} h"
+        return figure(age) if self.unit in (None, "1") else f"{figure(age)} {self.unit}"
+
+    def results(self, name: str, life: Quantity) -> dict[str, Quantity]:
+        """`life` in every measure, under `name` with the measure's ending in place of its "{}"."""
+        return {
+            name.format(ending): scaled(life, amount, unit)
+            for ending, (unit, amount) in self.measures.items()
+        }
+
+
+def scaled(quantity: Quantity, factor: float, unit: str | None) -> Quantity:
+    numbers = quantity.model_dump(exclude={"unit"}, exclude_none=True)
+    return Quantity(**{name: factor * number for name, number in numbers.items()}, unit=unit)
+
+
+def in_unit(key: str, written: float | str, unit: str | None) -> float:
+    """A value for a column whose unit is `unit`. A plain number is taken to be in that unit."""
+    number, written_unit = split_quantity(str(written))
+    if written_unit in ("", unit):
+        return number
+    if unit is None:
+        raise StudyError(
+            f"{key}: the column has no unit to convert {written!r} to. Write a plain number in "
+            "the column's own unit, or state that unit under `units` in the data section."
+        )
+    try:
+        return to_si(written, unit)
+    except UnitError as error:
+        raise StudyError(f"{key}: {error}") from error
