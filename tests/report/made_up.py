@@ -204,3 +204,10 @@ def study(tests=4, text="PEEK", points=300):
             run=2, date=DATE, study_file="study.toml", study_text=text, versions={"tribofit": "0.1"}
         ),
     )
+
+
+# What a file's name or a cell might hold, and each kind of output must show as plain text.
+MARKUP = (
+    '</script><img src="x" onerror="window.ran=1"><a href="x"><b>b</b></a>'
+    "[l](x)|*i*`c`%{x}&amp;{{7*7}}"
+)

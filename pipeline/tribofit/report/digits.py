@@ -69,7 +69,8 @@ def in_unit(value: float | None, unit: Unit) -> float | None:
     if value is None:
         return None
     shown = value * unit.scale + unit.offset
-    return shown if math.isfinite(shown) else None
+    # Nothing real lies at the ends of the floats, where rounding would overflow.
+    return 0.0 if abs(shown) < 1e-290 else shown if abs(shown) < 1e290 else None
 
 
 def show(quantity: Quantity, unit: Unit) -> Shown:
@@ -148,7 +149,6 @@ def _up(value: float) -> int:
 
 
 def _round(value: float, place: int, direction: Callable[[float], int] = round) -> _Rounded:
-    place = max(place, -300)  # a lower power of ten is no float
     return _Rounded(direction(value / 10.0**place), place)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 
 from tribofit.charts import Chart
 from tribofit.errors import StudyError
-from tribofit.report import digits, figures, summary, views, wording
+from tribofit.report import digits, figures, summary, svg, views, wording
 from tribofit.results import Fit, Results
 
 if TYPE_CHECKING:
@@ -27,14 +28,28 @@ def write_report(results: Results, path: str | Path) -> None:
 
 
 def write_fit_plot(fit: Fit, path: str | Path) -> None:
-    """One fit with its bands and residuals, as an HTML page."""
+    """One fit with its bands and residuals, as an HTML page or an SVG drawing."""
     path = Path(path)
-    if path.suffix.lower() not in (".html", ".htm"):
+    if path.suffix.lower() in (".html", ".htm"):
+        _write_page("fit.html.j2", path, fit=fit)
+    elif path.suffix.lower() == ".svg":
+        path.write_text(_fit_drawing(fit), encoding="utf-8", errors="replace")
+    else:
         raise StudyError(
-            f"Cannot draw into '{path.name}'. Give a name that ends in .html; "
-            "that page has buttons that save each figure as SVG or PNG."
+            f"Cannot draw into '{path.name}'. Give a name that ends in .svg or .html; "
+            "the HTML page has a button that saves each figure as PNG."
         )
-    _write_page("fit.html.j2", path, fit=fit)
+
+
+def _fit_drawing(fit: Fit) -> str:
+    lines = [
+        f"{name} = {wording.show_parameter(fit.model, name, quantity)}"
+        for name, quantity in fit.parameters.items()
+    ]
+    lines += [line for note in fit.notes for line in textwrap.wrap(note, 115)]
+    with np.errstate(over="ignore", invalid="ignore"):
+        prepared = [figures.prepare(chart, wording.is_physical(fit.model)) for chart in fit.charts]
+        return svg.draw(f"{fit.model} on {wording.basis(fit)}: {fit.verdict}", lines, prepared)
 
 
 def _write_page(template: str, path: Path, **context: Any) -> None:

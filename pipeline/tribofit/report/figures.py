@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 from collections import Counter
 from typing import Any
 
@@ -12,13 +13,14 @@ from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.report.trade import Unit, chosen_unit, own_unit, trade_unit
 
 Figure = dict[str, Any]
+Extent = tuple[float, float] | None
 Floats = NDArray[np.float64]
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness, less their yellow.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 BANDS = ("confidence", "prediction", "scatter")
 _MEASURED = ("trace", "points", "bars")
-_ARRAYS = ("x", "y", "low", "high", "z")
+_ARRAYS = {"x": "x", "y": "y", "low": "y", "high": "y", "z": "z"}  # and the axis of each
 _FEWEST_POINTS = 24
 _BAND_ROOM = 1.5  # how far past the data, in spans of the data, a band may stretch the axis
 
@@ -26,58 +28,57 @@ _BAND_ROOM = 1.5  # how far past the data, in spans of the data, a band may stre
 def prepare(chart: Chart, convert: bool = True) -> Figure:
     """`convert` turns SI into the trade's units; an axis that names its own `display` keeps it."""
     drawn = [series for series in chart.series if len(series.x)]
-    marked = {
-        axis: np.array([mark.start for mark in chart.marks if mark.axis == axis]) for axis in "xy"
-    }
-    central = [series.y for series in drawn if series.y is not None]
-    bounds = [array for s in drawn for array in (s.low, s.high) if array is not None]
-    x_values = _finite([series.x for series in drawn], chart.x.log)
-    y_values = _finite([*(central or bounds), marked["y"]], chart.y.log)
-    x_unit, y_unit = _unit(chart.x, x_values, convert), _unit(chart.y, y_values, convert)
-    units = {"x": x_unit, "y": y_unit, "low": y_unit, "high": y_unit, "z": Unit("")}
-    figure: Figure = {
-        "title": chart.title,
-        "x": _axis(chart.x, x_unit, x_values),
-        "y": _axis(chart.y, y_unit, y_values),
-    }
-    if chart.z is not None:
-        z_values = _finite([series.z for series in drawn if series.z is not None], log=False)
-        units["z"] = _unit(chart.z, z_values, convert)
-        figure["z"] = _axis(chart.z, units["z"], z_values)
-    if chart.equal_scales:
-        figure["equal"] = True
-        if chart.x.unit == chart.y.unit:
-            units |= dict.fromkeys(("y", "low", "high"), x_unit)
-            figure["y"] = _axis(chart.y, x_unit, y_values)
-    elif central and (bands := [s for s in drawn if s.style in BANDS]):
-        if limits := _limits(y_values, bands, chart.y.log):
-            figure["y"]["limits"] = [_shown(limit, y_unit) for limit in limits]
+    extents = _extents(chart, drawn)
+    axes = {name: getattr(chart, name) for name in extents}
+    units = {name: _unit(axis, extents[name], convert) for name, axis in axes.items()}
+    if chart.equal_scales and chart.x.unit == chart.y.unit:
+        units["y"] = units["x"]
+    figure: Figure = {name: _axis(axis, units[name], extents[name]) for name, axis in axes.items()}
+    figure["title"] = chart.title
     if chart.categories:
         figure["categories"] = chart.categories
+    if chart.equal_scales:
+        figure["equal"] = True
+    elif limits := _limits(extents["y"], drawn, chart.y.log):
+        figure["y"]["limits"] = [_shown(limit, units["y"]) for limit in limits]
     figure["series"] = [
         {"label": series.label, "style": series.style, "look": look, **_arrays(series, units)}
         for series, look in zip(drawn, _looks(drawn), strict=True)
     ]
-    figure["marks"] = [
-        {
-            "label": mark.label,
-            "axis": mark.axis,
-            "at": [_shown(end, units[mark.axis]) for end in ends],
-        }
-        for mark in chart.marks
-        if np.isfinite(ends := [mark.start] if mark.end is None else [mark.start, mark.end]).all()
-    ]
+    figure["marks"] = []
+    for mark in chart.marks:
+        ends = [mark.start] if mark.end is None else [mark.start, mark.end]
+        if all(map(math.isfinite, ends)):
+            at = [_shown(end, units[mark.axis]) for end in ends]
+            figure["marks"].append({"label": mark.label, "axis": mark.axis, "at": at})
     return figure
 
 
-def _finite(arrays: list[Floats], log: bool) -> tuple[float, float] | None:
+def _extents(chart: Chart, drawn: list[Series]) -> dict[str, Extent]:
+    """How far the data reaches along each axis, bands apart."""
+    heights = [series.y for series in drawn if series.y is not None] or _bounds(drawn)
+    heights += [np.array([mark.start]) for mark in chart.marks if mark.axis == "y"]
+    extents = {
+        "x": _extent([series.x for series in drawn], chart.x.log),
+        "y": _extent(heights, chart.y.log),
+    }
+    if chart.z is not None:
+        extents["z"] = _extent([series.z for series in drawn if series.z is not None], log=False)
+    return extents
+
+
+def _bounds(drawn: list[Series]) -> list[Floats]:
+    return [array for series in drawn for array in (series.low, series.high) if array is not None]
+
+
+def _extent(arrays: list[Floats], log: bool) -> Extent:
     """The least and the greatest value that an axis can show."""
     values = np.concatenate(arrays) if arrays else np.empty(0)
     values = values[np.isfinite(values) & (values > 0) if log else np.isfinite(values)]
     return (float(values.min()), float(values.max())) if len(values) else None
 
 
-def _unit(axis: Axis, extent: tuple[float, float] | None, convert: bool) -> Unit:
+def _unit(axis: Axis, extent: Extent, convert: bool) -> Unit:
     if axis.display is not None:
         return chosen_unit(axis.unit, axis.display)
     if not convert:
@@ -85,7 +86,7 @@ def _unit(axis: Axis, extent: tuple[float, float] | None, convert: bool) -> Unit
     return trade_unit(axis.unit, axis.label, max(map(abs, extent or (1.0,))))
 
 
-def _axis(axis: Axis, unit: Unit, extent: tuple[float, float] | None) -> dict[str, Any]:
+def _axis(axis: Axis, unit: Unit, extent: Extent) -> dict[str, Any]:
     described: dict[str, Any] = {
         "title": f"{axis.label} [{unit.symbol}]" if unit.symbol else axis.label
     }
@@ -99,11 +100,10 @@ def _axis(axis: Axis, unit: Unit, extent: tuple[float, float] | None) -> dict[st
     return described
 
 
-def _limits(
-    extent: tuple[float, float] | None, bands: list[Series], log: bool
-) -> tuple[float, float] | None:
+def _limits(extent: Extent, drawn: list[Series], log: bool) -> Extent:
     """Limits that keep the data legible where a band is vast, as one from two specimens is."""
-    reach = _finite([a for band in bands for a in (band.low, band.high) if a is not None], log)
+    bands = _bounds([series for series in drawn if series.style in BANDS])
+    reach = _extent(bands, log) if bands else None
     if extent is None or reach is None or extent[0] == extent[1]:
         return None
     low, high, lowest, highest = np.log(extent + reach).tolist() if log else extent + reach
@@ -111,22 +111,20 @@ def _limits(
     if lowest >= low - room and highest <= high + room:
         return None
     margin = 0.05 * (high - low)
-    limits = (
-        max(min(lowest, low - margin), low - room),
-        min(max(highest, high + margin), high + room),
-    )
-    return tuple(np.exp(np.clip(limits, -700, 700)).tolist()) if log else limits
+    low = max(min(lowest, low - margin), low - room)
+    high = min(max(highest, high + margin), high + room)
+    return (math.exp(low), math.exp(min(high, 700))) if log else (low, high)
 
 
 def _shown(value: float, unit: Unit) -> float:
-    return float(np.nan_to_num(value * unit.scale + unit.offset))
+    return max(-1e300, min(value * unit.scale + unit.offset, 1e300))
 
 
 def _arrays(series: Series, units: dict[str, Unit]) -> dict[str, Floats]:
     arrays = {}
-    for name in _ARRAYS:
+    for name, axis in _ARRAYS.items():
         if (array := getattr(series, name)) is not None:
-            _, scale, offset = units[name]
+            _, scale, offset = units.get(axis, Unit(""))
             arrays[name] = array if (scale, offset) == (1, 0) else array * scale + offset
     return arrays
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tribofit.report import wording
@@ -125,7 +125,7 @@ def _pairs(results: Results) -> Iterator[Row]:
 def _history(results: Results) -> Iterator[Row]:
     for entry in results.history:
         start: Row = [entry.run, entry.date, entry.name, wording.group_text(entry.group)]
-        for name, quantity in entry.parameters.items():
+        for name, quantity in (entry.parameters | entry.derived).items():
             cells = _cells(quantity, wording.fitted_unit(entry.model, name, [quantity]))
             yield [*start, entry.model, entry.verdict, entry.specimens, name, *cells]
 
@@ -150,30 +150,30 @@ def _heading(name: str, unit: Unit) -> str:
 
 
 class _QuantityColumns:
-    """A column for each name and unit in `tables`, and two for its bounds where it has any."""
+    """A column for each name and unit in `tables`, and two for its bounds where it has any.
 
-    def __init__(
-        self,
-        tables: Iterable[Mapping[str, Quantity]],
-        choose: Callable[[str, list[Quantity]], Unit],
-    ) -> None:
-        found: dict[tuple[str, str | None], list[Quantity]] = defaultdict(list)
-        for table in tables:
+    Each table comes with whether to convert it to the trade's units.
+    """
+
+    def __init__(self, tables: Iterable[tuple[Mapping[str, Quantity], bool]]) -> None:
+        found: dict[tuple[str, str | None, bool], list[Quantity]] = defaultdict(list)
+        for table, convert in tables:
             for name, quantity in table.items():
-                found[name, quantity.unit].append(quantity)
+                found[name, quantity.unit, convert].append(quantity)
         self.header: list[str] = []
-        self._places: dict[tuple[str, str | None], tuple[int, Unit]] = {}
+        self._places: dict[tuple[str, str | None, bool], tuple[int, Unit]] = {}
         for key, quantities in found.items():
-            unit = choose(key[0], quantities)
+            name, given, convert = key
+            unit = unit_for(quantities, name) if convert else own_unit(given)
             self._places[key] = len(self.header), unit
             bounded = any(q.low is not None or q.high is not None for q in quantities)
             suffixes = ("", " low", " high") if bounded else ("",)
-            self.header += [_heading(key[0] + suffix, unit) for suffix in suffixes]
+            self.header += [_heading(name + suffix, unit) for suffix in suffixes]
 
-    def cells(self, table: Mapping[str, Quantity]) -> list[Cell]:
+    def cells(self, table: Mapping[str, Quantity], convert: bool) -> list[Cell]:
         cells: list[Cell] = [None] * len(self.header)
         for name, quantity in table.items():
-            start, unit = self._places[name, quantity.unit]
+            start, unit = self._places[name, quantity.unit, convert]
             for place, number in enumerate((quantity.value, quantity.low, quantity.high), start):
                 if number is not None:
                     cells[place] = in_unit(number, unit)
@@ -191,16 +191,14 @@ def _condition_units(tables: Iterable[Mapping[str, float | str]]) -> dict[str, U
 def _tests(specimens: list[Specimen]) -> Sheet:
     conditions = _condition_units(specimen.conditions for specimen in specimens)
     findings = list({name: None for specimen in specimens for name in specimen.findings})
-    columns = _QuantityColumns(
-        (specimen.results for specimen in specimens), lambda name, found: unit_for(found, name)
-    )
+    columns = _QuantityColumns((specimen.results, True) for specimen in specimens)
 
     def row(specimen: Specimen) -> Row:
         cells: list[Cell] = [specimen.name, specimen.file, specimen.data, specimen.verdict]
         for name, unit in conditions.items():
             value = specimen.conditions.get(name)
             cells.append(value if isinstance(value, str) else in_unit(value, unit))
-        cells += columns.cells(specimen.results)
+        cells += columns.cells(specimen.results, convert=True)
         for name in findings:
             finding = specimen.findings.get(name)
             cells.append(finding if isinstance(finding, str) else _yes_no(finding))
@@ -212,18 +210,17 @@ def _tests(specimens: list[Specimen]) -> Sheet:
 
 
 def _test_fits(fits: list[Fit]) -> Sheet:
-    physical = all(wording.is_physical(fit.model) for fit in fits)
-    columns = _QuantityColumns(
-        (own.parameters | own.derived for fit in fits for own in fit.specimens),
-        lambda name, found: unit_for(found, name) if physical else own_unit(found[0].unit),
-    )
+    def table(own: Fit) -> tuple[dict[str, Quantity], bool]:
+        return own.parameters | own.derived, wording.is_physical(own.model)
+
+    columns = _QuantityColumns(table(own) for fit in fits for own in fit.specimens)
 
     def rows() -> Iterator[Row]:
         for fit in fits:
             group = wording.group_text(fit.group)
             for own in fit.specimens:
                 start = [own.name, fit.name, group, own.model, own.verdict]
-                cells = columns.cells(own.parameters | own.derived)
+                cells = columns.cells(*table(own))
                 yield [*start, *cells, own.statistics.n, own.statistics.r, " ".join(own.notes)]
 
     header = ["Test", "Fit", "Group", "Model", "Verdict", *columns.header, "n", "r", "Notes"]

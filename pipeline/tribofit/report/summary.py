@@ -23,6 +23,7 @@ class Answer(NamedTuple):
     figures: list[tuple[str, Shown]]
     basis: str
     anchor: str
+    alerted: bool
 
 
 class Concern(NamedTuple):
@@ -58,6 +59,7 @@ def forecast_results(forecast: Forecast, results: Results) -> dict[str, Shown]:
 
 
 def forecast_answers(results: Results) -> list[Answer]:
+    alerted = {concern.anchor for concern in _alerts(results)}
     answers = []
     for index, forecast in enumerate(results.forecasts):
         shown = forecast_results(forecast, results)
@@ -71,6 +73,7 @@ def forecast_answers(results: Results) -> list[Answer]:
                 [] if forecast.verdict == "failed" else figures,
                 _forecast_basis(forecast, results.fits),
                 f"forecast-{index}",
+                f"forecast-{index}" in alerted,
             )
         )
     return answers
@@ -88,6 +91,7 @@ def _forecast_basis(forecast: Forecast, fits: list[Fit]) -> str:
 
 
 def fit_answers(results: Results) -> list[Answer]:
+    alerted = {concern.anchor for concern in _alerts(results)}
     return [
         Answer(
             fit.name,
@@ -100,6 +104,7 @@ def fit_answers(results: Results) -> list[Answer]:
             ],
             f"From {fit.model} on {wording.basis(fit)}",
             f"fit-{index}",
+            f"fit-{index}" in alerted,
         )
         for index, fit in enumerate(results.fits)
     ]
@@ -125,8 +130,8 @@ def concerns(results: Results) -> list[Concern]:
 
 def _alerts(results: Results) -> Iterator[Concern]:
     alerts = list(results.alerts)
+    listed = {(alert.kind, alert.message) for alert in alerts}
     for forecast in results.forecasts:
-        listed = {(alert.kind, alert.message) for alert in results.alerts}
         alerts += [
             alert.model_copy(update={"name": forecast.name, "group": forecast.group})
             for alert in forecast.alerts
@@ -167,7 +172,9 @@ def _files(results: Results) -> Iterator[Concern]:
 
 def reasons(file: FileResult) -> list[str]:
     """A file's notes, for where its name already stands beside them."""
-    return [re.sub(rf"^{re.escape(file.path)}[:,] ", "", note) for note in file.notes]
+    named = (f"{file.path}: ", f"{file.path}, ")
+    notes = [note[len(file.path) + 2 :] if note.startswith(named) else note for note in file.notes]
+    return [re.sub("^(line|column)", lambda place: place[0].title(), note) for note in notes]
 
 
 def _tests(results: Results) -> Iterator[Concern]:

@@ -157,12 +157,18 @@ def standings(comparison: Comparison) -> list[Standing]:
         of_better, of_worse = _RELATIONS[difference.significant]
         against[better][of_better].append(worse + 1)
         against[worse][of_worse].append(better + 1)
+
+    def named(ranks: list[int]) -> str:
+        if len(ranks) > 2:
+            return f"ranks {_rank_list(ranks)}"
+        return " and ".join(wording.group_text(comparison.ranking[r - 1].group) for r in ranks)
+
     return [
         Standing(
             wording.group_text(entry.group),
             show(entry.value, unit),
             entry.specimens,
-            [f"{relation} {_rank_list(ranks)}" for relation, ranks in relations.items()],
+            [f"{relation} {named(ranks)}" for relation, ranks in relations.items()],
         )
         for entry, relations in zip(comparison.ranking, against, strict=True)
     ]

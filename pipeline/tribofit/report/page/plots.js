@@ -132,10 +132,27 @@
       title: { text: asText(title), standoff: 8 },
       type: log ? "log" : "linear",
       range: limits?.map((limit) => (log ? Math.log10(limit) : limit)),
-      automargin: true, exponentformat: "power", minexponent: 4, minorloglabels: "complete",
+      automargin: true, exponentformat: "power", minexponent: 4,
       showline: true, linecolor: QUIET, ticks: "outside", ticklen: 4, tickcolor: QUIET,
       gridcolor: GRID, zerolinecolor: "#c5cdd5",
     };
+  }
+
+  // Left to itself, plotly marks 200 and 5000 on a logarithmic axis as a bare 2 and 5.
+  function logTicks({ log, limits }, values) {
+    const shown = limits ?? values.filter((value) => value > 0);
+    if (!log || !shown.length) return {};
+    const low = Math.log10(shown.reduce((a, b) => Math.min(a, b)));
+    const high = Math.log10(shown.reduce((a, b) => Math.max(a, b)));
+    if (high - low < 0.8) return { minorloglabels: "complete" };
+    if (high - low > 3) return { dtick: Math.ceil((high - low) / 7) };
+    return { dtick: "D2", minorloglabels: "complete", tickformat: low > -4 && high < 5 ? "~g" : "" };
+  }
+
+  function reachOf(trace, name) {
+    const bars = name === "y" && trace.error_y;
+    if (!bars) return trace[name];
+    return trace.y.flatMap((y, i) => [y - bars.arrayminus[i], y + bars.array[i]]);
   }
 
   function categoryAxis(names) {
@@ -176,6 +193,7 @@
 
   function plot(figure, { font, width, height }) {
     const traces = data(figure);
+    const ticks = (name) => logTicks(figure[name], traces.flatMap((trace) => reachOf(trace, name)));
     const layout = {
       width, height,
       font: { family: "Arial, Helvetica, sans-serif", size: font, color: INK },
@@ -184,8 +202,8 @@
       legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal", font: { size: font - 1 } },
       hovermode: "closest",
       hoverlabel: { namelength: -1 },
-      xaxis: { ...axis(figure.x), ...(figure.categories && categoryAxis(figure.categories)) },
-      yaxis: { ...axis(figure.y), ...(figure.equal && { scaleanchor: "x" }) },
+      xaxis: { ...axis(figure.x), ...ticks("x"), ...(figure.categories && categoryAxis(figure.categories)) },
+      yaxis: { ...axis(figure.y), ...ticks("y"), ...(figure.equal && { scaleanchor: "x" }) },
       shapes: figure.marks.map(markShape),
       annotations: figure.marks.map((mark) => markLabel(mark, figure, font)),
     };

@@ -1,0 +1,147 @@
+import base64
+import json
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from tests.report import made_up
+from tribofit.charts import Axis, Chart, Series
+from tribofit.errors import StudyError
+from tribofit.report import figures, views, write_fit_plot, write_report
+from tribofit.results import Comparison, Contender, Difference, Fit, Quantity, Results
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def written(results, folder):
+    """The page without its scripts, and the data of its figures."""
+    write_report(results, folder / "report.html")
+    page, _, rest = (folder / "report.html").read_text("utf-8").partition('id="figures">')
+    return page, json.loads(rest.partition("</script>")[0] or "[]")
+
+
+def unpack(text):
+    return np.frombuffer(base64.b64decode(text[3:]), dtype="<" + text[:2])
+
+
+def chart_of(*series, unit="1", log=False):
+    y = Axis(label="y", unit=unit, log=log)
+    return Chart(key="k", title="t", x=Axis(label="x"), y=y, series=list(series))
+
+
+def test_a_thousand_logs_fit_in_15_mb_with_every_spike(tmp_path):
+    _, drawn = written(made_up.study(tests=1000, points=900), tmp_path)
+    assert (tmp_path / "report.html").stat().st_size < 15e6
+    friction = [unpack(f["series"][0]["y"]) for f in drawn if f["title"] == "Friction"]
+    assert len(friction) == 1000
+    assert all(150 < len(y) < 900 and y.max() == np.float32(made_up.SPIKE) for y in friction)
+
+
+def test_a_small_study_is_not_thinned(tmp_path):
+    _, drawn = written(made_up.study(points=900), tmp_path)
+    assert {len(unpack(f["series"][0]["y"])) for f in drawn if f["title"] == "Friction"} == {900}
+
+
+def test_the_report_says_which_tests_it_leaves_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "MOST_TESTS", 4)
+    results = made_up.study(tests=10)
+    for specimen in results.specimens[:6]:
+        specimen.charts = []
+    page, _ = written(results, tmp_path)
+    assert "shows 4 of the 10 tests" in page
+    assert re.findall(r'test" data-name="\w+_(\d)"', page) == ["6", "7", "8", "9"]
+
+
+def test_a_fit_is_drawn_over_its_own_specimen_only():
+    results = made_up.study()
+    del results.fits[0].specimens[0]
+    styles = [
+        [[series.style for series in chart.series] for chart, _ in view.charts]
+        for view in views.specimen_views(results)
+    ]
+    assert styles[0] == [["trace"], ["trace"]]
+    assert styles[1] == [["trace"], ["trace", "confidence", "curve"]]
+
+
+def test_a_fit_on_other_axes_gets_a_figure_of_its_own():
+    results = made_up.study()
+    results.fits[0].specimens[0].charts[0].x = Axis(label="Time", unit="s")
+    assert [len(chart.series) for chart, _ in views.specimen_views(results)[0].charts] == [1, 1, 2]
+
+
+def test_a_small_change_on_a_large_offset_survives():
+    mass = 0.1234567 - 1e-9 * np.arange(5)
+    chart = chart_of(Series(label="", style="points", x=np.arange(5), y=mass), unit="kg")
+    [figure] = json.loads(figures.to_json([figures.prepare(chart)], room=10_000))
+    assert figure["y"]["title"] == "y [g]"
+    assert np.diff(unpack(figure["series"][0]["y"])) == pytest.approx(-1e-6)
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_vast_band_does_not_flatten_the_data(log):
+    x = np.arange(1.0, 11)
+    curve = Series(label="Fit", style="curve", x=x, y=x)
+
+    def limits(factor):
+        band = Series(label="Band", style="confidence", x=x, low=x / factor, high=x * factor)
+        return figures.prepare(chart_of(curve, band, log=log))["y"].get("limits")
+
+    assert limits(1.5) is None
+    low, high = limits(1e9)
+    assert low < 1 and 10 < high < 1000
+
+
+def test_a_comparison_tells_significant_from_unclear_and_untestable():
+    ranking = [
+        Contender(group={"oil": oil}, value=Quantity(value=1), specimens=3) for oil in "ABCD"
+    ]
+    verdicts = {1: False, 2: True, 3: None}
+    differences = [
+        Difference(first=0, second=other, p_value=None, significant=significant)
+        for other, significant in verdicts.items()
+    ]
+    rows = views.standings(Comparison(quantity="k_w", ranking=ranking, differences=differences))
+    assert rows[0].against == [
+        "No clear difference from B",
+        "Significantly better than C",
+        "Too few tests to compare with D",
+    ]
+    assert rows[2].against == ["Significantly worse than A"]
+
+
+def test_empty_results_make_a_small_page(tmp_path):
+    page, drawn = written(Results(), tmp_path)
+    assert "no calibration and no forecast" in page
+    assert drawn == [] and len(page) < 50_000
+
+
+def test_the_same_results_give_the_same_file(tmp_path):
+    assert written(made_up.study(), tmp_path) == written(made_up.study(), tmp_path)
+
+
+def test_svg_puts_points_where_their_axes_say(tmp_path):
+    points = Series(label="Measured", style="points", x=[0, 4, 10], y=[1e-6, 30e-6, 50e-6])
+    write_fit_plot(Fit(model="archard", charts=[chart_of(points, unit="m")]), tmp_path / "f.svg")
+    drawing = ElementTree.parse(tmp_path / "f.svg")
+    labels = {node.text: node.attrib for node in drawing.iter(SVG + "text")}
+    x, y = re.findall(r"M([\d.]+) ([\d.]+)", drawing.find(f"{SVG}g/{SVG}path").get("d"))[1]
+    assert "y [µm]" in labels
+    assert (x, float(y)) == (labels["4"]["x"], pytest.approx(float(labels["30"]["y"]), abs=5))
+
+
+def test_text_from_files_stays_text_in_svg(tmp_path):
+    charts = [*made_up.every_style(made_up.MARKUP), chart_of()]
+    write_fit_plot(Fit(model="line", notes=["\x01"], charts=charts), tmp_path / "f.svg")
+    drawing = ElementTree.parse(tmp_path / "f.svg")
+    tags = {node.tag.removeprefix(SVG) for node in drawing.iter()}
+    assert tags == {"svg", "defs", "pattern", "path", "rect", "text", "clipPath", "g"}
+    assert made_up.MARKUP in {node.text for node in drawing.iter()}
+    assert not any("nan" in node.get("d") for node in drawing.iter(SVG + "path"))
+
+
+def test_an_ending_that_cannot_be_written_is_refused(tmp_path):
+    with pytest.raises(StudyError, match=r"'fit\.png'.*\.svg or \.html"):
+        write_fit_plot(Fit(model="line"), tmp_path / "fit.png")
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,76 @@
+import zipfile
+
+import numpy as np
+import pytest
+from python_calamine import CalamineWorkbook
+
+from tests.report.made_up import about, study
+from tribofit.report import write_workbook
+from tribofit.results import Fit, Results
+
+
+def tables(results, folder):
+    write_workbook(results, folder / "results.xlsx")
+    book = CalamineWorkbook.from_path(folder / "results.xlsx")
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    return {
+        name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+        for name, rows in sheets.items()
+    }
+
+
+def test_numbers_are_numbers_in_trade_units_with_every_digit(tmp_path):
+    book = tables(study(), tmp_path)
+    b10 = book["Forecasts"][1]
+    assert (b10["Group"], b10["Result"], b10["Unit"]) == ("Bronze", "b10_time", "h")
+    assert [b10["Value"], b10["Low (95 %)"]] == pytest.approx([2000, 2000 / 1.5], rel=1e-14)
+    assert (book["Fits"][0]["Value"], book["Fits"][0]["Unit"]) == (pytest.approx(2e-5), "mm³/(N·m)")
+    test = book["Tests"][0]
+    assert test["temperature [°C]"] == pytest.approx(23)
+    assert test["wear_rate high [µm/km]"] == pytest.approx(21)
+    assert (test["latent_period [s]"], test["friction_settled"]) == ("", "yes")
+    assert [row["k_w [mm³/(N·m)]"] for row in book["Test fits"]] == pytest.approx([2e-5] * 4)
+    assert [row["Status"] for row in book["Files"]] == ["accepted"] * 4 + ["rejected"]
+    assert book["Differences"][0]["Significant"] == "yes"
+    assert len(book["History"]) == 4 and len(book["Laws ranked"]) == 4
+
+
+def test_a_temperature_is_shifted_but_its_error_is_not(tmp_path):
+    fit = Fit(model="transitions", parameters={"t_1": about(400.0, "K", 1.01)})
+    row = tables(Results(fits=[fit]), tmp_path)["Fits"][0]
+    assert (row["Value"], row["Standard error"]) == pytest.approx((126.85, 2.0))
+
+
+def test_a_curve_keeps_the_units_of_its_columns(tmp_path):
+    own = Fit(name="a", model="sinusoid", parameters={"offset": about(400.0, "K")})
+    wear = study().fits[0]
+    book = tables(Results(fits=[own.model_copy(update={"specimens": [own]}), wear]), tmp_path)
+    assert (book["Fits"][0]["Value"], book["Fits"][0]["Unit"]) == (400, "K")
+    assert book["Test fits"][0]["offset [K]"] == 400
+    assert book["Test fits"][1]["k_w [mm³/(N·m)]"] == pytest.approx(2e-5)
+
+
+def test_each_step_of_a_stepped_test_is_a_row(tmp_path):
+    results = study()
+    results.specimens[1].points = {"speed": np.array([0.1, 0.2]), "load": np.array([50, np.nan])}
+    assert tables(results, tmp_path)["Steps"] == [
+        {"Test": "PEEK_1", "speed [m/s]": 0.1, "load [N]": 50},
+        {"Test": "PEEK_1", "speed [m/s]": 0.2, "load [N]": ""},
+    ]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "{=A1}", "mailto:a", "007", "<r>&</r>", "Сталь 45"])
+def test_text_from_files_stays_text(tmp_path, text):
+    assert tables(study(text=text), tmp_path)["Tests"][1]["material"].strip() == text
+    with zipfile.ZipFile(tmp_path / "results.xlsx") as archive:
+        content = b"".join(archive.read(name) for name in archive.namelist() if "sheet" in name)
+    assert b"<f>" not in content and b"<f " not in content and b"<hyperlink" not in content
+
+
+def test_empty_results_give_a_workbook_with_no_empty_sheets(tmp_path):
+    assert list(tables(Results(), tmp_path)) == ["About"]
+
+
+def test_a_file_that_cannot_be_written_is_an_os_error(tmp_path):
+    with pytest.raises(OSError):
+        write_workbook(study(), tmp_path / "missing" / "results.xlsx")
