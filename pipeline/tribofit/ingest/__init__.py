@@ -1,0 +1,25 @@
+"""From a study's files to measurements: conditions, validation and derived channels."""
+
+from tribofit.ingest.conditions import parse_conditions
+from tribofit.ingest.draft import draft_study
+from tribofit.ingest.inspection import Inspection, inspect_file
+from tribofit.ingest.loading import load, read_file
+from tribofit.ingest.options import IngestOptions
+from tribofit.ingest.stated import Stated, stated_conditions, support_files
+from tribofit.validation import check_name, facts, fingerprint
+
+__all__ = [
+    "IngestOptions",
+    "Inspection",
+    "Stated",
+    "check_name",
+    "draft_study",
+    "facts",
+    "fingerprint",
+    "inspect_file",
+    "load",
+    "parse_conditions",
+    "read_file",
+    "stated_conditions",
+    "support_files",
+]

@@ -1,0 +1,255 @@
+"""Channels that a file lacks, from those that it has."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tribofit.channels import CHANNELS
+from tribofit.measurement import Column, Measurement
+from tribofit.validation.order import never_falls
+from tribofit.validation.rows import Floats, clock_of, idle, level, specimen_rows, spread
+from tribofit.validation.rules import COUNTERS, valid_range
+from tribofit.validation.wording import show, words
+
+
+class Rule(NamedTuple):
+    """`formula` takes the inputs in SI, each an array or one number.
+
+    With `along`, the formula is a rate that is summed over that counter.
+    """
+
+    target: str
+    inputs: tuple[str, ...]
+    formula: Callable[..., Any]
+    source: str
+    along: str | None = None
+
+
+def _coefficient(force: Floats | float, load: Floats | float) -> Floats:
+    unloaded = idle(load) if isinstance(load, np.ndarray) else load == 0
+    return np.abs(force) / np.where(unloaded, np.nan, load)
+
+
+# Tried in order, so a rule may use what those above it give. Of two rules for one channel the
+# first wins: a stroke comes before a radius, which a reciprocating rig may list but not use.
+# fmt: off
+RULES = (
+    Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2"),
+    Rule("contact_area", ("pin_diameter",), lambda d: math.pi * d**2 / 4, "π pin diameter² / 4"),
+    Rule("load", ("pressure", "contact_area"), np.multiply, "pressure × contact area"),
+    Rule("pressure", ("load", "contact_area"), np.divide, "load / contact area"),
+    Rule("friction_force", ("friction_torque", "track_radius"), np.divide,
+         "friction torque / track radius"),
+    Rule("friction_coefficient", ("friction_force", "load"), _coefficient,
+         "|friction force| / load"),
+    Rule("friction_force", ("friction_coefficient", "load"), np.multiply,
+         "friction coefficient × load"),
+    Rule("speed", ("slide_roll_ratio", "rolling_speed"), np.multiply,
+         "slide-roll ratio × rolling speed"),
+    Rule("speed", ("stroke", "frequency"), lambda s, f: 2 * s * f, "2 stroke × frequency"),
+    Rule("speed", ("stroke", "rotational_speed"), lambda s, w: s * abs(w) / math.pi,
+         "2 stroke × turns of the crank a second"),
+    Rule("speed", ("rotational_speed", "track_radius"), np.multiply,
+         "rotational speed × track radius"),
+    Rule("distance", ("stroke",), lambda s: 2 * s, "2 stroke × cycles", "cycles"),
+    Rule("distance", ("track_radius",), lambda r: math.tau * r, "2π track radius × cycles",
+         "cycles"),
+    Rule("distance", ("stroke", "frequency"), lambda s, f: 2 * s * f,
+         "2 stroke × frequency × time", "time"),
+    Rule("distance", ("speed",), abs, "speed × time", "time"),
+    Rule("cycles", ("frequency",), abs, "frequency × time", "time"),
+    Rule("cycles", ("rotational_speed",), lambda w: abs(w) / math.tau, "rotational speed × time",
+         "time"),
+    Rule("time", ("speed",), lambda v: np.divide(1, abs(v)), "distance / speed", "distance"),
+)
+# fmt: on
+
+
+class Lack(NamedTuple):
+    """A file that has `given` would give `targets`, but for the condition `needed`."""
+
+    targets: tuple[str, ...]
+    given: tuple[str, ...]
+    needed: str
+    example: str
+
+
+_LACKS = (
+    Lack(("friction_coefficient",), ("friction_force",), "load", 'load = "50 N"'),
+    Lack(("friction_coefficient",), ("friction_torque",), "track_radius", 'track_radius = "20 mm"'),
+    Lack(("speed", "distance"), ("frequency",), "stroke", 'stroke = "10 mm"'),
+    Lack(("speed", "distance"), ("rotational_speed",), "track_radius", 'track_radius = "20 mm"'),
+    Lack(("distance",), ("time", "wear_depth"), "speed", 'speed = "0.5 m/s"'),
+    Lack(("pressure",), ("wear_depth",), "load", 'load = "50 N"'),
+    Lack(("pressure",), ("wear_depth",), "contact_area", 'pin_diameter = "8 mm"'),
+)
+_STEADY_LOAD_SPREAD = 0.02
+_WINDOWS_OF_A_LOG = 200
+_MOST_READINGS = 20  # more rows than this, at different times, are a log
+
+
+def derive_channels(measurement: Measurement) -> None:
+    """Adds what can be derived, in place, and says in `unresolved` what a missing one needs."""
+    with np.errstate(all="ignore"):
+        _load_from_friction(measurement)
+        for rule in RULES:
+            _apply(measurement, rule)
+        _speed_from_distance(measurement)
+    _explain_lacks(measurement)
+
+
+def spread_total(measurement: Measurement, counter: str, total: float) -> None:
+    """Spreads a test's stated duration, distance or cycles evenly along the counter it logs."""
+    clock = clock_of(measurement)
+    if clock is None or counter in measurement.columns:
+        return
+    values = np.empty(len(measurement.table))
+    with np.errstate(all="ignore"):
+        for rows in specimen_rows(measurement):
+            elapsed = _elapsed(measurement.channel(clock)[rows])
+            values[rows] = total * elapsed / np.fmax.reduce(elapsed)
+    _put(measurement, counter, values, f"the stated {counter}, in proportion to {clock}")
+
+
+def _value(measurement: Measurement, channel: str) -> Floats | float | None:
+    if channel in measurement.columns:
+        return measurement.channel(channel)
+    # In a table that has a counter, another counter among the conditions is the planned total.
+    if channel in COUNTERS and clock_of(measurement):
+        return None
+    value = measurement.conditions.get(channel)
+    return np.float64(value) if isinstance(value, float) else None
+
+
+def _knows(measurement: Measurement, channel: str) -> bool:
+    return channel in measurement.columns or _value(measurement, channel) is not None
+
+
+def _apply(measurement: Measurement, rule: Rule) -> None:
+    needs = (*rule.inputs, rule.along) if rule.along else rule.inputs
+    if _knows(measurement, rule.target) or not all(_knows(measurement, name) for name in needs):
+        return
+    values = rule.formula(*(_value(measurement, name) for name in rule.inputs))
+    if rule.along:
+        values = _accumulate(measurement, values, rule.along)
+    typical = level(np.atleast_1d(values))
+    if typical > valid_range(rule.target).high:
+        problem = (
+            f"The {words(rule.target)} from {rule.source} would be {show(rule.target, typical)}, "
+            "which is impossible. Check these quantities and their units."
+        )
+        measurement.notes.append(problem)
+        measurement.unresolved[rule.target] = problem
+    else:
+        _put(measurement, rule.target, values, rule.source)
+
+
+def _put(measurement: Measurement, channel: str, values: Floats | float, source: str) -> None:
+    finite = np.isfinite(values)
+    if not finite.any():
+        return
+    if np.ndim(values):
+        measurement.table[channel] = values if finite.all() else np.where(finite, values, np.nan)
+        measurement.columns[channel] = Column(source, CHANNELS[channel].unit, derived=True)
+    else:
+        measurement.conditions[channel] = float(values)
+    measurement.unresolved.pop(channel, None)
+
+
+def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) -> Floats | float:
+    """The sum of `rate` along a counter, for each specimen. A row's rate holds up to that row."""
+    if counter not in measurement.columns:
+        return rate * float(measurement.conditions[counter])
+    counts = measurement.channel(counter)
+    rates, total = np.broadcast_to(rate, counts.shape), np.full(len(counts), np.nan)
+    for rows in specimen_rows(measurement):
+        elapsed = _elapsed(counts[rows])
+        if _is_one_test(elapsed):
+            total[rows] = _running_sum(rates[rows], elapsed)
+        else:
+            total[rows] = rates[rows] * elapsed
+    return total
+
+
+def _running_sum(rates: Floats, elapsed: Floats) -> Floats:
+    counted, known = np.isfinite(elapsed), np.isfinite(rates)
+    if not known.any():
+        return np.full(len(rates), np.nan)
+    if not known.all():
+        positions = np.arange(len(rates))
+        rates = np.interp(positions, positions[known], rates[known])
+    total = np.full(len(rates), np.nan)
+    total[counted] = np.cumsum(rates[counted] * np.diff(elapsed[counted], prepend=0))
+    return total
+
+
+def _elapsed(counts: Floats) -> Floats:
+    """A counter from the start of sliding: zero, unless it is a clock or a pre-trigger."""
+    first, last = np.fmin.reduce(counts), np.fmax.reduce(counts)
+    is_clock = len(counts) > _MOST_READINGS and first > last - first
+    return counts - first if is_clock or first < 0 else counts
+
+
+def _is_one_test(elapsed: Floats) -> bool:
+    """False for a list of results, in which each row is a test with a duration of its own."""
+    elapsed = elapsed[np.isfinite(elapsed)]
+    stamps = len(np.unique(elapsed[spread(len(elapsed))]))
+    return stamps > _MOST_READINGS or (never_falls(elapsed) and stamps == len(elapsed))
+
+
+def _load_from_friction(measurement: Measurement) -> None:
+    """A rig that logs both force and coefficient was told its dead weight."""
+    logged = {"friction_force", "friction_coefficient"} <= measurement.columns.keys()
+    if not logged or any(_knows(measurement, name) for name in ("load", "pressure")):
+        return
+    rows = spread(len(measurement.table))
+    coefficient = measurement.channel("friction_coefficient")[rows]
+    loads = np.abs(measurement.channel("friction_force")[rows]) / coefficient
+    loads = loads[np.isfinite(loads) & ~idle(coefficient)]
+    if not len(loads):
+        return
+    low, load, high = np.quantile(loads, [0.1, 0.5, 0.9])
+    if high - low < _STEADY_LOAD_SPREAD * load:
+        _put(measurement, "load", load, "")
+        measurement.notes.append(
+            f"The load is not recorded; friction force over coefficient gives {show('load', load)}."
+        )
+
+
+def _speed_from_distance(measurement: Measurement) -> None:
+    if _knows(measurement, "speed"):
+        return
+    time, distance = _value(measurement, "time"), _value(measurement, "distance")
+    if time is None or distance is None:
+        return
+    speed = distance / time
+    if isinstance(time, np.ndarray) and isinstance(distance, np.ndarray):
+        for rows in specimen_rows(measurement):
+            if len(time[rows]) > 1 and _is_one_test(time[rows]):
+                speed[rows] = _slope(time[rows], distance[rows])
+    _put(measurement, "speed", speed, "distance / time")
+
+
+def _slope(time: Floats, distance: Floats) -> Floats:
+    """Over the last few rows, since a counter moves in steps. The first rows share one value."""
+    window = max(1, len(time) // _WINDOWS_OF_A_LOG)
+    slope = (distance[window:] - distance[:-window]) / (time[window:] - time[:-window])
+    # A counter that jitters or is reset has not slid backwards.
+    slope[slope < 0] = np.nan
+    return np.concatenate([np.full(window, slope[0]), slope])
+
+
+def _explain_lacks(measurement: Measurement) -> None:
+    unresolved = measurement.unresolved
+    for lack in _LACKS:
+        if measurement.has(lack.needed) or not all(map(measurement.has, lack.given)):
+            continue
+        for target in lack.targets:
+            if not measurement.has(target) and target not in unresolved:
+                unresolved[target] = unresolved.get(lack.needed) or (
+                    f"The {words(target)} needs the {words(lack.needed)}, which the file does "
+                    f"not give. State it, as in `conditions = {{ {lack.example} }}` in a study or "
+                    f"`--set {lack.example.replace(' ', '').replace(chr(34), '')}` in a command."
+                )

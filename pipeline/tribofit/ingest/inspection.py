@@ -1,0 +1,66 @@
+"""What was understood of one file: the result of `tribofit inspect`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tribofit.channels import CHANNELS
+from tribofit.ingest.conditions import is_number
+from tribofit.ingest.loading import open_file
+from tribofit.measurement import PLAIN, Measurement
+from tribofit.records import Number, Record
+from tribofit.results import Conditions
+
+
+class ChannelSummary(Record):
+    """`source` is the file's header, or how the channel was derived. Text has no figures."""
+
+    source: str
+    unit: str | None
+    mean: Number = None
+    min: Number = None
+    max: Number = None
+
+
+class Inspection(Record):
+    """Figures are in SI, over all data rows; only a cell that cannot be right is left out."""
+
+    format: str
+    rows: int
+    channels: dict[str, ChannelSummary]
+    other_columns: list[str]  # headers that are no channel; curves and formulas can use them
+    conditions: Conditions
+    notes: list[str]
+
+
+def inspect_file(
+    path: str | Path, *, conditions: Mapping[str, str | float] | None = None, **read_options: Any
+) -> Inspection:
+    """Describes any readable table. Takes the same arguments as `read_file`."""
+    keys = {**read_options, "conditions": conditions or {}}
+    measurement = open_file(Path(path), keys, keep_rows=True)
+    columns = measurement.columns
+    return Inspection(
+        format=measurement.format,
+        rows=len(measurement.table),
+        channels={name: _summary(measurement, name) for name in CHANNELS if name in columns},
+        other_columns=[key.removeprefix(PLAIN) for key in columns if key not in CHANNELS],
+        conditions=measurement.conditions,
+        notes=list(dict.fromkeys([*measurement.notes, *measurement.unresolved.values()])),
+    )
+
+
+def _summary(measurement: Measurement, channel: str) -> ChannelSummary:
+    summary = ChannelSummary(
+        source=measurement.columns[channel].source, unit=CHANNELS[channel].unit
+    )
+    if is_number(channel):
+        values = measurement.channel(channel)
+        values = values[np.isfinite(values)]
+        if len(values):
+            summary.mean, summary.min, summary.max = map(
+                float, (values.mean(), values.min(), values.max())
+            )
+    return summary

@@ -1,0 +1,140 @@
+"""Stated conditions beat the file's own, and a disagreement becomes a note."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from tribofit.channels import CHANNELS
+from tribofit.ingest.conditions import differs, is_number, specimen_key
+from tribofit.ingest.stated import Stated
+from tribofit.measurement import PLAIN, Column, Measurement
+from tribofit.results import Conditions
+from tribofit.validation.rows import Floats, idle, level, quantile, running_values
+from tribofit.validation.rules import COUNTERS, DRIVE, READINGS
+from tribofit.validation.table import set_aside
+from tribofit.validation.wording import show, words
+
+# One number cannot stand for a column of these; it is the test's total, or its name.
+_NEVER_CONSTANT = frozenset((*COUNTERS, *READINGS, "specimen", "step"))
+_STEADY_SPREAD = 0.1
+
+
+def apply_stated(measurement: Measurement, stated: Stated) -> Conditions:
+    """Puts the stated conditions into the measurement; returns those that hold for all of it."""
+    measurement.notes += stated.notes
+    conditions = stated.conditions
+    if stated.specimens:
+        conditions = _apply_sheet(measurement, stated) | conditions
+    for name, value in _with_equivalents(conditions).items():
+        _override(measurement, name, value)
+    return conditions
+
+
+def _with_equivalents(conditions: Conditions) -> Conditions:
+    """A stated diameter must also beat the radius or the area that the file records."""
+    equivalents: Conditions = {}
+    if isinstance(diameter := conditions.get("track_diameter"), float):
+        equivalents["track_radius"] = diameter / 2
+    if isinstance(diameter := conditions.get("pin_diameter"), float):
+        equivalents["contact_area"] = math.pi * diameter**2 / 4
+    return equivalents | conditions
+
+
+def _override(measurement: Measurement, name: str, value: float | str) -> None:
+    recorded = _disagreement(measurement, name, value)
+    column_stays = name in measurement.columns and name in _NEVER_CONSTANT
+    if recorded is not None:
+        measurement.notes.append(
+            f"The {words(name)} is stated as {show(name, value)}, but the file has {recorded}. "
+            + ("The file's column is used." if column_stays else "The stated value is used.")
+        )
+    if name in measurement.columns and not column_stays:
+        _replace_column(measurement, name, value)
+    measurement.conditions[name] = value
+    measurement.unresolved.pop(name, None)
+
+
+def _disagreement(measurement: Measurement, name: str, value: float | str) -> str | None:
+    """What the file has instead of the stated value, if it has something else."""
+    if name not in measurement.columns:
+        recorded = measurement.conditions.get(name, value)
+        return show(name, recorded) if differs(value, recorded) else None
+    if isinstance(value, str):
+        others = [str(t) for t in measurement.table[name].dropna().unique() if differs(value, t)]
+        return show(name, others[0]) if others else None
+    values = measurement.channel(name)
+    if name in READINGS or np.isnan(values).all():
+        return None
+    if name in COUNTERS:
+        total = float(np.nanmax(values))
+        return show(name, total) if differs(value, total) else None
+    low, typical, high = (quantile(running_values(values), share) for share in (0.1, 0.5, 0.9))
+    if high - low > _STEADY_SPREAD * typical:
+        return f"{show(name, low)} to {show(name, high)}"
+    return show(name, typical) if differs(abs(value), typical) else None
+
+
+def _replace_column(measurement: Measurement, name: str, value: float | str) -> None:
+    measured = measurement.channel(name) if name in DRIVE else None
+    set_aside(measurement, name)
+    if measured is None or isinstance(value, str):
+        return
+    # A sensor that is roughly right still knows when the rig stood still or reversed.
+    if abs(value) / 10 < level(measured) < abs(value) * 10:
+        signs = np.where(measured < 0, -1.0, 1.0) if name != "load" else 1.0
+        _add_column(measurement, name, np.where(idle(measured), 0.0, value * signs), "stated")
+
+
+def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, source: str) -> None:
+    measurement.table[key] = cells
+    unit = CHANNELS[key].unit if key in CHANNELS else None
+    measurement.columns[key] = Column(source, unit, derived=True)
+    measurement.unresolved.pop(key, None)
+
+
+def _apply_sheet(measurement: Measurement, stated: Stated) -> Conditions:
+    """Joins the sheet on the specimens that the file names: as conditions for one, else columns."""
+    if "specimen" in measurement.columns:
+        names = list(measurement.table["specimen"].dropna().unique())
+    else:
+        names = [
+            measurement.conditions[key] for key in measurement.conditions.keys() & {"specimen"}
+        ]
+    rows = {name: stated.specimens.get(specimen_key(name)) for name in names}
+    listed = {name: row for name, row in rows.items() if row is not None}
+    if not names or len(listed) < len(rows):
+        absent = ", ".join(f"'{name}'" for name in rows if name not in listed) or "this file"
+        measurement.notes.append(f"The sheet of specimens has no row for {absent}.")
+    if len(rows) == 1:
+        return next(iter(listed.values()), {})
+    listed = {name: _with_equivalents(row) for name, row in listed.items()}
+    for name in dict.fromkeys(name for row in listed.values() for name in row):
+        if name not in stated.conditions and name != "specimen":
+            values = {specimen: row[name] for specimen, row in listed.items() if name in row}
+            _override_by_specimen(measurement, name, values)
+    return {}
+
+
+def _override_by_specimen(measurement: Measurement, name: str, values: Conditions) -> None:
+    key = name if name in CHANNELS else PLAIN + name
+    specimens = measurement.table["specimen"]
+    cells = specimens.map(values).astype(float if is_number(name) else "str")
+    if name in (*COUNTERS, *READINGS):  # a total, which belongs to a specimen's last row
+        if key in measurement.columns:
+            measurement.notes.append(f"The file's own {words(name)} is used, not the sheet's.")
+            return
+        cells = cells.mask(specimens.duplicated(keep="last").to_numpy())
+    elif key in measurement.columns:
+        own = measurement.table[key]
+        typical = own.groupby(specimens.to_numpy()).agg("median" if is_number(name) else "first")
+        for specimen, value in values.items():
+            if pd.notna(typical[specimen]) and differs(value, typical[specimen]):
+                measurement.notes.append(
+                    f"The {words(name)} of '{specimen}' is stated as {show(name, value)}, but the "
+                    f"file has {show(name, typical[specimen])}. The stated value is used."
+                )
+        cells = cells.where(cells.notna().to_numpy(), own.to_numpy())
+    elif name in measurement.conditions:
+        cells = cells.fillna(measurement.conditions.pop(name))
+    _add_column(measurement, key, cells, "sheet of specimens")

@@ -1,0 +1,99 @@
+"""Conditions from a file's name, by a pattern such as "{material}_{load}N_*"."""
+
+import re
+import unicodedata
+from functools import cache
+from pathlib import PurePath
+from typing import NamedTuple
+
+from tribofit.errors import InputError, StudyError
+from tribofit.ingest.conditions import check_key, is_number, is_unit_of, parse_conditions
+from tribofit.results import Conditions
+
+_TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")
+_FIELD = re.compile(r"\{\s*([^\W\d]\w*)\s*(?::([^{}]+))?\}")
+_NUMBER = r"(?<!\d)\d+(?:[.,p]\d+)?(?!\d)"
+_UNIT = r" ?(?:[^\W\d_]|[°%])"
+_LEADING_UNIT = re.compile(rf"(?:{_UNIT})+[23]?")
+_EXTENSION = re.compile(r"\.[^\W\d_]\w*$")
+
+
+class Field(NamedTuple):
+    name: str
+    unit: str = ""  # where the pattern gives it; otherwise it is in the name
+
+
+class NamePattern(NamedTuple):
+    text: str
+    regex: re.Pattern[str]
+    fields: list[Field]
+
+    def conditions(self, path: PurePath) -> Conditions:
+        """What the name says, with or without its extension. Raises InputError."""
+        name = unicodedata.normalize("NFC", "/".join(path.parts[-1 - self.text.count("/") :]))
+        match = self.regex.fullmatch(_EXTENSION.sub("", name)) or self.regex.fullmatch(name)
+        if match is None:
+            raise InputError(
+                f'The name does not match name_pattern = "{self.text}".',
+                "Change the pattern, or give the file a [data] section of its own.",
+            )
+        try:
+            found = zip(self.fields, match.groups(), strict=True)
+            return parse_conditions({field.name: _value(field, text) for field, text in found})
+        except StudyError as error:
+            raise InputError(
+                f'The name cannot be read by name_pattern = "{self.text}". {error}',
+                "A pattern can give a number its unit, as in {load}N or {load:N}.",
+            ) from None
+
+
+@cache
+def compile_pattern(text: str) -> NamePattern:
+    """Raises StudyError for a pattern that cannot work."""
+    text = unicodedata.normalize("NFC", text).replace("\\", "/")
+    tokens = [token for token in _TOKEN.split(text) if token]
+    regex, fields = "", []
+    for before, token, after in zip(["*", *tokens], tokens, [*tokens[1:], ""], strict=False):
+        if token.startswith("*"):
+            regex += "[^/]*?"
+        elif "{" in token or "}" in token:
+            field, expression = _compile_field(before, token, after)
+            regex += f"({expression})"
+            fields.append(field)
+        else:
+            regex += re.escape(token)
+    names = [field.name for field in fields]
+    if not names or len(set(names)) < len(names):
+        raise StudyError('Name each condition once, in braces, as in "{material}_{load}N_*".')
+    return NamePattern(text, re.compile(regex, re.IGNORECASE), fields)
+
+
+def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
+    parts = _FIELD.fullmatch(token)
+    if parts is None:
+        raise StudyError(f"'{token}' is not a field. Write one as {{load}} or {{load:N}}.")
+    name, unit = parts[1], (parts[2] or "").strip()
+    check_key(name)
+    if unit and not (is_number(name) and is_unit_of(name, unit)):
+        raise StudyError(f"'{unit}' is not a unit of {name}.")
+    if not is_number(name):
+        if after.startswith("*"):
+            raise StudyError(
+                f"{token} would take one letter, as a field takes the shortest match. "
+                f'Put what ends it before the star, as in "{token}_*".'
+            )
+        return Field(name), "[^/]+?"
+    # A hyphen is a minus only where the pattern has spelt out the separator before it.
+    number = _NUMBER if _TOKEN.fullmatch(before) else f"-?{_NUMBER}"
+    written = _LEADING_UNIT.match(after)
+    if not unit and written and is_unit_of(name, written[0].strip()):
+        unit = written[0].strip()
+    return Field(name, unit), number if unit else f"{number}(?:(?:{_UNIT})+[23]??)?"
+
+
+def _value(field: Field, text: str) -> str:
+    if not is_number(field.name):
+        return text.strip()
+    if re.match(r"-?[1-9]\d{0,2},\d{3}(?!\d)", text):
+        raise StudyError(f"The comma in '{text}' may mark decimals or thousands.")
+    return re.sub(r"(?<=\d)[,pP](?=\d)", ".", text) + f" {field.unit}".rstrip()

@@ -1,0 +1,160 @@
+"""A sensor that is dead, stuck for a while, or clipped at the end of its range."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tribofit.measurement import Measurement
+from tribofit.validation.rows import Floats, Mask, clock_of, idle, specimen_rows
+from tribofit.validation.rules import FRICTION
+from tribofit.validation.table import blank, set_aside
+from tribofit.validation.wording import show_cell
+
+# Forces come first: a coefficient is computed from them, and shares their faults.
+_WATCHED = ("friction_force", "friction_torque", "friction_coefficient", "wear_depth", "load")
+_LEAST_STUCK_ROWS = 30
+_LEAST_STUCK_SHARE = 0.05
+_LEAST_CLIPPED_ROWS = 10
+_LEAST_CLIPPED_SHARE = 0.005
+_PILE_UP = 3  # times as many readings on the last value as on the one before it
+# A coarse sensor dithers between two values, and rests on one without being at fault.
+_LEVELS_OF_A_LIVE_SENSOR = 3
+_REVERSALS_OF_A_LIVE_SENSOR = 5
+
+
+def check_sensors(measurement: Measurement) -> None:
+    """Notes each faulty sensor, and blanks the readings of a stuck one, in place."""
+    if clock_of(measurement) is None:
+        return
+    friction_at_fault = False
+    for channel in _WATCHED:
+        if channel not in measurement.columns or (friction_at_fault and channel in FRICTION):
+            continue
+        notes = len(measurement.notes)
+        _check_sensor(measurement, channel)
+        friction_at_fault |= len(measurement.notes) > notes
+
+
+def _check_sensor(measurement: Measurement, channel: str) -> None:
+    values, column = measurement.channel(channel), measurement.columns[channel]
+    if column.derived or not _may_be_faulty(values):
+        return
+    if values.min() == values.max():
+        _note_dead(measurement, channel)
+        return
+    live = _sliding(measurement) & np.isfinite(values)
+    for rows in specimen_rows(measurement):
+        positions = np.arange(len(values))[rows][live[rows]]
+        stuck = _stuck_stretches(values[positions])
+        for stretch in stuck:
+            _discard_stuck(measurement, channel, positions[stretch])
+        if not stuck and channel != "load":
+            _note_clipping(measurement, channel, positions)
+
+
+def _may_be_faulty(values: Floats) -> bool:
+    """A quick test that most healthy sensors pass: no long repeat, no pile at an extreme."""
+    if len(values) < _LEAST_STUCK_ROWS:
+        return False
+    extremes = np.fmax.reduce(values), np.fmin.reduce(values)
+    # Friction rests on zero while the rig stands still.
+    piles = (np.count_nonzero(values == extreme) for extreme in extremes if extreme != 0)
+    if max(piles, default=0) >= _least_clipped(len(values)):
+        return True
+    # Any stuck stretch spans one of these blocks.
+    size = _least_stuck(len(values)) // 2
+    blocks = values[: len(values) // size * size].reshape(-1, size)
+    return bool((blocks == blocks[:, :1]).all(axis=1).any())
+
+
+def _least_stuck(rows: int) -> int:
+    return max(_LEAST_STUCK_ROWS, int(_LEAST_STUCK_SHARE * rows))
+
+
+def _least_clipped(rows: int) -> int:
+    return max(_LEAST_CLIPPED_ROWS, int(_LEAST_CLIPPED_SHARE * rows))
+
+
+def _sliding(measurement: Measurement) -> Mask:
+    """The rows on which the rig slides under load, by the best sign that the table has."""
+    moving = np.ones(len(measurement.table), dtype=bool)
+    signs = [c for c in ("speed", "rotational_speed", *FRICTION) if c in measurement.columns]
+    for channel in signs[:1] + (["load"] if "load" in measurement.columns else []):
+        moving &= ~idle(measurement.channel(channel))
+    return moving
+
+
+def _stuck_stretches(values: Floats) -> list[slice]:
+    """Long runs of one value, next to readings that show the sensor's noise."""
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
+    stretches = []
+    for run in np.flatnonzero(np.diff(edges) >= _least_stuck(len(values))):
+        start, stop = edges[run], edges[run + 1]
+        before = values[max(0, start - _LEAST_STUCK_ROWS) : start]
+        after = values[stop : stop + _LEAST_STUCK_ROWS]
+        if _is_noisy(before if len(before) == _LEAST_STUCK_ROWS else after):
+            stretches.append(slice(start, stop))
+    return stretches
+
+
+def _is_noisy(values: Floats) -> bool:
+    steps = np.diff(values)
+    reversals = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
+    levels = len(np.unique(values))
+    return levels >= _LEVELS_OF_A_LIVE_SENSOR and reversals >= _REVERSALS_OF_A_LIVE_SENSOR
+
+
+def _note_dead(measurement: Measurement, channel: str) -> None:
+    if channel == "load":  # a dead weight or a set point
+        return
+    column = measurement.columns[channel]
+    reading = show_cell(channel, column, measurement.channel(channel)[0])
+    note = f"Column '{column.source}' reads {reading} on every row: the sensor is stuck or absent."
+    measurement.notes.append(note)
+    if channel == "wear_depth":  # or the specimen would count as one that did not wear
+        set_aside(measurement, channel)
+        measurement.unresolved[channel] = note
+
+
+def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> None:
+    column, lines = measurement.columns[channel], measurement.table.index[rows]
+    reading = show_cell(channel, column, measurement.channel(channel)[rows[0]])
+    note = (
+        f"Column '{column.source}' is stuck at {reading} for {len(rows)} rows, from line "
+        f"{lines[0]} to {lines[-1]}: the sensor froze, or is clipped at the end of its range."
+    )
+    if channel != "load":  # the load that was last read is still the best guess
+        cells = np.zeros(len(measurement.table), dtype=bool)
+        cells[rows] = True
+        for name in measurement.columns.keys() & (FRICTION if channel in FRICTION else {channel}):
+            blank(measurement, name, cells)
+        note += " These readings are left out."
+    measurement.notes.append(note)
+
+
+def _note_clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> None:
+    values, column = measurement.channel(channel)[rows], measurement.columns[channel]
+    if len(values) < _LEAST_STUCK_ROWS:
+        return
+    for sign in (1, -1):
+        at_limit = _clipped(sign * values)
+        limit = values[at_limit.argmax()]
+        # The least friction of a test is no limit of its sensor.
+        if at_limit.any() and (channel == "wear_depth" or sign * limit > 0):
+            measurement.notes.append(
+                f"Column '{column.source}' seems clipped at {show_cell(channel, column, limit)}: "
+                f"{at_limit.sum()} rows, from line {measurement.table.index[rows[at_limit][0]]}, "
+                "read exactly that and none reads beyond it. Results from it are too low."
+            )
+            return
+
+
+def _clipped(values: Floats) -> Mask:
+    """The readings that pile up on the largest value, if they reach it from many others."""
+    on_top = values == values.max()
+    pile = np.count_nonzero(on_top)
+    if not _least_clipped(len(values)) <= pile < len(values):
+        return np.zeros_like(on_top)
+    next_pile = np.count_nonzero(values == values[~on_top].max())
+    neighbours = values[~on_top & (np.roll(on_top, 1) | np.roll(on_top, -1))]
+    clipped = pile >= _PILE_UP * next_pile and len(np.unique(neighbours)) > _LEVELS_OF_A_LIVE_SENSOR
+    return on_top & clipped

@@ -1,0 +1,211 @@
+"""What becomes of a table's faults: a lost cell, a dropped row, a lost column or a rejection."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tribofit.errors import DamagedFileError, InputError
+from tribofit.measurement import PLAIN, Measurement
+from tribofit.validation.rows import Floats, Mask, clock_of, idle, is_log, specimen_rows
+from tribofit.validation.rules import COUNTERS, MAIN, READINGS, STAND_INS, few, valid_range
+from tribofit.validation.schema import Faults, find_faults
+from tribofit.validation.wording import count, show_cell, show_lines, words
+
+
+def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
+    """Blanks bad cells and sets broken columns aside, in place, and marks the rows to drop.
+
+    Everything is noted. A fault that spoils the whole test raises InputError if `strict`;
+    otherwise it costs its column alone.
+    """
+    rows = len(measurement.table)
+    if not rows:
+        raise DamagedFileError("The table has no data rows.", "Export the test again.")
+    faults = find_faults(measurement)
+    for channel in faults:
+        measurement.table[channel] = _numbers(measurement, channel)
+    _excuse_idle_rows(measurement, faults)
+
+    broken = {name for name, fault in faults.items() if _is_broken(measurement, name, fault)}
+    sound = measurement.columns.keys() - broken
+    bad_rows = np.zeros(rows, dtype=bool)
+    for channel, fault in faults.items():
+        if channel in broken:
+            needed = channel in MAIN and sound.isdisjoint(STAND_INS.get(channel, ()))
+            _give_up_column(measurement, channel, fault, reject=strict and needed)
+        else:
+            _check_order(measurement, channel, fault, strict)
+            bad_rows |= _mend_column(measurement, channel, fault)
+    if bad_rows.all():
+        raise DamagedFileError("No row of the table is whole.", "Export the test again.")
+    if bad_rows.any():
+        measurement.notes.append(f"In all, {bad_rows.sum()} of {rows} rows are dropped.")
+    return bad_rows
+
+
+def set_aside(measurement: Measurement, channel: str) -> None:
+    """Turns a channel into a plain column, as written, which only its header still finds."""
+    column = measurement.columns.pop(channel)
+    cells = measurement.table.pop(channel)
+    if pd.api.types.is_numeric_dtype(cells):
+        cells = (cells - column.offset) / column.scale
+    key = PLAIN + column.source
+    if not column.derived and key not in measurement.columns:
+        measurement.table[key] = cells
+        measurement.columns[key] = replace(column, scale=1.0, offset=0.0)
+
+
+def _numbers(measurement: Measurement, channel: str) -> Floats:
+    return pd.to_numeric(measurement.table[channel], errors="coerce").to_numpy(dtype=float)
+
+
+def _excuse_idle_rows(measurement: Measurement, faults: dict[str, Faults]) -> None:
+    """Before contact, the load is noise around zero and the coefficient a division by it."""
+    if "load" not in measurement.columns or not faults.keys() & {"load", "friction_coefficient"}:
+        return
+    load = measurement.channel("load")
+    unloaded = idle(load)
+    if "load" in faults:
+        measurement.table["load"] = np.where(unloaded & (load < 0), 0.0, load)
+        faults["load"].impossible[unloaded] = False
+    if (fault := faults.get("friction_coefficient")) and not unloaded.all():
+        meaningless = unloaded & (fault.impossible | fault.missing)
+        if meaningless.any():
+            blank(measurement, "friction_coefficient", meaningless)
+            fault.impossible[meaningless] = fault.missing[meaningless] = False
+            measurement.notes.append(
+                f"The friction coefficient is undefined on {count(meaningless.sum(), 'row')} "
+                "with no load."
+            )
+
+
+def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:
+    rows, gaps = len(fault.missing), int(fault.missing.sum())
+    if gaps > few(rows) and channel == clock_of(measurement) and is_log(measurement):
+        return True
+    tolerated = few(rows - gaps) if channel in MAIN else (rows - gaps) // 2
+    return gaps == rows or bool(fault.impossible.sum() > tolerated)
+
+
+def _give_up_column(measurement: Measurement, channel: str, fault: Faults, reject: bool) -> None:
+    source = measurement.columns[channel].source
+    if fault.missing.all():
+        problem = f"Column '{source}' holds no numbers, so it gives no {words(channel)}."
+    else:
+        error = _broken_column(measurement, channel, fault)
+        if reject:
+            raise error
+        problem = f"The {words(channel)} is not used: {error}"
+    set_aside(measurement, channel)
+    measurement.notes.append(problem)
+    measurement.unresolved[channel] = problem
+
+
+def _broken_column(measurement: Measurement, channel: str, fault: Faults) -> InputError:
+    if fault.impossible.sum() > few(int((~fault.missing).sum())):
+        cells, reason = fault.impossible, _first_impossible(measurement, channel, fault)
+        remedy = "Check the sensor, or state the column with `columns` or its unit with `units`."
+    else:
+        cells, reason = fault.missing | fault.impossible, f"There is no valid {words(channel)}."
+        remedy = "Export the test again, or state the right column with `columns`."
+    return InputError(
+        f"{reason} This affects {cells.sum()} of {len(cells)} rows.",
+        remedy,
+        line=int(measurement.table.index[cells.argmax()]),
+        column=measurement.columns[channel].source,
+    )
+
+
+def _check_order(measurement: Measurement, channel: str, fault: Faults, strict: bool) -> None:
+    """Refuses a log that is out of order by more than a few rows, or lets it be if tolerant."""
+    disordered = int(fault.out_of_order.sum())
+    if disordered <= few(len(fault.out_of_order)):
+        return
+    clock, column = measurement.channel(channel), measurement.columns[channel]
+    before, after = _first_fall(measurement, np.where(fault.impossible, np.nan, clock))
+    error = InputError(
+        f"The {channel} runs backwards, from {show_cell(channel, column, clock[before])} to "
+        f"{show_cell(channel, column, clock[after])}, and {disordered} of {len(clock)} rows are "
+        "out of order.",
+        "If the file holds several tests, name the column that tells them apart with `specimen`.",
+        line=int(measurement.table.index[after]),
+        column=column.source,
+    )
+    if strict:
+        raise error
+    measurement.notes.append(f"A study would reject this file: {error}")
+    fault.out_of_order[:] = False
+
+
+def _first_fall(measurement: Measurement, clock: Floats) -> tuple[int, int]:
+    falls = []
+    for rows in specimen_rows(measurement):
+        stamped = np.arange(len(clock))[rows][np.isfinite(clock[rows])]
+        falls += [stamped[i : i + 2] for i in np.flatnonzero(np.diff(clock[stamped]) < 0)[:1]]
+    before, after = min(falls, key=lambda pair: pair[1])
+    return int(before), int(after)
+
+
+def _mend_column(measurement: Measurement, channel: str, fault: Faults) -> Mask:
+    """Blanks the column's bad cells and notes them; returns the rows that they cost."""
+    source, rows = measurement.columns[channel].source, len(fault.missing)
+    lost = np.zeros(rows, dtype=bool)
+
+    def discard(cells: Mask, reason: str) -> None:
+        lines = _lines(measurement, cells)
+        what = "row" if channel in MAIN else "cell"
+        measurement.notes.append(
+            f"Dropped {count(len(lines), what)} ({show_lines(lines)}) for column '{source}'. "
+            + reason
+        )
+        lost[cells] = channel in MAIN
+
+    if fault.impossible.any():
+        discard(fault.impossible, _first_impossible(measurement, channel, fault))
+    if fault.out_of_order.any():
+        discard(fault.out_of_order, f"The {channel} is out of order there.")
+    if fault.missing.any():
+        if channel in MAIN and fault.missing.sum() <= few(rows):
+            discard(fault.missing, "It has no number there.")
+        else:
+            _keep_sparse(measurement, channel, fault)
+    blank(measurement, channel, fault.impossible | fault.out_of_order)
+    return lost
+
+
+def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
+    """Keeps the rows of a column with gaps, and repeats a setting that is written just once."""
+    values = measurement.channel(channel).copy()
+    if channel not in (*READINGS, *COUNTERS):
+        for rows in specimen_rows(measurement):
+            if fault.missing[rows][1:].all():
+                values[rows] = values[rows][0]
+    measurement.table[channel] = values
+    source, gaps = measurement.columns[channel].source, np.isnan(values)
+    if (fault.missing & ~gaps).any():
+        measurement.notes.append(
+            f"Column '{source}' is filled in on a test's first row only, "
+            "which is taken to hold for the whole test."
+        )
+    if (gaps := gaps & fault.missing).any():
+        measurement.notes.append(
+            f"Column '{source}' has no number on {gaps.sum()} of {len(gaps)} rows "
+            f"({show_lines(_lines(measurement, gaps))}). They are kept for their other columns."
+        )
+
+
+def _first_impossible(measurement: Measurement, channel: str, fault: Faults) -> str:
+    column = measurement.columns[channel]
+    value = measurement.channel(channel)[fault.impossible.argmax()]
+    found, low, high = (show_cell(channel, column, v) for v in (value, *valid_range(channel)))
+    return f"The {words(channel)} cannot be {found}: its range is {low} to {high}."
+
+
+def blank(measurement: Measurement, channel: str, cells: Mask) -> None:
+    if cells.any():
+        measurement.table[channel] = np.where(cells, np.nan, measurement.channel(channel))
+
+
+def _lines(measurement: Measurement, rows: Mask) -> list[int]:
+    return measurement.table.index[rows].tolist()
