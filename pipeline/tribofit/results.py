@@ -57,6 +57,8 @@ class Statistics(Record):
     rss: Number = None
     r: Number = None
     aicc: Number = None
+    free_parameters: int | None = None
+    effective_n: Number = None  # how many independent readings the rows are worth
 
 
 class Uncertainty(Record):
