@@ -1,0 +1,195 @@
+"""One fit from arrays: search, minimise, judge and report."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.errors import StudyError
+from tribofit.fitting import estimates
+from tribofit.fitting.estimates import Units
+from tribofit.fitting.figures import fit_charts
+from tribofit.fitting.intervals import confidence_intervals
+from tribofit.fitting.models import Columns, by_name, named_inputs, resolve_model
+from tribofit.fitting.options import Constraints, FitOptions, constraints_of, is_freed
+from tribofit.fitting.precision import Precision, assess
+from tribofit.fitting.problem import Problem
+from tribofit.fitting.ranking import penalty
+from tribofit.fitting.rows import Rows, gather_rows
+from tribofit.fitting.solution import solve
+from tribofit.fitting.verdict import Finding, Review, find_outliers, listed, total_squares
+from tribofit.laws import Law
+from tribofit.laws.boundary import MOST_TRANSITIONS
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Span, Statistics, worst
+
+_ONE_LEVEL = 0.1  # a factor that varies by less than this share was held constant
+
+
+def fit_arrays(
+    model: str | Law,
+    x: Columns,
+    y: ArrayLike,
+    options: FitOptions | None = None,
+    *,
+    units: Units | None = None,
+    y_name: str = "y",
+    weights: ArrayLike | None = None,
+    tests: ArrayLike | None = None,
+    ordered: bool = False,
+) -> Fit:
+    """Fits a law or a formula. No starting values are needed, and the result is repeatable.
+
+    `x` is one column, or columns by name; a physical law takes SI. `units` gives the columns'
+    units by name. `weights` are relative, and multiply the squared residuals (1/σ²). `tests`
+    labels each row's specimen, and intervals then count specimens. `ordered` says that the rows
+    are a time series, whose noise may be correlated.
+
+    Raises StudyError for a bad model or option. A fit that fails has the verdict "failed".
+
+    >>> fit = fit_arrays("a*x**b", [1, 2, 3, 4], [3, 12, 27, 48])
+    >>> [round(quantity.value, 9) for quantity in fit.parameters.values()]
+    [3.0, 2.0]
+    """
+    options = options or FitOptions()
+    variables = list(by_name(x, default="x"))
+    law = resolve_model(model, options, variables) if isinstance(model, str) else model
+    columns = named_inputs(law, x)
+    rows, notes = gather_rows(law, columns, y, y_name, weights, tests)
+    findings = [Finding("ok", note) for note in notes]
+    if law.topic == "curve" and len(variables) > len(columns):
+        unused = listed([name for name in variables if name not in columns])
+        findings.append(Finding("caution", f"The model does not use {unused}. Check the spelling."))
+
+    def fit_law(law: Law) -> Fit:
+        with np.errstate(all="ignore"):
+            return _fit(law, rows, options, units or {}, ordered or law.dynamic, findings)
+
+    if law.name == "transitions" and options.order is None and law.of_order is not None:
+        return _with_best_order(law, options, fit_law)
+    return fit_law(law)
+
+
+def _with_best_order(law: Law, options: FitOptions, fit_law: Callable[[Law], Fit]) -> Fit:
+    """Adds transitions for as long as the data call for them, by the Bayesian criterion."""
+    assert law.of_order is not None
+    best = None
+    misses = 0
+    for order in range(MOST_TRANSITIONS + 1):
+        try:
+            fit = fit_law(law.of_order(order))
+        except StudyError:
+            if order >= (law.order or 0):
+                raise
+            continue  # the options name a transition that this order lacks
+        if best is None or _is_clearly_better(fit.statistics, best.statistics):
+            best, misses = fit, 0
+        elif (misses := misses + 1) == 2:  # a rise and a fall may only pay off together
+            break
+    assert best is not None
+    return best
+
+
+def _is_clearly_better(larger: Statistics, smaller: Statistics) -> bool:
+    if larger.aicc is None or smaller.aicc is None:
+        return False
+    more, fewer = larger.free_parameters or 0, smaller.free_parameters or 0
+    small_sample = penalty(larger.n, more) - penalty(larger.n, fewer)
+    gain = smaller.aicc - larger.aicc + small_sample
+    count = larger.effective_n or larger.n
+    return gain * count / larger.n > small_sample + (more - fewer) * (math.log(larger.n) - 1)
+
+
+def _fit(
+    law: Law, rows: Rows, options: FitOptions, stated: Units, ordered: bool, earlier: list[Finding]
+) -> Fit:
+    constraints, held = _hold_untested(law, rows, options)
+    problem = Problem(law, rows, constraints)
+    units = estimates.column_units(law, rows, stated)
+    fit = Fit(model=law.name, x=rows.x_names, y=rows.y_name, statistics=Statistics(n=len(rows)))
+    if obstacle := _obstacle(problem):
+        return _judged(fit, [Finding("failed", obstacle), *earlier])
+    fit.tested = {
+        name: Span(low=column.min(), high=column.max(), unit=units[name])
+        for name, column in zip([*rows.x_names, rows.y_name], [*rows.inputs, rows.y], strict=True)
+    }
+    if (solution := solve(problem, options.loss)) is None:
+        note = (
+            f"{law.name} has no finite value on these data. Look for a zero or a negative number "
+            f"under a logarithm, root, power or division. Its range: {law.validity}."
+        )
+        return _judged(fit, [Finding("failed", note), *earlier])
+
+    point = solution.point
+    precision = assess(solution.problem, point, ordered)
+    intervals = confidence_intervals(solution.problem, point, precision)
+    residuals = problem.residuals(point[None])[0]
+    outliers = find_outliers(residuals, precision)
+    fit.parameters, fit.derived = estimates.quantities(
+        problem,
+        point,
+        precision,
+        intervals,
+        estimates.parameter_units(law, rows, units),
+        classical_errors=not (ordered or rows.replicated),
+    )
+    fit.uncertainty = estimates.joint_uncertainty(problem, point, precision)
+    fit.statistics = _statistics(problem, residuals, precision)
+    fit.charts = fit_charts(rows, solution, precision, outliers, units)
+    robust = options.loss != "linear"
+    review = Review(rows, residuals, solution, precision, intervals, outliers, ordered, robust)
+    return _judged(fit, [*held, *review.findings(), *earlier])
+
+
+def _hold_untested(law: Law, rows: Rows, options: FitOptions) -> tuple[Constraints, list[Finding]]:
+    """Holds each exponent whose factor was tested at one level only."""
+    constraints = constraints_of(law, options)
+    fixed, findings = dict(constraints.fixed), []
+    for parameter in law.parameters:
+        if not parameter.factor or parameter.name in fixed or is_freed(parameter.name, options):
+            continue
+        factor, usual = parameter.factor
+        levels = np.abs(rows.inputs[law.inputs.index(factor)])
+        if levels.size and np.ptp(np.quantile(levels, [0.02, 0.98])) <= _ONE_LEVEL * levels.mean():
+            fixed[parameter.name] = usual
+            note = (
+                f"Too few levels of {factor} to fit {parameter.name}, which is held at {usual:g}. "
+                f"The law is calibrated for the tested {factor} only."
+            )
+            findings.append(Finding("caution", note))
+    return replace(constraints, fixed=fixed), findings
+
+
+def _obstacle(problem: Problem) -> str | None:
+    rows = problem.rows
+    if len(rows) < max(problem.size, 1):
+        return f"Too few points: {len(rows)}, for {problem.size} free parameters."
+    if problem.law.dynamic and "time" in problem.law.inputs:
+        time = rows.inputs[problem.law.inputs.index("time")]
+        if ((np.diff(time) < 0) & (np.diff(rows.test) == 0)).any():
+            return f"{problem.law.name} needs a log in order of time, and time steps backwards."
+    return None
+
+
+def _statistics(problem: Problem, residuals: Floats, precision: Precision) -> Statistics:
+    count, rss, total = len(residuals), float(residuals @ residuals), total_squares(problem.rows)
+    # Exact fits count as equal, so that the simplest of them ranks first.
+    judged = max(float(precision.residuals @ precision.residuals), 1e8 * problem.rounding)
+    return Statistics(
+        n=count,
+        rss=rss,
+        r=math.sqrt(max(1 - rss / total, 0)) if total > problem.rounding else None,
+        aicc=count * math.log(judged / count) + penalty(count, problem.size),
+        free_parameters=problem.size,
+        effective_n=count / precision.design_effect,
+    )
+
+
+def _judged(fit: Fit, findings: list[Finding]) -> Fit:
+    """`fit` with its verdict, and its notes with the gravest first."""
+    gravity = ("failed", "caution", "ok")
+    fit.verdict = worst(*(finding.verdict for finding in findings))
+    fit.notes = [note for _, note in sorted(findings, key=lambda f: gravity.index(f.verdict))]
+    return fit

@@ -1,0 +1,135 @@
+"""From the text that names a model to its Law, and from a Fit back to predictions."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.errors import StudyError, nearest
+from tribofit.fitting import formula
+from tribofit.fitting.dimensions import Dimensions
+from tribofit.fitting.options import FitOptions, constraints_of
+from tribofit.laws import LAWS, Law, Parameter, get_law
+from tribofit.laws.boundary import MOST_TRANSITIONS
+from tribofit.laws.law import Floats
+from tribofit.results import Fit
+
+MOST_FORMULA_PARAMETERS = 20
+
+Columns = Mapping[str, ArrayLike] | ArrayLike
+
+
+def resolve_model(
+    model: str, options: FitOptions | None = None, variables: Sequence[str] = ("x",)
+) -> Law:
+    """The law called `model`, or the formula `model` over the columns named in `variables`.
+
+    A formula's `inputs` are those of `variables` that it uses. Raises StudyError for a bad
+    model, and for options that do not suit it.
+    """
+    options = options or FitOptions()
+    model = model.strip()
+    if re.fullmatch(r"\w+", model) or model.replace("-", "_") in LAWS:
+        law = get_law(model)
+    else:
+        law = _formula_law(model, tuple(variables))
+    if options.order is not None and law.of_order is not None:
+        if law.name == "transitions" and options.order > MOST_TRANSITIONS:
+            raise StudyError(f"The order of transitions is at most {MOST_TRANSITIONS}.")
+        if law.name == "fourier" and options.order == 0:
+            raise StudyError("The order of fourier is at least 1.")
+        law = law.of_order(options.order)
+    constraints_of(law, options)
+    return law
+
+
+@lru_cache(maxsize=32)
+def _formula_law(text: str, variables: tuple[str, ...]) -> Law:
+    tree = formula.parse(text)
+    names = formula.names_in(tree)
+    column_of = {f"x{i}": name for i, name in enumerate(variables, 1) if len(variables) > 1}
+    column_of |= {"x": variables[0]} if len(variables) == 1 else {}
+    column_of |= {name: name for name in variables}
+    inputs = tuple(v for v in variables if any(column_of.get(name) == v for name in names))
+    used = {name: inputs.index(column_of[name]) for name in names if name in column_of}
+    parameters = [name for name in names if name not in used]
+    if not used or "x" in parameters:
+        raise StudyError(
+            f"The formula '{text}' must call its columns by name ({', '.join(variables)}); "
+            "x stands for the column where there is just one."
+        )
+    if not 0 < len(parameters) <= MOST_FORMULA_PARAMETERS:
+        raise StudyError(
+            f"The formula '{text}' has {len(parameters)} parameters to fit; "
+            f"it needs 1 to {MOST_FORMULA_PARAMETERS}."
+        )
+
+    linear: set[str] = set()
+    for name in parameters:
+        if formula.degree(tree, linear | {name}) == 1:
+            linear.add(name)
+    tree = formula.renamed(tree, {name: inputs[index] for name, index in used.items()})
+    dimensions = Dimensions(tree, parameters, inputs)
+
+    def function(*columns: Floats, **values: float) -> Floats:
+        return formula.evaluate(tree, values | dict(zip(inputs, columns, strict=True)))
+
+    return Law(
+        name=text,
+        topic="curve",
+        equation=text if "=" in text else f"y = {text}",
+        source="The user's formula",
+        inputs=inputs,
+        output="y",
+        parameters=tuple(
+            Parameter(name, unit, "parameter of the formula", linear=name in linear)
+            for name, unit in zip(parameters, dimensions.units(), strict=True)
+        ),
+        function=function,
+        start=dimensions.trials,
+        validity="Within the tested range",
+        rugged=True,
+    )
+
+
+def law_of(fit: Fit) -> Law:
+    """The law or formula of `fit`, in the order that was fitted."""
+    law = resolve_model(fit.model, variables=fit.x or ("x",))
+    if law.of_order is None or not fit.parameters:
+        return law
+    numbers = [int(digits) for name in fit.parameters for digits in re.findall(r"\d+$", name)]
+    return law.of_order(max(numbers, default=0))
+
+
+def named_inputs(law: Law, x: Columns) -> dict[str, ArrayLike]:
+    """The columns of `x` that `law` takes, in its order. A lone column may have any name."""
+    columns = by_name(x, default=law.inputs[0])
+    if len(columns) == len(law.inputs) == 1:
+        return columns
+    for name in law.inputs:
+        if name not in columns:
+            needs = ", ".join(law.inputs)
+            raise StudyError(
+                f"{law.name} needs '{name}' (it takes {needs}). {nearest(name, columns)}"
+            )
+    return {name: columns[name] for name in law.inputs}
+
+
+def by_name(x: Columns, default: str) -> dict[str, ArrayLike]:
+    """A mapping or a DataFrame as a dict, and an array as its one entry."""
+    if isinstance(x, Mapping) or hasattr(x, "columns"):
+        return {str(name): column for name, column in x.items()}  # type: ignore[union-attr]
+    return {default: x}
+
+
+def predict(fit: Fit, x: Columns) -> Floats:
+    """The fitted law at `x`: an array, or a mapping from the names in `fit.x` to arrays."""
+    law = law_of(fit)
+    values = {name: fit.parameters[name].value for name in law.names if name in fit.parameters}
+    if not values or None in values.values():
+        raise StudyError(f"The fit of {fit.model} failed, so it predicts nothing.")
+    inputs = [np.asarray(column, dtype=float) for column in named_inputs(law, x).values()]
+    with np.errstate(all="ignore"):
+        return law.function(*np.broadcast_arrays(*inputs), **values)

@@ -1,0 +1,95 @@
+"""Ranking of laws that were fitted to the same data, by AICc."""
+
+import math
+from collections.abc import Sequence
+
+from tribofit.errors import StudyError
+from tribofit.fitting.verdict import listed
+from tribofit.results import Fit, Rank
+
+_TIED_WITHIN = 4.0  # of the best AICc; a law this far behind still has an eighth of its support
+
+
+def penalty(n: int, free_parameters: int) -> float:
+    """What AICc adds to the deviance. The noise's variance counts as a parameter."""
+    k = free_parameters + 1
+    return 2 * k * n / (n - k - 1) if n > k + 1 else math.inf
+
+
+def rank(fits: Sequence[Fit]) -> Fit:
+    """The best of `fits`, with all of them in its `ranking` and a note on how clear the lead is.
+
+    Where rows are not independent, differences in fit count only for the effective number of
+    rows, or a long log would seem to prove the most flexible law.
+    """
+    if not fits:
+        raise StudyError("There are no fits to rank.")
+    if len(fits) == 1:
+        return fits[0]
+    usable = [fit for fit in fits if fit.verdict != "failed"]
+    scored = [fit for fit in usable if fit.statistics.aicc is not None]
+    if not scored:
+        best = min(usable or fits, key=lambda fit: len(fit.parameters))
+        note = "The laws cannot be ranked: there are too few points for AICc, or the fits failed."
+        verdict = "caution" if usable else "failed"
+        update = {"ranking": list(map(_unranked, fits)), "notes": [*best.notes, note]}
+        return best.model_copy(update=update | {"verdict": verdict})
+
+    data = [(fit.y, fit.statistics.n) for fit in scored]
+    comparable = [f for f, d in zip(scored, data, strict=True) if d == max(data, key=data.count)]
+    scores = _scores(comparable)
+    ordered = sorted(zip(scores, comparable, strict=True), key=lambda pair: pair[0])
+    lowest, best = ordered[0]
+    total = sum(math.exp((lowest - score) / 2) for score in scores)
+    ranking = [
+        Rank(
+            model=fit.model,
+            verdict=fit.verdict,
+            aicc=fit.statistics.aicc,
+            delta_aicc=score - lowest,
+            weight=math.exp((lowest - score) / 2) / total,
+            tied=fit is not best and score - lowest < _TIED_WITHIN,
+        )
+        for score, fit in ordered
+    ]
+    others = [fit for fit in fits if not any(fit is other for other in comparable)]
+    notes = [*best.notes, *_notes(ranking, others)]
+    return best.model_copy(
+        update={"ranking": ranking + list(map(_unranked, others)), "notes": notes}
+    )
+
+
+def _scores(fits: Sequence[Fit]) -> list[float]:
+    """AICc, with the deviance scaled down to the rows' worth as the closest fit shows it."""
+    penalties = [penalty(f.statistics.n, f.statistics.free_parameters or 0) for f in fits]
+    deviances = [(f.statistics.aicc or 0.0) - p for f, p in zip(fits, penalties, strict=True)]
+    closest = fits[deviances.index(min(deviances))].statistics
+    worth = (closest.effective_n or closest.n) / closest.n
+    return [worth * deviance + p for deviance, p in zip(deviances, penalties, strict=True)]
+
+
+def _unranked(fit: Fit) -> Rank:
+    return Rank(
+        model=fit.model, verdict=fit.verdict, aicc=None, delta_aicc=None, weight=None, tied=False
+    )
+
+
+def _notes(ranking: Sequence[Rank], others: Sequence[Fit]) -> list[str]:
+    notes = []
+    if tied := [entry.model for entry in ranking if entry.tied]:
+        notes.append(
+            f"The data cannot tell {ranking[0].model} from {listed(tied)}. They may differ "
+            "outside the tested range, so choose on physical grounds."
+        )
+    elif len(ranking) > 1:
+        first, second = ranking[:2]
+        notes.append(f"{first.model} leads {second.model} by {second.delta_aicc:.1f} in AICc.")
+    for fit in others:
+        if fit.verdict == "failed":
+            reason = f"its fit failed. {' '.join(fit.notes[:1])}".strip()
+        elif fit.statistics.aicc is None:
+            reason = "it has too many parameters for so few points."
+        else:
+            reason = "it was fitted to other data than the rest."
+        notes.append(f"{fit.model} is not ranked: {reason}")
+    return notes
