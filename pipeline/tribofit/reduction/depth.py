@@ -1,0 +1,114 @@
+"""Clears a depth sensor's reading of what is not wear: offset, jumps and glitches."""
+
+import numpy as np
+
+from tribofit.reduction.log import Log, plain_number
+from tribofit.reduction.series import (
+    Floats,
+    Indices,
+    line_at,
+    running_median,
+    typical,
+)
+
+_LONGEST_JUMP = 0.03  # share of the rows within which the load has come on, or gone off
+_AFTERMATH = 10  # rows after a move that show whether it was abrupt
+_GLITCH = 10.0  # in usual moves from one row to the next
+
+
+def between_jumps(depth: Floats) -> slice:
+    """The rows after the jump that loading causes, and before the one that unloading does."""
+    known = np.flatnonzero(np.isfinite(depth))
+    moves = np.abs(np.diff(depth[known]))
+    head = min(max(int(_LONGEST_JUMP * len(known)), _AFTERMATH), len(known) // 4)
+    body = moves[head:-head]
+    # Quantised readings mostly stand still, and then move by their resolution.
+    usual = max(body.mean(), np.min(body, where=body > 0, initial=body.max()) / 2)
+    first, last = _jump_length(moves, head, usual), _jump_length(moves[::-1], head, usual)
+    return slice(known[first] if first else 0, known[-last] if last else len(depth))
+
+
+def _jump_length(moves: Floats, head: int, usual: float) -> int:
+    """Running-in slows down by degrees; a jump ends with a move far larger than the next ones."""
+    for row in np.flatnonzero(moves[:head] > 5 * usual)[::-1]:
+        if moves[row] > 4 * moves[row + 1 : row + 1 + _AFTERMATH].mean():
+            return int(row) + 1
+    return 0
+
+
+def clean_trace(log: Log, restarts: Indices) -> Floats:
+    """The depth from zero, with glitches made NaN and jumps at the rows `restarts` taken out."""
+    depth = log.channels["wear_depth"].copy()
+    known = np.flatnonzero(np.isfinite(depth))
+    moves = np.abs(np.diff(depth[known]))
+    if moves.max() > 0.6 * _GLITCH * moves.mean():
+        usual = max(1.5 * typical(moves), moves[moves > 0].min())
+        known = _drop_glitches(log, depth, known, _GLITCH * usual)
+        _close_jumps(log, depth, known, _GLITCH * usual, restarts)
+    first = known[: min(max(len(known) // 200, 1), 20)]
+    return depth - line_at(log.x[first], depth[first], log.x[first[0]])
+
+
+def _drop_glitches(log: Log, depth: Floats, known: Indices, limit: float) -> Indices:
+    values = depth[known]
+    glitch = np.abs(values - running_median(values, 7)) > limit
+    glitch[:3] = glitch[-3:] = False  # a steep running-in looks like one
+    if glitch.any():
+        depth[known[glitch]] = np.nan
+        log.notes.append(
+            f"Depth readings that leap away and straight back were left out: {glitch.sum()}, "
+            f"the first on line {log.lines[known[glitch][0]]}."
+        )
+    return known[~glitch]
+
+
+def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts: Indices) -> None:
+    """A jump where the rig stopped or changed step is the rig's. Any other may be real."""
+    moves = np.diff(depth[known])
+    jumps = moves - running_median(moves, 7)
+    at_restart = np.isin(np.arange(1, len(known)), np.searchsorted(known, restarts))
+    closed = np.where(at_restart & (np.abs(jumps) > limit / 2), jumps, 0.0)
+    depth[known[1:]] -= np.cumsum(closed)
+    if closed.any():
+        log.notes.append("Jumps of the depth sensor at pauses and between steps were taken out.")
+    others = np.abs(np.where(at_restart, 0.0, jumps))
+    largest = int(others.argmax())
+    if others[largest] > max(limit, 0.05 * np.ptp(depth[known])):
+        log.notes.append(
+            f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
+            f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
+            "off rather than a knock to the sensor."
+        )
+
+
+def zero_readings(log: Log) -> Floats:
+    """A few readings of depth, less the first if that is the gauge's offset rather than wear."""
+    depth = log.channels["wear_depth"]
+    known = np.flatnonzero(np.isfinite(depth))
+    first = depth[known[0]]
+    if log.clock is None or len(known) < 2:
+        return depth
+    places = log.x[known]
+    before_sliding = places[0] == 0
+    # Wear up to the first reading cannot be many times what the later ones extrapolate to.
+    expected = np.ptp(depth[known]) * max(places[0] / (np.ptp(places) or np.inf), 1.0)
+    return depth - first if before_sliding or abs(first) > 10 * expected else depth
+
+
+def join_steps(x: Floats, depth: Floats, steady: list[slice]) -> Floats:
+    """The depth with each step's steady line made to start where the last one's ends.
+
+    A change of load or temperature moves the sensor by far more than a step wears.
+    """
+    joined = depth.copy()
+    before = None
+    for rows in steady:
+        known = rows.start + np.flatnonzero(np.isfinite(depth[rows]))
+        if len(known) < 2:
+            continue
+        if before is not None:
+            change = before[-1] + 1
+            ends = [line_at(x[part], joined[part], x[change]) for part in (before, known)]
+            joined[change:] -= ends[1] - ends[0]
+        before = known
+    return joined

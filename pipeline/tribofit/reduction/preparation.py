@@ -1,0 +1,204 @@
+"""The sliding part of a specimen's rows, cleaned. It depends on nothing but those rows."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tribofit.errors import UnsuitableFileError
+from tribofit.measurement import Measurement
+from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zero_readings
+from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
+from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means
+from tribofit.reduction.standstill import sliding_rows
+from tribofit.reduction.steps import Step, find_steps, steady_part, varied_factors
+from tribofit.reduction.strokes import condense_cycles
+from tribofit.reduction.volumes import WEAR_CHANNELS, wear_sources
+
+_FEWEST_TO_TRIM = 10
+_SURVEYED = ("profile_x", "profile_z", "flank_radius", "flank_angle")
+
+
+@dataclass
+class Prepared:
+    log: Log
+    source: str | None  # the measure of wear in use
+    start_time: float = np.nan  # when sliding began
+    friction_offset: float | None = None  # only of a reciprocating test; NaN where unknown
+    factors: list[str] = field(default_factory=list)  # that change on purpose
+    steps: list[Step] = field(default_factory=list)
+    windows: list[slice] = field(default_factory=list)  # the steady part of each step
+
+    @property
+    def wear_channel(self) -> str | None:
+        return next((name for name in WEAR_CHANNELS if name in self.log.channels), None)
+
+    @property
+    def holds_conditions(self) -> bool:
+        """Whether one steady state can describe the test. Warming up does not rule that out."""
+        warming = self.log.clock is not None and all(step.swept for step in self.steps)
+        return not self.factors or (self.factors == ["temperature"] and warming)
+
+
+def prepare(rows: Measurement) -> Prepared:
+    source = next(iter(wear_sources(rows)), None)
+    log = _with_one_source(Log.of(rows), rows, source)
+    has_friction = "friction_coefficient" in log.channels or "friction_force" in log.channels
+    if not has_friction and (source != "wear_depth" or len(log) < FEWEST_LOGGED):
+        return _prepare_readings(log, source) if source else Prepared(log, None)
+    if log.clock and len(log) < FEWEST_LOGGED:
+        log = log.take(np.argsort(log.x, kind="stable"))
+
+    test = Prepared(log, source)
+    if log.clock and len(log) >= _FEWEST_TO_TRIM:
+        test.log = _cut_standstill(log, rows)
+    _mend_clocks(test.log)
+    if "time" in test.log.channels:
+        test.start_time = test.log.channels["time"][0]
+    if source == "wear_depth" and "wear_depth" in test.log.channels:
+        test.log = _clean_depth(test.log, log.lines)
+    _condense(test)
+    test.factors = varied_factors(test.log)
+    test.steps = find_steps(test.log, test.factors)
+    test.windows = [steady_part(test.log, step) for step in test.steps]
+    if not test.holds_conditions and _is_sensor(test.log, source):
+        depth = test.log.channels["wear_depth"]
+        test.log.channels["wear_depth"] = join_steps(test.log.x, depth, test.windows)
+    _convert_wear(test.log, source)
+    return test
+
+
+def _with_one_source(log: Log, rows: Measurement, source: str | None) -> Log:
+    """Drops the wear channels that do not come from `source`, so that none contradicts it."""
+    for name in WEAR_CHANNELS:
+        log.constants.pop(name, None)
+        if name in log.channels and name != source:
+            if source == "wear_depth" or rows.columns[name].source != f"from {source}":
+                del log.channels[name]
+    for name in _SURVEYED:
+        log.channels.pop(name, None)
+    return log
+
+
+def _prepare_readings(log: Log, source: str) -> Prepared:
+    """One row for each stop of the test, in order, with repeated readings averaged."""
+    test = Prepared(log, source)
+    if test.wear_channel is None:
+        return test
+    known = np.isfinite(log.channels[test.wear_channel])
+    log = log.take(known & np.isfinite(log.x))
+    if not len(log):
+        return Prepared(log, None)
+    stops = log.x if log.clock else np.zeros(len(log))
+    order = np.argsort(stops, kind="stable")
+    starts = np.flatnonzero(np.diff(stops[order], prepend=-np.inf))
+    ends = np.append(starts[1:], len(log))
+    channels = {n: stretch_means(v[order], starts, ends) for n, v in log.channels.items()}
+    if log.clock:
+        channels[log.clock] = stops[order][starts]
+    test.log = replace(log, channels=channels, lines=log.lines[order][starts])
+    if len(starts) < len(log) and source not in ("profile_z", "flank_angle"):
+        log.notes.append(
+            "Readings at the same point of the test were averaged. If they are of different "
+            "specimens, name the column that tells them apart with `specimen`."
+        )
+    if source == "wear_depth":
+        channels["wear_depth"] = zero_readings(test.log)
+    _convert_wear(test.log, source)
+    return test
+
+
+def _cut_standstill(log: Log, rows: Measurement) -> Log:
+    sliding = sliding_rows(log, rows)
+    if np.count_nonzero(sliding) < 2:
+        raise UnsuitableFileError(
+            "The specimen never slides under load in this file.",
+            "If it did, check the columns that were read as speed, load and friction.",
+        )
+    if sliding.all():
+        return log
+    log.notes.append(
+        f"{np.count_nonzero(~sliding)} of {len(log)} rows were left out as standstill, run-up or "
+        "out of contact."
+    )
+    kept = log.take(sliding)
+    for name in set(WEAR_CHANNELS) & set(log.channels):
+        _keep_readings(log.channels[name], kept.channels[name], np.flatnonzero(sliding))
+    kept.channels = {name: v for name, v in kept.channels.items() if np.isfinite(v).any()}
+    return kept if kept.clock in kept.channels else replace(kept, clock=None)
+
+
+def _keep_readings(before: Floats, after: Floats, kept_rows: Indices) -> None:
+    """A part is weighed or measured at rest, so such a reading moves to the nearest row kept."""
+    known = np.flatnonzero(np.isfinite(before))
+    if len(known) < min(FEWEST_LOGGED, len(before)):
+        after[np.maximum(np.searchsorted(kept_rows, known, side="right") - 1, 0)] = before[known]
+
+
+def _mend_clocks(log: Log) -> None:
+    """Makes the clocks run on where a step restarts them, and never backwards."""
+    for name in CLOCKS:
+        if name not in log.channels or log.clock is None:
+            continue
+        values = fill_gaps(log.channels[name])
+        back = values[1:] < values[:-1]
+        if back.any():
+            if "step" in log.channels:
+                restarts = back & (np.diff(log.channels["step"]) != 0)
+                values = values + np.append(0.0, np.cumsum(np.where(restarts, values[:-1], 0.0)))
+            values = np.maximum.accumulate(values)
+        log.channels[name] = values
+
+
+def _is_sensor(log: Log, source: str | None) -> bool:
+    if source != "wear_depth" or source not in log.channels:
+        return False
+    return np.count_nonzero(np.isfinite(log.channels[source])) >= FEWEST_LOGGED
+
+
+def _clean_depth(log: Log, all_lines: Indices) -> Log:
+    if not _is_sensor(log, "wear_depth"):
+        log.channels["wear_depth"] = zero_readings(log)
+        return log
+    depth = log.channels["wear_depth"]
+    kept = between_jumps(depth)
+    if kept.start:
+        jump = abs(depth[kept.start] - depth[np.isfinite(depth).argmax()])
+        log.notes.append(
+            f"The depth jumps by {plain_number(jump * 1e6)} µm as the load comes on; the test is "
+            f"taken from line {log.lines[kept.start]}."
+        )
+    if kept.stop < len(log):
+        log.notes.append(f"The depth jumps as the test ends, from line {log.lines[kept.stop]} on.")
+    log = log.take(kept)
+    restarts = np.zeros(len(log) - 1, dtype=bool)
+    if len(log) < len(all_lines):
+        restarts |= np.diff(np.flatnonzero(np.isin(all_lines, log.lines))) > 1
+    if "step" in log.channels:
+        restarts |= np.diff(log.channels["step"]) != 0
+    log.channels["wear_depth"] = clean_trace(log, np.flatnonzero(restarts) + 1)
+    return log
+
+
+def _condense(test: Prepared) -> None:
+    condensed = condense_cycles(test.log)
+    if condensed is None or len(condensed[0]) < 2:
+        return
+    rows, (cycles, test.friction_offset) = test.log, condensed
+    if not _is_sensor(rows, test.source):
+        for name in set(WEAR_CHANNELS) & set(rows.channels):
+            firsts = np.flatnonzero(np.isin(rows.lines, cycles.lines))[: len(cycles)]
+            _keep_readings(rows.channels[name], cycles.channels[name], firsts)
+    test.log = cycles
+
+
+def _convert_wear(log: Log, source: str | None) -> None:
+    """Adds the wear channels that a flat contact's area and the density allow."""
+    wear = log.channels
+    # The depth of a scar or a groove is not its volume over an area.
+    if log.has("contact_area") and source in ("wear_depth", "wear_volume", "mass_loss", "mass"):
+        if "wear_depth" in wear:
+            wear["wear_volume"] = wear["wear_depth"] * log.get("contact_area")
+        elif "wear_volume" in wear:
+            wear["wear_depth"] = wear["wear_volume"] / log.get("contact_area")
+    if log.has("density") and "wear_volume" in wear and "mass_loss" not in wear:
+        wear["mass_loss"] = wear["wear_volume"] * log.get("density")

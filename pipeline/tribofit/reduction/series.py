@@ -1,0 +1,112 @@
+"""Small tools for logged series."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from tribofit.fitting.correlated import Estimate, half_width
+from tribofit.results import Quantity
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+_MAD_TO_SIGMA = 1.4826
+
+
+def block_edges(count: int, blocks: int) -> Indices:
+    """The bounds of at most `blocks` stretches of nearly equal length."""
+    blocks = min(blocks, count)
+    return np.arange(blocks + 1) * count // blocks
+
+
+def block_means(values: Floats, blocks: int) -> Floats:
+    edges = block_edges(len(values), blocks)
+    return np.add.reduceat(values, edges[:-1]) / (edges[1:] - edges[:-1])
+
+
+def stretch_means(values: Floats, starts: Indices, stops: Indices) -> Floats:
+    """The mean of the finite values in each stretch; NaN where there are none."""
+    known = np.isfinite(values)
+    sums = np.concatenate([[0.0], np.cumsum(np.where(known, values, 0.0))])
+    counts = np.concatenate([[0], np.cumsum(known)])
+    sizes = counts[stops] - counts[starts]
+    return (sums[stops] - sums[starts]) / np.where(sizes > 0, sizes, np.nan)
+
+
+def runs(mask: Mask) -> tuple[Indices, Indices]:
+    """Where each run of True starts, and where it stops.
+
+    >>> runs(np.array([True, True, False, True]))
+    (array([0, 3]), array([2, 4]))
+    """
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    return edges[::2], edges[1::2]
+
+
+def pieces(starts: Indices | list[int], count: int) -> list[slice]:
+    """Rows 0 to `count`, cut before each of `starts`."""
+    edges = sorted({0, *map(int, starts), count})
+    return list(map(slice, edges[:-1], edges[1:]))
+
+
+def finite(values: Floats) -> Floats:
+    known = np.isfinite(values)
+    return values if known.all() else values[known]
+
+
+def fill_gaps(values: Floats) -> Floats:
+    """The series with missing values interpolated. It must hold at least one number."""
+    known = np.isfinite(values)
+    if known.all():
+        return values
+    return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
+
+
+def typical(values: Floats) -> float:
+    """The median of a few hundred evenly spaced finite values; NaN where there are none."""
+    sample = finite(values)
+    # An odd stride does not lock on to a signal that alternates.
+    sample = np.sort(sample[:: len(sample) // 256 | 1])
+    return float(sample[len(sample) // 2]) if len(sample) else math.nan
+
+
+def robust_spread(values: Floats) -> float:
+    """The standard deviation that the bulk of the values implies."""
+    return _MAD_TO_SIGMA * typical(np.abs(values - typical(values)))
+
+
+def row_noise(values: Floats) -> float:
+    """The scatter from row to row, which trends and a few steps do not raise."""
+    return robust_spread(np.diff(values, 2)) / math.sqrt(6) if len(values) > 4 else 0.0
+
+
+def running_median(values: Floats, width: int) -> Floats:
+    """Removes spikes and keeps edges. `width` is odd."""
+    from scipy.ndimage import median_filter
+
+    return np.asarray(median_filter(values, width, mode="mirror"))
+
+
+def running_mean(values: Floats, width: int) -> Floats:
+    """Smooths, keeping the length. `width` is odd."""
+    padded = np.pad(values, width // 2, mode="reflect")
+    return np.asarray(sliding_window_view(padded, width).mean(axis=1))
+
+
+def line_at(x: Floats, y: Floats, place: float) -> float:
+    """The least-squares line through the points, read at `place`."""
+    centre, level = x.mean(), y.mean()
+    along = x - centre
+    spread = along @ along
+    return float(level + (along @ y / spread * (place - centre) if spread else 0.0))
+
+
+def quantity(estimate: Estimate, unit: str, scale: float = 1.0) -> Quantity:
+    """The estimate, times a positive `scale`, with its 95 % interval where that is known."""
+    value, stderr = estimate.value * scale, estimate.stderr * scale
+    reach = half_width(stderr, estimate.dof) if estimate.dof else math.nan
+    return Quantity(value=value, stderr=stderr, low=value - reach, high=value + reach, unit=unit)

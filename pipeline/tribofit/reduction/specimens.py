@@ -1,0 +1,244 @@
+"""Reduces each specimen of a measurement, by the analyses that its channels allow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tribofit.charts import Mark, Series
+from tribofit.errors import UnsuitableFileError
+from tribofit.measurement import Measurement
+from tribofit.reduction import volumes
+from tribofit.reduction.figures import points_chart, trace_chart
+from tribofit.reduction.friction import (
+    check_pressure,
+    is_lubricated,
+    judge_regime,
+    steady_friction,
+)
+from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, caution, plain_number
+from tribofit.reduction.options import ReduceOptions, parse_extent
+from tribofit.reduction.oscillation import report_critical_load, report_swing
+from tribofit.reduction.preparation import Prepared, prepare
+from tribofit.reduction.scuffing import find_scuffing
+from tribofit.reduction.series import finite, typical
+from tribofit.reduction.splitting import constant_conditions, split_specimens
+from tribofit.reduction.steps import step_points
+from tribofit.reduction.surveys import measure_flank, measure_profiles
+from tribofit.reduction.transitions import find_transitions
+from tribofit.reduction.wear import report_totals, steady_wear
+from tribofit.results import Quantity, Span, Specimen
+
+_SOURCE_NAMES = {
+    "profile_z": "profile",
+    "flank_angle": "flank points",
+    "wear_volume": "volume",
+    "mass_loss": "weighing",
+    "mass": "weighing",
+    "scar_diameter": "ball scar",
+    "track_width": "track width",
+    "wear_depth": "depth readings",
+}
+_HELD = (
+    "load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio",
+    "frequency", "temperature", "humidity", "viscosity",
+)  # fmt: skip
+_UNITS = {"distance": "m", "time": "s"}
+
+
+def reduce(
+    measurement: Measurement, options: ReduceOptions | None = None
+) -> list[tuple[Specimen, Measurement]]:
+    """Each specimen of a file, with its rows. Depth keeps the sensor's sign until `orient`."""
+    reduced = []
+    for label, rows in split_specimens(measurement):
+        specimen = Specimen(label=label, conditions=constant_conditions(rows))
+        rows = _with_wear(specimen, rows)
+        test = prepare(rows)
+        specimen.notes += test.log.notes
+        if test.wear_channel or "friction_coefficient" in test.log.channels:
+            _analyse(specimen, test, options or ReduceOptions())
+        reduced.append((specimen, rows))
+    return reduced
+
+
+def _with_wear(specimen: Specimen, rows: Measurement) -> Measurement:
+    """The rows with the wear that their weighings, scars, tracks, profiles or flanks give."""
+    source, *others = volumes.wear_sources(rows) or [""]
+    if not source:
+        return rows
+    specimen.findings["wear_source"] = _SOURCE_NAMES[source]
+    unused = sorted({_SOURCE_NAMES[name] for name in others} - {_SOURCE_NAMES[source]})
+    if unused:
+        specimen.notes.append(
+            f"Wear is taken from the {_SOURCE_NAMES[source]}, not the {' or the '.join(unused)}."
+        )
+    if source == "profile_z":
+        wear = measure_profiles(specimen, rows)
+    elif source == "flank_angle":
+        wear = measure_flank(specimen, rows)
+    else:
+        clocks = (rows.channel(name) for name in CLOCKS if name in rows.columns)
+        order = np.nan_to_num(next(clocks, np.arange(len(rows.table), dtype=float)))
+        wear = volumes.wear_from_readings(rows, source, order)
+    if missing := volumes.missing_for(rows, source):
+        remedy = volumes.how_to_state(source, missing)
+        specimen.notes.append(remedy)
+        lacking = {name: remedy for name in ("wear_depth", "wear_volume") if not rows.has(name)}
+        rows = replace(rows, unresolved=rows.unresolved | lacking)
+    return volumes.with_channels(rows, wear, source)
+
+
+def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None:
+    log, thresholds = test.log, options.friction_thresholds
+    has_friction = len(finite(log.channels.get("friction_coefficient", np.empty(0)))) > 0
+    oiled = is_lubricated(specimen.conditions)
+    if oiled is None and "friction_thresholds" in options.model_fields_set:
+        oiled = True
+    _describe(specimen, test)
+    start = _stated_start(test, options.running_in)
+    onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
+    sound = log if onset is None else log.take(slice(onset))
+
+    if test.steps:
+        _analyse_points(specimen, test, has_friction)
+    steady = test.holds_conditions and "transition_temperature_1" not in specimen.results
+    windows: dict[str, slice] = {}
+    if has_friction and steady and np.isfinite(sound.channels["friction_coefficient"]).any():
+        windows["friction"] = steady_friction(specimen, sound, start, test.start_time)
+    elif has_friction:
+        windows["friction"] = slice(start or 0, len(log))
+    if test.wear_channel:
+        windows |= _analyse_wear(specimen, test, sound, start)
+    if has_friction:
+        judge_regime(specimen, thresholds, oiled)
+        check_pressure(specimen, log)
+        if steady:
+            report_swing(specimen, log.take(windows["friction"]))
+    _record_windows(specimen, test, windows, steady)
+
+
+def _describe(specimen: Specimen, test: Prepared) -> None:
+    """Records the kind of test, and the conditions that it held."""
+    log = test.log
+    kind = "steady" if "friction_coefficient" in log.channels else "readings"
+    if test.source == "wear_depth" and len(finite(log.channels["wear_depth"])) >= FEWEST_LOGGED:
+        kind, specimen.findings["wear_source"] = "steady", "depth sensor"
+    if not test.holds_conditions:
+        kind = "sweep" if any(step.swept for step in test.steps) else "stepped"
+    specimen.findings["test"] = kind
+    for name in _HELD:
+        if name in log.channels and name not in specimen.conditions and _is_held(test, name):
+            specimen.conditions[name] = abs(typical(log.channels[name][len(log) // 4 :]))
+    if "time" in log.channels and kind != "readings":
+        sliding = log.channels["time"][-1] - test.start_time
+        specimen.results["sliding_time"] = Quantity(value=sliding, unit="s")
+    if test.friction_offset is not None:
+        specimen.findings["reciprocating"] = True
+        note = f"Friction was taken at mid-stroke in {len(log)} cycles, free of the sensor's offset"
+        if np.isfinite(test.friction_offset):
+            specimen.results["friction_offset"] = Quantity(value=test.friction_offset, unit="1")
+            note += f" of {plain_number(test.friction_offset, 2)}"
+        specimen.notes.append(note + ".")
+
+
+def _is_held(test: Prepared, name: str) -> bool:
+    values = finite(test.log.channels[name][len(test.log) // 4 :])
+    if not len(values) or (test.holds_conditions and test.source in (None, "wear_depth")):
+        return len(values) > 0 and not (name == "temperature" and _is_ramped(test))
+    low, high = np.percentile(np.abs(values), [2, 98])
+    return bool(high - low <= (15 if name == "temperature" else 0.15 * high))
+
+
+def _is_ramped(test: Prepared) -> bool:
+    """Whether the temperature is driven: the heat of friction levels off, and a ramp does not."""
+    if "temperature" not in test.factors:
+        return False
+    temperature = finite(test.log.channels["temperature"])
+    late = temperature[len(temperature) // 2 :]
+    return not test.holds_conditions or bool(np.ptp(late) > max(0.3 * np.ptp(temperature), 10))
+
+
+def _stated_start(test: Prepared, running_in: str | None) -> int | None:
+    """The first row after the running-in that the study states."""
+    log = test.log
+    if running_in is None or len(log) == 1:
+        return None
+    channel, extent = parse_extent(running_in)
+    if channel == "share":
+        passed, extent = log.x - log.x[0], extent * np.ptp(log.x)
+    elif channel in log.channels:
+        passed = log.channels[channel]
+        if channel == "time" and len(log) >= FEWEST_LOGGED and np.isfinite(test.start_time):
+            passed = passed - test.start_time
+    else:
+        raise UnsuitableFileError(
+            f'`running_in = "{running_in}"` needs the {channel}, which the file lacks.',
+            'State it as a share of the test, such as "20 %".',
+        )
+    start = int(np.searchsorted(passed, extent * (1 - 1e-12)))
+    if start > len(log) - 2:
+        raise UnsuitableFileError(
+            f'The test ends at {log.place(-1)}, which leaves too little after `running_in = "'
+            f'{running_in}"`.',
+            "Shorten it, or leave it out to have it found.",
+        )
+    return start
+
+
+def _analyse_points(specimen: Specimen, test: Prepared, has_friction: bool) -> None:
+    if test.holds_conditions and test.factors and not _is_ramped(test):
+        return
+    points = specimen.points = step_points(test.log, test.steps, test.windows)
+    if not has_friction or not len(points["friction_coefficient"]):
+        return
+    charts = {factor: points_chart(points, factor) for factor in test.factors}
+    specimen.charts += charts.values()
+    if test.factors == ["temperature"]:
+        found, curve = find_transitions(points["temperature"], points["friction_coefficient"])
+        for number, (temperature, step) in enumerate(found, 1):
+            specimen.results[f"transition_temperature_{number}"] = temperature
+            specimen.results[f"transition_step_{number}"] = Quantity(value=step, unit="1")
+            mark = Mark(label=f"Transition {number}", axis="x", start=temperature.value or 0.0)
+            charts["temperature"].marks.append(mark)
+        if found:
+            specimen.findings["test"] = "sweep" if test.steps[0].swept else "stepped"
+            line = Series(label="Plateaus", style="curve", x=curve[0], y=curve[1])
+            charts["temperature"].series.append(line)
+    if test.factors[:1] == ["load"] and not any(step.swept for step in test.steps):
+        report_critical_load(specimen, [test.log.take(rows) for rows in test.windows])
+
+
+def _analyse_wear(
+    specimen: Specimen, test: Prepared, sound: Log, start: int | None
+) -> dict[str, slice]:
+    channel = str(test.wear_channel)
+    report_totals(specimen, test.log)
+    readings = len(finite(test.log.channels[channel]))
+    if len(finite(sound.channels[channel])) < min(readings, 2):
+        sound = test.log
+        caution(specimen, "The wear was measured after scuffing, and includes it.")
+    if not readings:
+        return {}
+    if test.holds_conditions or specimen.findings["wear_source"] != "depth sensor":
+        return {"wear": steady_wear(specimen, sound, channel, start)}
+    if {"load", "pressure"} & set(test.factors) and any(step.swept for step in test.steps):
+        caution(specimen, "The load is swept, so the depth includes the rig's elastic deflection.")
+    return {"wear": slice(min(start or 0, len(sound) - 1), len(sound))}
+
+
+def _record_windows(
+    specimen: Specimen, test: Prepared, windows: dict[str, slice], steady: bool
+) -> None:
+    log, charts = test.log, []
+    held = [rows for step, rows in zip(test.steps, test.windows, strict=True) if not step.swept]
+    for key, rows in windows.items():
+        low, high = log.x[[rows.start, rows.stop - 1]]
+        specimen.windows[key] = Span(low=low, high=high, unit=_UNITS.get(log.clock or "", "1"))
+        if log.clock or (steady and len(log) >= FEWEST_LOGGED):
+            channel = "friction_coefficient" if key == "friction" else str(test.wear_channel)
+            charts.append(trace_chart(key, log, channel, [rows] if steady else held))
+    onset = specimen.results.get("scuffing_distance") or specimen.results.get("scuffing_time")
+    if onset and onset.value is not None and charts and onset.unit == charts[0].x.unit:
+        place = onset.value + (test.start_time if log.clock == "time" else 0.0)
+        charts[0].marks.append(Mark(label="Scuffing", axis="x", start=place))
+    specimen.charts = charts + specimen.charts

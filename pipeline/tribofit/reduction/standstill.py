@@ -1,0 +1,97 @@
+"""Tells the rows in which the specimen slides under load from those in which it does not."""
+
+import numpy as np
+
+from tribofit.measurement import Measurement
+from tribofit.reduction.log import Log
+from tribofit.reduction.series import Floats, Mask, finite, runs, typical
+
+# The first of these that the rig measured shows whether it moves. Rolling counts as moving.
+_DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
+_SHORTEST_PAUSE = 3  # rows; a shorter stop within a test is a reversal or a glitch
+_LONGEST_RAMP = 0.03  # share of the rows that a run-up or a run-down may take
+_STEADY_BAND = 0.15  # a drive or a load within this share of its set value has arrived
+_NO_FRICTION = 1e-3
+
+
+def sliding_rows(log: Log, rows: Measurement) -> Mask:
+    """False at standstill, out of contact, and while speed or load runs up or down."""
+    measured = {name for name in log.channels if not rows.columns[name].derived}
+    sliding = np.ones(len(log), dtype=bool)
+    drive = next((name for name in _DRIVES if name in measured), None)
+    if drive:
+        sliding &= _running(np.abs(log.channels[drive]))
+    else:
+        for counter in measured & {"distance", "cycles"}:
+            sliding &= _counting(log.channels[counter])
+    if "load" in log.channels:
+        sliding &= _running(log.channels["load"])
+    if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
+        sliding &= _in_contact(log.channels["friction_coefficient"])
+    return sliding
+
+
+def _running(level: Floats) -> Mask:
+    """Where a speed or a load is on. Only a steady one has a run-up; a sweep keeps its low end."""
+    count, peak = len(level), float(np.nanmax(level))
+    on = level[level > 0.02 * peak]
+    if not len(on):
+        return np.ones(count, dtype=bool)  # a channel that reads nothing is not connected
+    usual = typical(on)
+    arrived = np.abs(level - usual) <= _STEADY_BAND * usual
+    steady = np.count_nonzero(arrived) > 0.9 * len(on)
+    running = ~_lasting(level <= (0.02 * usual if steady else 1e-5 * peak), _SHORTEST_PAUSE)
+    if steady:
+        ramp = max(int(_LONGEST_RAMP * count), 3)
+        for forwards in (slice(None), slice(None, None, -1)):
+            _cut_ramp(running[forwards], arrived[forwards], ramp)
+    return running
+
+
+def _cut_ramp(running: Mask, arrived: Mask, longest: int) -> None:
+    start = int(running.argmax())
+    first = start + int(arrived[start:].argmax())
+    if first - start <= longest:
+        running[:first] = False
+
+
+def _counting(counter: Floats) -> Mask:
+    """Where a counter advances, allowing for one that ticks only every few rows."""
+    still = np.diff(counter, prepend=np.nan) == 0
+    starts, stops = runs(still)
+    if not len(starts) or still[1:].all():
+        return np.ones(len(counter), dtype=bool)
+    tick = int(np.median(stops - starts)) if len(starts) > 10 else 0
+    return ~_long_runs(still, _SHORTEST_PAUSE * (tick + 1))
+
+
+def _in_contact(friction: Floats) -> Mask:
+    """False where friction reads next to nothing, briefly at an end or as noise about zero."""
+    count = len(friction)
+    usual = typical(friction[friction > 0.05 * np.nanmax(friction)])
+    idle = _lasting(friction < 0.1 * usual, max(5, count // 100))
+    for start, stop in zip(*runs(idle), strict=True):
+        values = finite(friction[start:stop])
+        brief_end = (start == 0 or stop == count) and stop - start <= _LONGEST_RAMP * count
+        level = values.mean()
+        noise = level < 0.5 * values.std() + typical(np.abs(np.diff(values, append=level))) * 1.5
+        # Else it is truly low friction, as before a seizure.
+        idle[start:stop] = brief_end or noise or level < _NO_FRICTION
+    return ~idle
+
+
+def _lasting(mask: Mask, shortest: int) -> Mask:
+    """The runs of `mask` that touch an end, or are at least `shortest` rows long."""
+    if not mask.any():
+        return mask
+    padding = np.ones(shortest, dtype=bool)
+    return _long_runs(np.concatenate([padding, mask, padding]), shortest)[shortest:-shortest]
+
+
+def _long_runs(mask: Mask, shortest: int) -> Mask:
+    kept = np.zeros(len(mask), dtype=bool)
+    starts, stops = runs(mask)
+    long = stops - starts >= shortest
+    for start, stop in zip(starts[long], stops[long], strict=True):
+        kept[start:stop] = True
+    return kept

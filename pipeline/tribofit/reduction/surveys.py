@@ -1,0 +1,185 @@
+"""Wear from a surface's shape: profilometer traces across a track, and points on a gear flank."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.charts import Axis, Chart, Mark, Series, envelope
+from tribofit.errors import UnsuitableFileError
+from tribofit.fitting.correlated import Estimate, mean_with_error
+from tribofit.measurement import Measurement
+from tribofit.reduction.groove import FEWEST_POINTS, Groove, find_groove
+from tribofit.reduction.log import CLOCKS, caution, plain_number
+from tribofit.reduction.series import Floats, Indices, pieces, quantity
+from tribofit.reduction.volumes import track_length
+from tribofit.results import Quantity, Specimen
+
+
+def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
+    """The rows of each pass over the surface, each in rising order of `along`, the latest last."""
+    known = np.flatnonzero(np.isfinite(rows.channel(along)) & np.isfinite(rows.channel(height)))
+    if not len(known):
+        raise UnsuitableFileError(f"No row has both {along} and {height}.")
+    place = rows.channel(along)[known]
+    for name in (*CLOCKS, "step"):
+        if name in rows.columns:
+            stamps = rows.channel(name)[known]
+            distinct = np.unique(stamps)
+            if 1 < len(distinct) <= len(known) / 3 and np.isfinite(distinct).all():
+                passes = [np.flatnonzero(stamps == stamp) for stamp in distinct]
+                break
+    else:
+        moves = np.diff(place)
+        forwards = 1 if np.count_nonzero(moves >= 0) >= len(moves) / 2 else -1
+        returns = np.flatnonzero(moves * forwards < -np.ptp(place) / 2) + 1
+        passes = [np.arange(len(known))[piece] for piece in pieces(returns, len(known))]
+    return [known[part[np.argsort(place[part], kind="stable")]] for part in passes]
+
+
+def measure_profiles(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
+    """Reports the groove, and gives each trace's rows its worn volume if the track is known."""
+    x, z = rows.channel("profile_x"), rows.channel("profile_z")
+    traces = _surveys(rows, "profile_x", "profile_z")
+    if min(len(np.unique(x[trace])) for trace in traces) < FEWEST_POINTS:
+        raise UnsuitableFileError(
+            f"A profile has fewer than {FEWEST_POINTS} points, too few to level it.",
+            "Export the whole trace, with its points in order.",
+        )
+    grooves = [find_groove(x[trace], z[trace]) for trace in traces]
+    areas = np.full(len(x), np.nan)
+    for trace, groove in zip(traces, grooves, strict=True):
+        areas[trace] = groove.area.value
+
+    clock = next((rows.channel(name) for name in CLOCKS if name in rows.columns), np.zeros(len(x)))
+    earlier = [clock[trace[0]] < clock[traces[-1][0]] for trace in traces]
+    final = [groove for groove, early in zip(grooves, earlier, strict=True) if not early]
+    area = _report_grooves(specimen, final)
+    specimen.charts.append(_profile_chart(x[traces[-1]], grooves[-1]))
+    length = track_length(rows)
+    if length is None:
+        return {}
+    specimen.results["total_wear_volume"] = quantity(area, "m^3", length[traces[-1][0]])
+    return {"wear_volume": areas * length}
+
+
+def _report_grooves(specimen: Specimen, grooves: list[Groove]) -> Estimate:
+    """Traces of one track at several places are averaged. Returns the groove's area."""
+    found = [groove for groove in grooves if groove.edges]
+    area = max((groove.area for groove in grooves), key=lambda each: each.stderr)
+    if found and len(grooves) > 1:
+        area = mean_with_error([groove.area.value for groove in grooves])
+        specimen.notes.append(f"The groove is the mean of {len(grooves)} traces.")
+    specimen.results["groove_area"] = quantity(area, "m^2")
+    specimen.findings |= {"groove_found": bool(found), "wear_within_noise": not found}
+    if not found:
+        limit = plain_number(max(groove.least_depth for groove in grooves) * 1e6, 2)
+        caution(
+            specimen,
+            f"No groove was found, so wear counts as nil. One deeper than {limit} µm would show, "
+            "if the trace has unworn surface on both sides of it.",
+        )
+        return area
+    for name, unit, values in (
+        ("groove_depth", "m", [groove.depth for groove in found]),
+        ("groove_width", "m", [np.ptp(groove.edges or ()) for groove in found]),
+        ("pile_up_area", "m^2", [groove.pile_up for groove in found]),
+    ):
+        specimen.results[name] = quantity(mean_with_error(values), unit)
+    if sum(groove.pile_up for groove in found) > 0.5 * sum(groove.area.value for groove in found):
+        caution(
+            specimen,
+            "The pile-up is over half the groove's area: much of the material was pushed aside, "
+            "not worn away. The wear counts the whole groove.",
+        )
+    if any(groove.another for groove in found):
+        caution(specimen, "The trace crosses more than one groove. Only the largest was measured.")
+    return area
+
+
+def _profile_chart(x: Floats, groove: Groove) -> Chart:
+    shown = envelope(groove.heights, 600)
+    marks = [
+        Mark(label="Groove", axis="x", start=a, end=b) for a, b in filter(None, [groove.edges])
+    ]
+    return Chart(
+        key="profile",
+        title="Levelled profile",
+        x=Axis(label="Position", unit="m", display="mm"),
+        y=Axis(label="Height", unit="m", display="um"),
+        series=[
+            Series(label="Measured", style="trace", x=x[shown], y=groove.heights[shown]),
+            Series(label="Unworn surface", style="guide", x=x[[0, -1]], y=np.zeros(2)),
+        ],
+        marks=marks,
+    )
+
+
+def involute_deviation(radius: ArrayLike, angle: ArrayLike, base_radius: ArrayLike) -> Floats:
+    """How far a flank point lies inside the involute, along its normal (Nosko and others).
+
+    `angle` is measured from the involute's origin on the base circle, towards the tooth's middle.
+
+    >>> roll = 0.4
+    >>> bool(abs(involute_deviation(np.hypot(1, roll), roll - np.arctan(roll), 1.0)) < 1e-15)
+    True
+    """
+    base = np.asarray(base_radius)
+    tangent = np.sqrt(np.square(radius) - base**2)
+    return np.asarray(base * (np.arctan(tangent / base) + np.asarray(angle)) - tangent)
+
+
+def measure_flank(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
+    """Reports the wear along the flank since the first survey, and gives each point's depth."""
+    if not rows.has("base_radius"):
+        return {}
+    radius, base = rows.channel("flank_radius"), rows.channel("base_radius")
+    below = np.flatnonzero(radius < base * (1 - 1e-9))
+    if len(below):
+        raise UnsuitableFileError(
+            f"A radius of {radius[below[0]] * 1e3:g} mm lies inside the base circle, of "
+            f"{base[below[0]] * 1e3:g} mm, where a flank has no involute.",
+            "Check base_radius, or leave out the points of the root.",
+            line=int(rows.table.index[below[0]]),
+            column=rows.columns["flank_radius"].source,
+        )
+    deviation = involute_deviation(np.maximum(radius, base), rows.channel("flank_angle"), base)
+    surveys = _surveys(rows, "flank_radius", "flank_angle")
+    first, last = surveys[0], surveys[-1]
+    depth = np.full(len(radius), np.nan)
+    if len(surveys) == 1:
+        depth[first] = deviation[first]
+        specimen.notes.append(
+            "With one survey, wear is taken from the true involute, so it includes any error of "
+            "manufacture and any tip relief."
+        )
+    else:
+        for survey in surveys:
+            new = np.interp(radius[survey], radius[first], deviation[first])
+            depth[survey] = deviation[survey] - new
+    _report_flank(specimen, radius[last], depth[last])
+    if len(surveys) > 1 and not any(name in rows.columns for name in CLOCKS):
+        depth[np.concatenate(surveys[:-1])] = np.nan  # a stated distance is that of the last
+    return {"wear_depth": depth}
+
+
+def _report_flank(specimen: Specimen, radius: Floats, depth: Floats) -> None:
+    deepest = int(depth.argmax())
+    specimen.results |= {
+        "max_flank_wear": Quantity(value=depth[deepest], unit="m"),
+        "max_flank_wear_radius": Quantity(value=radius[deepest], unit="m"),
+    }
+    if depth.mean() < 0:
+        caution(
+            specimen,
+            "The flank seems to have gained material. Check base_radius, and that flank_angle "
+            "grows from the involute's origin towards the middle of the tooth.",
+        )
+    shown = envelope(depth, 300)
+    specimen.charts.append(
+        Chart(
+            key="flank",
+            title="Wear along the flank",
+            x=Axis(label="Radius", unit="m", display="mm"),
+            y=Axis(label="Wear depth", unit="m", display="um"),
+            series=[Series(label="Measured", style="points", x=radius[shown], y=depth[shown])],
+        )
+    )

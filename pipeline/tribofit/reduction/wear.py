@@ -1,0 +1,162 @@
+"""The steady wear rate, and the reasons to doubt it. Signs are the sensor's until `orient`."""
+
+import math
+
+import numpy as np
+
+from tribofit.fitting.correlated import Estimate, half_width, slope_with_error
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
+from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
+from tribofit.reduction.settling import (
+    EARLIEST_START,
+    LATEST_START,
+    find_running_in,
+    rate_change,
+)
+from tribofit.results import Quantity, Specimen
+
+# By wear channel: its unit, the name of its total, and the start of the name of its rate.
+WEAR_NAMES = {
+    "wear_depth": ("m", "total_wear_depth", "wear"),
+    "wear_volume": ("m^3", "total_wear_volume", "volume_wear"),
+    "mass_loss": ("kg", "total_mass_loss", "mass_wear"),
+}
+# By clock: the end of the name of a rate, and of its unit.
+RATE_NAMES = {
+    "distance": ("_rate", "/m"),
+    "time": ("_per_time", "/s"),
+    "cycles": ("_per_cycle", ""),
+}
+_EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
+
+
+def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | None) -> slice:
+    """Reports the wear rate after running-in, and returns those rows."""
+    known = np.flatnonzero(np.isfinite(log.channels[channel]))
+    x, wear = log.x[known], log.channels[channel][known]
+    report_totals(specimen, log)
+    if len(known) == 1 or x[-1] == x[0]:
+        _report_one_reading(specimen, log, known[-1])
+        return slice(known[-1], known[-1] + 1)
+
+    if stated_start is not None:
+        running_in = first = min(int(np.searchsorted(known, stated_start)), len(known) - 2)
+    elif len(known) < FEWEST_LOGGED:
+        running_in = first = _first_steady_reading(x, wear)
+    else:
+        running_in = find_running_in(x, wear, trend=True).rows
+        first = max(running_in, int(EARLIEST_START * len(known)))
+    if x[first] == x[-1]:
+        running_in = first = 0
+    window = slice(known[first], known[-1] + 1)
+    rate = slope_with_error(x[first:], wear[first:])
+    if log.clock is None:
+        return window
+    _report_rates(specimen, log.take(window), channel, rate)
+    if len(known) == 2:
+        specimen.notes.append("The wear rate rests on two readings, so it includes running-in.")
+    else:
+        _judge(specimen, log.take(known[first:]), channel, rate)
+    if running_in and log.clock == "distance" and specimen.findings.get("wear_settled"):
+        specimen.results["running_in_distance"] = Quantity(value=x[running_in], unit="m")
+    return window
+
+
+def _first_steady_reading(x: Floats, wear: Floats) -> int:
+    """Leaves out the first reading, then each that lies off the line through the later ones."""
+    if len(x) < 3:
+        return 0
+    first = int(x[0] < (x[1] - x[0]) / 2)  # a first reading well into the test may be steady
+    while len(x) - first > 3 and first + 1 <= LATEST_START * (len(x) - 1):
+        later = slice(first + 1, None)
+        slope = slope_with_error(x[later], wear[later])
+        lever = np.mean((x[later] - x[later].mean()) ** 2) * (len(x[later]) + 1)
+        stderr = slope.stderr * math.sqrt(lever + (x[first] - x[later].mean()) ** 2)
+        off = abs(wear[first] - line_at(x[later], wear[later], x[first]))
+        if not off > max(half_width(stderr, slope.dof), 1e-6 * np.ptp(wear)):
+            break
+        first += 1
+    return first
+
+
+def report_totals(specimen: Specimen, log: Log) -> None:
+    for channel, (unit, name, _) in WEAR_NAMES.items():
+        wear = finite(log.channels.get(channel, np.empty(0)))
+        if len(wear):
+            last = wear[-min(max(len(wear) // 200, 1), 20) :]
+            specimen.results.setdefault(name, Quantity(value=last.mean(), unit=unit))
+
+
+def _report_one_reading(specimen: Specimen, log: Log, row: int) -> None:
+    clock = next((name for name in RATE_NAMES if log.has(name) and log.get(name)[row] > 0), None)
+    if clock is None:
+        return
+    extent, (suffix, per) = log.get(clock)[row], RATE_NAMES[clock]
+    for channel, (unit, total, prefix) in WEAR_NAMES.items():
+        if channel in log.channels:
+            numbers = specimen.results[total].model_dump(exclude={"unit"}, exclude_none=True)
+            rate = {key: number / extent for key, number in numbers.items()}
+            specimen.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
+    specimen.notes.append("The wear rate rests on one reading, so it includes running-in.")
+
+
+def _report_rates(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> None:
+    """The rate of `channel`, and of the others, which differ from it by an area or a density."""
+    suffix, per = RATE_NAMES[str(steady.clock)]
+    volume_of = {"wear_volume": 1.0}
+    if steady.has("contact_area"):
+        volume_of["wear_depth"] = typical(steady.get("contact_area"))
+    if steady.has("density"):
+        volume_of["mass_loss"] = 1 / typical(steady.get("density"))
+    for name, (unit, _, prefix) in WEAR_NAMES.items():
+        if name in steady.channels:
+            scale = 1.0 if name == channel else volume_of[channel] / volume_of[name]
+            specimen.results[prefix + suffix] = quantity(rate, unit + per, scale)
+
+
+def _judge(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> None:
+    if not rate.dof:
+        return
+    x, wear = steady.x, steady.channels[channel]
+    worn = abs(rate.value) * (x[-1] - x[0])
+    moves = np.abs(np.diff(wear))
+    # A sensor that moves by a single count of its resolution has shown nothing.
+    resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
+    quiet = bool(abs(rate.value) <= half_width(rate.stderr, rate.dof) or worn < resolution)
+    specimen.findings["wear_within_noise"] = quiet
+    if quiet:
+        caution(
+            specimen,
+            "The steady wear is within the noise of its measurement: read its rate as an upper "
+            "bound. A longer test or a higher load would resolve it.",
+        )
+    else:
+        change = rate_change(x, wear, rate.value)
+        specimen.findings["wear_settled"] = not change
+        if change:
+            trend, error = ("rises", "low") if change > 0 else ("falls", "high")
+            caution(
+                specimen,
+                f"Wear never settles: from {steady.place(0)} to the end its rate still {trend}, "
+                f"by {plain_number(abs(change) * 100, 2)} % of its mean between the halves of "
+                f"that stretch. The rate given may be too {error} for a longer run.",
+            )
+    if specimen.findings.get("wear_source") == "depth sensor" and "temperature" in steady.channels:
+        _check_drift(specimen, steady.channels["temperature"], worn)
+
+
+def _check_drift(specimen: Specimen, temperature: Floats, worn: float) -> None:
+    temperature = finite(temperature)
+    if len(temperature) < 8:
+        return
+    swing = np.ptp(block_means(temperature, 8))
+    drifts = bool(swing > 1 and swing * _EXPANSION > worn / 3)
+    specimen.findings["thermal_drift"] = drifts
+    if drifts:
+        caution(
+            specimen,
+            f"The depth may be mostly thermal drift: the temperature swings by {swing:.1f} K over "
+            f"the steady window, which moves a typical rig by {plain_number(swing, 1)} µm, "
+            f"against {plain_number(worn * 1e6, 2)} µm of apparent wear. Check the wear by "
+            "weighing or with a profilometer.",
+        )
