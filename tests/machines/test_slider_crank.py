@@ -84,12 +84,11 @@ def test_effect_of_wear_on_the_drilling_pump():
     speed = per_cent_by_stroke(lambda turn: turn.motion.velocity)
     assert speed == pytest.approx([0.069, -0.068], abs=5e-4)
     # The acceleration peaks at the two ends of the stroke.
-    angle = np.linspace(0, math.tau, 100_001)
     worn, new = (
-        crank.kinematics(DRILLING_PUMP.worn(offset).machine, angle).acceleration
+        crank.motion_range(DRILLING_PUMP.worn(offset).machine, 1.0, "acceleration")
         for offset in (5e-3, 0.0)
     )
-    change = [worn.min() / new.min() - 1, worn.max() / new.max() - 1]
+    change = np.divide(worn, new) - 1
     assert change == pytest.approx([0.0008e-2, 0.0020e-2], abs=0.00005e-2)
 
 

@@ -54,10 +54,10 @@ def shaft_speed(inertia: Floats, work: Floats, speed: float) -> Floats:
     return np.sqrt(2 * np.maximum(energy, 0) / inertia)
 
 
-def harmonics(angle: Floats, torque: Floats, orders: int) -> Floats:
-    """The amplitudes of the torque's parts that repeat 1, 2, ... `orders` times a turn."""
+def harmonics(angle: Floats, values: Floats, orders: int) -> Floats:
+    """The amplitudes of the parts of `values` that repeat 1, 2, ... `orders` times a turn."""
     waves = np.exp(-1j * np.arange(1, orders + 1)[:, None] * angle)
-    swing = torque - np.trapezoid(torque, angle) / math.tau
+    swing = values - np.trapezoid(values, angle) / math.tau
     return np.abs(np.trapezoid(swing * waves, angle)) / math.pi
 
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from tribofit.errors import ForecastError
 from tribofit.laws.law import Floats
@@ -132,6 +133,11 @@ def flank_wear(
     rubbing = rubbing * pair.sliding_speed(position, 1.0)
     driver, driven = pair.surface_speeds(position, 1.0)
     return rubbing / driver, rubbing / driven / pair.ratio
+
+
+def hertz_power_mean(exponent: ArrayLike) -> Floats:
+    """The mean of σ^m across Hertz's contact, over the mean pressure to that power; 1 for m = 1."""
+    return (4 / math.pi) ** np.asarray(exponent) * special.beta(0.5, 1 + np.divide(exponent, 2)) / 2
 
 
 def _closed_form_ratios(pair: GearPair) -> Floats:

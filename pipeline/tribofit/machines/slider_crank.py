@@ -107,6 +107,20 @@ def kinematics(machine: SliderCrank, angle: ArrayLike, speed: float = 1.0) -> Mo
     )
 
 
+def motion_range(machine: SliderCrank, speed: float, name: str) -> tuple[float, float]:
+    """The least and greatest "velocity" or "acceleration" of the slider, to rounding error.
+
+    Wear changes them by parts in a million, which an even grid would blur.
+    """
+    centres, span = np.zeros((2, 1)), math.pi
+    for _ in range(4):
+        angles = centres + np.linspace(-span, span, 201)
+        values = getattr(kinematics(machine, angles, speed), name)
+        centres = angles[[0, 1], [values[0].argmin(), values[1].argmax()]][:, None]
+        span /= 100
+    return float(values[0].min()), float(values[1].max())
+
+
 def reduced_inertia(machine: SliderCrank, angle: ArrayLike) -> Floats:
     """J = 2T/ω², with T the kinetic energy of all three links."""
     motion, crank, rod = kinematics(machine, angle), machine.crank, machine.rod

@@ -1,0 +1,211 @@
+"""The reduced mass of a slider-crank machine, its speed over a turn, its flywheel and its drive."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.forecasts.crank_dynamics.curve import check_curve, fitted_mass
+from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
+from tribofit.forecasts.crank_dynamics.resonance import resonances
+from tribofit.forecasts.crank_keys import COARSE, FINE, TURN_AXIS, free_turn, remark_on_guide
+from tribofit.forecasts.losses import (
+    Remarks,
+    best_row,
+    curve_with_band,
+    parameter_rows,
+    per_cent,
+    quantity,
+    uncertainty_notes,
+)
+from tribofit.laws.law import Floats
+from tribofit.machines import drive
+from tribofit.machines.pump import Turn
+from tribofit.machines.slider_crank import reduced_inertia
+from tribofit.results import Fit, Forecast
+
+__all__ = ["CrankDynamics"]
+
+Rows = Mapping[str, Floats]
+# Above this fluctuation, friction and mean speed are no longer those of a steady shaft.
+_UNSTEADY = 0.3
+_HIGHEST_ORDER = 24
+
+
+class Shaft(NamedTuple):
+    """Over the axes (row, angle). `links` is the reduced inertia of all cylinders."""
+
+    turn: Turn
+    links: Floats
+    inertia: Floats  # with the flywheel and the drive
+    work: Floats
+
+
+class CrankDynamics(DynamicsKeys):
+    def compute(self, fits: Mapping[str, Fit]) -> Forecast:
+        rows = {
+            key: parameter_rows(fit, self.seed + n) for n, (key, fit) in enumerate(fits.items())
+        }
+        best = {key: best_row(values) for key, values in rows.items()}
+        remarks = Remarks()
+        if (curve := fits.get("reduced_mass")) is not None:
+            remarks.cautions += check_curve(curve, best["reduced_mass"], self.unit_mass)
+            remarks.notes += uncertainty_notes(curve, "reduced_mass")
+        shaft, rough = self._shaft(fits, best, FINE), self._shaft(fits, rows, COARSE)
+        precise, figures = self._figures(shaft), self._figures(rough)
+        forecast = Forecast(
+            results={name: quantity(*figures[name], precise[name][0]) for name in figures},
+            charts=[self._mass_chart(rough, curve), *self._motion_charts(rough)],
+        )
+        if self.drive:
+            crankshaft = self._crankshaft(shaft, rough)
+            found, chart = resonances(self, crankshaft, self._pulses(shaft), remarks)
+            forecast.results |= found
+            forecast.charts.append(chart)
+        wanted = ["speed_fluctuation", "required_flywheel_inertia", "natural_frequency_1"]
+        forecast.headline = [name for name in wanted if name in forecast.results]
+
+        self._remark_on_fluctuation(remarks, float(precise["speed_fluctuation"][0][0]))
+        if (fit := fits.get("friction")) is not None:
+            friction = self.guide_friction(fit, best["friction"])
+            remark_on_guide(remarks, fit, shaft.turn, friction, self.conditions())
+        if self.pressure is None:
+            remarks.notes.append("No pressure on a piston was given: the machine runs idle.")
+        return remarks.add_to(forecast)
+
+    def _shaft(self, fits: Mapping[str, Fit], rows: Mapping[str, Rows], count: int) -> Shaft:
+        pump = self.pump()
+        friction = self.guide_friction(fits.get("friction"), rows.get("friction", {}))
+        turn = free_turn(pump, friction, count)
+        if (curve := fits.get("reduced_mass")) is None:
+            links = reduced_inertia(pump.machine, turn.crank_angle)[None]
+        else:
+            turned = pump.sense * turn.crank_angle
+            mass = fitted_mass(curve, rows["reduced_mass"], self.unit_mass, turned)
+            links = np.where(mass > 0, mass, 1e-9) * pump.machine.crank_radius**2
+        links = links.sum(axis=1)
+        steady = self.flywheel_inertia + sum(part.at_crankshaft()[0] for part in self.drive)
+        return Shaft(
+            turn, links, links + steady, drive.excess_work(turn.angle, turn.resisting_torque)
+        )
+
+    def _figures(self, shaft: Shaft) -> dict[str, tuple[Floats, str]]:
+        """The rows of each result, and its unit."""
+        turn, links, inertia, work = shaft
+        fluctuation = drive.speed_fluctuation(inertia, work, self.speed)
+        fluctuation = np.where(fluctuation < drive.STALLED, fluctuation, np.inf)
+        figures = {
+            "speed_fluctuation": (fluctuation, "1"),
+            "min_speed": (self.speed * (1 - fluctuation / 2), "rad/s"),
+            "max_speed": (self.speed * (1 + fluctuation / 2), "rad/s"),
+            "mean_torque": (turn.mean(turn.friction_power + turn.useful_power) / self.speed, "N*m"),
+            "energy_swing": (np.ptp(work, axis=-1), "J"),
+        }
+        if (limit := self.limit_speed_fluctuation) is not None:
+            more = drive.flywheel_inertia(inertia, work, self.speed, limit)
+            needed = np.maximum(self.flywheel_inertia + more, 0)
+            figures["required_flywheel_inertia"] = (needed, "kg*m^2")
+        for name, values in zip(("min", "mean", "max"), _extremes(turn, links), strict=True):
+            figures[f"{name}_reduced_mass"] = (values / (self.stroke / 2) ** 2, "kg")
+            figures[f"{name}_reduced_inertia"] = (values, "kg*m^2")
+        return figures
+
+    def _crankshaft(self, shaft: Shaft, rough: Shaft) -> Floats:
+        """Rows of the least, mean and greatest inertia on the crankshaft itself."""
+        precise, rows = _extremes(shaft.turn, shaft.links), _extremes(rough.turn, rough.links)
+        return (
+            precise * np.divide(rows, rows[:, :1], out=np.ones_like(rows), where=rows[:, :1] > 0)
+            + self.flywheel_inertia
+        )
+
+    def _pulses(self, shaft: Shaft) -> Floats:
+        """By order, the amplitudes of the torque that would keep the speed steady."""
+        energy = self.speed**2 * shaft.links[0] / 2 - shaft.work[0]
+        return np.arange(1, _HIGHEST_ORDER + 1) * drive.harmonics(
+            shaft.turn.angle, energy, _HIGHEST_ORDER
+        )
+
+    def _remark_on_fluctuation(self, remarks: Remarks, fluctuation: float) -> None:
+        limit = self.limit_speed_fluctuation
+        if np.isinf(fluctuation):
+            remarks.cautions.insert(
+                0,
+                "Under a steady driving torque the shaft cannot get round at this speed: it has "
+                "too little inertia. Add the flywheel and the drive.",
+            )
+            return
+        if limit is not None and fluctuation > limit * (1 + 1e-6):
+            remarks.cautions.insert(
+                0,
+                f"The speed fluctuates by {per_cent(fluctuation)}, "
+                f"over the limit of {per_cent(limit)}.",
+            )
+        if fluctuation > _UNSTEADY:
+            remarks.cautions.append(
+                f"With a fluctuation of {per_cent(fluctuation)}, a real motor's torque would not "
+                "stay steady, and the mean over time lies under the stated speed."
+            )
+
+    def _mass_chart(self, shaft: Shaft, curve: Fit | None) -> Chart:
+        turn, square = shaft.turn, (self.stroke / 2) ** 2
+        label = "From the links" if curve is None else f"Fitted {curve.model}"
+        series = curve_with_band(label, turn.angle, shaft.links / square)
+        if curve is not None and self.has_links:
+            exact = reduced_inertia(turn.pump.machine, turn.crank_angle).sum(axis=0) / square
+            series.append(Series(label="From the links", style="guide", x=turn.angle, y=exact))
+        return Chart(
+            key="reduced_mass",
+            title="Reduced mass over a turn",
+            x=TURN_AXIS,
+            y=Axis(label="Mass at the crank pin", unit="kg"),
+            series=series,
+            caption="The links of all cylinders, without the flywheel and the drive.",
+        )
+
+    def _motion_charts(self, shaft: Shaft) -> list[Chart]:
+        turn, _, inertia, work = shaft
+        torque = curve_with_band("Resisting", turn.angle, turn.resisting_torque)
+        driving = np.full(2, turn.mean(turn.resisting_torque[0]))
+        charts = [
+            Chart(
+                key="torque",
+                title="Driving and resisting torque",
+                x=TURN_AXIS,
+                y=Axis(label="Torque", unit="N*m"),
+                series=[
+                    *torque,
+                    Series(label="Driving", style="guide", x=turn.angle[[0, -1]], y=driving),
+                ],
+                caption="The areas between the two are the energy stored and given back.",
+            )
+        ]
+        if drive.speed_fluctuation(inertia[0], work[0], self.speed) == drive.STALLED:
+            return charts
+        speed = curve_with_band("Speed", turn.angle, drive.shaft_speed(inertia, work, self.speed))
+        limit = self.limit_speed_fluctuation
+        allowed = (
+            []
+            if limit is None
+            else [
+                Mark(
+                    label="Allowed",
+                    axis="y",
+                    start=self.speed * (1 - limit / 2),
+                    end=self.speed * (1 + limit / 2),
+                )
+            ]
+        )
+        chart = Chart(
+            key="shaft_speed",
+            title="Speed over a turn",
+            x=TURN_AXIS,
+            y=Axis(label="Speed of the crankshaft", unit="rad/s"),
+            series=speed,
+            marks=allowed,
+        )
+        return [*charts, chart]
+
+
+def _extremes(turn: Turn, values: Floats) -> Floats:
+    return np.array([values.min(axis=-1), turn.mean(values), values.max(axis=-1)])

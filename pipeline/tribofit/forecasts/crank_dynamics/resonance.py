@@ -1,0 +1,151 @@
+"""The natural frequencies of the drive, and the bands of speed in which the crank excites them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.errors import ForecastError
+from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
+from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.losses import Remarks, quantity
+from tribofit.laws.law import Floats
+from tribofit.machines.drive import chain_modes, resonance_band
+from tribofit.results import Quantity
+
+# At resonance a lightly damped shaft lifts a harmonic this weak to half of the strongest.
+_WEAKEST_HARMONIC = 0.02
+_SPEED_RANGE = 2.0  # bands are listed up to this many times the running speed
+# From here on the twist of the drive changes the crank's motion by a tenth or more.
+_RIGID_FREQUENCY_RATIO = 0.3
+
+
+class Band(NamedTuple):
+    mode: int
+    order: int
+    low: Floats
+    high: Floats
+
+
+def resonances(
+    keys: DynamicsKeys, crankshaft: Floats, amplitudes: Floats, remarks: Remarks
+) -> tuple[dict[str, Quantity], Chart]:
+    """`crankshaft` holds rows of its least, mean and greatest inertia.
+
+    `amplitudes` are those of the torque, from the first order up.
+    """
+    if crankshaft[0, 0] <= 1e-6 * crankshaft[2, 0]:
+        raise ForecastError(
+            "The crankshaft has no inertia at the dead centres, so the drive has no natural "
+            "frequency there. Give the crank's mass or a flywheel_inertia."
+        )
+    natural, damped, ratio = _modes(keys, crankshaft)
+    results = {}
+    for mode, (highest, mean, lowest) in enumerate(natural, start=1):
+        results |= {
+            f"natural_frequency_{mode}": quantity(mean / math.tau, "Hz"),
+            f"min_natural_frequency_{mode}": quantity(lowest / math.tau, "Hz"),
+            f"max_natural_frequency_{mode}": quantity(highest / math.tau, "Hz"),
+            f"damped_frequency_{mode}": quantity(damped[mode - 1, 1] / math.tau, "Hz"),
+            f"damping_ratio_{mode}": quantity(ratio[mode - 1, 1], "1"),
+        }
+
+    orders = (np.flatnonzero(amplitudes > _WEAKEST_HARMONIC * amplitudes.max()) + 1).tolist()
+    bands = [
+        Band(mode, order, *resonance_band(lowest, highest, order, keys.resonance_margin))
+        for mode, (highest, _, lowest) in enumerate(natural, start=1)
+        for order in orders
+        if ratio[mode - 1, 1, 0] < math.sqrt(0.5)  # with more damping there is no peak
+    ]
+    bands.sort(key=lambda band: band.low[0])
+    bands = [band for band in bands if band.low[0] < _SPEED_RANGE * keys.speed] or bands[:1]
+    for band in bands:
+        name = f"avoid_mode_{band.mode}_order_{band.order}"
+        results[f"{name}_from"] = quantity(band.low, "rad/s")
+        results[f"{name}_to"] = quantity(band.high, "rad/s")
+    _remark(remarks, keys.speed, bands, amplitudes, natural[0, 2, 0])
+    return results, _campbell_chart(keys.speed, bands, natural[..., 0] / math.tau)
+
+
+def _modes(keys: DynamicsKeys, crankshaft: Floats) -> Floats:
+    """Natural and damped frequency and damping ratio, over (those three, mode, inertia, row)."""
+    inertias, stiffnesses, dampings = zip(*(p.at_crankshaft() for p in keys.drive), strict=True)
+    # They change smoothly with the one inertia, so the draws are read off a table.
+    spread = np.quantile(crankshaft, np.linspace(0, 1, 41), method="nearest")
+    nodes = np.unique(np.append(crankshaft[:, 0], spread))
+    table = np.array([chain_modes([*inertias, node], stiffnesses, dampings) for node in nodes])
+    return np.apply_along_axis(
+        lambda column: np.interp(crankshaft, nodes, column), -1, np.moveaxis(table, 0, -1)
+    )
+
+
+def _remark(
+    remarks: Remarks, speed: float, bands: list[Band], amplitudes: Floats, lowest: float
+) -> None:
+    struck = [band for band in bands if band.low[0] <= speed <= band.high[0]]
+    for band in struck:
+        strength = 100 * amplitudes[band.order - 1] / amplitudes.max()
+        remarks.cautions.append(
+            f"Resonance: {_rpm(speed)} rpm lies in the band from {_rpm(band.low[0])} to "
+            f"{_rpm(band.high[0])} rpm, where order {band.order} of the torque "
+            f"({strength:.0f} % of the strongest) meets mode {band.mode} of the drive."
+        )
+    for band in bands:
+        reach = np.quantile(band.low, 0.025), np.quantile(band.high, 0.975)
+        if reach[0] <= speed <= reach[1] and not band.low[0] <= speed <= band.high[0]:
+            remarks.cautions.append(
+                f"Within the uncertainty of the reduced mass, {_rpm(speed)} rpm may lie in the "
+                f"band of order {band.order} and mode {band.mode}."
+            )
+    if passed := sum(band.high[0] < speed for band in bands):
+        remarks.notes.append(f"A start passes through {passed} of the bands of resonance.")
+    pulsing = (amplitudes.argmax() + 1) * speed
+    if amplitudes.any() and pulsing > _RIGID_FREQUENCY_RATIO * lowest:
+        remarks.cautions.append(
+            f"The speed fluctuation and the flywheel take the drive as rigid, which it is not: "
+            f"the torque pulses at {figure(pulsing / math.tau)} Hz, and the lowest natural "
+            f"frequency is {figure(lowest / math.tau)} Hz."
+        )
+
+
+def _campbell_chart(speed: float, bands: list[Band], frequencies: Floats) -> Chart:
+    top = 1.1 * max([_SPEED_RANGE * speed, *(band.high[0] for band in bands)])
+    shown = max([band.mode for band in bands], default=1)
+    ceiling, speeds = 1.3 * frequencies[shown - 1, 0], np.array([0, top])
+    series = []
+    for mode, (highest, mean, lowest) in enumerate(frequencies[:shown], start=1):
+        label = f"Mode {mode}"
+        series += [
+            Series(label=label, style="curve", x=speeds, y=np.full(2, mean)),
+            Series(
+                label=label,
+                style="scatter",
+                x=speeds,
+                low=np.full(2, lowest),
+                high=np.full(2, highest),
+            ),
+        ]
+    for order in sorted({band.order for band in bands}):
+        ray = np.array([0, min(top, ceiling * math.tau / order)])
+        series.append(
+            Series(label=f"Order {order}", style="guide", x=ray, y=order * ray / math.tau)
+        )
+    marks = [
+        Mark(label=f"{band.order}×", axis="x", start=band.low[0], end=band.high[0])
+        for band in bands
+    ]
+    return Chart(
+        key="resonance",
+        title="Bands of speed to avoid",
+        x=Axis(label="Speed of the crankshaft", unit="rad/s"),
+        y=Axis(label="Frequency", unit="Hz"),
+        series=series,
+        marks=[*marks, Mark(label="Running", axis="x", start=speed)],
+        caption="Each ray is an order of the torque. Where it crosses a natural frequency, which "
+        "sweeps a range over each turn, the shaded speeds resonate; they include the margin.",
+    )
+
+
+def _rpm(speed: float) -> str:
+    return figure(speed * 60 / math.tau)

@@ -1,0 +1,102 @@
+"""Wear along the flanks of a gear pair, and its life to a limit on that wear."""
+
+import math
+
+import numpy as np
+
+from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.gear_loss.charts import PATH_AXIS, landmark_marks
+from tribofit.forecasts.gear_loss.mesh import Mesh
+from tribofit.forecasts.life_questions import LifeScale
+from tribofit.forecasts.losses import best_row, quantity
+from tribofit.forecasts.wear_life import Rows, flag_extrapolation, wear_life, wear_rows
+from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
+from tribofit.laws.law import Floats
+from tribofit.machines import gear_mesh
+from tribofit.machines.gear_pair import ROLES
+from tribofit.results import Fit, Forecast
+
+
+def flank_life(mesh: Mesh, fit: Fit, limit: float) -> Forecast:
+    keys, pair = mesh.keys, mesh.pair
+    rows = wear_rows(fit, keys.seed + 1)
+    position = gear_mesh.path_positions(pair, 20)
+    wearing = [gear for gear, role in enumerate(ROLES) if keys.wearing in (role, "both")]
+
+    def time_to_limit(rows: Rows, drawn_friction: bool) -> Floats:
+        rates = _wear_rates(mesh if drawn_friction else mesh.best(), fit, rows, position)
+        return np.maximum(limit - running_in_depth(rows), 0) / rates[wearing].max(axis=(0, 2))
+
+    rates = _wear_rates(mesh.best(), fit, best_row(rows), position)[:, 0]
+    gear = max(wearing, key=lambda gear: rates[gear].max())
+    worst = position[rates[gear].argmax()]
+    turns = sum(step.speed * step.share for step in keys.steps()) / math.tau
+    scale = LifeScale.of_machine(turns * _sliding_per_turn(mesh, gear), turns)
+    forecast = wear_life(keys, fit, rows, time_to_limit, scale)
+
+    life = float(time_to_limit(best_row(rows), False)[0])
+    radius = math.hypot(pair.base_radius[gear], pair.curvature_radii(worst)[gear])
+    forecast.results["most_worn_diameter"] = quantity(2 * radius, "m")
+    forecast.notes.append(
+        f"The {ROLES[gear]} gear reaches the limit first, at a diameter of "
+        f"{figure(2e3 * radius, 4)} mm. The flanks are taken to keep their load as they wear."
+    )
+    depths = {
+        ROLES[gear]: rates[gear] * life + running_in_depth(best_row(rows)) for gear in wearing
+    }
+    forecast.charts.insert(0, _wear_chart(mesh, position, depths, limit))
+    flag_extrapolation(forecast, fit, _worst_duty(mesh, gear, worst, life))
+    return forecast
+
+
+def _wear_rates(mesh: Mesh, fit: Fit, rows: Rows, position: Floats) -> Floats:
+    """Depth per second, over the axes (gear, row, position)."""
+    shaped = {name: values[:, None] for name, values in rows.items()}
+    spread = gear_mesh.hertz_power_mean(shaped.get("m", 1.0))
+    total = np.zeros((2, 1, 1))
+    for torque, speed, share in mesh.keys.loaded_steps():
+        contact = mesh.contact(position, torque, speed)
+        friction = mesh.finite_friction(torque, speed)(position)
+        rate = wear_rate(fit, shaped, **contact, friction_coefficient=friction)
+        # Any law wears as much as Archard's would with this coefficient.
+        k_w = spread * rate / contact["pressure"]
+        per_turn = np.array(gear_mesh.flank_wear(mesh.pair, position, torque, k_w))
+        total = total + per_turn * share * speed / math.tau
+    return total
+
+
+def _sliding_per_turn(mesh: Mesh, gear: int) -> float:
+    """How far one tooth of `gear` slides on its mates, for each revolution of the driver."""
+    pair = mesh.pair
+    position, width = gear_mesh.path_quadrature(pair, 2)
+    per_mesh = pair.sliding_speed(position, 1.0) @ width / pair.base_radius[0]
+    return float(per_mesh) * pair.teeth[0] / pair.teeth[gear]
+
+
+def _worst_duty(mesh: Mesh, gear: int, position: float, life: float) -> dict[str, float]:
+    """What the most worn point goes through, in the step that wears it most."""
+    steps = mesh.keys.loaded_steps()
+    torque, speed, _ = max(steps, key=math.prod)
+    contact = mesh.contact(np.array(position), torque, speed)
+    duty = {channel: float(value) for channel, value in contact.items()}
+    # That point slides only while Hertz's band passes over it: the depth for K_w σ = 1.
+    rubbed = gear_mesh.flank_wear(mesh.pair, np.array(position), torque, 1 / duty["pressure"])
+    turns = life * sum(step.speed * step.share for step in steps) / math.tau
+    return duty | {"distance": float(rubbed[gear]) * turns}
+
+
+def _wear_chart(mesh: Mesh, position: Floats, depths: dict[str, Floats], limit: float) -> Chart:
+    return Chart(
+        key="flank_wear",
+        title="Flank wear at the median life",
+        x=PATH_AXIS,
+        y=Axis(label="Depth of wear", unit="m"),
+        series=[
+            Series(label=f"{role.capitalize()} gear", style="curve", x=position, y=depth)
+            for role, depth in depths.items()
+        ],
+        marks=[*landmark_marks(mesh.pair), Mark(label="Limit", axis="y", start=limit)],
+        caption="At A the driver's root meets the driven gear's tip; at E its tip leaves the "
+        "other's root.",
+    )

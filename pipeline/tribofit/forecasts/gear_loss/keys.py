@@ -1,0 +1,243 @@
+"""The keys of a `gear_loss` section."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictInt, model_validator
+
+from tribofit.errors import StudyError, nearest
+from tribofit.forecasts.bearing_life.spec import Material
+from tribofit.forecasts.friction import check_friction_model
+from tribofit.forecasts.inline import inline_fit
+from tribofit.forecasts.life_questions import LifeQuestions
+from tribofit.forecasts.spec import LawInput
+from tribofit.forecasts.wear_life import check_life_keys, check_wear_law
+from tribofit.laws import LAWS
+from tribofit.machines.bearing import contact_modulus
+from tribofit.machines.gear_friction import MISHARIN_C, MISHARIN_N
+from tribofit.machines.gear_pair import GearPair, gear_pair
+from tribofit.machines.oil import walther_viscosity
+from tribofit.results import Fit
+from tribofit.settings import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Angle,
+    Duration,
+    Length,
+    RotationalSpeed,
+    Section,
+    Temperature,
+    Torque,
+    parse_section,
+    si,
+)
+from tribofit.units import UnitError, to_si
+
+USUAL_OIL_DENSITY = 860.0  # kg/m³, of a warm mineral gear oil
+
+Coefficient = Annotated[float, Field(ge=0)]
+KinematicViscosity = Annotated[float, si("m^2/s"), POSITIVE]
+
+
+class SingleDouble(Section):
+    model: Literal["single_double"]
+    f_single: Coefficient
+    f_double: Coefficient
+
+
+class Schlenk(Section):
+    model: Literal["schlenk"]
+    roughness: Length
+    lubricant_factor: Annotated[float, POSITIVE] = 1.0
+
+
+class BenedictKelley(Section):
+    model: Literal["benedict_kelley"]
+
+
+# Laws of a gear mesh as a whole, which no tribometer calibrates.
+MeshLaw = SingleDouble | Schlenk | BenedictKelley
+_MESH_LAWS: dict[str, type[MeshLaw]] = {
+    "single_double": SingleDouble,
+    "schlenk": Schlenk,
+    "benedict_kelley": BenedictKelley,
+}
+
+
+def _friction_input(value: Any) -> str | Fit | MeshLaw:
+    if isinstance(value, str | Fit | MeshLaw):
+        return value
+    model = value.get("model") if isinstance(value, Mapping) else None
+    if not isinstance(model, str):
+        raise StudyError(
+            'Give the name of a fit, or a law such as { model = "coulomb", f_c = ... }.'
+        )
+    if model in _MESH_LAWS:
+        return parse_section(_MESH_LAWS[model], value)
+    if model not in LAWS:
+        raise StudyError(f"There is no law '{model}'. {nearest(model, [*_MESH_LAWS, *LAWS])}")
+    published = {"c": MISHARIN_C, "n": MISHARIN_N} if model == "misharin" else {}
+    return inline_fit({**published, **value})
+
+
+class Viscosity(NamedTuple):
+    value: float
+    dynamic: bool
+
+
+def _viscosity(text: Any) -> Viscosity:
+    for unit in ("m^2/s", "Pa*s"):
+        try:
+            value = to_si(text, unit)
+        except UnitError:
+            continue
+        if value > 0:
+            return Viscosity(value, dynamic=unit == "Pa*s")
+    raise StudyError(f'Expected a viscosity such as "50 cSt" or "43 mPa*s", not {text!r}.')
+
+
+class DutyStep(Section):
+    """A share of the time at one torque and speed. What it leaves out is the forecast's own."""
+
+    share: Annotated[float, si("1"), Field(gt=0, le=1)]
+    torque: Annotated[float, si("N*m"), NOT_NEGATIVE] | None = None
+    speed: Annotated[float, si("rad/s"), NOT_NEGATIVE] | None = None
+
+
+class Step(NamedTuple):
+    torque: float
+    speed: float
+    share: float
+
+
+class GearKeys(LifeQuestions):
+    """Pairs of values are (driver, driven); torque and speed are the driver's."""
+
+    kind: Literal["gear_loss"] = "gear_loss"
+    friction: SerializeAsAny[Annotated[str | Fit | MeshLaw, PlainValidator(_friction_input)]]
+    hold_to_range: bool = True
+
+    teeth: tuple[StrictInt, StrictInt]
+    module: Length
+    face_width: Length
+    profile_shift: tuple[float, float] = (0.0, 0.0)
+    centre_distance: Length | None = None
+    pressure_angle: Angle = math.radians(20)
+    helix_angle: Angle = 0.0
+    tip_diameter: tuple[Length, Length] | None = None
+    driver: Material | None = None
+    driven: Material | None = None
+
+    torque: Torque | None = None
+    speed: RotationalSpeed | None = None
+    duty: list[DutyStep] = []
+    duration: Duration | None = None
+
+    viscosity: SerializeAsAny[Annotated[Viscosity, PlainValidator(_viscosity)]] | None = None
+    viscosity_40: KinematicViscosity | None = None
+    viscosity_100: KinematicViscosity | None = None
+    oil_density: Annotated[float, si("kg/m^3"), POSITIVE] | None = None
+    temperature: Temperature | None = None
+
+    wear: LawInput | None = None
+    limit_flank_wear: Length | None = None
+    wearing: Literal["both", "driver", "driven"] = "both"
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        self._check_duty()
+        check_life_keys(self, "limit_flank_wear")
+        if self.kinematic_viscosity() is None and isinstance(
+            self.friction, Schlenk | BenedictKelley
+        ):
+            raise _no_viscosity(self.friction.model)
+        self.pair()
+        return self
+
+    def _check_duty(self) -> None:
+        total = sum(step.share for step in self.duty)
+        if self.duty and abs(total - 1) > 0.011:
+            raise StudyError(
+                f"The shares of the duty add up to {total:g}, not 1. "
+                'For time at rest, add a step with speed = "0 rpm".'
+            )
+        if not self.loaded_steps():
+            raise StudyError("No step of the duty has both torque and speed, so nothing is lost.")
+
+    def laws(self) -> dict[str, str | Fit]:
+        return {key: law for key, law in super().laws().items() if isinstance(law, str | Fit)}
+
+    def check_model(self, key: str, model: str) -> None:
+        if key == "wear":
+            check_wear_law(model, self.temperature)
+            if model == "power_wear" and not (self.driver and self.driven):
+                raise StudyError("power_wear needs the materials under driver and driven.")
+            return
+        if model == "misharin" and self.kinematic_viscosity() is None:
+            raise _no_viscosity(model)
+        speeds = ["speed", "rolling_speed", "slide_roll_ratio", "pressure"]
+        check_friction_model(model, [*speeds, *self.conditions()])
+
+    def pair(self) -> GearPair:
+        return gear_pair(
+            self.teeth,
+            self.module,
+            profile_shift=self.profile_shift,
+            centre_distance=self.centre_distance,
+            pressure_angle=self.pressure_angle,
+            helix_angle=self.helix_angle,
+            tip_diameter=self.tip_diameter,
+            face_width=self.face_width,
+        )
+
+    def steps(self) -> list[Step]:
+        """The duty, with what its steps leave out filled in; a single step if there is none."""
+        duty = self.duty or [DutyStep(share=1.0)]
+        total = sum(step.share for step in duty)
+        steps = []
+        for step in duty:
+            speed = self.speed if step.speed is None else step.speed
+            torque = self.torque if step.torque is None else step.torque
+            if speed is None or (torque is None and speed > 0):
+                key = "speed" if speed is None else "torque"
+                raise StudyError(f"{key} is missing. Give it here, or in every step of a duty.")
+            steps.append(Step(torque or 0.0, speed, step.share / total))
+        return steps
+
+    def loaded_steps(self) -> list[Step]:
+        return [step for step in self.steps() if step.torque and step.speed]
+
+    @property
+    def density(self) -> float:
+        return self.oil_density or USUAL_OIL_DENSITY
+
+    def kinematic_viscosity(self) -> float | None:
+        """The oil's, at the working temperature."""
+        if self.viscosity_40 is None and self.viscosity_100 is None:
+            if self.viscosity is None:
+                return None
+            return self.viscosity.value / (self.density if self.viscosity.dynamic else 1)
+        if self.viscosity or not (self.viscosity_40 and self.viscosity_100 and self.temperature):
+            raise StudyError(
+                "Give either viscosity, or all of viscosity_40, viscosity_100 and temperature."
+            )
+        return float(walther_viscosity(self.viscosity_40, self.viscosity_100, self.temperature))
+
+    def conditions(self) -> dict[str, float]:
+        """What is known of the oil, by channel."""
+        stated = {"viscosity": self.kinematic_viscosity(), "temperature": self.temperature}
+        return {channel: value for channel, value in stated.items() if value is not None}
+
+    def contact_modulus(self) -> float:
+        """E* of the two gears; one that is not described is of steel."""
+        steel = Material.model_construct(modulus=210e9, poisson=0.3)
+        driver, driven = self.driver or steel, self.driven or steel
+        return contact_modulus(driver.modulus, driver.poisson, driven.modulus, driven.poisson)
+
+
+def _no_viscosity(model: str) -> StudyError:
+    return StudyError(
+        f"The friction law {model} needs the oil: give viscosity, or viscosity_40, "
+        "viscosity_100 and temperature."
+    )

@@ -1,0 +1,86 @@
+"""A gear pair with its friction law, at any torque and speed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.forecasts.friction import friction_coefficient
+from tribofit.forecasts.gear_loss.keys import GearKeys, MeshLaw, Schlenk, SingleDouble
+from tribofit.forecasts.losses import best_row, bounded_at_rest
+from tribofit.laws.law import Floats
+from tribofit.machines import gear_friction, gear_mesh
+from tribofit.machines.gear_pair import GearPair
+from tribofit.results import Fit
+
+Friction = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Its friction functions give one row for each row of parameters."""
+
+    keys: GearKeys
+    pair: GearPair
+    law: Fit | MeshLaw
+    rows: dict[str, Floats]
+
+    def best(self) -> "Mesh":
+        return replace(self, rows=best_row(self.rows))
+
+    def contact(self, position: Floats, torque: ArrayLike, speed: ArrayLike) -> dict[str, Floats]:
+        """The conditions between the flanks, by channel. The pressure is Hertz's mean."""
+        sliding = self.pair.sliding_speed(position, speed)
+        rolling = self.pair.sum_speed(position, speed) / 2
+        peak = gear_mesh.hertz_pressure(self.pair, position, torque, self.keys.contact_modulus())
+        return {
+            "speed": sliding,
+            "rolling_speed": rolling,
+            "slide_roll_ratio": sliding / rolling,
+            "pressure": math.pi / 4 * peak,
+            **{channel: np.array(value) for channel, value in self.keys.conditions().items()},
+        }
+
+    def valid_range(self) -> tuple[float, float] | None:
+        """Misharin's range of the coefficient, widened to what a lab's own tests covered."""
+        if not isinstance(self.law, Fit) or self.law.model != "misharin":
+            return None
+        low, high = gear_friction.MISHARIN_RANGE
+        span = self.law.tested.get(self.law.y)
+        if span is not None and span.low is not None and span.high is not None:
+            return min(low, span.low), max(high, span.high)
+        return low, high
+
+    def free_friction(self, position: Floats, torque: ArrayLike, speed: ArrayLike) -> Floats:
+        """The law as it stands, whatever its valid range."""
+        law, pair = self.law, self.pair
+        if isinstance(law, Fit):
+            rows = {name: values[:, None] for name, values in self.rows.items()}
+            return friction_coefficient(law, rows, **self.contact(position, torque, speed))
+        if isinstance(law, SingleDouble):
+            friction = np.where(pair.pairs_in_mesh(position) > 1, law.f_double, law.f_single)
+        else:
+            viscosity = self.keys.conditions()["viscosity"] * self.keys.density
+            if isinstance(law, Schlenk):
+                friction = gear_friction.schlenk(
+                    pair, torque, speed, viscosity, law.roughness, law.lubricant_factor
+                )
+            else:
+                friction = gear_friction.benedict_kelley(pair, position, torque, speed, viscosity)
+        return np.maximum(friction, np.zeros((1, len(position))))
+
+    def friction(self, torque: ArrayLike, speed: ArrayLike) -> Friction:
+        """The law that the loss is computed with."""
+        limits = self.valid_range() if self.keys.hold_to_range else None
+        low, high = limits or (0.0, np.inf)
+        return lambda position: np.clip(self.free_friction(position, torque, speed), low, high)
+
+    def finite_friction(self, torque: float, speed: float) -> Friction:
+        """The same for forces, which unlike the loss cannot take an infinite coefficient."""
+        start, end = self.pair.path
+        friction = self.friction(torque, speed)
+        if not start < 0 < end:
+            return friction
+        return bounded_at_rest(lambda y: friction(np.clip(y, start, end)), max(-start, end))

@@ -1,0 +1,167 @@
+"""What the forecasts of loss share: rows of parameters, and remarks on the friction law.
+
+A machine is computed once for all rows of an array. The first row holds the fit's best values;
+any others are draws from its uncertainty.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.channels import CHANNELS
+from tribofit.charts import Series
+from tribofit.forecasts.draws import draw_calibrations, estimates, scatter_of, summarise
+from tribofit.forecasts.extrapolation import extrapolation_notes, figure
+from tribofit.forecasts.life_answers import add_cautions
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Forecast, Quantity, Span
+from tribofit.units import conversion
+
+DRAWS = 1000
+# What affects less than this share of the loss gets a note, but no caution.
+MINOR_SHARE = 0.1
+# A law that is infinite at rest is held at its value for this share of the top sliding speed.
+_NEAR_REST = 0.01
+
+
+@dataclass
+class Remarks:
+    """The sentences of a forecast. Cautions decide its verdict, and are read first."""
+
+    cautions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, sentence: str, *, caution: bool) -> None:
+        (self.cautions if caution else self.notes).append(sentence)
+
+    def add_to(self, forecast: Forecast) -> Forecast:
+        forecast.notes += self.notes
+        add_cautions(forecast, self.cautions)
+        return forecast
+
+
+def parameter_rows(fit: Fit, seed: int) -> dict[str, Floats]:
+    """The best value of each parameter, and then its draws if the uncertainty is known."""
+    best = estimates(fit)
+    if fit.uncertainty is None or not fit.uncertainty.names:
+        return {name: np.array([value]) for name, value in best.items()}
+    draws = draw_calibrations(fit, DRAWS, np.random.default_rng(seed))
+    return {name: np.append(value, draws[name]) for name, value in best.items()}
+
+
+def best_row(rows: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: values[:1] for name, values in rows.items()}
+
+
+def quantity(rows: ArrayLike, unit: str, precise: ArrayLike | None = None) -> Quantity:
+    """The result of the first row, with the interval of the others.
+
+    Draws may be computed on a coarser grid than the `precise` value; they shift with it.
+    """
+    values = np.ravel(rows)
+    value = float(values[0] if precise is None else np.ravel(precise)[0])
+    if len(values) == 1 or not np.isfinite([value, values[0]]).all():
+        return Quantity(value=value, unit=unit)
+    return summarise(value, values[1:] + (value - values[0]), unit)
+
+
+def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
+    """The first row as a curve, with the 95 % confidence band of the others."""
+    series = [Series(label=label, style="curve", x=x, y=rows[0])]
+    if len(rows) > 1:
+        low, high = np.quantile(rows[1:], [0.025, 0.975], axis=0, method="inverted_cdf")
+        series.append(Series(label="95 % confidence", style="confidence", x=x, low=low, high=high))
+    return series
+
+
+def bounded_at_rest(friction: Callable[[Floats], Floats], top: float) -> Callable[[Floats], Floats]:
+    """`friction`, held near zero in the rows where it is infinite there.
+
+    It is a function of the sliding speed, or of something in proportion to it, up to `top`.
+    """
+    unbounded = np.isinf(friction(np.zeros(1)))
+    if not unbounded.any():
+        return friction
+
+    def held(x: Floats) -> Floats:
+        away = np.copysign(np.maximum(np.abs(x), _NEAR_REST * top), x)
+        return np.where(unbounded, friction(away), friction(x))
+
+    return held
+
+
+def uncertainty_notes(fit: Fit, key: str) -> list[str]:
+    """What the intervals leave out of the law under `key`."""
+    notes = []
+    if fit.uncertainty is None or not fit.uncertainty.names:
+        why = "was stated, not fitted" if fit.statistics.n == 0 else "is of unknown uncertainty"
+        notes.append(f"The {key.replace('_', ' ')} law {why}, so no interval allows for it.")
+    if scatter := scatter_of(fit):
+        notes.append(
+            f"The {key.replace('_', ' ')} of single specimens scatters by about "
+            f"{figure(100 * scatter, 2)} %. The intervals are those of the typical one."
+        )
+    return notes
+
+
+def remark_on_friction(
+    remarks: Remarks,
+    fit: Fit,
+    sliding: Floats,
+    coefficient: Floats,
+    weight: Floats,
+    duty: Mapping[str, tuple[float, float]],
+) -> None:
+    """Says where the machine leaves the tests behind `fit`, and what that is worth.
+
+    Each sample of the motion has a `sliding` speed, a friction `coefficient`, and a `weight`:
+    its loss for a coefficient of one. `duty` holds the ranges of the other channels.
+    """
+    fit = fit.model_copy(update={"tested": _tested_in_si(fit)})
+    top = float(sliding.max())
+    # Sliding passes through zero in every cycle, so the slow end is weighed, not just flagged.
+    beyond = extrapolation_notes(fit, {"speed": (top, top), **duty})
+    remarks.cautions += [f"Friction law. {note}" for note in beyond]
+    loss, span = coefficient * weight, fit.tested.get("speed")
+    if span is not None and span.low is not None and span.high is not None and loss.sum() > 0:
+        slowest, fastest = max(span.low, -span.high, 0.0), max(span.high, -span.low)
+        share = loss[(sliding < slowest) | (sliding > fastest)].sum() / loss.sum()
+        if share > 0:
+            remarks.add(
+                f"The sliding speed runs up to {figure(top)} m/s; {per_cent(share)} of the loss "
+                f"arises outside the tested {figure(slowest)} to {figure(fastest)} m/s.",
+                caution=share > MINOR_SHARE,
+            )
+    elif span is None and fit.statistics.n > 0:
+        remarks.notes.append("The friction tests record no speed, so it could not be checked.")
+    remarks.notes += uncertainty_notes(fit, "friction")
+    if fit.model != "coulomb":
+        remark_on_negative_friction(remarks, coefficient, weight)
+
+
+def remark_on_negative_friction(remarks: Remarks, coefficient: Floats, weight: Floats) -> None:
+    share = weight[coefficient == 0].sum() / weight.sum() if weight.any() else 0.0
+    if share > 0:
+        remarks.add(
+            f"The friction law gives zero or less over {per_cent(share)} of the loaded sliding, "
+            "which is counted as free of loss.",
+            caution=share > MINOR_SHARE / 10,
+        )
+
+
+def per_cent(share: float) -> str:
+    return f"{figure(100 * share, 2)} %" if share >= 0.001 else "under 0.1 %"
+
+
+def _tested_in_si(fit: Fit) -> dict[str, Span]:
+    """A curve is fitted in its columns' own units, and its tested ranges are in those."""
+    tested = {}
+    for name, span in fit.tested.items():
+        unit = CHANNELS[name].unit if name in CHANNELS else None
+        if unit and span.low is not None and span.high is not None:
+            scale, offset = (1, 0) if span.unit in (None, unit) else conversion(span.unit, unit)
+            low, high = scale * span.low + offset, scale * span.high + offset
+            tested[name] = Span(low=low, high=high, unit=unit)
+    return tested
