@@ -25,6 +25,7 @@ CHANNELS: dict[str, Channel] = {
     "friction_force": Channel("N", "Tangential force, signed"),
     "friction_torque": Channel("N*m", "Friction torque, signed"),
     "friction_coefficient": Channel("1", "Friction force over load, as a magnitude"),
+    "signed_friction": Channel("1", "Friction coefficient with its sign, where it reverses"),
     "drive_force": Channel("N", "Force that drives a logged motion"),
     "wear_depth": Channel("m", "Linear wear, or the reading of a depth sensor"),
     "wear_volume": Channel("m^3", "Worn volume"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,58 @@ if TYPE_CHECKING:
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _POWER_TOWER = re.compile(r"(\^|\*\*)[\s(+-]*(\d{3}|[\d.]+[\s)]*(\^|\*\*))")
 _LONGEST_UNIT = 40
+
+# pint's name of a unit, and how labs write it in English, German, Ukrainian and Russian.
+_SPELLINGS = {
+    "s": "sec secs Sek Sekunde Sekunden с сек",
+    "ms": "msec мс",
+    "min": "mins Min Minute Minuten хв мин",
+    "h": "hr hrs Std Stunde Stunden год ч час часы часов",
+    "day": "Tag Tage діб доба дні сут дни",
+    "year": "Jahr Jahre рік роки років лет",
+    "m": "Meter м",
+    "km": "км",
+    "cm": "см",
+    "mm": "мм",
+    "um": "μm мкм",
+    "nm": "нм",
+    "N": "Newton Newtons Н",
+    "mN": "мН",
+    "kN": "кН",
+    "kgf": "kp кгс кГс",
+    "gf": "гс",
+    "kg": "кг",
+    "g": "gm gms Gramm г гр",
+    "mg": "мг",
+    "ug": "μg мкг",
+    "Pa": "Па",
+    "kPa": "кПа",
+    "mPa": "мПа",
+    "MPa": "МПа",
+    "GPa": "ГПа",
+    "bar": "бар",
+    "(N*m)": "Nm Нм",
+    "(N*mm)": "Nmm Нмм",
+    "(mN*m)": "mNm",
+    "(kN*m)": "kNm кНм",
+    "rev": "U Umdr об",
+    "rpm": "RPM Upm",
+    "Hz": "Гц",
+    "rad": "рад",
+    "deg": "Grad град",
+    "K": "К",
+    "W": "Вт",
+    "kW": "кВт",
+    "J": "Дж",
+    "V": "Volts В",
+    "l": "л",
+    "ml": "мл",
+    "cSt": "сСт",
+}
+SPELLINGS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+UNIT_WORD = re.compile(r"[^\W\d_]+")
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_DEGREES = re.compile(r"(?:[°º˚]|deg(?:rees?)?|grad|град|^[oо0])[ ._]*([cсf])\b", re.IGNORECASE)
 
 
 class UnitError(StudyError):
@@ -30,12 +83,31 @@ def _registry() -> pint.UnitRegistry:
     return registry
 
 
+def plain_notation(unit: str) -> str:
+    """`unit` with its powers, products and degree signs as pint reads them."""
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), unit)
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
+    text = _DEGREES.sub(lambda degrees: "degF" if degrees[1] in "fF" else "degC", text)
+    text = re.sub(r"[·⋅∙•×]|(?<=[NН])[.-](?=[mмc])", "*", text.replace("−", "-"))
+    return re.sub(r"(?<=[^\W\d_])(?:(-?[123])\b|\.)", lambda m: f"^{m[1]}" if m[1] else "", text)
+
+
+def respell(unit: str) -> str:
+    """A unit as a lab writes it, in the spelling that pint knows.
+
+    >>> respell("мм³/(Н·м)"), respell("U/min"), respell("mm3/Nm")
+    ('mm^3/(N*m)', 'rev/min', 'mm^3/(N*m)')
+    """
+    text = UNIT_WORD.sub(lambda word: SPELLINGS.get(word[0], word[0]), plain_notation(unit))
+    return re.sub(r"^\(([^()]*)\)$", r"\1", text)
+
+
 def _parse(unit: str) -> pint.Unit:
     # pint evaluates what it parses, so a tower of powers would never return.
-    if len(unit) > _LONGEST_UNIT or _POWER_TOWER.search(unit):
+    if len(unit) > _LONGEST_UNIT or _POWER_TOWER.search(respell(unit)):
         raise UnitError(f"'{unit[:_LONGEST_UNIT]}' is not a unit.")
     try:
-        return _registry().parse_units(unit)
+        return _registry().parse_units(respell(unit))
     except Exception as error:  # pint's parser lets errors of many types through
         raise UnitError(f"'{unit}' is not a unit that tribofit knows.") from error
 

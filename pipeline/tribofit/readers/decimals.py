@@ -1,0 +1,83 @@
+"""Which mark is the decimal one. A file that does not show it is refused, not guessed at."""
+
+import re
+from itertools import islice
+
+from tribofit.errors import AmbiguousFileError
+from tribofit.readers.numbers import EITHER_WAY, Kind, decimal_shown, kind_of, split_unit
+from tribofit.readers.source import Source
+
+_MARKED = re.compile(rb"[.,](?<=\d[.,])\d")
+_TELLING = re.compile(rb"[.,](?<=\d[.,])(?:\d\d?(?!\d)|\d{4}|(?<=\b0[.,])|(?<=\d{4}[.,]))")
+
+
+def numbers_in(cells: list[str] | tuple[str, ...]) -> list[str]:
+    """The numbers among `cells`, without their units."""
+    numbers = []
+    for cell in cells:
+        kind = kind_of(cell)
+        if kind is Kind.NUMBER:
+            numbers.append(cell)
+        elif kind is Kind.QUANTITY and (parts := split_unit(cell)):
+            numbers.append(parts[0])
+    return numbers
+
+
+def marks_shown(numbers: list[str]) -> list[str]:
+    return [mark for number in numbers if (mark := decimal_shown(number))]
+
+
+def ambiguous_number(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
+    return AmbiguousFileError(
+        f"{number} may be {number.replace(',', '.')} with decimals or "
+        f"{re.sub('[.,]', '', number)} with a thousands mark, and no other number shows which.",
+        'State `decimal = ","` or `decimal = "."`.',
+        line=line,
+        column=column,
+    )
+
+
+def find_decimals(
+    source: Source, start: int, columns: list[list[str]], names: list[str]
+) -> list[str]:
+    """The decimal mark of each column, from its sampled numbers or else from the others'."""
+    if source.decimal:
+        return [source.decimal] * len(columns)
+    if source.separator == "," and b'"' not in source.data:
+        return ["."] * len(columns)
+    shown = [marks_shown(numbers) for numbers in columns]
+    if not any(shown):
+        columns = _with_later_rows(source, start, columns)
+        shown = [marks_shown(numbers) for numbers in columns]
+    own = [max(".,", key=marks.count) if marks else None for marks in shown]
+    common = {mark for mark in own if mark}
+    if len(common) == 1:
+        return [common.pop()] * len(columns)
+    for numbers, mark, name in zip(columns, own, names, strict=True):
+        if not mark and (number := _open_number(numbers, source.separator, bool(common))):
+            line = source.line_at(max(source.data.find(number.encode(), start), start))
+            raise ambiguous_number(number, line, name)
+    return [mark or "." for mark in own]
+
+
+def _with_later_rows(source: Source, start: int, columns: list[list[str]]) -> list[list[str]]:
+    """Adds the numbers of the first rows that have marks, wherever in the file they stand."""
+    data, columns = source.data, [list(numbers) for numbers in columns]
+    for pattern in (_MARKED, _TELLING):
+        for match in islice(pattern.finditer(data, start), 100):
+            end = data.find(b"\n", match.start()) + 1 or len(data)
+            cells = source.split(data[data.rfind(b"\n", 0, match.start()) + 1 : end].decode())
+            for numbers, cell in zip(columns, cells, strict=False):
+                numbers.extend(numbers_in([cell]) if numbers else [])
+    return columns
+
+
+def _open_number(numbers: list[str], separator: str, mixed: bool) -> str | None:
+    """A number that could be read in two ways. A point is decimal unless something hints not."""
+    either = [number for number in numbers if EITHER_WAY.fullmatch(number)]
+    with_comma = next((number for number in either if "," in number), None)
+    if with_comma or not either:
+        return with_comma
+    # Whoever writes 500 without decimals would not write 1.500 with them.
+    uneven = any(n.isdigit() for n in numbers) and any(n.endswith("0") for n in either)
+    return either[0] if separator == ";" or mixed or (uneven and separator != ",") else None

@@ -1,0 +1,163 @@
+"""From the bytes of a text file to UTF-8 with one kind of line end."""
+
+import codecs
+import re
+from functools import cache
+
+from tribofit.errors import DamagedFileError, UnknownFormatError, UnsuitableFileError
+from tribofit.readers import limits
+from tribofit.readers.vocabulary import NAMES, fold
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_roman"]
+_ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_PROBE = 2**14
+_PIECE = 2**20
+_LINE_BREAK_IN_QUOTES = re.compile(rb'"(?<![^,;\t\n]")[^"\n]*+(?:\n[^"\n]*+){1,5}"(?![^,;\t\n])')
+
+
+def _read_as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("tribofit_cp1252", _read_as_cp1252)
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or by the zero in every other byte."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:_PROBE:2], data[1:_PROBE:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.5 * len(zeros) and letters.count(0) < 0.05 * len(letters):
+            return encoding
+    return None
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """The text as UTF-8 with LF line ends, and notes. A byte-order mark beats `encoding`."""
+    notes: list[str] = []
+    if data.startswith(codecs.BOM_UTF8):
+        data, encoding = data[len(codecs.BOM_UTF8) :], None
+    wide = wide_encoding(data)
+    if wide or (encoding or "").startswith(("utf-16", "utf-32")):
+        data, encoding = data.decode(wide or f"{encoding}", "replace").encode(), "utf-8"
+    data = data.rstrip(b"\0\x1a")  # padding that a crash or DOS leaves
+    _check_is_text(data[:_PROBE])
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    _check_lines(data)
+    if not data.isascii():
+        data = _recode(data, encoding or _guess_encoding(data, notes))
+    if b"\0" in data:  # a gap of zeros must not join two numbers into one
+        data = re.sub(rb"\0(?<=[\d.,]\0)\0*+(?=\d)", b"?", data).replace(b"\0", b"")
+    return (_join_broken_cells(data) if b'"' in data else data), notes
+
+
+def _check_is_text(head: bytes) -> None:
+    if not head.strip():
+        raise DamagedFileError("The file is empty.", "Export it again.")
+    controls = len(head) - len(head.translate(None, _CONTROLS))
+    if controls - head.count(0) > 0.02 * len(head) or controls > 0.3 * len(head):
+        raise UnknownFormatError(
+            "The file is binary, and no workbook, Parquet or TDMS file.",
+            "Export it from the instrument's software as text or as a workbook.",
+        )
+
+
+def _check_lines(data: bytes) -> None:
+    start = 0
+    while len(data) - start > limits.LINE_BYTES:
+        end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
+        if end < 0:
+            raise UnsuitableFileError(
+                f"The line is longer than the limit of {limits.LINE_BYTES:,} bytes.",
+                "Save the table with one row on each line.",
+                line=data.count(b"\n", 0, start) + 1,
+            )
+        start = end + 1
+
+
+def _pieces(data: bytes) -> list[bytes]:
+    """Runs of whole lines, so that only those with letters outside ASCII need decoding."""
+    pieces, start = [], 0
+    while start < len(data):
+        end = data.find(b"\n", start + (_PIECE if start else _PROBE // 8)) + 1 or len(data)
+        pieces.append(data[start:end])
+        start = end
+    return pieces
+
+
+def _recode(data: bytes, encoding: str) -> bytes:
+    errors = "tribofit_cp1252" if encoding == "utf-8" else "replace"
+    return b"".join(
+        piece if piece.isascii() else piece.decode(encoding, errors).encode("utf-8", "replace")
+        for piece in _pieces(data)
+    )
+
+
+def _guess_encoding(data: bytes, notes: list[str]) -> str:
+    """Judged by the lines with letters alone: rows of digits only mislead a guesser."""
+    lines: dict[bytes, None] = {}
+    for piece in _pieces(data):
+        if len(lines) < 200 and not piece.isascii():
+            lines |= dict.fromkeys(line for line in piece.split(b"\n") if not line.isascii())
+    sample = b"\n".join(list(lines)[:200])[: 4 * _PROBE]
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
+        return "utf-8"
+    if not re.search(rb"[\x80-\xff](?<![\xa0\xb0\xb1\xb2\xb3\xb5\xb7])|[\xb0-\xb7]{2}", sample):
+        return "cp1252"  # only signs such as ° and µ
+    known = {page: _known_words(sample.decode(page, "replace")) for page in _CODE_PAGES}
+    best = max(known, key=known.__getitem__)
+    if known[best]:
+        return best
+    best = _likeliest_code_page(sample)
+    notes.append(
+        f"The text is not Unicode and was read as {best}. If names look wrong, state the right "
+        'code page, as in `encoding = "cp1251"`.'
+    )
+    return best
+
+
+@cache
+def _foreign_words() -> frozenset[str]:
+    words = {word for name in NAMES for word in name.split() if len(word) > 2}
+    return frozenset(words | {"мкм", "кгс", "мин"})
+
+
+def _known_words(text: str) -> int:
+    words = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+    return sum(fold(word) in _foreign_words() for word in words) + len(
+        re.findall(r"°C|\bµ[mN]\b", text)
+    )
+
+
+def _likeliest_code_page(sample: bytes) -> str:
+    if not re.search(rb"[\x80-\xff]{3}", sample):  # single accents among Latin letters
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[A-Za-z]*+[\x80-\xff][\x40-\xff]*", sample))
+    match = from_bytes(words, cp_isolation=["cp1252", "cp1251", *_ASIAN_CODE_PAGES]).best()
+    return match.encoding if match else "cp1251"
+
+
+def _join_broken_cells(data: bytes) -> bytes:
+    """Puts a row with line breaks in quoted cells on one line; blank lines keep the count."""
+    joined, count = _LINE_BREAK_IN_QUOTES.subn(lambda cell: cell[0].replace(b"\n", b"\r"), data)
+    if not count:
+        return data
+    return re.sub(
+        rb"\r[^\n]*",
+        lambda rest: rest[0].replace(b"\r", b" ") + b"\n" * rest[0].count(b"\r"),
+        joined,
+    )

@@ -1,0 +1,115 @@
+"""Units as headers write them: in any letter case, and to be told from ordinary words."""
+
+import itertools
+import re
+from functools import lru_cache
+
+from tribofit.channels import CHANNELS
+from tribofit.units import SPELLINGS, UNIT_WORD, UnitError, conversion, plain_notation, respell
+
+# pint takes almost any short word for a unit ("pin" is a picoinch), so only these count.
+_COMMON = """
+    s ms us min h d day year m km cm mm um nm Å angstrom in inch ft mil N mN cN daN kN uN kgf gf
+    lbf lb g kg mg ug Pa kPa MPa GPa bar psi K degC degF rpm rps rev Hz kHz rad deg V mV A mA
+    ohm W kW J kJ l ml cSt cP percent
+"""
+_LONG_NAMES = {
+    "s": "second seconds",
+    "ms": "milliseconds",
+    "min": "minute minutes",
+    "h": "hour hours",
+    "day": "days",
+    "year": "years yr",
+    "m": "meters metre metres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "um": "micron microns micrometer micrometers micrometre micrometres",
+    "nm": "nanometer nanometers nanometre nanometres",
+    "angstrom": "angstroms",
+    "inch": "inches",
+    "g": "gram grams",
+    "lb": "lbs",
+    "uN": "μN",
+    "us": "μs",
+    "deg": "degree degrees",
+    "degC": "C С Celsius",
+    "degF": "F",
+    "K": "Kelvin",
+    "V": "volt",
+    "m/s": "mps",
+    "percent": "pct",
+}
+_WORDS = (
+    {word: word for word in _COMMON.split()}
+    | {word: unit for unit, words in _LONG_NAMES.items() for word in words.split()}
+    | SPELLINGS
+)
+_ANY_CASE: dict[str, list[str]] = {}
+for _word, _unit in _WORDS.items():
+    _ANY_CASE.setdefault(_word.casefold(), []).append(_unit)
+
+_PURE_NUMBER = {"", "-", "--", "–", "—", "1", "/", "none", "unitless", "dimensionless", "б/р"}
+_COUNTS = {"#", "n", "rev", "revs", "u", "lap", "laps", "cycle", "cycles", "count", "об", "цикл"}
+_CLOCK = re.compile(r"(?i)h+:m+(:s+)?(\.\w+)?|m+(in)?:s+(\.\w+)?")
+_SHAPE = re.compile(r"(1 ?/ ?)?\(?w(\^-?\d)?( ?[*/ ] ?\(?w(\^-?\d)?\)?){0,3}\)?")
+_WEIGHTS = {"kg": "kgf", "g": "gf", "lb": "lbf"}
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> tuple[str, ...]:
+    """The units that `text` may stand for, the likeliest first; none if it is no unit."""
+    text = text.strip()
+    if text.casefold() in _PURE_NUMBER:
+        return ("1",)
+    if text in ("%", "°") or re.fullmatch(r"(?i)% ?r\.?[hf]\.?", text):
+        return ("deg",) if text == "°" else ("%",)
+    if len(text) > 30:
+        return ()
+    notation = re.sub(r"(?i)[ _]per[ _]", "/", plain_notation(text))
+    if "_" in notation:
+        return readings(notation.replace("_", "/")) + readings(notation.replace("_", "*"))
+    if not _SHAPE.fullmatch(UNIT_WORD.sub("w", notation)):
+        return ()
+    choices = [_meanings(word) for word in UNIT_WORD.findall(notation)]
+    template = UNIT_WORD.sub("{}", notation)
+    found = (respell(template.format(*words)) for words in itertools.product(*choices))
+    return tuple(unit for unit in dict.fromkeys(found) if unit.count("(") == unit.count(")"))
+
+
+def _meanings(word: str) -> list[str]:
+    exact = [_WORDS[word]] if word in _WORDS else []
+    return exact + _ANY_CASE.get(word.casefold(), [])
+
+
+def is_unit(text: str) -> bool:
+    return bool(readings(text) or _CLOCK.fullmatch(text)) or text.casefold() in _COUNTS
+
+
+def is_clock_format(text: str) -> bool:
+    return _CLOCK.fullmatch(text) is not None
+
+
+@lru_cache(maxsize=4096)
+def unit_for(text: str, channel: str) -> str | None:
+    """pint's spelling of `text` as a unit of `channel`, or None if it cannot be one."""
+    target = CHANNELS[channel].unit
+    if target is None:
+        return None
+    if channel in ("cycles", "step"):
+        return "1" if text.casefold() in _COUNTS | _PURE_NUMBER else None
+    for unit in readings(text) or (respell(text),):
+        if target == "N":  # rigs that are loaded with weights log forces in grams
+            unit = _WEIGHTS.get(unit, unit)
+        if unit == "1" and target != "1":
+            return None
+        try:
+            conversion(unit, target)
+        except UnitError:
+            continue
+        return unit
+    return None
+
+
+def plain_unit(text: str | None) -> str | None:
+    """The unit of a column that is no channel, where it is a common one."""
+    found = readings(text) if text else ()
+    return found[0] if found and found[0] != "1" else None

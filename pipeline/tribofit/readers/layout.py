@@ -1,0 +1,255 @@
+"""Where the table stands among titles and notes, and what its columns are called."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
+from tribofit.readers import limits
+from tribofit.readers.header_units import is_unit
+from tribofit.readers.headers import bare_unit, read_header
+from tribofit.readers.numbers import Kind, kind_of
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.source import Line, Source
+
+_SEARCHED_LINES = 5_000
+_SURE_RUN = 10  # so many rows in a run are the table, and no summary above it
+_VALUES = (Kind.NUMBER, Kind.CLOCK, Kind.QUANTITY)
+Shape = dict[int, Kind]  # the columns in which a typical row has values
+
+
+class NoRowsError(DamagedFileError):
+    """There is a header, or nothing, but no row of data."""
+
+
+@dataclass
+class Layout:
+    rows: list[Line]  # the first rows of data
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)  # names that span several columns
+    heading: list[Line] = field(default_factory=list)  # the lines that those came from
+    above: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def find_layout(source: Source, options: ReadOptions) -> Layout:
+    lines = islice(source.lines(), _SEARCHED_LINES)
+    if options.header and options.header >= source.first_line:
+        return _below_stated_header(source, options.header)
+    shape = _typical_shape(source.sample())
+    seen: list[Line] = []
+    runs: list[list[int]] = [[]]
+    for line in lines:
+        if _fits(line.cells, shape):
+            runs[-1].append(len(seen))
+        elif runs[-1] and _starts_new_table(line, seen, runs[-1][0], shape):
+            runs.append([])
+        seen.append(line)
+        if len(runs[-1]) >= _SURE_RUN:
+            break
+    run = max(runs, key=len)
+    if not run:
+        raise _no_table(seen)
+    first = run[0]
+    while first and _is_flawed_row(seen, first - 1, shape):
+        first -= 1
+    layout = Layout(seen[first : run[-1] + 1], above=seen[:first])
+    if run is not runs[0] and len(runs[0]) > 2 and runs[0][0]:
+        line = seen[runs[0][0] - 1]
+        layout.notes.append(other_table_note(line.number))
+    if options.header is not False:
+        _take_heading(layout, shape, source)
+    return layout
+
+
+def other_table_note(line: int) -> str:
+    return f"Line {line} heads another table, which was left out. `header = {line}` reads that one."
+
+
+def _below_stated_header(source: Source, number: int) -> Layout:
+    above: list[Line] = []
+    for line in source.lines():
+        if line.number >= number:
+            break
+        above.append(line)
+    else:
+        raise NoRowsError(f"The file ends before line {number}.", "Correct `header`.")
+    rows = list(islice(source.lines(line.end), _SURE_RUN))
+    layout = Layout(rows, heading=[line], above=above)
+    if rows and _is_units(rows[0].cells):
+        layout.heading.append(rows.pop(0))
+        layout.units = layout.heading[-1].cells
+    if not rows:
+        raise _no_table([line])
+    layout.names = _names(line, len(rows[0].cells), source)
+    return layout
+
+
+def _no_table(lines: list[Line]) -> DamagedFileError | UnknownFormatError:
+    if not lines:
+        return NoRowsError("The file is empty.", "Export it again.")
+    if any(_recognised(line.cells) for line in lines[-3:]):
+        reason = "The file has a header but no rows of data."
+        return NoRowsError(reason, "It may be cut off: export it again.", line=lines[-1].number)
+    return UnknownFormatError(
+        "No table of numbers was found in the file.",
+        "If it has one, state its `separator`, and with `header` the line that names its columns.",
+    )
+
+
+def _typical_shape(rows: list[list[str]]) -> Shape:
+    limits.check_table(1, max(map(len, rows)))
+    shapes = Counter(
+        tuple((index, kind) for index, cell in enumerate(row) if (kind := kind_of(cell)) in _VALUES)
+        for row in rows
+    )
+
+    def weight(shape: tuple[tuple[int, Kind], ...]) -> float:
+        # Labels such as "10 N" may head the columns, and notes above a table hold a value or two.
+        values = sum(1 if kind is Kind.NUMBER else 0.6 for _, kind in shape)
+        return shapes[shape] * min(values, 4) ** 2
+
+    return dict(max(shapes, key=weight))
+
+
+def _compare(cells: list[str], shape: Shape) -> tuple[int, int]:
+    """How many of the value columns hold what they should, and how many something else."""
+    kinds = [(kind_of(cells[index]), kind) for index, kind in shape.items() if index < len(cells)]
+    right = sum(found is wanted for found, wanted in kinds)
+    return right, sum(found is not Kind.MISSING for found, _ in kinds) - right
+
+
+def _fits(cells: list[str], shape: Shape) -> bool:
+    right, wrong = _compare(cells, shape)
+    return not wrong and 2 * right >= max(len(shape), 1) and not cells[0].startswith("#")
+
+
+def _recognised(cells: list[str]) -> int:
+    meanings = [read_header(cell) for cell in cells[: limits.COLUMNS] if kind_of(cell) is Kind.TEXT]
+    return sum(bool(m.channel or (m.maybe and m.exact)) for m in meanings)
+
+
+def is_header(cells: list[str]) -> bool:
+    """Whether a line in the midst of data names channels, and so starts another table."""
+    filled = [cell for cell in cells if cell]
+    return all(kind_of(cell) is not Kind.NUMBER for cell in filled) and _recognised(filled) > 1
+
+
+def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) -> bool:
+    heading = seen[max(first - 3, 0) : first]
+    if any(line.cells == other.cells for other in heading):
+        return False
+    if _compare(line.cells, shape) != (0, len(shape)) or len(set(line.cells)) < len(shape):
+        return False
+    headed = any(_recognised(other.cells) for other in heading)
+    if _recognised(line.cells):
+        return not headed or is_header(line.cells)
+    return not headed and len(line.cells) > 1 and line.number > seen[-1].number + 1
+
+
+def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
+    """Whether the line over the first sound row is data too, with gaps or a bad cell."""
+    cells = seen[index].cells
+    right, wrong = _compare(cells, shape)
+    if cells[0].startswith("#") and not right:
+        return False
+    if not right:
+        return not wrong and all(kind_of(cell) is Kind.MISSING for cell in cells)
+    if _recognised(cells) or _is_units(cells):
+        return False
+    leading = min(shape)
+    if leading < len(cells) and kind_of(cells[leading]) is shape[leading]:
+        return len(cells) > 1 or index > 0
+    # Numbers may also head a wide table, but then no row of names stands above them.
+    return any(_compare(line.cells, shape) == (0, len(shape)) for line in seen[:index][-4:])
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = [cell for cell in filled if is_unit(bare_unit(cell)) or bare_unit(cell) != cell]
+    numbers = [cell for cell in filled if cell != "1" and kind_of(cell) is Kind.NUMBER]
+    return not numbers and 2 * len(units) >= len(filled) and bool(set(units) - {"1", "-"})
+
+
+def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
+    """Moves the rows of names, units and groups from `above` into the heading."""
+    near = [line for line in layout.above if re.search(r"[^\W_]|%", line.text)][-4:]
+    width = len(layout.rows[0].cells)
+    cells = {line.number: _names(line, width, source) for line in near}
+
+    def covers(line: Line) -> bool:
+        named = sum(bool(cell) for i, cell in enumerate(cells[line.number]) if i in shape)
+        is_setting = re.search(r"[:=]\s*\S|[:=]$", line.cells[0]) and not is_header(line.cells)
+        return named >= min(len(shape), 2) and not is_setting
+
+    candidates = [line for line in near if covers(line)]
+    named = [line for line in candidates if not _is_units(cells[line.number])] or candidates
+    if not named:
+        return
+    header = named[-1]
+    if not _recognised(cells[header.number]):  # a row of symbols or remarks may follow the names
+        full = [line for line in named if all(cells[line.number][:width]) and is_header(line.cells)]
+        header = full[-1] if full else header
+    below = [line for line in near if line.number > header.number]
+    layout.names = cells[header.number]
+    layout.units = next((cells[n.number] for n in below if _is_units(cells[n.number])), [])
+    layout.heading = [header, *below]
+    layout.above = [line for line in layout.above if line.number < header.number]
+    if layout.above and layout.above[-1].number == header.number - 1 and source.separator != " ":
+        _take_groups(layout, layout.above[-1].cells)
+
+
+def _take_groups(layout: Layout, cells: list[str]) -> None:
+    """A name that stands over one column and no other is that column's; others span."""
+    group = ""
+    for index, (cell, name) in enumerate(zip_longest(cells, layout.names, fillvalue="")):
+        if index >= len(layout.names):
+            break
+        group = cell or group
+        layout.groups.append(group if name else "")
+        if not name and cell and any(layout.names):
+            layout.names[index] = cell
+
+
+def _names(line: Line, width: int, source: Source) -> list[str]:
+    text = re.sub(r"^\s*(#+|%|//)\s*(?=[^\s,;])", "", line.text)
+    if source.separator != " ":
+        names = [" ".join(cell.split()) for cell in source.split(text)]
+        return _rejoin_units(names, width) if source.separator == "," else names
+    by_gaps = re.split(r"\s{2,}|\t", text.strip())
+    by_units = re.findall(r".+?[\])](?:\s+|$)", text)
+    by_words = re.findall(r'"[^"]*"|[^\s,]+(?:,\s+\S+|\s+[\[(][^\])]*[\])])?', text)
+    for names in (by_gaps, source.split(text), by_words, by_units):
+        if len(names) == width:
+            return [name.strip(' "') for name in names]
+    return []
+
+
+def _rejoin_units(names: list[str], width: int) -> list[str]:
+    """Mends headers such as "Load, N" that were written to a CSV file without quotes."""
+    if len([name for name in names if name]) <= width:
+        return names
+    joined: list[str] = []
+    for name in names:
+        if joined and name and is_unit(name) and read_header(joined[-1]).unit is None:
+            joined[-1] += f", {name}"
+        else:
+            joined.append(name)
+    return joined if len(joined) == width else names
+
+
+def check_width(layout: Layout, separator: str) -> None:
+    """Refuses rows that have more values than names because commas both part and are decimal."""
+    named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
+    if separator != "," or not named or len(layout.names) > named:
+        return
+    long = [row for row in layout.rows if any(cell.isdigit() for cell in row.cells[named:])]
+    if 2 * len(long) > len(layout.rows) or (long and not any("." in r.text for r in layout.rows)):
+        raise AmbiguousFileError(
+            f"The row has {len(long[0].cells)} values under {named} names, so commas may stand "
+            "both between numbers and inside them.",
+            "Save the file with semicolons or tabs, or name every column with `columns = [...]`.",
+            line=long[0].number,
+        )

@@ -1,0 +1,95 @@
+"""The keys of `[data.NAME]` that say how to read a file."""
+
+import codecs
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictInt, field_validator
+
+from tribofit.channels import CHANNELS
+from tribofit.errors import StudyError, nearest
+from tribofit.readers.header_units import unit_for
+from tribofit.settings import ONE_OR_MORE, Section
+from tribofit.units import conversion
+
+Position = Annotated[StrictInt, Field(ge=1)]
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class ReadOptions(Section):
+    """Everything is optional: a key settles what the file itself leaves open."""
+
+    format: str | None = None
+    sheet: Annotated[list[str | Position], ONE_OR_MORE] = []  # several: a specimen each
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header: Position | Literal[False] | None = None  # the line that names the columns
+    # By channel, its header or number (false: the file has none); or every name, in order.
+    columns: dict[str, str | Position | Literal[False]] | list[str] = {}
+    units: dict[str, str] = {}  # by channel or header
+    missing: Annotated[list[str | float], ONE_OR_MORE] = []
+    specimen: str | Position | None = None  # the column that names the specimens
+    wide: str | None = None  # what a table with a column for each specimen holds
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, name: str | None) -> str | None:
+        from tribofit.readers.formats import FORMAT_NAMES  # the formats import this module
+
+        if name is not None and name not in FORMAT_NAMES:
+            raise StudyError(f"'{name}' is not a format. {nearest(name, FORMAT_NAMES)}")
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            "0".encode(name)
+        except (LookupError, ValueError):
+            raise StudyError(f"'{name}' is not an encoding such as utf-8 or cp1251.") from None
+        return codecs.lookup(name).name
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, text: str | None) -> str | None:
+        mark = _SEPARATOR_WORDS.get(text or "", text)
+        if mark is not None and (len(mark) != 1 or mark not in "\t ,;|:~^&!@$*/\\"):
+            raise StudyError('Give one mark such as ";", or "tab" or "space".')
+        return mark
+
+    @field_validator("header", mode="before")
+    @classmethod
+    def _true_is_found(cls, line: Any) -> Any:
+        return None if line is True else line
+
+    @field_validator("columns")
+    @classmethod
+    def _known_channels(cls, columns: Any) -> Any:
+        for name, source in columns.items() if isinstance(columns, dict) else ():
+            if name not in CHANNELS:
+                swapped = f'Write the channel first: {source} = "{name}".'
+                hint = swapped if source in CHANNELS else nearest(name, CHANNELS)
+                raise StudyError(f"'{name}' is not a channel. {hint}")
+        return columns
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
+        for name, unit in units.items():
+            wanted = CHANNELS[name].unit if name in CHANNELS else None
+            if wanted is None:
+                conversion(unit, unit)
+            elif unit_for(unit, name) is None:
+                raise StudyError(f"'{unit}' is not a unit of {name}, such as {wanted}.")
+        return units
+
+    def stated_columns(self) -> dict[str, str | int]:
+        """By channel, the header or number of its column; False where it is to have none."""
+        stated: dict[str, str | int] = {}
+        if isinstance(self.columns, dict):
+            stated.update(self.columns)
+        if self.specimen is not None:
+            stated["specimen"] = self.specimen
+        return stated

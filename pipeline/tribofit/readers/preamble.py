@@ -1,0 +1,78 @@
+"""Conditions from the lines above a table, such as "Normal load: 10,00 [N]"."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from tribofit.channels import CHANNELS
+from tribofit.measurement import Measurement
+from tribofit.readers.header_units import is_unit, unit_for
+from tribofit.readers.headers import bare_unit, read_header
+from tribofit.readers.numbers import EITHER_WAY, MISSING_MARKS, parse_number, split_unit
+from tribofit.readers.source import Line
+from tribofit.units import conversion
+
+# What a test is set to. Results in a header are never taken: they may be another run's.
+_SETTINGS = {
+    *("load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio"),
+    *("frequency", "stroke", "temperature", "humidity", "viscosity", "contact_area"),
+    *("pin_diameter", "ball_diameter", "track_radius", "track_diameter", "base_radius"),
+    *("density", "hardness", "yield_stress", "material", "lubricant"),
+}
+Setting = tuple[str, str]  # a name and its value, as written
+
+
+def settings_in(lines: Iterable[Line]) -> list[Setting]:
+    """The pairs in lines such as "Load: 10 N", "Load [N];10" and "Load;10;N"."""
+    settings = []
+    for line in lines:
+        cells = [cell for cell in line.cells if cell]
+        parts = [part for cell in cells for part in re.split(r"[;,]\s+(?=[^:=;,]+[:=])", cell)]
+        inline = [re.fullmatch(r"([^:=]+?)\s*[:=]\s*(\S.*)", part[:200]) for part in parts]
+        if len(parts) > 1 and all(inline):
+            settings += [(pair[1].lstrip("#-*% "), pair[2]) for pair in inline if pair]
+        elif pair := re.fullmatch(r"([^:=]+?)\s*[:=]\s*(\S.*)", " ".join(cells)[:200]):
+            settings.append((pair[1].lstrip("#-*% "), pair[2]))
+        elif len(cells) == 2 or (len(cells) == 3 and is_unit(bare_unit(cells[2]))):
+            settings.append((cells[0].lstrip("#-*% "), " ".join(cells[1:])))
+    return settings
+
+
+def quantity(text: str, channel: str, decimal: str | None, unit: str | None = None) -> float | None:
+    """`text` in the channel's SI unit; None unless both number and unit are beyond doubt."""
+    number, written = split_unit(text) or (text, unit)
+    known = unit_for(written, channel) if written else None
+    value = parse_number(number.strip(), decimal or ".")
+    if known is None or value is None or not math.isfinite(value):
+        return None
+    if EITHER_WAY.fullmatch(number) and (decimal or ".") not in number:
+        return None
+    scale, offset = conversion(known, CHANNELS[channel].unit or "")
+    return scale * value + offset
+
+
+def add_conditions(
+    measurement: Measurement, settings: Iterable[Setting], decimal: str | None
+) -> None:
+    """Adds the settings that name a channel. One that is given two values stays unresolved."""
+    found: dict[str, set[float | str]] = {}
+    for name, text in settings:
+        meaning = read_header(name, (split_unit(text) or ("", None))[1])
+        channel = meaning.channel
+        if channel not in _SETTINGS or text.casefold() in MISSING_MARKS - {"none"}:
+            continue
+        is_text = CHANNELS[channel].unit is None
+        value = text if is_text else quantity(text, channel, decimal, meaning.unit)
+        if isinstance(value, float) and channel == "load":
+            value = abs(value)
+        if value:  # a setting of zero is a field that the operator left alone
+            found.setdefault(channel, set()).add(value)
+    for channel, values in found.items():
+        if len(values) == 1:
+            measurement.conditions[channel] = values.pop()
+            measurement.unresolved.pop(channel, None)
+        elif channel not in measurement.columns:
+            measurement.unresolved[channel] = (
+                f"The header gives several values of {channel}. "
+                f"State the right one with `conditions = {{ {channel} = ... }}`."
+            )

@@ -1,0 +1,231 @@
+"""Tables with a column, or a block of columns, for each specimen or load, made long."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from tribofit.channels import CHANNELS
+from tribofit.errors import AmbiguousFileError, UnsuitableFileError
+from tribofit.readers.header_units import unit_for
+from tribofit.readers.headers import Meaning, read_header
+from tribofit.readers.matching import STATED, Match
+from tribofit.readers.numbers import EITHER_WAY, parse_number, split_unit
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.table import Field, text_values
+from tribofit.readers.vocabulary import SPECIMEN_WORDS, SUMMARY_WORDS, fold
+from tribofit.units import conversion
+
+_MEASURED = (
+    *("friction_coefficient", "friction_force", "friction_torque", "wear_depth", "wear_volume"),
+    *("mass", "mass_loss", "scar_diameter", "track_width"),
+)
+_VARIED = ("load", "pressure", "speed", "rotational_speed", "temperature")
+_QUANTITY = re.compile(r"(?<![^\W_])\d+(?:[.,]\d+)? ?[^\d\s,;_()\[\]]+")
+Blocks = dict[str, list[Match]]  # by specimen, the columns that are its own
+
+
+def make_long(
+    matches: list[Match],
+    lines: NDArray[np.int64],
+    options: ReadOptions,
+    notes: list[str],
+    automatic: bool,
+) -> tuple[list[Match], NDArray[np.int64]]:
+    """The columns and lines as they are, or those of the long table if this one is wide."""
+    if options.wide is None and not (automatic and len(matches) > 2):
+        return matches, lines
+    numeric = [m for m in matches if not m.field.is_text and not m.field.is_empty]
+    free = [match for match in numeric if match.meaning.rank != STATED]
+    blocks = _by_group(free, options) or _by_label(free, options)
+    if options.wide is not None and not blocks:
+        blocks = _by_header(free, options)
+    if not blocks:
+        return matches, lines
+    notes.append(
+        f"The table has its specimens side by side: {', '.join(list(blocks)[:8])}"
+        + (f" and {len(blocks) - 8} more." if len(blocks) > 8 else ".")
+    )
+    return _stack(matches, blocks, lines)
+
+
+def _by_group(matches: list[Match], options: ReadOptions) -> Blocks:
+    """Specimens named above their columns, or a quantity named above its specimens."""
+    groups: Blocks = {}
+    for match in matches:
+        if match.field.group:
+            groups.setdefault(match.field.group, []).append(match)
+    headers = [[match.field.header for match in block] for block in groups.values()]
+    alike = {
+        name: block
+        for (name, block), own in zip(groups.items(), headers, strict=True)
+        if own == headers[-1]
+    }
+    if len(alike) > 1 and not any(read_header(name).channel in _MEASURED for name in alike):
+        return alike
+    blocks: Blocks = {}
+    for name, block in groups.items():
+        meaning = read_header(name, _stated_unit(read_header(name), options))
+        unnamed = [m for m in block if not m.meaning.channel and not m.meaning.maybe]
+        if meaning.channel in _MEASURED and len(unnamed := _without_summaries(unnamed)) > 1:
+            for match in unnamed:
+                blocks.setdefault(match.field.header, []).append(match)
+                match.meaning, match.field.header = meaning, name
+    return blocks
+
+
+def _stated_unit(meaning: Meaning, options: ReadOptions) -> str | None:
+    channels = [meaning.channel or "", *meaning.maybe]
+    return next((options.units[name] for name in channels if name in options.units), None)
+
+
+def _without_summaries(matches: list[Match]) -> list[Match]:
+    return [m for m in matches if not SUMMARY_WORDS & set(fold(m.field.header).split())]
+
+
+def _by_label(matches: list[Match], options: ReadOptions) -> Blocks:
+    """Headers such as "Wear A1 [um]" or "COF 10 N". A bare 1 and 2 may be two sensors."""
+    blocks: Blocks = {}
+    for channel in [options.wide] if options.wide else _MEASURED:
+        own = [
+            m
+            for m in matches
+            if channel in (m.meaning.channel, *(m.meaning.maybe if options.wide else ()))
+        ]
+        labelled = [match for match in own if match.meaning.label]
+        if options.wide:
+            labelled = _without_summaries(own)
+        labels = [match.meaning.label for match in labelled]
+        if len(labels) < 2 or not (options.wide or all(map(_names_specimen, labels))):
+            continue
+        for match, label in zip(labelled, labels, strict=True):
+            unique = label and labels.count(label) == 1
+            name = label if unique else f"{label or 'column'} {match.field.number}"
+            match.assign(channel)
+            match.meaning = match.meaning._replace(
+                unit=options.units.get(channel, match.meaning.unit)
+            )
+            blocks.setdefault(name, []).append(match)
+    _add_own_axes(blocks, matches)
+    return blocks
+
+
+def _add_own_axes(blocks: Blocks, matches: list[Match]) -> None:
+    """Where time or distance is repeated for each specimen, each takes its own."""
+    for channel in ("time", "distance", "cycles", "load", "speed"):
+        axes = [match for match in matches if match.meaning.channel == channel]
+        if len(axes) == len(blocks) > 1:
+            for (name, block), axis in zip(blocks.items(), axes, strict=True):
+                block.append(next((own for own in axes if own.meaning.label == name), axis))
+
+
+def _names_specimen(label: str) -> bool:
+    is_code = re.fullmatch(r"[^\W\d_]{1,2}\d+", label)
+    return bool(is_code or _condition(label, None) or SPECIMEN_WORDS & set(fold(label).split()))
+
+
+def _by_header(matches: list[Match], options: ReadOptions) -> Blocks:
+    """Every numeric column that is no channel is a specimen, and holds what `wide` names."""
+    name = options.wide or ""
+    unknown = [
+        m
+        for m in matches
+        if m.meaning.channel in (None, name) and not (m.meaning.maybe and m.meaning.exact)
+    ]
+    if len(unknown) == len(matches):
+        unknown = unknown[1:]  # the first column is what the others were read against
+    if not (unknown := _without_summaries(unknown)):
+        raise UnsuitableFileError(
+            f"No column is left to hold {name} for a specimen.", "Remove `wide`."
+        )
+    blocks: Blocks = {}
+    for match in unknown:
+        label, own = match.field.header, match.meaning
+        unit = options.units.get(name, own.unit)
+        match.field.header = name
+        match.meaning = (
+            Meaning(name, unit, name, STATED) if name in CHANNELS else read_header(name, unit)
+        )
+        if own.unit:
+            label = re.sub(rf"[\s,_]*[\[(]?{re.escape(own.unit)}[\])]?$", "", label) or label
+        blocks[f"{label} {match.field.number}" if label in blocks else label] = [match]
+    _add_own_axes(blocks, matches)
+    return blocks
+
+
+def _condition(label: str, decimal: str | None) -> tuple[str, float] | None:
+    """The channel and SI value of a label such as "10 N"."""
+    for text in _QUANTITY.findall(label):
+        number, unit = split_unit(text) or ("", "")
+        value = parse_number(number, decimal or ".")
+        if value is None or not unit or (not decimal and EITHER_WAY.fullmatch(number)):
+            continue
+        for channel in _VARIED:
+            if len(unit) == 1 and unit not in "NН":  # 1C and 2K are names
+                continue
+            if known := unit_for(unit, channel):
+                scale, offset = conversion(known, CHANNELS[channel].unit or "")
+                return channel, scale * value + offset
+    return None
+
+
+def _stack(
+    matches: list[Match], blocks: Blocks, lines: NDArray[np.int64]
+) -> tuple[list[Match], NDArray[np.int64]]:
+    first = next(iter(blocks.values()))
+    if any(len(block) != len(first) for block in blocks.values()):
+        raise AmbiguousFileError(
+            "The specimens side by side do not all have the same columns.",
+            'Name the one to read, as in `wide = "wear_depth"`.',
+        )
+    rows = [_filled_rows(block) for block in blocks.values()]
+    taken, counts = np.concatenate(rows), [len(own) for own in rows]
+    own_columns = [match for block in blocks.values() for match in block]
+    channels = {match.meaning.channel for match in first} | {"specimen"}
+    long = [match for match in matches if match not in own_columns]
+    for match in long:
+        values = match.field.values
+        match.field.values = values[taken] if isinstance(values, np.ndarray) else values.take(taken)
+        if match.meaning.channel in channels - {None}:  # such as the mean over the specimens
+            match.meaning = Meaning(match.meaning.name, match.meaning.unit)
+    for position, model in enumerate(first):
+        parts = [_in_unit_of(block[position], model) for block in blocks.values()]
+        model.field.values = np.concatenate(
+            [part[own] for part, own in zip(parts, rows, strict=True)]
+        )
+        if model.meaning.label and model.meaning.channel:
+            model.field.header = model.meaning.channel
+        long.append(model)
+    names: pa.ChunkedArray = text_values(list(blocks)).take(np.repeat(range(len(blocks)), counts))
+    long.append(Match(Field("specimen", names, 0), Meaning("specimen", None, "specimen", STATED)))
+    conditions = [_condition(label, first[0].field.decimal) for label in blocks]
+    if all(found and found[0] == (conditions[0] or "")[0] for found in conditions):
+        channel = (conditions[0] or "")[0]
+        levels = np.repeat([found[1] for found in conditions if found], counts)
+        meaning = Meaning(channel, CHANNELS[channel].unit, channel, 0)
+        long.append(Match(Field(f"{channel} in the headers", levels, 0), meaning))
+    return long, lines[taken]
+
+
+def _filled_rows(block: list[Match]) -> NDArray[np.intp]:
+    """A specimen that was read less often than the others leaves cells empty."""
+    measured = [match for match in block if match.meaning.channel in _MEASURED] or block
+    return np.flatnonzero(~np.all([np.isnan(match.field.values) for match in measured], axis=0))
+
+
+def _in_unit_of(match: Match, model: Match) -> NDArray[np.float64]:
+    values, channel = np.asarray(match.field.values), model.meaning.channel
+    if match.meaning.unit == model.meaning.unit:
+        return values
+    own, wanted = (
+        unit_for(m.meaning.unit or "", channel) if channel else None for m in (match, model)
+    )
+    if not own or not wanted:
+        raise AmbiguousFileError(
+            "The specimens side by side do not all have a unit of the same kind.",
+            "State the unit with `units`.",
+            column=match.field.header,
+        )
+    scale, offset = conversion(own, wanted)
+    return scale * values + offset
