@@ -23,11 +23,11 @@ def numbers_in(cells: list[str] | tuple[str, ...]) -> list[str]:
     return numbers
 
 
-def marks_shown(numbers: list[str]) -> list[str]:
+def _marks_shown(numbers: list[str]) -> list[str]:
     return [mark for number in numbers if (mark := decimal_shown(number))]
 
 
-def ambiguous_number(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
+def _ambiguous(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
     return AmbiguousFileError(
         f"{number} may be {number.replace(',', '.')} with decimals or "
         f"{re.sub('[.,]', '', number)} with a thousands mark, and no other number shows which.",
@@ -35,6 +35,16 @@ def ambiguous_number(number: str, line: int | None, column: str | None) -> Ambig
         line=line,
         column=column,
     )
+
+
+def decimal_of(cells: list[str], column: str | None = None) -> str:
+    """The decimal mark of the numbers among cells of text."""
+    numbers = numbers_in(list(islice((c for c in cells if "," in c or "." in c), 2000)))
+    if marks := _marks_shown(numbers):
+        return max(".,", key=marks.count)
+    if number := _open_number(numbers, ",", mixed=False):
+        raise _ambiguous(number, None, column)
+    return "."
 
 
 def find_decimals(
@@ -45,10 +55,10 @@ def find_decimals(
         return [source.decimal] * len(columns)
     if source.separator == "," and b'"' not in source.data:
         return ["."] * len(columns)
-    shown = [marks_shown(numbers) for numbers in columns]
+    shown = [_marks_shown(numbers) for numbers in columns]
     if not any(shown):
         columns = _with_later_rows(source, start, columns)
-        shown = [marks_shown(numbers) for numbers in columns]
+        shown = [_marks_shown(numbers) for numbers in columns]
     own = [max(".,", key=marks.count) if marks else None for marks in shown]
     common = {mark for mark in own if mark}
     if len(common) == 1:
@@ -56,7 +66,7 @@ def find_decimals(
     for numbers, mark, name in zip(columns, own, names, strict=True):
         if not mark and (number := _open_number(numbers, source.separator, bool(common))):
             line = source.line_at(max(source.data.find(number.encode(), start), start))
-            raise ambiguous_number(number, line, name)
+            raise _ambiguous(number, line, name)
     return [mark or "." for mark in own]
 
 

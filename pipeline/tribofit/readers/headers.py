@@ -128,17 +128,19 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
     header = " ".join(header.split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
-    marked = None
+    fallback = None
     for name, own, is_marked in _splits(header):
         own = "mN" if own == "MN" and header.isupper() else own
         meaning = _with_unit(name, own)
-        if meaning.channel or is_marked:
+        # After a mere blank, "um" is a unit, but the A of "Sample A" and "min" may not be.
+        is_sure = is_marked or (len(own) > 1 and readings(own) and own not in ("in", "min"))
+        if meaning.channel or (is_sure and not name[-1:].isdigit()) or is_marked:
             meaning = _with_unit(name, unit) if unit else meaning
             if meaning.channel:
                 return meaning
-            marked = marked or meaning
-    if marked:
-        return marked
-    if unit and fold(header) not in _UNIT_NAMES["time"] | _UNIT_NAMES["rotational_speed"]:
+            fallback = fallback or meaning
+    if fallback:
+        return fallback
+    if unit and not any(fold(header) in names for names in _UNIT_NAMES.values()):
         return _with_unit(header, unit)
     return _without_unit(header)

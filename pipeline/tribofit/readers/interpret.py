@@ -215,7 +215,7 @@ def _explain_absent(
     unknown = [m for m in matches if not (m.meaning.channel or m.meaning.maybe or m.field.is_text)]
     if _RESPONSES & (columns.keys() | unresolved.keys()) or not unknown:
         return
-    if all(match.field.header == f"column {match.field.number}" for match in matches):
+    if all(match.field.is_unnamed for match in matches):
         hint = (
             "The table has no header. Name its columns in order, as in "
             '`columns = ["time [s]", "friction_force [N]"]`.'

@@ -55,7 +55,7 @@ def match_columns(
     findings = Findings()
     matches = []
     for field in table.fields:
-        if field.is_text and field.header.startswith("column ") and field.is_empty:
+        if field.is_unnamed and field.is_empty:
             continue
         match = Match(field, read_header(field.header, field.unit))
         _apply_glossary(match, glossary)

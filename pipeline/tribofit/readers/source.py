@@ -31,7 +31,6 @@ class Source:
     data: bytes  # UTF-8 with LF line ends
     separator: str  # " " stands for any run of blanks
     decimal: str | None = None  # where it is stated or known
-    format: str = "text"
     first_line: int = 1
     notes: list[str] = field(default_factory=list)
 

@@ -42,6 +42,10 @@ class Field:
         return not isinstance(self.values, np.ndarray)
 
     @property
+    def is_unnamed(self) -> bool:
+        return self.header == f"column {self.number}"
+
+    @property
     def is_empty(self) -> bool:
         if isinstance(self.values, np.ndarray):
             return bool(np.isnan(self.values[:1]).all() and np.isnan(self.values).all())

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from tribofit.readers.decimals import ambiguous_number, marks_shown, numbers_in
+from tribofit.readers.decimals import decimal_of
 from tribofit.readers.header_units import readings
-from tribofit.readers.numbers import EITHER_WAY, Kind, kind_of, parse_number, split_unit
+from tribofit.readers.numbers import Kind, kind_of, parse_number, split_unit
 from tribofit.readers.rows import Findings
 from tribofit.readers.table import Field
 from tribofit.units import UnitError, conversion
@@ -52,23 +52,13 @@ def make_numeric(field: Field, lines: NDArray[np.int64], findings: Findings) -> 
     parts = [split_unit(cell) or (cell, "") for cell in cells]
     unit = Counter(parts[row][1] for row in rows[:1000] if cells[row]).most_common(1)
     common = unit[0][0] if unit else ""
-    decimal = field.decimal or _decimal_of(cells, field.header)
+    decimal = field.decimal or decimal_of(cells, field.header)
     values = [_in_unit(parse_number(number, decimal), own, common) for number, own in parts]
     unreadable = np.array([value is None for value in values], dtype=bool)
     for row in np.flatnonzero(unreadable[rows]):
         findings.add_text_cell(int(lines[row]), field.header, cells[rows[row]])
     field.values = np.array(values, dtype=float)[rows]
     field.unit = common or field.unit
-
-
-def _decimal_of(cells: list[str], header: str) -> str:
-    numbers = numbers_in(cells[:1000])
-    if marks := marks_shown(numbers):
-        return max(".,", key=marks.count)
-    for number in numbers:
-        if "," in number and EITHER_WAY.fullmatch(number):
-            raise ambiguous_number(number, None, header)
-    return "."
 
 
 def _in_unit(value: float | None, unit: str, wanted: str) -> float | None:

@@ -14,6 +14,6 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> Measurement:
     table = read_table(source, options)
-    measurement = interpret(table, options, source.format)
+    measurement = interpret(table, options, "table")
     add_conditions(measurement, settings_in(table.above), table.decimal)
     return measurement

@@ -1,0 +1,32 @@
+"""Ducom's WinDucom logs (.dwf), and the workbooks that labs make of them."""
+
+from tribofit.measurement import Measurement
+from tribofit.readers.interpret import interpret
+from tribofit.readers.matching import Glossary
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.preamble import add_conditions, settings_in
+from tribofit.readers.source import Source
+from tribofit.readers.table import read_table
+
+_GLOSSARY: Glossary = {
+    "time": ("time", "s"),
+    "ff": ("friction_force", "N"),
+    "wear": ("wear_depth", "um"),
+    "temp": ("temperature", "degC"),
+}
+
+
+def recognises(source: Source) -> bool:
+    """The rig names TIME and FF, and gives no units."""
+    lines = source.head.split("\n", 30)[:30]
+    return any("ff" in line and {"time", "ff"} <= set(source.split(line)) for line in lines)
+
+
+def read(source: Source, options: ReadOptions) -> Measurement:
+    table = read_table(source, options)
+    filled = [field for field in table.fields if not field.is_empty]
+    if len(filled) == 2 and all(field.is_unnamed for field in filled):
+        filled[0].header, filled[1].header = "TIME", "FF"
+    measurement = interpret(table, options, "ducom", _GLOSSARY)
+    add_conditions(measurement, settings_in(table.above), table.decimal)
+    return measurement

@@ -1,0 +1,94 @@
+"""LabVIEW measurement files (.lvm): a file header, then segments with a header each."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from tribofit.errors import DamagedFileError
+from tribofit.measurement import Measurement
+from tribofit.readers.headers import read_header
+from tribofit.readers.interpret import interpret
+from tribofit.readers.layout import NoRowsError
+from tribofit.readers.numbers import parse_number
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.source import Source
+from tribofit.readers.steps import join
+from tribofit.readers.table import Table, read_table
+
+Settings = dict[str, list[str]]  # by key, a value under each column
+
+
+def recognises(source: Source) -> bool:
+    return "labview measurement" in source.head[:200]
+
+
+def read(source: Source, options: ReadOptions) -> Measurement:
+    first, *rest = source.cut(r"channels\b")
+    stated = re.search(r"decimal_separator[\t,;]([.,])", first.head)
+    # A spreadsheet that saves the file again changes the numbers but not this line.
+    decimal = source.decimal or (stated[1] if stated and source.separator == "\t" else None)
+    parts = [replace(part, decimal=decimal) for part in rest]
+    segments = [segment for part in parts if (segment := _read_segment(part, options))]
+    if not segments:
+        raise DamagedFileError("The LabVIEW file ends before its first row.", "Export it again.")
+    _line_up(segments)
+    return join([measurement for measurement, _ in segments])
+
+
+def _read_segment(part: Source, options: ReadOptions) -> tuple[Measurement, float | None] | None:
+    """A segment's rows, and the second of the day at which it began."""
+    lines = list(islice(part.lines(), 40))
+    header = next((line for line in lines if "x_value" in line.text.lower()), None)
+    if header is None:
+        return None
+    try:
+        table = read_table(part.since(header), options)
+    except NoRowsError:
+        return None
+    settings = {line.cells[0].lower(): line.cells for line in lines if line.number < header.number}
+    for field in table.fields:
+        # The labels stand over the channels, or over their own x columns where each has one.
+        unit = _setting(settings, "y_unit_label", field.number - 1)
+        field.unit = None if read_header(field.header).unit else unit or field.unit
+    _make_time(table, settings)
+    clock = re.fullmatch(r"(\d\d):(\d\d):(\d\d(?:[.,]\d+)?)", _setting(settings, "time", 1))
+    start = clock and 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    return interpret(table, options, "lvm"), start
+
+
+def _setting(settings: Settings, key: str, column: int) -> str:
+    values = settings.get(key, [])
+    return values[column] if 0 < column < len(values) else ""
+
+
+def _make_time(table: Table, settings: Settings) -> None:
+    """Names the x columns. Where they are left empty, X0 and Delta_X give their values."""
+    axes = [field for field in table.fields if field.header.lower() == "x_value"]
+    is_time = _setting(settings, "x_dimension", 1).lower() in ("time", "")
+    start, step = (
+        parse_number(_setting(settings, key, 1), table.decimal or ".") for key in ("x0", "delta_x")
+    )
+    if axes and axes[0].is_empty and start is not None and step is not None:
+        axes[0].values = start + step * np.arange(len(table.lines), dtype=float)
+    has_own = any(read_header(f.header, f.unit).channel == "time" for f in table.fields)
+    for axis in axes:
+        axis.unit = _setting(settings, "x_unit_label", 1) or ("s" if is_time else None)
+        if is_time and not has_own:
+            axis.header = "Time"
+
+
+def _line_up(segments: list[tuple[Measurement, float | None]]) -> None:
+    """Where x starts again in each segment, places the segments by their clock times."""
+    if any("time" not in part.columns or start is None for part, start in segments):
+        return
+    first, end, days = segments[0][1] or 0.0, -np.inf, 0.0
+    for part, start in segments:
+        time = part.channel("time")
+        if time[0] < end or (time[0] == end and len(time) == 1):
+            offset = (start or 0.0) - first + days
+            if offset + time[0] < end - 43_200:  # past midnight
+                days, offset = days + 86_400, offset + 86_400
+            part.table["time"] = time = time + max(offset, end - time[0])
+        end = time[-1]

@@ -1,0 +1,84 @@
+"""Test data files of PCS Instruments' MTM and ETM: a table for each step."""
+
+import re
+from itertools import islice
+
+from tribofit.errors import UnsuitableFileError
+from tribofit.measurement import Measurement
+from tribofit.readers.interpret import interpret
+from tribofit.readers.layout import NoRowsError
+from tribofit.readers.matching import Glossary
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.preamble import add_conditions, settings_in
+from tribofit.readers.source import Source
+from tribofit.readers.steps import join, set_column
+from tribofit.readers.table import Table, read_table
+
+_STEP = r"step \d+[^\n]{0,200}? started at"
+_GLOSSARY: Glossary = {
+    "step time": ("time", "s"),
+    "traction coeff": ("friction_coefficient", None),
+    "friction coeff": ("friction_coefficient", None),
+    "traction force": ("friction_force", "N"),
+    "friction force": ("friction_force", "N"),
+    "lube rtd temp": ("temperature", "degC"),
+    "lube temp": ("temperature", "degC"),
+    "pot rtd temp": ("temperature", "degC"),
+    "pot temp": ("temperature", "degC"),
+    "disc frequency": ("frequency", "Hz"),
+    # Single readings, from which the rig works out the speeds and the force.
+    **{
+        f"{name} {number}": (None, None)
+        for name in ("ball speed", "disc speed", "traction force")
+        for number in range(1, 5)
+    },
+}
+_BALL_LOAD: Glossary = {"ball load": ("load", "N"), "pin load": ("load", "N")}
+_PIN_LOAD: Glossary = {"pin load": ("load", "N"), "ball load": ("load", "N")}
+
+
+def recognises(source: Source) -> bool:
+    head = source.head
+    is_titled = re.match(r"\W*(mtm|etm|ehd)\w* test data file", head) is not None
+    return is_titled or ("step type" in head and re.search(_STEP, head) is not None)
+
+
+def read(source: Source, options: ReadOptions) -> Measurement:
+    preamble, *sections = source.cut(_STEP)
+    steps = [step for section in sections if (step := _read_step(section, options))]
+    if not steps:
+        raise UnsuitableFileError(
+            "No step of the PCS test has a table of readings.",
+            "The file may be cut off: export it again.",
+        )
+    measurement = join(steps)
+    add_conditions(measurement, settings_in(islice(preamble.lines(), 50)), None)
+    if b"all steps completed" not in source.data[-500:].lower():
+        measurement.notes.append("The log has no closing line: the test may not have finished.")
+    return measurement
+
+
+def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
+    lines = list(islice(section.lines(), 12))
+    header = next((line for line in lines[1:] if line.text.count("(") > 2), None)
+    if header is None:
+        return None  # the step only moves the rig or takes a picture
+    try:
+        table = read_table(section.since(header), options)
+    except NoRowsError:
+        return None
+    _drop_plotted_columns(table)
+    above = [line for line in lines if line.number < header.number]
+    is_pin = re.search(r"(?i)step type\W*(pod|pin)", " ".join(line.text for line in above))
+    loads = _PIN_LOAD if is_pin else _BALL_LOAD
+    step = interpret(table, options, "pcs", {**_GLOSSARY, **loads})
+    set_column(step, "step", float(re.findall(r"\d{1,9}", lines[0].text)[0]), "the step's title")
+    settings = [(re.sub(r"(?i) used for this step", "", k), v) for k, v in settings_in(above)]
+    add_conditions(step, settings, table.decimal)
+    return step
+
+
+def _drop_plotted_columns(table: Table) -> None:
+    """A table starts with copies of the columns that the rig plots."""
+    last = {field.header.lower(): field for field in table.fields if not field.is_empty}
+    table.fields = [f for f in table.fields if last.get(f.header.lower(), f) is f]

@@ -1,0 +1,65 @@
+"""CSV logs of Rtec Instruments' MFT tribometers, whose columns are called Module.Signal."""
+
+import re
+from itertools import islice
+
+from tribofit.errors import DamagedFileError
+from tribofit.measurement import Measurement
+from tribofit.readers.headers import read_header
+from tribofit.readers.interpret import interpret
+from tribofit.readers.matching import Glossary
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.source import Source
+from tribofit.readers.table import Table, read_table
+
+_GLOSSARY: Glossary = {
+    "timestamp": ("time", "s"),
+    "step": ("step", None),
+    "recipe step": ("step", None),
+    "recipestep": ("step", None),
+    "daq cof": ("friction_coefficient", None),
+    "daq fz": ("load", "N"),
+    "daq fx": ("friction_force", "N"),
+    "daq ff": ("friction_force", "N"),
+    "daq tz": ("friction_torque", None),
+    "rotary velocity": ("rotational_speed", "rpm"),
+    "xyz z depth": ("wear_depth", "mm"),
+    "xyz z position": ("wear_depth", "mm"),  # the carriage follows the wear to hold the load
+}
+_STAGE_AXIS = re.compile(r"xyz |rotary (position|angle)")
+
+
+def recognises(source: Source) -> bool:
+    head = source.head
+    is_preamble = "uppersample" in head and "lowersample" in head
+    return is_preamble or ("timestamp" in head and ("recipestep" in head or "daq.f" in head))
+
+
+def read(source: Source, options: ReadOptions) -> Measurement:
+    lines = islice(source.lines(), 50)
+    header = next((line for line in lines if re.search(r"(?i)timestamp|daq\.", line.text)), None)
+    if header is None:
+        raise DamagedFileError("The Rtec log ends before its table.", "Export it again.")
+    table = read_table(source.since(header), options)
+    measurement = interpret(table, options, "rtec", {**_GLOSSARY, **_other_signals(table)})
+    if "rotational_speed" in measurement.columns and not measurement.has("track_radius"):
+        measurement.unresolved["track_radius"] = (
+            "The Radius in an Rtec header is not that of the track. "
+            'State it, as in `conditions = { track_radius = "12.5 mm" }`.'
+        )
+    return measurement
+
+
+def _other_signals(table: Table) -> Glossary:
+    """Signals of other modules, such as Recip.Frequency, go by the name after the point."""
+    glossary: dict[str, tuple[str | None, str | None]] = {}
+    for field in table.fields:
+        name = read_header(field.header).name
+        if name in _GLOSSARY or "." not in field.header:
+            continue
+        signal = read_header(field.header.partition(".")[2])
+        if _STAGE_AXIS.match(name):
+            glossary[name] = (None, None)
+        elif signal.channel and not signal.label:
+            glossary[name] = (signal.channel, None)
+    return glossary

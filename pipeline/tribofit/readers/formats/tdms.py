@@ -1,0 +1,105 @@
+"""National Instruments TDMS files, through npTDMS. A group of channels is a table."""
+
+import io
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
+from tribofit.measurement import Measurement
+from tribofit.readers import limits
+from tribofit.readers.headers import read_header
+from tribofit.readers.interpret import interpret
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.preamble import add_conditions
+from tribofit.readers.rows import Values
+from tribofit.readers.table import Field, Table, text_values
+from tribofit.readers.workbook import choose_named, damage_reported
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith((b"TDSm", b"TDSh"))
+
+
+def read(data: bytes, options: ReadOptions) -> Measurement:
+    if data.startswith(b"TDSh"):
+        raise UnknownFormatError("The file is only the index of a TDMS file.", "Leave it out.")
+    try:
+        from nptdms import TdmsFile
+    except ImportError:
+        raise UnknownFormatError(
+            "Reading TDMS needs the package npTDMS.", 'Install it: pip install "tribofit[tdms]".'
+        ) from None
+    with damage_reported("TDMS file"), _silenced(), TdmsFile.open(io.BytesIO(data)) as file:
+        group = _choose_group(file, options)
+        table = _table([channel for channel in group.channels() if len(channel)])
+        if file.file_status.incomplete_final_segment:
+            table.notes.append("The file is cut off; its whole rows were kept.")
+        properties = {**file.properties, **group.properties}
+    measurement = interpret(table, options, "tdms")
+    add_conditions(measurement, [(name, str(value)) for name, value in properties.items()], ".")
+    return measurement
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """npTDMS logs to the terminal what is reported here in notes."""
+    from nptdms.log import log_manager
+
+    level = log_manager.log_level
+    log_manager.set_level(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log_manager.set_level(level)
+
+
+def _choose_group(file: Any, options: ReadOptions) -> Any:
+    lengths = {group.name: max(map(len, group.channels()), default=0) for group in file.groups()}
+    names = choose_named(list(lengths), options.sheet, "group") or list(lengths)
+    names = [name for name in names if lengths[name] > 1] or [n for n in names if lengths[n]]
+    if not names:
+        raise DamagedFileError("The TDMS file has no values.", "Export it again.")
+    if len(names) > 1:
+        raise AmbiguousFileError(
+            f"Several groups hold values: {', '.join(names[:8])}.",
+            f'State one, as in `sheet = "{names[0]}"`.',
+        )
+    return file[names[0]]
+
+
+def _table(channels: list[Any]) -> Table:
+    """The channels that were sampled together: at the commonest rate, and about as long."""
+    rate = Counter(c.properties.get("wf_increment") for c in channels).most_common(1)[0][0]
+    sampled = [c for c in channels if c.properties.get("wf_increment") in (rate, None)]
+    longest = max(map(len, sampled))
+    kept = [channel for channel in sampled if len(channel) > 0.9 * longest]
+    rows = min(map(len, kept))
+    limits.check_table(longest, len(kept))
+    fields = [
+        Field(c.name, _values(c[:rows]), number, str(c.properties.get("unit_string", "")) or None)
+        for number, c in enumerate(kept, 1)
+    ]
+    has_time = any(read_header(field.header, field.unit).channel == "time" for field in fields)
+    if rate and not has_time:
+        properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
+        time = float(properties.get("wf_start_offset", 0)) + float(rate) * np.arange(rows)
+        fields.append(Field("Time", time, len(fields) + 1, "s"))
+    table = Table(fields, np.arange(1, rows + 1))
+    if others := [channel.name for channel in channels if not any(channel is c for c in kept)]:
+        table.notes.append(
+            f"Channels of another rate or length were left out: {', '.join(others)}."
+        )
+    if rows < longest:
+        table.notes.append(f"The last {longest - rows} rows lack some channels, and were left out.")
+    return table
+
+
+def _values(stored: np.ndarray) -> Values:
+    if stored.dtype.kind in "fiub":
+        return stored.astype(float)
+    return text_values([str(value) for value in stored])

@@ -1,0 +1,139 @@
+"""Sheets of xlsx, xlsb, xls and ods workbooks as sources."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from tribofit.errors import (
+    DamagedFileError,
+    InputError,
+    UnknownFormatError,
+    UnsuitableFileError,
+    nearest,
+)
+from tribofit.readers import limits
+from tribofit.readers.decimals import decimal_of
+from tribofit.readers.options import ReadOptions
+from tribofit.readers.source import Source, text_source
+
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
+_FILLED_CELL = re.compile(rb'r="([A-Z]{1,9})(\d{1,12})"[^<>]*+(?<!/)>')
+_SMALLER = "Save the table alone in a new workbook, or as CSV."
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _XLS))
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    """Turns whatever a parser raises on corrupt bytes, a Rust panic too, into one error."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise DamagedFileError(
+            f"The {what} cannot be opened: it is cut off, corrupt or locked by a password.",
+            "Save or copy it again.",
+        ) from error
+
+
+def sheet_sources(data: bytes, options: ReadOptions) -> dict[str, Source]:
+    """The sheets that `options` names, or else all that are visible and not empty."""
+    with damage_reported("workbook"):
+        if data.startswith(_ZIP):
+            _check_archive(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        names = choose_named([sheet.name for sheet in sheets], options.sheet, "sheet") or visible
+        rows = {name: _rows(book, name) for name in names}
+    sources = {name: _as_source(rows[name], options) for name in names if rows[name]}
+    if not sources:
+        raise DamagedFileError("The workbook has no values.", "Export it again, or check `sheet`.")
+    return sources
+
+
+def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> list[str]:
+    """Those of `names` that `wanted` gives by name, by number from 1, or all by "*"."""
+    if list(wanted) == ["*"]:
+        return names
+    known: dict[str | int, str] = {name.strip().casefold(): name for name in names}
+    known |= dict(enumerate(names, 1))
+    chosen = []
+    for name in wanted:
+        key = name.strip().casefold() if isinstance(name, str) else name
+        if key not in known:
+            raise UnsuitableFileError(
+                f"The file has no {what} '{name}'.", nearest(str(name), names)
+            )
+        chosen.append(known[key])
+    return chosen
+
+
+def _check_archive(data: bytes) -> None:
+    """Sizes are checked first, since a sheet is unpacked whole."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if not any(_MAIN_PART.fullmatch(name) for name in archive.namelist()):
+            raise UnknownFormatError("The file is an archive, but no workbook.", "Unpack it.")
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check("The workbook unpacks to {} bytes", size, limits.WORKBOOK_BYTES, _SMALLER)
+        for member in archive.infolist():
+            with archive.open(member) as content:  # reading to the end verifies the checksum
+                pieces = iter(lambda: content.read(2**22), b"")
+                cells = _extent(pieces, "worksheets/" in member.filename)
+            limits.check("A sheet spans {} cells", cells, limits.SHEET_CELLS, _SMALLER)
+
+
+def _extent(pieces: Iterator[bytes], is_sheet: bool) -> int:
+    """The cells in the rectangle from A1 to the farthest value of a sheet's XML."""
+    last_column, last_row, tail = b"", 0, b""
+    for piece in pieces:
+        if is_sheet and (cells := _FILLED_CELL.findall(tail + piece)):
+            columns, rows = map(set, zip(*cells, strict=True))
+            last_column = max(last_column, *columns, key=lambda name: (len(name), name))
+            last_row = max(last_row, *map(int, rows))
+        tail = piece[-200:]
+    return last_row * sum((letter - 64) * 26**n for n, letter in enumerate(last_column[::-1]))
+
+
+def _rows(book: CalamineWorkbook, name: str) -> list[list[Any]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end is None:
+        return []
+    height, width = sheet.end[0] + 1, sheet.end[1] + 1
+    limits.check("A sheet spans {} cells", height * width, limits.SHEET_CELLS, _SMALLER)
+    limits.check_table(height, width)
+    return sheet.to_python(skip_empty_area=False)
+
+
+def _as_source(rows: list[list[Any]], options: ReadOptions) -> Source:
+    texts = [cell.strip() for row in rows for cell in row if isinstance(cell, str) and cell]
+    if len(rows[0]) == 1 and sum(bool(re.search(r"\d *[;,\t]", t)) for t in texts) > len(rows) / 2:
+        # A CSV file that the spreadsheet did not split into columns.
+        lines = "".join(f"{row[0]}\n" for row in rows).encode()
+        return text_source(lines, options.model_copy(update={"encoding": "utf-8"}))
+    # Only numbers that were typed as text have a decimal mark; the others are given the same.
+    decimal = options.decimal or decimal_of([text for text in texts if not text[:1].isalpha()])
+    lines = "".join(
+        "\t".join(_cell_text(cell, decimal) for cell in row) + "\n" for row in rows
+    ).encode()
+    return Source(lines, "\t", decimal)
+
+
+def _cell_text(cell: Any, decimal: str) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0").replace(".", decimal)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    text = " ".join(str(cell).replace("\0", "").split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
