@@ -1,7 +1,7 @@
 """From a study's files to measurements: conditions, validation and derived channels."""
 
 from tribofit.ingest.conditions import parse_conditions
-from tribofit.ingest.draft import draft_study
+from tribofit.ingest.drafting import draft_study
 from tribofit.ingest.inspection import Inspection, inspect_file
 from tribofit.ingest.loading import load, read_file
 from tribofit.ingest.options import IngestOptions

@@ -8,10 +8,13 @@ import numpy as np
 
 from tribofit.channels import CHANNELS
 from tribofit.measurement import Column, Measurement
+from tribofit.results import Conditions
 from tribofit.validation.order import never_falls
 from tribofit.validation.rows import Floats, clock_of, idle, level, specimen_rows, spread
 from tribofit.validation.rules import COUNTERS, valid_range
 from tribofit.validation.wording import show, words
+
+Total = float | Conditions  # of the whole table, or by specimen
 
 
 class Rule(NamedTuple):
@@ -100,7 +103,7 @@ def derive_channels(measurement: Measurement) -> None:
     _explain_lacks(measurement)
 
 
-def spread_total(measurement: Measurement, counter: str, total: float) -> None:
+def spread_total(measurement: Measurement, counter: str, total: Total) -> None:
     """Spreads a test's stated duration, distance or cycles evenly along the counter it logs."""
     clock = clock_of(measurement)
     if clock is None or counter in measurement.columns:
@@ -109,7 +112,11 @@ def spread_total(measurement: Measurement, counter: str, total: float) -> None:
     with np.errstate(all="ignore"):
         for rows in specimen_rows(measurement):
             elapsed = _elapsed(measurement.channel(clock)[rows])
-            values[rows] = total * elapsed / np.fmax.reduce(elapsed)
+            values[rows] = elapsed / np.fmax.reduce(elapsed)
+    if isinstance(total, dict):
+        values *= measurement.table["specimen"].ffill().map(total).to_numpy(dtype=float)
+    else:
+        values *= total
     _put(measurement, counter, values, f"the stated {counter}, in proportion to {clock}")
 
 

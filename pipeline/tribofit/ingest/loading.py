@@ -21,7 +21,6 @@ from tribofit.validation import (
     facts,
     validate,
 )
-from tribofit.validation.rules import COUNTERS
 
 
 def load(paths: Sequence[Path], options: IngestOptions, stated: Stated) -> Measurement:
@@ -58,14 +57,13 @@ def prepare(
     measurement: Measurement, stated: Stated, *, strict: bool = True, keep_rows: bool = False
 ) -> Measurement:
     """Completes a measurement as read, in place. `keep_rows` blanks bad cells but drops no row."""
-    conditions = apply_stated(measurement, stated)
+    totals = apply_stated(measurement, stated)
     bad_rows = validate(measurement, strict=strict)
     if bad_rows.any() and not keep_rows:
         measurement.table = measurement.table[~bad_rows]
     check_sensors(measurement)
-    for counter in COUNTERS:
-        if counter in conditions:
-            spread_total(measurement, counter, float(conditions[counter]))
+    for counter, total in totals.items():
+        spread_total(measurement, counter, total)
     derive_channels(measurement)
     measurement.notes += check_friction(measurement) + check_distance(measurement)
     return measurement

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tribofit.channels import CHANNELS
+from tribofit.errors import InputError
 from tribofit.ingest.conditions import differs, is_number, specimen_key
+from tribofit.ingest.derive import Total
 from tribofit.ingest.stated import Stated
 from tribofit.measurement import PLAIN, Column, Measurement
 from tribofit.results import Conditions
-from tribofit.validation.rows import Floats, idle, level, quantile, running_values
+from tribofit.validation.rows import Floats, clock_of, idle, level, quantile, running_values
 from tribofit.validation.rules import COUNTERS, DRIVE, READINGS
 from tribofit.validation.table import set_aside
 from tribofit.validation.wording import show, words
@@ -20,15 +22,23 @@ _NEVER_CONSTANT = frozenset((*COUNTERS, *READINGS, "specimen", "step"))
 _STEADY_SPREAD = 0.1
 
 
-def apply_stated(measurement: Measurement, stated: Stated) -> Conditions:
-    """Puts the stated conditions into the measurement; returns those that hold for all of it."""
+def apply_stated(measurement: Measurement, stated: Stated) -> dict[str, Total]:
+    """Puts the stated conditions into the measurement, and returns the counters among them."""
     measurement.notes += stated.notes
-    conditions = stated.conditions
-    if stated.specimens:
-        conditions = _apply_sheet(measurement, stated) | conditions
+    rows = _sheet_rows(measurement, stated)
+    conditions, totals = stated.conditions, dict[str, Total]()
+    if len(_specimen_names(measurement)) == 1:
+        conditions = next(iter(rows.values()), {}) | conditions
+    else:
+        for name, values in _by_condition(rows).items():
+            if name not in _with_equivalents(conditions) and name != "specimen":
+                _override_by_specimen(measurement, name, values)
+                totals[name] = values
     for name, value in _with_equivalents(conditions).items():
         _override(measurement, name, value)
-    return conditions
+        if isinstance(value, float):
+            totals[name] = value
+    return {name: total for name, total in totals.items() if name in COUNTERS}
 
 
 def _with_equivalents(conditions: Conditions) -> Conditions:
@@ -89,52 +99,66 @@ def _replace_column(measurement: Measurement, name: str, value: float | str) -> 
 def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, source: str) -> None:
     measurement.table[key] = cells
     unit = CHANNELS[key].unit if key in CHANNELS else None
-    measurement.columns[key] = Column(source, unit, derived=True)
+    measurement.columns[key] = Column(source, unit, derived=key not in READINGS)
     measurement.unresolved.pop(key, None)
 
 
-def _apply_sheet(measurement: Measurement, stated: Stated) -> Conditions:
-    """Joins the sheet on the specimens that the file names: as conditions for one, else columns."""
-    if "specimen" in measurement.columns:
-        names = list(measurement.table["specimen"].dropna().unique())
-    else:
-        names = [
-            measurement.conditions[key] for key in measurement.conditions.keys() & {"specimen"}
-        ]
-    rows = {name: stated.specimens.get(specimen_key(name)) for name in names}
-    listed = {name: row for name, row in rows.items() if row is not None}
-    if not names or len(listed) < len(rows):
-        absent = ", ".join(f"'{name}'" for name in rows if name not in listed) or "this file"
+def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Conditions]:
+    """The sheet's rows for the specimens that the file names."""
+    if not stated.specimens:
+        return {}
+    keys = {name: specimen_key(name) for name in _specimen_names(measurement)}
+    for key in keys.values():
+        if key in stated.mistakes:
+            raise InputError(stated.mistakes[key], "Correct the sheet.")
+    rows = {name: stated.specimens[key] for name, key in keys.items() if key in stated.specimens}
+    if not keys or len(rows) < len(keys):
+        absent = ", ".join(f"'{name}'" for name in keys if name not in rows) or "this file"
         measurement.notes.append(f"The sheet of specimens has no row for {absent}.")
-    if len(rows) == 1:
-        return next(iter(listed.values()), {})
-    listed = {name: _with_equivalents(row) for name, row in listed.items()}
-    for name in dict.fromkeys(name for row in listed.values() for name in row):
-        if name not in stated.conditions and name != "specimen":
-            values = {specimen: row[name] for specimen, row in listed.items() if name in row}
-            _override_by_specimen(measurement, name, values)
-    return {}
+    return rows
+
+
+def _by_condition(rows: dict[str, Conditions]) -> dict[str, Conditions]:
+    values: dict[str, Conditions] = {}
+    for specimen, row in rows.items():
+        for name, value in _with_equivalents(row).items():
+            values.setdefault(name, {})[specimen] = value
+    return values
+
+
+def _specimen_names(measurement: Measurement) -> list[str]:
+    if "specimen" in measurement.columns:
+        return list(measurement.table["specimen"].dropna().unique())
+    in_header = measurement.conditions.get("specimen")
+    return [] if in_header is None else [str(in_header)]
 
 
 def _override_by_specimen(measurement: Measurement, name: str, values: Conditions) -> None:
     key = name if name in CHANNELS else PLAIN + name
-    specimens = measurement.table["specimen"]
+    specimens = measurement.table["specimen"].ffill()
     cells = specimens.map(values).astype(float if is_number(name) else "str")
-    if name in (*COUNTERS, *READINGS):  # a total, which belongs to a specimen's last row
-        if key in measurement.columns:
-            measurement.notes.append(f"The file's own {words(name)} is used, not the sheet's.")
-            return
+    if name in _NEVER_CONSTANT and key in measurement.columns:
+        measurement.notes.append(f"The file's own {words(name)} is used, not the sheet's.")
+        return
+    if name in COUNTERS and clock_of(measurement):
+        return  # it is spread along that clock, once the clock has been validated
+    if name in READINGS:  # taken when the test had ended
         cells = cells.mask(specimens.duplicated(keep="last").to_numpy())
     elif key in measurement.columns:
-        own = measurement.table[key]
-        typical = own.groupby(specimens.to_numpy()).agg("median" if is_number(name) else "first")
-        for specimen, value in values.items():
-            if pd.notna(typical[specimen]) and differs(value, typical[specimen]):
-                measurement.notes.append(
-                    f"The {words(name)} of '{specimen}' is stated as {show(name, value)}, but the "
-                    f"file has {show(name, typical[specimen])}. The stated value is used."
-                )
-        cells = cells.where(cells.notna().to_numpy(), own.to_numpy())
+        _note_disagreements(measurement, key, values)
+        cells = cells.where(cells.notna().to_numpy(), measurement.table[key].to_numpy())
     elif name in measurement.conditions:
         cells = cells.fillna(measurement.conditions.pop(name))
     _add_column(measurement, key, cells, "sheet of specimens")
+
+
+def _note_disagreements(measurement: Measurement, key: str, values: Conditions) -> None:
+    name, table = key.removeprefix(PLAIN), measurement.table
+    groups = table[key].groupby(table["specimen"].ffill().to_numpy())
+    recorded = groups.agg("median" if is_number(name) else "first").dropna()
+    for specimen, value in values.items():
+        if specimen in recorded and differs(value, recorded[specimen]):
+            measurement.notes.append(
+                f"The {words(name)} of '{specimen}' is stated as {show(name, value)}, but the "
+                f"file has {show(name, recorded[specimen])}. The stated value is used."
+            )

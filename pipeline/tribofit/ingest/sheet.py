@@ -2,20 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import InputError, StudyError
 from tribofit.ingest.conditions import is_number, parse_conditions, specimen_key
-from tribofit.readers import ReadOptions
+from tribofit.readers import ReadOptions, read_cells
 from tribofit.readers.header_units import is_unit
 from tribofit.readers.headers import bare_unit, read_header
 from tribofit.readers.numbers import EITHER_WAY, MISSING_MARKS, decimal_shown, parse_number
-from tribofit.readers.source import Line, Source, text_source
 from tribofit.readers.vocabulary import fold
 from tribofit.results import Conditions
 
@@ -24,7 +22,7 @@ def _folded(names: str) -> frozenset[str]:
     return frozenset(fold(name) for name in names.split(","))
 
 
-FILE_HEADERS = _folded(
+_FILE_HEADERS = _folded(
     "file, files, file name, filename, data file, log, log file, path, datei, dateiname, "
     "файл, назва файлу, ім'я файлу, имя файла"
 )
@@ -34,6 +32,9 @@ _AFTER = _folded("after, final, end, nach, nachher, після, кінцева, 
 _WEIGHINGS = {"mass before": _BEFORE, "mass after": _AFTER}
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)\s*(.*)")
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
+_MOST_TITLE_LINES = 30
+
+Lines = dict[int, list[str]]
 
 
 class Heading(NamedTuple):
@@ -69,20 +70,19 @@ def read_sheet(path: Path) -> SpecimenSheet:
     if not path.is_file():
         raise StudyError(f"specimen_sheet: there is no file {path}.")
     try:
-        return _read_rows(text_source(path.read_bytes(), ReadOptions()))
+        lines, decimal = read_cells(path, ReadOptions())
+        headings, rows = _read_headings(lines)
     except (InputError, StudyError) as error:
         raise StudyError(f"specimen_sheet '{path.name}': {error}") from None
+    return _read_rows(headings, rows, decimal or _decimal_mark(headings, rows, path))
 
 
-def _read_rows(source: Source) -> SpecimenSheet:
-    lines = source.lines()
-    headings, rows = _read_headings(lines)
-    decimal = source.decimal or _decimal_mark(headings, rows, source.separator)
+def _read_rows(headings: list[Heading], rows: Lines, decimal: str | None) -> SpecimenSheet:
     sheet = SpecimenSheet()
-    for line in rows:
+    for number, row in rows.items():
         cells = {
             heading: cell
-            for heading, cell in zip(headings, line.cells, strict=False)
+            for heading, cell in zip(headings, row, strict=False)
             if heading.name and cell.casefold() not in _EMPTY_CELLS
         }
         names = {heading.name: cell for heading, cell in cells.items()}
@@ -97,30 +97,31 @@ def _read_rows(source: Source) -> SpecimenSheet:
             if rows_by_key.setdefault(key, conditions) != conditions:
                 raise StudyError("An earlier row gives this test other conditions.")
         except StudyError as error:
-            sheet.mistakes[key] = f"Line {line.number} of the sheet of specimens: {error}"
+            sheet.mistakes[key] = f"Line {number} of the sheet of specimens: {error}"
     return sheet
 
 
-def _read_headings(lines: Iterator[Line]) -> tuple[list[Heading], list[Line]]:
+def _read_headings(lines: Lines) -> tuple[list[Heading], Lines]:
     """The columns, from the first line that names files or specimens, and the rows below."""
-    for line in lines:
-        headings = _headings(line.cells, [])
-        keyed = any(heading.name in ("file", "specimen") for heading in headings)
-        if keyed and sum(map(bool, line.cells)) > 1:
-            break
-    else:
-        raise StudyError("It needs a column 'file' or 'specimen', and one for each condition.")
-    rows = list(lines)
-    units = [bare_unit(cell) for cell in rows[0].cells] if rows else []
-    if units and all(map(is_unit, units)) and not any(unit.isdecimal() for unit in units):
-        return _headings(line.cells, units), rows[1:]
-    return headings, rows
+    for number, headers in islice(lines.items(), _MOST_TITLE_LINES):
+        if sum(map(bool, headers)) < 2 or not _is_keyed(_headings(headers, [])):
+            continue
+        rows = {line: cells for line, cells in lines.items() if line > number}
+        units = [bare_unit(cell) for cell in next(iter(rows.values()), [])]
+        if units and all(is_unit(unit) and not unit.isdecimal() for unit in units):
+            return _headings(headers, units), dict(islice(rows.items(), 1, None))
+        return _headings(headers, []), rows
+    raise StudyError("It needs a column 'file' or 'specimen', and one for each condition.")
+
+
+def _is_keyed(headings: list[Heading]) -> bool:
+    return any(heading.name in ("file", "specimen") for heading in headings)
 
 
 def _headings(headers: list[str], units: list[str]) -> list[Heading]:
     pairs = zip_longest(headers, units[: len(headers)], fillvalue="")
     headings = [_heading(header, unit) for header, unit in pairs]
-    if not any(heading.name in ("file", "specimen") for heading in headings):
+    if not _is_keyed(headings):
         for place, heading in enumerate(headings):
             if fold(heading.header) in _OTHER_SPECIMEN_HEADERS:
                 headings[place] = heading._replace(name="specimen")
@@ -137,7 +138,7 @@ def _headings(headers: list[str], units: list[str]) -> list[Heading]:
 
 def _heading(header: str, unit: str) -> Heading:
     meaning = read_header(header, unit or None)
-    if meaning.name in FILE_HEADERS:
+    if meaning.name in _FILE_HEADERS:
         return Heading(header, "file")
     if "mass" in (meaning.channel, *meaning.maybe):
         for weighing, words in _WEIGHINGS.items():
@@ -158,13 +159,17 @@ def _is_quantity(heading: Heading) -> bool:
     return is_number(heading.name) or heading.name in _WEIGHINGS
 
 
-def _decimal_mark(headings: list[Heading], rows: list[Line], separator: str) -> str | None:
-    for line in rows:
-        for heading, cell in zip(headings, line.cells, strict=False):
-            match = _NUMBER_AND_UNIT.fullmatch(cell) if _is_quantity(heading) else None
-            if match and (mark := decimal_shown(match[1])):
-                return mark
-    return "." if separator == "," else None
+def _decimal_mark(headings: list[Heading], rows: Lines, path: Path) -> str | None:
+    """None if no number shows it, unless nothing in the file hints at a decimal comma."""
+    numbers = [
+        match[1]
+        for row in rows.values()
+        for heading, cell in zip(headings, row, strict=False)
+        if _is_quantity(heading) and (match := _NUMBER_AND_UNIT.fullmatch(cell))
+    ]
+    if shown := next(filter(None, map(decimal_shown, numbers)), None):
+        return shown
+    return None if "," in "".join(numbers) or b";" in path.read_bytes() else "."
 
 
 def _conditions(cells: dict[Heading, str], decimal: str | None) -> Conditions:

@@ -19,6 +19,7 @@ class Stated(Record):
     conditions: Conditions = {}
     # The sheet's rows by specimen, for a file that may name its specimens inside.
     specimens: dict[str, Conditions] = {}
+    mistakes: dict[str, str] = {}  # what is wrong with a specimen's row
     notes: list[str] = []
 
 
@@ -50,7 +51,7 @@ def _stated(path: Path, options: IngestOptions, sheet: SpecimenSheet | None) -> 
         if row is not None:
             sources["the sheet of specimens"] = row
         elif sheet.by_specimen:
-            stated.specimens = sheet.by_specimen
+            stated.specimens, stated.mistakes = sheet.by_specimen, sheet.mistakes
         else:
             stated.notes.append("The sheet of specimens has no row for this file.")
     sources["the file name"] = named

@@ -84,7 +84,9 @@ def check_name(file_name: str, facts: Conditions) -> list[str]:
         least, most = float(facts[f"least_{channel}"]), float(facts[f"most_{channel}"])
         slack = named * _TOLERANCE.get(channel, _USUAL_TOLERANCE)
         if not least - slack <= named <= most + slack:
-            found = " to ".join(dict.fromkeys([show(channel, least), show(channel, most)]))
+            found = show(channel, least)
+            if not math.isclose(least, most, rel_tol=_USUAL_TOLERANCE):
+                found += f" to {show(channel, most)}"
             how = "for" if channel in COUNTERS else "at"
             notes.append(f"The file name says {match[0]}, but the test ran {how} {found}.")
     return notes

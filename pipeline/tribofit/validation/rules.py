@@ -55,6 +55,7 @@ FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
 WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", "scar_diameter", "track_width")
 SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
+NAMING = ("specimen", "material", "lubricant")  # tell apart the tests of one table
 SENSORS = (*FRICTION, "wear_depth", "position")
 DRIVE = ("load", "speed", "rotational_speed")
 

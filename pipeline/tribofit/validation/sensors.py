@@ -125,7 +125,8 @@ def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp
     if channel != "load":  # the load that was last read is still the best guess
         cells = np.zeros(len(measurement.table), dtype=bool)
         cells[rows] = True
-        for name in measurement.columns.keys() & (FRICTION if channel in FRICTION else {channel}):
+        affected = (*FRICTION, "signed_friction") if channel in FRICTION else (channel,)
+        for name in measurement.columns.keys() & affected:
             blank(measurement, name, cells)
         note += " These readings are left out."
     measurement.notes.append(note)

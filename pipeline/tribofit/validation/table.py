@@ -29,14 +29,17 @@ def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
 
     broken = {name for name, fault in faults.items() if _is_broken(measurement, name, fault)}
     sound = measurement.columns.keys() - broken
-    bad_rows = np.zeros(rows, dtype=bool)
-    for channel, fault in faults.items():
+    for channel, fault in list(faults.items()):
         if channel in broken:
             needed = channel in MAIN and sound.isdisjoint(STAND_INS.get(channel, ()))
-            _give_up_column(measurement, channel, fault, reject=strict and needed)
+            _give_up_column(measurement, channel, faults.pop(channel), reject=strict and needed)
         else:
             _check_order(measurement, channel, fault, strict)
-            bad_rows |= _mend_column(measurement, channel, fault)
+
+    bad_rows = np.zeros(rows, dtype=bool)
+    # Main channels first, so that the others need not report the rows that those have cost.
+    for channel in sorted(faults, key=lambda name: name not in MAIN):
+        bad_rows |= _mend_column(measurement, channel, faults[channel], bad_rows)
     if bad_rows.all():
         raise DamagedFileError("No row of the table is whole.", "Export the test again.")
     if bad_rows.any():
@@ -104,7 +107,7 @@ def _give_up_column(measurement: Measurement, channel: str, fault: Faults, rejec
 
 def _broken_column(measurement: Measurement, channel: str, fault: Faults) -> InputError:
     if fault.impossible.sum() > few(int((~fault.missing).sum())):
-        cells, reason = fault.impossible, _first_impossible(measurement, channel, fault)
+        cells, reason = fault.impossible, _first_impossible(measurement, channel, fault.impossible)
         remedy = "Check the sensor, or state the column with `columns` or its unit with `units`."
     else:
         cells, reason = fault.missing | fault.impossible, f"There is no valid {words(channel)}."
@@ -147,31 +150,35 @@ def _first_fall(measurement: Measurement, clock: Floats) -> tuple[int, int]:
     return int(before), int(after)
 
 
-def _mend_column(measurement: Measurement, channel: str, fault: Faults) -> Mask:
-    """Blanks the column's bad cells and notes them; returns the rows that they cost."""
-    source, rows = measurement.columns[channel].source, len(fault.missing)
-    lost = np.zeros(rows, dtype=bool)
-
-    def discard(cells: Mask, reason: str) -> None:
-        lines = _lines(measurement, cells)
-        what = "row" if channel in MAIN else "cell"
-        measurement.notes.append(
-            f"Dropped {count(len(lines), what)} ({show_lines(lines)}) for column '{source}'. "
-            + reason
-        )
-        lost[cells] = channel in MAIN
-
-    if fault.impossible.any():
-        discard(fault.impossible, _first_impossible(measurement, channel, fault))
-    if fault.out_of_order.any():
-        discard(fault.out_of_order, f"The {channel} is out of order there.")
-    if fault.missing.any():
-        if channel in MAIN and fault.missing.sum() <= few(rows):
-            discard(fault.missing, "It has no number there.")
-        else:
-            _keep_sparse(measurement, channel, fault)
+def _mend_column(measurement: Measurement, channel: str, fault: Faults, dropped: Mask) -> Mask:
+    """Blanks the column's bad cells and notes the new ones; returns the rows that they cost."""
+    source, is_main = measurement.columns[channel].source, channel in MAIN
+    bad_cells = [
+        (fault.impossible, _first_impossible(measurement, channel, fault.impossible & ~dropped)),
+        (fault.out_of_order, f"The {channel} is out of order."),
+    ]
+    if is_main and not _is_sparse(measurement, fault.missing):
+        bad_cells.append((fault.missing, "It has no number."))
+    elif (fault.missing & ~dropped).any():
+        _keep_sparse(measurement, channel, fault)
+    for cells, reason in bad_cells:
+        if lines := _lines(measurement, cells & ~dropped):
+            what = count(len(lines), "row" if is_main else "cell")
+            measurement.notes.append(
+                f"Dropped {what} ({show_lines(lines)}) for column '{source}'. {reason}"
+            )
     blank(measurement, channel, fault.impossible | fault.out_of_order)
-    return lost
+    return np.logical_or.reduce([cells for cells, _ in bad_cells]) & is_main
+
+
+def _is_sparse(measurement: Measurement, gaps: Mask) -> bool:
+    """Whether a column's gaps are by design: many, or all of a step that does not log it."""
+    if gaps.sum() > few(len(gaps)):
+        return True
+    if "step" not in measurement.columns:
+        return False
+    steps = pd.Series(gaps).groupby(measurement.table["step"].to_numpy()).agg(["all", "size"])
+    return bool((steps["all"] & (steps["size"] > 1)).any())
 
 
 def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
@@ -195,9 +202,9 @@ def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
         )
 
 
-def _first_impossible(measurement: Measurement, channel: str, fault: Faults) -> str:
+def _first_impossible(measurement: Measurement, channel: str, cells: Mask) -> str:
     column = measurement.columns[channel]
-    value = measurement.channel(channel)[fault.impossible.argmax()]
+    value = measurement.channel(channel)[cells.argmax()]
     found, low, high = (show_cell(channel, column, v) for v in (value, *valid_range(channel)))
     return f"The {words(channel)} cannot be {found}: its range is {low} to {high}."
 

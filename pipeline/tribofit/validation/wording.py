@@ -1,5 +1,6 @@
 """Values and places as notes and errors spell them."""
 
+import math
 from collections.abc import Sequence
 
 from tribofit.channels import CHANNELS
@@ -8,7 +9,7 @@ from tribofit.measurement import Column
 # SI unit -> the trade's unit, with its size and its zero in SI.
 _TRADE_UNITS = {
     "K": ("°C", 1.0, 273.15),
-    "rad/s": ("rpm", 0.10471975511965977, 0.0),
+    "rad/s": ("rpm", math.tau / 60, 0.0),
     "Pa": ("MPa", 1e6, 0.0),
     "m^2": ("mm²", 1e-6, 0.0),
     "m^3": ("mm³", 1e-9, 0.0),
@@ -34,6 +35,8 @@ def show(channel: str, value: float | str) -> str:
     unit, size, zero = _TRADE_UNITS.get(si_unit, (si_unit, 1.0, 0.0))
     if unit == "m" and channel != "distance":
         unit, size = "mm", 1e-3
+    elif unit == "s" and 120 <= value < 1e6:
+        unit, size = "min", 60.0
     return f"{_digits((value - zero) / size)} {unit}".strip()
 
 
