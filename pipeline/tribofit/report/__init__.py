@@ -3,10 +3,12 @@
 from tribofit.report.digits import format_quantity
 from tribofit.report.document import write_fit_plot, write_report
 from tribofit.report.summary import SummaryRow, summary_markdown, summary_rows
+from tribofit.report.wording import format_group
 from tribofit.report.workbook import write_workbook
 
 __all__ = [
     "SummaryRow",
+    "format_group",
     "format_quantity",
     "summary_markdown",
     "summary_rows",

@@ -82,7 +82,12 @@ def _yes_no(answer: bool | None) -> str:
 
 def _forecasts(results: Results) -> Iterator[Row]:
     for forecast in results.forecasts:
-        start = [forecast.name, wording.group_text(forecast.group), forecast.kind, forecast.verdict]
+        start = [
+            forecast.name,
+            wording.format_group(forecast.group),
+            forecast.kind,
+            forecast.verdict,
+        ]
         units = forecast_units(forecast, results)
         for name, quantity in (forecast.results or {"": Quantity()}).items():
             yield [*start, name, *_cells(quantity, units.get(name, Unit("")))]
@@ -90,7 +95,7 @@ def _forecasts(results: Results) -> Iterator[Row]:
 
 def _fits(results: Results) -> Iterator[Row]:
     for fit in results.fits:
-        start = [fit.name, wording.group_text(fit.group), fit.model, fit.verdict]
+        start = [fit.name, wording.format_group(fit.group), fit.model, fit.verdict]
         statistics = fit.statistics
         end = [len(fit.specimens), statistics.n, statistics.rss, statistics.r, statistics.aicc]
         for name, quantity in (fit.parameters | fit.derived or {"": Quantity()}).items():
@@ -102,7 +107,7 @@ def _rankings(results: Results) -> Iterator[Row]:
     for fit in results.fits:
         for rank in fit.ranking:
             scores = [rank.aicc, rank.delta_aicc, rank.weight, _yes_no(rank.tied)]
-            yield [fit.name, wording.group_text(fit.group), rank.model, rank.verdict, *scores]
+            yield [fit.name, wording.format_group(fit.group), rank.model, rank.verdict, *scores]
 
 
 def _contenders(results: Results) -> Iterator[Row]:
@@ -110,13 +115,13 @@ def _contenders(results: Results) -> Iterator[Row]:
         unit = unit_for((entry.value for entry in comparison.ranking), comparison.quantity)
         for rank, entry in enumerate(comparison.ranking, start=1):
             start: Row = [comparison.fit, comparison.quantity, rank]
-            group = wording.group_text(entry.group)
+            group = wording.format_group(entry.group)
             yield [*start, group, *_cells(entry.value, unit), entry.specimens]
 
 
 def _pairs(results: Results) -> Iterator[Row]:
     for comparison in results.comparisons:
-        groups = [wording.group_text(entry.group) for entry in comparison.ranking]
+        groups = [wording.format_group(entry.group) for entry in comparison.ranking]
         for pair in comparison.differences:
             start = [comparison.fit, comparison.quantity, groups[pair.first], groups[pair.second]]
             yield [*start, pair.p_value, _yes_no(pair.significant)]
@@ -124,7 +129,7 @@ def _pairs(results: Results) -> Iterator[Row]:
 
 def _history(results: Results) -> Iterator[Row]:
     for entry in results.history:
-        start: Row = [entry.run, entry.date, entry.name, wording.group_text(entry.group)]
+        start: Row = [entry.run, entry.date, entry.name, wording.format_group(entry.group)]
         for name, quantity in (entry.parameters | entry.derived).items():
             cells = _cells(quantity, wording.fitted_unit(entry.model, name, [quantity]))
             yield [*start, entry.model, entry.verdict, entry.specimens, name, *cells]
@@ -217,7 +222,7 @@ def _test_fits(fits: list[Fit]) -> Sheet:
 
     def rows() -> Iterator[Row]:
         for fit in fits:
-            group = wording.group_text(fit.group)
+            group = wording.format_group(fit.group)
             for own in fit.specimens:
                 start = [own.name, fit.name, group, own.model, own.verdict]
                 cells = columns.cells(*table(own))

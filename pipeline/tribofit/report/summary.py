@@ -68,7 +68,7 @@ def forecast_answers(results: Results) -> list[Answer]:
         answers.append(
             Answer(
                 forecast.name,
-                wording.group_text(forecast.group),
+                wording.format_group(forecast.group),
                 forecast.verdict,
                 [] if forecast.verdict == "failed" else figures,
                 _forecast_basis(forecast, results.fits),
@@ -95,7 +95,7 @@ def fit_answers(results: Results) -> list[Answer]:
     return [
         Answer(
             fit.name,
-            wording.group_text(fit.group),
+            wording.format_group(fit.group),
             fit.verdict,
             [
                 (name, wording.show_parameter(fit.model, name, quantity))

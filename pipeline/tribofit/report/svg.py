@@ -83,7 +83,8 @@ def _text(x: float, y: float, text: str, look: str = "") -> str:
 
 def _legend(figure: Figure, top: int) -> tuple[list[str], int]:
     """The legend's entries, and where the room below them starts."""
-    parts, x = [], _LEFT
+    parts: list[str] = []
+    x = _LEFT
     for label, series in {s["label"]: s for s in figure["series"] if s["label"]}.items():
         width = 48 + 6 * len(label)
         if x > _LEFT and x + width > _RIGHT:
@@ -124,7 +125,7 @@ def _panel(figure: Figure, top: int, name: str) -> Iterator[str]:
 
 def _axes(figure: Figure, x: _Scale, y: _Scale) -> Iterator[str]:
     bottom, top, centred = y.start, y.end, 'text-anchor="middle"'
-    names = list(enumerate(figure.get("categories", [])))
+    names = [(float(place), name) for place, name in enumerate(figure.get("categories", []))]
     for tick, name in names or [(tick, format_number(tick, 8)) for tick in x.ticks()]:
         yield f'<path d="M{x(tick):.1f} {top}V{bottom}" stroke="{_GRID}"/>'
         yield _text(float(x(tick)), bottom + 16, name, centred)

@@ -161,11 +161,11 @@ def standings(comparison: Comparison) -> list[Standing]:
     def named(ranks: list[int]) -> str:
         if len(ranks) > 2:
             return f"ranks {_rank_list(ranks)}"
-        return " and ".join(wording.group_text(comparison.ranking[r - 1].group) for r in ranks)
+        return " and ".join(wording.format_group(comparison.ranking[r - 1].group) for r in ranks)
 
     return [
         Standing(
-            wording.group_text(entry.group),
+            wording.format_group(entry.group),
             show(entry.value, unit),
             entry.specimens,
             [f"{relation} {named(ranks)}" for relation, ranks in relations.items()],
@@ -197,7 +197,7 @@ def comparison_chart(comparison: Comparison) -> Chart:
         f"{name} by group",
         name,
         [entry.value for entry in ranking],
-        [wording.group_text(entry.group) for entry in ranking],
+        [wording.format_group(entry.group) for entry in ranking],
     )
 
 

@@ -56,9 +56,9 @@ def condition(name: str, value: float | str) -> tuple[str, str]:
     return label(name), with_unit(format_number(value * unit.scale + unit.offset, 4), unit.symbol)
 
 
-def group_text(group: Conditions) -> str:
+def format_group(group: Conditions) -> str:
     """
-    >>> group_text({"material": "PPS", "load": 50.0})
+    >>> format_group({"material": "PPS", "load": 50.0})
     'PPS, load 50 N'
     """
     return ", ".join(
@@ -70,7 +70,7 @@ def group_text(group: Conditions) -> str:
 
 
 def title(name: str, group: Conditions) -> str:
-    return " · ".join(part for part in (name, group_text(group)) if part)
+    return " · ".join(part for part in (name, format_group(group)) if part)
 
 
 def span_text(fit: Fit, name: str) -> str:
