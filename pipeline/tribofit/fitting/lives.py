@@ -74,7 +74,7 @@ class LifeSample:
 
     @cached_property
     def calibrations(self) -> tuple[Floats, Floats]:
-        """Locations and scales: the estimate, then equally likely values that it could stand for."""
+        """Locations and scales: the estimate, then equally likely alternatives to it."""
         # In these coordinates the likelihood is close to an ellipse, whatever the scale.
         location, scale = self.estimate
         centre, covariance = np.zeros(2), np.eye(2) / self.failed.sum()
@@ -112,7 +112,7 @@ class LifeSample:
 def fit_lives(
     model: str, lives: ArrayLike, censored: ArrayLike | None = None, unit: str | None = None
 ) -> Fit:
-    """Fit "weibull" or "lognormal" to `lives`. `censored` is true for a part that had not failed."""
+    """Fit "weibull" or "lognormal" to `lives`. `censored` is true for a part still running."""
     if model not in LIFE_MODELS:
         raise StudyError(f"'{model}' is no distribution of life. {nearest(model, LIFE_MODELS)}")
     values = np.asarray(lives, dtype=float).ravel()

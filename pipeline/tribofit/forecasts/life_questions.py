@@ -119,3 +119,8 @@ def in_unit(key: str, written: float | str, unit: str | None) -> float:
         return to_si(written, unit)
     except UnitError as error:
         raise StudyError(f"{key}: {error}") from error
+
+
+def difference_in_unit(key: str, written: float | str, unit: str | None) -> float:
+    """The same for a difference, in which the zero of a temperature scale has no part."""
+    return in_unit(key, written, unit) - in_unit(key, f"0 {split_quantity(str(written))[1]}", unit)

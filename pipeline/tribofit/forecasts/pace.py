@@ -18,7 +18,7 @@ from tribofit.laws.law import Floats
 CANDIDATES = 512
 DEFAULT_ERROR = 0.05  # of an inspection, as a share of the wear that the limit allows
 PAST_THE_LIMIT = "The last inspection found the part at or past its limit: it has no life left."
-_SURPRISE = 0.002  # a probability under which the model is in doubt
+SURPRISE = 0.002  # a probability under which the model is in doubt
 _STEPS = np.linspace(-6, 6, 49)
 
 
@@ -45,7 +45,7 @@ def update_pace(paths: Paths, ages: Floats, readings: Floats, error: float) -> O
     """The outlook of a part that showed `readings` at rising `ages`, each good to `error`."""
     cautions = []
     log_paces, weights, misfit = _posterior(paths, ages, readings, error)
-    if special.chdtrc(len(ages), misfit) < _SURPRISE:
+    if special.chdtrc(len(ages), misfit) < SURPRISE:
         widening = float(np.sqrt(misfit / max(len(ages) - 1, 1)))
         log_paces, weights, _ = _posterior(paths, ages, readings, error * widening)
         cautions.append(

@@ -58,7 +58,7 @@ class Bearing:
         return self.calibrated_as(slice(1))
 
     def as_made(self, clearance_share: Values, load_share: Values) -> "Bearing":
-        """The parts at these probabilities of the tolerance on clearance and the scatter of load."""
+        """The parts at these quantiles of the tolerance on clearance and the scatter of load."""
         # A tolerance is three standard deviations, and parts outside it are not fitted.
         inside = special.ndtr(-3) + clearance_share * (1 - 2 * special.ndtr(-3))
         return replace(

@@ -1,0 +1,122 @@
+"""Populations that follow from a fit's parameters alone, with no readings of single units."""
+
+import numpy as np
+from scipy import special
+
+from tribofit.channels import CHANNELS
+from tribofit.charts import Axis
+from tribofit.errors import ForecastError, StudyError, nearest
+from tribofit.fitting.lives import sample_of
+from tribofit.forecasts.draws import estimates, scatter_of
+from tribofit.forecasts.extrapolation import extrapolation_notes, figure
+from tribofit.forecasts.life_answers import stated_law_notes
+from tribofit.forecasts.life_questions import in_unit
+from tribofit.forecasts.reliability import (
+    DrawnLives,
+    Lives,
+    calibrated_lives,
+    calibrations,
+    log_life,
+)
+from tribofit.forecasts.wear_out.population import (
+    Path,
+    Population,
+    age_scale,
+    column_axis,
+    crossing,
+    curve_of,
+    never_reached,
+)
+from tribofit.forecasts.wear_out.spec import WearOut
+from tribofit.forecasts.wear_rate import check_wears, running_in_depth, wear_rate
+from tribofit.laws import LAWS
+from tribofit.laws.law import Floats
+from tribofit.results import Fit
+from tribofit.units import UnitError, to_si
+
+
+def observed_population(fit: Fit) -> Population:
+    """From a Weibull or lognormal fit to lives."""
+    if "life" not in fit.readings:
+        raise ForecastError(f"The {fit.model} fit has lost the lives behind it. Fit them again.")
+    sample = sample_of(fit)
+    lives = DrawnLives(lambda score: sample.log_lives(special.ndtr(score)))
+    population = Population(lives, age_scale(column_axis(fit, "life")))
+    if (median := np.exp(lives.log_estimate(0.0))) > 1.5 * sample.lives.max():
+        population.cautions.append(
+            f"Extrapolation: the median life is {figure(median / sample.lives.max())} times the "
+            "longest test, so it rests on the shape of the distribution."
+        )
+    return population
+
+
+def wear_law_population(spec: WearOut, fit: Fit) -> Population:
+    """From a physical law at a constant pressure, as on a pad. Life is a sliding distance."""
+    check_wears(fit)
+    try:
+        limit = to_si(spec.limit, "m")
+    except UnitError as error:
+        raise StudyError(f"limit: with {fit.model} it is a depth of wear. {error}") from error
+    duty, rows = _duty(spec, fit), calibrations(fit, spec.seed)
+    rate, running_in = wear_rate(fit, rows, **duty), np.atleast_1d(running_in_depth(rows))
+    if limit <= running_in[0]:
+        raise never_reached(limit)
+    medians = (limit - running_in) / rate
+    ranges = {channel: (value, value) for channel, value in duty.items()}
+    depth = Axis(label="Wear depth", unit="m")
+    return Population(
+        lives=calibrated_lives(fit, rows, medians),
+        scale=age_scale(Axis(label="Distance", unit="m")),
+        path=Path(depth, limit, lambda distance: running_in[0] + rate[0] * distance),
+        dof=fit.uncertainty.dof if fit.uncertainty else None,
+        notes=stated_law_notes(fit),
+        cautions=extrapolation_notes(fit, ranges | {"distance": (0.0, medians[0])}),
+    )
+
+
+def _duty(spec: WearOut, fit: Fit) -> dict[str, float]:
+    needed = [channel for channel in LAWS[fit.model].inputs if channel != "distance"]
+    valid = {*needed, "speed", "temperature"}
+    for name in spec.at.keys() - valid:
+        raise StudyError(f"at.{name}: {fit.model} does not depend on it. {nearest(name, valid)}")
+    for name in set(needed) - spec.at.keys():
+        unit = CHANNELS[name].unit
+        raise StudyError(f'{fit.model} needs the duty, as in at = {{ {name} = "1 {unit}" }}.')
+    return {name: to_si(value, CHANNELS[name].unit or "1") for name, value in spec.at.items()}
+
+
+def curve_population(spec: WearOut, fit: Fit) -> Population:
+    """From one curve: that of a single unit, or one that the study states."""
+    if spec.at:
+        raise ForecastError("`at` needs readings of several units, tested at several levels.")
+    column = fit.x[0] if fit.x else "x"
+    axis, span = column_axis(fit, fit.y or "y"), fit.tested.get(column)
+    limit, longest = in_unit("limit", spec.limit or 0, axis.unit), (span and span.high) or 1.0
+    curve = curve_of(fit, estimates(fit))
+    early, late = curve(longest * np.array([1e-6, 1.0]))
+    direction = 1.0 if late > early else -1.0
+    if not 0 < crossing(curve, limit, direction, longest).item() < np.inf:
+        raise never_reached(limit)
+
+    def log_lives(parameters: dict[str, Floats]) -> Floats:
+        return log_life(crossing(curve_of(fit, parameters), limit, direction, longest))
+
+    rows, notes = calibrations(fit, spec.seed), stated_law_notes(fit)
+    if scatter := scatter_of(fit):
+        coefficient = LAWS[fit.model].scale if fit.model in LAWS else None
+        if coefficient is None:
+            raise ForecastError(f"{fit.model} has no single coefficient for `scatter` to act on.")
+        factors = np.exp([-0.01, 0.01])
+        shorter, longer = log_lives(estimates(fit) | {coefficient: rows[coefficient][0] * factors})
+        scatter *= 1 if longer >= shorter else -1
+        lives: Lives = DrawnLives(
+            lambda score: log_lives(
+                rows | {coefficient: rows[coefficient] * np.exp(score * scatter)}
+            )
+        )
+    else:
+        logs = log_lives(rows)
+        lives = DrawnLives(lambda _: logs, scatter_known=scatter is not None)
+        notes += ["The interval on the life holds for the tested part alone."] * (len(logs) > 1)
+    scale = age_scale(column_axis(fit, column))
+    return Population(lives, scale, Path(axis, limit, curve), notes=notes)

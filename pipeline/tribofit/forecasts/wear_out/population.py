@@ -1,0 +1,91 @@
+"""What every source of a `wear_out` forecast comes to, and where a curve meets its limit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tribofit.charts import Axis, Chart, Series
+from tribofit.errors import ForecastError
+from tribofit.fitting.random_effects import Readings
+from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.life_answers import Outlook
+from tribofit.forecasts.life_questions import LifeScale
+from tribofit.forecasts.reliability import Lives
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Quantity
+
+Curve = Callable[[Floats], Floats]
+
+
+@dataclass
+class Path:
+    """How the median part's reading runs to the limit."""
+
+    axis: Axis
+    limit: float
+    curve: Curve
+
+
+@dataclass
+class Population:
+    """`dof` is that of the scatter. `outlook` takes a part's readings and their stated error."""
+
+    lives: Lives
+    scale: LifeScale
+    path: Path | None = None
+    dof: float | None = None
+    outlook: Callable[[Readings, float | None], Outlook] | None = None
+    results: dict[str, Quantity] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    measured: list[Series] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def column_axis(fit: Fit, column: str) -> Axis:
+    """A fitted column, shown in its own unit."""
+    unit = fit.tested[column].unit if column in fit.tested else None
+    return Axis(label=column.replace("_", " ").capitalize(), unit=unit)
+
+
+def age_scale(axis: Axis) -> LifeScale:
+    return LifeScale(axis.label, {"": (axis.unit, 1.0)})
+
+
+def curve_of(fit: Fit, parameters: Mapping[str, Floats | float]) -> Curve:
+    """The fit's curve for `parameters`, which broadcast against its ages."""
+    from tribofit.fitting import law_of
+
+    law = law_of(fit)
+    values = {parameter.name: parameters[parameter.name] for parameter in law.parameters}
+
+    def curve(ages: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return law.function(ages, **values)
+
+    return curve
+
+
+def crossing(curve: Curve, limit: float, direction: float, longest: float) -> Floats:
+    """The first age at which each of the curve's rows reaches the limit: 0 at once, or infinite.
+
+    `longest` is an age of the size that was tested.
+    """
+    factors = np.concatenate([np.geomspace(1e-9, 0.1, 33), np.geomspace(0.105, 10, 95)])
+    ages = longest * np.concatenate([factors, np.geomspace(12, 1e15, 84)])
+    past = direction * (curve(ages[:, None]) - limit) >= 0
+    first = past.argmax(axis=0)
+    low, high = ages[first - 1], ages[first]
+    for _ in range(45):
+        middle = (low + high) / 2
+        reached = direction * (curve(middle) - limit) >= 0
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.where(past.any(axis=0), np.where(first > 0, high, 0.0), np.inf)
+
+
+def never_reached(limit: float) -> ForecastError:
+    return ForecastError(
+        f"The readings do not run towards the limit of {figure(limit)}: they start beyond it, "
+        "move away from it, or level off short of it. Check the limit and its unit."
+    )

@@ -1,0 +1,73 @@
+"""The `wear_out` section of the study file."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from tribofit.channels import CHANNELS
+from tribofit.errors import StudyError
+from tribofit.fitting.lives import LIFE_MODELS
+from tribofit.forecasts.life_questions import Age, Amount, LifeQuestions
+from tribofit.forecasts.spec import LawInput
+from tribofit.laws import LAWS
+from tribofit.results import Fit, Forecast
+from tribofit.settings import Section
+from tribofit.units import UnitError, split_quantity, to_si
+
+Relation = Literal["power", "exponential", "arrhenius"]
+
+
+class Inspection(Section):
+    age: Amount
+    reading: Amount
+
+
+class WearOut(LifeQuestions):
+    kind: Literal["wear_out"] = "wear_out"
+    wear: LawInput
+    limit: Amount | None = None
+    method: Literal["random_effects", "lognormal", "weibull"] | None = None
+    at: dict[str, Amount] = {}
+    relation: dict[str, Relation] = {}
+    inspections: list[Inspection] = []
+    inspection_error: Age | None = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        for name, written in self.at.items():
+            if name in CHANNELS:
+                try:
+                    to_si(written, CHANNELS[name].unit or "1")
+                except UnitError as error:
+                    raise StudyError(f"at.{name}: {error}") from error
+        for name, relation in self.relation.items():
+            if name not in self.at:
+                raise StudyError(f"relation.{name} needs the {name} in service, under `at`.")
+            if relation == "arrhenius" and name != "temperature":
+                raise StudyError(f'relation.{name}: "arrhenius" is for `temperature` only.')
+        if self.at and self.method == "weibull":
+            raise StudyError('method = "weibull" takes no `at`. Group the fit with `by` instead.')
+        ages = [split_quantity(str(inspection.age))[0] for inspection in self.inspections]
+        if ages and (min(ages) < 0 or max(ages) == 0):
+            raise StudyError("inspections: no age can be negative, and one must be above 0.")
+        return self
+
+    def check_model(self, key: str, model: str) -> None:
+        if model in LIFE_MODELS:
+            for unused in ("limit", "method", "at", "inspections"):
+                if getattr(self, unused) not in (None, {}, []):
+                    raise StudyError(f"A {model} fit is of lives, so it takes no `{unused}`.")
+            return
+        topic = LAWS[model].topic if model in LAWS else "curve"
+        if topic == "friction":
+            raise StudyError(f"{model} is a law of friction. Fit the readings with a curve.")
+        if self.limit is None:
+            raise StudyError("limit is missing: the reading at which a part is worn out.")
+        if topic == "wear" and (self.method or self.relation):
+            raise StudyError(f"`method` and `relation` are for curves, and {model} is a wear law.")
+
+    def compute(self, fits: Mapping[str, Fit]) -> Forecast:
+        from tribofit.forecasts.wear_out.forecast import wear_out_forecast
+
+        return wear_out_forecast(self, fits["wear"])
