@@ -74,16 +74,16 @@ def _in_fitted_unit(fit: Fit, law: Law, channel: str, values: Floats) -> Floats:
 def _coefficient_scale(fit: Fit, law: Law) -> float:
     """What turns the fit's y into a coefficient: 0.01 for per cent. Nothing does for a force."""
     unit = fit.tested[fit.y].unit if fit.y in fit.tested else None
-    named = fit.y in ("", "y", _COEFFICIENT)
-    if law.topic != "wear" and (named or (unit and fit.y not in CHANNELS)):
+    # A column of another name may well be a force whose unit was never written down.
+    if law.topic != "wear" and fit.y in ("", "y", _COEFFICIENT):
         try:
             return conversion(unit or "1", "1")[0]
         except UnitError:
             pass
-    fitted = f"'{fit.y or law.output}'" + (f" in {unit}" if unit else "")
+    fitted = f"'{fit.y or law.output}'" + (f" in {unit}" if unit not in (None, "1") else "")
     raise ForecastError(
-        f"The friction law was fitted to {fitted}, which is no friction coefficient and holds "
-        f'for the test rig alone. Fit it with y = "{_COEFFICIENT}".'
+        f"The friction law was fitted to {fitted}, which is no friction coefficient. A force "
+        f'or torque holds for the test rig alone. Fit it with y = "{_COEFFICIENT}".'
     )
 
 

@@ -7,7 +7,7 @@ others, "Taking friction into account in kinetostatic analysis of mechanisms".
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tribofit.laws.law import Floats
 from tribofit.machines.slider_crank import SliderCrank, Vectors, kinematics
@@ -28,7 +28,7 @@ class Forces:
     guide: Floats  # R₀₃, positive from the lower guide
     friction: Floats  # on the slider, along x
     torque: Floats  # positive where it drives
-    locked: Floats
+    locked: NDArray[np.bool_]
 
 
 def kinetostatics(

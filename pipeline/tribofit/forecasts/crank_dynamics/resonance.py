@@ -41,7 +41,7 @@ def resonances(
             "frequency there. Give the crank's mass or a flywheel_inertia."
         )
     natural, damped, ratio = _modes(keys, crankshaft)
-    results = {}
+    results: dict[str, Quantity] = {}
     for mode, (highest, mean, lowest) in enumerate(natural, start=1):
         results |= {
             f"natural_frequency_{mode}": quantity(mean / math.tau, "Hz"),

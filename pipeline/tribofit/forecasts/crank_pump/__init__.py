@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tribofit.charts import Chart
 from tribofit.forecasts.crank_keys import COARSE, FINE, free_turn, remark_on_guide
@@ -153,5 +154,5 @@ def _changes(worn: Figures, new: Figures) -> Figures:
         }
 
 
-def _peak(values: Floats) -> Floats:
+def _peak(values: NDArray[np.inexact]) -> Floats:
     return np.abs(values[:, 0]).max(axis=-1)

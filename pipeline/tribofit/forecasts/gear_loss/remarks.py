@@ -1,6 +1,7 @@
 """Where a gear pair leaves the range of its friction law, or of the method."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.gear_loss.keys import USUAL_OIL_DENSITY, BenedictKelley, Schlenk
@@ -60,15 +61,16 @@ def _remark_on_range(
         effect = abs(np.sum((bound - free) * weight * outside)) / np.sum(free * weight)
         action = "It is held" if mesh.keys.hold_to_range else "It is not held"
         remarks.add(
-            f"Misharin's law goes {side} its valid range {_where(position, outside.any(axis=0))} "
+            f"Misharin's law goes {side} its valid range {_where(position, outside)} "
             f"along the path of contact, counted from the pitch point. {action} at "
             f"{figure(bound)} there, which makes a difference of {per_cent(effect)} to the loss.",
             caution=effect > MINOR_SHARE,
         )
 
 
-def _where(position: Floats, outside: Floats) -> str:
-    edges = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2)
+def _where(position: Floats, outside: NDArray[np.bool_]) -> str:
+    """The stretches of the path on which any step of the duty is `outside`."""
+    edges = np.flatnonzero(np.diff(outside.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
     return " and ".join(
         f"from {position[first] * 1e3:+.1f} to {position[after - 1] * 1e3:+.1f} mm"
         for first, after in edges
