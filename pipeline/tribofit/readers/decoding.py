@@ -17,6 +17,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_roman"]
 _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐ]?[а-яёіїєґ’]*|[А-ЯЁІЇЄҐ]{2,4}|[°№]С?")
 _PROBE = 2**14
 _PIECE = 2**20
 _LINE_BREAK_IN_QUOTES = re.compile(rb'"(?<![^,;\t\n]")[^"\n]*+(?:\n[^"\n]*+){1,5}"(?![^,;\t\n])')
@@ -144,6 +145,9 @@ def _known_words(text: str) -> int:
 def _likeliest_code_page(sample: bytes) -> str:
     if not re.search(rb"[\x80-\xff]{3}", sample):  # single accents among Latin letters
         return "cp1252"
+    cyrillic = re.findall(r"[^\0-\x7f]+", sample.decode("cp1251", "replace"))
+    if sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in cyrillic) >= 0.8 * len(cyrillic):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z]*+[\x80-\xff][\x40-\xff]*", sample))

@@ -14,6 +14,8 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}
 _BEFORE_UNIT = re.compile(r"(?i) in |\s*[,;/_]\s*|\s+|(?=[°%])")
 _QUANTITY = re.compile(r"(?<![^\W_])(\d+(?:[.,]\d+)?) ?([^\W\d_][^\s,;_()\[\]]*|°[CС])")
 _CODE = re.compile(r"[^\W\d_]{0,2}\d{1,3}[^\W\d_]?|[^\W\d_]")
+_GAS_PRESSURE = re.compile("(?i)bar|бар|hpa|torr|atm")
+_WIDE_BRACKETS = str.maketrans("（）［］，", "()[],")
 _UNIT_NAMES = {
     "time": {"seconds", "minutes", "hours", "days", "years", "sekunden", "minuten", "stunden"},
     "rotational_speed": {"rpm"},
@@ -76,7 +78,9 @@ def _find_name(name: str) -> tuple[dict[str, int], str, bool]:
             label, exact = _read_others(others, NAMES[phrase])
             label = f"{label} {quantity[0]}".strip() if quantity else label
             channels = [c for c in NAMES[phrase] if not (label and c in _NEVER_LABELLED)]
-            return {c: NAMES[phrase][c] + LOOSE for c in channels}, label, exact
+            # "Wear 2" is as good as "Wear", but "Wear, filtered" comes second.
+            is_loose = len(others) > len(label.split()) or not label
+            return {c: NAMES[phrase][c] + LOOSE * is_loose for c in channels}, label, exact
     return {}, "", True
 
 
@@ -95,6 +99,12 @@ def _with_unit(name: str, unit: str) -> Meaning:
     folded = fold(name)
     ranks, label, exact = (SYMBOLS[folded], "", True) if folded in SYMBOLS else _find_name(name)
     suited = [c for c in ranks if unit_for(unit, c) or (c == "time" and is_clock_format(unit))]
+    if (
+        suited == ["pressure"]
+        and _GAS_PRESSURE.search(unit)
+        and not re.search("[ck]onta[ck]t|контакт", folded)
+    ):
+        exact = False  # of the air or the oil, more likely than of the contact
     if suited and exact:
         return Meaning(folded, unit, suited[0], ranks[suited[0]], (), label)
     if readings(unit) == ("1",) and (plain := _without_unit(name)).channel:
@@ -125,7 +135,7 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
     >>> read_header("Шлях тертя, км")[1:3], read_header("wear_mg")[1:3]
     (('км', 'distance'), ('mg', 'mass_loss'))
     """
-    header = " ".join(header.split())
+    header = " ".join(header.translate(_WIDE_BRACKETS).split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
     fallback = None

@@ -1,5 +1,7 @@
 """From a table as written to a Measurement: channels in SI, and what remains unresolved."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -15,11 +17,13 @@ from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Values
 from tribofit.readers.table import Table
 from tribofit.readers.text_columns import UnclearTimeError, as_names, as_seconds
+from tribofit.readers.weighings import loss_between_weighings
 from tribofit.readers.wide import make_long
 from tribofit.units import conversion, respell
 
 _UNITLESS = ("friction_coefficient", "signed_friction", "cycles", "step")
 _USUAL_UNITS = {"m": "um", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
+_LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
 _RESPONSES = {"friction_force", "friction_coefficient", "friction_torque", "wear_depth"}
 _RESPONSES |= {"wear_volume", "mass", "mass_loss", "scar_diameter", "track_width", "profile_z"}
 
@@ -31,8 +35,9 @@ def interpret(
     _blank_missing(table, options)
     matches = match_columns(table, options, glossary or {}, notes)
     matches, lines = make_long(matches, table.lines, options, notes, automatic=not glossary)
+    matches += loss_between_weighings(matches)
     unresolved: dict[str, str] = {}
-    chosen = _choose(matches, unresolved)
+    chosen = _choose(matches, unresolved, notes)
     values: dict[str, Values] = {}
     columns: dict[str, Column] = {}
     for match in matches:
@@ -68,7 +73,7 @@ def _blank_missing(table: Table, options: ReadOptions) -> None:
             field.values[np.isin(field.values, numbers)] = np.nan
 
 
-def _choose(matches: list[Match], unresolved: dict[str, str]) -> dict[str, Match]:
+def _choose(matches: list[Match], unresolved: dict[str, str], notes: list[str]) -> dict[str, Match]:
     """The best column for each channel. Equally good ones that differ leave it unresolved."""
     candidates: dict[str, list[Match]] = {}
     for match in matches:
@@ -78,10 +83,17 @@ def _choose(matches: list[Match], unresolved: dict[str, str]) -> dict[str, Match
     for channel, group in candidates.items():
         rank = min(match.meaning.rank for match in group)
         best = [match for match in group if match.meaning.rank == rank]
-        if all(_agree(best[0], other, channel) for other in best[1:]):
-            chosen[channel] = best[0]
-        else:
+        if not all(_agree(best[0], other, channel) for other in best[1:]):
             unresolved[channel] = _rivals(channel, best)
+            continue
+        chosen[channel] = best[0]
+        others = [match for match in group if match not in best and not match.is_clock]
+        if rank >= 0 and others and not _agree(best[0], others[0], channel):
+            header = others[0].field.header
+            notes.append(
+                f"Column '{best[0].field.header}' was taken as {channel}, not '{header}'. "
+                f'`columns = {{ {channel} = "{header}" }}` takes the other.'
+            )
     return chosen
 
 
@@ -221,7 +233,7 @@ def _explain_absent(
             '`columns = ["time [s]", "friction_force [N]"]`.'
         )
         unresolved |= dict.fromkeys(("friction_coefficient", "wear_depth"), hint)
-    elif len(unknown) == len(matches) - 1 > 1 and columns.keys() & {"time", "distance", "cycles"}:
+    elif len(unknown) > 1 and columns and all(_LABEL.fullmatch(m.field.header) for m in unknown):
         for channel, unit in (("friction_coefficient", "1"), ("wear_depth", "um")):
             unresolved[channel] = (
                 f"No header says what columns such as '{unknown[0].field.header}' hold. If each is "

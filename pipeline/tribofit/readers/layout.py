@@ -90,7 +90,8 @@ def _below_stated_header(source: Source, number: int) -> Layout:
 def _no_table(lines: list[Line]) -> DamagedFileError | UnknownFormatError:
     if not lines:
         return NoRowsError("The file is empty.", "Export it again.")
-    if any(_recognised(line.cells) for line in lines[-3:]):
+    is_bare = len(lines) == 1 and len(lines[0].cells) > 1
+    if is_bare or any(_recognised(line.cells) for line in lines[-3:]):
         reason = "The file has a header but no rows of data."
         return NoRowsError(reason, "It may be cut off: export it again.", line=lines[-1].number)
     return UnknownFormatError(
@@ -111,7 +112,8 @@ def _typical_shape(rows: list[list[str]]) -> Shape:
         values = sum(1 if kind is Kind.NUMBER else 0.6 for _, kind in shape)
         return shapes[shape] * min(values, 4) ** 2
 
-    return dict(max(shapes, key=weight))
+    typical = max(shapes, key=weight)
+    return dict(typical)
 
 
 def _compare(cells: list[str], shape: Shape) -> tuple[int, int]:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tribofit.channels import CHANNELS
-from tribofit.errors import UnsuitableFileError, nearest
-from tribofit.readers.header_units import unit_for
+from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
+from tribofit.readers.header_units import readings, unit_for
 from tribofit.readers.headers import LOOSE, Meaning, read_header
 from tribofit.readers.numbers import Kind
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Findings
 from tribofit.readers.table import Field, Table
-from tribofit.readers.text_columns import make_numeric, usual_kind
+from tribofit.readers.text_columns import make_numeric, number_runs, usual_kind
 from tribofit.readers.vocabulary import fold
 
 # An instrument's own names for its columns, as `fold` gives them: the channel (None for a
@@ -27,6 +27,7 @@ _LATERAL = {"x", "lateral", "position", "lateral position", "x position", "dista
 _LATERAL |= {"scan length", "scan distance", "weg", "messstrecke", "довжина", "длина"}
 _HEIGHT = {"z", "y", "height", "profile", "profile height", "z height", "hoehe", "profil"}
 _HEIGHT |= {fold("висота"), "высота"}
+_FRICTION = {"friction_force", "friction_coefficient"}
 _FORCE = {"force", "kraft", "сила", "зусилля", "усилие", "f"}
 _DISPLACEMENT = {"displacement", "disp", "verschiebung", fold("переміщення"), "перемещение"}
 _RADIUS = {"radius", "r", fold("радіус"), "радиус"}
@@ -53,21 +54,21 @@ def match_columns(
 ) -> list[Match]:
     stated = _stated_fields(table.fields, options)
     findings = Findings()
-    matches = []
-    for field in table.fields:
-        if field.is_unnamed and field.is_empty:
-            continue
-        match = Match(field, read_header(field.header, field.unit))
+    fields = [field for field in table.fields if not (field.is_unnamed and field.is_empty)]
+    matches = [Match(field, _own_meaning(field, options)) for field in fields]
+    if {"x", "z"} <= {match.meaning.name for match in matches if match.meaning.unit is None}:
+        for match in matches:
+            if match.meaning.name in ("x", "z"):
+                match.meaning = match.meaning._replace(maybe=(f"profile_{match.meaning.name}",))
+    for match in matches:
         _apply_glossary(match, glossary)
-        if field in stated:
-            match.assign(stated[field], STATED)
-        if field.is_text and not field.is_empty:
-            _read_text(
-                match, table, findings, is_final=field in stated or match.meaning.name in glossary
-            )
-        _apply_stated_unit(match, options.units, notes)
-        matches.append(match)
+        if match.field in stated:
+            match.assign(stated[match.field], STATED)
+        if match.field.is_text and not match.field.is_empty:
+            is_final = match.field in stated or match.meaning.name in glossary
+            _read_text(match, table, findings, is_final)
     notes += findings.notes()
+    _apply_stated_units(matches, options, notes)
     if not glossary:
         _read_by_company(matches, notes)
     for match in matches:
@@ -75,6 +76,23 @@ def match_columns(
         if refused or _is_row_counter(match, matches):
             match.meaning = match.meaning._replace(channel=None, maybe=())
     return matches
+
+
+def _own_meaning(field: Field, options: ReadOptions) -> Meaning:
+    """What the header and the row of units say together."""
+    named = read_header(field.header)
+    if not field.unit or (named.unit and readings(field.unit) in ((), ("1",))):
+        return named
+    both = read_header(field.header, field.unit)
+    channel = named.channel
+    is_open = named.unit and not {channel, field.header} & options.units.keys()
+    if channel and is_open and unit_for(named.unit, channel) != unit_for(field.unit, channel):
+        raise AmbiguousFileError(
+            f"The header gives the unit {named.unit}, but the row of units {field.unit}.",
+            f'State the right one, as in `units = {{ {channel} = "{field.unit}" }}`.',
+            column=field.header,
+        )
+    return named if channel and not both.channel and not readings(field.unit) else both
 
 
 def _stated_fields(fields: list[Field], options: ReadOptions) -> dict[Field, str]:
@@ -120,7 +138,7 @@ def _read_text(match: Match, table: Table, findings: Findings, is_final: bool) -
         match.assign("time", STATED if meaning.rank == STATED else _CLOCK_RANK + meaning.rank)
     elif kind is Kind.TEXT and meaning.unit is None and meaning.rank != STATED:
         if channel == "step":
-            field.values = _number_runs(field)
+            field.values = number_runs(field)
         else:
             match.meaning = Meaning(meaning.name)
     elif channel or kind is Kind.NUMBER or (kind is Kind.QUANTITY and _is_spelt_out(match)):
@@ -128,14 +146,6 @@ def _read_text(match: Match, table: Table, findings: Findings, is_final: bool) -
         if field.unit:
             fresh = read_header(field.header, field.unit)
             match.meaning = meaning._replace(unit=field.unit) if is_final else fresh
-
-
-def _number_runs(field: Field) -> np.ndarray:
-    names = np.array(
-        field.values.tolist() if isinstance(field.values, np.ndarray) else field.values.to_pylist(),
-        dtype=object,
-    )
-    return np.cumsum(np.r_[True, names[1:] != names[:-1]], dtype=float)
 
 
 def _is_spelt_out(match: Match) -> bool:
@@ -146,19 +156,30 @@ def _is_spelt_out(match: Match) -> bool:
     )
 
 
-def _apply_stated_unit(match: Match, units: dict[str, str], notes: list[str]) -> None:
+def _apply_stated_units(matches: list[Match], options: ReadOptions, notes: list[str]) -> None:
+    for name, unit in options.units.items():
+        found = [match for match in matches if _is_meant(match, name)]
+        for match in found:
+            _restate_unit(match, name, unit, notes)
+        if not found and name not in CHANNELS and name != options.wide:
+            hint = nearest(name, [*CHANNELS, *(match.field.header for match in matches[:40])])
+            raise UnsuitableFileError(f"`units` names '{name}', but no column is that.", hint)
+
+
+def _is_meant(match: Match, name: str) -> bool:
     meaning = match.meaning
-    channels = [meaning.channel] if meaning.channel else list(meaning.maybe) * meaning.exact
-    by_channel = [name for name in channels if name in units]
-    by_header = [name for name in units if match.field.is_called(name)]
-    if not by_channel and not by_header:
-        return
-    unit = units[(by_header or by_channel)[0]]
+    if name in CHANNELS:
+        return name == meaning.channel or (name in meaning.maybe and meaning.exact)
+    return match.field.is_called(name)
+
+
+def _restate_unit(match: Match, name: str, unit: str, notes: list[str]) -> None:
+    meaning = match.meaning
     if meaning.channel and (meaning.rank < 0 or match.is_clock):
         match.meaning = meaning._replace(unit=unit)
-    elif by_channel and not meaning.channel and unit_for(unit, by_channel[0]):
+    elif name in CHANNELS:
         fresh = read_header(match.field.header, unit)
-        match.meaning = fresh._replace(channel=by_channel[0], maybe=())
+        match.meaning = fresh._replace(channel=name, unit=unit, maybe=())
     else:
         match.meaning = read_header(match.field.header, unit)._replace(unit=unit)
     channel = match.meaning.channel
@@ -171,42 +192,45 @@ def _apply_stated_unit(match: Match, units: dict[str, str], notes: list[str]) ->
 
 def _read_by_company(matches: list[Match], notes: list[str]) -> None:
     """Names that say too little alone, such as x, z or force, are read by the columns beside."""
-    present = {match.meaning.channel for match in matches} - {None}
-    is_log = bool(present & {"time", "cycles", "friction_force", "friction_coefficient"})
+    present = {match.meaning.channel or "" for match in matches} - {""}
+    free = [m for m in matches if m.meaning.rank != STATED and not m.field.is_text]
 
     def named(names: set[str], channel: str) -> list[Match]:
-        free = [match for match in matches if match.meaning.rank != STATED]
         return [match for match in free if match.meaning.name in names and match.suits(channel)]
 
     lateral, heights = named(_LATERAL, "profile_x"), named(_HEIGHT, "profile_z")
-    is_trace = len(matches[0].field.values) >= 20 and not is_log and "load" not in present
-    if len(lateral) == len(heights) == 1 and is_trace:
+    is_log = bool(present & {"time", "cycles", "load", *_FRICTION})
+    if len(lateral) == len(heights) == 1 and not is_log and _is_trace(lateral[0], heights[0]):
         lateral[0].assign("profile_x")
         heights[0].assign("profile_z")
     radii, angles = named(_RADIUS, "flank_radius"), named(_ANGLE, "flank_angle")
-    if len(radii) == len(angles) == 1 and not present & {"friction_force", "friction_coefficient"}:
+    if len(radii) == len(angles) == 1 and not present & _FRICTION:
         radii[0].assign("flank_radius")
         angles[0].assign("flank_angle")
-    elif radii:
-        _suggest(radii, "track_radius")
     forces = named(_FORCE, "load")
-    if len(forces) == 1 and "position" in present and not present & {"load", "friction_force"}:
+    if len(forces) == 1 and "position" in present and not present & {"load", *_FRICTION}:
         forces[0].assign("drive_force")
-        notes.append(
-            f"Column '{forces[0].field.header}' was taken as the force that drives the motion."
-        )
-    else:
-        _suggest(forces, "friction_force", "load", "drive_force")
+        notes.append(f"Column '{forces[0].field.header}' was taken as the driving force.")
+    _suggest(radii, "track_radius")
+    _suggest(forces, "friction_force", "load", "drive_force")
     _suggest(named(_DISPLACEMENT, "position"), "wear_depth", "position")
-    for match in matches:
-        if match.meaning.name == "f" and not match.field.is_text and present:
-            unitless = match.meaning.unit is None or match.suits("cycles")
-            if (
-                unitless
-                and match.field.header.startswith("f")
-                and not (abs(match.field.values) > 3).any()
-            ):
-                match.assign("friction_coefficient")
+    for match in free:
+        if present and _is_coefficient_f(match):
+            match.assign("friction_coefficient")
+
+
+def _is_trace(lateral: Match, height: Match) -> bool:
+    """Any curve may have an x and a y in mm; a profile has many points, or a finer height."""
+    rows = len(height.field.values)
+    is_plain = height.meaning.name == "y" and height.meaning.unit == lateral.meaning.unit
+    return rows >= (200 if is_plain else 20)
+
+
+def _is_coefficient_f(match: Match) -> bool:
+    """A small f is the coefficient of friction in much of the literature."""
+    is_unitless = match.meaning.unit is None or match.suits("cycles")
+    is_f = match.meaning.name == "f" and match.field.header.startswith("f")
+    return is_f and is_unitless and not np.any(np.abs(match.field.values) > 3)
 
 
 def _suggest(matches: list[Match], *channels: str) -> None:
@@ -216,10 +240,11 @@ def _suggest(matches: list[Match], *channels: str) -> None:
 
 
 def _is_row_counter(match: Match, matches: list[Match]) -> bool:
-    """A column "Sample" or "Step" of a log may count its rows, not specimens or steps."""
+    """A column "Sample", "Probe" or "Step" of a log may count rows, or be a signal."""
     values = match.field.values
     if match.meaning.channel not in ("specimen", "step") or match.meaning.rank < 0:
         return False
-    if not isinstance(values, np.ndarray) or len(values) < 2 or not (np.diff(values) > 0).all():
+    if match.field.is_text or len(np.unique(values)) <= max(len(values) / 2, 1):
         return False
-    return len(values) > 100 or any(other.meaning.channel == "time" for other in matches)
+    times = [m.field.values for m in matches if m.meaning.channel == "time" and not m.is_clock]
+    return len(values) > 100 or any(np.all(np.diff(time) > 0) for time in times)

@@ -19,22 +19,26 @@ _SETTINGS = {
     *("pin_diameter", "ball_diameter", "track_radius", "track_diameter", "base_radius"),
     *("density", "hardness", "yield_stress", "material", "lubricant"),
 }
+_NEXT_SETTING = re.compile(r"(?<=\S)[;,]\s+(?=[^:=;,]+[:=])")
 Setting = tuple[str, str]  # a name and its value, as written
 
 
 def settings_in(lines: Iterable[Line]) -> list[Setting]:
     """The pairs in lines such as "Load: 10 N", "Load [N];10" and "Load;10;N"."""
-    settings = []
+    settings: list[Setting] = []
     for line in lines:
-        cells = [cell for cell in line.cells if cell]
-        parts = [part for cell in cells for part in re.split(r"[;,]\s+(?=[^:=;,]+[:=])", cell)]
-        inline = [re.fullmatch(r"([^:=]+?)\s*[:=]\s*(\S.*)", part[:200]) for part in parts]
-        if len(parts) > 1 and all(inline):
-            settings += [(pair[1].lstrip("#-*% "), pair[2]) for pair in inline if pair]
-        elif pair := re.fullmatch(r"([^:=]+?)\s*[:=]\s*(\S.*)", " ".join(cells)[:200]):
-            settings.append((pair[1].lstrip("#-*% "), pair[2]))
-        elif len(cells) == 2 or (len(cells) == 3 and is_unit(bare_unit(cells[2]))):
-            settings.append((cells[0].lstrip("#-*% "), " ".join(cells[1:])))
+        pairs: list[list[str]] = []  # a name, then the cells of its value
+        cells = [cell[:200] for cell in line.cells[:40] if cell]
+        if line.cells == line.text.split():  # parted by blanks, so the cells are mere words
+            cells = [re.sub(r"^([^\d:=]+) (?=[-+]?\d)", r"\1: ", " ".join(cells))]
+        for part in (part for cell in cells for part in _NEXT_SETTING.split(cell)):
+            name, *value = re.split(r"\s*[:=]\s*", part, maxsplit=1)
+            goes_on = part[0].isdigit() or is_unit(bare_unit(part))
+            if pairs and (len(pairs[-1]) == 1 or goes_on) and (not value or goes_on):
+                pairs[-1].append(part)
+            else:
+                pairs.append([name.lstrip("#-*% "), *filter(None, value)])
+        settings += [(name, " ".join(value)) for name, *value in pairs if value]
     return settings
 
 
@@ -59,8 +63,10 @@ def add_conditions(
     for name, text in settings:
         meaning = read_header(name, (split_unit(text) or ("", None))[1])
         channel = meaning.channel
-        if channel not in _SETTINGS or text.casefold() in MISSING_MARKS - {"none"}:
+        if channel not in _SETTINGS or meaning.label or text.casefold() in MISSING_MARKS - {"none"}:
             continue
+        if "profile_z" in measurement.columns and channel in ("load", "speed"):
+            continue  # those of the stylus
         is_text = CHANNELS[channel].unit is None
         value = text if is_text else quantity(text, channel, decimal, meaning.unit)
         if isinstance(value, float) and channel == "load":

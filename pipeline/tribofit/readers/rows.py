@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +20,7 @@ from tribofit.readers.vocabulary import SUMMARY_WORDS, fold
 _STRETCH_BYTES = 2**20
 _EXAMPLES = 3
 _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper())} | {"NaN"})
-Values = NDArray[np.float64] | pa.ChunkedArray
+Values: TypeAlias = NDArray[np.float64] | pa.ChunkedArray
 
 
 @dataclass
@@ -79,14 +80,7 @@ def read_rows(
     source: Source, start: int, end: int, plan: Plan
 ) -> tuple[NDArray[np.int64], list[Values], list[str]]:
     """The line numbers and columns of the rows between two byte offsets, and notes."""
-    most = (
-        int(
-            sum(
-                np.count_nonzero(np.frombuffer(s, np.uint8) == 10) for s in _cut(source, start, end)
-            )
-        )
-        + 1
-    )
+    most = sum(map(_count_lines, _cut(source, start, end)))
     limits.check_table(most, len(plan.names))
     lines = np.empty(most, dtype=np.int64)
     numbers = {index: np.empty(most) for index in plan.decimals}
@@ -120,6 +114,10 @@ def _cut(source: Source, start: int, end: int) -> Iterator[memoryview]:
         start = stop
 
 
+def _count_lines(data: memoryview) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8)[:-1] == ord("\n"))) + 1
+
+
 def _read_regular(data: memoryview, separator: str, line: int, plan: Plan) -> _Stretch | None:
     """None unless every line has the usual cells and every number is plainly written."""
     marks = set(plan.decimals.values())
@@ -146,14 +144,14 @@ def _read_regular(data: memoryview, separator: str, line: int, plan: Plan) -> _S
     except pa.ArrowInvalid:
         return None
     rows = table.num_rows
-    if rows != np.count_nonzero(np.frombuffer(data, np.uint8)[:-1] == 10) + 1:
+    if rows != _count_lines(data):
         return None  # a stray quote has swallowed line ends
     columns = {
         index: _column(table, index, index in plan.decimals) for index in range(len(plan.names))
     }
     stretch = _Stretch(np.arange(line, line + rows), columns, rows)
     if all(table.column(index).null_count for index in plan.decimals if index < len(names)):
-        _drop_empty_rows(stretch, plan)
+        _drop_empty_rows(stretch, bytes(data), separator)
     return stretch
 
 
@@ -164,13 +162,10 @@ def _column(table: pa.Table, index: int, numeric: bool) -> NDArray[np.float64] |
     return column.to_numpy() if numeric else column.combine_chunks()
 
 
-def _drop_empty_rows(stretch: _Stretch, plan: Plan) -> None:
-    keep = np.zeros(len(stretch.lines), dtype=bool)
-    for index, values in stretch.columns.items():
-        if index in plan.decimals:
-            keep |= ~np.isnan(values)
-        else:
-            keep |= np.array([bool(text and text.strip()) for text in values.tolist()], dtype=bool)
+def _drop_empty_rows(stretch: _Stretch, data: bytes, separator: str) -> None:
+    blanks = b' "' + separator.encode()
+    lines = data.split(b"\n")[: stretch.line_count]
+    keep = np.array([bool(line.strip(blanks)) for line in lines], dtype=bool)
     stretch.lines = stretch.lines[keep]
     for index, values in stretch.columns.items():
         stretch.columns[index] = (
@@ -184,7 +179,8 @@ def _read_irregular(
     texts = data.decode().removesuffix("\n").split("\n")
     width = len(plan.names)
     heading = [[cell for cell in cells if cell] for cells in plan.heading]
-    lines, rows, next_table = [], [], None
+    lines: list[int] = []
+    rows, next_table = [], None
     for line, text in enumerate(texts, first):
         cells = source.split(text)
         if not any(cells):
@@ -197,7 +193,7 @@ def _read_irregular(
             if is_header(cells) and (lines or line > first):
                 next_table = line
                 break
-            if _is_remark(cells, values):
+            if _is_remark(cells, values, width):
                 findings.add(
                     "Lines that are not data were left out", f"line {line} ('{excerpt(text)}')"
                 )
@@ -215,10 +211,12 @@ def _read_irregular(
     return _Stretch(np.array(lines, dtype=np.int64), columns, len(texts), next_table)
 
 
-def _is_remark(cells: list[str], values: dict[int, float | None]) -> bool:
+def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:
     filled = [cell for cell in cells if cell]
     if not any(kind_of(cell).value > Kind.TEXT.value for cell in filled):
-        return len(filled) == 1 or len(filled) < len(values) / 2 or filled[0].startswith("# ")
+        return (
+            len(filled) == 1 < width or len(filled) < len(values) / 2 or filled[0].startswith("# ")
+        )
     labels = [cells[index] for index, value in values.items() if value is None]
     return filled[0].startswith(("# ", "//")) or (bool(labels) and is_summary(labels[0]))
 

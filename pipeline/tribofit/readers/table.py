@@ -24,6 +24,7 @@ from tribofit.readers.vocabulary import fold
 
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
+_MACHINE_DIGITS = 6  # nobody types so many decimals
 
 
 @dataclass(eq=False)
@@ -175,11 +176,10 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
         return len(filled) < 2
     if Kind.NUMBER in kinds:
         return kinds[0] is Kind.TEXT and (len(filled) < len(plan.decimals) or ":" in filled[0][1])
-    return (
-        len(filled) < max(len(plan.decimals), 2)
-        or len({cell for _, cell in filled}) > 1
-        and Kind.TEXT in kinds
-    )
+    if len(plan.names) == 1:
+        return Kind.TEXT in kinds and " " in filled[0][1]
+    is_prose = Kind.TEXT in kinds and len({cell for _, cell in filled}) > 1
+    return is_prose or len(filled) < max(len(plan.decimals), 2)
 
 
 def _is_cut_off(source: Source, begin: int, cells: list[str], plan: Plan) -> bool:
@@ -188,16 +188,20 @@ def _is_cut_off(source: Source, begin: int, cells: list[str], plan: Plan) -> boo
         return False
     before = source.data[max(begin - 2**14, 0) : begin].decode("utf-8", "ignore").split("\n")
     rows = [row for text in before[-_ROWS_TO_COMPARE - 1 : -1] if any(row := source.split(text))]
-    if len(cells) < min(plan.usual_width, *(len(row) for row in rows[-3:]), len(cells) + 1):
+    if len(cells) < min([plan.usual_width, *map(len, rows[-3:])]):
         return True
-    if len(cells) - 1 not in plan.decimals or len(rows) < _ROWS_TO_COMPARE / 2:
+    ends = [row[-1] for row in rows]
+    numbers = [end for end in ends if kind_of(end) is Kind.NUMBER]
+    if len(cells) - 1 not in plan.decimals or len(numbers) < 3:
         return False
     if kind_of(cells[-1]) is not Kind.NUMBER:
-        return all(kind_of(row[-1]) is Kind.NUMBER for row in rows)
-    tails = {_tail_length(row[-1]) for row in rows}
-    return (
-        len(rows) == _ROWS_TO_COMPARE and len(tails) == 1 and _tail_length(cells[-1]) < tails.pop()
-    )
+        return len(numbers) == _ROWS_TO_COMPARE
+    tails = {_tail_length(number) for number in numbers}
+    if len(tails) > 1 or _tail_length(cells[-1]) >= (usual := tails.pop()):
+        return False
+    # A writer that drops final zeros gives a shorter number now and then, so a few rows prove little.
+    is_fixed = usual[0] and any(number.endswith("0") for number in numbers)
+    return is_fixed or len(numbers) == _ROWS_TO_COMPARE or usual[1] >= _MACHINE_DIGITS
 
 
 def _tail_length(number: str) -> tuple[bool, int]:

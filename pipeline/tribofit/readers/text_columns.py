@@ -32,11 +32,11 @@ def usual_kind(field: Field) -> Kind:
     values = field.values
     assert isinstance(values, pa.ChunkedArray)
     cells = values.slice(0, 6).to_pylist() + values.slice(len(values) // 2, 3).to_pylist()
-    kinds = [kind for cell in cells if (kind := kind_of((cell or "").strip())) is not Kind.MISSING]
-    if not kinds:
-        kinds = [kind_of((cell or "").strip()) for cell in values.unique()[:50].to_pylist()]
-        kinds = [kind for kind in kinds if kind is not Kind.MISSING] or [Kind.MISSING]
-    return Counter(kinds).most_common(1)[0][0]
+    kinds = Counter(kind_of(cell.strip()) for cell in cells if cell)
+    if not kinds.keys() - {Kind.MISSING}:
+        kinds.update(kind_of(cell.strip()) for cell in values.unique()[:50].to_pylist() if cell)
+    del kinds[Kind.MISSING]
+    return kinds.most_common(1)[0][0] if kinds else Kind.MISSING
 
 
 def _distinct(field: Field) -> tuple[list[str], NDArray[np.intp]]:
@@ -74,7 +74,7 @@ def _in_unit(value: float | None, unit: str, wanted: str) -> float | None:
 def as_names(field: Field) -> pa.ChunkedArray:
     """A column as tidy text; 101.0 and 101 are the same name, and an empty cell has none."""
     if isinstance(field.values, np.ndarray):
-        numbers, rows = np.unique(field.values, return_inverse=True)
+        numbers, rows = np.unique(np.asarray(field.values, dtype=float), return_inverse=True)
         cells = ["" if np.isnan(number) else f"{number:.15g}" for number in numbers]
     else:
         cells, rows = _distinct(field)
@@ -82,6 +82,11 @@ def as_names(field: Field) -> pa.ChunkedArray:
     if all(re.fullmatch(r"(\d+([.,]0)?)?", name) for name in names):
         names = [re.sub(r"[.,]0$", "", name) for name in names]
     return pa.chunked_array([pa.array([name or None for name in names], pa.string()).take(rows)])
+
+
+def number_runs(field: Field) -> NDArray[np.float64]:
+    """Numbers from 1 for the runs of rows that have the same text."""
+    return np.cumsum(np.diff(_distinct(field)[1], prepend=-1) != 0, dtype=float)
 
 
 def as_seconds(field: Field, unit: str | None) -> tuple[NDArray[np.float64], bool]:

@@ -215,7 +215,7 @@ def _filled_rows(block: list[Match]) -> NDArray[np.intp]:
 
 
 def _in_unit_of(match: Match, model: Match) -> NDArray[np.float64]:
-    values, channel = np.asarray(match.field.values), model.meaning.channel
+    values, channel = np.asarray(match.field.values, dtype=float), model.meaning.channel
     if match.meaning.unit == model.meaning.unit:
         return values
     own, wanted = (

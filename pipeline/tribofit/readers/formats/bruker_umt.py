@@ -33,7 +33,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Measurement:
-    sections = source.cut(r"step no\b")
+    sections = source.cut(r"step\W{1,2}no\b")
     steps = [step for section in sections if (step := _read_step(section, options))]
     if not steps:
         raise DamagedFileError("The UMT export ends before its first table.", "Export it again.")
@@ -72,8 +72,10 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
 
 def _friction(table: Table) -> Glossary:
     """Ff is the size of the friction force. Fx or Fy has its sign too, if it is that force."""
-    forces = {f.header.lower(): np.asarray(f.values) for f in table.fields if not f.is_text}
-    axes = [name for name in ("fx", "fy") if name in forces]
+    forces = {
+        f.header.lower(): np.asarray(f.values, dtype=float) for f in table.fields if not f.is_text
+    }
+    axes: list[str] = [name for name in ("fx", "fy") if name in forces]
     if "ff" in forces:
         slack = 0.05 * np.nansum(np.abs(forces["ff"]))
         gaps = {name: np.nansum(np.abs(np.abs(forces[name]) - forces["ff"])) for name in axes}

@@ -69,5 +69,5 @@ def _has_steps(table: Table) -> bool:
         if field.header.lower() == "this step" and isinstance(field.values, np.ndarray):
             changes = np.flatnonzero(field.values[1:] != field.values[:-1]) + 1
             lengths = np.diff(changes, prepend=0, append=len(field.values))
-            return np.count_nonzero(lengths >= _FEWEST_ROWS_OF_A_STEP) > 1
+            return bool(np.count_nonzero(lengths >= _FEWEST_ROWS_OF_A_STEP) > 1)
     return False

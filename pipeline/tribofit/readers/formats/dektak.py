@@ -24,7 +24,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Measurement:
-    _, *tables = source.cut(r"lateral\b")
+    _, *tables = source.cut(r"(?:[^\n]{0,40}[\t,;\"])?lateral\b")
     if not tables:
         raise DamagedFileError("The Dektak export ends before its scan data.", "Export it again.")
     return interpret(read_table(tables[-1], options), options, "dektak", _GLOSSARY)

@@ -21,15 +21,11 @@ Settings = dict[str, list[str]]  # by key, a value under each column
 
 
 def recognises(source: Source) -> bool:
-    return "labview measurement" in source.head[:200]
+    return "labview measurement" in source.head[:200] or "***end_of_header***" in source.head
 
 
 def read(source: Source, options: ReadOptions) -> Measurement:
-    first, *rest = source.cut(r"channels\b")
-    stated = re.search(r"decimal_separator[\t,;]([.,])", first.head)
-    # A spreadsheet that saves the file again changes the numbers but not this line.
-    decimal = source.decimal or (stated[1] if stated and source.separator == "\t" else None)
-    parts = [replace(part, decimal=decimal) for part in rest]
+    _, *parts = source.cut(r"channels\b")
     segments = [segment for part in parts if (segment := _read_segment(part, options))]
     if not segments:
         raise DamagedFileError("The LabVIEW file ends before its first row.", "Export it again.")
@@ -43,11 +39,14 @@ def _read_segment(part: Source, options: ReadOptions) -> tuple[Measurement, floa
     header = next((line for line in lines if "x_value" in line.text.lower()), None)
     if header is None:
         return None
+    settings = {line.cells[0].lower(): line.cells for line in lines if line.number < header.number}
+    # Delta_X shows the decimal mark, also after a spreadsheet has changed it.
+    mark = re.search("[.,]", _setting(settings, "delta_x", 1))
+    rows = replace(part.since(header), decimal=part.decimal or (mark[0] if mark else None))
     try:
-        table = read_table(part.since(header), options)
+        table = read_table(rows, options)
     except NoRowsError:
         return None
-    settings = {line.cells[0].lower(): line.cells for line in lines if line.number < header.number}
     for field in table.fields:
         # The labels stand over the channels, or over their own x columns where each has one.
         unit = _setting(settings, "y_unit_label", field.number - 1)

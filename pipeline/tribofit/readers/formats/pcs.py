@@ -3,18 +3,19 @@
 import re
 from itertools import islice
 
-from tribofit.errors import UnsuitableFileError
+from tribofit.errors import DamagedFileError, UnsuitableFileError
 from tribofit.measurement import Measurement
+from tribofit.readers.headers import read_header
 from tribofit.readers.interpret import interpret
 from tribofit.readers.layout import NoRowsError
 from tribofit.readers.matching import Glossary
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import add_conditions, settings_in
-from tribofit.readers.source import Source
+from tribofit.readers.source import Line, Source
 from tribofit.readers.steps import join, set_column
 from tribofit.readers.table import Table, read_table
 
-_STEP = r"step \d+[^\n]{0,200}? started at"
+_STEP = r"step\W{1,2}\d+[^\n]{0,200}?started\W{1,2}at"
 _GLOSSARY: Glossary = {
     "step time": ("time", "s"),
     "traction coeff": ("friction_coefficient", None),
@@ -60,8 +61,11 @@ def read(source: Source, options: ReadOptions) -> Measurement:
 
 def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
     lines = list(islice(section.lines(), 12))
-    header = next((line for line in lines[1:] if line.text.count("(") > 2), None)
+    header = next((line for line in lines[1:] if _is_header(line)), None)
     if header is None:
+        if sum(line.text[:1].isdigit() for line in lines) > 2:
+            reason = "The step has rows, but no header above them."
+            raise DamagedFileError(reason, "Export the test again.", line=lines[0].number)
         return None  # the step only moves the rig or takes a picture
     try:
         table = read_table(section.since(header), options)
@@ -76,6 +80,11 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
     settings = [(re.sub(r"(?i) used for this step", "", k), v) for k, v in settings_in(above)]
     add_conditions(step, settings, table.decimal)
     return step
+
+
+def _is_header(line: Line) -> bool:
+    names = [cell for cell in line.cells if cell]
+    return len(names) > 2 and sum(bool(read_header(name).unit) for name in names) > 1
 
 
 def _drop_plotted_columns(table: Table) -> None:
