@@ -42,6 +42,7 @@ class Measurement:
     conditions: Conditions = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     unresolved: dict[str, str] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)  # those notes that put results in doubt
 
     def has(self, channel: str) -> bool:
         return channel in self.columns or isinstance(self.conditions.get(channel), float)
