@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from tribofit.results import Quantity
+
 Floats = NDArray[np.float64]
 
 _FEWEST_CORRELATED = 16  # fewer readings cannot show their correlation, and count as independent
@@ -36,6 +38,13 @@ class Estimate(NamedTuple):
 def half_width(stderr: float, dof: float) -> float:
     """Half the 95 % interval of Student's t."""
     return stderr * float(special.stdtrit(dof, 0.975))
+
+
+def with_interval(estimate: Estimate, unit: str | None) -> Quantity:
+    """The estimate with its 95 % interval, where that is known."""
+    value, stderr, dof = estimate
+    half = half_width(stderr, dof)
+    return Quantity(value=value, stderr=stderr, low=value - half, high=value + half, unit=unit)
 
 
 def mean_with_error(values: ArrayLike) -> Estimate:

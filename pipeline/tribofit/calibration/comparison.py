@@ -1,0 +1,175 @@
+"""Groups ranked on wear and friction, with a test of each difference."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tribofit.calibration.spec import FitSpec
+from tribofit.fitting.correlated import Estimate, with_interval
+from tribofit.laws import LAWS
+from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
+
+_RISK = 0.05  # of any false finding among all the pairs of one ranking
+
+
+class _Criterion(NamedTuple):
+    higher_is_better: bool
+    survived: str | None = None  # the result that bounds it for a specimen that never failed
+
+
+_CRITERIA = {
+    "steady_friction": _Criterion(False),
+    "latent_period": _Criterion(False),
+    "wear_per_period": _Criterion(False),
+    "oscillation_period": _Criterion(True),
+    "transition_temperature_1": _Criterion(True),
+    "critical_load": _Criterion(True),
+    "seizure_load": _Criterion(True, survived="highest_load"),
+    "scuffing_time": _Criterion(True, survived="sliding_time"),
+}
+
+
+class _Entry(NamedTuple):
+    contender: Contender
+    estimate: Estimate  # on the scale of the test; its error counts specimens
+    at_least: bool = False  # some specimens survived, so the true value is higher
+
+
+def compare(
+    spec: FitSpec, fits: Sequence[Fit], specimens: Sequence[Sequence[Specimen]]
+) -> list[Comparison]:
+    """A ranking of the groups for each quantity that two or more of them have."""
+    if not spec.by or len(fits) < 2:
+        return []
+    groups = [fit.group for fit in fits]
+    comparisons = []
+    for name in sorted({_coefficient(fit) for fit in fits} - {""}):
+        entries = [_wear_entry(fit, name) for fit in fits]
+        comparisons.append(_rank(name, groups, entries, higher_is_better=False))
+    for name, criterion in _CRITERIA.items():
+        if any(name in specimen.results for members in specimens for specimen in members):
+            entries = [
+                _result_entry(group, members, name, criterion.survived)
+                for group, members in zip(groups, specimens, strict=True)
+            ]
+            comparisons.append(_rank(name, groups, entries, criterion.higher_is_better))
+    return [comparison for comparison in comparisons if len(comparison.ranking) > 1]
+
+
+def _coefficient(fit: Fit) -> str:
+    law = LAWS.get(fit.model)
+    return (law.scale or "") if law and law.topic == "wear" else ""
+
+
+def _wear_entry(fit: Fit, name: str) -> _Entry | None:
+    quantity = fit.parameters.get(name)
+    if fit.verdict == "failed" or quantity is None or not quantity.value:
+        return None
+    stderr, dof = math.nan, 0.0
+    if (known := fit.uncertainty) and known.scatter_of == name and name in known.names:
+        place = known.names.index(name)
+        stderr, dof = math.sqrt(known.covariance[place][place]), known.dof
+    else:  # the interval of one specimen says nothing about its material
+        quantity = Quantity(value=quantity.value, unit=quantity.unit)
+    contender = Contender(group=fit.group, value=quantity, specimens=len(fit.specimens))
+    return _Entry(contender, Estimate(math.log(quantity.value or 1.0), stderr, dof))
+
+
+def _result_entry(
+    group: Conditions, specimens: Sequence[Specimen], name: str, survived: str | None
+) -> _Entry | None:
+    found = [specimen.results[name] for specimen in specimens if name in specimen.results]
+    bounds = [
+        specimen.results[survived]
+        for specimen in specimens
+        if survived in specimen.results and name not in specimen.results
+    ]
+    values = np.array([one.value for one in found + bounds if one.value is not None])
+    if not len(values):
+        return None
+    stderr = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+    estimate = Estimate(float(values.mean()), float(stderr), len(values) - 1)
+    quantity = with_interval(estimate, (found + bounds)[0].unit)
+    if bounds:
+        quantity.high = None
+    contender = Contender(group=group, value=quantity, specimens=len(values))
+    return _Entry(contender, estimate, at_least=bool(bounds))
+
+
+def _rank(
+    name: str, groups: list[Conditions], found: list[_Entry | None], higher_is_better: bool
+) -> Comparison:
+    entries = sorted(
+        (entry for entry in found if entry),
+        key=lambda entry: entry.estimate.value,
+        reverse=higher_is_better,
+    )
+    pairs = list(combinations(range(len(entries)), 2))
+    p_values = _holm([_p_value(entries[first], entries[second]) for first, second in pairs])
+    differences = [
+        Difference(
+            first=first, second=second, p_value=p, significant=None if math.isnan(p) else p < _RISK
+        )
+        for (first, second), p in zip(pairs, p_values, strict=True)
+    ]
+    absent = [group for group, entry in zip(groups, found, strict=True) if entry is None]
+    return Comparison(
+        quantity=name,
+        ranking=[entry.contender for entry in entries],
+        differences=differences,
+        notes=_notes(entries, differences, absent),
+    )
+
+
+def _p_value(better: _Entry, worse: _Entry) -> float:
+    """Welch's test, which does not take the groups to scatter alike; NaN if there is none."""
+    one, other = better.estimate, worse.estimate
+    variance = one.stderr**2 + other.stderr**2
+    if worse.at_least or not variance > 0:
+        return math.nan
+    dof = variance**2 / (one.stderr**4 / one.dof + other.stderr**4 / other.dof)
+    return 2 * float(special.stdtr(dof, -abs(one.value - other.value) / math.sqrt(variance)))
+
+
+def _holm(p_values: list[float]) -> list[float]:
+    """Adjusted for the number of tests that could be made."""
+    adjusted = np.array(p_values)
+    order = np.argsort(adjusted)[: np.isfinite(adjusted).sum()]
+    steps = adjusted[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1.0)
+    return adjusted.tolist()
+
+
+def _notes(
+    entries: list[_Entry], differences: list[Difference], absent: list[Conditions]
+) -> list[str]:
+    def names(groups: list[Conditions]) -> str:
+        return "; ".join(_name(group) for group in groups)
+
+    groups = [entry.contender.group for entry in entries]
+    notes = []
+    rivals = [difference for difference in differences if difference.first == 0]
+    if beaten := [groups[rival.second] for rival in rivals if rival.significant]:
+        notes.append(f"{_name(groups[0])} is significantly better than {names(beaten)}.")
+    if close := [groups[rival.second] for rival in rivals if rival.significant is False]:
+        notes.append(f"These tests cannot tell {_name(groups[0])} from {names(close)}.")
+    if lone := [entry.contender.group for entry in entries if not entry.estimate.dof]:
+        notes.append(f"No difference can be tested for {names(lone)}: that takes repeat tests.")
+    if bounded := [entry.contender.group for entry in entries if entry.at_least]:
+        notes.append(
+            f"The value for {names(bounded)} is a lower bound: specimens that did not fail "
+            "count with the most that they were put through."
+        )
+    if absent:
+        notes.append(f"Not ranked, for lack of this value: {names(absent)}.")
+    return notes
+
+
+def _name(group: Conditions) -> str:
+    return ", ".join(
+        value if isinstance(value, str) else f"{key} {value:g}" for key, value in group.items()
+    )

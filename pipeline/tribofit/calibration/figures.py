@@ -1,0 +1,142 @@
+"""A group's charts, which keep three things apart: confidence, prediction and scatter."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from tribofit.calibration.pooling import Coefficients, Regression
+from tribofit.channels import CHANNELS
+from tribofit.charts import Axis, Chart, Series, envelope
+from tribofit.fitting import predict
+from tribofit.fitting.correlated import half_width
+from tribofit.laws import Law
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Quantity
+
+_MOST_POINTS = 400
+_MOST_NAMES = 30
+_NORMAL_95 = float(special.ndtri(0.975))
+_BANDS_CAPTION = (
+    "Confidence bounds the median specimen and narrows with more tests. Scatter holds 95 % of "
+    "specimens and does not narrow. Prediction, for the next specimen, allows for both."
+)
+
+
+def specimens_chart(fit: Fit, name: str, measured: Coefficients, names: Sequence[str]) -> Chart:
+    """Each specimen's coefficient beside the group's."""
+    pooled, known = fit.parameters[name], fit.uncertainty
+    assert known is not None
+    place = known.names.index(name)
+    ends = np.array([-0.5, len(names) - 0.5])
+    variance = np.full(2, known.covariance[place][place])
+    return Chart(
+        key="specimens",
+        title=f"{name} of each specimen",
+        x=Axis(label="Specimen", unit="1"),
+        y=Axis(label=name, unit=pooled.unit, log=True),
+        series=[
+            *_bands(fit, ends, np.full(2, pooled.value), variance),
+            *_points(np.arange(len(names), dtype=float), measured, np.ones(len(names))),
+        ],
+        categories=list(names) if len(names) <= _MOST_NAMES else [],
+        caption=_BANDS_CAPTION,
+    )
+
+
+def factor_charts(law: Law, regression: Regression) -> list[Chart]:
+    """The wear rate against each condition that varies, with the others at their middle."""
+    fit, inputs = regression.fit, regression.inputs
+    middle = {name: np.median(values) for name, values in inputs.items()}
+    charts = []
+    for name, values in inputs.items():
+        if np.ptp(values) <= 0.02 * values.mean():
+            continue
+        grid = np.geomspace(values.min(), values.max(), 60)
+        along = middle | {name: grid}
+        to_rate = inputs["pressure"] * predict(fit, middle | {name: values}) / predict(fit, inputs)
+        by_load = name != "pressure" and not any(p.factor for p in law.parameters)
+        per = middle["pressure"] if by_load else 1.0
+        charts.append(
+            Chart(
+                key=f"wear_by_{name}",
+                title=f"Wear against {name}",
+                x=Axis(
+                    label=name.capitalize(), unit=CHANNELS[name].unit, log=name != "temperature"
+                ),
+                y=Axis(label="k_w", unit="1/Pa", log=True)
+                if by_load
+                else Axis(label="Wear rate", unit="m/m", log=True),
+                series=[
+                    *_bands(fit, grid, predict(fit, along) / per, _log_variance(fit, along)),
+                    *_points(values, regression.measured, to_rate / per),
+                ],
+                caption=f"Points are adjusted to the middle of other conditions. {_BANDS_CAPTION}",
+            )
+        )
+    return charts
+
+
+def _log_variance(fit: Fit, x: dict[str, Floats]) -> Floats | None:
+    """The variance of the logarithm of the fitted law, by the delta method."""
+    if (known := fit.uncertainty) is None:
+        return None
+    step, slopes = 1e-6, []
+    for name in known.names:
+        value = fit.parameters[name].value or 0.0
+        moved = value * np.exp(step) if name in known.logarithmic else value + step
+        nearby = fit.model_copy(
+            update={"parameters": fit.parameters | {name: Quantity(value=moved)}}
+        )
+        slopes.append(np.log(predict(nearby, x) / predict(fit, x)) / step)
+    return np.maximum(np.sum(slopes * (np.array(known.covariance) @ slopes), axis=0), 0)
+
+
+def _bands(fit: Fit, x: Floats, centre: Floats, variance: Floats | None) -> list[Series]:
+    def band(
+        label: str, style: Literal["prediction", "scatter", "confidence"], half: Floats
+    ) -> Series:
+        factor = np.exp(np.minimum(half, 20))
+        return Series(label=label, style=style, x=x, low=centre / factor, high=centre * factor)
+
+    series = []
+    if variance is not None and fit.uncertainty is not None:
+        student = half_width(1.0, fit.uncertainty.dof)
+        if (scatter := fit.parameters["scatter"].value) is not None:
+            anew = student * np.sqrt(variance + scatter**2)
+            series.append(band("95 % prediction of one specimen", "prediction", anew))
+            series.append(band("Scatter of specimens", "scatter", np.array(_NORMAL_95 * scatter)))
+        series.append(band("95 % confidence in the median", "confidence", student * variance**0.5))
+    return [*series, Series(label="Median specimen", style="curve", x=x, y=centre)]
+
+
+def _points(x: Floats, measured: Coefficients, factors: Floats) -> list[Series]:
+    values, reach = measured.values * factors, measured.reach * factors
+    clear = np.flatnonzero(~measured.quiet)
+    clear = clear[envelope(values[clear], _MOST_POINTS)]
+    series = [Series(label="Specimens", style="points", x=x[clear], y=values[clear])]
+    if np.isfinite(reach[clear]).all():
+        series[0].low, series[0].high = (values - reach)[clear], (values + reach)[clear]
+    bounds = np.maximum(values, 0) + reach
+    if len(quiet := np.flatnonzero(measured.quiet & (bounds > 0))[:_MOST_POINTS]):
+        label = "Within the noise: upper bound"
+        series.append(Series(label=label, style="outliers", x=x[quiet], y=bounds[quiet]))
+    return series
+
+
+def add_scatter_band(fit: Fit) -> None:
+    """Adds to the chart of a joint fit how far the specimens' own curves lie apart."""
+    own = [one for one in fit.specimens if one.model == fit.model and one.uncertainty]
+    series = fit.charts[0].series if fit.charts and len(fit.x) == 1 else []
+    curve = next((line for line in series if line.style == "curve"), None)
+    if curve is None or curve.y is None or len(own) < max(3, len(fit.specimens) / 2):
+        return
+    curves = np.array([predict(one, curve.x) for one in own[:_MOST_POINTS]])
+    with np.errstate(all="ignore"):
+        half = _NORMAL_95 * curves.std(axis=0, ddof=1)
+    half[~np.isfinite(half)] = np.nan
+    low, high = curve.y - half, curve.y + half
+    series.insert(
+        0, Series(label="Scatter of specimens", style="scatter", x=curve.x, low=low, high=high)
+    )

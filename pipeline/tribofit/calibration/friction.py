@@ -1,0 +1,197 @@
+"""The columns and rows that a friction law takes from a test."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tribofit import reduction
+from tribofit.calibration.columns import (
+    assign,
+    converts,
+    cumulative,
+    in_si,
+    locate,
+    unit_of,
+    with_table,
+)
+from tribofit.calibration.samples import Sample, fit_samples, is_log, weights_of
+from tribofit.calibration.spec import FitSpec
+from tribofit.channels import CHANNELS
+from tribofit.errors import UnsuitableFileError
+from tribofit.fitting.correlated import mean_with_error, with_interval
+from tribofit.laws import Law, get_law
+from tribofit.laws.law import Floats
+from tribofit.laws.motion import speed_and_acceleration
+from tribofit.measurement import Measurement
+from tribofit.results import Fit, Quantity, Specimen, Statistics, Uncertainty
+
+_OUTPUTS = ("friction_coefficient", "friction_force", "friction_torque")
+_SIGNED_OUTPUTS = ("friction_force", "drive_force", "friction_torque")
+_REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
+_ONE_SPEED = 0.1  # a speed that varies by less than this share was held constant
+
+
+def friction_sample(
+    spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement
+) -> tuple[Sample, bool]:
+    """The rows for all of `laws`, and whether they are one steady state of a constant test."""
+    inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
+    dynamic = any(law.dynamic for law in laws)
+    output = locate(rows, spec.y) if spec.y else _output(laws, rows)
+    if dynamic and output == "friction_coefficient":
+        raise UnsuitableFileError(
+            "The law follows friction through reversals, and a coefficient has no sign.",
+            "Name a column of force or torque with `y`.",
+        )
+    sources = {name: name for name in inputs} | assign(spec.x, inputs, rows)
+    by_shaft = not rows.has("speed") or "rotational_speed" in [locate(rows, x) for x in spec.x]
+    if sources == {"speed": "speed"} and output == "friction_torque" and by_shaft:
+        sources = (
+            {"rotational_speed": "rotational_speed"} if rows.has("rotational_speed") else sources
+        )
+    if not rows.has(sources.get("speed", "")) and all(law.name == "coulomb" for law in laws):
+        sources = {name: key for name, key in sources.items() if key != "speed"}
+
+    used, steady = rows, False
+    if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
+        used, steady = _rows_of_interest(specimen, rows, list(sources.values()), output)
+    notes: list[str] = []
+    x = {name: _input(used, name, key, notes) for name, key in sources.items()}
+    if "speed" in inputs and not x.keys() & {"speed", "rotational_speed"}:
+        x["speed"] = np.ones(len(used.table))  # Coulomb's law asks only whether it slides
+    y_name, y, unit = _measured(used, output)
+    if not dynamic and (speed := next((name for name in x if "speed" in name), None)):
+        x[speed], y = _in_one_sense(x[speed], y, notes)
+    finite = np.isfinite([*x.values(), y]).all(axis=0)
+    if not finite.any():
+        raise UnsuitableFileError(f"No row has both {y_name} and {', '.join(x)} while sliding.")
+    named = {
+        name: x[at] for name in spec.x for at, key in sources.items() if key == locate(rows, name)
+    }
+    sample = Sample(
+        x=x | named,
+        y=y,
+        y_name=y_name,
+        units={name: CHANNELS[name].unit for name in x} | {y_name: unit},
+        weights=weights_of(spec, rows, used),
+        ordered=is_log(used),
+        notes=notes,
+    )
+    return sample, steady
+
+
+def _output(laws: Sequence[Law], rows: Measurement) -> str:
+    signed = [law.output for law in laws if law.dynamic]
+    if not signed:
+        found = next((channel for channel in _OUTPUTS if rows.has(channel)), None)
+        if found is None:
+            rows.channel("friction_coefficient")  # raises, with the remedy
+        return found or _OUTPUTS[0]
+    measured = [key for key, column in rows.columns.items() if not column.derived]
+    if found := next((key for key in [*signed, *_SIGNED_OUTPUTS] if key in measured), None):
+        return found
+    forces = [key for key in measured if key not in CHANNELS and converts(unit_of(rows, key), "N")]
+    if len(forces) != 1:
+        raise UnsuitableFileError(
+            "The law needs a logged force or torque with its sign.", "Name its column with `y`."
+        )
+    return forces[0]
+
+
+def _rows_of_interest(
+    specimen: Specimen, rows: Measurement, inputs: list[str], output: str
+) -> tuple[Measurement, bool]:
+    """Steady points of steps, the steady window, the sliding part, or the rows as they are."""
+    for channel in (*inputs, output):
+        rows.channel(channel)  # raises, with the remedy, if it is missing
+    kind = specimen.findings.get("test")
+    within_stroke = output != "friction_coefficient" and any(
+        _reverses(rows.channel(channel)) for channel in inputs
+    )
+    if kind == "readings" or within_stroke or not is_log(rows):
+        return rows, False
+    points = specimen.points
+    varying = [channel for channel in (*inputs, output) if channel in rows.columns]
+    if kind == "stepped" and "time" not in inputs and all(c in points for c in varying):
+        return with_table(
+            rows, pd.DataFrame(points, index=-1 - np.arange(len(points[output])))
+        ), False
+    trace = reduction.trace(specimen, rows, "rising")
+    if any(channel not in trace for channel in varying):
+        return rows, False
+    sliding = with_table(rows, trace)
+    steady = trace["steady_friction"].to_numpy()
+    if not steady.any() or not all(_is_held(c, sliding.channel(c)) for c in inputs):
+        return sliding, False
+    return with_table(rows, trace[steady]), True
+
+
+def _is_held(channel: str, values: Floats) -> bool:
+    low, middle, high = np.nanquantile(np.abs(values), [0.02, 0.5, 0.98])
+    return bool(high - low <= (10.0 if channel == "temperature" else _ONE_SPEED * middle))
+
+
+def _input(rows: Measurement, channel: str, key: str, notes: list[str]) -> Floats:
+    if key in CHANNELS and key != channel:
+        notes.append(f"The law's {channel} is the test's {key}.")
+    if key == "speed" and not rows.has(key) and rows.has("position") and rows.has("time"):
+        return speed_and_acceleration(rows.channel("time"), rows.channel("position"))[0]
+    if key == "position" and not rows.has(key) and rows.has("speed") and rows.has("time"):
+        return cumulative(rows.channel("speed"), rows.channel("time"))
+    return in_si(rows, key, CHANNELS[channel].unit or "1", notes)
+
+
+def _measured(rows: Measurement, key: str) -> tuple[str, Floats, str | None]:
+    """The name, values and unit of what is fitted: SI, where it is a force or a torque."""
+    if key in CHANNELS:
+        return key, rows.channel(key), CHANNELS[key].unit
+    name = rows.columns[key].source
+    values, unit = rows.as_written(name)
+    for target in ("1", "N", "N*m"):
+        if converts(unit, target):
+            return name, in_si(rows, key, target, []), target
+    return name, values, unit
+
+
+def _reverses(values: Floats) -> bool:
+    clear = 0.02 * np.nanmax(np.abs(values), initial=0.0)
+    return min(np.mean(values > clear), np.mean(values < -clear)) > _REVERSING_SHARE
+
+
+def _in_one_sense(speed: Floats, friction: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+    """Friction with the sign of the speed, whichever way the rig counts either."""
+    if not (_reverses(speed) and _reverses(friction)):
+        return np.abs(speed), np.abs(friction)
+    if np.nansum(np.sign(speed) * friction) < 0:
+        notes.append("Friction is logged against the motion, so its sign was turned.")
+        return speed, -friction
+    return speed, friction
+
+
+def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
+    """All that a constant test can give: its level of friction, and that as one point."""
+    known = np.isfinite(sample.y)
+    x = {name: [np.nanmean(values)] for name, values in sample.x.items()}
+    if spec.loss == "linear" and sample.weights is None:
+        fit = _mean_level(sample.y[known], sample.y_name, sample.units[sample.y_name])
+    else:
+        sliding = sample.model_copy(update={"x": {"speed": np.ones(len(known))}})
+        fit = fit_samples(spec, get_law("coulomb"), [sliding])
+        fit.charts, fit.tested = [], {}
+    level = fit.parameters.get("f_c", Quantity()).value
+    point = {"x": x, "y": [np.nan if level is None else level], "weights": None, "ordered": False}
+    return fit, Sample.model_validate(dict(sample) | point)
+
+
+def _mean_level(values: Floats, name: str, unit: str | None) -> Fit:
+    level = mean_with_error(values)
+    uncertainty = Uncertainty(names=["f_c"], covariance=[[level.stderr**2]], dof=level.dof)
+    return Fit(
+        model="coulomb",
+        parameters={"f_c": with_interval(level, unit)},
+        statistics=Statistics(n=len(values), rss=len(values) * values.var(), free_parameters=1),
+        uncertainty=uncertainty if level.dof else None,
+        x=["speed"],
+        y=name,
+    )

@@ -1,0 +1,240 @@
+"""The fit of a group of specimens, and the choice between rival laws."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tribofit.calibration.figures import add_scatter_band
+from tribofit.calibration.grouping import shared_conditions
+from tribofit.calibration.lives import pool_lives
+from tribofit.calibration.pooling import mean_of_fits, regress
+from tribofit.calibration.samples import Sample, fit_samples, in_common_units
+from tribofit.calibration.spec import FitSpec, is_steady_wear
+from tribofit.calibration.specimen import (
+    SpecimenFit,
+    add_dimensionless,
+    add_note,
+    is_quiet,
+    sample_of,
+)
+from tribofit.calibration.wear_group import pool_coefficient, pool_rates
+from tribofit.fitting import rank
+from tribofit.fitting.ranking import penalty
+from tribofit.fitting.verdict import listed
+from tribofit.laws import LAWS, Law
+from tribofit.measurement import Measurement
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
+
+_TELLING_SHARE = 0.2  # a doubt about fewer of the specimens is noted, but is no caution
+ONE_SPECIMEN = (
+    "One specimen has no known scatter: the interval holds for this specimen alone, and others "
+    "may differ by far more. Repeat the test."
+)
+
+
+@dataclass
+class Group:
+    spec: FitSpec
+    specimens: Sequence[Specimen]
+    fits: Sequence[SpecimenFit]
+    load_rows: Callable[[int], Measurement]
+    direction: Direction
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each specimen's name, numbered where two are the same."""
+        names = [one.name or one.label for one in self.specimens]
+        if len(set(names)) < len(names):
+            return [f"{name} {number}".strip() for number, name in enumerate(names, 1)]
+        return names
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        samples = [
+            fit.sample or sample_of(self.spec, specimen, self.load_rows(place), self.direction)
+            for place, (specimen, fit) in enumerate(zip(self.specimens, self.fits, strict=True))
+        ]
+        return in_common_units(samples, self.names)
+
+    def best(self) -> Fit:
+        """The best of the models, with the specimens' own fits nested inside."""
+        with np.errstate(all="ignore"):
+            if self.spec.of_lives:
+                best = rank([pool_lives(model, self.samples) for model in self.spec.models])
+            else:
+                best = self._best_law()
+        best.conditions = shared_conditions(self.specimens)
+        add_dimensionless(best, best.conditions.get("hardness"))
+        return best
+
+    def _best_law(self) -> Fit:
+        laws = self.spec.laws()
+        fits = [self._fit(law) for law in laws]
+        if len(fits) == 1:
+            return fits[0]
+        entries = [
+            fit.model_copy(update={"statistics": score, "y": ""})
+            for fit, score in zip(fits, self._scores(laws, fits), strict=True)
+        ]
+        winner = rank(entries)
+        own = next(fit for fit in fits if fit.model == winner.model)
+        return winner.model_copy(update={"statistics": own.statistics, "y": own.y})
+
+    def _scores(self, laws: Sequence[Law], fits: Sequence[Fit]) -> list[Statistics]:
+        """Statistics of every law on the same data, which their own need not be."""
+        if all(is_steady_wear(law) for law in laws):
+            rates = [one.rates for one in self.fits if one.rates]
+            if sum(len(sample.y) for sample in rates) > 1:
+                return [regress(w, self.spec.options_for(w), rates).fit.statistics for w in laws]
+        elif any(self._by_specimen(law) or is_steady_wear(law) for law in laws):
+            scores = [
+                [one.scores.get(law.name, one.fits[law.name].statistics) for law in laws]
+                for one in self.fits
+            ]
+            scores = [row for row in scores if all(s.aicc is not None for s in row)] or scores
+            return [_summed(column) for column in zip(*scores, strict=True)]
+        return [fit.statistics for fit in fits]
+
+    def _by_specimen(self, law: Law) -> bool:
+        """Whether the law describes the course of one test, so that each has its own parameters."""
+        of_one_test = law.dynamic or law.name in ("running_in", "settling")
+        return of_one_test and self.spec.options_for(law).shared is None
+
+    def _fit(self, law: Law) -> Fit:
+        own = [
+            one.fits[law.name].model_copy(update={"name": name})
+            for one, name in zip(self.fits, self.names, strict=True)
+        ]
+        if is_steady_wear(law) or self._by_specimen(law):
+            fit = self._from_own_fits(law, own)
+        elif len(own) > 1:
+            fit = self._joint(law, own)
+        else:
+            fit = self._alone(law, own[0])
+        fit.name, fit.specimens, fit.readings = "", own, {}
+        fit.tested = _joined([fit.tested, *(one.tested for one in own)])
+        if len(own) > 1:
+            add_scatter_band(fit)
+        return fit
+
+    def _alone(self, law: Law, own: Fit) -> Fit:
+        if self.fits[0].steady and law.name != "coulomb":
+            note = (
+                f"Too few levels of {listed(law.inputs)} for {law.name}: this test holds one. Fit "
+                "coulomb, or add tests at other levels."
+            )
+            return Fit(model=law.name, verdict="failed", notes=[note], y=own.y)
+        return own.model_copy(deep=True)
+
+    def _joint(self, law: Law, own: Sequence[Fit]) -> Fit:
+        fit = fit_samples(self.spec, law, self.samples, self.names)
+        if law.topic == "wear" and fit.verdict != "failed":
+            _scatter_from_shared(fit, law, own)
+        self._pass_on_cautions(
+            fit, [o for o, one in zip(own, self.fits, strict=True) if one.steady]
+        )
+        return fit
+
+    def _from_own_fits(self, law: Law, own: Sequence[Fit]) -> Fit:
+        # A wear coefficient at its bound of zero is a quiet specimen, which must still count.
+        usable = [
+            place
+            for place, fit in enumerate(own)
+            if fit.parameters and all(q.value is not None for q in fit.parameters.values())
+            if fit.verdict != "failed" or law.topic == "wear"
+        ]
+        if not usable:
+            notes = list(dict.fromkeys(note for fit in own for note in fit.notes[:1]))
+            return Fit(model=law.name, verdict="failed", notes=notes[:3])
+        fits = [own[place] for place in usable]
+        if is_steady_wear(law) and len(law.parameters) > 1:
+            rates = [sample for place in usable if (sample := self.fits[place].rates)]
+            fit = pool_rates(law, self.spec.options_for(law), fits, rates)
+        elif law.topic == "wear":
+            fit = pool_coefficient(law, fits)
+        elif len(fits) > 1:
+            fit = mean_of_fits(law, fits)
+            fit.statistics = _summed([one.statistics for one in fits])
+        else:
+            fit = fits[0].model_copy(deep=True)
+        if len(own) > 1:
+            self._pass_on_cautions(fit, [one for one in fits if not is_quiet(one)])
+        if failed := [own[place].name for place in sorted(set(range(len(own))) - set(usable))]:
+            add_note(fit, "caution", f"Left out, as their own fits failed: {listed(failed)}.")
+        return fit
+
+    def _pass_on_cautions(self, fit: Fit, own: Sequence[Fit]) -> None:
+        reasons: dict[str, list[str]] = {}
+        for one in own:
+            if one.verdict == "caution" and one.notes:
+                reasons.setdefault(one.notes[0], []).append(one.name)
+        for reason, names in sorted(reasons.items(), key=lambda item: -len(item[1]))[:3]:
+            count = f"{len(names)} of {len(self.fits)} specimens ({listed(names, 4)})"
+            grave = len(names) >= _TELLING_SHARE * len(self.fits)
+            add_note(fit, "caution" if grave else "ok", f"In {count}: {reason}")
+
+
+def fit_group(
+    spec: FitSpec,
+    specimens: Sequence[Specimen],
+    fits: Sequence[SpecimenFit],
+    load_rows: Callable[[int], Measurement],
+    direction: Direction,
+) -> Fit:
+    """One fit for the group. `load_rows` gives a specimen's rows by its place, where needed."""
+    fit = Group(spec, specimens, fits, load_rows, direction).best()
+    if lacks_scatter(fit):
+        add_note(fit, "caution" if "scatter" in fit.parameters else "ok", ONE_SPECIMEN)
+    return fit
+
+
+def lacks_scatter(fit: Fit) -> bool:
+    """Whether a physical law rests on one specimen."""
+    physical = fit.model in LAWS and LAWS[fit.model].topic != "curve"
+    return physical and fit.verdict != "failed" and len(fit.specimens) == 1
+
+
+def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
+    """Where each test kept its own wear coefficient, pools those as any others."""
+    scale = str(law.scale)
+    fit.parameters["scatter"] = Quantity(unit="1")
+    if f"{scale}[{own[0].name}]" not in fit.derived:
+        add_note(fit, "caution", f"{scale} is shared, so its scatter between specimens is unknown.")
+        return
+    alone = replace(law, parameters=tuple(p for p in law.parameters if p.name == scale))
+    each = [
+        one.model_copy(update={"parameters": {scale: fit.derived[f"{scale}[{one.name}]"]}})
+        for one in own
+    ]
+    pooled = pool_coefficient(alone, each)
+    fit.parameters |= pooled.parameters
+    fit.uncertainty, fit.charts = pooled.uncertainty, fit.charts + pooled.charts
+    for note in pooled.notes:
+        add_note(fit, pooled.verdict, note)
+
+
+def _summed(parts: Sequence[Statistics]) -> Statistics:
+    """Of separate fits taken as one, each with its own noise."""
+    if len(parts) == 1:
+        return parts[0]
+    count, free = sum(p.n for p in parts), sum(p.free_parameters or 0 for p in parts)
+    deviances = [p.aicc - penalty(p.n, p.free_parameters or 0) for p in parts if p.aicc is not None]
+    return Statistics(
+        n=count,
+        rss=sum(p.rss or 0.0 for p in parts),
+        aicc=sum(deviances) + penalty(count, free) if len(deviances) == len(parts) else None,
+        free_parameters=free,
+        effective_n=sum(p.effective_n or p.n for p in parts),
+    )
+
+
+def _joined(tested: Sequence[dict[str, Span]]) -> dict[str, Span]:
+    ends: dict[str, list[float]] = {}
+    units = {}
+    for spans in tested:
+        for name, span in spans.items():
+            if units.setdefault(name, span.unit) == span.unit:
+                ends.setdefault(name, []).extend(e for e in (span.low, span.high) if e is not None)
+    return {n: Span(low=min(e), high=max(e), unit=units[n]) for n, e in ends.items() if e}

@@ -1,0 +1,204 @@
+"""A group's law from its specimens' own fits. The specimen is the unit of replication."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from tribofit.calibration.censoring import Completed, complete
+from tribofit.calibration.samples import Sample
+from tribofit.calibration.specimen import coefficient_of, is_quiet
+from tribofit.fitting import FitOptions, fit_arrays
+from tribofit.fitting.correlated import Estimate, half_width, with_interval
+from tribofit.fitting.options import constraints_of
+from tribofit.laws import Law
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Quantity, Statistics, Uncertainty
+
+_NORMAL_95 = float(special.ndtri(0.975))
+
+
+class Coefficients(NamedTuple):
+    """Measured wear coefficients. `reach` is half the 95 % interval of each, or NaN."""
+
+    values: Floats
+    reach: Floats
+    quiet: NDArray[np.bool_]
+
+    def completed(self, law: Callable[[Floats], Floats], parameters: int) -> Completed:
+        """The logarithms, with the quiet ones censored. At least one must not be quiet."""
+        # With no known error, a reading of no wear says that there was less than in any other.
+        reach = np.where(self.reach > 0, self.reach, self.values[~self.quiet].min())
+        # Wear cannot be negative, so a clearly negative reading is all disturbance.
+        disturbed = self.values + np.nan_to_num(self.reach) < 0
+        noise = np.where(disturbed, np.fmax(-self.values, reach / _NORMAL_95), reach / _NORMAL_95)
+        return complete(np.where(disturbed, 0.0, self.values), noise, self.quiet, law, parameters)
+
+
+def coefficients_of(fits: Sequence[Fit]) -> Coefficients:
+    found = [coefficient_of(fit) for fit in fits]
+    values, highs = np.array([(q.value, q.high) for q in found], dtype=float).T
+    return Coefficients(values, highs - values, np.array([is_quiet(fit) for fit in fits]))
+
+
+def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
+    """Each parameter's mean over two or more specimens; geometric where it is positive."""
+    first, count = fits[0], len(fits)
+    pooled = Fit(model=law.name, x=first.x, y=first.y, parameters=dict(first.parameters))
+    columns, logarithmic, unknown = {}, [], np.zeros(count)
+    for parameter in law.parameters:
+        values = np.array([fit.parameters[parameter.name].value for fit in fits], dtype=float)
+        if law.topic == "wear" and parameter.name == law.scale:
+            values, unknown = coefficients_of(fits).completed(lambda y: np.full(count, y.mean()), 1)
+            logarithmic.append(parameter.name)
+        elif np.ptp(values) == 0:
+            continue  # held, not fitted
+        elif parameter.positive and values.min() > 0:
+            values = np.log(values)
+            logarithmic.append(parameter.name)
+        columns[parameter.name] = values
+    if not columns:
+        return pooled
+
+    covariance, dof = np.atleast_2d(np.cov(list(columns.values()))) / count, count - 1.0
+    if law.topic == "wear" and law.scale:
+        logs, place = columns[law.scale], list(columns).index(law.scale)
+        scatter, worth = _scatter(logs - logs.mean(), unknown, count - 1)
+        covariance[place, place], dof = scatter**2 / worth, max(worth - 1, 1.0)
+        pooled.statistics = Statistics(n=count, rss=count * logs.var(), free_parameters=1)
+    for place, (name, values) in enumerate(columns.items()):
+        mean = Estimate(values.mean(), math.sqrt(covariance[place, place]), dof)
+        unit = first.parameters[name].unit
+        pooled.parameters[name] = (_exp if name in logarithmic else with_interval)(mean, unit)
+    pooled.uncertainty = Uncertainty(
+        names=list(columns), covariance=covariance.tolist(), dof=dof, logarithmic=logarithmic
+    )
+    if law.topic == "wear":
+        _add_scatter(pooled, law, scatter, dof)
+    return pooled
+
+
+def _scatter(residuals: Floats, unknown: Floats, dof: float) -> tuple[float, float]:
+    """The deviation between specimens, and how many measured specimens the group is worth."""
+    variance = (residuals @ residuals + unknown.sum()) / dof
+    lost = np.minimum(unknown / variance, 1).sum() if unknown.any() else 0.0
+    return math.sqrt(variance), float(len(residuals) - lost)
+
+
+def _exp(logarithm: Estimate, unit: str | None) -> Quantity:
+    half = half_width(logarithm.stderr, logarithm.dof)
+    low, value, high = np.exp(logarithm.value + np.clip([-half, 0, half], -200, 200))
+    return Quantity(value=value, stderr=value * logarithm.stderr, low=low, high=high, unit=unit)
+
+
+def _add_scatter(fit: Fit, law: Law, scatter: float, dof: float) -> None:
+    low, high = scatter * np.sqrt(dof / special.chdtri(dof, [0.025, 0.975]))
+    stderr = scatter / math.sqrt(2 * dof)
+    fit.parameters["scatter"] = Quantity(value=scatter, stderr=stderr, low=low, high=high, unit="1")
+    if fit.uncertainty:
+        fit.uncertainty.scatter_of = law.scale
+
+
+class Regression(NamedTuple):
+    fit: Fit
+    inputs: dict[str, Floats]
+    measured: Coefficients
+    residuals: Floats  # of the logarithms
+
+
+def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regression:
+    """A law of the conditions, fitted to the logarithm of every specimen's steady wear rates."""
+    specimen = np.repeat(np.arange(len(rates)), [len(sample.y) for sample in rates])
+    columns = {name: np.concatenate([s.x[name] for s in rates]) for name in rates[0].x}
+    values, reach = np.concatenate([sample.y for sample in rates]), columns["noise"]
+    measured = Coefficients(values, reach, ~(values - np.nan_to_num(reach) > 0))
+    inputs = {name: columns.get(name, np.ones(len(values))) for name in law.inputs}
+    log_law, log_options = _in_logarithms(law, options)
+    log_pressure = np.log(inputs["pressure"])
+
+    def fitted(logs: Floats) -> tuple[Fit, Floats]:
+        y = logs + log_pressure
+        fit = fit_arrays(log_law, inputs, y, log_options, y_name="ln wear rate", tests=specimen)
+        if fit.verdict == "failed":
+            return fit, logs
+        best = {name: fit.parameters[name].value for name in law.names}
+        return fit, log_law.function(*inputs.values(), **best) - log_pressure
+
+    if measured.quiet.all():
+        return Regression(Fit(model=law.name, verdict="failed"), inputs, measured, values)
+    logs, unknown = measured.completed(lambda y: fitted(y)[1], len(law.parameters))
+    fit, centres = fitted(logs)
+    fit.y, fit.tested, fit.charts = law.output, {}, []
+    if fit.verdict != "failed":
+        _finish(fit, law, logs - centres, unknown, specimen)
+    return Regression(fit, inputs, measured, logs - centres)
+
+
+def _in_logarithms(law: Law, options: FitOptions) -> tuple[Law, FitOptions]:
+    """The logarithm of the law, in which its coefficient stands for the logarithm of that."""
+    scale, guess = str(law.scale), law.start
+
+    def function(*inputs: Floats, **values: Floats) -> Floats:
+        return values[scale] + np.log(law.function(*inputs, **values | {scale: 1.0}))
+
+    stated = constraints_of(law, options)
+    bounds: dict[str, Any] = dict(options.bounds)
+    if scale in bounds:
+        bounds[scale] = tuple(math.log(b) if b else -math.inf for b in stated.bounds[scale])
+    start = {name: value for name, value in options.start.items() if name != scale}
+    logarithmic = replace(
+        law,
+        function=function,
+        parameters=tuple(
+            replace(p, positive=p.positive and p.name != scale) for p in law.parameters
+        ),
+        start=guess and (lambda *columns: guess(*columns[:-1], np.exp(columns[-1]))),
+        scale=None,
+    )
+    return logarithmic, options.model_copy(
+        update={"bounds": bounds, "start": start, "shared": None}
+    )
+
+
+def _finish(fit: Fit, law: Law, residuals: Floats, unknown: Floats, specimen: Floats) -> None:
+    """Adds the scatter, widens the intervals for what is censored, and undoes the logarithm."""
+    scale, known = str(law.scale), fit.uncertainty
+    steps = np.bincount(specimen)
+    between = np.bincount(specimen, residuals) / steps
+    free = fit.statistics.free_parameters or 1
+    # Steps within a specimen determine the exponents without using up specimens.
+    dof = len(steps) - max(free - (len(residuals) - len(steps)), 1)
+    fit.parameters["scatter"] = Quantity(unit="1")
+    if known and dof > 0:
+        scatter, worth = _scatter(between, np.bincount(specimen, unknown) / steps**2, dof)
+        if unknown.any():
+            plain = max(between @ between / dof, 1e-12)
+            _widen(fit, known, scatter**2 / plain * len(steps) / worth, len(steps) - worth)
+        _add_scatter(fit, law, scatter, max(dof - len(steps) + worth, 1.0))
+    log = fit.parameters[scale]
+    low, value, high = np.exp(np.array([log.low, log.value, log.high], dtype=float))
+    stderr = None if log.stderr is None else value * log.stderr
+    fit.parameters[scale] = Quantity(value=value, stderr=stderr, low=low, high=high, unit=log.unit)
+    if known:
+        known.logarithmic.append(scale)
+
+
+def _widen(fit: Fit, known: Uncertainty, variance: float, lost: float) -> None:
+    dof = max(known.dof - lost, 1.0)
+    stretch = half_width(math.sqrt(variance), dof) / half_width(1.0, known.dof)
+    known.covariance, known.dof = (np.array(known.covariance) * variance).tolist(), dof
+    for name in known.names:
+        was = fit.parameters[name]
+        ends = np.array([was.low, was.value, was.high], dtype=float)
+        if name in known.logarithmic:
+            low, value, high = ends[1] * (ends / ends[1]) ** stretch
+        else:
+            low, value, high = ends[1] + (ends - ends[1]) * stretch
+        stderr = was.stderr and was.stderr * math.sqrt(variance)
+        fit.parameters[name] = Quantity(
+            value=value, stderr=stderr, low=low, high=high, unit=was.unit
+        )

@@ -1,0 +1,208 @@
+"""The steady wear coefficient of one specimen: a line through its steady window."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tribofit.calibration.grouping import levels
+from tribofit.calibration.samples import Sample
+from tribofit.calibration.spec import FitSpec
+from tribofit.calibration.wear import WearTrace
+from tribofit.channels import CHANNELS
+from tribofit.charts import Axis, Chart, Series, envelope
+from tribofit.fitting import fit_arrays
+from tribofit.fitting.correlated import Estimate, half_width, slope_with_error, with_interval
+from tribofit.fitting.ranking import penalty
+from tribofit.laws import Law, Parameter, get_law
+from tribofit.laws.law import Floats
+from tribofit.results import Fit, Statistics, Uncertainty
+
+Indices = NDArray[np.intp]
+
+_RATE_RESULTS = {"wear_depth": "wear_rate", "wear_volume": "volume_wear_rate"}
+
+
+class _Line(NamedTuple):
+    slope: Estimate
+    fitted: Floats
+    statistics: Statistics
+
+
+def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
+    """Archard's K_w, or energy_wear's alpha. Each step of a test has its own intercept."""
+    law = law if len(law.parameters) == 1 else get_law("archard")
+    (parameter,) = law.parameters
+    exposure = trace.exposure(friction="friction_coefficient" in law.inputs)
+    steps = _steady_stretches(trace)
+    rows = np.concatenate(steps)
+    fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel, notes=list(trace.notes))
+    if np.ptp(exposure[rows]) == 0:
+        estimate = _from_one_reading(trace, exposure[rows[-1]], rows[-1])
+        fit.statistics = Statistics(n=len(rows), free_parameters=1)
+        fit.notes.append(f"{parameter.name} rests on one reading, so it includes running-in.")
+    else:
+        line = _line(spec, law, trace, exposure, steps)
+        estimate, fit.statistics = line.slope, line.statistics
+        fit.charts = [_chart(trace, steps, line.fitted)]
+    fit.parameters = {parameter.name: with_interval(estimate, parameter.unit)}
+    if estimate.value > 0 and estimate.dof:
+        fit.uncertainty = Uncertainty(
+            names=[parameter.name],
+            covariance=[[(estimate.stderr / estimate.value) ** 2]],
+            dof=estimate.dof,
+            logarithmic=[parameter.name],
+        )
+    return fit
+
+
+def _steady_stretches(trace: WearTrace) -> list[Indices]:
+    """The steady rows, split where a step's own settling interrupts them."""
+    rows = np.flatnonzero(trace.steady)
+    unsettled = np.cumsum(~trace.steady & np.isfinite(trace.wear))[rows]
+    stretches = np.split(rows, np.flatnonzero(np.diff(unsettled)) + 1)
+    return [rows for rows in stretches if np.ptp(trace.distance[rows]) > 0] or [rows]
+
+
+def _from_one_reading(trace: WearTrace, exposure: float, row: int) -> Estimate:
+    """A line through the origin, with the error of the reading where its method gives one."""
+    if not exposure > 0:
+        return Estimate(math.nan, math.nan, 0.0)
+    rate = trace.specimen.results.get(_RATE_RESULTS[trace.channel])
+    value = float(trace.wear[row] / exposure)
+    if trace.specimen.findings.get("wear_within_noise") and rate and rate.high:
+        bound = rate.high * trace.distance[row] / exposure
+        return Estimate(value, (bound - value) / half_width(1.0, 1e6), 1e6)
+    return Estimate(value, math.nan, 0.0)
+
+
+def _line(
+    spec: FitSpec, law: Law, trace: WearTrace, exposure: Floats, steps: Sequence[Indices]
+) -> _Line:
+    x = np.concatenate([exposure[rows] - exposure[rows].mean() for rows in steps])
+    y = np.concatenate([trace.wear[rows] - trace.wear[rows].mean() for rows in steps])
+    measured = trace.wear[np.concatenate(steps)]
+    options = spec.options_for(law)
+    if options.loss == "linear" and trace.weights is None and not options.bounds:
+        intercept, slope = _least_squares(x, y)
+        _, stderr, dof = slope_with_error(x, y)
+    else:
+        weights = None if trace.weights is None else trace.weights[np.concatenate(steps)]
+        fit = fit_arrays(_line_law(law), x, y, options, weights=weights, ordered=True)
+        intercept, (slope, stderr, dof) = _read_line(fit, law)
+    residuals = y - intercept - slope * x
+    count, rss, free = len(x), float(residuals @ residuals), len(steps) + 1
+    worth = rss / max(count - free, 1) / float(x @ x) / stderr**2 if stderr > 0 else 1.0
+    statistics = Statistics(
+        n=count,
+        rss=rss,
+        r=math.sqrt(max(1 - rss / float(y @ y), 0)) if y.any() else None,
+        aicc=count * math.log(rss / count) + penalty(count, free) if rss > 0 else None,
+        free_parameters=free,
+        effective_n=count * min(worth, 1.0),
+    )
+    return _Line(Estimate(slope, stderr, dof), measured - residuals, statistics)
+
+
+def _least_squares(x: Floats, y: Floats) -> tuple[float, float]:
+    """Intercept and slope. lmfit works on both axes scaled to order one, as K_w is about 1e-15."""
+    import lmfit
+
+    x_scale, y_scale = np.abs(x).max(), np.abs(y).max() or 1.0
+    design = np.array([np.ones(len(x)), x / x_scale])
+    scaled = y / y_scale
+    found = lmfit.minimize(
+        lambda p: p["intercept"].value + p["slope"].value * design[1] - scaled,
+        lmfit.create_params(intercept=0.0, slope=0.0),
+        Dfun=lambda _: design,
+        col_deriv=True,
+        calc_covar=False,
+    ).params
+    return found["intercept"].value * y_scale, found["slope"].value * y_scale / x_scale
+
+
+def _line_law(law: Law) -> Law:
+    """The coefficient is not held positive here: a quiet specimen may read below zero."""
+    name = law.names[0]
+    parameters = (Parameter(name, "1", "", linear=True), Parameter("c", "1", "", linear=True))
+    return Law(
+        name=law.name,
+        topic="wear",
+        equation=law.equation,
+        source=law.source,
+        inputs=("distance",),
+        output=law.output,
+        parameters=parameters,
+        function=lambda exposure, c, **slope: c + slope[name] * exposure,
+    )
+
+
+def _read_line(fit: Fit, law: Law) -> tuple[float, Estimate]:
+    if fit.verdict == "failed":
+        return 0.0, Estimate(math.nan, math.nan, 0.0)
+    value = fit.parameters[law.names[0]].value or 0.0
+    known = fit.uncertainty
+    error = (math.sqrt(known.covariance[0][0]), known.dof) if known else (math.nan, 0.0)
+    return fit.parameters["c"].value or 0.0, Estimate(value, *error)
+
+
+def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
+    """The fitted line, to lie over the specimen's own trace where that has the same axes."""
+    ends = np.cumsum([len(rows) for rows in steps])
+    shown = np.column_stack([np.append(0, ends[:-1]), ends - 1])
+    gaps = np.full((len(steps), 1), np.nan)
+    distance = trace.distance[np.concatenate(steps)]
+    x, y = (np.hstack([values[shown], gaps]).ravel()[:-1] for values in (distance, fitted))
+    series = [Series(label="Steady wear", style="curve", x=x, y=y)]
+    drawn = next(c for c in ("wear_depth", "wear_volume") if c in trace.rows.columns)
+    if drawn != trace.channel:
+        rows = envelope(trace.wear, 300)
+        points = Series(
+            label="Measured", style="points", x=trace.distance[rows], y=trace.wear[rows]
+        )
+        series.insert(0, points)
+    return Chart(
+        key="wear" if drawn == trace.channel else trace.channel,
+        title="Wear",
+        x=Axis(label="Sliding distance", unit="m"),
+        y=Axis(
+            label=trace.channel.replace("_", " ").capitalize(), unit=CHANNELS[trace.channel].unit
+        ),
+        series=series,
+    )
+
+
+def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
+    """K_w (`y`) for each stretch of constant conditions, with those and its `noise`."""
+    names = list(dict.fromkeys(name for law in laws for name in law.inputs[1:]))
+    # Where a law is Archard's in the pressure, volume and load serve as well.
+    needs_pressure = any(p.factor and p.factor[0] == "pressure" for w in laws for p in w.parameters)
+    sources = {"pressure": "pressure" if needs_pressure else trace.force}
+    inputs = {name: trace.filled(sources.get(name, name)) for name in names}
+    exposure, archard = trace.exposure(), get_law("archard")
+    means, estimates = [], []
+    for rows in _constant_stretches(trace, inputs):
+        if np.ptp(exposure[rows]) == 0:
+            estimates.append(_from_one_reading(trace, exposure[rows[-1]], rows[-1]))
+        else:
+            estimates.append(_line(spec, archard, trace, exposure, [rows]).slope)
+        # A reading's conditions are those of the run that led up to it.
+        means.append([inputs[name][rows[1:] if len(rows) > 1 else rows].mean() for name in names])
+    noise = [half_width(stderr, dof) for _, stderr, dof in estimates]
+    x = dict(zip(names, np.transpose(means), strict=True)) | {"noise": np.array(noise)}
+    return Sample(x=x, y=np.array([estimate.value for estimate in estimates]), y_name="k_w")
+
+
+def _constant_stretches(trace: WearTrace, inputs: dict[str, Floats]) -> list[Indices]:
+    stretches = _steady_stretches(trace)
+    if trace.specimen.findings.get("wear_source") == "depth sensor" or len(stretches[0]) < 3:
+        return stretches
+    (rows, *_), held = stretches, trace.specimen.conditions
+    varied = [levels(name, values[rows[1:]]) for name, values in inputs.items() if name not in held]
+    if trace.specimen.findings.get("test") == "steady" or not varied:
+        return stretches
+    edges = [0, *(np.flatnonzero(np.diff(varied).any(axis=0)) + 1), len(rows) - 1]
+    return [rows[start : stop + 1] for start, stop in pairwise(edges)]

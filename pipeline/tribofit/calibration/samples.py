@@ -1,0 +1,145 @@
+"""The rows of one specimen that a fit uses, and the engine's fit to them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tribofit.calibration.columns import converts
+from tribofit.calibration.spec import FitSpec
+from tribofit.channels import CHANNELS
+from tribofit.errors import UnsuitableFileError
+from tribofit.fitting import fit_arrays
+from tribofit.laws import Law
+from tribofit.laws.law import Floats
+from tribofit.measurement import Measurement
+from tribofit.records import Array, Record
+from tribofit.results import Fit
+from tribofit.units import conversion
+
+_FEWEST_IN_A_LOG = 50
+
+
+class Sample(Record):
+    """`x` holds a physical law's inputs by channel, and a curve's by the names in the study."""
+
+    x: dict[str, Array]
+    y: Array
+    y_name: str
+    units: dict[str, str | None] = {}
+    weights: Array | None = None
+    ordered: bool = False  # a time series
+    notes: list[str] = []
+
+
+def as_written(spec: FitSpec, rows: Measurement) -> Sample:
+    """All rows of the named columns, in their own units: what curves and formulas take."""
+    assert spec.y is not None
+    columns = {name: _column_or_condition(rows, name) for name in [*spec.x, spec.y]}
+    return Sample(
+        x={name: columns[name][0] for name in spec.x},
+        y=columns[spec.y][0],
+        y_name=spec.y,
+        units={name: unit for name, (_, unit) in columns.items()},
+        weights=weights_of(spec, rows),
+        ordered=is_log(rows),
+    )
+
+
+def _column_or_condition(rows: Measurement, name: str) -> tuple[Floats, str | None]:
+    try:
+        return rows.as_written(name)
+    except UnsuitableFileError:
+        if not isinstance(value := rows.conditions.get(name), float):
+            raise
+        return np.full(len(rows.table), value), CHANNELS[name].unit if name in CHANNELS else None
+
+
+def is_log(rows: Measurement) -> bool:
+    timed = any(channel in rows.columns for channel in ("time", "distance", "cycles"))
+    return timed and len(rows.table) >= _FEWEST_IN_A_LOG
+
+
+def weights_of(spec: FitSpec, rows: Measurement, used: Measurement | None = None) -> Floats | None:
+    """The weights of the `used` rows, by default all."""
+    if spec.weights is None:
+        return None
+    weights, _ = rows.as_written(spec.weights)
+    if (negative := weights < 0).any():
+        raise UnsuitableFileError(
+            "A weight cannot be negative.",
+            "Weights multiply the squared residuals, as 1/σ² does.",
+            line=int(rows.table.index[negative.argmax()]),
+            column=spec.weights,
+        )
+    if used is None or used.table.index.equals(rows.table.index):
+        return weights
+    if not (rows.table.index.is_unique and used.table.index.isin(rows.table.index).all()):
+        raise UnsuitableFileError(
+            "The law is fitted to averages of this test's rows, so it cannot weight the rows.",
+            "Leave `weights` out.",
+        )
+    return weights[rows.table.index.get_indexer(used.table.index)]
+
+
+def in_common_units(samples: Sequence[Sample], names: Sequence[str]) -> list[Sample]:
+    """All in the first one's units, since two files may write one column in different units."""
+    first = samples[0]
+    common = []
+    for sample, name in zip(samples, names, strict=True):
+        if sample.y_name != first.y_name or sample.x.keys() != first.x.keys():
+            raise UnsuitableFileError(
+                f"{names[0]} gives {first.y_name} against {', '.join(first.x)}, but {name} gives "
+                f"{sample.y_name} against {', '.join(sample.x)}.",
+                "State the conditions that one of them lacks, or fit them apart.",
+            )
+        columns = sample.x | {sample.y_name: sample.y}
+        for key, values in columns.items():
+            unit, target = sample.units.get(key), first.units.get(key)
+            if unit == target:
+                continue
+            if not converts(unit, target):
+                raise UnsuitableFileError(
+                    f"'{key}' is in {target or 'no unit'} for {names[0]}, but in "
+                    f"{unit or 'no unit'} for {name}.",
+                    "State its unit with `units`.",
+                )
+            scale, offset = conversion(str(unit), str(target))
+            columns[key] = scale * values + offset
+        x = {key: columns[key] for key in sample.x}
+        update = {"x": x, "y": columns[sample.y_name], "units": first.units}
+        common.append(sample.model_copy(update=update))
+    return common
+
+
+def fit_samples(
+    spec: FitSpec, law: Law, samples: Sequence[Sample], names: Sequence[str] | None = None
+) -> Fit:
+    """One fit to the rows of all `samples`. With their `names`, intervals count specimens."""
+    first = samples[0]
+    inputs = [name for name in law.inputs if name in first.x]
+    if law.topic == "curve":
+        inputs = spec.x or list(first.x)[:1]
+    elif "rotational_speed" in first.x:
+        inputs, law = ["rotational_speed"], _of_rotation(law)
+    sizes = [len(sample.y) for sample in samples]
+    weights = [sample.weights for sample in samples if sample.weights is not None]
+    fit = fit_arrays(
+        law,
+        {name: np.concatenate([sample.x[name] for sample in samples]) for name in inputs},
+        np.concatenate([sample.y for sample in samples]),
+        spec.options_for(law),
+        units=first.units,
+        y_name=first.y_name,
+        weights=np.concatenate(weights) if len(weights) == len(samples) else None,
+        tests=None if names is None else np.repeat(names, sizes),
+        ordered=all(sample.ordered for sample in samples),
+    )
+    fit.notes += dict.fromkeys(note for sample in samples for note in sample.notes)
+    return fit
+
+
+def _of_rotation(law: Law) -> Law:
+    """A law of speed for a torque against the speed of a shaft: radians stand for metres."""
+    parameters = tuple(replace(p, unit=p.unit.replace("m", "rad")) for p in law.parameters)
+    return replace(law, parameters=parameters)

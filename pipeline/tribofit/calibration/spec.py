@@ -1,0 +1,110 @@
+"""The `[fit.NAME]` section of a study."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from tribofit.errors import StudyError, nearest
+from tribofit.fitting import FitOptions, resolve_model
+from tribofit.fitting.lives import LIFE_MODELS
+from tribofit.fitting.options import constraints_of
+from tribofit.laws import LAWS, Law
+from tribofit.settings import Names
+
+_BY_PARAMETER = ("start", "fixed", "bounds", "free", "shared")
+
+
+def is_steady_wear(law: Law) -> bool:
+    """Whether the law is of a steady rate of wear, which leaves running-in out."""
+    return law.topic == "wear" and law.name != "running_in"
+
+
+class FitSpec(FitOptions):
+    """Which laws to fit to which data, and for which groups of specimens."""
+
+    data: str
+    model: Annotated[Names, Field(min_length=1)]
+    x: Names = []
+    y: str | None = None
+    by: Names = []
+    weights: str | None = None
+    censored: str | None = None
+
+    @property
+    def models(self) -> list[str]:
+        return list(dict.fromkeys(model.strip() for model in self.model))
+
+    @property
+    def of_lives(self) -> bool:
+        return self.models[0] in LIFE_MODELS
+
+    def laws(self) -> list[Law]:
+        options = FitOptions(order=self.order)
+        return [resolve_model(model, options, self.x or ["x"]) for model in self.models]
+
+    def options_for(self, law: Law) -> FitOptions:
+        """The options that bear on `law`: rival laws need not have the same parameters."""
+        options: dict[str, Any] = {key: getattr(self, key) for key in FitOptions.model_fields}
+        for key in _BY_PARAMETER:
+            if stated := options[key]:
+                own = [name for name in stated if name in law.names]
+                options[key] = {n: stated[n] for n in own} if isinstance(stated, dict) else own
+        return FitOptions.model_construct(**options)
+
+    @model_validator(mode="after")
+    def _can_be_carried_out(self) -> Self:
+        known = [*LAWS, *LIFE_MODELS]
+        for model in self.models:
+            if model.isidentifier() and model not in known:
+                raise StudyError(f"model: There is no law '{model}'. {nearest(model, known)}")
+        for key in ("x", "by"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                raise StudyError(f"{key}: a name stands twice.")
+        if any(model in LIFE_MODELS for model in self.models):
+            self._check_lives()
+        else:
+            self._check_columns()
+            self._check_options()
+        return self
+
+    def _check_lives(self) -> None:
+        if others := [model for model in self.models if model not in LIFE_MODELS]:
+            raise StudyError(f"model: {others[0]} cannot be ranked against a distribution of life.")
+        if len(self.x) + (self.y is not None) > 1:
+            raise StudyError("A distribution of life takes one column, of lives. Name it with y.")
+        for key in (*FitOptions.model_fields, "weights"):
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise StudyError(f"{key} does not apply to a distribution of life.")
+
+    def _check_columns(self) -> None:
+        if self.censored is not None:
+            raise StudyError(f"censored applies only to {' and '.join(LIFE_MODELS)}.")
+        named = [LAWS[model] for model in self.models if model in LAWS]
+        physical = [law for law in named if law.topic != "curve"]
+        if not physical and not (self.x and self.y):
+            raise StudyError("A curve or a formula needs its columns. Name them with x and y.")
+        if len({law.topic for law in physical}) > 1:
+            raise StudyError("model: laws of wear and of friction cannot be ranked together.")
+        if (curves := [law for law in named if law.topic == "curve"]) and len(self.x) > 1:
+            raise StudyError(f"x: {curves[0].name} takes one column. For more, write a formula.")
+
+    def _check_options(self) -> None:
+        laws = self.laws()
+        if self.order is not None and not any(law.of_order for law in laws):
+            families = ", ".join(name for name, law in LAWS.items() if law.of_order)
+            raise StudyError(f"order applies only to {families}.")
+        valid = {name for law in laws for name in law.names}
+        for key in _BY_PARAMETER:
+            for name in getattr(self, key) or ():
+                if name not in valid:
+                    raise StudyError(
+                        f"'{name}' in {key} is not a parameter of {' or '.join(self.models)}. "
+                        + nearest(name, valid)
+                    )
+        for law in laws:
+            fixed = constraints_of(law, self.options_for(law)).fixed
+            if law.topic == "wear" and law.scale in fixed:
+                raise StudyError(
+                    f"fixed: {law.scale} is what the specimens measure. To use a known value, "
+                    "state the law in the forecast."
+                )

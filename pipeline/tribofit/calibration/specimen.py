@@ -1,0 +1,186 @@
+"""The fits of one specimen: the work that is cached with each file."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tribofit.calibration import rates
+from tribofit.calibration.friction import friction_sample, steady_level
+from tribofit.calibration.lives import life_sample
+from tribofit.calibration.samples import Sample, as_written, fit_samples
+from tribofit.calibration.spec import FitSpec, is_steady_wear
+from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
+from tribofit.channels import CHANNELS
+from tribofit.laws import Law
+from tribofit.measurement import Measurement
+from tribofit.records import Record
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict, worst
+
+_MOST_ROWS_KEPT = 200
+_TESTED = ("pressure", "load", "speed", "temperature")
+
+
+class SpecimenFit(Record):
+    """What a group's fit needs of one specimen."""
+
+    fits: dict[str, Fit] = {}  # its own, by model
+    scores: dict[str, Statistics] = {}  # of rival models on the same rows, where `fits` are not
+    sample: Sample | None = None  # its rows, where they are few; else they are loaded again
+    rates: Sample | None = None  # K_w under each set of conditions, for the laws of those
+    steady: bool = False  # `sample` is the one steady point of a constant friction test
+
+
+def fit_specimen(
+    spec: FitSpec, specimen: Specimen, rows: Measurement, direction: Direction
+) -> SpecimenFit:
+    """Raises InputError where the test lacks what the fit needs."""
+    if spec.of_lives:
+        return SpecimenFit(sample=life_sample(spec, rows))
+    laws = spec.laws()
+    topics = {law.topic for law in laws}
+    with np.errstate(all="ignore"):
+        if "wear" in topics:
+            result = _of_wear(spec, laws, wear_trace(spec, laws, specimen, rows, direction))
+        elif "friction" in topics:
+            result = _of_friction(spec, laws, specimen, rows)
+        else:
+            result = _of_rows(spec, laws, as_written(spec, rows))
+    for fit in result.fits.values():
+        fit.conditions = specimen.conditions
+        fit.tested = _tested(specimen) | fit.tested
+    return result
+
+
+def sample_of(spec: FitSpec, specimen: Specimen, rows: Measurement, direction: Direction) -> Sample:
+    """The rows that `fit_specimen` fitted, where they were too many to keep."""
+    laws = [law for law in spec.laws() if law.topic != "curve"]
+    if not laws:
+        return as_written(spec, rows)
+    if laws[0].topic == "friction":
+        return friction_sample(spec, laws, specimen, rows)[0]
+    return whole_trace(spec, laws, wear_trace(spec, laws, specimen, rows, direction))
+
+
+def _of_rows(spec: FitSpec, laws: Sequence[Law], sample: Sample) -> SpecimenFit:
+    fits = {law.name: fit_samples(spec, law, [sample]) for law in laws}
+    for law in laws:
+        if law.topic == "curve":
+            _keep_readings(fits[law.name], sample)
+    return SpecimenFit(fits=fits, sample=sample if len(sample.y) <= _MOST_ROWS_KEPT else None)
+
+
+def _keep_readings(fit: Fit, sample: Sample) -> None:
+    columns = {name: sample.x[name] for name in fit.x} | {fit.y: sample.y}
+    known = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
+    if len(known) > _MOST_ROWS_KEPT:
+        known = known[np.linspace(0, len(known) - 1, _MOST_ROWS_KEPT).round().astype(int)]
+    fit.readings = {name: values[known] for name, values in columns.items()}
+
+
+def _of_friction(
+    spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement
+) -> SpecimenFit:
+    physical = [law for law in laws if law.topic != "curve"]
+    sample, steady = friction_sample(spec, physical, specimen, rows)
+    if not steady:
+        return _of_rows(spec, laws, sample)
+    level, point = steady_level(spec, sample)
+    if specimen.findings.get("friction_settled") is False:
+        add_note(level, "caution", "Friction had not settled when the test ended.")
+    if specimen.findings.get("scuffed"):
+        add_note(level, "caution", "The specimen scuffed; this is its friction before that.")
+    return SpecimenFit(fits={law.name: level for law in laws}, sample=point, steady=True)
+
+
+def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFit:
+    physical = [law for law in laws if law.topic == "wear"]
+    steady = [law for law in physical if is_steady_wear(law)]
+    result = SpecimenFit()
+    if len(steady) < len(laws):
+        rivals = [with_intercept(law) if law in steady else law for law in laws]
+        result = _of_rows(spec, rivals, whole_trace(spec, physical, trace))
+        result.scores = {law.name: result.fits[law.name].statistics for law in steady}
+    for law in steady:
+        result.fits[law.name] = rates.steady_coefficient(spec, law, trace)
+    if len(steady) > 1 or any(len(law.parameters) > 1 for law in steady):
+        result.rates = rates.step_rates(spec, steady, trace)
+    for law in physical:
+        fit = result.fits[law.name]
+        fit.tested |= _tested_in(trace)
+        _judge_wear(fit, law, trace.specimen)
+        add_dimensionless(fit, trace.specimen.conditions.get("hardness"))
+    return result
+
+
+def coefficient_of(fit: Fit) -> Quantity:
+    """The coefficient in a specimen's own fit of a wear law."""
+    return fit.parameters.get("k_w") or fit.parameters.get("alpha") or Quantity()
+
+
+def is_quiet(fit: Fit) -> bool:
+    """Whether a specimen's own fit leaves open that it did not wear at all."""
+    coefficient = coefficient_of(fit)
+    least = coefficient.value if coefficient.low is None else coefficient.low
+    return least is not None and least <= 0
+
+
+def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
+    coefficient = coefficient_of(fit)
+    if coefficient.value is None:
+        fit.verdict = "failed"
+        fit.notes = fit.notes or ["The wear readings give no coefficient."]
+        return
+    if specimen.findings.get("wear_within_noise") and not is_quiet(fit):
+        # Wear under the sensor's resolution can lie on a line, and still be no measurement.
+        coefficient.low, coefficient.high = 0.0, max(coefficient.high or 0, 2 * coefficient.value)
+    if specimen.findings.get("thermal_drift"):
+        add_note(fit, "caution", "The depth may be mostly thermal drift, not wear.")
+    if specimen.findings.get("wear_settled") is False and is_steady_wear(law):
+        add_note(fit, "caution", "The wear rate had not settled when the test ended.")
+    if specimen.findings.get("test") == "sweep":
+        add_note(fit, "caution", "The conditions were swept, so the wear was never steady.")
+    if coefficient.value < 0 and (coefficient.high or -1) < 0:
+        add_note(
+            fit, "caution", "The wear is negative, as from transferred material or thermal growth."
+        )
+    elif is_quiet(fit):
+        add_note(fit, "caution", "The wear is within the noise of its measurement.")
+    elif coefficient.stderr is None:
+        add_note(fit, "ok", "The readings are too few to show their own error.")
+
+
+def add_note(fit: Fit, verdict: Verdict, note: str) -> None:
+    """The reason for a fit's verdict comes first among its notes."""
+    fit.verdict = worst(fit.verdict, verdict)
+    fit.notes.insert(0 if verdict == fit.verdict != "ok" else len(fit.notes), note)
+
+
+def add_dimensionless(fit: Fit, hardness: float | str | None) -> None:
+    """Archard's k = K_w H."""
+    if isinstance(hardness, float) and (k_w := fit.parameters.get("k_w")):
+        numbers = k_w.model_dump(exclude={"unit"}, exclude_none=True)
+        fit.derived["k"] = Quantity(**{n: v * hardness for n, v in numbers.items()}, unit="1")
+
+
+def _tested(specimen: Specimen) -> dict[str, Span]:
+    """The range of each condition: one value where it was held, else that of the steps."""
+    spans = {}
+    for name in _TESTED:
+        held = specimen.conditions.get(name)
+        values = np.abs([held] if isinstance(held, float) else specimen.points.get(name, []))
+        if np.isfinite(values).any():
+            low, high = np.nanmin(values), np.nanmax(values)
+            spans[name] = Span(low=low, high=high, unit=CHANNELS[name].unit)
+    return spans
+
+
+def _tested_in(trace: WearTrace) -> dict[str, Span]:
+    spans = {"distance": Span(low=0.0, high=np.nanmax(trace.distance), unit="m")}
+    for name in _TESTED:
+        if trace.rows.has(name):
+            held = trace.specimen.conditions.get(name)
+            values = [held] if isinstance(held, float) else np.abs(trace.rows.channel(name))
+            if np.isfinite(values).any():
+                low, high = np.nanmin(values), np.nanmax(values)
+                spans[name] = Span(low=low, high=high, unit=CHANNELS[name].unit)
+    return spans
