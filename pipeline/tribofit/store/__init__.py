@@ -1,0 +1,5 @@
+"""A results folder: the SQLite catalogue, Parquet measurements and each run's files."""
+
+from tribofit.store.catalogue import CATALOGUE, Catalogue, Entry, StoredRun
+
+__all__ = ["CATALOGUE", "Catalogue", "Entry", "StoredRun"]
