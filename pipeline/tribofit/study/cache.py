@@ -1,0 +1,63 @@
+"""Does only the work whose key has no result yet."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from tribofit.records import Record
+from tribofit.store import Entry
+from tribofit.store.folder import Store
+from tribofit.study.workers import Job, Mapper, in_batches
+
+R = TypeVar("R", bound=Record)
+
+# Is told what is going on, and how much of it is done: (what, done, total).
+Progress = Callable[[str, int, int], None]
+
+
+class Cache:
+    """With `reuse` off, it computes everything anew and leaves the store as it is."""
+
+    def __init__(self, store: Store, progress: Progress, reuse: bool = True) -> None:
+        self.store = store
+        self.progress = progress
+        self.computed = 0  # results that were not there yet
+        self._reuse = reuse
+        self._passing: dict[str, str] = {}
+        self._used: set[str] = set()
+
+    def known(self, step: str) -> set[str]:
+        return self.store.catalogue.keys(step) if self._reuse else set()
+
+    def complete(self, step: str, jobs: Sequence[Job], mapper: Mapper, label: str) -> None:
+        """Carry out `jobs`, storing each batch as it ends, so that a killed run loses little."""
+        unique = list({job.key: job for job in jobs}.values())
+        done = 0
+        if unique:
+            self.progress(label, done, len(unique))
+            for entries in mapper(in_batches(unique)):
+                self._keep(step, entries)
+                done += len(entries)
+                self.progress(label, done, len(unique))
+
+    def get(self, record: type[R], key: str) -> R:
+        self._used.add(key)
+        return record.model_validate_json(
+            self._passing.get(key) or self.store.catalogue.body(key) or ""
+        )
+
+    def remember(self, step: str, record: type[R], key: str, compute: Callable[[], R]) -> R:
+        """The result for `key`, computed here if need be. It always comes through its JSON,
+        so a fresh run and a resumed one hand on the very same thing."""
+        if not self._reuse or self.store.catalogue.body(key) is None:
+            self._keep(step, [Entry(key, compute().model_dump_json())])
+        return self.get(record, key)
+
+    def drop_unused(self, *steps: str) -> None:
+        for step in steps:
+            self.store.catalogue.discard(self.known(step) - self._used)
+
+    def _keep(self, step: str, entries: list[Entry]) -> None:
+        self.computed += len(entries)
+        lasting = [entry for entry in entries if entry.lasting and self._reuse]
+        self._passing |= {e.key: e.body for e in entries if not (e.lasting and self._reuse)}
+        self.store.catalogue.put(step, lasting)

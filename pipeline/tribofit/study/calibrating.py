@@ -1,0 +1,139 @@
+"""The second step: a fit for each specimen, then one for each group."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from tribofit import calibration
+from tribofit.calibration import FitSpec
+from tribofit.errors import InputError, StudyError, TribofitError
+from tribofit.measurement import Measurement
+from tribofit.results import Comparison, Fit
+from tribofit.store.measurements import read_rows
+from tribofit.study.cache import Cache
+from tribofit.study.identity import key_of
+from tribofit.study.ingesting import DataSet, Test
+from tribofit.study.jobs import FitJob, Fitted, fault
+from tribofit.study.spec import Study
+from tribofit.study.workers import Mapper
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """A group's fit, and what it rests on."""
+
+    key: str
+    fit: Fit
+    tests: list[Test]
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    groups: dict[str, list[Calibrated]]  # by the fit's name
+    comparisons: list[Comparison]
+    notes: list[str]
+
+
+def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapper) -> Calibrations:
+    """Every fit of the study. A file that serves none of its data set's fits is rejected."""
+    groups, comparisons = {}, []
+    left_out: dict[str, list[tuple[Test, str]]] = {}
+    for name, spec in study.fits.items():
+        try:
+            usable, left_out[name] = _fit_specimens(name, spec, data[spec.data], cache, mapper)
+            groups[name] = _fit_groups(name, spec, data[spec.data], usable, cache)
+        except StudyError as error:  # options that only the data can show to be wrong
+            raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
+        fits = [group.fit for group in groups[name]]
+        specimens = [[test.specimen for test in group.tests] for group in groups[name]]
+        comparisons += [
+            comparison.model_copy(update={"fit": name})
+            for comparison in calibration.compare(spec, fits, specimens)
+        ]
+    used = (test for name in groups for group in groups[name] for test in group.tests)
+    return Calibrations(groups, comparisons, _report_left_out(left_out, used))
+
+
+def _fit_specimens(
+    name: str, spec: FitSpec, data: DataSet, cache: Cache, mapper: Mapper
+) -> tuple[list[tuple[Test, str]], list[tuple[Test, str]]]:
+    """The tests that serve this fit, each with its key, and the others, each with the reason."""
+    settings = spec.model_dump_json(exclude={"data", "by"})
+    keyed, left_out = [], []
+    for test in data.tests:
+        try:
+            calibration.check_grouping(spec, test.specimen)
+            keyed.append((test, key_of("specimen", test.key, test.index, data.direction, settings)))
+        except InputError as error:
+            left_out.append((test, error.describe()))
+    known = cache.known("specimen")
+    jobs = [
+        FitJob(key, spec, test.specimen, data.direction, cache.store.folder, test.key, test.index)
+        for test, key in keyed
+        if key not in known
+    ]
+    cache.complete("specimen", jobs, mapper, f"Fitting {name}")
+    usable = []
+    for test, key in keyed:
+        if (problem := cache.get(Fitted, key).problem) is None:
+            usable.append((test, key))
+        else:
+            left_out.append((test, problem))
+    return usable, left_out
+
+
+def _fit_groups(
+    name: str, spec: FitSpec, data: DataSet, usable: list[tuple[Test, str]], cache: Cache
+) -> list[Calibrated]:
+    if not usable:
+        note = f"No file of [data.{spec.data}] could be used. Each file's own note says why."
+        failed = Fit(name=name, model=spec.models[0], verdict="failed", notes=[note])
+        return [Calibrated(key_of("group", name), failed, [])]
+    calibrated = []
+    for group, members in calibration.group_specimens(spec, [test.specimen for test, _ in usable]):
+        chosen = [usable[member] for member in members]
+        key = key_of("group", spec.by, [(test.specimen.name, key) for test, key in chosen])
+        fit = cache.remember("group", Fit, key, partial(_pool, spec, data, chosen, cache))
+        fit.name, fit.group = name, group
+        calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
+    return calibrated
+
+
+def _pool(spec: FitSpec, data: DataSet, chosen: list[tuple[Test, str]], cache: Cache) -> Fit:
+    def load_rows(member: int) -> Measurement:
+        test, _ = chosen[member]
+        return read_rows(cache.store.folder, test.key, test.index)
+
+    specimens = [test.specimen for test, _ in chosen]
+    fits = [fit for _, key in chosen if (fit := cache.get(Fitted, key).fit) is not None]
+    try:
+        return calibration.fit_group(spec, specimens, fits, load_rows, data.direction)
+    except InputError as error:
+        problem = error.describe()
+    except (TribofitError, MemoryError):
+        raise
+    except Exception as error:
+        problem = fault(error)
+    return Fit(model=spec.models[0], verdict="failed", notes=[problem])
+
+
+def _report_left_out(
+    left_out: dict[str, list[tuple[Test, str]]], used: Iterable[Test]
+) -> list[str]:
+    serving = {id(test.source) for test in used}
+    notes = []
+    for name, tests in left_out.items():
+        partly = [test.specimen.name for test, _ in tests if id(test.source) in serving]
+        if partly:
+            more = f" and {len(partly) - 5} more" if len(partly) > 5 else ""
+            notes.append(
+                f"The fit '{name}' leaves out {', '.join(partly[:5])}{more}. "
+                "Each file's own note says why."
+            )
+        for test, problem in tests:
+            which = f"specimen {test.specimen.label}" if test.specimen.label else "this file"
+            if id(test.source) in serving:
+                test.source.files[0].notes.append(f"The fit '{name}' leaves out {which}. {problem}")
+            elif test.source.accepted:
+                test.source.set_aside(f"{problem} The fit '{name}' needs that.")
+    return notes

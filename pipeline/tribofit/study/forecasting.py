@@ -1,0 +1,63 @@
+"""The third step: each forecast, once for each group of its fits."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+
+from tribofit.errors import TribofitError
+from tribofit.forecasts import evaluate, stated_laws
+from tribofit.forecasts.spec import ForecastSpec
+from tribofit.results import Conditions, Fit, Forecast
+from tribofit.study.cache import Cache
+from tribofit.study.calibrating import Calibrated
+from tribofit.study.identity import key_of
+from tribofit.study.jobs import fault
+from tribofit.study.spec import Study
+
+
+def forecast(study: Study, groups: dict[str, list[Calibrated]], cache: Cache) -> list[Forecast]:
+    forecasts = []
+    for done, (name, spec) in enumerate(study.forecasts.items()):
+        cache.progress("Forecasting", done, len(study.forecasts))
+        forecasts += _for_each_group(name, spec, groups, cache)
+        cache.progress("Forecasting", done + 1, len(study.forecasts))
+    return forecasts
+
+
+def _for_each_group(
+    name: str, spec: ForecastSpec, groups: dict[str, list[Calibrated]], cache: Cache
+) -> list[Forecast]:
+    named = {key: law for key, law in spec.laws().items() if isinstance(law, str) and law in groups}
+    forecasts = []
+    for group, chosen in _matching([groups[fit] for fit in named.values()]):
+        fits = stated_laws(spec) | {key: one.fit for key, one in zip(named, chosen, strict=True)}
+        key = key_of("forecast", spec.model_dump_json(), group, [one.key for one in chosen])
+        result = cache.remember("forecast", Forecast, key, partial(_attempt, spec, fits))
+        result.name, result.group, result.fits = name, group, list(dict.fromkeys(named.values()))
+        for alert in result.alerts:
+            alert.name, alert.group = name, group
+        forecasts.append(result)
+    if not forecasts:
+        note = f"The fits {' and '.join(named.values())} have no group in common."
+        return [Forecast(name=name, kind=spec.kind, verdict="failed", notes=[note])]
+    return forecasts
+
+
+def _matching(fits: list[list[Calibrated]]) -> Iterator[tuple[Conditions, tuple[Calibrated, ...]]]:
+    """One group of each fit, in every way in which they agree on the keys that they share."""
+    for chosen in product(*fits):
+        merged = {key: value for one in chosen for key, value in one.fit.group.items()}
+        if all(one.fit.group.items() <= merged.items() for one in chosen):
+            yield merged, chosen
+
+
+def _attempt(spec: ForecastSpec, fits: dict[str, Fit]) -> Forecast:
+    try:
+        return evaluate(spec, fits)
+    except TribofitError as error:
+        problem = str(error)
+    except MemoryError:
+        raise
+    except Exception as error:
+        problem = fault(error)
+    return Forecast(kind=spec.kind, verdict="failed", notes=[problem])

@@ -1,0 +1,63 @@
+"""The calibrations of all runs: recorded, queried, and traced back to their files."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from tribofit.records import Record
+from tribofit.results import Alert, Calibration
+from tribofit.store.folder import open_for_reading
+
+
+class StoredFile(Record):
+    path: str
+    sha256: str | None
+
+
+class Basis(Record):
+    """What a calibration rests on."""
+
+    key: str
+    specimens: list[str]  # each one's identity: the hash of its file, and its label
+    files: list[StoredFile]
+    settings: dict[str, Any]  # the study's sections, in SI
+    versions: dict[str, str]
+    drift: Alert | None = None
+
+
+class HistoryEntry(Calibration):
+    files: list[StoredFile]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    drift: Alert | None
+
+
+def history(
+    folder: str | Path,
+    *,
+    material: str | None = None,
+    lubricant: str | None = None,
+    law: str | None = None,
+    since: date | None = None,
+    until: date | None = None,
+) -> list[HistoryEntry]:
+    """The calibrations in a results folder, oldest first. Names match whole, in any case;
+    dates are in UTC, and both ends count."""
+    wanted = {"material": material, "lubricant": lubricant, "law": law}
+    entries = []
+    with open_for_reading(Path(folder)) as store:
+        for summary, basis in store.catalogue.calibrations():
+            entry = Calibration.model_validate_json(summary)
+            facts = entry.conditions | entry.group | {"law": entry.model}
+            day = date.fromisoformat(entry.date[:10])
+            if (since or day) <= day <= (until or day) and all(
+                name is None or str(facts.get(key, "")).casefold() == name.casefold()
+                for key, name in wanted.items()
+            ):
+                rests_on = {k: v for k, v in json.loads(basis).items() if k not in _INTERNAL}
+                entries.append(HistoryEntry(**dict(entry), **rests_on))
+    return entries
+
+
+_INTERNAL = ("key", "specimens")

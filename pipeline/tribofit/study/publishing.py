@@ -1,0 +1,126 @@
+"""The last step: record the run and its calibrations, and write the files in `latest`."""
+
+import json
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+from tribofit import reduction
+from tribofit.results import Alert, Calibration, Provenance, Results, Specimen, to_json
+from tribofit.store import Catalogue, StoredRun
+from tribofit.store.folder import REPORT, RESULTS, WORKBOOK, Store
+from tribofit.study.calibrating import Calibrated
+from tribofit.study.drift import find_drift
+from tribofit.study.history import Basis, StoredFile
+from tribofit.study.identity import versions
+from tribofit.study.ingesting import DataSet, Test
+from tribofit.study.jobs import CHARTS
+from tribofit.study.spec import Study
+
+MOST_CHARTED = 1000  # specimens whose traces the report shows
+
+
+def next_run(catalogue: Catalogue, key: str, sources: str) -> tuple[StoredRun, bool]:
+    """The run to publish, and whether it is new: one that was cut short keeps its number."""
+    last = catalogue.run()
+    if last is not None and last.key == key:
+        return last, False
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    return StoredRun(last.number + 1 if last else 1, key, now, sources, False), True
+
+
+def provenance(study: Study, run: StoredRun) -> Provenance:
+    return Provenance(
+        run=run.number,
+        date=run.date,
+        study_file=study.path.name,
+        study_text=study.text,
+        versions=versions(),
+    )
+
+
+def review_history(
+    study: Study, groups: Iterable[Calibrated], run: StoredRun, catalogue: Catalogue
+) -> tuple[list[tuple[str, str, str]], list[Alert]]:
+    """The catalogue's rows for the calibrations that changed, and the drift that stands."""
+    rows, alerts = [], []
+    for group in groups:
+        if not group.tests:
+            continue
+        identity = json.dumps([group.fit.name, group.fit.group], sort_keys=True)
+        stored = catalogue.standing_basis(identity)
+        basis = None if stored is None else Basis.model_validate_json(stored)
+        if basis is None or basis.key != group.key:
+            basis = _basis(study, group, basis)
+            rows.append((identity, _summary(group, run).model_dump_json(), basis.model_dump_json()))
+        if basis.drift is not None:
+            alerts.append(basis.drift)
+    return rows, alerts
+
+
+def _basis(study: Study, group: Calibrated, standing: Basis | None) -> Basis:
+    specimens = [f"{test.source.files[0].sha256} {test.specimen.label}" for test in group.tests]
+    drift = None
+    if standing is not None:
+        earlier = set(standing.specimens)
+        if earlier == set(specimens):  # a rename or an upgrade settles nothing
+            drift = standing.drift
+        else:
+            drift = find_drift(group.fit, [specimen not in earlier for specimen in specimens])
+    files = {file.path: file.sha256 for test in group.tests for file in test.source.files}
+    spec = study.fits[group.fit.name]
+    return Basis(
+        key=group.key,
+        specimens=specimens,
+        files=[StoredFile(path=path, sha256=sha256) for path, sha256 in files.items()],
+        settings={
+            "data": study.data[spec.data].model_dump(mode="json"),
+            "fit": spec.model_dump(mode="json"),
+        },
+        versions=versions(),
+        drift=drift,
+    )
+
+
+def _summary(group: Calibrated, run: StoredRun) -> Calibration:
+    shared = {"name", "group", "conditions", "model", "verdict", "parameters", "derived"}
+    return Calibration(
+        run=run.number,
+        date=run.date,
+        specimens=len(group.tests),
+        **{name: getattr(group.fit, name) for name in shared},
+    )
+
+
+def charted_specimens(data: dict[str, DataSet], catalogue: Catalogue) -> list[Specimen]:
+    """The specimens of accepted files, with traces for as many as a report can hold."""
+    tests = [test for one in data.values() for test in one.tests if test.source.accepted]
+    flagged_first = sorted(tests, key=lambda test: test.specimen.verdict == "ok")
+    by_source: dict[str, list[Test]] = {}
+    for test in flagged_first[:MOST_CHARTED]:
+        by_source.setdefault(test.key, []).append(test)
+    charted = {}
+    for key, members in by_source.items():
+        charts = CHARTS.validate_json(catalogue.charts(key) or "[]")
+        for test in members:
+            whole = test.as_measured.model_copy(update={"charts": charts[test.index]})
+            charted[id(test)] = reduction.orient(whole, data[test.source.data].direction)
+    return [charted.get(id(test), test.specimen) for test in tests]
+
+
+def publish(
+    store: Store, run: StoredRun, results: Results, calibrations: list[tuple[str, str, str]] | None
+) -> list[str]:
+    """Write everything aside first, so that a failure changes nothing. `calibrations` is None
+    for a run that the catalogue holds already. Returns what could not be replaced."""
+    from tribofit.report import write_report, write_workbook
+
+    summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations or []]
+    results.history = [Calibration.model_validate_json(summary) for summary in summaries]
+    write_report(results, store.staging / REPORT)
+    write_workbook(results, store.staging / WORKBOOK)
+    text = to_json(results)
+    (store.staging / RESULTS).write_text(text, encoding="utf-8")
+    if calibrations is not None:
+        store.keep_results(run.number, text)
+        store.catalogue.add_run(run, calibrations)
+    return store.publish(run.number)

@@ -1,0 +1,148 @@
+"""The study file: read, and checked in full before any work starts."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field
+
+from tribofit.calibration import FitSpec
+from tribofit.errors import StudyError, nearest
+from tribofit.forecasts import parse_forecast, stated_laws
+from tribofit.forecasts.handbook import PAIRS
+from tribofit.forecasts.spec import ForecastSpec
+from tribofit.ingest import IngestOptions
+from tribofit.reduction import ReduceOptions
+from tribofit.settings import Names, Section, parse_section
+from tribofit.study.text import read_study_text
+
+T = TypeVar("T")
+
+
+class DataSpec(IngestOptions, ReduceOptions):
+    """A `[data.NAME]` section: which files, and how to read and reduce them."""
+
+    files: Annotated[Names, Field(min_length=1)]
+    exclude: Names = []
+
+
+class _Outline(Section):
+    name: str = ""
+    data: dict[str, Any] = {}
+    fit: dict[str, Any] = {}
+    forecast: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    text: str
+    name: str
+    data: dict[str, DataSpec]
+    fits: dict[str, FitSpec]
+    forecasts: dict[str, ForecastSpec]
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def results_folder(self, out: str | Path | None) -> Path:
+        return self.folder / "results" / self.path.stem if out is None else Path(out).absolute()
+
+
+def load_study(path: str | Path) -> Study:
+    """The study in the file `path`. Raises one StudyError that lists its mistakes."""
+    return parse_study(read_study_text(Path(path)), Path(path))
+
+
+def parse_study(text: str, path: Path) -> Study:
+    try:
+        outline = parse_section(_Outline, _parse_toml(text))
+        mistakes: list[str] = []
+        study = Study(
+            path=path.absolute(),
+            text=text,
+            name=outline.name or path.stem,
+            data=_sections("data", outline.data, partial(parse_section, DataSpec), mistakes),
+            fits=_sections("fit", outline.fit, partial(parse_section, FitSpec), mistakes),
+            forecasts=_sections("forecast", outline.forecast, parse_forecast, mistakes),
+        )
+        if mistakes := mistakes or list(_broken_references(study)):
+            raise StudyError("\n".join(mistakes))
+    except StudyError as error:
+        lines = str(error).splitlines()
+        raise StudyError("\n".join(f"{path}: {line}" for line in lines)) from None
+    return study
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        lines = text.rstrip().split("\n")
+        line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()
+        raise StudyError(f"{error}: {line[:200]}\n{_toml_remedy(line)}") from None
+
+
+def _toml_remedy(line: str) -> str:
+    if re.search("[“”„«»‘’]", line):
+        return 'Use straight quotes ("), not typographic ones.'
+    if "\\" in line:
+        return "Write paths with forward slashes, or put them in 'single quotes'."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "Write numbers with a decimal point."
+    if re.search(r"=\s*-?[\d.]+\s*[^\d\s.,}#]", line):
+        return 'Put a quantity and its unit in quotes, as in "50 um".'
+    return 'The study file is TOML: each key stands once, as in key = "text" or key = 1.5.'
+
+
+def _sections(
+    group: str,
+    tables: Mapping[str, Any],
+    parse: Callable[[Mapping[str, Any], str], T],
+    mistakes: list[str],
+) -> dict[str, T]:
+    if not all(isinstance(table, dict) for table in tables.values()):
+        mistakes.append(f"[{group}] needs a name of your choice, as in [{group}.main].")
+        return {}
+    sections = {}
+    for name, table in tables.items():
+        try:
+            sections[name] = parse(table, f"[{group}.{name}]")
+        except StudyError as error:
+            mistakes.append(str(error))
+    return sections
+
+
+def _broken_references(study: Study) -> Iterator[str]:
+    if not study.data and not study.forecasts:
+        yield "There is nothing to do. Add a [data.NAME] or a [forecast.NAME] section."
+    for name, data in study.data.items():
+        if any(re.search("[\x00-\x1f]", pattern) for pattern in data.files + data.exclude):
+            yield f"[data.{name}] files: a backslash starts an escape. Use forward slashes."
+    for name, fit in study.fits.items():
+        if fit.data not in study.data:
+            hint = nearest(fit.data, study.data)
+            yield f"[fit.{name}] data: there is no [data.{fit.data}]. {hint}"
+    for name, forecast in study.forecasts.items():
+        for key in forecast.laws():
+            try:
+                for model in _models_behind(study, forecast, key):
+                    forecast.check_model(key, model)
+            except StudyError as error:
+                yield f"[forecast.{name}] {key}: {error}"
+
+
+def _models_behind(study: Study, forecast: ForecastSpec, key: str) -> list[str]:
+    law = forecast.laws()[key]
+    if isinstance(law, str) and law in study.fits:
+        return study.fits[law].models
+    if stated := stated_laws(forecast).get(key):
+        return [stated.model]
+    valid = [*study.fits, *(PAIRS if key == "friction" else [])]
+    raise StudyError(f"there is no [fit.{law}]. {nearest(str(law), valid)}")
