@@ -1,0 +1,3 @@
+from tribofit_flows.cli import main
+
+main()

@@ -1,0 +1,76 @@
+"""The commands that list things: `models` and `history`."""
+
+import json
+from typing import TYPE_CHECKING
+
+import tribofit
+from tribofit.report import wording
+from tribofit.results import to_json
+from tribofit_flows.terminal import say, show_table
+
+if TYPE_CHECKING:
+    from tribofit.study.history import HistoryEntry
+    from tribofit.study.recompute import Recomputed
+
+
+def show_models(as_json: bool) -> None:
+    laws = tribofit.models()
+    if as_json:
+        print(json.dumps(laws, indent=1))
+        return
+    for law in laws:
+        units = (
+            f"{name} [{about['unit'].replace('{', '').replace('}', '')}]"
+            for name, about in law["parameters"].items()
+        )
+        say(f"{law['name']} ({law['topic']}): {law['equation']}")
+        say(f"    parameters: {', '.join(units)}")
+        say(f"    valid: {law['validity']}\n    source: {law['source']}\n")
+    say("In a unit, x and y stand for the units of what is fitted.")
+    say("weibull and lognormal fit observed lives. Any other model is a formula: b1*(1-exp(-b2*x))")
+
+
+def show_history(entries: list["HistoryEntry"], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([entry.model_dump(mode="json") for entry in entries], indent=1))
+    elif not entries:
+        say("No calibration matches.")
+    else:
+        header = ("Run", "Date (UTC)", "Fit", "Law", "Specimens", "Verdict", "Results (95 %)")
+        show_table(header, map(_history_row, entries))
+
+
+def _history_row(entry: "HistoryEntry") -> list[str]:
+    figures = [
+        f"{name} = {wording.show_parameter(entry.model, name, quantity)}"
+        for name, quantity in (entry.parameters | entry.derived).items()
+    ]
+    return [
+        str(entry.run),
+        entry.date[:16].replace("T", " "),
+        wording.title(entry.name, entry.group),
+        entry.model,
+        str(entry.specimens),
+        f"{entry.verdict}, drift" if entry.drift else entry.verdict,
+        "\n".join(figures),
+    ]
+
+
+def show_recomputed(again: "Recomputed", as_json: bool) -> int:
+    stored, origin = again.stored, again.stored.provenance
+    if as_json:
+        document = {"stored": json.loads(to_json(stored)), "differences": again.differences}
+        print(json.dumps(document, indent=1))
+    elif origin is not None:
+        say(f"Run {origin.run} of {origin.study_file}, {origin.date}")
+        say(", ".join(f"{name} {version}" for name, version in origin.versions.items()) + "\n")
+        if stored.files:
+            files = ((file.path, file.status, file.sha256 or "") for file in stored.files)
+            show_table(("File", "Status", "SHA-256"), files)
+        same = "\nEvery fit and forecast came out as stored."
+        say(
+            "\n".join(["\nThese figures differ:", *again.differences])
+            if again.differences
+            else same
+        )
+    return 3 if again.differences else 0

@@ -1,0 +1,112 @@
+"""What the commands print. Text from users' files is never read as markup."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+from tribofit.results import Results
+
+if TYPE_CHECKING:
+    from tribofit.study.cache import Progress as Listener
+    from tribofit.study.run import Outcome
+
+_MOST_CAUTIONS = 6
+_COLOURS = {"ok": "green", "caution": "yellow", "failed": "red"}
+
+
+def say(text: str = "") -> None:
+    print(_printable(text), flush=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for title in header:
+        table.add_column(Text(title), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_printable(cell), _COLOURS.get(cell, "")) for cell in row))
+    # A log file has no width, and a figure that is folded there cannot be searched for.
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+@contextmanager
+def progress_bars() -> Iterator["Listener"]:
+    """Bars on a terminal. In a log, only a wait is mentioned."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bars = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    tasks: dict[str, TaskID] = {}
+
+    def update(what: str, done: int, total: int) -> None:
+        if what not in tasks:
+            tasks[what] = bars.add_task(what)
+            if bars.disable and what.startswith("Waiting"):
+                print(f"{what}.", file=sys.stderr, flush=True)
+        bars.update(tasks[what], completed=done, total=total)
+
+    with bars:
+        yield update
+
+
+def show_outcome(outcome: "Outcome") -> None:
+    from tribofit.report import summary_rows
+
+    results = outcome.results
+    say(f"{results.name}\n")
+    if rows := summary_rows(results):
+        show_table(("Name", "Group", "Result", "Value", "95 % interval", "Verdict"), rows)
+        say()
+    if attention := _attention(outcome):
+        say("\n".join(attention) + "\n")
+    if results.files:
+        say(f"Files: {_count_files(results)}.")
+    if not outcome.changed:
+        say("Nothing is new since the last run.")
+    say(f"Report: {outcome.folder / 'report.html'}")
+
+
+def _attention(outcome: "Outcome") -> list[str]:
+    """Every reason for a rejection or a failure, and the first of each caution."""
+    from tribofit.report.summary import concerns
+
+    lines, cautions = [], []
+    for concern in concerns(outcome.results):
+        notes = concern.notes if concern.level == "failed" else concern.notes[:1]
+        line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(notes)}"
+        (cautions if concern.level == "caution" else lines).append(line)
+    if cautions:
+        lines += [*cautions[:_MOST_CAUTIONS], "The report gives every note in full."]
+    return lines + [f"Warning: {warning}" for warning in outcome.warnings]
+
+
+def _count_files(results: Results) -> str:
+    counts = Counter(file.status for file in results.files)
+    return ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+
+
+def log_sweep(outcome: "Outcome") -> None:
+    if outcome.changed:
+        say(f"{_now()} New results.")
+        show_outcome(outcome)
+    else:
+        say(f"{_now()} Nothing new.")
+
+
+def log_error(message: str) -> None:
+    print(_printable(f"{_now()} Error: {message}"), file=sys.stderr, flush=True)
+
+
+def _now() -> str:
+    return datetime.now().strftime("%Y-%m-%d %H:%M:%S")
