@@ -16,23 +16,32 @@ _AFTERMATH = 10  # rows after a move that show whether it was abrupt
 _GLITCH = 10.0  # in usual moves from one row to the next
 
 
-def between_jumps(depth: Floats) -> slice:
-    """The rows after the jump that loading causes, and before the one that unloading does."""
+def between_jumps(depth: Floats, first_step: int) -> slice:
+    """The rows after the jump that loading causes, and before the one that unloading does.
+
+    `first_step` counts the rows of the test's first step, after which a jump is no loading.
+    """
     known = np.flatnonzero(np.isfinite(depth))
     moves = np.abs(np.diff(depth[known]))
     head = min(max(int(_LONGEST_JUMP * len(known)), _AFTERMATH), len(known) // 4)
     body = moves[head:-head]
     # Quantised readings mostly stand still, and then move by their resolution.
     usual = max(body.mean(), np.min(body, where=body > 0, initial=body.max()) / 2)
-    first, last = _jump_length(moves, head, usual), _jump_length(moves[::-1], head, usual)
+    first = _jump_length(depth[known], min(head, max(first_step - 1, _AFTERMATH)), usual)
+    last = _jump_length(depth[known][::-1], head, usual)
     return slice(known[first] if first else 0, known[-last] if last else len(depth))
 
 
-def _jump_length(moves: Floats, head: int, usual: float) -> int:
+def _jump_length(depth: Floats, head: int, usual: float) -> int:
     """Running-in slows down by degrees; a jump ends with a move far larger than the next ones."""
-    for row in np.flatnonzero(moves[:head] > 5 * usual)[::-1]:
-        if moves[row] > 4 * moves[row + 1 : row + 1 + _AFTERMATH].mean():
-            return int(row) + 1
+    moves = np.abs(np.diff(depth[: head + 2 * _AFTERMATH]))
+    for row in np.flatnonzero(moves[:head] > 5 * usual)[::-1] + 1:
+        abrupt = moves[row - 1] > 4 * moves[row : row + _AFTERMATH].mean()
+        # The disc's run-out and a glitch are abrupt too, but lead nowhere.
+        lasting = abs(depth[row] - depth[0]) > 1.5 * np.ptp(depth[row : row + _AFTERMATH])
+        fresh = np.abs(depth[max(row - _AFTERMATH, 0) : row] - depth[row]).min() > 2 * usual
+        if abrupt and lasting and fresh:
+            return int(row)
     return 0
 
 

@@ -4,22 +4,16 @@ import math
 
 import numpy as np
 
-from tribofit.fitting.correlated import mean_with_error
-from tribofit.reduction.log import Log, caution, plain_number
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
 from tribofit.reduction.options import FrictionThresholds
 from tribofit.reduction.series import Floats, block_means, quantity, typical
-from tribofit.reduction.settling import (
-    EARLIEST_START,
-    Decay,
-    find_running_in,
-    fit_decay,
-    level_change,
-)
+from tribofit.reduction.settling import FRICTION_TOLERANCE, Decay, Steady, find_steady, fit_decay
 from tribofit.results import Conditions, Quantity, Specimen
 
 _DRY = {"dry", "none", "no", "unlubricated", "air", "-", "trocken", "ohne", "keine", "kein"}
 _DRY |= {"сухе", "сухо", "сухий", "сухое", "сухой", "всухую", "без", "немає", "нет"}
 _YIELD_SHARE = 0.25  # of the yield stress; Zakharchenko gives 0.25 to 0.3
+_STUDENT = 2.15  # Student's t for the 15 or so degrees of freedom that slow noise leaves
 _LATENT_BAND = 0.02  # of the steady level: a change that small is no latent period
 
 
@@ -36,54 +30,62 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
     known = np.flatnonzero(np.isfinite(log.channels["friction_coefficient"]))
     x, friction = log.x[known], log.channels["friction_coefficient"][known]
     time = log.channels["time"][known] - start if "time" in log.channels else None
-    running_in = find_running_in(x if time is None else time, friction, trend=False)
-    first = max(running_in.rows, int(EARLIEST_START * len(known)))
+    stated = None
     if stated_start is not None:
-        first = min(int(np.searchsorted(known, stated_start)), len(known) - 1)
+        stated = min(int(np.searchsorted(known, stated_start)), len(known) - 1)
+    steady = find_steady(x if time is None else time, friction, trend=False, stated=stated)
 
-    steady = mean_with_error(friction[first:])
-    specimen.results["steady_friction"] = quantity(steady, "1")
-    change = level_change(x[first:], friction[first:], steady.value)
-    specimen.findings["friction_settled"] = not change
-    if change:
+    specimen.results["steady_friction"] = quantity(steady.estimate, "1")
+    specimen.findings["friction_settled"] = not steady.change
+    if steady.change:
         caution(
             specimen,
-            f"Friction never settles: it still {'rises' if change > 0 else 'falls'} by "
-            f"{plain_number(abs(change) * 100, 2)} % from {log.place(known[first])} to the end. "
-            "The steady value is the mean of that stretch; a longer test would give another.",
+            f"Friction never settles: it is still {'rising' if steady.change > 0 else 'falling'}, "
+            f"by about {plain_number(abs(steady.change) * 100, 2)} %, late in the test. The steady "
+            f"value is the mean from {log.place(known[steady.first])} on; a longer test would "
+            "give another.",
         )
-    elif time is not None and len(known) > 1:
-        latent = _latent_period(time, friction, running_in.stages, steady.value)
-        if latent is not None:
-            specimen.results["latent_period"] = latent
-    return slice(known[first], known[-1] + 1)
+    elif time is not None and len(known) >= FEWEST_LOGGED:
+        specimen.results["latent_period"] = _latent_period(time, friction, steady)
+    return slice(known[steady.first], known[-1] + 1)
 
 
-def _latent_period(
-    time: Floats, friction: Floats, stages: list[Decay], level: float
-) -> Quantity | None:
-    """The time until friction has made 95 % of its change: three time constants of a decay."""
-    if not stages:
-        return None
+def _latent_period(time: Floats, friction: Floats, steady: Steady) -> Quantity:
+    """The time until friction has made 95 % of its change; 0 if it is steady from the start."""
+    level, stages = steady.estimate.value, steady.running_in.stages
     # A quick decay is over within a block or two of the whole test, so look closer.
-    early = int(np.searchsorted(time, stages[0].origin + 12 * stages[0].length))
-    if len(stages) == 1 and early < len(time) / 2:
-        early = max(early, 20)
+    closer = stages[0].origin + 12 * stages[0].length if stages else time[-1] / 4
+    early = max(int(np.searchsorted(time, closer)), 20)
+    if len(stages) < 2 and early < len(time) / 2:
         blocks = block_means(time[:early], 60), block_means(friction[:early], 60)
-        stages = [fit_decay(*blocks, trend=False) or stages[0]]
-    lead = min(stages[0].origin / stages[0].length, 1.0)
-    band = max(abs(stages[0].amplitude) * math.exp(lead - 3), _LATENT_BAND * level)
+        decay = fit_decay(*blocks, trend=False)
+        stages = [decay] if decay else stages
+    latent = _decay_time(stages, level, time[-1])
+    if steady.running_in.disturbed:
+        times, means = (block_means(v[: steady.first], 40) for v in (time, friction))
+        wander = np.abs(block_means(friction[steady.first :], 40) - level).max()
+        away = times[np.abs(means - level) > max(FRICTION_TOLERANCE * level, wander)]
+        if len(away) and away[-1] > (latent.value or 0.0):
+            return Quantity(value=away[-1], unit="s")
+    return latent
+
+
+def _decay_time(stages: list[Decay], level: float, end: float) -> Quantity:
+    """Three time constants of a single decay, or less if it is within 2 % of the level by then."""
+    band = _LATENT_BAND * level
+    if stages:
+        first, final = stages[0], stages[-1]
+        band = max(band, abs(first.amplitude) * math.exp(min(first.origin / first.length, 1) - 3))
+        if final.origin + 3 * final.length > end / 2:
+            band += abs(final.steady - level)  # it outlasts the test, so aim at the level reached
     last = next((stage for stage in stages[::-1] if abs(stage.amplitude) > band), None)
     if last is None:
-        return None
-    period = last.origin + last.length * math.log(abs(last.amplitude) / band)
-    if period > time[-1]:
-        return None
+        return Quantity(value=0.0, unit="s")
+    period = min(last.origin + last.length * math.log(abs(last.amplitude) / band), end)
     spread = last.log_length_stderr * (1 - last.origin / period)
-    reach = math.exp(min(2 * spread, 10))
-    return Quantity(
-        value=period, stderr=period * spread, low=period / reach, high=period * reach, unit="s"
-    )
+    reach = math.exp(min(spread * _STUDENT, 10))
+    low, high = period / reach, min(period * reach, end)
+    return Quantity(value=period, stderr=period * spread, low=low, high=high, unit="s")
 
 
 def judge_regime(specimen: Specimen, thresholds: FrictionThresholds, oiled: bool | None) -> None:

@@ -5,14 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate
-from tribofit.reduction.series import Floats, Mask, block_means, running_mean, runs
+from tribofit.reduction.series import Floats, Mask, block_means, robust_spread, running_mean, runs
 
 FEWEST_POINTS = 20
 _EDGE = 0.04  # share of the trace at each end that must be unworn
-_SHOULDER = 0.3  # of the groove's width, on each side: kept out of the levelling for its pile-up
+_CORE = 0.2  # of the depth: what lies lower is groove, however poorly the trace is levelled so far
+_SHOULDER = 0.35  # of the groove's width, on each side: kept out of the levelling for its pile-up
 _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wavy
-_REFERENCE_BLOCKS = 12
+_REFERENCE_BLOCKS = 8
+_FLAT = (
+    1e-6  # m from peak to valley: a smooth trace that departs further from a parabola is no flat
+)
 
 
 class Groove(NamedTuple):
@@ -34,6 +39,10 @@ class _Levelling(NamedTuple):
     unworn: Mask
 
     @property
+    def land(self) -> float:
+        return float(self.unworn.mean())
+
+    @property
     def waviness(self) -> float:
         return float(np.sqrt(np.mean(self.smooth[self.unworn] ** 2)))
 
@@ -43,22 +52,31 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     along = (x - x[0]) / (x[-1] - x[0])
     powers = np.vander(2 * along - 1, 3)
     z = z - z.mean()
-    smooth = running_mean(z - _surface(powers[:, 1:], z, along >= 0), len(x) // 100 | 1)
-    smooth += _surface(powers[:, 1:], z, along >= 0)
+    tilt = _surface(powers[:, 1:], z, along >= 0)
+    smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     rounding = 1e-6 * np.ptp(z)
 
     # A wide groove shows against the line through the ends, a faint one only once bow is out.
     ends = (along <= _EDGE) | (along >= 1 - _EDGE)
     starts = (_surface(powers[:, 1:], z, ends), _surface(powers, z, along >= 0))
     tries = [_level(along, powers, z, smooth, surface) for surface in starts]
-    for level in sorted(tries, key=lambda each: each.waviness):
+    # Little land is easy to level well, so it must not win by that.
+    for level in sorted(tries, key=lambda each: each.waviness / each.land):
         least = max(_CLEAR * level.waviness, rounding)
-        hollow = level.smooth[level.hollow]
-        enclosed = along[level.hollow][0] > _EDGE and along[level.hollow][-1] < 1 - _EDGE
-        if enclosed and -hollow.min() > least and _has_walls(along, level):
+        left, right = along[level.hollow][[0, -1]]
+        # A wide hollow between narrow lands may be the specimen's own form: it must be clearer.
+        deep = -level.smooth[level.hollow].min() > least * max(0.6 / level.land, 1)
+        if deep and left > _EDGE and right < 1 - _EDGE:
             return _measure(x, powers, level, least)
 
     waves = smooth - _surface(powers, z, along >= 0)
+    roughness = robust_spread(z - running_mean(z, len(x) // 30 | 1))
+    if np.ptp(waves) > max(_FLAT, 20 * roughness) and -waves.min() > 0.3 * waves.max():
+        raise UnsuitableFileError(
+            f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no groove with "
+            "unworn surface on both sides, so it cannot be levelled.",
+            "Take a longer trace, with the track in its middle.",
+        )
     least = max(_CLEAR * float(waves.std()), rounding)
     # What could hide is a groove of that depth, a third of the trace wide.
     hidden = 2 / 3 * least * (x[-1] - x[0]) / 3
@@ -72,7 +90,8 @@ def _surface(powers: Floats, z: Floats, reference: Mask) -> Floats:
 def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Floats) -> _Levelling:
     """Takes turns to find the largest hollow and to level on what lies clear of it."""
     for _ in range(6):
-        hollow = _largest_hollow(along, smooth - surface)
+        heights = smooth - surface
+        hollow = _largest_hollow(along, heights, -_CORE * heights.min())
         left, right = along[hollow][[0, -1]]
         shoulder = _SHOULDER * (right - left)
         # At least half of the land on each side stays a reference.
@@ -84,24 +103,19 @@ def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Fl
         usual = unworn & (departure <= 6 * np.median(departure[unworn]))
         if usual[along < left].any() and usual[along > right].any() and usual.sum() > 5:
             unworn, surface = usual, _surface(powers, z, usual)
-    hollow = _largest_hollow(along, smooth - surface, np.median(departure[unworn]))
-    return _Levelling(z - surface, smooth - surface, hollow, unworn)
+    # The edges are where the groove meets the land, which may lie a shade low there.
+    heights = smooth - surface
+    rim = max(np.median(departure[unworn]), -0.01 * heights.min())
+    return _Levelling(z - surface, heights, _largest_hollow(along, heights, rim), unworn)
 
 
-def _largest_hollow(along: Floats, heights: Floats, roughness: float = 0.0) -> slice:
-    """Its edges are where it meets the land, though that may lie a shade low."""
-    starts, stops = runs(heights < -max(roughness, -0.01 * heights.min()))
+def _largest_hollow(along: Floats, heights: Floats, below: float) -> slice:
+    starts, stops = runs(heights < -below)
     if not len(starts):
         return slice(0, len(heights))
     areas = np.concatenate([[0.0], np.cumsum(-heights * np.gradient(along))])
     best = int((areas[stops] - areas[starts]).argmax())
     return slice(starts[best], stops[best])
-
-
-def _has_walls(along: Floats, level: _Levelling) -> bool:
-    """A wide hollow between narrow lands may be the specimen's own form: it must be far clearer."""
-    land = max(np.count_nonzero(level.unworn) / len(along), 1e-3)
-    return bool(-level.smooth[level.hollow].min() > _CLEAR * level.waviness * max(0.6 / land, 1))
 
 
 def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groove:

@@ -68,10 +68,13 @@ def _refine(rest: Floats, peak: int, band: Floats, background: float) -> tuple[f
     fine, reach = 16, len(band) // 2
     tapered = np.abs(fft.rfft(rest * np.hanning(len(rest)), fine * len(rest))) ** 2
     places = np.arange((peak - reach - 1) * fine, (peak + reach + 1) * fine + 1)
-    waves = np.average(places / fine, weights=tapered[places])
-    variance = np.average((places / fine - waves) ** 2, weights=tapered[places])
-    spread = math.sqrt(max(variance - 1 / 3, 0.0))  # the taper itself spreads a pure wave by 1/3
-    return waves, math.sqrt(reach**2 * background / band.sum() + spread / 3)
+    # The taper keeps 3/8 of the power of noise, and spreads a pure wave with a variance of 1/3.
+    weights = np.maximum(tapered[places] - 2 * background * 3 / 8, 1e-6 * background + 1e-300)
+    waves = np.average(places / fine, weights=weights)
+    variance = np.average((places / fine - waves) ** 2, weights=weights)
+    uneven = max(variance - 1 / 3, 0.0)
+    from_noise = 2 * variance * background / band.sum()
+    return waves, math.sqrt(from_noise + 1.5 * uneven / (1 + math.sqrt(uneven)))
 
 
 def _is_run_out(log: Log, period: float) -> bool:

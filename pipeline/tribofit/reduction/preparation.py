@@ -10,11 +10,13 @@ from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zer
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means
 from tribofit.reduction.standstill import sliding_rows
-from tribofit.reduction.steps import Step, find_steps, steady_part, varied_factors
+from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
 from tribofit.reduction.volumes import WEAR_CHANNELS, wear_sources
 
 _FEWEST_TO_TRIM = 10
+_MAIN_STEP = 0.8  # share of the rows, from which the steps before the last one only run it in
+_SHIFTING = {"load", "pressure", "temperature"}  # factors that move a depth sensor
 _SURVEYED = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 
 
@@ -22,6 +24,7 @@ _SURVEYED = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 class Prepared:
     log: Log
     source: str | None  # the measure of wear in use
+    sensor: bool = False  # whether that is a depth sensor's trace, not a few readings
     start_time: float = np.nan  # when sliding began
     friction_offset: float | None = None  # only of a reciprocating test; NaN where unknown
     factors: list[str] = field(default_factory=list)  # that change on purpose
@@ -31,6 +34,10 @@ class Prepared:
     @property
     def wear_channel(self) -> str | None:
         return next((name for name in WEAR_CHANNELS if name in self.log.channels), None)
+
+    @property
+    def swept(self) -> bool:
+        return any(step.swept for step in self.steps)
 
     @property
     def holds_conditions(self) -> bool:
@@ -54,13 +61,17 @@ def prepare(rows: Measurement) -> Prepared:
     _mend_clocks(test.log)
     if "time" in test.log.channels:
         test.start_time = test.log.channels["time"][0]
-    if source == "wear_depth" and "wear_depth" in test.log.channels:
-        test.log = _clean_depth(test.log, log.lines)
+    if source == "wear_depth" and source in test.log.channels:
+        test.sensor = np.count_nonzero(np.isfinite(test.log.channels[source])) >= FEWEST_LOGGED
+        if test.sensor:
+            test.log = _clean_depth(test.log, log.lines)
+        else:
+            test.log.channels[source] = zero_readings(test.log)
     _condense(test)
-    test.factors = varied_factors(test.log)
-    test.steps = find_steps(test.log, test.factors)
+    test.factors, test.steps = plan_of(test.log)
+    _drop_run_in_steps(test)
     test.windows = [steady_part(test.log, step) for step in test.steps]
-    if not test.holds_conditions and _is_sensor(test.log, source):
+    if test.sensor and _SHIFTING & set(test.factors) and not test.swept:
         depth = test.log.channels["wear_depth"]
         test.log.channels["wear_depth"] = join_steps(test.log.x, depth, test.windows)
     _convert_wear(test.log, source)
@@ -71,9 +82,12 @@ def _with_one_source(log: Log, rows: Measurement, source: str | None) -> Log:
     """Drops the wear channels that do not come from `source`, so that none contradicts it."""
     for name in WEAR_CHANNELS:
         log.constants.pop(name, None)
-        if name in log.channels and name != source:
-            if source == "wear_depth" or rows.columns[name].source != f"from {source}":
-                del log.channels[name]
+        if (
+            name in log.channels
+            and name != source
+            and rows.columns[name].source != f"from {source}"
+        ):
+            del log.channels[name]
     for name in _SURVEYED:
         log.channels.pop(name, None)
     return log
@@ -149,18 +163,10 @@ def _mend_clocks(log: Log) -> None:
         log.channels[name] = values
 
 
-def _is_sensor(log: Log, source: str | None) -> bool:
-    if source != "wear_depth" or source not in log.channels:
-        return False
-    return np.count_nonzero(np.isfinite(log.channels[source])) >= FEWEST_LOGGED
-
-
 def _clean_depth(log: Log, all_lines: Indices) -> Log:
-    if not _is_sensor(log, "wear_depth"):
-        log.channels["wear_depth"] = zero_readings(log)
-        return log
     depth = log.channels["wear_depth"]
-    kept = between_jumps(depth)
+    new_step = np.diff(log.channels.get("step", np.zeros(len(log)))) != 0
+    kept = between_jumps(depth, int(new_step.argmax()) + 1 if new_step.any() else len(log))
     if kept.start:
         jump = abs(depth[kept.start] - depth[np.isfinite(depth).argmax()])
         log.notes.append(
@@ -170,11 +176,9 @@ def _clean_depth(log: Log, all_lines: Indices) -> Log:
     if kept.stop < len(log):
         log.notes.append(f"The depth jumps as the test ends, from line {log.lines[kept.stop]} on.")
     log = log.take(kept)
-    restarts = np.zeros(len(log) - 1, dtype=bool)
-    if len(log) < len(all_lines):
+    restarts = new_step[kept.start : kept.stop - 1]
+    if len(log) < len(all_lines) - kept.start:
         restarts |= np.diff(np.flatnonzero(np.isin(all_lines, log.lines))) > 1
-    if "step" in log.channels:
-        restarts |= np.diff(log.channels["step"]) != 0
     log.channels["wear_depth"] = clean_trace(log, np.flatnonzero(restarts) + 1)
     return log
 
@@ -184,11 +188,30 @@ def _condense(test: Prepared) -> None:
     if condensed is None or len(condensed[0]) < 2:
         return
     rows, (cycles, test.friction_offset) = test.log, condensed
-    if not _is_sensor(rows, test.source):
+    if not test.sensor:
         for name in set(WEAR_CHANNELS) & set(rows.channels):
             firsts = np.flatnonzero(np.isin(rows.lines, cycles.lines))[: len(cycles)]
             _keep_readings(rows.channels[name], cycles.channels[name], firsts)
     test.log = cycles
+
+
+def _drop_run_in_steps(test: Prepared) -> None:
+    """Standard procedures start with a short step at a low load, and are one test all the same."""
+    if not test.factors or not 1 < len(test.steps) <= 3 or test.steps[-1].swept:
+        return
+    main = test.steps[-1].rows
+    if main.stop - main.start < _MAIN_STEP * len(test.log) or test.log.clock is None:
+        return
+    test.log.notes.append(
+        f"The main step of the test starts at {test.log.place(main.start)}. The rows before it, "
+        f"at another {' or '.join(test.factors)}, were left out as running-in."
+    )
+    test.log = test.log.take(slice(main.start, None))
+    test.factors, test.steps = [], []
+    if "time" in test.log.channels:
+        test.start_time = test.log.channels["time"][0]
+    if test.sensor:
+        test.log = _clean_depth(test.log, test.log.lines)
 
 
 def _convert_wear(log: Log, source: str | None) -> None:

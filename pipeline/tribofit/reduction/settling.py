@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.correlated import Estimate, half_width, slope_with_error
+from tribofit.fitting.correlated import Estimate, half_width, mean_with_error, slope_with_error
 from tribofit.reduction.series import Floats, block_edges, block_means
 
 EARLIEST_START = 0.1  # share of a test that is always left out: noise can hide a running-in
@@ -20,9 +20,10 @@ RATE_TOLERANCE = 0.25  # change from one half of the window to the other, as a s
 
 _BLOCKS = 80
 _FEWEST_BLOCKS = 10
+_FEWEST_TO_JUDGE = 5
 _DECAY_LENGTHS = np.geomspace(1 / 160, 2, 26)  # as shares of the stretch that is searched
 _EVIDENCE = 12.0  # a decay must explain this many times the variance of the slow noise
-_NEGLIGIBLE = 1e-3  # a relative shift that does not matter, however quiet the log
+_NEGLIGIBLE = 1e-4  # a relative shift that does not matter, however quiet the log
 _MOST_STAGES = 3
 
 
@@ -38,8 +39,82 @@ class Decay(NamedTuple):
 
 
 class RunningIn(NamedTuple):
-    rows: int  # that it lasts; 0 where none was found
+    rows: int  # before its trace is lost in the noise; 0 where none was found
     stages: list[Decay]
+    disturbed: bool = False  # it ends with a step or a hump, not with the last stage
+
+
+class Steady(NamedTuple):
+    first: int  # row
+    estimate: Estimate  # the level, or the slope
+    change: float  # that is still under way, as a share of the estimate; 0 if it has settled
+    running_in: RunningIn
+
+
+def find_steady(x: Floats, y: Floats, *, trend: bool, stated: int | None = None) -> Steady:
+    """The steady end of finite readings `y`, from the row `stated` if that is given."""
+    running_in = find_running_in(x, y, trend=trend)
+    first = max(running_in.rows, int(EARLIEST_START * len(y))) if stated is None else stated
+    steady = steady_from(x, y, first, trend=trend)._replace(running_in=running_in)
+    if stated is not None:
+        return steady
+    if trend and not steady.change and running_in.stages and not running_in.disturbed:
+        steady = steady._replace(change=_still_decaying(running_in.stages[-1], x[first:], steady))
+    tolerance = RATE_TOLERANCE if trend else FRICTION_TOLERANCE
+    latest = int(LATEST_START * len(y))
+    if not steady.change or first >= latest - 1 or x[latest] == x[-1]:
+        return steady
+    # What is left of a test that wanders may be steady, and is the best guide if it is not.
+    late = steady_from(x, y, latest, trend=trend)
+    calm = abs(_change(x[latest:], y[latest:], late.estimate.value, trend)[0]) < tolerance
+    if calm and not running_in.stages:
+        return late._replace(running_in=RunningIn(latest, [], disturbed=True))
+    return late._replace(change=late.change or steady.change, running_in=running_in)
+
+
+def steady_from(x: Floats, y: Floats, first: int, *, trend: bool) -> Steady:
+    """The level or slope from row `first` on, and whether it still changes there."""
+    x, y = x[first:], y[first:]
+    estimate = slope_with_error(x, y) if trend else mean_with_error(y)
+    share, shape, rest = _change(x, y, estimate.value, trend)
+    tolerance = RATE_TOLERANCE if trend else FRICTION_TOLERANCE
+    if abs(share) > tolerance:
+        change = slope_with_error(shape, rest)
+        # The larger the change, the less clear of the noise it need be.
+        clarity = min(max(2.5 * tolerance / abs(share), 0.9), 1.4)
+        if abs(change.value) > clarity * half_width(change.stderr, change.dof):
+            return Steady(first, estimate, share, RunningIn(0, []))
+    return Steady(first, estimate, 0.0, RunningIn(0, []))
+
+
+def _change(x: Floats, y: Floats, value: float, trend: bool) -> tuple[float, Floats, Floats]:
+    """A level's change from end to end, or a slope's from half to half, as a share of `value`.
+
+    Also the shape and the readings whose regression gives that change.
+    """
+    span = x[-1] - x[0]
+    if len(x) < _FEWEST_TO_JUDGE or span <= 0 or value == 0:
+        return 0.0, x, y
+    along = x - x.mean()
+    shape = along / span
+    if trend:
+        shape *= along
+        shape -= shape.mean() + along * (along @ shape) / (along @ along)
+        y = y - value * along
+    spread = shape @ shape
+    return (float(shape @ y / spread / value) if spread else 0.0), shape, y
+
+
+def _still_decaying(decay: Decay, x: Floats, steady: Steady) -> float:
+    """The change that running-in has yet to make to a rate, which a short window may not show."""
+    middle, horizon = (x[0] + x[-1]) / 2, x[-1] - decay.origin
+    rates = (
+        -decay.amplitude
+        / decay.length
+        * np.exp((decay.origin - np.array([middle, middle + horizon])) / decay.length)
+    )
+    share = float(rates[1] - rates[0]) / (steady.estimate.value or math.inf)
+    return share if abs(share) > RATE_TOLERANCE else 0.0
 
 
 def find_running_in(x: Floats, y: Floats, *, trend: bool) -> RunningIn:
@@ -48,18 +123,16 @@ def find_running_in(x: Floats, y: Floats, *, trend: bool) -> RunningIn:
         return RunningIn(0, [])
     places, means = block_means(x, _BLOCKS), block_means(y, _BLOCKS)
     latest = int(LATEST_START * len(means))
-    start, stages = 0, []
+    start, stages = 0, list[Decay]()
     while start < latest and len(stages) < _MOST_STAGES:
         decay = fit_decay(places[start:], means[start:], trend=trend)
-        if decay is None:
-            break
-        lasts = _blocks_until_spent(decay, places[start:], trend)
-        if not lasts:
+        lasts = _blocks_until_spent(decay, places[start:], trend) if decay else 0
+        if decay is None or not lasts:
             break
         stages.append(decay)
         start = min(start + lasts, latest)
-    start = _after_disturbance(places, means, start, latest, trend)
-    return RunningIn(int(block_edges(len(y), _BLOCKS)[start]), stages)
+    calm = _after_disturbance(places, means, start, latest, trend)
+    return RunningIn(int(block_edges(len(y), _BLOCKS)[calm]), stages, calm > start)
 
 
 def fit_decay(x: Floats, y: Floats, *, trend: bool) -> Decay | None:
@@ -148,35 +221,3 @@ def _after_disturbance(x: Floats, y: Floats, start: int, latest: int, trend: boo
     variance = (np.abs(squares) + rounding) / count / leverage
     best = int(variance.argmin())
     return min(start + best + 1, latest) if variance[best] < variance[0] / 3 else start
-
-
-def level_change(x: Floats, y: Floats, level: float) -> float:
-    """The change of friction across its window, as a share of `level`; 0 if it has settled."""
-    span = x[-1] - x[0]
-    if len(x) < _FEWEST_BLOCKS or span <= 0 or level <= 0:
-        return 0.0
-    along = (x - x.mean()) / span
-    if abs(along @ y) <= FRICTION_TOLERANCE * level * (along @ along):
-        return 0.0
-    return _material(slope_with_error(along, y), level, FRICTION_TOLERANCE)
-
-
-def rate_change(x: Floats, y: Floats, rate: float) -> float:
-    """The change of the wear rate between its window's halves, as a share; 0 if it has settled."""
-    span = x[-1] - x[0]
-    if len(x) < 5 or span <= 0 or rate == 0:
-        return 0.0
-    along = x - x.mean()
-    bend = along**2 / span  # its slope rises by 1 from the first half to the second
-    bend -= bend.mean() + along * (along @ bend) / (along @ along)
-    rest = y - rate * along
-    if abs(bend @ rest) <= RATE_TOLERANCE * abs(rate) * (bend @ bend):
-        return 0.0
-    return _material(slope_with_error(bend, rest), rate, RATE_TOLERANCE)
-
-
-def _material(change: Estimate, scale: float, tolerance: float) -> float:
-    """A change beyond the tolerance counts if it is clear; the larger, the less clear it need be."""
-    share = change.value / scale
-    clarity = min(max(2.5 * tolerance / abs(share), 0.75), 1.25) if share else math.inf
-    return share if abs(change.value) > clarity * half_width(change.stderr, change.dof) else 0.0

@@ -121,10 +121,10 @@ def _describe(specimen: Specimen, test: Prepared) -> None:
     """Records the kind of test, and the conditions that it held."""
     log = test.log
     kind = "steady" if "friction_coefficient" in log.channels else "readings"
-    if test.source == "wear_depth" and len(finite(log.channels["wear_depth"])) >= FEWEST_LOGGED:
+    if test.sensor:
         kind, specimen.findings["wear_source"] = "steady", "depth sensor"
     if not test.holds_conditions:
-        kind = "sweep" if any(step.swept for step in test.steps) else "stepped"
+        kind = "sweep" if test.swept else "stepped"
     specimen.findings["test"] = kind
     for name in _HELD:
         if name in log.channels and name not in specimen.conditions and _is_held(test, name):
@@ -201,10 +201,10 @@ def _analyse_points(specimen: Specimen, test: Prepared, has_friction: bool) -> N
             mark = Mark(label=f"Transition {number}", axis="x", start=temperature.value or 0.0)
             charts["temperature"].marks.append(mark)
         if found:
-            specimen.findings["test"] = "sweep" if test.steps[0].swept else "stepped"
+            specimen.findings["test"] = "sweep" if test.swept else "stepped"
             line = Series(label="Plateaus", style="curve", x=curve[0], y=curve[1])
             charts["temperature"].series.append(line)
-    if test.factors[:1] == ["load"] and not any(step.swept for step in test.steps):
+    if test.factors[:1] == ["load"] and not test.swept:
         report_critical_load(specimen, [test.log.take(rows) for rows in test.windows])
 
 
@@ -212,16 +212,17 @@ def _analyse_wear(
     specimen: Specimen, test: Prepared, sound: Log, start: int | None
 ) -> dict[str, slice]:
     channel = str(test.wear_channel)
-    report_totals(specimen, test.log)
+    if test.holds_conditions or not (test.swept and test.sensor):
+        report_totals(specimen, test.log)
     readings = len(finite(test.log.channels[channel]))
     if len(finite(sound.channels[channel])) < min(readings, 2):
         sound = test.log
         caution(specimen, "The wear was measured after scuffing, and includes it.")
     if not readings:
         return {}
-    if test.holds_conditions or specimen.findings["wear_source"] != "depth sensor":
+    if test.holds_conditions or not test.sensor:
         return {"wear": steady_wear(specimen, sound, channel, start)}
-    if {"load", "pressure"} & set(test.factors) and any(step.swept for step in test.steps):
+    if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
         caution(specimen, "The load is swept, so the depth includes the rig's elastic deflection.")
     return {"wear": slice(min(start or 0, len(sound) - 1), len(sound))}
 

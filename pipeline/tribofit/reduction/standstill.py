@@ -18,20 +18,31 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     """False at standstill, out of contact, and while speed or load runs up or down."""
     measured = {name for name in log.channels if not rows.columns[name].derived}
     sliding = np.ones(len(log), dtype=bool)
+    ramps = _longest_ramps(log)
     drive = next((name for name in _DRIVES if name in measured), None)
     if drive:
-        sliding &= _running(np.abs(log.channels[drive]))
+        sliding &= _running(np.abs(log.channels[drive]), ramps)
     else:
         for counter in measured & {"distance", "cycles"}:
             sliding &= _counting(log.channels[counter])
     if "load" in log.channels:
-        sliding &= _running(log.channels["load"])
+        sliding &= _running(log.channels["load"], ramps)
     if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
         sliding &= _in_contact(log.channels["friction_coefficient"])
     return sliding
 
 
-def _running(level: Floats) -> Mask:
+def _longest_ramps(log: Log) -> list[int]:
+    """The most rows that the run-up and the run-down may take: never a whole step of the test."""
+    longest = [int(_LONGEST_RAMP * len(log))] * 2
+    if "step" in log.channels:
+        step = log.channels["step"]
+        own = (int((ends != ends[0]).argmax()) or len(log) for ends in (step, step[::-1]))
+        longest = [min(most, rows - 1) for most, rows in zip(longest, own, strict=True)]
+    return [max(rows, _SHORTEST_PAUSE) for rows in longest]
+
+
+def _running(level: Floats, ramps: list[int]) -> Mask:
     """Where a speed or a load is on. Only a steady one has a run-up; a sweep keeps its low end."""
     count, peak = len(level), float(np.nanmax(level))
     on = level[level > 0.02 * peak]
@@ -42,9 +53,8 @@ def _running(level: Floats) -> Mask:
     steady = np.count_nonzero(arrived) > 0.9 * len(on)
     running = ~_lasting(level <= (0.02 * usual if steady else 1e-5 * peak), _SHORTEST_PAUSE)
     if steady:
-        ramp = max(int(_LONGEST_RAMP * count), 3)
-        for forwards in (slice(None), slice(None, None, -1)):
-            _cut_ramp(running[forwards], arrived[forwards], ramp)
+        _cut_ramp(running, arrived, ramps[0])
+        _cut_ramp(running[::-1], arrived[::-1], ramps[1])
     return running
 
 

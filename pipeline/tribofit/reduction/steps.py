@@ -22,7 +22,8 @@ from tribofit.reduction.series import (
 )
 from tribofit.reduction.settling import find_running_in
 
-_CHANGE = 0.1  # share by which a load or a speed must move to count as varied
+_STEP_CHANGE = 0.1  # share by which a load or a speed must move to count as varied
+_SWEEP_CHANGE = 0.3  # the same where it shows no plateaus, as a poorly held one wanders
 _TEMPERATURE_CHANGE = 15.0  # K
 _LEAST_SLIP_CHANGE = 0.02
 _BANDS = (0.01, 0.04, 0.12)  # how far a plateau may wander, tried in turn; 1 is 100 % or 100 K
@@ -32,61 +33,75 @@ _MOST_SWEEP_POINTS = 120
 
 class Step(NamedTuple):
     rows: slice
-    swept: bool = False
+    swept: tuple[str, ...] = ()  # the factors that move within it
 
 
-def varied_factors(log: Log) -> list[str]:
-    """Those of load, speed, temperature and the like that the test does not hold constant."""
+def plan_of(log: Log) -> tuple[list[str], list[Step]]:
+    """The factors that the test varies, and its steps and sweeps; none if it is all one."""
+    numbered = _numbered_steps(log)
+    factors = _varied(log)
+    if len(numbered) == 1:
+        return factors, _split(log, numbered[0], factors) if factors else []
+
+    steps: list[Step] = []
+    for rows in numbered:
+        # A drive or a heater takes the start of a step to get there.
+        late = slice(rows.start + int(_SETTLING_SHARE * (rows.stop - rows.start)), rows.stop)
+        moving = [name for name in _varied(log.take(late)) if name != "temperature"]
+        factors += [name for name in moving if name not in factors]
+        steps += _split(log, rows, moving) if moving else [Step(rows)]
+    starts, stops = np.array([((rows.start + rows.stop) // 2, rows.stop) for rows in numbered]).T
+    for name in _candidates(log):
+        levels = stretch_means(log.channels[name], starts, stops)
+        if name not in factors and _varies(name, levels, logged=False):
+            factors.append(name)
+    if factors == ["temperature"] and not _held(log, steps):
+        steps = [Step(slice(0, len(log)), ("temperature",))]
+    return [name for name in _candidates(log) if name in factors], steps
+
+
+def _numbered_steps(log: Log) -> list[slice]:
+    """The rig's own steps, less the row or two that it may log under the one that stops it."""
+    if "step" not in log.channels:
+        return [slice(0, len(log))]
+    steps = pieces(np.flatnonzero(np.diff(fill_gaps(log.channels["step"]))) + 1, len(log))
+    stub = min(3, max(rows.stop - rows.start for rows in steps) // 10)
+    return [rows for rows in steps if rows.stop - rows.start > stub]
+
+
+def _candidates(log: Log) -> list[str]:
+    """One channel for each thing that a rig sets."""
     if "slide_roll_ratio" in log.channels:
-        drives = ["slide_roll_ratio", "rolling_speed"]
+        drives = ["slide_roll_ratio"]
     else:
-        speeds = [n for n in ("speed", "rotational_speed", "frequency") if n in log.channels]
-        drives = [*speeds[:1], "rolling_speed"]
+        drives = [n for n in ("speed", "rotational_speed", "frequency") if n in log.channels][:1]
     force = "load" if "load" in log.channels else "pressure"
-    factors = [name for name in (force, *drives, "temperature") if name in log.channels]
-    return [name for name in factors if _varies(name, log.channels[name], log.clock is not None)]
+    return [n for n in (force, *drives, "rolling_speed", "temperature") if n in log.channels]
+
+
+def _varied(log: Log) -> list[str]:
+    return [n for n in _candidates(log) if _varies(n, log.channels[n], log.clock is not None)]
 
 
 def _varies(name: str, values: Floats, logged: bool) -> bool:
     values = np.abs(finite(values))
     if len(values) < 2:
         return False
-    levels = block_means(values, 60) if logged else values
-    # An overshoot at the start is no step.
-    skip = len(levels) // FEWEST_LOGGED if logged else 0
-    low, high = np.sort(levels)[[skip, -1 - skip]]
-    least = _TEMPERATURE_CHANGE if name == "temperature" else _CHANGE * high
+    # The extremes of a log are an overshoot at the start, or spikes.
+    sample = values[:: len(values) // 512 | 1] if logged else values
+    skip = len(sample) // FEWEST_LOGGED if logged else 0
+    low, high = np.sort(sample)[[skip, -1 - skip]]
+    least = _TEMPERATURE_CHANGE if name == "temperature" else _STEP_CHANGE * high
     if name == "slide_roll_ratio":
         least = max(least, _LEAST_SLIP_CHANGE)
-    if high - low <= least:
+    if high - low <= least or not logged or len(values) < 12:
+        return bool(high - low > least)
+    # Noise leaves no mark on the level. Nor do many quick sweeps, but they are smooth.
+    levels = block_means(values, 60)
+    if np.ptp(levels) <= max(least, 8 * row_noise(levels)) and high - low <= 12 * row_noise(values):
         return False
-    return not logged or len(levels) < 12 or bool(high - low > 6 * row_noise(levels))
-
-
-def find_steps(log: Log, factors: list[str]) -> list[Step]:
-    """The rig's own steps, split further where a factor moves; none if the test is all one."""
-    numbered = [slice(0, len(log))]
-    if "step" in log.channels:
-        changes = np.flatnonzero(np.diff(fill_gaps(log.channels["step"]))) + 1
-        numbered = pieces(changes, len(log))
-        # A rig may log a last row or two under the step that stops it.
-        stub = min(3, max(rows.stop - rows.start for rows in numbered) // 10)
-        numbered = [rows for rows in numbered if rows.stop - rows.start > stub]
-    if len(numbered) == 1:
-        return _split(log, numbered[0], factors) if factors else []
-    if not factors:
-        return [Step(rows) for rows in numbered if rows.stop - rows.start > 1]
-    steps = []
-    for rows in numbered:
-        part = log.take(rows)
-        moving = [name for name in varied_factors(part) if name != "temperature"]
-        # A drive or a heater takes the start of a step to get there.
-        late = varied_factors(part.take(slice(int(_SETTLING_SHARE * len(part)), None)))
-        moving = moving if set(moving) & set(late) else []
-        steps += _split(log, rows, moving) if moving else [Step(rows)]
-    if len(steps) == len(numbered) and factors == ["temperature"] and not _held(log, steps):
-        return [Step(slice(0, len(log)), swept=True)]
-    return steps
+    wide = name == "temperature" or np.ptp(running_median(sample, 5)) > _SWEEP_CHANGE * high
+    return bool(wide) or _plateaus(name, values) is not None
 
 
 def _held(log: Log, steps: list[Step]) -> bool:
@@ -107,12 +122,12 @@ def _split(log: Log, rows: slice, factors: list[str]) -> list[Step]:
         del labels["temperature"]  # it follows the other factors, through the heat of friction
     found = [label for label in labels.values() if label is not None]
     if len(found) < len(labels):
-        return [Step(rows, swept=True)]
+        return [Step(rows, tuple(factors))]
     stacked = np.array(found)
     changes = np.flatnonzero(np.diff(stacked).any(axis=0)) + 1
     held = [part for part in pieces(changes, stacked.shape[1]) if stacked[:, part.start].min() >= 0]
     if not held:
-        return [Step(rows, swept=True)]
+        return [Step(rows, tuple(factors))]
     # Factors that change together leave slivers where one lags the other.
     sliver = np.median([part.stop - part.start for part in held]) / 10 if len(found) > 1 else 0
     held = [part for part in held if part.stop - part.start > sliver]

@@ -36,7 +36,7 @@ def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.Dat
         steady = np.zeros(len(log), dtype=bool)
         if span is not None and span.low is not None and span.high is not None:
             steady = (log.x >= span.low) & (log.x <= span.high) & np.isfinite(table[str(channel)])
-        if key == "friction" or specimen.findings.get("wear_source") == "depth sensor":
+        if key == "friction" or test.sensor:
             steady &= settled
         masks[f"steady_{key}"] = steady
     return pd.DataFrame(table | masks, index=log.lines, copy=False)

@@ -7,12 +7,7 @@ import numpy as np
 from tribofit.fitting.correlated import Estimate, half_width, slope_with_error
 from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
-from tribofit.reduction.settling import (
-    EARLIEST_START,
-    LATEST_START,
-    find_running_in,
-    rate_change,
-)
+from tribofit.reduction.settling import LATEST_START, Steady, find_steady, steady_from
 from tribofit.results import Quantity, Specimen
 
 # By wear channel: its unit, the name of its total, and the start of the name of its rate.
@@ -34,32 +29,42 @@ def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | 
     """Reports the wear rate after running-in, and returns those rows."""
     known = np.flatnonzero(np.isfinite(log.channels[channel]))
     x, wear = log.x[known], log.channels[channel][known]
-    report_totals(specimen, log)
     if len(known) == 1 or x[-1] == x[0]:
         _report_one_reading(specimen, log, known[-1])
         return slice(known[-1], known[-1] + 1)
 
+    stated = None
     if stated_start is not None:
-        running_in = first = min(int(np.searchsorted(known, stated_start)), len(known) - 2)
-    elif len(known) < FEWEST_LOGGED:
-        running_in = first = _first_steady_reading(x, wear)
+        stated = min(int(np.searchsorted(known, stated_start)), int(np.searchsorted(x, x[-1])) - 1)
+    if len(known) >= FEWEST_LOGGED:
+        steady = find_steady(x, wear, trend=True, stated=stated)
     else:
-        running_in = find_running_in(x, wear, trend=True).rows
-        first = max(running_in, int(EARLIEST_START * len(known)))
-    if x[first] == x[-1]:
-        running_in = first = 0
-    window = slice(known[first], known[-1] + 1)
-    rate = slope_with_error(x[first:], wear[first:])
+        first = _first_steady_reading(x, wear) if stated is None else stated
+        steady = steady_from(x, wear, first, trend=True)
+    if x[steady.first] == x[-1]:
+        steady = steady_from(x, wear, 0, trend=True)
+    window = slice(known[steady.first], known[-1] + 1)
     if log.clock is None:
         return window
-    _report_rates(specimen, log.take(window), channel, rate)
+
+    _report_rates(specimen, log.take(window), channel, steady.estimate)
     if len(known) == 2:
         specimen.notes.append("The wear rate rests on two readings, so it includes running-in.")
-    else:
-        _judge(specimen, log.take(known[first:]), channel, rate)
-    if running_in and log.clock == "distance" and specimen.findings.get("wear_settled"):
-        specimen.results["running_in_distance"] = Quantity(value=x[running_in], unit="m")
+    elif steady.estimate.dof:
+        _judge(specimen, log.take(window), channel, steady)
+    if steady.running_in.rows and log.clock == "distance" and specimen.findings.get("wear_settled"):
+        specimen.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
     return window
+
+
+def _end(x: Floats, steady: Steady) -> float:
+    """Where the rate has come within a tenth of the steady one. The steady window starts later."""
+    running_in, limit = steady.running_in, 0.1 * abs(steady.estimate.value)
+    if running_in.disturbed:
+        return float(x[running_in.rows])
+    lasting = [(s, abs(s.amplitude) / s.length / limit) for s in running_in.stages]
+    ends = [stage.origin + stage.length * math.log(ratio) for stage, ratio in lasting if ratio > 1]
+    return float(min(max(ends, default=x[0]), x[-1]))
 
 
 def _first_steady_reading(x: Floats, wear: Floats) -> int:
@@ -114,13 +119,11 @@ def _report_rates(specimen: Specimen, steady: Log, channel: str, rate: Estimate)
             specimen.results[prefix + suffix] = quantity(rate, unit + per, scale)
 
 
-def _judge(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> None:
-    if not rate.dof:
-        return
-    x, wear = steady.x, steady.channels[channel]
-    worn = abs(rate.value) * (x[-1] - x[0])
-    moves = np.abs(np.diff(wear))
-    # A sensor that moves by a single count of its resolution has shown nothing.
+def _judge(specimen: Specimen, window: Log, channel: str, steady: Steady) -> None:
+    rate = steady.estimate
+    worn = abs(rate.value) * (window.x[-1] - window.x[0])
+    moves = np.abs(np.diff(finite(window.channels[channel])))
+    # A sensor that moves by less than its resolution has shown nothing.
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
     quiet = bool(abs(rate.value) <= half_width(rate.stderr, rate.dof) or worn < resolution)
     specimen.findings["wear_within_noise"] = quiet
@@ -131,18 +134,16 @@ def _judge(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> Non
             "bound. A longer test or a higher load would resolve it.",
         )
     else:
-        change = rate_change(x, wear, rate.value)
-        specimen.findings["wear_settled"] = not change
-        if change:
-            trend, error = ("rises", "low") if change > 0 else ("falls", "high")
-            caution(
-                specimen,
-                f"Wear never settles: from {steady.place(0)} to the end its rate still {trend}, "
-                f"by {plain_number(abs(change) * 100, 2)} % of its mean between the halves of "
-                f"that stretch. The rate given may be too {error} for a longer run.",
-            )
-    if specimen.findings.get("wear_source") == "depth sensor" and "temperature" in steady.channels:
-        _check_drift(specimen, steady.channels["temperature"], worn)
+        specimen.findings["wear_settled"] = not steady.change
+    if steady.change and not quiet:
+        trend, error = ("rising", "low") if steady.change > 0 else ("falling", "high")
+        caution(
+            specimen,
+            f"Wear never settles: its rate is still {trend} late in the test. The rate given is "
+            f"that from {window.place(0)} on, and may be too {error} for a longer run.",
+        )
+    if specimen.findings.get("wear_source") == "depth sensor" and "temperature" in window.channels:
+        _check_drift(specimen, window.channels["temperature"], worn)
 
 
 def _check_drift(specimen: Specimen, temperature: Floats, worn: float) -> None:

@@ -1,0 +1,129 @@
+"""How often the reduction's intervals hold the truth, and how often it reports what is not there.
+
+Run as `python -m benchmarks.reduction [TESTS]`. All data is simulated.
+"""
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from tests.reduction import simulated
+from tribofit.reduction import reduce
+from tribofit.results import Specimen
+
+Check = Callable[[Specimen], bool]
+EVENTS = ("oscillation_period", "scuffing_time", "seizure_load", "transition_temperature_1")
+
+
+def holds(name: str, truth: float) -> Check:
+    def check(specimen: Specimen) -> bool:
+        found = specimen.results.get(name)
+        if found is None or found.low is None or found.high is None:
+            return False
+        return found.low <= truth <= found.high
+
+    return check
+
+
+def has_event(specimen: Specimen) -> bool:
+    return any(name in specimen.results for name in EVENTS) or bool(specimen.points)
+
+
+def cautioned(specimen: Specimen) -> bool:
+    return specimen.verdict != "ok"
+
+
+def show(case: str, tests: Iterable[dict[str, Any]], **checks: Check) -> None:
+    oiled = {"lubricant": "oil"}
+    specimens = [reduce(simulated.measurement(oiled, **test))[0][0] for test in tests]
+    shares = (
+        f"{name} {np.mean(list(map(check, specimens))):.1%}" for name, check in checks.items()
+    )
+    print(f"{case:<52}{', '.join(shares)}", flush=True)
+
+
+def logs(seeds: range) -> None:
+    for rows in (3600, 600):
+        for correlation in (0.0, 0.8, 0.95):
+            for running_in in (0.0, 0.04):
+                checks = {
+                    "friction": holds("steady_friction", 0.08),
+                    "wear_rate": holds("wear_rate", simulated.RATE),
+                    "cautioned": cautioned,
+                    "false_event": has_event,
+                }
+                if running_in:
+                    checks["latent"] = holds("latent_period", 3 * running_in * rows)
+                show(
+                    f"log, {rows} rows, lag-1 {correlation}, running-in {running_in:.0%}",
+                    (
+                        simulated.sliding(s, rows, correlation, running_in, friction=0.08)
+                        for s in seeds
+                    ),
+                    **checks,
+                )
+
+
+def oscillations(seeds: range) -> None:
+    def swinging(seed: int) -> dict[str, Any]:
+        test = simulated.sliding(seed, friction=0.08)
+        test["friction_coefficient"] += 0.004 * np.sin(2 * np.pi * test["time"] / 170 + seed)
+        return test
+
+    show("oscillation of 5 %", map(swinging, seeds), period=holds("oscillation_period", 170))
+
+
+def ramps(seeds: range) -> None:
+    for steps in ({}, {400.0: 0.06}, {370.0: 0.08, 440.0: -0.06, 520.0: 0.12}):
+        checks: dict[str, Check] = {
+            "count_right": lambda specimen, count=len(steps): (  # type: ignore[misc]
+                sum(name.startswith("transition_step") for name in specimen.results) == count
+            )
+        }
+        for number, kelvin in enumerate(steps, 1):
+            checks[f"t_{number}"] = holds(f"transition_temperature_{number}", kelvin)
+        show(
+            f"ramp, {len(steps)} transitions", (simulated.heated(s, steps) for s in seeds), **checks
+        )
+
+
+def profiles(seeds: range) -> None:
+    for depth, width in ((0.0, 0.6e-3), (0.4e-6, 0.6e-3), (2e-6, 0.6e-3), (2e-6, 1.4e-3)):
+        show(
+            f"profile, groove {depth * 1e6:g} µm by {width * 1e3:g} mm",
+            (simulated.profile(seed, depth, width) for seed in seeds),
+            found=lambda specimen: specimen.findings["groove_found"] is True,
+            area=holds("groove_area", 2 / 3 * depth * width),
+        )
+
+
+def speed() -> None:
+    tests = [simulated.measurement(**simulated.sliding(seed)) for seed in range(200)]
+
+    def cost(work: Callable[[Any], object]) -> float:
+        start = time.process_time()
+        for test in tests:
+            work(test)
+        return (time.process_time() - start) / len(tests)
+
+    reduced = cost(reduce)
+    line = cost(lambda test: np.polyfit(test.channel("distance"), test.channel("wear_depth"), 1))
+    print(
+        f"reduce, 3,600 rows: {reduced * 1e3:.1f} ms, {reduced / line:.0f} times a numpy line fit"
+    )
+
+
+def main() -> None:
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    logs(range(count))
+    oscillations(range(count))
+    ramps(range(count // 4))
+    profiles(range(count // 2))
+    speed()
+
+
+if __name__ == "__main__":
+    main()
