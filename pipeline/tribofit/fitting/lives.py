@@ -8,7 +8,7 @@ test stopped at a set number of failures.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ from tribofit.results import Fit, Quantity, Span, Statistics
 
 LIFE_MODELS = ("weibull", "lognormal")
 _FEW_FAILURES = 5
-_POINTS = 6765
+_POINTS = 17711
 _TAILS = 3  # degrees of freedom of the points' spread: its tails must outlast the likelihood's
 
 
@@ -79,7 +79,7 @@ class LifeSample:
         location, scale = self.estimate
         centre, covariance = np.zeros(2), np.eye(2) / self.failed.sum()
         for count in (610, 610, 610, _POINTS):  # the first rounds find where the points belong
-            steps = special.stdtrit(_TAILS, lattice(count))
+            steps = _spread_points(count)
             points = centre[:, None] + np.linalg.cholesky(covariance) @ steps
             scales = scale * np.exp(np.clip(points[1], -30, 30))
             locations = location + points[0] * scales
@@ -107,6 +107,11 @@ class LifeSample:
         failed = self.failed[order]
         after = np.cumprod(1 - failed / np.arange(len(order), 0, -1))
         return self.lives[order][failed], ((np.append(1, after[:-1]) + after) / 2)[failed]
+
+
+@cache
+def _spread_points(count: int) -> Floats:
+    return special.stdtrit(_TAILS, lattice(count))
 
 
 def fit_lives(
@@ -202,7 +207,7 @@ def _statistics(sample: LifeSample) -> Statistics:
 
 
 def _chart(sample: LifeSample, unit: str | None) -> Chart:
-    locations, scales = (column[::4, None] for column in sample.calibrations)
+    locations, scales = (column[::13, None] for column in sample.calibrations)
     ages = np.linspace(0, 1.2 * sample.lives.max(), 121)[1:]
     curves = sample.survival((np.log(ages) - locations) / scales)
     low, high = np.quantile(curves[1:], [0.025, 0.975], axis=0)

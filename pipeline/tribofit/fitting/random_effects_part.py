@@ -17,7 +17,8 @@ class InspectedUnit:
     ) -> None:
         self._population, self._readings, self._error = population, readings, error
         self.typical, uncertainty = population.mean(row)
-        prior = population.between + uncertainty
+        # The last term is the doubt about the scatter that comes from the tests' own noise.
+        prior = population.between + uncertainty + population.blur() * np.sqrt(2 / population.dof)
         self.effects, self._prior = self.typical.copy(), prior
         # A Student's t prior, by reweighting: a rogue unit must not be pulled back to the rest.
         dof, rank = population.dof, np.linalg.matrix_rank(prior)

@@ -30,9 +30,13 @@ def effects_outlook(
     """By random effects. Without a stated `error`, the part is read as well as the tests were."""
     if model.form.model == "power":
         readings = Readings(*(column[readings.ages > 0] for column in readings))
+    limit, typical = model.form.limit, model.coefficients @ row
+    to_go = limit - model.form.evaluate(np.exp(typical[:1] - 1), typical)[0].item()
+    # Smooth test data must not make a gauge in the field look faultless.
+    variance = error**2 if error else max(model.error, (to_go / 200) ** 2)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            unit = InspectedUnit(model, row, readings, error**2 if error else model.error)
+            unit = InspectedUnit(model, row, readings, variance)
             log_life, deviation = unit.log_life()
     except (FloatingPointError, np.linalg.LinAlgError) as failure:
         raise ForecastError(
@@ -51,9 +55,7 @@ def effects_outlook(
             "far as the tests did, and the interval was widened to match. If the wear is "
             "speeding up, the remaining life is too long."
         )
-    limit = model.form.limit
-    start = model.form.evaluate(np.exp(unit.typical[:1] - 1), unit.typical)[0][0]
-    worn_out = (readings.values[-1] - limit) * (limit - start) >= 0
+    worn_out = (readings.values[-1] - limit) * to_go >= 0
 
     def remaining(share: float) -> float:
         life = float(exp_life(log_life + deviation * special.stdtrit(model.dof, share)))

@@ -40,11 +40,10 @@ class LifeRegression:
 
     @classmethod
     def of_effects(cls, covariates: Sequence[Covariate], model: RandomEffects) -> "LifeRegression":
-        size, count = len(covariates) + 1, len(model.effects)
+        size = len(covariates) + 1
         covariance = model.covariance[:size, :size]
         variance = model.life_variance(service_row(covariates))
-        # The mean of n units has the variance (variance + blur)/n, which gives the blur.
-        blur = max(count * covariance[0, 0] - variance, 0.0)
+        blur = max(model.blur()[0, 0] + model.between[0, 0] - variance, 0.0)  # less the wander
         logs = model.effects[:, 0]
         return cls(covariates, logs, model.coefficients[0], covariance, variance, blur, model.dof)
 

@@ -1,6 +1,7 @@
 """Populations from the repeated readings of several units."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -39,6 +40,7 @@ from tribofit.results import Fit, Quantity
 
 # Of a longer series, this many evenly spread readings tell nearly all that it knows of a life.
 _MOST_READINGS = 30
+_ENDLESS = 100.0  # a logarithm of life that no real path has
 _RELATIONS = {
     "power": "a power of",
     "exponential": "exponential in",
@@ -98,17 +100,17 @@ class Fleet:
     def typical_line(self, form: PathForm) -> Floats:
         """The median of the units' own lines; one line through all, if most have none."""
         lines = np.array([form.straight_line(*unit) for unit in self.readings])
-        ages, values = (np.concatenate(column) for column in zip(*self.readings, strict=True))
         if np.isfinite(lines[:, 0]).mean() > 0.5:
             return np.nanmedian(lines, axis=0)
-        if len(np.unique(ages)) == 1 and not self.is_fixed(STEEPNESS[form.model]):
+        ages, values = (np.concatenate(column) for column in zip(*self.readings, strict=True))
+        if self.is_fixed(STEEPNESS[form.model]):
+            ages = self.longest * np.array([0.5, 1.0])
+            values = curve_of(self.fit, estimates(self.fit))(ages)
+        elif len(np.unique(ages)) == 1:
             raise ForecastError(
-                "Every unit was read once, at the same age, which shows no path. "
+                "Every unit was read at one and the same age, which shows no path. "
                 f"Add readings, or fix `{STEEPNESS[form.model]}` in the fit."
             )
-        ages = self.longest * np.array([0.5, 1.0]) if len(np.unique(ages)) == 1 else ages
-        if len(ages) != len(values):
-            values = curve_of(self.fit, estimates(self.fit))(ages)
         return form.straight_line(ages, values)
 
     @cached_property
@@ -135,11 +137,11 @@ def fleet_population(fleet: Fleet) -> Population:
 
 
 def _by_random_effects(fleet: Fleet) -> Population:
-    start, free = _starting_effects(fleet)
+    start = _starting_effects(fleet)
     fitted: list[tuple[LifeRegression, RandomEffects]] = []
     for covariates in candidates(fleet.spec, fleet.fit, fleet.units):
         design = design_of(covariates, len(start))
-        model = _fit(fleet, design, start, free)
+        model = _fit(fleet, design, start)
         fitted.append((LifeRegression.of_effects(covariates, model), model))
     regression, model = min(fitted, key=lambda pair: pair[0].covariance[0, 0])
     row = service_row(regression.covariates)
@@ -149,6 +151,11 @@ def _by_random_effects(fleet: Fleet) -> Population:
     unit = column_axis(fleet.fit, fleet.fit.y).unit
     population.results["reading_error"] = Quantity(value=np.sqrt(model.error), unit=unit)
     population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
+    if sum(len(unit.ages) > 1 for unit in fleet.readings) < min(3, len(start)):
+        population.cautions.append(
+            "Too few units were read twice, so the scatter between units cannot be told "
+            "from the error of a reading. Take the intervals as rough."
+        )
     if not model.settled:
         population.cautions.append(
             "The random effects did not settle, so the readings may not follow this curve. "
@@ -157,29 +164,34 @@ def _by_random_effects(fleet: Fleet) -> Population:
     return population
 
 
-def _starting_effects(fleet: Fleet) -> tuple[Floats, int]:
-    """Each unit's effects to start from, and how many of them are free."""
+def _starting_effects(fleet: Fleet) -> Floats:
+    """Each unit's own line where it has a sound one, and the typical line otherwise."""
     form, name = fleet.form, STEEPNESS[fleet.form.model]
     typical = form.effects_of(fleet.typical_line(form))
     if fixed := fleet.is_fixed(name):
         typical[1] = form.steepness_of(estimates(fleet.fit)[name])
-    if not np.all(np.abs(typical) < 200):
+    if not np.all(np.abs(typical) < _ENDLESS):
         raise never_reached(fleet.limit)
     own = fleet.own_effects()
     trusted = np.array([len(unit.ages) > 2 for unit in fleet.readings]) & (not fixed)
     trusted &= np.all(np.abs(own - typical) < 20, axis=1)
-    return np.where(trusted[:, None], own, typical), 1 if fixed else 2
+    return np.where(trusted[:, None], own, typical)
 
 
-def _fit(fleet: Fleet, design: Floats, start: Floats, free: int) -> RandomEffects:
-    try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return fit_random_effects(fleet.form, _measured(fleet.readings), design, start, free)
-    except (FloatingPointError, np.linalg.LinAlgError) as error:
-        raise ForecastError(
-            "The readings show too little of a common trend towards the limit to forecast from. "
-            "Test for longer, or fit another curve."
-        ) from error
+def _fit(fleet: Fleet, design: Floats, start: Floats) -> RandomEffects:
+    form, units = fleet.form, _measured(fleet.readings)
+    fixed = fleet.is_fixed(STEEPNESS[form.model])
+    with (
+        suppress(FloatingPointError, np.linalg.LinAlgError),
+        np.errstate(over="raise", invalid="raise", divide="raise"),
+    ):
+        model = fit_random_effects(form, units, design, start, fixed, fleet.spec.seed)
+        if np.abs(model.coefficients).max() < _ENDLESS:
+            return model
+    raise ForecastError(
+        "The readings show too little of a common trend towards the limit to forecast from. "
+        "Test for longer, or fit another curve."
+    )
 
 
 def _measured(units: list[Readings]) -> list[Readings]:
@@ -250,7 +262,7 @@ def _own_lives(fleet: Fleet, direction: float) -> Floats:
         has_line = [len(np.unique(unit.ages)) > 1 for unit in fleet.readings]
         logs = np.nan_to_num(fleet.own_effects()[:, 0], nan=np.inf)
         return np.where(
-            has_line, np.where(logs < 200, np.exp(np.minimum(logs, 200)), np.inf), np.nan
+            has_line, np.where(logs < _ENDLESS, np.exp(np.minimum(logs, _ENDLESS)), np.inf), np.nan
         )
     names = estimates(fleet.fit)
     usable = [u.verdict != "failed" and names.keys() <= estimates(u).keys() for u in fleet.units]

@@ -1,0 +1,134 @@
+"""The linear mixed model that stands for the units' paths near given effects, fitted by REML."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from tribofit.fitting.random_effects_path import PathForm
+from tribofit.laws.law import Floats
+
+LEAST_ERROR = 1e-7  # keeps the matrices invertible for readings with no noise at all
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row for each unit, padded to equal length; `read` marks the real readings.
+
+    Of the two effects, the first `free` are fitted, and the first `varying` differ between units.
+    """
+
+    ages: Floats
+    values: Floats
+    read: np.ndarray
+    design: Floats
+    free: int
+    varying: int
+
+    @property
+    def spread(self) -> float:
+        """The unit in which the model counts readings."""
+        return float(self.values[self.read].std())
+
+
+class Solution(NamedTuple):
+    variances: Floats
+    log_likelihood: float
+    coefficients: Floats
+    covariance: Floats
+    effects: Floats
+    precision: Floats  # of each unit's readings
+    slope: Floats  # of the log likelihood, by each unit's covariance
+
+
+class LinearModel:
+    """The linear mixed model about given effects.
+
+    Its `variances` are the upper triangle of the effects' covariance, then wander and error.
+    """
+
+    def __init__(self, form: PathForm, table: Table, effects: Floats, typical: Floats) -> None:
+        free, varying, read = table.free, table.varying, table.read
+        fitted, derivatives = form.evaluate(table.ages, effects)
+        self.design = table.design
+        self.z = derivatives[..., :free] * read[..., None] / table.spread
+        self.x = (self.z[..., None] * table.design[:, None, None, :]).reshape(*read.shape, -1)
+        self.y = read * (table.values - fitted) / table.spread + np.matvec(
+            self.z, effects[:, :free]
+        )
+
+        self.z = self.z[..., :varying]
+        patterns = [np.zeros((varying, varying)) for _ in np.triu_indices(varying)[0]]
+        for pattern, i, j in zip(patterns, *np.triu_indices(varying), strict=True):
+            pattern[i, j] = pattern[j, i] = 1
+        progress = read * form.progress(table.ages, typical)
+        diagonal = np.eye(read.shape[1])
+        self.parts = np.array(
+            [
+                *(self.z @ pattern @ self.z.mT for pattern in patterns),
+                np.minimum(progress[:, :, None], progress[:, None, :]),
+                diagonal * read[:, None, :],
+            ]
+        )
+        self.floor = diagonal * np.where(read, LEAST_ERROR, 1.0)[:, None, :]
+        noises = [np.diag(np.eye(varying + 2)[place]) for place in (-2, -1)]
+        self.patterns = np.array([linalg.block_diag(each, 0, 0) for each in patterns] + noises)
+
+    def matrix(self, variances: Floats) -> Floats:
+        """All the variances as one matrix, which must be positive definite."""
+        return np.tensordot(variances, self.patterns, 1)
+
+    def solve(self, variances: Floats) -> Solution:
+        covariances = np.tensordot(variances, self.parts, 1) + self.floor
+        precision = np.linalg.inv(covariances)
+        weighted = precision @ self.x
+        information = (self.x.mT @ weighted).sum(axis=0)
+        covariance = np.linalg.inv(information)
+        coefficients = covariance @ np.einsum("uri,ur->i", weighted, self.y)
+        residuals = self.y - self.x @ coefficients
+        pull = np.matvec(precision, residuals)
+        sizes = np.linalg.slogdet(covariances)[1].sum() + np.linalg.slogdet(information)[1]
+        by_effect = coefficients.reshape(-1, self.design.shape[1])
+        effects = self.design @ by_effect.T
+        effects[:, : self.z.shape[-1]] += np.vecmat(pull, self.z) @ self.matrix(variances)[:-2, :-2]
+        slope = (
+            pull[:, :, None] * pull[:, None, :] - precision + weighted @ covariance @ weighted.mT
+        )
+        return Solution(
+            variances=variances,
+            log_likelihood=-(sizes + np.sum(residuals * pull)) / 2,
+            coefficients=by_effect,
+            covariance=covariance,
+            effects=effects,
+            precision=precision,
+            slope=slope / 2,
+        )
+
+    def improved(self, current: Solution, barrier: float) -> tuple[Solution, float]:
+        """One step of Fisher scoring, halved until it gains, and the gain that it promised."""
+        relative = np.linalg.solve(self.matrix(current.variances), self.patterns)
+        gradient = np.tensordot(self.parts, current.slope, 3) + barrier * relative.trace(0, 1, 2)
+        weighted = current.precision @ self.parts
+        information = np.einsum("kuij,luji->kl", weighted, weighted) / 2
+        information += barrier * np.einsum("kij,lji->kl", relative, relative)
+        size = np.sqrt(np.abs(np.diag(information)))
+        step = np.linalg.lstsq(information / np.outer(size, size), gradient / size)[0] / size
+
+        def merit(solution: Solution) -> float:
+            penalty = barrier * np.linalg.slogdet(self.matrix(solution.variances))[1]
+            return solution.log_likelihood + penalty
+
+        for halvings in range(10):
+            trial = self.solve(self._moved(current.variances, step / 2**halvings))
+            if merit(trial) >= merit(current):
+                return trial, float(gradient @ step)
+        return current, float(gradient @ step)
+
+    def _moved(self, variances: Floats, step: Floats) -> Floats:
+        """`variances` + `step` to first order, through a Cholesky factor, which keeps it valid."""
+        root = np.linalg.cholesky(self.matrix(variances))
+        relative = np.linalg.solve(root, np.linalg.solve(root, self.matrix(step)).T)
+        stretch = np.sqrt(np.maximum(1 + np.diag(relative), 0.1))
+        root = root @ (np.tril(relative, -1) + np.diag(stretch))
+        return np.tensordot(self.patterns, root @ root.T) / self.patterns.sum(axis=(1, 2))
