@@ -105,7 +105,7 @@ def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, s
 
 def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Conditions]:
     """The sheet's rows for the specimens that the file names."""
-    if not stated.specimens:
+    if not stated.specimens and not stated.mistakes:
         return {}
     keys = {name: specimen_key(name) for name in _specimen_names(measurement)}
     for key in keys.values():

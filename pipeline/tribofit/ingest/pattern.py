@@ -35,7 +35,8 @@ class NamePattern(NamedTuple):
         if match is None:
             raise InputError(
                 f'The name does not match name_pattern = "{self.text}".',
-                "Change the pattern, or give the file a [data] section of its own.",
+                "Change the pattern or `exclude` the file. A number that has no unit in the name "
+                "needs one in the pattern, as in {load:N}.",
             )
         try:
             found = zip(self.fields, match.groups(), strict=True)
@@ -43,7 +44,7 @@ class NamePattern(NamedTuple):
         except StudyError as error:
             raise InputError(
                 f'The name cannot be read by name_pattern = "{self.text}". {error}',
-                "A pattern can give a number its unit, as in {load}N or {load:N}.",
+                "A pattern can give a number another unit, as in {load:N}.",
             ) from None
 
 
@@ -88,7 +89,10 @@ def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
     written = _LEADING_UNIT.match(after)
     if not unit and written and is_unit_of(name, written[0].strip()):
         unit = written[0].strip()
-    return Field(name, unit), number if unit else f"{number}(?:(?:{_UNIT})+[23]??)?"
+    if unit:
+        return Field(name, unit), number
+    optional = "?" if is_unit_of(name, "") else ""
+    return Field(name), f"{number}(?:(?:{_UNIT})+[23]??){optional}"
 
 
 def _value(field: Field, text: str) -> str:

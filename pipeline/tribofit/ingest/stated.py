@@ -50,7 +50,7 @@ def _stated(path: Path, options: IngestOptions, sheet: SpecimenSheet | None) -> 
         row = sheet.row_of(path, (named | options.conditions).get("specimen"))
         if row is not None:
             sources["the sheet of specimens"] = row
-        elif sheet.by_specimen:
+        elif sheet.by_specimen or sheet.mistakes:
             stated.specimens, stated.mistakes = sheet.by_specimen, sheet.mistakes
         else:
             stated.notes.append("The sheet of specimens has no row for this file.")

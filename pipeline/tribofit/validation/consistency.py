@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tribofit.measurement import Measurement
-from tribofit.validation.rows import idle, is_log, specimen_rows, spread
+from tribofit.validation.rows import Floats, idle, is_log, specimen_rows, spread
 from tribofit.validation.wording import show
 
 _TOLERANCE = 0.05
@@ -35,32 +35,36 @@ def check_friction(measurement: Measurement) -> list[str]:
 
 def check_distance(measurement: Measurement) -> list[str]:
     """Speed times time against distance."""
-    if not (measurement.has("speed") and _are_independent(measurement)):
+    logged = _is_logged(measurement, "time") and _is_logged(measurement, "distance")
+    if not (logged and measurement.has("speed")):
         return []
-    if not is_log(measurement):
-        return []
-    time, speed, distance = (measurement.channel(name) for name in ("time", "speed", "distance"))
-    computed = logged = 0.0
-    for rows in specimen_rows(measurement):
-        intervals, gains = np.diff(time[rows]), np.diff(distance[rows])
-        travels = np.abs(speed[rows][1:]) * intervals
-        # A counter that is reset between steps falls by far more than it ever jitters.
-        known = np.isfinite(travels) & (gains > -10 * np.fmax.reduce(gains, initial=0))
-        computed += travels.sum(where=known)
-        logged += gains.sum(where=known)
+    columns = [measurement.channel(name) for name in ("time", "speed", "distance")]
+    specimens = specimen_rows(measurement)
+    # A few hundred rows are enough to pass a sound log; only all of them can fault one.
+    if len(specimens) == 1:
+        sample = spread(len(measurement.table))
+        if math.isclose(*_distances(*(c[sample] for c in columns)), rel_tol=_TOLERANCE / 2):
+            return []
+    pairs = [_distances(*(column[rows] for column in columns)) for rows in specimens]
+    computed, recorded = map(sum, zip(*pairs, strict=True))
     reciprocating = any(measurement.has(name) for name in ("stroke", "frequency", "position"))
     factors = (1, _PEAK_OVER_MEAN_SPEED) if reciprocating else (1,)
-    if any(math.isclose(computed, factor * logged, rel_tol=_TOLERANCE) for factor in factors):
+    agree = any(math.isclose(computed, f * recorded, rel_tol=_TOLERANCE) for f in factors)
+    if agree or not is_log(measurement):
         return []
     return [
         f"Speed times time disagrees with the distance: it gives {show('distance', computed)}, "
-        f"but column '{measurement.columns['distance'].source}' {show('distance', logged)}. "
+        f"but column '{measurement.columns['distance'].source}' {show('distance', recorded)}. "
         "The column is used. Check the speed, the track radius and the units."
     ]
 
 
-def _are_independent(measurement: Measurement) -> bool:
-    return _is_logged(measurement, "time") and _is_logged(measurement, "distance")
+def _distances(time: Floats, speed: Floats, distance: Floats) -> tuple[float, float]:
+    """How far one specimen slid by its speed, and by its distance, where both are known."""
+    travels, gains = np.abs(speed[1:]) * np.diff(time), np.diff(distance)
+    # A counter that is reset between steps falls by far more than it ever jitters.
+    known = np.isfinite(travels) & (gains >= -10 * np.fmax.reduce(gains, initial=0))
+    return float(travels.sum(where=known)), float(gains.sum(where=known))
 
 
 def _is_logged(measurement: Measurement, channel: str) -> bool:

@@ -10,6 +10,7 @@ from tribofit.validation.rows import Floats, spread
 from tribofit.validation.rules import COUNTERS, READINGS
 
 _VALUES_THAT_IDENTIFY_A_TEST = 12
+_MOST_ROWS_HASHED = 20_000
 
 
 def fingerprint(measurement: Measurement) -> str:
@@ -23,11 +24,12 @@ def fingerprint(measurement: Measurement) -> str:
     readings = [name for name in logged if name in READINGS]
     if any(_is_distinctive(measurement.channel(name)) for name in readings):
         names = sorted([*readings, *(name for name in logged if name in COUNTERS)])
-        parts = [_number_bytes(measurement.channel(name)) for name in names]
+        stride = 1 + len(measurement.table) // _MOST_ROWS_HASHED
+        parts = [_number_bytes(measurement.channel(name)[::stride]) for name in names]
     else:
         parts = sorted(_cell_bytes(measurement.table[name]) for name in logged)
         parts.append(repr(sorted(measurement.conditions.items())).encode())
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(str(len(measurement.table)).encode())
     for part in parts:
         digest.update(part)
     return digest.hexdigest()

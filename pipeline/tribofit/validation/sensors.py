@@ -108,7 +108,8 @@ def _note_dead(measurement: Measurement, channel: str) -> None:
         return
     column = measurement.columns[channel]
     reading = show_cell(channel, column, measurement.channel(channel)[0])
-    note = f"Column '{column.source}' reads {reading} on every row: the sensor is stuck or absent."
+    cause = "was not in use, or froze" if channel == "wear_depth" else "is stuck or absent"
+    note = f"Column '{column.source}' reads {reading} on every row: the sensor {cause}."
     measurement.notes.append(note)
     if channel == "wear_depth":  # or the specimen would count as one that did not wear
         set_aside(measurement, channel)

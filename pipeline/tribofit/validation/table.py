@@ -25,16 +25,14 @@ def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
     faults = find_faults(measurement)
     for channel in faults:
         measurement.table[channel] = _numbers(measurement, channel)
-    _excuse_idle_rows(measurement, faults)
-
-    broken = {name for name, fault in faults.items() if _is_broken(measurement, name, fault)}
-    sound = measurement.columns.keys() - broken
-    for channel, fault in list(faults.items()):
-        if channel in broken:
-            needed = channel in MAIN and sound.isdisjoint(STAND_INS.get(channel, ()))
-            _give_up_column(measurement, channel, faults.pop(channel), reject=strict and needed)
-        else:
-            _check_order(measurement, channel, fault, strict)
+    undefined = _excuse_idle_rows(measurement, faults)
+    _judge_columns(measurement, faults, strict)
+    if undefined is not None and "friction_coefficient" in faults:
+        blank(measurement, "friction_coefficient", undefined)
+        measurement.notes.append(
+            f"The friction coefficient is undefined on {count(undefined.sum(), 'row')} "
+            "with no load."
+        )
 
     bad_rows = np.zeros(rows, dtype=bool)
     # Main channels first, so that the others need not report the rows that those have cost.
@@ -63,24 +61,36 @@ def _numbers(measurement: Measurement, channel: str) -> Floats:
     return pd.to_numeric(measurement.table[channel], errors="coerce").to_numpy(dtype=float)
 
 
-def _excuse_idle_rows(measurement: Measurement, faults: dict[str, Faults]) -> None:
-    """Before contact, the load is noise around zero and the coefficient a division by it."""
+def _excuse_idle_rows(measurement: Measurement, faults: dict[str, Faults]) -> Mask | None:
+    """Clears the faults of rows before contact; returns those whose coefficient is undefined.
+
+    There the load is noise around zero, and the coefficient a division by it.
+    """
     if "load" not in measurement.columns or not faults.keys() & {"load", "friction_coefficient"}:
-        return
+        return None
     load = measurement.channel("load")
     unloaded = idle(load)
     if "load" in faults:
         measurement.table["load"] = np.where(unloaded & (load < 0), 0.0, load)
         faults["load"].impossible[unloaded] = False
-    if (fault := faults.get("friction_coefficient")) and not unloaded.all():
-        meaningless = unloaded & (fault.impossible | fault.missing)
-        if meaningless.any():
-            blank(measurement, "friction_coefficient", meaningless)
-            fault.impossible[meaningless] = fault.missing[meaningless] = False
-            measurement.notes.append(
-                f"The friction coefficient is undefined on {count(meaningless.sum(), 'row')} "
-                "with no load."
-            )
+    fault = faults.get("friction_coefficient")
+    if fault is None or unloaded.all():
+        return None
+    undefined = unloaded & (fault.impossible | fault.missing)
+    fault.impossible[undefined] = fault.missing[undefined] = False
+    return undefined if undefined.any() else None
+
+
+def _judge_columns(measurement: Measurement, faults: dict[str, Faults], strict: bool) -> None:
+    """Deals with faults that are too many to mend, and takes broken columns out of `faults`."""
+    broken = {name for name, fault in faults.items() if _is_broken(measurement, name, fault)}
+    sound = measurement.columns.keys() - broken
+    for channel, fault in list(faults.items()):
+        if channel in broken:
+            needed = channel in MAIN and sound.isdisjoint(STAND_INS.get(channel, ()))
+            _give_up_column(measurement, channel, faults.pop(channel), reject=strict and needed)
+        else:
+            _check_order(measurement, channel, fault, strict)
 
 
 def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:

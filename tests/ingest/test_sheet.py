@@ -1,0 +1,103 @@
+import pandas as pd
+import pytest
+
+from tests.ingest.logs import COEFFICIENT, TIME, loaded, log, said, save
+from tribofit.errors import InputError, StudyError
+from tribofit.ingest import IngestOptions, support_files
+
+WEIGHINGS = """\
+Specimen,Load [N],Time [min],Mass [g]
+A,10,0,25.0000
+A,10,30,24.9990
+B,10,0,25.1000
+B,10,15,25.0990
+B,10,30,25.0980
+"""
+
+
+def with_sheet(folder, sheet, table=None, name="logs/a1.csv", **keys):
+    save(folder, sheet, "sheet.csv")
+    table = log(rows=60)[[TIME, COEFFICIENT]] if table is None else table
+    return loaded(folder, table, name, specimen_sheet="sheet.csv", **keys)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "file,material,load [N]\nb1.csv,PA,20\na1.csv,POM,12.5\n",
+        "File name,Material,Load\nA1,POM,12.5 N\n",
+        "Prüfplan 2024\n\nDatei;Werkstoff;Normalkraft\n;;[kN]\nlogs\\a1.csv;POM;0,0125\n",
+        "Зразок;Матеріал;Навантаження, Н\na1;POM;12,5\n",
+        "id\tmaterial\tload (N)\tremark\na1\tPOM\t12.500\t-\n",
+    ],
+)
+def test_a_sheet_gives_a_file_its_conditions(tmp_path, sheet):
+    test = with_sheet(tmp_path, sheet)
+    assert (test.conditions["material"], test.conditions["load"], test.notes) == ("POM", 12.5, [])
+
+
+def test_a_sheet_may_be_a_workbook_without_a_number(tmp_path):
+    sheet = pd.DataFrame({"File": ["a1.csv"], "Lubricant": ["none"], "Heat treatment": ["T6"]})
+    sheet.to_excel(tmp_path / "sheet.xlsx", index=False, engine="xlsxwriter")
+    test = loaded(tmp_path, log(), "a1.csv", specimen_sheet="sheet.xlsx")
+    assert test.conditions == {"lubricant": "none", "heat_treatment": "T6"}
+    assert support_files(IngestOptions(specimen_sheet="sheet.xlsx"), tmp_path) == [
+        tmp_path / "sheet.xlsx"
+    ]
+
+
+def test_a_pattern_can_name_the_specimen_to_look_up(tmp_path):
+    sheet = "specimen,material\n7,POM\n8,PA\n"
+    test = with_sheet(tmp_path, sheet, name="run_007.csv", name_pattern="run_{specimen}")
+    assert (test.conditions["material"], test.notes) == ("POM", [])
+
+
+def test_two_weighings_give_a_mass_loss(tmp_path):
+    test = with_sheet(tmp_path, "file,Mass before [g],Mass after [g]\na1,25.0040,25.0015\n")
+    assert test.conditions["mass_loss"] == pytest.approx(2.5e-6)
+
+
+def test_a_sheet_is_joined_to_the_specimens_inside_a_file(tmp_path):
+    sheet = "specimen,material,load [N],distance [m],batch\nA,POM,10,600,x\nB,PA,20,900,y\n"
+    test = with_sheet(tmp_path, sheet, WEIGHINGS)
+    assert test.table["material"].tolist() == ["POM", "POM", "PA", "PA", "PA"]
+    assert test.table[test.find("batch")].tolist() == list("xxyyy")
+    assert test.channel("load").tolist() == [10, 10, 20, 20, 20]
+    assert test.channel("distance").tolist() == [0, 600, 0, 450, 900]
+    assert test.notes == [
+        "The load of 'B' is stated as 20 N, but the file has 10 N. The stated value is used."
+    ]
+
+
+def test_what_the_sheet_does_not_list_is_noted(tmp_path):
+    assert "no row for this file" in said(with_sheet(tmp_path, "file,material\nb1.csv,POM\n"))
+    test = with_sheet(tmp_path, "specimen,load [N]\nA,30\n", WEIGHINGS)
+    assert "no row for 'B'" in said(test)
+    assert test.channel("load").tolist() == [30, 30, 10, 10, 10]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("a1;heavy\n", r"Line 3 .* column 'load \[N\]': 'heavy' is not a number"),
+        ("a1;1,250\n", "decimals or thousands"),
+        ("a1;10\na1;20\n", "Line 4 .* other conditions"),
+    ],
+)
+def test_a_mistake_in_a_row_costs_only_its_file(tmp_path, rows, message):
+    sheet = "file;load [N]\nb1;5\n" + rows
+    with pytest.raises(InputError, match=message):
+        with_sheet(tmp_path, sheet)
+    assert with_sheet(tmp_path, sheet, name="b1.csv").conditions["load"] == 5
+
+
+def test_a_mistake_reaches_a_specimen_inside_a_file(tmp_path):
+    with pytest.raises(InputError, match="'heavy' is not a number"):
+        with_sheet(tmp_path, "specimen,load [N]\nA,heavy\nB,heavy\n", WEIGHINGS)
+
+
+def test_a_sheet_that_cannot_be_used_is_a_mistake_in_the_study(tmp_path):
+    with pytest.raises(StudyError, match="there is no file"):
+        loaded(tmp_path, log(), specimen_sheet="absent.csv")
+    with pytest.raises(StudyError, match="needs a column 'file' or 'specimen'"):
+        with_sheet(tmp_path, "material,load [N]\nPOM,5\n")
