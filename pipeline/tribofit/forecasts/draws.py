@@ -27,6 +27,21 @@ def stratified(count: int, rng: np.random.Generator) -> Floats:
     return rng.permutation((np.arange(count) + 0.5) / count)
 
 
+def spread_evenly(rows: int, count: int, rng: np.random.Generator) -> Floats:
+    """Several `stratified` rows, paired so that they also fill their cube evenly.
+
+    The pairing is a Kronecker sequence on the generalised golden ratio. Against independent
+    shuffles it steadies an interval's ends, the more so the fewer the rows.
+    """
+    ratio = 2.0
+    for _ in range(30):
+        ratio = (1 + ratio) ** (1 / rows)
+    steps = ratio ** -np.arange(1, rows)[:, None]
+    points = (rng.random((rows - 1, 1)) + np.arange(count) * steps) % 1
+    ranks = np.vstack([np.arange(count), points.argsort().argsort()])
+    return (rng.permutation(ranks, axis=1) + 0.5) / count
+
+
 def draw_calibrations(fit: Fit, count: int, rng: np.random.Generator) -> dict[str, Floats]:
     """`count` calibrations that the tests could stand for, with `scatter` where it is known.
 
@@ -37,8 +52,9 @@ def draw_calibrations(fit: Fit, count: int, rng: np.random.Generator) -> dict[st
     draws = {name: np.full(count, value) for name, value in estimates(fit).items()}
     widening = np.ones(count)
     if (known := fit.uncertainty) is not None and known.names:
-        widening = np.sqrt(known.dof / special.chdtri(known.dof, stratified(count, rng)))
-        normal = special.ndtri([stratified(count, rng) for _ in known.names])
+        shares = spread_evenly(1 + len(known.names), count, rng)
+        widening = np.sqrt(known.dof / special.chdtri(known.dof, shares[0]))
+        normal = special.ndtri(shares[1:])
         steps = _square_root(np.array(known.covariance)) @ normal * widening
         for name, step in zip(known.names, steps, strict=True):
             if name in known.logarithmic:

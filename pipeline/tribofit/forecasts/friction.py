@@ -12,6 +12,7 @@ from tribofit.results import Fit
 from tribofit.units import UnitError, conversion
 
 _COEFFICIENT = "friction_coefficient"
+_ABSURD = 1e6  # a wide calibration draws coefficients that would overflow later
 
 
 def check_friction_model(model: str, supplied: Collection[str] = ("speed",)) -> None:
@@ -53,7 +54,7 @@ def friction_coefficient(
     with np.errstate(all="ignore"):
         friction = scale * law.function(*inputs, **values)
     shape = np.broadcast_shapes(*map(np.shape, [*values.values(), *duty.values()]))
-    return np.broadcast_to(np.where(np.isnan(friction), np.inf, np.maximum(friction, 0.0)), shape)
+    return np.broadcast_to(np.where(friction < _ABSURD, np.maximum(friction, 0.0), np.inf), shape)
 
 
 def _input_channels(fit: Fit, law: Law) -> list[str]:

@@ -64,7 +64,13 @@ def quantity(rows: ArrayLike, unit: str, precise: ArrayLike | None = None) -> Qu
     value = float(values[0] if precise is None else np.ravel(precise)[0])
     if len(values) == 1 or not np.isfinite([value, values[0]]).all():
         return Quantity(value=value, unit=unit)
-    return summarise(value, values[1:] + (value - values[0]), unit)
+    found = summarise(value, values[1:] + (value - values[0]), unit)
+    # At the peak of a result that first rises and then falls, nearly all draws lie on one side.
+    if found.low is not None:
+        found.low = min(found.low, value)
+    if found.high is not None:
+        found.high = max(found.high, value)
+    return found
 
 
 def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
@@ -72,6 +78,7 @@ def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
     series = [Series(label=label, style="curve", x=x, y=rows[0])]
     if len(rows) > 1:
         low, high = np.quantile(rows[1:], [0.025, 0.975], axis=0, method="inverted_cdf")
+        low, high = (np.where(np.isfinite(edge), edge, np.nan) for edge in (low, high))
         series.append(Series(label="95 % confidence", style="confidence", x=x, low=low, high=high))
     return series
 

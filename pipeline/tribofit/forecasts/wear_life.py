@@ -76,7 +76,8 @@ def wear_life(
         # A wear law alone has exact bounds, which so slight an effect is not worth giving up.
         if np.quantile(np.abs(by_friction - 1), 0.95) > _SLIGHT:
             # The laws come from separate tests, so their draws may be paired in any order.
-            medians = medians * np.resize(by_friction, len(medians))
+            with np.errstate(over="ignore"):
+                medians = medians * np.resize(by_friction, len(medians))
     forecast = life_forecast(calibrated_lives(fit, rows, medians), spec, scale)
     forecast.notes += stated_law_notes(fit)
     if "u_0" in rows and rows["u_0"][0] > 0:

@@ -13,6 +13,7 @@ from tribofit.laws.law import Floats
 from tribofit.machines.slider_crank import SliderCrank, Vectors, kinematics
 
 GRAVITY = 9.80665
+_SEIZED = 1e6  # stands for an infinite coefficient of friction
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,9 @@ def kinetostatics(
     frictionless = weight - moment / (machine.rod_length * axis.real) - slope * push
 
     # Friction adds to the push, and so through the slanting rod to the reaction that causes it.
-    bounded = np.isfinite(friction)
-    coefficient = np.where(bounded, friction, 0.0)
+    coefficient = np.minimum(friction, _SEIZED)
     feedback = 1 + coefficient * slope * direction * np.sign(frictionless)
-    locked = (feedback <= 0) | ~bounded
+    locked = (feedback <= 0) | (coefficient == _SEIZED)
     guide = frictionless / np.where(locked, 1.0, feedback)
     drag = np.where(locked, 0.0, -coefficient * np.abs(guide) * direction)
 

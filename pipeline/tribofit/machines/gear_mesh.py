@@ -21,6 +21,7 @@ from tribofit.machines.gear_pair import GearPair
 MeshFriction = Callable[[Floats], ArrayLike]
 
 _INSIDE = 1e-9  # of a stretch: samples keep this far from its ends, where the load jumps
+_SEIZED = 1e6  # stands for an infinite coefficient of friction
 
 
 def path_positions(pair: GearPair, count: int = 40) -> Floats:
@@ -99,7 +100,7 @@ def output_torque(pair: GearPair, friction: MeshFriction, count: int = 60) -> tu
     share = np.where(position < end, pair.load_share(np.minimum(position, end)), 0.0)
     position = np.minimum(position, end - _INSIDE * pitch)
 
-    coefficient = np.asarray(friction(position.ravel())) * np.ones(position.size)
+    coefficient = np.minimum(friction(position.ravel()), _SEIZED) * np.ones(position.size)
     drag = coefficient.reshape(*coefficient.shape[:-1], *position.shape) * np.sign(position)
     drag = drag / math.cos(pair.base_helix_angle)
     driver, driven = (

@@ -56,6 +56,10 @@ class Turn:
     def mean(self, values: Floats) -> Floats:
         return np.trapezoid(values, self.angle) / math.tau
 
+    def unless_locked(self, values: Floats) -> Floats:
+        """A force, work or power of the whole turn: infinite if a slider locks anywhere."""
+        return np.where(self.forces.locked.any(axis=(-2, -1)), np.inf, values)
+
     @property
     def torque(self) -> Floats:
         """The driving torque of all cylinders."""

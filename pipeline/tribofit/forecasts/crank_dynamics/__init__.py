@@ -94,18 +94,19 @@ class CrankDynamics(DynamicsKeys):
         """The rows of each result, and its unit."""
         turn, links, inertia, work = shaft
         fluctuation = drive.speed_fluctuation(inertia, work, self.speed)
-        fluctuation = np.where(fluctuation < drive.STALLED, fluctuation, np.inf)
+        fluctuation = turn.unless_locked(np.where(fluctuation < drive.STALLED, fluctuation, np.inf))
+        power = turn.unless_locked(turn.mean(turn.friction_power + turn.useful_power))
         figures = {
             "speed_fluctuation": (fluctuation, "1"),
             "min_speed": (self.speed * (1 - fluctuation / 2), "rad/s"),
             "max_speed": (self.speed * (1 + fluctuation / 2), "rad/s"),
-            "mean_torque": (turn.mean(turn.friction_power + turn.useful_power) / self.speed, "N*m"),
-            "energy_swing": (np.ptp(work, axis=-1), "J"),
+            "mean_torque": (power / self.speed, "N*m"),
+            "energy_swing": (turn.unless_locked(np.ptp(work, axis=-1)), "J"),
         }
         if (limit := self.limit_speed_fluctuation) is not None:
             more = drive.flywheel_inertia(inertia, work, self.speed, limit)
             needed = np.maximum(self.flywheel_inertia + more, 0)
-            figures["required_flywheel_inertia"] = (needed, "kg*m^2")
+            figures["required_flywheel_inertia"] = (turn.unless_locked(needed), "kg*m^2")
         for name, values in zip(("min", "mean", "max"), _extremes(turn, links), strict=True):
             figures[f"{name}_reduced_mass"] = (values / (self.stroke / 2) ** 2, "kg")
             figures[f"{name}_reduced_inertia"] = (values, "kg*m^2")

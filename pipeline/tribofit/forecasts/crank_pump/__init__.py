@@ -118,9 +118,7 @@ def _figures(turn: Turn) -> Figures:
         np.array(motion_range(pump.machine, pump.sense * pump.speed, name))
         for name in ("velocity", "acceleration")
     )
-    # No torque drives a draw in which the slider locks.
-    locked = np.where(forces.locked.any(axis=(1, 2)), np.inf, 0.0)
-    loss, useful = turn.mean(turn.friction_power) + locked, turn.mean(turn.useful_power)
+    loss, useful = turn.unless_locked(turn.mean(turn.friction_power)), turn.mean(turn.useful_power)
     reactions = {
         "max_guide_reaction": forces.guide,
         "max_guide_reaction_forward": forces.guide * forward,
@@ -135,8 +133,8 @@ def _figures(turn: Turn) -> Figures:
         "useful_power": (useful, "W"),
         "driving_power": (useful + loss, "W"),
         "mean_torque": ((useful + loss) / pump.speed, "N*m"),
-        "max_torque": (turn.torque.max(axis=-1) + locked, "N*m"),
-        **{name: (_peak(force) + locked, "N") for name, force in reactions.items()},
+        "max_torque": (turn.unless_locked(turn.torque.max(axis=-1)), "N*m"),
+        **{name: (turn.unless_locked(_peak(force)), "N") for name, force in reactions.items()},
         "max_speed_forward": (speeds[1], "m/s"),
         "max_speed_reverse": (-speeds[0], "m/s"),
         "max_acceleration_outer": (-accelerations[0], "m/s^2"),
