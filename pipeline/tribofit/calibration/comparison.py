@@ -94,6 +94,7 @@ def _result_entry(
     stderr = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.nan
     estimate = Estimate(float(values.mean()), float(stderr), len(values) - 1)
     quantity = with_interval(estimate, (found + bounds)[0].unit)
+    quantity.low = quantity.low and max(quantity.low, 0.0)  # none of these can be negative
     if bounds:
         quantity.high = None
     contender = Contender(group=group, value=quantity, specimens=len(values))

@@ -50,12 +50,13 @@ def friction_sample(
         sources = (
             {"rotational_speed": "rotational_speed"} if rows.has("rotational_speed") else sources
         )
-    if not rows.has(sources.get("speed", "")) and all(law.name == "coulomb" for law in laws):
-        sources = {name: key for name, key in sources.items() if key != "speed"}
+    of_speed = any(law.name != "coulomb" and "speed" in law.inputs for law in laws)
+    if not of_speed and sources.get("speed") == "speed" and not rows.has("speed"):
+        del sources["speed"]
 
     used, steady = rows, False
     if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
-        used, steady = _rows_of_interest(specimen, rows, list(sources.values()), output)
+        used, steady = _rows_of_interest(specimen, rows, list(sources.values()), output, of_speed)
     notes: list[str] = []
     x = {name: _input(used, name, key, notes) for name, key in sources.items()}
     if "speed" in inputs and not x.keys() & {"speed", "rotational_speed"}:
@@ -100,15 +101,14 @@ def _output(laws: Sequence[Law], rows: Measurement) -> str:
 
 
 def _rows_of_interest(
-    specimen: Specimen, rows: Measurement, inputs: list[str], output: str
+    specimen: Specimen, rows: Measurement, inputs: list[str], output: str, of_speed: bool
 ) -> tuple[Measurement, bool]:
     """Steady points of steps, the steady window, the sliding part, or the rows as they are."""
     for channel in (*inputs, output):
         rows.channel(channel)  # raises, with the remedy, if it is missing
     kind = specimen.findings.get("test")
-    within_stroke = output != "friction_coefficient" and any(
-        _reverses(rows.channel(channel)) for channel in inputs
-    )
+    # A cycle's mean says nothing of how friction changes with speed along the stroke.
+    within_stroke = of_speed and any(_reverses(rows.channel(name)) for name in inputs)
     if kind == "readings" or within_stroke or not is_log(rows):
         return rows, False
     points = specimen.points
@@ -161,7 +161,9 @@ def _reverses(values: Floats) -> bool:
 
 def _in_one_sense(speed: Floats, friction: Floats, notes: list[str]) -> tuple[Floats, Floats]:
     """Friction with the sign of the speed, whichever way the rig counts either."""
-    if not (_reverses(speed) and _reverses(friction)):
+    if not _reverses(friction):
+        return np.abs(speed), friction * (-1 if np.nansum(friction) < 0 else 1)
+    if not _reverses(speed):
         return np.abs(speed), np.abs(friction)
     if np.nansum(np.sign(speed) * friction) < 0:
         notes.append("Friction is logged against the motion, so its sign was turned.")

@@ -10,6 +10,7 @@ from tribofit.calibration.figures import add_scatter_band
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.calibration.lives import pool_lives
 from tribofit.calibration.pooling import mean_of_fits, regress
+from tribofit.calibration.rate_table import row_by_row
 from tribofit.calibration.samples import Sample, fit_samples, in_common_units
 from tribofit.calibration.spec import FitSpec, is_steady_wear
 from tribofit.calibration.specimen import (
@@ -17,9 +18,11 @@ from tribofit.calibration.specimen import (
     add_dimensionless,
     add_note,
     is_quiet,
+    own_fit,
     sample_of,
 )
 from tribofit.calibration.wear_group import pool_coefficient, pool_rates
+from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
 from tribofit.fitting.ranking import penalty
 from tribofit.fitting.verdict import listed
@@ -63,10 +66,28 @@ class Group:
         with np.errstate(all="ignore"):
             if self.spec.of_lives:
                 best = rank([pool_lives(model, self.samples) for model in self.spec.models])
+            elif not all(one.fits for one in self.fits):
+                best = self._from_table()
             else:
                 best = self._best_law()
         best.conditions = shared_conditions(self.specimens)
         add_dimensionless(best, best.conditions.get("hardness"))
+        return best
+
+    def _from_table(self) -> Fit:
+        """Each row of a table of rates is a test, unless the table names its specimens."""
+        if any(one.fits for one in self.fits):
+            raise UnsuitableFileError(f"'{self.spec.y}' is a rate in only some of the files.")
+        tables = [one.rates for one in self.fits if one.rates]
+        rates = [
+            test
+            for table, specimen in zip(tables, self.specimens, strict=True)
+            for test in ([table] if specimen.label else row_by_row(table))
+        ]
+        names = [str(number) for number in range(1, len(rates) + 1)]
+        laws = self.spec.laws()
+        best = rank([pool_rates(law, self.spec.options_for(law), names, rates) for law in laws])
+        best.notes += dict.fromkeys(note for table in tables for note in table.notes)
         return best
 
     def _best_law(self) -> Fit:
@@ -103,10 +124,7 @@ class Group:
         return of_one_test and self.spec.options_for(law).shared is None
 
     def _fit(self, law: Law) -> Fit:
-        own = [
-            one.fits[law.name].model_copy(update={"name": name})
-            for one, name in zip(self.fits, self.names, strict=True)
-        ]
+        own = [self._own(law, place) for place in range(len(self.fits))]
         if is_steady_wear(law) or self._by_specimen(law):
             fit = self._from_own_fits(law, own)
         elif len(own) > 1:
@@ -118,6 +136,15 @@ class Group:
         if len(own) > 1:
             add_scatter_band(fit)
         return fit
+
+    def _own(self, law: Law, place: int) -> Fit:
+        """A specimen's own fit, made again if its file has other units than the group's first."""
+        one, name = self.fits[place], self.names[place]
+        fit = one.fits[law.name]
+        if law.topic == "curve" and one.units != self.fits[0].units:
+            again = own_fit(self.spec, law, self.samples[place])
+            fit = again.model_copy(update={"conditions": fit.conditions})
+        return fit.model_copy(update={"name": name})
 
     def _alone(self, law: Law, own: Fit) -> Fit:
         if self.fits[0].steady and law.name != "coulomb":
@@ -151,7 +178,7 @@ class Group:
         fits = [own[place] for place in usable]
         if is_steady_wear(law) and len(law.parameters) > 1:
             rates = [sample for place in usable if (sample := self.fits[place].rates)]
-            fit = pool_rates(law, self.spec.options_for(law), fits, rates)
+            fit = pool_rates(law, self.spec.options_for(law), [one.name for one in fits], rates)
         elif law.topic == "wear":
             fit = pool_coefficient(law, fits)
         elif len(fits) > 1:

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.calibration.grouping import levels
 from tribofit.calibration.samples import Sample
-from tribofit.calibration.spec import FitSpec
+from tribofit.calibration.spec import FitSpec, depends_on_pressure
 from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
@@ -36,7 +37,7 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
     """Archard's K_w, or energy_wear's alpha. Each step of a test has its own intercept."""
     law = law if len(law.parameters) == 1 else get_law("archard")
     (parameter,) = law.parameters
-    exposure = trace.exposure(friction="friction_coefficient" in law.inputs)
+    exposure = trace.friction_work if "friction_coefficient" in law.inputs else trace.exposure
     steps = _steady_stretches(trace)
     rows = np.concatenate(steps)
     fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel, notes=list(trace.notes))
@@ -116,12 +117,20 @@ def _least_squares(x: Floats, y: Floats) -> tuple[float, float]:
     scaled = y / y_scale
     found = lmfit.minimize(
         lambda p: p["intercept"].value + p["slope"].value * design[1] - scaled,
-        lmfit.create_params(intercept=0.0, slope=0.0),
+        _line_parameters(),
         Dfun=lambda _: design,
         col_deriv=True,
         calc_covar=False,
     ).params
     return found["intercept"].value * y_scale, found["slope"].value * y_scale / x_scale
+
+
+@cache
+def _line_parameters() -> Any:
+    """Built once, as that takes as long as the fit. lmfit works on a copy."""
+    import lmfit
+
+    return lmfit.create_params(intercept=0.0, slope=0.0)
 
 
 def _line_law(law: Law) -> Law:
@@ -178,11 +187,9 @@ def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
 def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     """K_w (`y`) for each stretch of constant conditions, with those and its `noise`."""
     names = list(dict.fromkeys(name for law in laws for name in law.inputs[1:]))
-    # Where a law is Archard's in the pressure, volume and load serve as well.
-    needs_pressure = any(p.factor and p.factor[0] == "pressure" for w in laws for p in w.parameters)
-    sources = {"pressure": "pressure" if needs_pressure else trace.force}
+    sources = {} if any(map(depends_on_pressure, laws)) else {"pressure": trace.force}
     inputs = {name: trace.filled(sources.get(name, name)) for name in names}
-    exposure, archard = trace.exposure(), get_law("archard")
+    exposure, archard = trace.exposure, get_law("archard")
     means, estimates = [], []
     for rows in _constant_stretches(trace, inputs):
         if np.ptp(exposure[rows]) == 0:

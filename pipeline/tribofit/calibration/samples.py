@@ -122,6 +122,8 @@ def fit_samples(
         inputs = spec.x or list(first.x)[:1]
     elif "rotational_speed" in first.x:
         inputs, law = ["rotational_speed"], _of_rotation(law)
+    elif first.y_name == "wear_volume":
+        law = _by_volume(law)
     sizes = [len(sample.y) for sample in samples]
     weights = [sample.weights for sample in samples if sample.weights is not None]
     fit = fit_arrays(
@@ -137,6 +139,11 @@ def fit_samples(
     )
     fit.notes += dict.fromkeys(note for sample in samples for note in sample.notes)
     return fit
+
+
+def _by_volume(law: Law) -> Law:
+    parameters = tuple(replace(p, unit="m^3") if p.name == "u_0" else p for p in law.parameters)
+    return replace(law, parameters=parameters)
 
 
 def _of_rotation(law: Law) -> Law:

@@ -7,6 +7,7 @@ from typing import Any
 from tribofit import reduction
 from tribofit.calibration.columns import numeric_columns
 from tribofit.calibration.group import ONE_SPECIMEN, Group, lacks_scatter
+from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit, add_note, fit_specimen
 from tribofit.calibration.wear import with_named_columns
@@ -104,7 +105,9 @@ def _curve_columns(
 
 def _fit_table(spec: FitSpec, rows: Measurement, options: ReduceOptions, notes: list[str]) -> Fit:
     laws = [] if spec.of_lives else [law for law in spec.laws() if law.topic != "curve"]
-    if laws and laws[0].topic == "wear":
+    if laws and rate_table(spec, laws, rows):
+        laws = []
+    elif laws and laws[0].topic == "wear":
         rows = with_named_columns(spec, laws, rows, notes)
         if all(law.topic == "wear" for law in spec.laws()):
             spec = spec.model_copy(update={"x": [], "y": None})

@@ -19,6 +19,11 @@ def is_steady_wear(law: Law) -> bool:
     return law.topic == "wear" and law.name != "running_in"
 
 
+def depends_on_pressure(law: Law) -> bool:
+    """Whether K_w changes with pressure in this law. If not, volume and load serve as well."""
+    return any(p.factor and p.factor[0] == "pressure" for p in law.parameters)
+
+
 class FitSpec(FitOptions):
     """Which laws to fit to which data, and for which groups of specimens."""
 

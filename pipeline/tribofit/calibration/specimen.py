@@ -7,6 +7,7 @@ import numpy as np
 from tribofit.calibration import rates
 from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
+from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.samples import Sample, as_written, fit_samples
 from tribofit.calibration.spec import FitSpec, is_steady_wear
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
@@ -23,9 +24,10 @@ _TESTED = ("pressure", "load", "speed", "temperature")
 class SpecimenFit(Record):
     """What a group's fit needs of one specimen."""
 
-    fits: dict[str, Fit] = {}  # its own, by model
+    fits: dict[str, Fit] = {}  # its own, by model; none for a table of lives or of rates
     scores: dict[str, Statistics] = {}  # of rival models on the same rows, where `fits` are not
     sample: Sample | None = None  # its rows, where they are few; else they are loaded again
+    units: dict[str, str | None] = {}  # of those rows
     rates: Sample | None = None  # K_w under each set of conditions, for the laws of those
     steady: bool = False  # `sample` is the one steady point of a constant friction test
 
@@ -39,7 +41,9 @@ def fit_specimen(
     laws = spec.laws()
     topics = {law.topic for law in laws}
     with np.errstate(all="ignore"):
-        if "wear" in topics:
+        if table := rate_table(spec, laws, rows):
+            result = SpecimenFit(rates=table)
+        elif "wear" in topics:
             result = _of_wear(spec, laws, wear_trace(spec, laws, specimen, rows, direction))
         elif "friction" in topics:
             result = _of_friction(spec, laws, specimen, rows)
@@ -62,19 +66,23 @@ def sample_of(spec: FitSpec, specimen: Specimen, rows: Measurement, direction: D
 
 
 def _of_rows(spec: FitSpec, laws: Sequence[Law], sample: Sample) -> SpecimenFit:
-    fits = {law.name: fit_samples(spec, law, [sample]) for law in laws}
-    for law in laws:
-        if law.topic == "curve":
-            _keep_readings(fits[law.name], sample)
-    return SpecimenFit(fits=fits, sample=sample if len(sample.y) <= _MOST_ROWS_KEPT else None)
+    return SpecimenFit(
+        fits={law.name: own_fit(spec, law, sample) for law in laws},
+        sample=sample if len(sample.y) <= _MOST_ROWS_KEPT else None,
+        units=sample.units,
+    )
 
 
-def _keep_readings(fit: Fit, sample: Sample) -> None:
-    columns = {name: sample.x[name] for name in fit.x} | {fit.y: sample.y}
-    known = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
-    if len(known) > _MOST_ROWS_KEPT:
-        known = known[np.linspace(0, len(known) - 1, _MOST_ROWS_KEPT).round().astype(int)]
-    fit.readings = {name: values[known] for name, values in columns.items()}
+def own_fit(spec: FitSpec, law: Law, sample: Sample) -> Fit:
+    """A curve keeps its readings, even if they are too few for a fit: a forecast can use them."""
+    fit = fit_samples(spec, law, [sample])
+    if law.topic == "curve":
+        columns = {name: sample.x[name] for name in fit.x} | {fit.y: sample.y}
+        known = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
+        if len(known) > _MOST_ROWS_KEPT:
+            known = known[np.linspace(0, len(known) - 1, _MOST_ROWS_KEPT).round().astype(int)]
+        fit.readings = {name: values[known] for name, values in columns.items()}
+    return fit
 
 
 def _of_friction(
@@ -143,7 +151,7 @@ def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
         add_note(
             fit, "caution", "The wear is negative, as from transferred material or thermal growth."
         )
-    elif is_quiet(fit):
+    elif is_quiet(fit) and is_steady_wear(law):
         add_note(fit, "caution", "The wear is within the noise of its measurement.")
     elif coefficient.stderr is None:
         add_note(fit, "ok", "The readings are too few to show their own error.")

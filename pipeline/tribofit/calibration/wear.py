@@ -59,10 +59,18 @@ class WearTrace:
             return values
         return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
 
-    def exposure(self, friction: bool = False) -> Floats:
-        """∫σ dS or ∫F dS from the start of the test; with `friction`, of the friction force."""
-        force = self.filled(self.force) * (self.filled("friction_coefficient") if friction else 1)
-        return np.cumsum(force * np.diff(self.filled("distance"), prepend=0.0))
+    @cached_property
+    def exposure(self) -> Floats:
+        """∫σ dS or ∫F dS, from the start of the test."""
+        return self.integral(self.filled(self.force))
+
+    @cached_property
+    def friction_work(self) -> Floats:
+        return self.integral(self.filled(self.force) * self.filled("friction_coefficient"))
+
+    def integral(self, values: Floats) -> Floats:
+        """Over distance. A row's value holds for the run that led up to it."""
+        return np.cumsum(values * np.diff(self.filled("distance"), prepend=0.0))
 
 
 def wear_trace(
@@ -78,7 +86,7 @@ def wear_trace(
     trace = WearTrace(specimen, sliding, channel, force, weights_of(spec, rows, sliding), notes)
     if not trace.steady.any():
         raise UnsuitableFileError("No row gives both the wear and the sliding distance.")
-    if not trace.exposure()[trace.steady].max() > 0:
+    if not trace.exposure[trace.steady].max() > 0:
         raise UnsuitableFileError(
             "The wear was measured at no sliding distance, or under no load.",
             "Check the distance and the load.",
@@ -146,7 +154,7 @@ def _wear_channel(rows: Measurement, key: str) -> str:
             return channel
     raise UnsuitableFileError(
         f"It is in {unit}, but a wear law takes a depth, a volume or a loss of mass.",
-        "Name another column with `y`. For a table of wear rates, write the law as a formula.",
+        "Name another column with `y`.",
         column=rows.columns[key].source if key in rows.columns else key,
     )
 
@@ -174,8 +182,7 @@ def whole_trace(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     x = {"distance": distance}
     for name in dict.fromkeys(name for law in laws for name in law.inputs[1:]):
         values = trace.filled(trace.force if name == "pressure" else name)
-        so_far = np.cumsum(values * np.diff(distance, prepend=0.0))
-        x[name] = np.divide(so_far, distance, out=values.copy(), where=distance > 0)
+        x[name] = np.divide(trace.integral(values), distance, out=values.copy(), where=distance > 0)
     x |= {name: distance for name in spec.x[:1] if name not in x}
     return Sample(
         x={name: values[known] for name, values in x.items()},
