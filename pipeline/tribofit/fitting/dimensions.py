@@ -33,7 +33,7 @@ class Dimensions:
         powers = _solve(rules, count)[:, :-1]
         left_over = rules[:, :count] @ powers + rules[:, count:-1]
         has_parameters = rules[:, :count].any(axis=1)
-        if np.abs(left_over[has_parameters]).max() > 1e-9 or not has_parameters[-1]:
+        if not has_parameters[-1] or np.abs(left_over[has_parameters]).max() > 1e-9:
             return ["{?}"] * count
         settled = np.diag(np.linalg.pinv(rules[:, :count]) @ rules[:, :count]) > 1 - 1e-9
         settled &= np.abs(powers - _solve(other, count)[:, :-1]).max(axis=1) < 1e-9

@@ -1,13 +1,11 @@
 """One fit from arrays: search, minimise, judge and report."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.errors import StudyError
 from tribofit.fitting import estimates
 from tribofit.fitting.estimates import Units
 from tribofit.fitting.figures import fit_charts
@@ -21,7 +19,6 @@ from tribofit.fitting.rows import Rows, gather_rows
 from tribofit.fitting.solution import solve
 from tribofit.fitting.verdict import Finding, Review, find_outliers, listed, total_squares
 from tribofit.laws import Law
-from tribofit.laws.boundary import MOST_TRANSITIONS
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Span, Statistics, worst
 
@@ -63,43 +60,36 @@ def fit_arrays(
         unused = listed([name for name in variables if name not in columns])
         findings.append(Finding("caution", f"The model does not use {unused}. Check the spelling."))
 
-    def fit_law(law: Law) -> Fit:
-        with np.errstate(all="ignore"):
-            return _fit(law, rows, options, units or {}, ordered or law.dynamic, findings)
-
-    if law.name == "transitions" and options.order is None and law.of_order is not None:
-        return _with_best_order(law, options, fit_law)
-    return fit_law(law)
+    with np.errstate(all="ignore"):
+        if law.finds_order and options.order is None:
+            law = _with_best_order(law, rows, options, ordered)
+        return _fit(law, rows, options, units or {}, ordered or law.dynamic, findings)
 
 
-def _with_best_order(law: Law, options: FitOptions, fit_law: Callable[[Law], Fit]) -> Fit:
-    """Adds transitions for as long as the data call for them, by the Bayesian criterion."""
+def _with_best_order(law: Law, rows: Rows, options: FitOptions, ordered: bool) -> Law:
+    """The member of the law's family with the lowest Bayesian information criterion."""
     assert law.of_order is not None
-    best = None
-    misses = 0
-    for order in range(MOST_TRANSITIONS + 1):
-        try:
-            fit = fit_law(law.of_order(order))
-        except StudyError:
-            if order >= (law.order or 0):
-                raise
-            continue  # the options name a transition that this order lacks
-        if best is None or _is_clearly_better(fit.statistics, best.statistics):
-            best, misses = fit, 0
-        elif (misses := misses + 1) == 2:  # a rise and a fall may only pay off together
+    named = options.named_parameters()
+    members, deviances, penalties, worths = [], [], [], []
+    for member in map(law.of_order, law.orders):
+        if not named <= set(member.names):
+            continue
+        problem = Problem(member, rows, constraints_of(member, options))
+        if len(rows) <= problem.size + 2 or (solution := solve(problem, options.loss)) is None:
             break
-    assert best is not None
-    return best
-
-
-def _is_clearly_better(larger: Statistics, smaller: Statistics) -> bool:
-    if larger.aicc is None or smaller.aicc is None:
-        return False
-    more, fewer = larger.free_parameters or 0, smaller.free_parameters or 0
-    small_sample = penalty(larger.n, more) - penalty(larger.n, fewer)
-    gain = smaller.aicc - larger.aicc + small_sample
-    count = larger.effective_n or larger.n
-    return gain * count / larger.n > small_sample + (more - fewer) * (math.log(larger.n) - 1)
+        precision = assess(solution.problem, solution.point, ordered)
+        members.append(member)
+        deviances.append(_deviance(problem, precision))
+        penalties.append(penalty(len(rows), problem.size) + problem.size * math.log(len(rows) / 2))
+        worths.append(1 / precision.design_effect)
+        # A rise and a fall may only pay off together, so one useless order does not end it.
+        if np.argmin(np.add(deviances, penalties)) < len(members) - 2:
+            break
+    if not members:
+        return law
+    # Misfit looks like correlated noise, so the rows' worth is taken from the closest fit.
+    worth = worths[np.argmin(np.add(deviances, penalties))]
+    return members[np.argmin(worth * np.array(deviances) + penalties)]
 
 
 def _fit(
@@ -173,15 +163,19 @@ def _obstacle(problem: Problem) -> str | None:
     return None
 
 
+def _deviance(problem: Problem, precision: Precision) -> float:
+    # Exact fits count as equal, so that the simplest of them ranks first.
+    rss = max(float(precision.residuals @ precision.residuals), 1e8 * problem.rounding)
+    return len(problem.rows) * math.log(rss / len(problem.rows))
+
+
 def _statistics(problem: Problem, residuals: Floats, precision: Precision) -> Statistics:
     count, rss, total = len(residuals), float(residuals @ residuals), total_squares(problem.rows)
-    # Exact fits count as equal, so that the simplest of them ranks first.
-    judged = max(float(precision.residuals @ precision.residuals), 1e8 * problem.rounding)
     return Statistics(
         n=count,
         rss=rss,
         r=math.sqrt(max(1 - rss / total, 0)) if total > problem.rounding else None,
-        aicc=count * math.log(judged / count) + penalty(count, problem.size),
+        aicc=_deviance(problem, precision) + penalty(count, problem.size),
         free_parameters=problem.size,
         effective_n=count / precision.design_effect,
     )

@@ -7,12 +7,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.errors import StudyError, nearest
+from tribofit.errors import StudyError
 from tribofit.fitting import formula
 from tribofit.fitting.dimensions import Dimensions
 from tribofit.fitting.options import FitOptions, constraints_of
 from tribofit.laws import LAWS, Law, Parameter, get_law
-from tribofit.laws.boundary import MOST_TRANSITIONS
 from tribofit.laws.law import Floats
 from tribofit.results import Fit
 
@@ -36,11 +35,14 @@ def resolve_model(
     else:
         law = _formula_law(model, tuple(variables))
     if options.order is not None and law.of_order is not None:
-        if law.name == "transitions" and options.order > MOST_TRANSITIONS:
-            raise StudyError(f"The order of transitions is at most {MOST_TRANSITIONS}.")
-        if law.name == "fourier" and options.order == 0:
-            raise StudyError("The order of fourier is at least 1.")
+        if options.order not in law.orders:
+            raise StudyError(
+                f"The order of {law.name} runs from {law.orders[0]} to {law.orders[-1]}."
+            )
         law = law.of_order(options.order)
+    elif law.finds_order and law.of_order is not None:
+        members = map(law.of_order, law.orders[1:])
+        law = next((m for m in members if options.named_parameters() <= set(m.names)), law)
     constraints_of(law, options)
     return law
 
@@ -110,9 +112,8 @@ def named_inputs(law: Law, x: Columns) -> dict[str, ArrayLike]:
         return columns
     for name in law.inputs:
         if name not in columns:
-            needs = ", ".join(law.inputs)
             raise StudyError(
-                f"{law.name} needs '{name}' (it takes {needs}). {nearest(name, columns)}"
+                f"{law.name} needs the columns {', '.join(law.inputs)}; '{name}' is missing."
             )
     return {name: columns[name] for name in law.inputs}
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from tribofit.laws.law import Floats
 
-_BANDS = 60
-_CORRELATION_LENGTHS = 14
-_WHITE_SHARES = np.array([0.0, 0.0, 0.3, 0.6, 0.8, 0.93, 0.98, 0.995])
+_SLOW_COSINES = 150
+_BAND_RATIO = 1.2
+_CORRELATION_LENGTHS = 20
+_WHITE_FLOORS = np.array([0.0, 1e-5, 1e-4, 1e-3, 0.004, 0.015, 0.05, 0.15, 0.5])
 _PRIOR_OF_WHITE = 0.5
 
 
@@ -40,44 +41,84 @@ def uneven(basis: Floats, residuals: Floats, directions: Floats) -> Spread:
 
 
 def serial(basis: Floats, residuals: Floats, directions: Floats) -> Spread:
-    """For rows in order, whose noise is white plus a first-order autoregression.
+    """For rows in order, whose noise may be correlated.
 
-    The cosine transform makes such noise nearly independent, with a variance that is its
-    spectrum. Spectra on a grid are weighted by their restricted likelihood, which allows for the
-    slow noise that the fit has absorbed. Their disagreement lowers the degrees of freedom.
+    The cosine transform makes stationary noise nearly independent, with a variance that is its
+    spectrum. Fast noise has many cosines to a band, so its spectrum is measured. Slow noise has
+    few, and the fit absorbs part of it, so its spectrum is modelled.
     """
     from scipy.fft import dct
 
     count, rank = basis.shape
     cosines = dct(np.column_stack([basis, residuals]), axis=0, norm="ortho")
-    edges = np.unique(np.geomspace(1, count + 1, _BANDS).round().astype(int)) - 1
-    grams = np.array([cosines[low:high].T @ cosines[low:high] for low, high in pairwise(edges)])
+    slow = _SLOW_COSINES + 2 * rank
+    if count < 2 * slow:
+        return _slow_noise(cosines, count, directions)
+    fast = _fast_noise(cosines, slow, directions)
+    return added(_slow_noise(cosines[:slow], count, directions), fast)
+
+
+def _bands(cosines: Floats, first: int) -> tuple[Floats, Floats]:
+    """Edges of bands that widen with frequency, and each band's sums of products."""
+    count = int(np.log((len(cosines) + 1) / (first + 1)) / np.log(_BAND_RATIO)) + 2
+    edges = np.unique(np.geomspace(first + 1, len(cosines) + 1, count).round().astype(int)) - 1
+    return edges, np.array(
+        [cosines[low:high].T @ cosines[low:high] for low, high in pairwise(edges)]
+    )
+
+
+def _fast_noise(cosines: Floats, first: int, directions: Floats) -> Spread:
+    edges, grams = _bands(cosines, first)
+    dofs = np.maximum(np.diff(edges) - np.einsum("bii->b", grams[:, :-1, :-1]), 1)
+    by_band = (
+        directions.T @ grams[:, :-1, :-1] @ directions * (grams[:, -1:, -1:] / dofs[:, None, None])
+    )
+    covariance = by_band.sum(axis=0)
+    shares = np.nan_to_num(np.einsum("bii->bi", by_band) / np.diag(covariance), nan=1.0)
+    return Spread(covariance, np.maximum(1 / (1 / dofs @ shares**2 + 1e-300), 1))
+
+
+def _slow_noise(cosines: Floats, count: int, directions: Floats) -> Spread:
+    """Weights candidate spectra by their restricted likelihood, given the slowest cosines."""
+    rank = cosines.shape[1] - 1
+    edges, grams = _bands(cosines, 0)
+    by_band = directions.T @ grams[:, :-1, :-1] @ directions
+    # What the faster cosines settle of the fit is not taken from the slow noise.
+    elsewhere = np.zeros((rank + 1, rank + 1))
+    elsewhere[:-1, :-1] = np.eye(rank) - grams[:, :-1, :-1].sum(axis=0)
+    grams[-1] += elsewhere
+    sizes = np.diff(edges).astype(float)
+    sizes[-1] += np.trace(elsewhere)
+    dof = sizes.sum() - rank
+
     spectra, log_prior = _spectra(np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count), count)
-
     whitened = np.tensordot(1 / spectra, grams, 1)
-    log_information = np.linalg.slogdet(whitened[:, :rank, :rank])[1]
-    log_variance = np.linalg.slogdet(whitened)[1] - log_information - np.log(count - rank)
-    deviance = np.log(spectra) @ np.diff(edges) + log_information + (count - rank) * log_variance
+    log_information = np.linalg.slogdet(whitened[:, :-1, :-1])[1]
+    log_variance = np.maximum(np.linalg.slogdet(whitened)[1] - log_information - np.log(dof), -690)
+    deviance = np.log(spectra) @ sizes + log_information + dof * log_variance
     weights = np.exp(log_prior - (deviance - deviance.min()) / 2)
-    weights /= weights.sum()
-
-    by_band = directions.T @ grams[:, :rank, :rank] @ directions
     covariances = np.tensordot(spectra * np.exp(log_variance)[:, None], by_band, 1)
-    return _student_like(covariances, weights, count - rank)
+    return _student_like(covariances, weights / weights.sum(), dof)
 
 
 def _spectra(frequencies: Floats, count: int) -> tuple[Floats, Floats]:
-    """Candidate spectra, the white one first, and the logarithms of their prior weights."""
-    lengths = np.geomspace(0.5, count / 4, _CORRELATION_LENGTHS * max(int(np.log10(count)), 1))
+    """Candidate spectra, the white one first, and the logarithms of their prior weights.
+
+    The others are white noise plus noise that has passed a first-order lag once or twice.
+    """
+    lengths = np.geomspace(max(0.5, 0.5 / frequencies[-1]), count / 4, _CORRELATION_LENGTHS)
     lag_one = np.exp(-1 / lengths)[:, None]
-    red = (1 - lag_one**2) / (1 - 2 * lag_one * np.cos(frequencies) + lag_one**2)
-    white = _WHITE_SHARES[:, None, None]
-    mixed = (white + (1 - white) * red).reshape(-1, len(frequencies))
-    prior = [_PRIOR_OF_WHITE, *[(1 - _PRIOR_OF_WHITE) / len(mixed)] * len(mixed)]
+    lagged = (1 - lag_one) ** 2 / (1 - 2 * lag_one * np.cos(frequencies) + lag_one**2)
+    shapes = np.concatenate([lagged, lagged[::2] ** 2])
+    mixed = (shapes + _WHITE_FLOORS[:, None, None]).reshape(-1, len(frequencies))
+    # Simple noise is likelier: short memory, one lag, no floor. Set by simulation for coverage.
+    by_shape = np.concatenate([lengths**-0.7, 0.3 * lengths[::2] ** -0.7])
+    prior = np.outer(np.where(_WHITE_FLOORS == 0, 4, 1), by_shape).ravel()
+    prior = np.append(_PRIOR_OF_WHITE, prior * (1 - _PRIOR_OF_WHITE) / prior.sum())
     return np.vstack([np.ones(len(frequencies)), mixed]), np.log(prior)
 
 
-def _student_like(covariances: Floats, weights: Floats, dof: int) -> Spread:
+def _student_like(covariances: Floats, weights: Floats, dof: float) -> Spread:
     """One covariance and degrees of freedom whose t intervals stand for a weighted mixture."""
     mean = np.tensordot(weights, covariances, 1)
     log_variances = np.log(np.einsum("kii->ki", covariances) + 1e-300)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import AllowInfNan, Field
+from pydantic import AllowInfNan
 
 from tribofit.errors import StudyError, nearest
 from tribofit.laws import Law, Parameter
@@ -22,9 +22,12 @@ class FitOptions(Section):
     fixed: dict[str, float | str] = {}
     bounds: dict[str, tuple[_Bound, _Bound]] = {}
     free: Names = []  # parameters that the law would hold at a default
-    order: Annotated[int, Field(ge=0, le=20)] | None = None
+    order: int | None = None
     loss: Loss = "linear"
     shared: Names | None = None  # parameters that all tests have in common; None for all
+
+    def named_parameters(self) -> set[str]:
+        return {*self.start, *self.fixed, *self.bounds, *self.free, *(self.shared or ())}
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,11 @@ class Constraints:
 
 def constraints_of(law: Law, options: FitOptions) -> Constraints:
     """Raises StudyError for options that do not suit the law, or contradict each other."""
-    for key in ("start", "fixed", "bounds", "free", "shared"):
-        for name in getattr(options, key) or ():
-            if name not in law.names:
-                hint = nearest(name, law.names)
-                raise StudyError(f"'{name}' in {key} is not a parameter of {law.name}. {hint}")
+    for name in sorted(options.named_parameters()):
+        if name not in law.names:
+            raise StudyError(
+                f"'{name}' is not a parameter of {law.name}. {nearest(name, law.names)}"
+            )
 
     fixed, start, bounds = {}, {}, {}
     for parameter in law.parameters:

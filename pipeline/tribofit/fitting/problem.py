@@ -4,7 +4,8 @@ A point is a vector of the free parameters. Every method takes many points at on
 because numpy evaluates a hundred small problems in about the time of one.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,23 @@ MOST_FREE_PARAMETERS = 250
 
 # A step along the imaginary axis gives a derivative to full precision, whatever the units.
 _COMPLEX_STEP = 1e-100
+
+
+def _remembered(
+    method: Callable[["Problem", Floats], Floats],
+) -> Callable[["Problem", Floats], Floats]:
+    """Keeps the last result, since one stage of a fit starts where the one before ended."""
+
+    @wraps(method)
+    def recall(problem: "Problem", points: Floats) -> Floats:
+        key, result = problem.memory.get(method, (None, points))
+        if key != (points.shape, points.tobytes()):
+            result = method(problem, points)
+            result.flags.writeable = False
+            problem.memory[method] = (points.shape, points.tobytes()), result
+        return result
+
+    return recall
 
 
 class Problem:
@@ -41,6 +59,7 @@ class Problem:
         bounds = [constraints.bounds[name] for name in self.names]
         self.low, self.high = np.array(bounds).reshape(-1, 2).T
         self.size = len(self.names)
+        self.memory: dict[object, tuple[object, Floats]] = {}
         # A sum of squares under this is rounding error.
         self.rounding = float(np.sum((rows.y * rows.root_weights) ** 2)) * 1e-28 + 1e-300
 
@@ -56,6 +75,7 @@ class Problem:
             for place, name in enumerate(self.names)
         ]
 
+    @_remembered
     def predictions(self, points: Floats) -> Floats:
         return self._evaluate(self._values(points), (len(points), 1))[:, 0]
 
@@ -66,11 +86,20 @@ class Problem:
     def linear_parts(self, points: Floats) -> tuple[Floats, Floats]:
         """The residuals with every linear parameter at zero, and the weighted term of each."""
         names = [name for name, place in self.first.items() if self.linear[place]]
-        units = dict(zip(names, 1j * np.eye(len(names))[:, :, None], strict=True))
-        parts = self._evaluate(self._values(points) | units, (len(points), len(names)))
-        rest = (self.rows.y - parts[:, 0].real) * self.rows.root_weights
-        return rest, self._by_place(names, parts.imag * self.rows.root_weights)
+        values, weights = self._values(points), self.rows.root_weights
+        # Each in turn is one, and last all are zero.
+        ones = np.eye(len(names), len(names) + 1)[:, :, None]
+        batch = (len(points), len(names) + 1)
+        parts = self._evaluate(values | dict(zip(names, ones, strict=True)), batch)
+        if parts[:, -1].any():  # subtracting it could cancel a small term; an imaginary one is safe
+            terms = self._evaluate(values | dict(zip(names, 1j * ones, strict=True)), batch).imag
+        else:
+            terms = parts
+        return (self.rows.y - parts[:, -1]) * weights, self._by_place(
+            names, terms[:, :-1] * weights
+        )
 
+    @_remembered
     def jacobian(self, points: Floats) -> Floats:
         """Derivatives of the weighted predictions, indexed by point, place and row."""
         values = self._values(points)

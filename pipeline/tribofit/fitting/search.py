@@ -10,7 +10,6 @@ from tribofit.fitting.descent import Minima, descend, joined, scan
 from tribofit.fitting.problem import Problem
 from tribofit.laws.law import Floats
 
-_SAMPLED_ROWS = 500
 _RUGGED_SEEDS = 32
 _MOST_ROUNDS = 8
 _KEPT_MINIMA = 6
@@ -37,10 +36,18 @@ def search(problem: Problem) -> Found | None:
     rng = np.random.default_rng(0)
     sample = _sample(problem, rng)
     trials = _trials(problem)
-    minima = _explore(sample, trials, rng)
-    if sample is not problem and minima.rss.size:
-        promising = _distinct(sample, minima, _KEPT_MINIMA)
-        minima = descend(problem, minima.points[minima.rss <= promising.rss[-1]][:_RUGGED_SEEDS])
+    if problem.law.rugged:
+        minima = _explore(sample, trials, rng)
+        if sample is not problem and minima.rss.size:
+            promising = minima.rss <= _distinct(sample, minima, _KEPT_MINIMA).rss[-1]
+            minima = descend(problem, minima.points[promising][:_RUGGED_SEEDS])
+    else:
+        seeds = _dips(problem, scan(sample, trials))
+        # With no rival to compare, the final minimisation can take over early.
+        alone = len(seeds) == 1 and not problem.constraints.start
+        minima = _settled(
+            problem, descend(problem, seeds, tolerance=0.1 / len(problem.rows) if alone else 1e-7)
+        )
     from_start = _from_start(problem, trials)
     if from_start is not None:
         minima = joined(from_start, minima)
@@ -52,10 +59,10 @@ def search(problem: Problem) -> Found | None:
 
 def _sample(problem: Problem, rng: np.random.Generator) -> Problem:
     """Fewer rows to search on: one from each stretch, at random so that no period is aliased."""
-    count = len(problem.rows)
-    if count <= 2 * _SAMPLED_ROWS or problem.law.dynamic:
+    count, wanted = len(problem.rows), 500 if problem.law.rugged else 150
+    if count <= 2 * wanted or problem.law.dynamic:
         return problem
-    places = (np.arange(_SAMPLED_ROWS) + rng.random(_SAMPLED_ROWS)) * count / _SAMPLED_ROWS
+    places = (np.arange(wanted) + rng.random(wanted)) * count / wanted
     order = np.argsort(problem.rows.inputs[0], kind="stable")
     return problem.with_rows(problem.rows.take(order[places.astype(np.intp)]))
 
@@ -83,10 +90,7 @@ def _trials(problem: Problem) -> Floats:
 
 def _explore(problem: Problem, trials: Floats, rng: np.random.Generator) -> Minima:
     """Local minima, the lowest first."""
-    scanned = scan(problem, trials)
-    if not problem.law.rugged:
-        return _sorted(descend(problem, _dips(problem, scanned)))
-    minima = _sorted(descend(problem, _best_and_some(scanned, rng)))
+    minima = _sorted(descend(problem, _best_and_some(scan(problem, trials), rng)))
     searched = np.flatnonzero(~problem.linear)
     stale = 0
     for _ in range(_MOST_ROUNDS if searched.size > 1 and minima.rss.size else 0):
@@ -103,9 +107,15 @@ def _explore(problem: Problem, trials: Floats, rng: np.random.Generator) -> Mini
         minima = _sorted(joined(minima, found))
         if stale == 2:
             break
+    return _settled(problem, minima)
+
+
+def _settled(problem: Problem, minima: Minima) -> Minima:
+    """Sorted, after a longer descent if the lowest is still on its way down."""
+    minima = _sorted(minima)
     if minima.converged[:1].all():
         return minima
-    return _sorted(joined(descend(problem, minima.points[:4], steps=400), minima))
+    return _sorted(joined(descend(problem, minima.points[:2], steps=300), minima))
 
 
 def _sorted(minima: Minima) -> Minima:
@@ -165,14 +175,15 @@ def _choose(problem: Problem, minima: Minima) -> Floats:
     start = np.array([problem.constraints.start.get(name, np.nan) for name in problem.names])
     distance = np.nansum(np.abs(points - start) / (np.abs(points) + np.abs(start)), axis=1)
     sizes = np.abs(points[:, searched]) / np.abs(points[:, searched]).max(axis=0)
-    keys = (
-        np.nansum(np.log(sizes) * np.arange(searched.sum(), 0, -1), axis=1).round(2),
-        (points < 0).sum(axis=1),
-        (points[:, searched] < 0).sum(axis=1),
-        distance.round(2),
+    bulk = np.nansum(np.log(sizes + 1e-3) * np.arange(searched.sum(), 0, -1), axis=1)
+    preferences = (
         _roughness(problem, points),
+        np.floor(20 * (distance - distance.min())),
+        np.floor(20 * (bulk - bulk.min())),  # also puts like terms in rising order
+        (points[:, searched] < 0).sum(axis=1),
+        (points < 0).sum(axis=1),
     )
-    return points[np.lexsort(keys)[0]]
+    return points[np.lexsort(preferences[::-1])[0]]
 
 
 def _mirror_images(problem: Problem, minima: Minima) -> Minima:

@@ -1,11 +1,12 @@
 """The final minimisation, by lmfit, and robust losses on top of it."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.descent import Minima, descend, sum_of_squares
+from tribofit.fitting.descent import Mask, Minima, descend, sum_of_squares
 from tribofit.fitting.options import Loss
 from tribofit.fitting.problem import Problem
 from tribofit.fitting.search import search
@@ -41,12 +42,14 @@ def solve(problem: Problem, loss: Loss) -> Solution | None:
 
 def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
     """The minimum near `point` to full precision, and whether it was reached."""
-    moving = (point > problem.low) & (point < problem.high)
-    if not moving.any():
+    if not problem.linear[_moving(problem, point)].all():
+        rss = _rss(problem, point)
+        refined = _minimise(problem, point)
+        if not _is_acceptable(problem, refined, rss):  # it crossed a bound
+            refined = descend(problem, point[None], tolerance=1e-12).points[0]
+        point = refined
+    if not (moving := _moving(problem, point)).any():
         return point, True
-    if not problem.linear[moving].all():
-        refined = _minimise(problem, point, moving)
-        point = refined if _is_acceptable(problem, refined, point) else point
 
     # Near a flat minimum the sum of squares stops changing before the parameters do.
     # Gauss-Newton steps follow the gradient instead, for as long as they shrink.
@@ -60,10 +63,18 @@ def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
         gain, rss = np.sum((scaled @ step) ** 2), residuals @ residuals
         trial = point.copy()
         trial[moving] += step / lengths
-        if gain >= last_gain or gain < 1e-19 * rss or not _is_acceptable(problem, trial, point):
+        if gain >= last_gain or gain < 1e-18 * rss or not _is_acceptable(problem, trial, rss):
             break
         point, last_gain = trial, gain
     return point, bool(gain <= 1e-2 * rss / len(residuals) + 1e8 * problem.rounding)
+
+
+def _moving(problem: Problem, point: Floats) -> Mask:
+    return (point > problem.low) & (point < problem.high)
+
+
+def _rss(problem: Problem, point: Floats) -> float:
+    return float(sum_of_squares(problem.residuals(point[None]))[0])
 
 
 def _lengths(columns: Floats) -> Floats:
@@ -71,18 +82,27 @@ def _lengths(columns: Floats) -> Floats:
     return np.where(lengths > 0, lengths, np.inf)
 
 
-def _is_acceptable(problem: Problem, trial: Floats, point: Floats) -> bool:
-    if (trial < problem.low).any() or (trial > problem.high).any():
-        return False
-    after, before = sum_of_squares(problem.residuals(np.stack([trial, point])))
-    return bool(after <= before * (1 + 1e-9) + problem.rounding)
+def _is_acceptable(problem: Problem, trial: Floats, rss: float) -> bool:
+    within = (trial >= problem.low).all() and (trial <= problem.high).all()
+    return bool(within and _rss(problem, trial) <= rss * (1 + 1e-9) + problem.rounding)
 
 
-def _minimise(problem: Problem, point: Floats, moving: np.ndarray) -> Floats:
+@cache
+def _variables(count: int) -> Any:
+    """lmfit's parameters, all at zero. Building them is slow, and lmfit works on a copy."""
+    import lmfit
+
+    variables = lmfit.Parameters()
+    variables.add_many(*((f"v{i}", 0.0) for i in range(count)))
+    return variables
+
+
+def _minimise(problem: Problem, point: Floats) -> Floats:
     """lmfit's Levenberg-Marquardt, on variables and residuals that are scaled to order one."""
     import lmfit
 
-    size = np.sqrt(sum_of_squares(problem.residuals(point[None]))[0] + problem.rounding)
+    moving = _moving(problem, point)
+    size = np.sqrt(_rss(problem, point) + problem.rounding)
     units = size / _lengths(problem.jacobian(point[None])[0, moving])
 
     def point_at(variables: Any) -> Floats:
@@ -97,10 +117,8 @@ def _minimise(problem: Problem, point: Floats, moving: np.ndarray) -> Floats:
     def jacobian(variables: Any) -> Floats:
         return problem.jacobian(point_at(variables))[0, moving] * (-units / size)[:, None]
 
-    variables = lmfit.Parameters()
-    variables.add_many(*((f"v{i}", 0.0) for i in range(len(units))))
-    minimizer = lmfit.Minimizer(residuals, variables, nan_policy="propagate")
-    result = minimizer.leastsq(Dfun=jacobian, col_deriv=True, ftol=1e-13, xtol=1e-13, max_nfev=400)
+    minimizer = lmfit.Minimizer(residuals, _variables(len(units)), nan_policy="propagate")
+    result = minimizer.leastsq(Dfun=jacobian, col_deriv=True, ftol=1e-10, xtol=1e-13, max_nfev=400)
     return point_at(result.params)[0]
 
 

@@ -7,8 +7,6 @@ import numpy as np
 from tribofit.laws.law import TEXTBOOK, Floats, Law, Parameter, Trials
 from tribofit.laws.trials import scales, span
 
-MOST_TRANSITIONS = 4
-
 _REVIEW = (
     'Zakharchenko, "The friction coefficient in tribocouplings as the main parameter of the '
     f'process", describes the effect ({TEXTBOOK})'
@@ -84,8 +82,9 @@ def transitions_law(order: int) -> Law:
         function=transitions,
         start=start,
         validity="Rising temperature at one load and speed; up to four transitions",
-        rugged=order > 1,
         tidy=_in_rising_order,
         order=order,
         of_order=transitions_law,
+        orders=range(5),
+        finds_order=True,
     )

@@ -59,6 +59,7 @@ def polynomial_law(order: int) -> Law:
         validity=_TESTED_RANGE,
         order=order,
         of_order=polynomial_law,
+        orders=range(13),
     )
 
 
@@ -186,4 +187,5 @@ def fourier_law(order: int) -> Law:
         validity="Data over a whole period or more; fix the period where it is known",
         order=order,
         of_order=fourier_law,
+        orders=range(1, 21),
     )

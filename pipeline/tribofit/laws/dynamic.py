@@ -80,9 +80,11 @@ def lugre(
     """
     level = stribeck_level(speed, f_c, f_s, v_s, delta)
     rate = sigma_0 * np.abs(speed) / level
-    exponent = (rate[..., 1:] + rate[..., :-1]) / 2 * np.diff(time) + 1e-30
-    # ±1, but in between for a step in which the motion reverses.
-    direction = (speed[1:] + speed[:-1]) / (np.abs(speed[1:]) + np.abs(speed[:-1]) + 1e-300)
+    # Both are one in size, but for a step in which the motion reverses.
+    net = (speed[1:] + speed[:-1]) / (np.abs(speed[1:]) + np.abs(speed[:-1]) + 1e-300)
+    travelled = (1 + net**2) / 2
+    direction = net / travelled
+    exponent = (rate[..., 1:] + rate[..., :-1]) * (travelled * np.diff(time) / 2) + 1e-30
     before, after = direction * level[..., :-1], direction * level[..., 1:]
     approach = -np.expm1(-exponent)
     gain = before * approach + (after - before) * (1 - approach / exponent)

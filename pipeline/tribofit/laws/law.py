@@ -54,6 +54,8 @@ class Law:
     tidy: Callable[[dict[str, float]], dict[str, float]] | None = None  # the usual of equal forms
     order: int | None = None  # of a family of laws, whose other members `of_order` builds
     of_order: "Callable[[int], Law] | None" = None
+    orders: range = range(0)  # those that the family has
+    finds_order: bool = False  # the data choose the order, unless the user does
 
     @property
     def names(self) -> list[str]:

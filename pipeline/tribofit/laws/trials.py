@@ -8,7 +8,7 @@ from tribofit.laws.law import Floats
 EXPONENTS = np.sinh(np.linspace(-3, 3, 40))
 
 _FINE = 4  # grid points to a sampling step
-_PADDING = 8  # trial frequencies to the width of a peak
+_PADDING = 4  # trial frequencies to the width of a peak
 _LARGEST_GRID = 2**22
 
 
