@@ -116,6 +116,15 @@ def test_a_test_that_never_settles_says_so(power, word):
     assert "latent_period" not in specimen.results
 
 
+@pytest.mark.parametrize(("start", "factor", "settled"), [(0.5, 5, True), (0.95, 20, False)])
+def test_a_change_of_wear_rate_is_followed_or_cautioned(start, factor, settled):
+    log = sliding(3)
+    log["wear_depth"] += (factor - 1) * RATE * np.maximum(log["distance"] - start * 1800, 0)
+    specimen, _ = reduce_one(measurement(**log))
+    assert specimen.findings["wear_settled"] == settled
+    assert holds(specimen.results["wear_rate"], factor * RATE) == settled
+
+
 def test_wear_within_the_noise_keeps_its_rate_as_a_bound():
     specimen, rows = reduce_one(measurement(**sliding(8, rate=1e-11)))
     assert specimen.findings["wear_within_noise"] and specimen.verdict == "caution"

@@ -1,5 +1,7 @@
 """Tests whose conditions change: steps, sweeps and reciprocation."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -113,13 +115,23 @@ def reciprocating(rows_a_cycle=47.3, cycles=60):
         "position": 0.02 + 0.005 * np.sin(2 * np.pi * time),
         "speed": 0.0314 * travel,
         "friction_force": 10 * signed,
+        "signed_friction": signed,
         "friction_coefficient": np.abs(signed),
     }
 
 
-@pytest.mark.parametrize("rows_a_cycle", [11.0, 47.3, 400.0])
+LOGGED = [
+    ("position", "friction_force"),
+    ("friction_force",),
+    ("position",),
+    ("speed",),
+    ("signed_friction",),
+]
+
+
+# With none of these, the reversals show only as dips, which a coarse log can step over.
 @pytest.mark.parametrize(
-    "logged", [("position", "friction_force"), ("friction_force",), ("position",), ("speed",), ()]
+    ("logged", "rows_a_cycle"), [*product(LOGGED, [11.0, 47.3, 400.0]), ((), 47.3), ((), 400.0)]
 )
 def test_reciprocating_friction_is_taken_at_mid_stroke_without_offset(logged, rows_a_cycle):
     log = reciprocating(rows_a_cycle)
@@ -136,7 +148,7 @@ def test_reciprocating_load_steps_give_points():
     log = reciprocating(cycles=120)
     log["load"] = 10.0 * (1 + log["time"] // 40)
     log["friction_force"] *= log["load"] / 10
-    del log["position"], log["speed"]
+    del log["position"], log["speed"], log["signed_friction"]
     specimen, _ = reduce_one(measurement(**log))
     assert specimen.points["load"] == approx([10, 20, 30])
     assert specimen.points["friction_coefficient"] == approx(0.3, abs=0.002)

@@ -124,7 +124,7 @@ TRACK = {"track_radius": 0.01, "distance": 100.0}
         {"bow": 5e-6},
         {"bow": -5e-6},
         {"centre": 0.45e-3},
-        {"width": 0.1e-3},
+        {"width": 0.1e-3, "depth": 6e-6},
         {"width": 1.5e-3, "depth": 10e-6},
         {"roughness": 0.0},
     ],

@@ -66,7 +66,7 @@ def _drop_glitches(log: Log, depth: Floats, known: Indices, limit: float) -> Ind
         depth[known[glitch]] = np.nan
         log.notes.append(
             f"Depth readings that leap away and straight back were left out: {glitch.sum()}, "
-            f"the first on line {log.lines[known[glitch][0]]}."
+            f"the first on line {log.line(known[glitch][0])}."
         )
     return known[~glitch]
 
@@ -83,7 +83,7 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
     others = np.abs(np.where(at_restart, 0.0, jumps))
     largest = int(others.argmax())
     if others[largest] > max(limit, 0.05 * np.ptp(depth[known])):
-        log.notes.append(
+        log.doubts.append(
             f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
             f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
             "off rather than a knock to the sensor."

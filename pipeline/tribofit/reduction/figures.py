@@ -17,7 +17,7 @@ _LABELS = {
 
 def axis(channel: str | None) -> Axis:
     if channel is None:
-        return Axis(label="Line of the file", unit="1")
+        return Axis(label="Row", unit="1")
     label = _LABELS.get(channel) or channel.replace("_", " ").capitalize()
     return Axis(label=label, unit=CHANNELS[channel].unit)
 

@@ -97,6 +97,8 @@ def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Fl
         # At least half of the land on each side stays a reference.
         unworn = along <= max(left - shoulder, left / 2, _EDGE)
         unworn |= along >= min(right + shoulder, (1 + right) / 2, 1 - _EDGE)
+        deep = running_mean((heights < 2 * _CORE * heights.min()) * 1.0, len(z) // 15 | 1) > 0
+        unworn &= ~deep | (along <= _EDGE) | (along >= 1 - _EDGE)  # a second groove is no land
         surface = _surface(powers, z, unworn)
         # Dust, scratches and broad pile-up are no part of the unworn surface.
         departure = np.abs(smooth - surface)

@@ -17,32 +17,38 @@ FEWEST_LOGGED = 30  # fewer values are single readings, not a sensor's trace
 
 @dataclass
 class Log:
-    """`channels` change from row to row, `constants` do not. `lines` are those of the file."""
+    """`channels` change from row to row, `constants` do not. `rows` are places in the table."""
 
     channels: dict[str, Floats]
     constants: dict[str, float]
-    lines: Indices
+    rows: Indices
+    all_lines: Indices  # of the file, for every row of the table
     clock: str | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # notes that call for a caution
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:
         columns = {
-            name: rows.channel(name)
-            for name in rows.columns
-            if name in CHANNELS and CHANNELS[name].unit
+            str(name): np.asarray(column.values, dtype=float)
+            for name, column in rows.table.items()
+            if name in CHANNELS and CHANNELS[str(name)].unit
         }
-        channels = {name: values for name, values in columns.items() if _has_number(values)}
+        channels = {name: values for name, values in columns.items() if has_number(values)}
         constants = {
             name: value
             for name, value in rows.conditions.items()
             if isinstance(value, float) and name in CHANNELS and name not in channels
         }
         clock = next((name for name in CLOCKS if name in channels and _moves(channels[name])), None)
-        return cls(channels, constants, rows.table.index.to_numpy(), clock)
+        lines = rows.table.index.to_numpy()
+        return cls(channels, constants, np.arange(len(lines)), lines, clock)
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.rows)
+
+    def line(self, row: int) -> int:
+        return int(self.all_lines[self.rows[row]])
 
     def has(self, name: str) -> bool:
         return name in self.channels or name in self.constants
@@ -54,20 +60,20 @@ class Log:
 
     @property
     def x(self) -> Floats:
-        """The clock, or the file's line where there is none."""
-        return self.channels[self.clock] if self.clock else self.lines.astype(float)
+        """The clock, or the row's number where there is none."""
+        return self.channels[self.clock] if self.clock else self.rows + 1.0
 
     def take(self, rows: slice | Mask | Indices) -> Log:
         channels = {name: values[rows] for name, values in self.channels.items()}
-        return replace(self, channels=channels, lines=self.lines[rows])
+        return replace(self, channels=channels, rows=self.rows[rows])
 
     def place(self, row: int) -> str:
         """A row in words: its distance, time or cycle, and else its line."""
         unit = {"distance": "m", "time": "s", "cycles": "cycles"}.get(self.clock or "")
-        return f"{plain_number(self.x[row])} {unit}" if unit else f"line {self.lines[row]}"
+        return f"{plain_number(self.x[row])} {unit}" if unit else f"line {self.line(row)}"
 
 
-def _has_number(values: Floats) -> bool:
+def has_number(values: Floats) -> bool:
     return len(values) > 0 and bool(np.isfinite(values[0]) or np.isfinite(values).any())
 
 

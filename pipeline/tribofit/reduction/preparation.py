@@ -7,7 +7,7 @@ import numpy as np
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zero_readings
-from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
+from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number, plain_number
 from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means
 from tribofit.reduction.standstill import sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
@@ -46,9 +46,10 @@ class Prepared:
         return not self.factors or (self.factors == ["temperature"] and warming)
 
 
-def prepare(rows: Measurement) -> Prepared:
-    source = next(iter(wear_sources(rows)), None)
-    log = _with_one_source(Log.of(rows), rows, source)
+def prepare(rows: Measurement, log: Log) -> Prepared:
+    """`log` holds the channels of `rows`, and is used up."""
+    source = next(iter(wear_sources(rows, log)), None)
+    log = _with_one_source(log, rows, source)
     has_friction = "friction_coefficient" in log.channels or "friction_force" in log.channels
     if not has_friction and (source != "wear_depth" or len(log) < FEWEST_LOGGED):
         return _prepare_readings(log, source) if source else Prepared(log, None)
@@ -64,7 +65,7 @@ def prepare(rows: Measurement) -> Prepared:
     if source == "wear_depth" and source in test.log.channels:
         test.sensor = np.count_nonzero(np.isfinite(test.log.channels[source])) >= FEWEST_LOGGED
         if test.sensor:
-            test.log = _clean_depth(test.log, log.lines)
+            test.log = _clean_depth(test.log)
         else:
             test.log.channels[source] = zero_readings(test.log)
     _condense(test)
@@ -109,7 +110,7 @@ def _prepare_readings(log: Log, source: str) -> Prepared:
     channels = {n: stretch_means(v[order], starts, ends) for n, v in log.channels.items()}
     if log.clock:
         channels[log.clock] = stops[order][starts]
-    test.log = replace(log, channels=channels, lines=log.lines[order][starts])
+    test.log = replace(log, channels=channels, rows=log.rows[order][starts])
     if len(starts) < len(log) and source not in ("profile_z", "flank_angle"):
         log.notes.append(
             "Readings at the same point of the test were averaged. If they are of different "
@@ -134,18 +135,24 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
         f"{np.count_nonzero(~sliding)} of {len(log)} rows were left out as standstill, run-up or "
         "out of contact."
     )
-    kept = log.take(sliding)
+    rows_kept = np.flatnonzero(sliding)
+    unbroken = rows_kept[-1] - rows_kept[0] == len(rows_kept) - 1
+    kept = log.take(slice(rows_kept[0], rows_kept[-1] + 1) if unbroken else rows_kept)
     for name in set(WEAR_CHANNELS) & set(log.channels):
-        _keep_readings(log.channels[name], kept.channels[name], np.flatnonzero(sliding))
-    kept.channels = {name: v for name, v in kept.channels.items() if np.isfinite(v).any()}
+        kept.channels[name] = _with_readings(log.channels[name], kept.channels[name], rows_kept)
+    kept.channels = {name: v for name, v in kept.channels.items() if has_number(v)}
     return kept if kept.clock in kept.channels else replace(kept, clock=None)
 
 
-def _keep_readings(before: Floats, after: Floats, kept_rows: Indices) -> None:
-    """A part is weighed or measured at rest, so such a reading moves to the nearest row kept."""
-    known = np.flatnonzero(np.isfinite(before))
-    if len(known) < min(FEWEST_LOGGED, len(before)):
-        after[np.maximum(np.searchsorted(kept_rows, known, side="right") - 1, 0)] = before[known]
+def _with_readings(before: Floats, after: Floats, kept_rows: Indices) -> Floats:
+    """A part is weighed or measured at rest, so such a reading moves to the last row kept."""
+    known = np.isfinite(before)
+    if np.count_nonzero(known) >= min(FEWEST_LOGGED, len(before)):
+        return after
+    places = np.searchsorted(kept_rows, np.flatnonzero(known), side="right") - 1
+    moved = np.full(len(after), np.nan)
+    moved[np.maximum(places, 0)] = before[known]
+    return moved
 
 
 def _mend_clocks(log: Log) -> None:
@@ -163,7 +170,7 @@ def _mend_clocks(log: Log) -> None:
         log.channels[name] = values
 
 
-def _clean_depth(log: Log, all_lines: Indices) -> Log:
+def _clean_depth(log: Log) -> Log:
     depth = log.channels["wear_depth"]
     new_step = np.diff(log.channels.get("step", np.zeros(len(log)))) != 0
     kept = between_jumps(depth, int(new_step.argmax()) + 1 if new_step.any() else len(log))
@@ -171,14 +178,12 @@ def _clean_depth(log: Log, all_lines: Indices) -> Log:
         jump = abs(depth[kept.start] - depth[np.isfinite(depth).argmax()])
         log.notes.append(
             f"The depth jumps by {plain_number(jump * 1e6)} µm as the load comes on; the test is "
-            f"taken from line {log.lines[kept.start]}."
+            f"taken from line {log.line(kept.start)}."
         )
     if kept.stop < len(log):
-        log.notes.append(f"The depth jumps as the test ends, from line {log.lines[kept.stop]} on.")
+        log.notes.append(f"The depth jumps as the test ends, from line {log.line(kept.stop)} on.")
     log = log.take(kept)
-    restarts = new_step[kept.start : kept.stop - 1]
-    if len(log) < len(all_lines) - kept.start:
-        restarts |= np.diff(np.flatnonzero(np.isin(all_lines, log.lines))) > 1
+    restarts = new_step[kept.start : kept.stop - 1] | (np.diff(log.rows) > 1)
     log.channels["wear_depth"] = clean_trace(log, np.flatnonzero(restarts) + 1)
     return log
 
@@ -190,8 +195,10 @@ def _condense(test: Prepared) -> None:
     rows, (cycles, test.friction_offset) = test.log, condensed
     if not test.sensor:
         for name in set(WEAR_CHANNELS) & set(rows.channels):
-            firsts = np.flatnonzero(np.isin(rows.lines, cycles.lines))[: len(cycles)]
-            _keep_readings(rows.channels[name], cycles.channels[name], firsts)
+            firsts = np.searchsorted(rows.rows, cycles.rows)
+            cycles.channels[name] = _with_readings(
+                rows.channels[name], cycles.channels[name], firsts
+            )
     test.log = cycles
 
 
@@ -211,7 +218,7 @@ def _drop_run_in_steps(test: Prepared) -> None:
     if "time" in test.log.channels:
         test.start_time = test.log.channels["time"][0]
     if test.sensor:
-        test.log = _clean_depth(test.log, test.log.lines)
+        test.log = _clean_depth(test.log)
 
 
 def _convert_wear(log: Log, source: str | None) -> None:

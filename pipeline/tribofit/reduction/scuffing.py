@@ -120,5 +120,5 @@ def _report_survival(specimen: Specimen, test: Prepared) -> None:
     channels = test.log.channels
     if "load" in test.factors:
         held = [typical(channels["load"][step.rows]) for step in test.steps if not step.swept]
-        highest = max(held) if held else np.nanmax(channels["load"])
+        highest = np.nanmax(held if np.isfinite(held).any() else channels["load"])
         specimen.results["highest_load"] = Quantity(value=highest, unit="N")

@@ -13,10 +13,11 @@ import numpy as np
 from tribofit.fitting.correlated import Estimate, half_width, mean_with_error, slope_with_error
 from tribofit.reduction.series import Floats, block_edges, block_means
 
-EARLIEST_START = 0.1  # share of a test that is always left out: noise can hide a running-in
+_EARLIEST_START = 0.1  # share of a test that is always left out: noise can hide a running-in
 LATEST_START = 0.6
 FRICTION_TOLERANCE = 0.05  # change across the steady window, as a share of the level
-RATE_TOLERANCE = 0.25  # change from one half of the window to the other, as a share of the rate
+_RATE_TOLERANCE = 0.25  # change from one half of the window to the other, as a share of the rate
+_RATE_TOLERANCE_A_DOUBLING = 1 / 3  # the same for each doubling of the distance between them
 
 _BLOCKS = 80
 _FEWEST_BLOCKS = 10
@@ -25,6 +26,7 @@ _DECAY_LENGTHS = np.geomspace(1 / 160, 2, 26)  # as shares of the stretch that i
 _EVIDENCE = 12.0  # a decay must explain this many times the variance of the slow noise
 _NEGLIGIBLE = 1e-4  # a relative shift that does not matter, however quiet the log
 _MOST_STAGES = 3
+_RUNAWAY = 0.15
 
 
 class Decay(NamedTuple):
@@ -48,25 +50,25 @@ class Steady(NamedTuple):
     first: int  # row
     estimate: Estimate  # the level, or the slope
     change: float  # that is still under way, as a share of the estimate; 0 if it has settled
-    running_in: RunningIn
+    running_in: RunningIn = RunningIn(0, [])
 
 
 def find_steady(x: Floats, y: Floats, *, trend: bool, stated: int | None = None) -> Steady:
     """The steady end of finite readings `y`, from the row `stated` if that is given."""
     running_in = find_running_in(x, y, trend=trend)
-    first = max(running_in.rows, int(EARLIEST_START * len(y))) if stated is None else stated
+    first = max(running_in.rows, int(_EARLIEST_START * len(y))) if stated is None else stated
     steady = steady_from(x, y, first, trend=trend)._replace(running_in=running_in)
     if stated is not None:
         return steady
-    if trend and not steady.change and running_in.stages and not running_in.disturbed:
-        steady = steady._replace(change=_still_decaying(running_in.stages[-1], x[first:], steady))
-    tolerance = RATE_TOLERANCE if trend else FRICTION_TOLERANCE
     latest = int(LATEST_START * len(y))
+    if trend and not steady.change and running_in.stages:
+        steady = steady._replace(change=_still_decaying(x, y, steady))
     if not steady.change or first >= latest - 1 or x[latest] == x[-1]:
         return steady
     # What is left of a test that wanders may be steady, and is the best guide if it is not.
     late = steady_from(x, y, latest, trend=trend)
-    calm = abs(_change(x[latest:], y[latest:], late.estimate.value, trend)[0]) < tolerance
+    share = _change(x[latest:], y[latest:], late.estimate.value, trend)[0]
+    calm = not late.change and abs(share) < (_RATE_TOLERANCE if trend else FRICTION_TOLERANCE)
     if calm and not running_in.stages:
         return late._replace(running_in=RunningIn(latest, [], disturbed=True))
     return late._replace(change=late.change or steady.change, running_in=running_in)
@@ -74,17 +76,54 @@ def find_steady(x: Floats, y: Floats, *, trend: bool, stated: int | None = None)
 
 def steady_from(x: Floats, y: Floats, first: int, *, trend: bool) -> Steady:
     """The level or slope from row `first` on, and whether it still changes there."""
+    tolerance = _tolerance(x, first, trend)
     x, y = x[first:], y[first:]
     estimate = slope_with_error(x, y) if trend else mean_with_error(y)
     share, shape, rest = _change(x, y, estimate.value, trend)
-    tolerance = RATE_TOLERANCE if trend else FRICTION_TOLERANCE
     if abs(share) > tolerance:
         change = slope_with_error(shape, rest)
         # The larger the change, the less clear of the noise it need be.
-        clarity = min(max(2.5 * tolerance / abs(share), 0.9), 1.4)
+        clarity = min(max(2.5 * tolerance / abs(share), 0.9 if trend else 0.4), 1.4)
         if abs(change.value) > clarity * half_width(change.stderr, change.dof):
-            return Steady(first, estimate, share, RunningIn(0, []))
-    return Steady(first, estimate, 0.0, RunningIn(0, []))
+            return Steady(first, estimate, share)
+    return Steady(first, estimate, _final_departure(x, y, estimate.value, trend))
+
+
+def _tolerance(x: Floats, first: int, trend: bool) -> float:
+    """A late window spans a small part of a test's history, so less change shows in it."""
+    if not trend:
+        return FRICTION_TOLERANCE
+    before, length = x[first] - x[0], x[-1] - x[first]
+    doublings = math.log2((before + 0.75 * length) / (before + 0.25 * length)) if length else 1.0
+    return min(_RATE_TOLERANCE, _RATE_TOLERANCE_A_DOUBLING * doublings)
+
+
+def _still_decaying(x: Floats, y: Floats, steady: Steady) -> float:
+    """A change of rate too faint for the window alone to prove, which the whole test bears out."""
+    decay, rate = steady.running_in.stages[-1], steady.estimate.value
+    window, tolerance = slice(steady.first, None), _tolerance(x, steady.first, trend=True)
+    halves = x[steady.first] + np.array([0.25, 0.75]) * (x[-1] - x[steady.first])
+    rates = -decay.amplitude / decay.length * np.exp((decay.origin - halves) / decay.length)
+    expected = (rates[1] - rates[0]) / (rate or math.inf)
+    if abs(expected) <= tolerance:
+        return 0.0
+    seen = _change(x[window], y[window], rate, trend=True)[0]
+    return seen if seen * np.sign(expected) > tolerance else 0.0
+
+
+def _final_departure(x: Floats, y: Floats, value: float, trend: bool) -> float:
+    """How far a test runs away in its last moments, as a share of its level or of its wear."""
+    scale = value * (x[-1] - x[0]) if trend else value
+    if len(y) < _BLOCKS or not scale:
+        return 0.0
+    means, calm = block_means(y, _BLOCKS // 2), slice(_BLOCKS * 2 // 5)
+    means -= means[calm].sum() / calm.stop
+    if trend:
+        along = block_means(x, _BLOCKS // 2)
+        along -= along[calm].sum() / calm.stop
+        means -= along * (along[calm] @ means[calm]) / (along[calm] @ along[calm] or math.inf)
+    clear = means[-1] ** 2 > 8**2 * (means[calm] @ means[calm]) / calm.stop
+    return float(means[-1] / scale) if clear and abs(means[-1] / scale) > _RUNAWAY else 0.0
 
 
 def _change(x: Floats, y: Floats, value: float, trend: bool) -> tuple[float, Floats, Floats]:
@@ -103,18 +142,6 @@ def _change(x: Floats, y: Floats, value: float, trend: bool) -> tuple[float, Flo
         y = y - value * along
     spread = shape @ shape
     return (float(shape @ y / spread / value) if spread else 0.0), shape, y
-
-
-def _still_decaying(decay: Decay, x: Floats, steady: Steady) -> float:
-    """The change that running-in has yet to make to a rate, which a short window may not show."""
-    middle, horizon = (x[0] + x[-1]) / 2, x[-1] - decay.origin
-    rates = (
-        -decay.amplitude
-        / decay.length
-        * np.exp((decay.origin - np.array([middle, middle + horizon])) / decay.length)
-    )
-    share = float(rates[1] - rates[0]) / (steady.estimate.value or math.inf)
-    return share if abs(share) > RATE_TOLERANCE else 0.0
 
 
 def find_running_in(x: Floats, y: Floats, *, trend: bool) -> RunningIn:

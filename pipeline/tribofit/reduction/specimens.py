@@ -15,7 +15,7 @@ from tribofit.reduction.friction import (
     judge_regime,
     steady_friction,
 )
-from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, caution, plain_number
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
 from tribofit.reduction.options import ReduceOptions, parse_extent
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Prepared, prepare
@@ -49,21 +49,28 @@ def reduce(
     measurement: Measurement, options: ReduceOptions | None = None
 ) -> list[tuple[Specimen, Measurement]]:
     """Each specimen of a file, with its rows. Depth keeps the sensor's sign until `orient`."""
-    reduced = []
-    for label, rows in split_specimens(measurement):
-        specimen = Specimen(label=label, conditions=constant_conditions(rows))
-        rows = _with_wear(specimen, rows)
-        test = prepare(rows)
-        specimen.notes += test.log.notes
-        if test.wear_channel or "friction_coefficient" in test.log.channels:
-            _analyse(specimen, test, options or ReduceOptions())
-        reduced.append((specimen, rows))
-    return reduced
+    options = options or ReduceOptions()
+    return [_reduce_one(label, rows, options) for label, rows in split_specimens(measurement)]
 
 
-def _with_wear(specimen: Specimen, rows: Measurement) -> Measurement:
+def _reduce_one(
+    label: str, rows: Measurement, options: ReduceOptions
+) -> tuple[Specimen, Measurement]:
+    log = Log.of(rows)
+    specimen = Specimen(label=label, conditions=constant_conditions(rows, log))
+    worn = _with_wear(specimen, rows, log)
+    test = prepare(worn, log if worn is rows else Log.of(worn))
+    specimen.notes += test.log.notes
+    if test.wear_channel or "friction_coefficient" in test.log.channels:
+        _analyse(specimen, test, options)
+    for doubt in [*test.log.doubts, *rows.cautions]:
+        caution(specimen, doubt)
+    return specimen, worn
+
+
+def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
     """The rows with the wear that their weighings, scars, tracks, profiles or flanks give."""
-    source, *others = volumes.wear_sources(rows) or [""]
+    source, *others = volumes.wear_sources(rows, log) or [""]
     if not source:
         return rows
     specimen.findings["wear_source"] = _SOURCE_NAMES[source]
@@ -76,10 +83,10 @@ def _with_wear(specimen: Specimen, rows: Measurement) -> Measurement:
         wear = measure_profiles(specimen, rows)
     elif source == "flank_angle":
         wear = measure_flank(specimen, rows)
+    elif source == "wear_depth" and source in log.channels:
+        return rows
     else:
-        clocks = (rows.channel(name) for name in CLOCKS if name in rows.columns)
-        order = np.nan_to_num(next(clocks, np.arange(len(rows.table), dtype=float)))
-        wear = volumes.wear_from_readings(rows, source, order)
+        wear = volumes.wear_from_readings(rows, source, np.nan_to_num(log.x))
     if missing := volumes.missing_for(rows, source):
         remedy = volumes.how_to_state(source, missing)
         specimen.notes.append(remedy)

@@ -8,8 +8,8 @@ import pandas as pd
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Measurement
-from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED
-from tribofit.reduction.series import Indices, pieces
+from tribofit.reduction.log import FEWEST_LOGGED, Log
+from tribofit.reduction.series import Floats, Indices, finite, pieces
 from tribofit.reduction.volumes import SOURCES, wear_sources
 from tribofit.results import Conditions
 
@@ -21,6 +21,7 @@ _READINGS = {
     "flank_radius",
     "friction_coefficient",
     "friction_force",
+    "signed_friction",
     "step",
 }
 
@@ -68,13 +69,13 @@ def _by_name(rows: Measurement) -> list[tuple[str, Measurement]]:
 def _by_test(rows: Measurement) -> list[Indices]:
     """The tests in a table of wear readings that does not name them."""
     everything = [np.arange(len(rows.table))]
-    source = next(iter(wear_sources(rows)), None)
+    if len(rows.table) >= FEWEST_LOGGED and {"time", "friction_coefficient"} <= set(rows.columns):
+        return everything
+    log = Log.of(rows)
+    source = next(iter(wear_sources(rows, log)), None)
     if source not in rows.columns or source in ("profile_z", "flank_angle"):
         return everything
-    clock = next((rows.channel(name) for name in CLOCKS if name in rows.columns), None)
-    if len(rows.table) >= FEWEST_LOGGED and source == "wear_depth" and rows.has("friction_force"):
-        return everything
-    x = np.zeros(len(rows.table)) if clock is None else clock
+    x = log.x if log.clock else np.zeros(len(log))
     moves = np.diff(x)
     if (moves > 0).all() or np.isnan(x).any():
         return everything
@@ -93,35 +94,36 @@ def _by_test(rows: Measurement) -> list[Indices]:
 
 def _spans(rows: Measurement, name: str) -> bool:
     """Whether a setting takes different levels, rather than wavering about one."""
-    values = rows.channel(name)
-    values = np.abs(values[np.isfinite(values)])
+    values = np.abs(finite(rows.channel(name)))
     return len(values) > 1 and np.ptp(values) > (
         10 if name == "temperature" else 0.1 * values.max()
     )
 
 
-def constant_conditions(rows: Measurement) -> Conditions:
-    """The stated conditions, and the columns that hold one value throughout."""
-    constants: Conditions = {}
-    for key, column in rows.table.items():
-        name = str(key).removeprefix(PLAIN)
+def constant_conditions(rows: Measurement, log: Log) -> Conditions:
+    """The stated conditions, and the columns that hold one value throughout. `log` is of `rows`."""
+    values: dict[str, float | str | None] = {}
+    for key in rows.columns:
+        name = key.removeprefix(PLAIN)
+        if key in log.channels:
+            values[key] = None if key in _READINGS else _single_number(log.channels[key])
         # A header that only looks like a channel has no known unit.
-        if key in _READINGS or (key != name and name in CHANNELS):
-            continue
-        value = _single_value(column)
-        if value is not None:
-            constants[name] = value
-    return constants | rows.conditions
+        elif key == name or name not in CHANNELS:
+            values[name] = _single_value(rows.table[key])
+    return {name: value for name, value in values.items() if value is not None} | rows.conditions
 
 
 def _single_value(column: pd.Series) -> float | str | None:
-    if column.dtype != float:
-        values = column.dropna().unique()
-        if len(values) != 1:
-            return None
-        return float(values[0]) if pd.api.types.is_numeric_dtype(column) else str(values[0])
-    numbers = column.to_numpy()
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return _single_number(np.asarray(column.values, dtype=float))
+    if len(column) > 1 and isinstance(column.iat[-1], str) and column.iat[-1] != column.iat[0]:
+        return None
+    texts = column.dropna().unique()
+    return str(texts[0]) if len(texts) == 1 else None
+
+
+def _single_number(numbers: Floats) -> float | None:
+    """A value may be written on the first row alone."""
     if not len(numbers) or abs(numbers[-1] - numbers[0]) > 0 or not np.isfinite(numbers[0]):
         return None
-    same = numbers == numbers[0]
-    return float(numbers[0]) if same.all() or (same | np.isnan(numbers)).all() else None
+    return float(numbers[0]) if (finite(numbers) == numbers[0]).all() else None

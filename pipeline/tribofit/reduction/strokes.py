@@ -44,18 +44,21 @@ def condense_cycles(log: Log) -> tuple[Log, float] | None:
         channels[name] = (out + back) / 2
         if name in ("friction_force", "friction_torque", "speed", "rotational_speed"):
             channels[name] = _magnitude(out, back)
-    channels.pop("position", None)
+    for name in ("position", "signed_friction"):
+        channels.pop(name, None)
     if "step" in channels:
         channels["step"] = log.channels["step"][passes.starts[first]]
 
-    if log.has("load") and _reverses(log.channels.get("friction_force")):
+    signed = log.channels.get("signed_friction")
+    if signed is None and log.has("load") and _reverses(log.channels.get("friction_force")):
         load = log.get("load")
         signed = log.channels["friction_force"] / np.where(load > 0, load, np.nan)
+    if signed is not None and _reverses(signed):
         means = stretch_means(signed, passes.starts, passes.stops)
         channels["friction_coefficient"] = np.abs(means[first] - means[first + 1]) / 2
         middles = (means[first] + means[first + 1]) / 2
         offset = float(np.nanmedian(middles)) if np.isfinite(middles).any() else np.nan
-    return replace(log, channels=channels, lines=log.lines[passes.starts[first]]), offset
+    return replace(log, channels=channels, rows=log.rows[passes.starts[first]]), offset
 
 
 def _magnitude(out: Floats, back: Floats) -> Floats:
@@ -75,7 +78,7 @@ def _find_passes(log: Log) -> Passes | None:
         passes = _passes_by_position(fill_gaps(log.channels["position"]))
         if passes is not None:
             return passes
-    for name in ("speed", "rotational_speed", "friction_force"):
+    for name in ("speed", "rotational_speed", "friction_force", "signed_friction"):
         if _reverses(log.channels.get(name)):
             passes = _passes_by_sign(fill_gaps(log.channels[name]))
             if passes is not None:
@@ -120,11 +123,10 @@ def _passes_by_dips(log: Log) -> Passes | None:
     if not _FEWEST_PASSES < half_cycles[-1] - half_cycles[0] < len(log) / 8:
         return None
     friction = fill_gaps(log.channels["friction_coefficient"])
-    departure = friction - friction.mean()
-    wave = np.mean(departure * np.exp(2j * np.pi * half_cycles))
-    if abs(wave) <= 0.2 * departure.std():
+    dips = np.exp(2j * np.pi * half_cycles[friction < np.median(friction) / 2])
+    if len(dips) < 10 or abs(dips.mean()) < 0.8:
         return None
-    phase = half_cycles - np.angle(-wave) / (2 * np.pi)
+    phase = half_cycles - np.angle(dips.mean()) / (2 * np.pi)
     reversals = np.searchsorted(phase, np.arange(np.ceil(phase[0]), phase[-1])).astype(float)
     return _between(reversals, (-1.0) ** np.arange(len(reversals) - 1))
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from tribofit.measurement import Measurement
 from tribofit.reduction.direction import has_direction
+from tribofit.reduction.log import Log
 from tribofit.reduction.preparation import prepare
 from tribofit.reduction.volumes import WEAR_CHANNELS
 from tribofit.results import Direction, Specimen
@@ -21,7 +22,7 @@ def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.Dat
     Channels are in SI, and wear is positive and free of offset and loading jump. A reciprocating
     test has a row for each cycle. `steady_friction` and `steady_wear` mark the steady rows.
     """
-    test = prepare(rows)
+    test = prepare(rows, Log.of(rows))
     log = test.log
     table = {name: log.get(name) for name in _CARRIED if log.has(name)} | log.channels
     if direction == "falling" and has_direction(specimen):
@@ -39,4 +40,4 @@ def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.Dat
         if key == "friction" or test.sensor:
             steady &= settled
         masks[f"steady_{key}"] = steady
-    return pd.DataFrame(table | masks, index=log.lines, copy=False)
+    return pd.DataFrame(table | masks, index=log.all_lines[log.rows], copy=False)

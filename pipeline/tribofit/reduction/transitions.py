@@ -52,7 +52,7 @@ def find_transitions(temperature: Floats, friction: Floats) -> tuple[list[Transi
     noise = max(_noise(fits[-1]), row_noise(y) / 2, 0.002)
     costs = [fit.squares / noise**2 + _PENALTY * steps for steps, fit in enumerate(fits)]
     best = fits[int(np.argmin(costs))]
-    smooth = y - np.polynomial.Polynomial.fit(x, y, 2)(x)
+    smooth = y - np.vander(x, 3) @ np.linalg.lstsq(np.vander(x, 3), y)[0]
     if smooth @ smooth / noise**2 + _PENALTY / 2 <= min(costs):
         return none
 

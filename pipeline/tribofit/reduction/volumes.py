@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Column, Measurement
-from tribofit.reduction.series import Floats
+from tribofit.reduction.log import Log
+from tribofit.reduction.series import Floats, finite
 
 WEAR_CHANNELS = ("wear_depth", "wear_volume", "mass_loss")
 # What a specimen's wear may be measured as. Readings of the part itself come before a depth
@@ -52,25 +53,22 @@ def track_length(rows: Measurement) -> Floats | None:
     return 2 * np.pi * rows.channel("track_radius") if rows.has("track_radius") else None
 
 
-def wear_sources(rows: Measurement) -> list[str]:
-    """The measures of wear that the specimen has, the one to use first."""
-    found = [name for name in SOURCES if _is_measured(rows, name)]
+def wear_sources(rows: Measurement, log: Log) -> list[str]:
+    """The measures of wear that the specimen has, the one to use first. `log` is of `rows`."""
+    found = [name for name in SOURCES if log.has(name) and _is_measured(rows, log, name)]
     return sorted(found, key=lambda name: bool(missing_for(rows, name)))
 
 
-def _is_measured(rows: Measurement, name: str) -> bool:
-    if name not in rows.columns:
-        return name not in SOURCES[:2] and name != "mass" and rows.has(name)
-    if rows.columns[name].derived:
-        return False
-    values = rows.channel(name)
-    readings = np.count_nonzero(np.isfinite(values))
+def _is_measured(rows: Measurement, log: Log, name: str) -> bool:
+    partner = {"profile_z": "profile_x", "flank_angle": "flank_radius"}.get(name)
+    if name not in log.channels:
+        return partner is None and name != "mass" and name not in rows.columns
     if name == "mass":
         # A mass that a rig logs beside its friction is its dead weight.
-        logged = readings > 100 and rows.has("friction_coefficient")
-        return readings > 1 and not logged
-    partner = {"profile_z": "profile_x", "flank_angle": "flank_radius"}.get(name)
-    return readings > 0 and (partner is None or partner in rows.columns)
+        readings = len(finite(log.channels[name]))
+        return readings > 1 and not (readings > 100 and log.has("friction_coefficient"))
+    own = not rows.columns[name].derived or name in rows.conditions
+    return own and (partner is None or partner in log.channels)
 
 
 def missing_for(rows: Measurement, source: str) -> list[str]:
@@ -134,7 +132,11 @@ def _ball_radius(rows: Measurement, source: str, widths: Floats) -> Floats:
 
 def with_channels(rows: Measurement, channels: dict[str, Floats], source: str) -> Measurement:
     """A copy of `rows` with those of `channels` that the file does not hold itself."""
-    new = {name: values for name, values in channels.items() if name != source}
+    new = {
+        name: values
+        for name, values in channels.items()
+        if name != source or name not in rows.columns
+    }
     new = {n: v for n, v in new.items() if n not in rows.columns or rows.columns[n].derived}
     if not new:
         return rows
