@@ -24,7 +24,7 @@ def numbers_in(cells: list[str] | tuple[str, ...]) -> list[str]:
 
 
 def _marks_shown(numbers: list[str]) -> list[str]:
-    return [mark for number in numbers if (mark := decimal_shown(number))]
+    return list(islice(filter(None, map(decimal_shown, numbers)), 5))
 
 
 def _ambiguous(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
@@ -53,7 +53,7 @@ def find_decimals(
     """The decimal mark of each column, from its sampled numbers or else from the others'."""
     if source.decimal:
         return [source.decimal] * len(columns)
-    if source.separator == "," and b'"' not in source.data:
+    if source.separator == "," and not source.has_quotes:
         return ["."] * len(columns)
     shown = [_marks_shown(numbers) for numbers in columns]
     if not any(shown):
@@ -75,8 +75,7 @@ def _with_later_rows(source: Source, start: int, columns: list[list[str]]) -> li
     data, columns = source.data, [list(numbers) for numbers in columns]
     for pattern in (_MARKED, _TELLING):
         for match in islice(pattern.finditer(data, start), 100):
-            end = data.find(b"\n", match.start()) + 1 or len(data)
-            cells = source.split(data[data.rfind(b"\n", 0, match.start()) + 1 : end].decode())
+            cells = source.split(source.line_around(match.start()))
             for numbers, cell in zip(columns, cells, strict=False):
                 numbers.extend(numbers_in([cell]) if numbers else [])
     return columns

@@ -1,8 +1,10 @@
-"""From the bytes of a text file to UTF-8 with one kind of line end."""
+"""The encoding and the line ends of a text file."""
 
 import codecs
 import re
 from functools import cache
+
+import numpy as np
 
 from tribofit.errors import DamagedFileError, UnknownFormatError, UnsuitableFileError
 from tribofit.readers import limits
@@ -18,8 +20,9 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_ro
 _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐ]?[а-яёіїєґ’]*|[А-ЯЁІЇЄҐ]{2,4}|[°№]С?")
+_SAMPLE_LINES = 200
 _PROBE = 2**14
-_PIECE = 2**20
+_PIECE = 2**17
 _LINE_BREAK_IN_QUOTES = re.compile(rb'"(?<![^,;\t\n]")[^"\n]*+(?:\n[^"\n]*+){1,5}"(?![^,;\t\n])')
 
 
@@ -43,24 +46,40 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text as UTF-8 with LF line ends, and notes. A byte-order mark beats `encoding`."""
+def prepare(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+    """Bytes in which ASCII is itself and lines end in LF or CRLF, their encoding, and notes.
+
+    A byte-order mark beats `encoding`. An ordinary file is not copied, since it may be large.
+    """
     notes: list[str] = []
     if data.startswith(codecs.BOM_UTF8):
-        data, encoding = data[len(codecs.BOM_UTF8) :], None
+        data, encoding = data[len(codecs.BOM_UTF8) :], "utf-8"
     wide = wide_encoding(data)
     if wide or (encoding or "").startswith(("utf-16", "utf-32")):
         data, encoding = data.decode(wide or f"{encoding}", "replace").encode(), "utf-8"
     data = data.rstrip(b"\0\x1a")  # padding that a crash or DOS leaves
     _check_is_text(data[:_PROBE])
-    if b"\r" in data:
+    has_quotes = b'"' in data
+    if b"\r" in data and (has_quotes or _has_lone_return(data)):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     _check_lines(data)
-    if not data.isascii():
-        data = _recode(data, encoding or _guess_encoding(data, notes))
     if b"\0" in data:  # a gap of zeros must not join two numbers into one
         data = re.sub(rb"\0(?<=[\d.,]\0)\0*+(?=\d)", b"?", data).replace(b"\0", b"")
-    return (_join_broken_cells(data) if b'"' in data else data), notes
+    encoding = encoding or guess_encoding(data, notes)
+    return (_join_broken_cells(data) if has_quotes else data), encoding, notes
+
+
+def decode(data: bytes, encoding: str) -> str:
+    """A stray byte in UTF-8 is taken for a Windows letter."""
+    return data.decode(encoding, "tribofit_cp1252" if encoding == "utf-8" else "replace")
+
+
+def _has_lone_return(data: bytes) -> bool:
+    values = np.frombuffer(data, np.uint8)
+    pieces = (values[start : start + _PIECE + 1] for start in range(0, len(data), _PIECE))
+    return data.endswith(b"\r") or any(
+        np.count_nonzero((piece[:-1] == ord("\r")) > (piece[1:] == ord("\n"))) for piece in pieces
+    )
 
 
 def _check_is_text(head: bytes) -> None:
@@ -87,31 +106,21 @@ def _check_lines(data: bytes) -> None:
         start = end + 1
 
 
-def _pieces(data: bytes) -> list[bytes]:
-    """Runs of whole lines, so that only those with letters outside ASCII need decoding."""
-    pieces, start = [], 0
-    while start < len(data):
-        end = data.find(b"\n", start + (_PIECE if start else _PROBE // 8)) + 1 or len(data)
-        pieces.append(data[start:end])
-        start = end
-    return pieces
-
-
-def _recode(data: bytes, encoding: str) -> bytes:
-    errors = "tribofit_cp1252" if encoding == "utf-8" else "replace"
-    return b"".join(
-        piece if piece.isascii() else piece.decode(encoding, errors).encode("utf-8", "replace")
-        for piece in _pieces(data)
-    )
-
-
-def _guess_encoding(data: bytes, notes: list[str]) -> str:
-    """Judged by the lines with letters alone: rows of digits only mislead a guesser."""
+def _lines_with_letters(data: bytes) -> list[bytes]:
+    """The first lines that have bytes outside ASCII."""
     lines: dict[bytes, None] = {}
-    for piece in _pieces(data):
-        if len(lines) < 200 and not piece.isascii():
-            lines |= dict.fromkeys(line for line in piece.split(b"\n") if not line.isascii())
-    sample = b"\n".join(list(lines)[:200])[: 4 * _PROBE]
+    start = 0
+    while start < len(data) and len(lines) < _SAMPLE_LINES:
+        end = data.find(b"\n", start + (_PIECE if start else 1024)) + 1 or len(data)
+        if not (piece := data[start:end]).isascii():
+            lines |= dict.fromkeys(line for line in piece.splitlines() if not line.isascii())
+        start = end
+    return list(lines)[:_SAMPLE_LINES]
+
+
+def guess_encoding(data: bytes, notes: list[str]) -> str:
+    """Judged by the lines with letters alone: rows of digits only mislead a guesser."""
+    sample = b"\n".join(_lines_with_letters(data))[: 4 * _PROBE]
     as_utf8 = sample.decode("utf-8", "replace")
     if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         return "utf-8"
@@ -165,3 +174,6 @@ def _join_broken_cells(data: bytes) -> bytes:
         lambda rest: rest[0].replace(b"\r", b" ") + b"\n" * rest[0].count(b"\r"),
         joined,
     )
+
+
+_guess_encoding = guess_encoding

@@ -3,6 +3,7 @@
 import math
 import re
 from enum import Enum
+from functools import lru_cache
 
 from tribofit.readers.header_units import readings
 
@@ -74,6 +75,7 @@ def split_unit(cell: str) -> tuple[str, str] | None:
     return (match[1], unit) if readings(unit) not in ((), ("1",)) else None
 
 
+@lru_cache(maxsize=2048)  # the same sampled cells are asked about several times
 def kind_of(cell: str) -> Kind:
     if not cell:
         return Kind.MISSING

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -17,7 +17,7 @@ from tribofit.readers.numbers import EITHER_WAY, MISSING_MARKS, Kind, kind_of, p
 from tribofit.readers.source import Source
 from tribofit.readers.vocabulary import SUMMARY_WORDS, fold
 
-_STRETCH_BYTES = 2**20
+_LONG_STRETCH, _SHORT_STRETCH = 2**22, 2**15  # bytes
 _EXAMPLES = 3
 _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper())} | {"NaN"})
 Values: TypeAlias = NDArray[np.float64] | pa.ChunkedArray
@@ -68,11 +68,16 @@ def is_summary(cell: str) -> bool:
     return bool(words) and words[0] in SUMMARY_WORDS and not re.search(r"\d", cell)
 
 
+class _Span(NamedTuple):
+    start: int
+    end: int
+    lines: range
+
+
 @dataclass
 class _Stretch:
     lines: NDArray[np.int64]
     columns: dict[int, NDArray[np.float64] | pa.Array]
-    line_count: int
     next_table: int | None = None
 
 
@@ -80,23 +85,20 @@ def read_rows(
     source: Source, start: int, end: int, plan: Plan
 ) -> tuple[NDArray[np.int64], list[Values], list[str]]:
     """The line numbers and columns of the rows between two byte offsets, and notes."""
-    most = sum(map(_count_lines, _cut(source, start, end)))
+    spans = list(_cut(source.data, start, end, source.line_at(start), _LONG_STRETCH))
+    most = sum(len(span.lines) for span in spans)
     limits.check_table(most, len(plan.names))
     lines = np.empty(most, dtype=np.int64)
     numbers = {index: np.empty(most) for index in plan.decimals}
     texts: dict[int, list[pa.Array]] = {i: [] for i in range(len(plan.names)) if i not in numbers}
-    findings, notes = Findings(), []
-    line, count = source.line_at(start), 0
-    for data in _cut(source, start, end):
-        stretch = _read_regular(data, source.separator, line, plan)
-        stretch = stretch or _read_irregular(bytes(data), source, line, plan, findings)
-        filled = slice(count, count + len(stretch.lines))
+    findings, notes, count = Findings(), [], 0
+    for stretch in _stretches(source, spans, plan, findings):
+        filled = slice(count, count := count + len(stretch.lines))
         lines[filled] = stretch.lines
         for index, values in numbers.items():
             values[filled] = stretch.columns[index]
         for index, pieces in texts.items():
             pieces.append(stretch.columns[index])
-        line, count = line + stretch.line_count, filled.stop
         if stretch.next_table:
             notes.append(other_table_note(stretch.next_table))
             break
@@ -107,33 +109,49 @@ def read_rows(
     return lines[:count], columns, findings.notes() + notes
 
 
-def _cut(source: Source, start: int, end: int) -> Iterator[memoryview]:
+def _cut(data: bytes, start: int, end: int, line: int, size: int) -> Iterator[_Span]:
+    values = np.frombuffer(data, np.uint8)
     while start < end:
-        stop = source.data.find(b"\n", start + _STRETCH_BYTES, end) + 1 or end
-        yield memoryview(source.data)[start:stop]
-        start = stop
+        stop = data.find(b"\n", start + size, end) + 1 or end
+        count = int(np.count_nonzero(values[start : stop - 1] == ord("\n"))) + 1
+        yield _Span(start, stop, range(line, line + count))
+        start, line = stop, line + count
 
 
-def _count_lines(data: memoryview) -> int:
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8)[:-1] == ord("\n"))) + 1
+def _stretches(
+    source: Source, spans: Iterable[_Span], plan: Plan, findings: Findings
+) -> Iterator[_Stretch]:
+    """A long stretch that is not regular is cut up, so that one bad cell costs little."""
+    for span in spans:
+        if (table := _parse_regular(source, span, plan)) is not None:
+            yield from _batches(table, source, span, plan)
+            continue
+        short = list(_cut(source.data, span.start, span.end, span.lines.start, _SHORT_STRETCH))
+        if len(short) > 1:
+            yield from _stretches(source, short, plan, findings)
+        else:
+            yield _read_irregular(source, span, plan, findings)
 
 
-def _read_regular(data: memoryview, separator: str, line: int, plan: Plan) -> _Stretch | None:
+def _parse_regular(source: Source, span: _Span, plan: Plan) -> pa.Table | None:
     """None unless every line has the usual cells and every number is plainly written."""
-    marks = set(plan.decimals.values())
-    if len(marks) != 1 or marks == {separator} or not 0 < plan.usual_width <= len(plan.names):
+    marks, separator = set(plan.decimals.values()), source.separator
+    if len(marks) != 1 or marks == {separator}:
         return None
+    data: bytes | memoryview = memoryview(source.data)[span.start : span.end]
+    if np.frombuffer(data, np.uint8).max() > 127:
+        data = source.text(span.start, span.end).encode() + b"\n"
     if separator == " ":
-        data = memoryview(b"\n".join(b" ".join(row.split()) for row in bytes(data).split(b"\n")))
+        data = b"\n".join(b" ".join(row.split()) for row in bytes(data).split(b"\n"))
     names = [str(index) for index in range(plan.usual_width)]
     types = {name: pa.float64() if int(name) in plan.decimals else pa.string() for name in names}
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)),
-            pyarrow.csv.ReadOptions(
-                column_names=names, use_threads=False, block_size=len(data) + 1
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=len(data) > 2**20),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, quote_char=source.has_quotes and '"', ignore_empty_lines=False
             ),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 column_types=types,
                 decimal_point=marks.pop(),
@@ -143,45 +161,35 @@ def _read_regular(data: memoryview, separator: str, line: int, plan: Plan) -> _S
         )
     except pa.ArrowInvalid:
         return None
-    rows = table.num_rows
-    if rows != _count_lines(data):
-        return None  # a stray quote has swallowed line ends
-    columns = {
-        index: _column(table, index, index in plan.decimals) for index in range(len(plan.names))
-    }
-    stretch = _Stretch(np.arange(line, line + rows), columns, rows)
-    if all(table.column(index).null_count for index in plan.decimals if index < len(names)):
-        _drop_empty_rows(stretch, bytes(data), separator)
-    return stretch
+    return table if table.num_rows == len(span.lines) else None  # a stray quote joins lines
 
 
-def _column(table: pa.Table, index: int, numeric: bool) -> NDArray[np.float64] | pa.Array:
-    if index >= table.num_columns:
-        return np.full(table.num_rows, np.nan) if numeric else pa.nulls(table.num_rows, pa.string())
-    column = table.column(index)
-    return column.to_numpy() if numeric else column.combine_chunks()
+def _batches(table: pa.Table, source: Source, span: _Span, plan: Plan) -> Iterator[_Stretch]:
+    lines = np.arange(span.lines.start, span.lines.stop)
+    if all(table.column(index).null_count for index in plan.decimals if index < plan.usual_width):
+        texts = source.text(span.start, span.end).split("\n")
+        is_filled = [bool(text.strip(f' "{source.separator}')) for text in texts]
+        table, lines = table.filter(is_filled), lines[is_filled]
+    for batch in table.to_batches():
+        columns = {i: _column(batch, i, i in plan.decimals) for i in range(len(plan.names))}
+        yield _Stretch(lines[: len(batch)], columns)
+        lines = lines[len(batch) :]
 
 
-def _drop_empty_rows(stretch: _Stretch, data: bytes, separator: str) -> None:
-    blanks = b' "' + separator.encode()
-    lines = data.split(b"\n")[: stretch.line_count]
-    keep = np.array([bool(line.strip(blanks)) for line in lines], dtype=bool)
-    stretch.lines = stretch.lines[keep]
-    for index, values in stretch.columns.items():
-        stretch.columns[index] = (
-            values[keep] if isinstance(values, np.ndarray) else values.filter(keep)
-        )
+def _column(batch: pa.RecordBatch, index: int, numeric: bool) -> NDArray[np.float64] | pa.Array:
+    if index >= batch.num_columns:
+        return np.full(len(batch), np.nan) if numeric else pa.nulls(len(batch), pa.string())
+    column = batch.column(index)
+    return column.to_numpy(zero_copy_only=False) if numeric else column
 
 
-def _read_irregular(
-    data: bytes, source: Source, first: int, plan: Plan, findings: Findings
-) -> _Stretch:
-    texts = data.decode().removesuffix("\n").split("\n")
+def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings) -> _Stretch:
+    texts = source.text(span.start, span.end).split("\n")
     width = len(plan.names)
     heading = [[cell for cell in cells if cell] for cells in plan.heading]
     lines: list[int] = []
     rows, next_table = [], None
-    for line, text in enumerate(texts, first):
+    for line, text in enumerate(texts, span.lines.start):
         cells = source.split(text)
         if not any(cells):
             continue
@@ -190,7 +198,7 @@ def _read_irregular(
         if None in values.values() or not values or len(cells) != plan.usual_width:
             if [cell for cell in cells if cell] in heading:
                 continue
-            if is_header(cells) and (lines or line > first):
+            if is_header(cells):
                 next_table = line
                 break
             if _is_remark(cells, values, width):
@@ -208,7 +216,7 @@ def _read_irregular(
         else pa.array([row[index] for row in rows], pa.string())
         for index in range(width)
     }
-    return _Stretch(np.array(lines, dtype=np.int64), columns, len(texts), next_table)
+    return _Stretch(np.array(lines, dtype=np.int64), columns, next_table)
 
 
 def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:

@@ -8,13 +8,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tribofit.readers import limits
-from tribofit.readers.decoding import decode
+from tribofit.readers.decoding import decode, prepare
 from tribofit.readers.header_units import readings
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.options import ReadOptions
 
 _HEAD_BYTES = 2**13
-_SAMPLE_LINES = 12
+_SAMPLE_LINES = 10
+_SMALL_BYTES = 1500  # up to here, every line is sampled
 _ONE_COLUMN = "\t"
 
 
@@ -28,16 +29,29 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    data: bytes  # UTF-8 with LF line ends
+    data: bytes  # lines end in LF or CRLF
     separator: str  # " " stands for any run of blanks
     decimal: str | None = None  # where it is stated or known
+    encoding: str = "utf-8"
     first_line: int = 1
     notes: list[str] = field(default_factory=list)
 
     @cached_property
     def head(self) -> str:
         """The start of the text in lower case and without quotes, to recognise a format by."""
-        return self.data[:_HEAD_BYTES].decode("utf-8", "ignore").replace('"', "").lower()
+        return self.text(0, _HEAD_BYTES).replace('"', "").lower()
+
+    @cached_property
+    def has_quotes(self) -> bool:
+        return b'"' in self.data
+
+    def text(self, start: int, end: int) -> str:
+        """The text between two byte offsets, with LF between its lines and none at the end."""
+        return decode(self.data[start:end], self.encoding).replace("\r", "").removesuffix("\n")
+
+    def line_around(self, offset: int) -> str:
+        start = self.data.rfind(b"\n", 0, offset) + 1
+        return self.text(start, self.data.find(b"\n", offset) + 1 or len(self.data))
 
     def split(self, text: str) -> list[str]:
         return split_cells(text, self.separator)
@@ -47,7 +61,7 @@ class Source:
         number = self.line_at(start)
         while start < len(self.data):
             end = self.data.find(b"\n", start) + 1 or len(self.data)
-            text = self.data[start:end].decode().rstrip("\n")
+            text = self.text(start, end)
             if any(cells := self.split(text)):
                 yield Line(number, start, end, text, cells)
             number, start = number + 1, end
@@ -57,7 +71,7 @@ class Source:
 
     def sample(self, start: int = 0) -> list[list[str]]:
         """The cells of a few lines, spread evenly from the byte `start` to the end."""
-        return [self.split(text) for text in _spread(self.data, start)]
+        return [self.split(text) for text in _spread(self, start)]
 
     def cut(self, pattern: str) -> list["Source"]:
         """What precedes the first line that starts with `pattern`, then a part for each such."""
@@ -83,24 +97,24 @@ def split_cells(text: str, separator: str) -> list[str]:
 
 
 def text_source(data: bytes, options: ReadOptions) -> Source:
-    text, notes = decode(data, options.encoding)
-    declared = re.match(rb'(?i)"?sep=([\t,;|])', text)
-    separator = options.separator or (declared[1].decode() if declared else _find_separator(text))
-    return Source(text, separator, options.decimal, notes=notes)
+    data, encoding, notes = prepare(data, options.encoding)
+    source = Source(data, _ONE_COLUMN, options.decimal, encoding, notes=notes)
+    declared = re.match(rb'(?i)"?sep=([\t,;|])', data)
+    separator = options.separator or (declared[1].decode() if declared else _find_separator(source))
+    return replace(source, separator=separator)
 
 
-def _spread(data: bytes, start: int) -> list[str]:
-    if len(data) - start < 1500:
-        return data[start:].decode().split("\n")
-    step = (len(data) - start) / _SAMPLE_LINES
-    points = [int(start + step * (index + 0.7)) for index in range(_SAMPLE_LINES)]
-    starts = dict.fromkeys(data.rfind(b"\n", 0, point) + 1 for point in points)
-    return [data[at : data.find(b"\n", at) + 1 or len(data)].decode().rstrip("\n") for at in starts]
+def _spread(source: Source, start: int) -> list[str]:
+    size = len(source.data) - start
+    if size < _SMALL_BYTES:
+        return source.text(start, len(source.data)).split("\n")
+    points = (start + int(size * (index + 0.7) / _SAMPLE_LINES) for index in range(_SAMPLE_LINES))
+    return [source.line_around(point) for point in points]
 
 
-def _find_separator(data: bytes) -> str:
+def _find_separator(source: Source) -> str:
     """The mark that parts most lines into values. A comma may be decimal, so it comes last."""
-    lines = [line for line in _spread(data, 0) if line.strip()]
+    lines = [line for line in _spread(source, 0) if line.strip()]
     counts = {}
     for mark in "\t;|,":
         counts[mark] = sum(_has_values(line, mark) for line in lines if mark in line)
@@ -112,7 +126,7 @@ def _find_separator(data: bytes) -> str:
     if sum(_is_spaced(line) for line in lines) > 0.6 * counts[mark]:
         return " "
     if counts[mark]:
-        return _ONE_COLUMN if _is_one_column(data, lines) else mark
+        return _ONE_COLUMN if _is_one_column(source, lines) else mark
     if any(kind_of(line.strip().strip('"')) is Kind.NUMBER for line in lines):
         return _ONE_COLUMN
     return max("\t;,|", key=lambda mark: sum(mark in line for line in lines))
@@ -133,13 +147,13 @@ def _is_spaced(line: str) -> bool:
     return 2 * kinds.count(Kind.NUMBER) >= len(cells) and not readings(cells[-1])
 
 
-def _is_one_column(data: bytes, lines: list[str]) -> bool:
+def _is_one_column(source: Source, lines: list[str]) -> bool:
     """Whether lines such as 17,88 stand under a single name, so that the comma is decimal."""
     rows = [line.strip() for line in lines if "," in line and _has_values(line, ",")]
     if any(kind_of(row) is not Kind.NUMBER or "." in row or row.count(",") > 1 for row in rows):
         return False
     above = ""
-    for line in data[:_HEAD_BYTES].decode("utf-8", "ignore").split("\n"):
+    for line in source.text(0, _HEAD_BYTES).split("\n"):
         if kind_of(line.strip()) is Kind.NUMBER:
             break
         above = line.strip() or above

@@ -150,7 +150,7 @@ def _find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[str]]:
         begin = data.rfind(b"\n", 0, max(end - 1, 0)) + 1
         if begin <= start:
             break
-        text = data[begin:end].decode().rstrip("\n")
+        text = source.text(begin, end)
         cells = source.split(text)
         if not data.endswith(b"\n", 0, end) and _is_cut_off(source, begin, cells, plan):
             notes.append(
@@ -186,22 +186,22 @@ def _is_cut_off(source: Source, begin: int, cells: list[str], plan: Plan) -> boo
     """Whether a last line without a line end has lost cells, or digits of its last number."""
     if not any(cells) or (_is_footer(cells, plan) and not re.search(r"^[-+\d]", "".join(cells))):
         return False
-    before = source.data[max(begin - 2**14, 0) : begin].decode("utf-8", "ignore").split("\n")
-    rows = [row for text in before[-_ROWS_TO_COMPARE - 1 : -1] if any(row := source.split(text))]
+    before = source.text(max(begin - 2**14, 0), begin).split("\n")
+    rows = [row for text in before[-_ROWS_TO_COMPARE:] if any(row := source.split(text))]
     if len(cells) < min([plan.usual_width, *map(len, rows[-3:])]):
         return True
     ends = [row[-1] for row in rows]
     numbers = [end for end in ends if kind_of(end) is Kind.NUMBER]
     if len(cells) - 1 not in plan.decimals or len(numbers) < 3:
         return False
-    if kind_of(cells[-1]) is not Kind.NUMBER:
-        return len(numbers) == _ROWS_TO_COMPARE
     tails = {_tail_length(number) for number in numbers}
-    if len(tails) > 1 or _tail_length(cells[-1]) >= (usual := tails.pop()):
-        return False
-    # A writer that drops final zeros gives a shorter number now and then, so a few rows prove little.
-    is_fixed = usual[0] and any(number.endswith("0") for number in numbers)
-    return is_fixed or len(numbers) == _ROWS_TO_COMPARE or usual[1] >= _MACHINE_DIGITS
+    has_mark, digits = usual = max(tails)
+    # A writer that drops final zeros gives a shorter number now and then: few rows prove little.
+    is_proven = len(numbers) == _ROWS_TO_COMPARE or (has_mark and digits >= _MACHINE_DIGITS)
+    if kind_of(cells[-1]) is not Kind.NUMBER:
+        return is_proven and cells[-1] in ("", "-", "+")
+    is_padded = has_mark and any(number.endswith("0") for number in numbers)
+    return len(tails) == 1 and _tail_length(cells[-1]) < usual and (is_proven or is_padded)
 
 
 def _tail_length(number: str) -> tuple[bool, int]:

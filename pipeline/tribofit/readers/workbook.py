@@ -2,13 +2,14 @@
 
 import datetime
 import io
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tribofit.errors import (
     DamagedFileError,
@@ -17,7 +18,7 @@ from tribofit.errors import (
     UnsuitableFileError,
     nearest,
 )
-from tribofit.readers import limits
+from tribofit.readers import limits, sheet_values
 from tribofit.readers.decimals import decimal_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source, text_source
@@ -49,14 +50,18 @@ def damage_reported(what: str) -> Iterator[None]:
 def sheet_sources(data: bytes, options: ReadOptions) -> dict[str, Source]:
     """The sheets that `options` names, or else all that are visible and not empty."""
     with damage_reported("workbook"):
-        if data.startswith(_ZIP):
-            _check_archive(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        names = choose_named([sheet.name for sheet in sheets], options.sheet, "sheet") or visible
-        rows = {name: _rows(book, name) for name in names}
-    sources = {name: _as_source(rows[name], options) for name in names if rows[name]}
+        if data.startswith(_ZIP) and _check_archive(data).endswith("workbook.xml"):
+            sheets = sheet_values.sheet_values(data, limits.SHEET_CELLS)
+        else:
+            sheets = _values_from_child(data)
+    visible = [name for name, (is_visible, _, _) in sheets.items() if is_visible]
+    sources = {}
+    for name in choose_named(list(sheets), options.sheet, "sheet") or visible:
+        _, span, rows = sheets[name]
+        limits.check("A sheet spans {} cells", span, limits.SHEET_CELLS, _SMALLER)
+        if rows:
+            limits.check_table(len(rows), len(rows[0]))
+            sources[name] = _as_source(rows, options)
     if not sources:
         raise DamagedFileError("The workbook has no values.", "Export it again, or check `sheet`.")
     return sources
@@ -79,10 +84,11 @@ def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> li
     return chosen
 
 
-def _check_archive(data: bytes) -> None:
-    """Sizes are checked first, since a sheet is unpacked whole."""
+def _check_archive(data: bytes) -> str:
+    """The name of a workbook's main part. Sizes are checked, since a sheet is unpacked whole."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if not any(_MAIN_PART.fullmatch(name) for name in archive.namelist()):
+        main = next(filter(_MAIN_PART.fullmatch, archive.namelist()), None)
+        if main is None:
             raise UnknownFormatError("The file is an archive, but no workbook.", "Unpack it.")
         size = sum(member.file_size for member in archive.infolist())
         limits.check("The workbook unpacks to {} bytes", size, limits.WORKBOOK_BYTES, _SMALLER)
@@ -91,6 +97,7 @@ def _check_archive(data: bytes) -> None:
                 pieces = iter(lambda: content.read(2**22), b"")
                 cells = _extent(pieces, "worksheets/" in member.filename)
             limits.check("A sheet spans {} cells", cells, limits.SHEET_CELLS, _SMALLER)
+    return main
 
 
 def _extent(pieces: Iterator[bytes], is_sheet: bool) -> int:
@@ -105,14 +112,16 @@ def _extent(pieces: Iterator[bytes], is_sheet: bool) -> int:
     return last_row * sum((letter - 64) * 26**n for n, letter in enumerate(last_column[::-1]))
 
 
-def _rows(book: CalamineWorkbook, name: str) -> list[list[Any]]:
-    sheet = book.get_sheet_by_name(name)
-    if sheet.end is None:
-        return []
-    height, width = sheet.end[0] + 1, sheet.end[1] + 1
-    limits.check("A sheet spans {} cells", height * width, limits.SHEET_CELLS, _SMALLER)
-    limits.check_table(height, width)
-    return sheet.to_python(skip_empty_area=False)
+def _values_from_child(data: bytes) -> dict[str, tuple[bool, int, sheet_values.Cells]]:
+    """Reads in another process what cannot be measured first.
+
+    One wrong byte in an xls file can make calamine ask for more memory than there is,
+    and that ends the process.
+    """
+    command = [sys.executable, "-P", sheet_values.__file__, str(limits.SHEET_CELLS)]
+    seconds = 20 + len(data) / 1e5
+    done = subprocess.run(command, input=data, capture_output=True, check=True, timeout=seconds)
+    return pickle.loads(done.stdout)
 
 
 def _as_source(rows: list[list[Any]], options: ReadOptions) -> Source:
