@@ -1,5 +1,6 @@
 """What a reader makes of a file: a table in SI, the test's conditions, and notes."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,10 @@ from tribofit.results import Conditions
 # Marks the table's columns that are no channel, so that a header "load" with no unit
 # can never pass for the channel `load`.
 PLAIN = "plain:"
+
+
+def _bare(header: str) -> str:
+    return re.sub(r"\s*[\[(,].*", "", header).strip().casefold()
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,9 @@ class Measurement:
         key = known.get(name) or folded.get(name.strip().casefold())
         if key is not None:
             return key
+        without_unit = [k for header, k in headers.items() if _bare(header) == name.casefold()]
+        if len(without_unit) == 1:
+            return without_unit[0]
         if name in self.unresolved:
             raise AmbiguousFileError(self.unresolved[name])
         raise UnsuitableFileError(f"The file has no column '{name}'.", nearest(name, known))

@@ -54,9 +54,9 @@ def evaluate(spec: ForecastSpec, fits: Mapping[str, Fit]) -> Forecast:
         if fit.verdict == "caution"
     ]
     verdict = worst(result.verdict, *(fit.verdict for fit in fits.values()))
-    return result.model_copy(
-        update={"kind": spec.kind, "verdict": verdict, "notes": result.notes + inherited}
-    )
+    # The first note is the one that a summary quotes as the reason for a caution.
+    notes = inherited + result.notes if result.verdict == "ok" else result.notes + inherited
+    return result.model_copy(update={"kind": spec.kind, "verdict": verdict, "notes": notes})
 
 
 def forecast(kind: str, **keys: Any) -> Forecast:
