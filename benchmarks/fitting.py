@@ -102,7 +102,7 @@ def _sweeps(campaign: Campaign, speed: Floats, rng: np.random.Generator) -> Iter
 
 
 def coverage(campaign: Campaign, count: int) -> dict[str, float]:
-    """For each Stribeck parameter, the share of `count` campaigns whose interval holds the truth."""
+    """For each parameter, the share of `count` campaigns whose interval holds the truth."""
     rng = np.random.default_rng(2)
     speed = np.geomspace(1e-3, 1, campaign.points)
     covered = dict.fromkeys(STRIBECK, 0)

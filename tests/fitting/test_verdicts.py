@@ -150,3 +150,26 @@ def test_correlated_noise_does_not_prove_the_flexible_law():
 def test_failed_fit_is_listed_last_and_never_wins():
     best = rank([fit_arrays(model, X - 5, X + NOISE) for model in ("power", "line")])
     assert [(entry.model, entry.weight) for entry in best.ranking] == [("line", 1), ("power", None)]
+
+
+def test_friction_of_the_wrong_sign_fails():
+    assert says(fit_arrays("stribeck", X, -1 - np.exp(-X) + NOISE), "failed", "worse than the mean")
+
+
+def test_fit_that_runs_away_claims_no_interval():
+    fit = fit_arrays("settling", X, X + NOISE + X**2 / 500)
+    assert says(fit, "caution", "did not settle")
+    assert fit.parameters["tau"].stderr is fit.parameters["f_inf"].high is fit.uncertainty is None
+
+
+def test_clock_time_as_x_gets_its_remedy():
+    fit = fit_arrays("exponential", X + 1.7e9, np.exp(-X / 3) + NOISE)
+    assert fit.verdict != "ok"
+    assert any("Count x from the first reading" in note for note in fit.notes)
+
+
+def test_coarse_readings_are_neither_outliers_nor_certain():
+    y = np.where(np.arange(30) % 10 == 4, 0.11, 0.10)
+    fit = fit_arrays("line", X, y, FitOptions(loss="huber"))
+    assert not any("outlier" in note for note in fit.notes)
+    assert fit.parameters["slope"].stderr > fit_arrays("line", X, y).parameters["slope"].stderr / 2

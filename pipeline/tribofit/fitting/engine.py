@@ -15,9 +15,10 @@ from tribofit.fitting.options import Constraints, FitOptions, constraints_of, is
 from tribofit.fitting.precision import Precision, assess
 from tribofit.fitting.problem import Problem
 from tribofit.fitting.ranking import penalty
+from tribofit.fitting.residuals import find_outliers, total_squares
 from tribofit.fitting.rows import Rows, gather_rows
 from tribofit.fitting.solution import solve
-from tribofit.fitting.verdict import Finding, Review, find_outliers, listed, total_squares
+from tribofit.fitting.verdict import Finding, Review, listed
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Span, Statistics, worst
@@ -106,17 +107,16 @@ def _fit(
         for name, column in zip([*rows.x_names, rows.y_name], [*rows.inputs, rows.y], strict=True)
     }
     if (solution := solve(problem, options.loss)) is None:
-        note = (
-            f"{law.name} has no finite value on these data. Look for a zero or a negative number "
-            f"under a logarithm, root, power or division. Its range: {law.validity}."
-        )
+        note = f"{law.name} has no finite value on these data. Its range: {law.validity}."
         return _judged(fit, [Finding("failed", note), *earlier])
 
     point = solution.point
     precision = assess(solution.problem, point, ordered)
+    if not solution.converged:  # errors describe a minimum
+        precision = replace(precision, classical=None, spread=None)
     intervals = confidence_intervals(solution.problem, point, precision)
     residuals = problem.residuals(point[None])[0]
-    outliers = find_outliers(residuals, precision)
+    outliers = find_outliers(rows, residuals, precision)
     fit.parameters, fit.derived = estimates.quantities(
         problem,
         point,

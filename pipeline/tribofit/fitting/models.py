@@ -91,7 +91,7 @@ def _formula_law(text: str, variables: tuple[str, ...]) -> Law:
         ),
         function=function,
         start=dimensions.trials,
-        validity="Within the tested range",
+        validity="No zero or negative number under a logarithm, root, power or division",
         rugged=True,
     )
 

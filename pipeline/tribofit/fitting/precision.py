@@ -101,6 +101,16 @@ def assess(problem: Problem, point: Floats, ordered: bool) -> Precision:
     return Precision(residuals, basis, directions, undetermined, exact, model, classical, spread)
 
 
+def _varies_with(sizes: Floats, level: Floats) -> bool:
+    """Whether `sizes` rise or fall with `level`, both clearly and by enough to matter."""
+    sizes = sizes[np.argsort(level)]
+    lower, upper = sizes[: len(sizes) // 3].mean(), sizes[-len(sizes) // 3 :].mean()
+    if max(lower, upper) < 1.5 * min(lower, upper):
+        return False
+    rank_correlation = np.corrcoef(np.argsort(sizes), np.arange(len(sizes)))[0, 1]
+    return bool(abs(rank_correlation) * np.sqrt(len(sizes) - 1) > _CLEAR_EVIDENCE)
+
+
 def _noise_model(rows: Rows, residuals: Floats, dof: int, ordered: bool) -> NoiseModel:
     as_given = np.arange(len(rows))
     series = as_given if ordered and dof >= _FEWEST_FOR_PATTERNS else None
@@ -114,8 +124,6 @@ def _noise_model(rows: Rows, residuals: Floats, dof: int, ordered: bool) -> Nois
             lag_one = run[1:] @ run[:-1] / (run @ run) + 1 - dof / len(run)
             if lag_one * np.sqrt(len(run)) > _CLEAR_EVIDENCE:
                 return NoiseModel("serial", order)
-        level = np.abs(rows.y - residuals / rows.root_weights)
-        ranks = np.argsort(np.argsort([level, np.abs(residuals)], kind="stable"))
-        if abs(np.corrcoef(ranks)[0, 1]) * np.sqrt(dof) > _CLEAR_EVIDENCE:
+        if _varies_with(np.abs(residuals), np.abs(rows.y - residuals / rows.root_weights)):
             return NoiseModel("uneven")
     return NoiseModel("independent")

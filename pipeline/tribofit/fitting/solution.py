@@ -9,6 +9,7 @@ import numpy as np
 from tribofit.fitting.descent import Mask, Minima, descend, sum_of_squares
 from tribofit.fitting.options import Loss
 from tribofit.fitting.problem import Problem
+from tribofit.fitting.rows import Rows
 from tribofit.fitting.search import search
 from tribofit.laws.law import Floats
 
@@ -133,9 +134,13 @@ def _tidied(problem: Problem, point: Floats) -> Floats:
     return tidy if kept and (tidy >= problem.low).all() and (tidy <= problem.high).all() else point
 
 
-def robust_deviation(residuals: Floats, parameters: int) -> float:
+def robust_deviation(residuals: Floats, rows: Rows, parameters: int) -> float:
     """The noise's standard deviation, from the median; a fit can zero `parameters` residuals."""
-    return _MAD_TO_SIGMA * float(np.median(np.sort(np.abs(residuals))[max(parameters - 1, 0) :]))
+    median = np.median(np.sort(np.abs(residuals))[max(parameters - 1, 0) :])
+    # Coarse readings may nearly all be equal, and are still no better than their resolution.
+    gaps = np.diff(np.unique(rows.y))
+    resolution = gaps.min() * np.median(rows.root_weights) if 0 < gaps.size < len(rows) / 4 else 0
+    return float(max(_MAD_TO_SIGMA * median, resolution / 2))
 
 
 def _influence(problem: Problem, residuals: Floats, loss: Loss) -> tuple[Floats, Floats]:
@@ -143,7 +148,7 @@ def _influence(problem: Problem, residuals: Floats, loss: Loss) -> tuple[Floats,
 
     The constants keep 95 % of the efficiency of least squares under normal noise.
     """
-    deviation = robust_deviation(residuals, problem.size) + np.sqrt(problem.rounding)
+    deviation = robust_deviation(residuals, problem.rows, problem.size) + np.sqrt(problem.rounding)
     size = np.abs(residuals) / deviation
     if loss == "huber":
         return np.minimum(1.345 / size, 1.0), (size <= 1.345).astype(float)

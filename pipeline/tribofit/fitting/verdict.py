@@ -11,12 +11,12 @@ from tribofit.fitting import noise
 from tribofit.fitting.descent import Mask
 from tribofit.fitting.intervals import Intervals, student
 from tribofit.fitting.precision import Precision
+from tribofit.fitting.residuals import input_with_structure, total_squares
 from tribofit.fitting.rows import Rows
-from tribofit.fitting.solution import Solution, robust_deviation
+from tribofit.fitting.solution import Solution
 from tribofit.laws.law import Floats
 from tribofit.results import Verdict
 
-_FALSE_ALARM = 0.002  # the chance that one check objects to a sound fit
 _TIED = 0.99
 _FEWEST_INDEPENDENT = 8
 _LOOSE_FACTOR = 100
@@ -31,24 +31,6 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def find_outliers(residuals: Floats, precision: Precision) -> Mask:
-    """Rows further out than normal noise would put any in 99 of 100 such data sets."""
-    if precision.dof < 5 or np.abs(residuals).max() == 0 or precision.noise.kind == "uneven":
-        return np.zeros(len(residuals), dtype=bool)
-    if precision.exact and np.array_equal(residuals, precision.residuals):
-        return np.zeros(len(residuals), dtype=bool)
-    leverage = np.sum(precision.basis**2, axis=1)
-    sizes = np.abs(residuals) / np.sqrt(np.maximum(1 - leverage, 0.01))
-    rank = precision.basis.shape[1]
-    # The median finds suspects that would hide each other; the other rows then judge them.
-    suspect = sizes > 3.5 * robust_deviation(sizes, rank)
-    dof = precision.dof - np.count_nonzero(suspect)
-    if not suspect.any() or dof < 3 or suspect.mean() > 0.3:
-        return np.zeros(len(residuals), dtype=bool)
-    deviation = np.sqrt(np.mean(sizes[~suspect] ** 2))
-    return suspect & (sizes > -special.stdtrit(dof, 0.005 / len(sizes)) * deviation)
 
 
 @dataclass(frozen=True)
@@ -68,6 +50,7 @@ class Review:
         return [
             *self._determination(),
             *self._bounds(),
+            *self._origin(),
             *self._loose_parameters(),
             *self._search(),
             *self._misfit(),
@@ -100,6 +83,16 @@ class Review:
             )
         elif precision.dof == 1 and problem.size:
             yield Finding("caution", "One point is to spare, too few to test the law.")
+
+    def _origin(self) -> Iterator[Finding]:
+        x, name = self.rows.inputs[0], self.rows.x_names[0]
+        troubled = self.precision.undetermined.any() or not self.solution.converged
+        if troubled and np.abs(x).min() > 30 * np.ptp(x) > 0:
+            yield Finding(
+                "caution",
+                f"{name} lies far from zero for its range, and the parameters refer to zero. "
+                f"Count {name} from the first reading.",
+            )
 
     def _bounds(self) -> Iterator[Finding]:
         problem, point = self.solution.problem, self.solution.point
@@ -151,8 +144,8 @@ class Review:
         if not converged:
             yield Finding(
                 "caution",
-                "The fit did not settle at a minimum: the law may have more parameters than the "
-                "data can determine.",
+                "The fit did not settle at a minimum, so its uncertainty is unknown. The law may "
+                "have more parameters than the data can determine.",
             )
         if start_was_worse:
             yield Finding(
@@ -183,48 +176,22 @@ class Review:
             return
         rss = precision.residuals @ precision.residuals
         about_mean = total_squares(problem.rows)
-        if rss > 1.5 * about_mean + 4 * precision.variance / precision.dof:
+        if rss > 1.5 * about_mean:
             yield Finding(
-                "caution",
+                "failed" if rss > 10 * about_mean > problem.rounding else "caution",
                 f"The law fits worse than the mean of {self.rows.y_name} would. Check the columns, "
                 "their signs and any fixed values.",
             )
-        elif (name := self._input_with_structure()) is not None:
+        elif (name := input_with_structure(self.rows, precision)) is not None:
             yield Finding(
                 "caution",
                 f"The residuals show structure along {name}: the law misses part of the shape "
                 "of the data. Try another, and do not extrapolate.",
             )
         elif not problem.linear.all() and (extra := precision.basis.shape[1] - 1) > 0:
-            ratio = max(about_mean - rss, 0) / extra / precision.variance
+            ratio = max(about_mean - rss, 0) / extra / precision.variance / precision.design_effect
             if special.fdtrc(extra, precision.dof, ratio) > 0.01:
                 yield Finding("caution", "The law fits hardly better than a constant would.")
-
-    def _input_with_structure(self) -> str | None:
-        """The input along which slow waves, added to the law, would fit significantly better."""
-        precision, rows = self.precision, self.rows
-        count = min(3, (precision.dof - 1) // 2)
-        for name, x in zip(rows.x_names, rows.inputs, strict=True):
-            levels, level = np.unique(x, return_inverse=True)
-            angles = np.pi * (level + 0.5) / len(levels)
-            waves = np.cos(angles[:, None] * np.arange(6)) * rows.root_weights[:, None]
-            size = np.linalg.norm(waves)
-            waves -= precision.basis @ (precision.basis.T @ waves)
-            shapes, strengths, _ = np.linalg.svd(
-                waves[:, : precision.basis.shape[1] + count], full_matrices=False
-            )
-            shapes = shapes[:, strengths > 1e-6 * size][:, :count]
-            if not shapes.size:
-                continue
-            amounts = precision.residuals @ shapes
-            basis = np.column_stack([precision.basis, shapes])
-            directions = np.eye(basis.shape[1])[:, -len(amounts) :]
-            left_over = precision.residuals - shapes @ amounts
-            spread = precision.noise.spread(rows, basis, left_over, directions)
-            limit = -special.stdtrit(spread.dof, _FALSE_ALARM / 2 / len(amounts) / len(rows.inputs))
-            if (np.abs(amounts) > limit * np.sqrt(np.diag(spread.covariance))).any():
-                return name
-        return None
 
     def _noise(self) -> Iterator[Finding]:
         precision, count = self.precision, len(self.rows)
@@ -289,9 +256,3 @@ class Review:
                     f"{law.name} is valid for {channel} from {low:g} to {high:g}; {outside} of "
                     f"{len(self.rows)} points lie outside that.",
                 )
-
-
-def total_squares(rows: Rows) -> float:
-    """The weighted sum of squares about the mean."""
-    weights = rows.root_weights**2
-    return float(weights @ (rows.y - weights @ rows.y / weights.sum()) ** 2)

@@ -77,6 +77,6 @@ MOTION = Law(
         Parameter("offset", "{y}", "constant force, or offset of the sensor", linear=True),
     ),
     function=motion,
-    validity="A rigid axis that moves both ways at several speeds, and seldom sticks",
+    validity="30 samples or more of a rigid axis that moves both ways and seldom sticks",
     dynamic=True,
 )

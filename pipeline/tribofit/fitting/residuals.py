@@ -1,0 +1,66 @@
+"""What is left after a fit: outliers, and shape that the law misses."""
+
+import numpy as np
+from scipy import special
+
+from tribofit.fitting.descent import Mask
+from tribofit.fitting.precision import Precision
+from tribofit.fitting.rows import Rows
+from tribofit.fitting.solution import robust_deviation
+from tribofit.laws.law import Floats
+
+_FALSE_OUTLIER = 0.01  # the chance that a sound data set has a row flagged
+_FALSE_STRUCTURE = 0.002
+_WAVES = 6
+
+
+def total_squares(rows: Rows) -> float:
+    """The weighted sum of squares about the mean."""
+    weights = rows.root_weights**2
+    return float(weights @ (rows.y - weights @ rows.y / weights.sum()) ** 2)
+
+
+def find_outliers(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
+    """Rows further out than normal noise would put any."""
+    none = np.zeros(len(rows), dtype=bool)
+    is_rounding = precision.exact and np.array_equal(residuals, precision.residuals)
+    if precision.dof < 5 or is_rounding or precision.noise.kind == "uneven":
+        return none
+    leverage = np.sum(precision.basis**2, axis=1)
+    sizes = np.abs(residuals) / np.sqrt(np.maximum(1 - leverage, 0.01))
+    # The median finds suspects that would hide each other; the other rows then judge them.
+    suspect = sizes > 3.5 * robust_deviation(sizes, rows, precision.basis.shape[1])
+    dof = precision.dof - np.count_nonzero(suspect)
+    if not suspect.any() or dof < 3 or suspect.mean() > 0.3:
+        return none
+    limit = -special.stdtrit(dof, _FALSE_OUTLIER / 2 / len(rows))
+    return suspect & (sizes > limit * np.sqrt(np.mean(sizes[~suspect] ** 2)))
+
+
+def input_with_structure(rows: Rows, precision: Precision) -> str | None:
+    """The input along which slow waves, added to the law, would fit significantly better."""
+    for name, x in zip(rows.x_names, rows.inputs, strict=True):
+        shapes = _missing_shapes(x, rows, precision)
+        if not shapes.size:
+            continue
+        amounts = precision.residuals @ shapes
+        basis = np.column_stack([precision.basis, shapes])
+        directions = np.eye(basis.shape[1])[:, -len(amounts) :]
+        left_over = precision.residuals - shapes @ amounts
+        spread = precision.noise.spread(rows, basis, left_over, directions)
+        limit = -special.stdtrit(spread.dof, _FALSE_STRUCTURE / 2 / len(amounts) / len(rows.inputs))
+        if (np.abs(amounts) > limit * np.sqrt(np.diag(spread.covariance))).any():
+            return name
+    return None
+
+
+def _missing_shapes(x: Floats, rows: Rows, precision: Precision) -> Floats:
+    """Up to three orthonormal smooth curves over the levels of `x`, which the law cannot take."""
+    count = min(3, (precision.dof - 1) // 2)
+    levels, level = np.unique(x, return_inverse=True)
+    harmonics = np.arange(min(precision.basis.shape[1] + count, _WAVES))
+    waves = np.cos(np.outer(np.pi * (level + 0.5) / len(levels), harmonics))
+    waves *= rows.root_weights[:, None]
+    beyond_law = waves - precision.basis @ (precision.basis.T @ waves)
+    shapes, strengths, _ = np.linalg.svd(beyond_law, full_matrices=False)
+    return shapes[:, strengths > 1e-6 * np.linalg.norm(waves)][:, :count]
