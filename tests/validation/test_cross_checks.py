@@ -104,6 +104,7 @@ def test_a_clipped_sensor_is_noted(tmp_path, sign):
     table[FORCE] = sign * table[FORCE].clip(upper=15.3)
     test = loaded(tmp_path, table.iloc[400:])
     assert f"Column '{FORCE}' seems clipped at {sign * 15.3} N" in said(test)
+    assert test.cautions[0] == test.notes[0]
 
 
 @pytest.mark.parametrize("decimals", [1, 2, 3])

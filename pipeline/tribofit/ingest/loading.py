@@ -61,11 +61,13 @@ def prepare(
     bad_rows = validate(measurement, strict=strict)
     if bad_rows.any() and not keep_rows:
         measurement.table = measurement.table[~bad_rows]
-    check_sensors(measurement)
+    cautions = check_sensors(measurement)
     for counter, total in totals.items():
         spread_total(measurement, counter, total)
     derive_channels(measurement)
-    measurement.notes += check_friction(measurement) + check_distance(measurement)
+    cautions += check_friction(measurement) + check_distance(measurement)
+    measurement.cautions += cautions
+    measurement.notes += cautions
     return measurement
 
 

@@ -13,6 +13,7 @@ from tribofit.validation.wording import show_cell
 _WATCHED = ("friction_force", "friction_torque", "friction_coefficient", "wear_depth", "load")
 _LEAST_STUCK_ROWS = 30
 _LEAST_STUCK_SHARE = 0.05
+_STUCK_OVER_REST = 3  # times as long as the sensor otherwise rests on a value
 _LEAST_CLIPPED_ROWS = 10
 _LEAST_CLIPPED_SHARE = 0.005
 _PILE_UP = 3  # times as many readings on the last value as on the one before it
@@ -21,34 +22,31 @@ _LEVELS_OF_A_LIVE_SENSOR = 3
 _REVERSALS_OF_A_LIVE_SENSOR = 5
 
 
-def check_sensors(measurement: Measurement) -> None:
-    """Notes each faulty sensor, and blanks the readings of a stuck one, in place."""
+def check_sensors(measurement: Measurement) -> list[str]:
+    """A sentence on each faulty sensor. The readings of a stuck one are blanked, in place."""
+    faults: list[str] = []
     if clock_of(measurement) is None:
-        return
-    friction_at_fault = False
+        return faults
     for channel in _WATCHED:
-        if channel not in measurement.columns or (friction_at_fault and channel in FRICTION):
-            continue
-        notes = len(measurement.notes)
-        _check_sensor(measurement, channel)
-        friction_at_fault |= len(measurement.notes) > notes
+        if channel in measurement.columns and not (faults and channel in FRICTION):
+            faults += _check_sensor(measurement, channel)
+    return faults
 
 
-def _check_sensor(measurement: Measurement, channel: str) -> None:
-    values, column = measurement.channel(channel), measurement.columns[channel]
-    if column.derived or not _may_be_faulty(values):
-        return
+def _check_sensor(measurement: Measurement, channel: str) -> list[str]:
+    values = measurement.channel(channel)
+    if measurement.columns[channel].derived or not _may_be_faulty(values):
+        return []
     if values.min() == values.max():
-        _note_dead(measurement, channel)
-        return
-    live = _sliding(measurement) & np.isfinite(values)
+        return _dead(measurement, channel)
+    live, faults = _sliding(measurement) & np.isfinite(values), []
     for rows in specimen_rows(measurement):
         positions = np.arange(len(values))[rows][live[rows]]
         stuck = _stuck_stretches(values[positions])
-        for stretch in stuck:
-            _discard_stuck(measurement, channel, positions[stretch])
+        faults += [_discard_stuck(measurement, channel, positions[stretch]) for stretch in stuck]
         if not stuck and channel != "load":
-            _note_clipping(measurement, channel, positions)
+            faults += _clipping(measurement, channel, positions)
+    return faults
 
 
 def _may_be_faulty(values: Floats) -> bool:
@@ -86,8 +84,10 @@ def _sliding(measurement: Measurement) -> Mask:
 def _stuck_stretches(values: Floats) -> list[slice]:
     """Long runs of one value, next to readings that show the sensor's noise."""
     edges = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
+    lengths, least = np.diff(edges), _least_stuck(len(values))
+    longest_rest = lengths[lengths < least].max(initial=0)
     stretches = []
-    for run in np.flatnonzero(np.diff(edges) >= _least_stuck(len(values))):
+    for run in np.flatnonzero(lengths >= max(least, _STUCK_OVER_REST * longest_rest)):
         start, stop = edges[run], edges[run + 1]
         before = values[max(0, start - _LEAST_STUCK_ROWS) : start]
         after = values[stop : stop + _LEAST_STUCK_ROWS]
@@ -103,20 +103,19 @@ def _is_noisy(values: Floats) -> bool:
     return levels >= _LEVELS_OF_A_LIVE_SENSOR and reversals >= _REVERSALS_OF_A_LIVE_SENSOR
 
 
-def _note_dead(measurement: Measurement, channel: str) -> None:
-    if channel == "load":  # a dead weight or a set point
-        return
+def _dead(measurement: Measurement, channel: str) -> list[str]:
     column = measurement.columns[channel]
     reading = show_cell(channel, column, measurement.channel(channel)[0])
-    cause = "was not in use, or froze" if channel == "wear_depth" else "is stuck or absent"
-    note = f"Column '{column.source}' reads {reading} on every row: the sensor {cause}."
-    measurement.notes.append(note)
+    finding = f"Column '{column.source}' reads {reading} on every row"
     if channel == "wear_depth":  # or the specimen would count as one that did not wear
         set_aside(measurement, channel)
-        measurement.unresolved[channel] = note
+        measurement.unresolved[channel] = f"{finding}: the sensor was not in use, or froze."
+        measurement.notes.append(measurement.unresolved[channel])
+    # A constant load is a dead weight or a set point.
+    return [f"{finding}: the sensor is stuck or absent."] if channel in FRICTION else []
 
 
-def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> None:
+def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> str:
     column, lines = measurement.columns[channel], measurement.table.index[rows]
     reading = show_cell(channel, column, measurement.channel(channel)[rows[0]])
     note = (
@@ -130,24 +129,24 @@ def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp
         for name in measurement.columns.keys() & affected:
             blank(measurement, name, cells)
         note += " These readings are left out."
-    measurement.notes.append(note)
+    return note
 
 
-def _note_clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> None:
+def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> list[str]:
     values, column = measurement.channel(channel)[rows], measurement.columns[channel]
     if len(values) < _LEAST_STUCK_ROWS:
-        return
+        return []
     for sign in (1, -1):
         at_limit = _clipped(sign * values)
         limit = values[at_limit.argmax()]
         # The least friction of a test is no limit of its sensor.
         if at_limit.any() and (channel == "wear_depth" or sign * limit > 0):
-            measurement.notes.append(
+            return [
                 f"Column '{column.source}' seems clipped at {show_cell(channel, column, limit)}: "
                 f"{at_limit.sum()} rows, from line {measurement.table.index[rows[at_limit][0]]}, "
                 "read exactly that and none reads beyond it. Results from it are too low."
-            )
-            return
+            ]
+    return []
 
 
 def _clipped(values: Floats) -> Mask:

@@ -1,5 +1,6 @@
 """What one file offers a study, and what it lacks."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,11 +12,13 @@ from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.stated import stated_conditions
 from tribofit.measurement import Measurement
+from tribofit.reduction.log import Log
 from tribofit.reduction.volumes import missing_for, wear_sources
 from tribofit.validation.rows import quantile, running_values, specimen_rows
 from tribofit.validation.rules import FRICTION
 
 _SPEED_RANGE_OF_A_SWEEP = 1.8
+_READING_KEY = re.compile("`(columns|units|wide)")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Contents:
     friction_needs: tuple[str, ...] = ()  # conditions that a fit lacks
     wear_needs: tuple[str, ...] = ()
     speed_varies: bool = False
+    by: tuple[str, ...] = ()  # what a fit can group the tests by
     headers: tuple[str, ...] = ()  # of a table with neither friction nor wear
     problem: str = ""  # why the file cannot be used
     settleable: bool = False  # a key of the study solves the problem
@@ -49,11 +53,12 @@ def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Conten
 
 def _contents(test: Measurement) -> Contents:
     friction = any(map(test.has, FRICTION))
-    wear = next(iter(wear_sources(test)), "")
+    wear = next(iter(wear_sources(test, Log.of(test))), "")
+    known = frozenset([*test.columns, *test.conditions])
     numeric = [key for key in test.columns if pd.api.types.is_numeric_dtype(test.table[key])]
     headers = [test.columns[key].source for key in numeric if not test.columns[key].derived]
-    # What the reader left open, as opposed to a condition that the draft asks for by itself.
-    questions = [why for why in test.unresolved.values() if "`conditions" not in why]
+    # What a key on reading would settle; the draft asks for missing conditions by itself.
+    questions = [why for why in test.unresolved.values() if _READING_KEY.search(why)]
     return Contents(
         format=test.format,
         friction=friction,
@@ -62,7 +67,8 @@ def _contents(test: Measurement) -> Contents:
         wear_needs=_wear_needs(test, wear) if wear else (),
         speed_varies=friction and _speed_varies(test),
         headers=() if friction or wear else tuple(headers),
-        known=frozenset([*test.columns, *test.conditions]),
+        by=tuple(name for name in ("material", "lubricant") if name in known),
+        known=known,
         questions=tuple(dict.fromkeys(questions)),
     )
 

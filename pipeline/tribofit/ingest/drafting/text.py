@@ -106,8 +106,8 @@ def _data_section(name: str, data: DataSet, found: Survey, folder: Path) -> Iter
         )
         keys = ", ".join(f'{need} = "? {_UNITS.get(need, "mm")}"' for need in needs)
         yield f"# conditions = {{ {keys} }}"
-    if contents.wear == "wear_depth":
-        yield from _prose('Is the depth reading "rising" or "falling"? Else the data decide.')
+    if contents.wear == "wear_depth" and "scar_diameter" not in needs:
+        yield from _prose('Is the reading "rising" or "falling" with wear? If unsaid, data decide.')
         yield '# wear_direction = "?"'
 
 
@@ -141,13 +141,12 @@ def _fit(
     name: str, data: str, models: Sequence[str], needs: Sequence[str], contents: Contents
 ) -> Iterator[str]:
     lines = [f"[fit.{name}]", f'data = "{data}"', _list_key("model", models)]
-    by = [key for key in ("material", "lubricant") if key in contents.known]
-    if by:
-        lines.append(f"by = {json.dumps(by)}")
+    if contents.by:
+        lines.append(f"by = {json.dumps(contents.by)}")
     yield ""
     if needs:
-        yield from _prose(f"TODO Switch this on once the data set has {' and '.join(needs)}.")
-    if not by:
+        yield from _prose(f"TODO Switch this on once you have stated {', '.join(needs)}.")
+    if not contents.by:
         yield from _prose(
             "CHECK This pools all the tests. If their materials differ, name them with "
             'name_pattern or specimen_sheet, and add by = ["material"].'

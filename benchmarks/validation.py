@@ -1,0 +1,98 @@
+"""What validation costs beside reading, and how its sensor checks fare on simulated logs.
+
+python -m benchmarks.validation
+"""
+
+import io
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tribofit.example import simulate_log
+from tribofit.ingest import IngestOptions, Stated, load
+from tribofit.ingest.loading import prepare
+from tribofit.measurement import Measurement
+from tribofit.readers import read
+from tribofit.validation.schema import judge
+
+_OPTIONS = IngestOptions()
+_STATED = Stated(conditions={"pin_diameter": 5e-3})
+_FRICTION, _DEPTH = "Friction coefficient [-]", "Wear depth [um]"
+_LOGS = 300
+
+
+def _cpu_seconds(work: Callable[[Measurement], object], path: Path, repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        measurement = read([path], _OPTIONS)
+        start = time.process_time()
+        work(measurement)
+        times.append(time.process_time() - start)
+    return float(np.median(times))
+
+
+def cost(path: Path, rows: int, repeats: int) -> None:
+    path.write_text(simulate_log(0, rows=rows), encoding="utf-8")
+    baseline = _cpu_seconds(lambda _: pd.read_csv(path, skiprows=1), path, repeats)
+    ours = _cpu_seconds(lambda test: prepare(test, _STATED), path, repeats)
+    schemas = _cpu_seconds(lambda m: [judge(c, m.table[c]) for c in m.columns], path, repeats)
+    measurement = read([path], _OPTIONS)
+    tracemalloc.start()
+    prepare(measurement, _STATED)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    print(
+        f"{rows:>9,} rows: checks and derivations {ours / baseline:.2f} x read_csv, "
+        f"with {peak / path.stat().st_size:.2f} x the file in memory; "
+        f"pandera on every column {schemas / baseline:.2f} x"
+    )
+
+
+def _sound_log(seed: int) -> pd.DataFrame:
+    """A log with a random correlation of its noise, and random resolutions of its sensors."""
+    random = np.random.default_rng(seed)
+    text = simulate_log(seed, rows=1800, correlation=random.choice([0, 0.8, 0.95, 0.99]))
+    table = pd.read_csv(io.StringIO(text), skiprows=1).drop(columns="Friction force [N]")
+    return table.round({_FRICTION: random.integers(2, 5), _DEPTH: random.integers(0, 3)})
+
+
+def _freeze(column: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    return lambda table: table.assign(**{column: table[column].mask(table.index > 1400).ffill()})
+
+
+def _clip(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{_FRICTION: table[_FRICTION].clip(upper=table[_FRICTION].quantile(0.7))})
+
+
+def alarms(path: Path) -> None:
+    faults = {
+        "sound": lambda table: table,
+        "friction frozen for the last 22 %": _freeze(_FRICTION),
+        "depth frozen for the last 22 %": _freeze(_DEPTH),
+        "friction clipped on 30 % of rows": _clip,
+    }
+    raised = dict.fromkeys(faults, 0)
+    for seed in range(_LOGS):
+        table = _sound_log(seed)
+        for name, damage in faults.items():
+            damage(table).to_csv(path, index=False)
+            raised[name] += bool(load([path], _OPTIONS, _STATED).notes)
+    for name, count in raised.items():
+        print(f"{name}: an alarm on {count} of {_LOGS} logs")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        cost(path, 3600, repeats=41)
+        cost(path, 1_000_000, repeats=3)
+        alarms(path)
+
+
+if __name__ == "__main__":
+    main()
