@@ -32,7 +32,8 @@ class Coefficients(NamedTuple):
     def completed(self, law: Callable[[Floats], Floats], parameters: int) -> Completed:
         """The logarithms, with the quiet ones censored. At least one must not be quiet."""
         # With no known error, a reading of no wear says that there was less than in any other.
-        reach = np.where(self.reach > 0, self.reach, self.values[~self.quiet].min())
+        least = self.values[~self.quiet].min()
+        reach = np.where(self.reach > 0, self.reach, least * self.quiet)
         # Wear cannot be negative, so a clearly negative reading is all disturbance.
         disturbed = self.values + np.nan_to_num(self.reach) < 0
         noise = np.where(disturbed, np.fmax(-self.values, reach / _NORMAL_95), reach / _NORMAL_95)
@@ -49,11 +50,12 @@ def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
     """Each parameter's mean over two or more specimens; geometric where it is positive."""
     first, count = fits[0], len(fits)
     pooled = Fit(model=law.name, x=first.x, y=first.y, parameters=dict(first.parameters))
-    columns, logarithmic, unknown = {}, [], np.zeros(count)
+    columns, logarithmic, wear = {}, [], None
     for parameter in law.parameters:
         values = np.array([fit.parameters[parameter.name].value for fit in fits], dtype=float)
         if law.topic == "wear" and parameter.name == law.scale:
-            values, unknown = coefficients_of(fits).completed(lambda y: np.full(count, y.mean()), 1)
+            wear = coefficients_of(fits).completed(lambda y: np.full(count, y.mean()), 1)
+            values = wear.logs
             logarithmic.append(parameter.name)
         elif np.ptp(values) == 0:
             continue  # held, not fitted
@@ -65,11 +67,13 @@ def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
         return pooled
 
     covariance, dof = np.atleast_2d(np.cov(list(columns.values()))) / count, count - 1.0
-    if law.topic == "wear" and law.scale:
-        logs, place = columns[law.scale], list(columns).index(law.scale)
-        scatter, worth = _scatter(logs - logs.mean(), unknown, count - 1)
-        covariance[place, place], dof = scatter**2 / worth, max(worth - 1, 1.0)
-        pooled.statistics = Statistics(n=count, rss=count * logs.var(), free_parameters=1)
+    if wear is not None:
+        place = list(columns).index(str(law.scale))
+        rss = count * wear.logs.var()
+        scatter = math.sqrt((rss + wear.variances.sum()) / (count - 1))
+        covariance[place, place] = scatter**2 / (count * wear.worth)
+        dof = _dof_left(dof, wear, scatter)
+        pooled.statistics = Statistics(n=count, rss=rss, free_parameters=1)
     for place, (name, values) in enumerate(columns.items()):
         mean = Estimate(values.mean(), math.sqrt(covariance[place, place]), dof)
         unit = first.parameters[name].unit
@@ -77,16 +81,15 @@ def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
     pooled.uncertainty = Uncertainty(
         names=list(columns), covariance=covariance.tolist(), dof=dof, logarithmic=logarithmic
     )
-    if law.topic == "wear":
+    if wear is not None:
         _add_scatter(pooled, law, scatter, dof)
     return pooled
 
 
-def _scatter(residuals: Floats, unknown: Floats, dof: float) -> tuple[float, float]:
-    """The deviation between specimens, and how many measured specimens the group is worth."""
-    variance = (residuals @ residuals + unknown.sum()) / dof
-    lost = np.minimum(unknown / variance, 1).sum() if unknown.any() else 0.0
-    return math.sqrt(variance), float(len(residuals) - lost)
+def _dof_left(dof: float, wear: Completed, scatter: float) -> float:
+    """A specimen costs as much of a degree of freedom as remains unknown of it."""
+    lost = np.minimum(wear.variances / scatter**2, 1).sum() if wear.variances.any() else 0.0
+    return max(dof - float(lost), 1.0)
 
 
 def _exp(logarithm: Estimate, unit: str | None) -> Quantity:
@@ -107,7 +110,6 @@ class Regression(NamedTuple):
     fit: Fit
     inputs: dict[str, Floats]
     measured: Coefficients
-    residuals: Floats  # of the logarithms
 
 
 def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regression:
@@ -129,13 +131,13 @@ def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regressio
         return fit, log_law.function(*inputs.values(), **best) - log_pressure
 
     if measured.quiet.all():
-        return Regression(Fit(model=law.name, verdict="failed"), inputs, measured, values)
-    logs, unknown = measured.completed(lambda y: fitted(y)[1], len(law.parameters))
-    fit, centres = fitted(logs)
+        return Regression(Fit(model=law.name, verdict="failed"), inputs, measured)
+    wear = measured.completed(lambda y: fitted(y)[1], len(law.parameters))
+    fit, centres = fitted(wear.logs)
     fit.y, fit.tested, fit.charts = law.output, {}, []
     if fit.verdict != "failed":
-        _finish(fit, law, logs - centres, unknown, specimen)
-    return Regression(fit, inputs, measured, logs - centres)
+        _finish(fit, law, wear, centres, specimen)
+    return Regression(fit, inputs, measured)
 
 
 def _in_logarithms(law: Law, options: FitOptions) -> tuple[Law, FitOptions]:
@@ -164,21 +166,24 @@ def _in_logarithms(law: Law, options: FitOptions) -> tuple[Law, FitOptions]:
     )
 
 
-def _finish(fit: Fit, law: Law, residuals: Floats, unknown: Floats, specimen: Floats) -> None:
+def _finish(
+    fit: Fit, law: Law, wear: Completed, centres: Floats, specimen: NDArray[np.intp]
+) -> None:
     """Adds the scatter, widens the intervals for what is censored, and undoes the logarithm."""
     scale, known = str(law.scale), fit.uncertainty
     steps = np.bincount(specimen)
-    between = np.bincount(specimen, residuals) / steps
+    between = np.bincount(specimen, wear.logs - centres) / steps
     free = fit.statistics.free_parameters or 1
     # Steps within a specimen determine the exponents without using up specimens.
-    dof = len(steps) - max(free - (len(residuals) - len(steps)), 1)
+    dof = len(steps) - max(free - (len(specimen) - len(steps)), 1)
     fit.parameters["scatter"] = Quantity(unit="1")
     if known and dof > 0:
-        scatter, worth = _scatter(between, np.bincount(specimen, unknown) / steps**2, dof)
-        if unknown.any():
-            plain = max(between @ between / dof, 1e-12)
-            _widen(fit, known, scatter**2 / plain * len(steps) / worth, len(steps) - worth)
-        _add_scatter(fit, law, scatter, max(dof - len(steps) + worth, 1.0))
+        unknown = np.sum(np.bincount(specimen, wear.variances) / steps**2)
+        scatter = math.sqrt((between @ between + unknown) / dof)
+        if unknown:
+            inflation = (1 + unknown / max(between @ between, 1e-12)) / wear.worth
+            _widen(fit, known, inflation, _dof_left(known.dof, wear, scatter))
+        _add_scatter(fit, law, scatter, _dof_left(dof, wear, scatter))
     log = fit.parameters[scale]
     low, value, high = np.exp(np.array([log.low, log.value, log.high], dtype=float))
     stderr = None if log.stderr is None else value * log.stderr
@@ -187,8 +192,8 @@ def _finish(fit: Fit, law: Law, residuals: Floats, unknown: Floats, specimen: Fl
         known.logarithmic.append(scale)
 
 
-def _widen(fit: Fit, known: Uncertainty, variance: float, lost: float) -> None:
-    dof = max(known.dof - lost, 1.0)
+def _widen(fit: Fit, known: Uncertainty, variance: float, dof: float) -> None:
+    """Multiplies the fit's variances by `variance`, and rests them on `dof`."""
     stretch = half_width(math.sqrt(variance), dof) / half_width(1.0, known.dof)
     known.covariance, known.dof = (np.array(known.covariance) * variance).tolist(), dof
     for name in known.names:

@@ -20,6 +20,7 @@ from tribofit.ingest import IngestOptions, read_file
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import PLAIN, Measurement
 from tribofit.reduction import ReduceOptions
+from tribofit.reduction.log import Log
 from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.results import Direction, Fit, Specimen
 from tribofit.settings import parse_section
@@ -145,7 +146,9 @@ def _tests(
     """The file's specimens. Only a law of steady states has any use for their reduction."""
     if not laws or any(law.dynamic for law in laws):
         parts = split_specimens(rows) if "specimen" in rows.columns else [("", rows)]
-        plain = [(Specimen(label=n, conditions=constant_conditions(r)), r) for n, r in parts]
+        plain = [
+            (Specimen(label=n, conditions=constant_conditions(r, Log.of(r))), r) for n, r in parts
+        ]
         return plain, "rising"
     reduced = reduction.reduce(rows, options)
     direction, decided = reduction.decide_direction([one for one, _ in reduced], options)

@@ -128,7 +128,7 @@ def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> N
                 pooled,
                 "caution",
                 f"{law.scale} changes with {name}, by a factor of {math.exp(change):.2g} over the "
-                f"tested range, which {law.name} counts as scatter. Group by {name}, or fit {other}.",
+                f"tests, which {law.name} counts as scatter. Group by {name}, or fit {other}.",
             )
 
 
