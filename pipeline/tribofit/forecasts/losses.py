@@ -105,6 +105,10 @@ def uncertainty_notes(fit: Fit, key: str) -> list[str]:
     if fit.uncertainty is None or not fit.uncertainty.names:
         why = "was stated, not fitted" if fit.statistics.n == 0 else "is of unknown uncertainty"
         notes.append(f"The {key.replace('_', ' ')} law {why}, so no interval allows for it.")
+    elif key == "friction":
+        notes.append(
+            "The intervals allow for the calibration alone: the machine is taken as exact."
+        )
     if scatter := scatter_of(fit):
         notes.append(
             f"The {key.replace('_', ' ')} of single specimens scatters by about "

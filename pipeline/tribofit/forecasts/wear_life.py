@@ -90,3 +90,8 @@ def flag_extrapolation(forecast: Forecast, fit: Fit, duty: Mapping[str, float]) 
     """Cautions where the `duty` of the point that wears most lies outside the wear tests."""
     ranges = {channel: (value, value) for channel, value in duty.items()}
     add_cautions(forecast, [f"Wear law. {note}" for note in extrapolation_notes(fit, ranges)])
+    unknown = [channel for channel in ("pressure", "speed") if channel not in fit.tested]
+    if unknown and fit.statistics.n:
+        forecast.notes.append(
+            f"The wear tests record no {' and no '.join(unknown)} to compare the duty with."
+        )

@@ -46,7 +46,7 @@ class CrankPump(PumpKeys):
             figures |= _changes(figures, _figures(unworn))
         results = {name: quantity(*figures[name], precise[name][0]) for name in figures}
 
-        remarks = Remarks()
+        remarks = Remarks(notes=["The loss is that of the guides, without bearings and seals."])
         results |= self._locking(pump, fit, drawn, remarks) | self._shoe(turn, rough, remarks)
         duty = {name: value for name, value in shoe_duty(self, turn).items() if name != "speed"}
         remark_on_guide(remarks, fit, turn, best, duty)

@@ -57,12 +57,9 @@ def mechanism_chart(pump: Pump) -> Chart:
     wrist = motion.position - 1j * machine.offset
     box = radius * np.array([-0.4 - 0.2j, 0.4 - 0.2j, 0.4 + 0.2j, -0.4 + 0.2j, -0.4 - 0.2j])
     reach = machine.rod_length + radius * np.array([-1.5, 1.5])
-    parts = {
-        "Crank": np.array([0, motion.pin]),
-        "Rod": np.array([motion.pin, wrist]),
-        "Crosshead": wrist + box,
-        "Lower guide": reach + 1j * (wrist + box[0]).imag * np.ones(2) - 0.02j * radius,
-    }
+    guide = reach + 1j * ((wrist + box[0]).imag - 0.05 * radius)
+    gap = [complex(np.nan, np.nan)]
+    links = np.concatenate([[0, motion.pin, wrist], gap, wrist + box, gap, guide])
     circle = radius * np.exp(1j * np.linspace(0, math.tau, 73))
     joints = np.array([0, motion.pin, wrist])
     way = "clockwise" if pump.over_the_top else "anticlockwise"
@@ -72,7 +69,7 @@ def mechanism_chart(pump: Pump) -> Chart:
         x=Axis(label="Along the cylinder", unit="m", display="mm"),
         y=Axis(label="Height", unit="m", display="mm"),
         series=[
-            *(_line(name, points.real, points.imag) for name, points in parts.items()),
+            _line("Crank, rod and crosshead on its guide", links.real, links.imag),
             _dashed("Path of the crank pin", circle.real, circle.imag),
             Series(label="Joints", style="points", x=joints.real, y=joints.imag),
         ],

@@ -23,7 +23,8 @@ from tribofit.results import Fit
 
 def remark_on_mesh(mesh: Mesh) -> Remarks:
     """`mesh` has the best values of its law alone."""
-    remarks = Remarks(cautions=design_doubts(mesh.pair))
+    scope = "The loss is that of sliding in the mesh, without bearings, seals and churning."
+    remarks = Remarks(cautions=design_doubts(mesh.pair), notes=[scope])
     position, width = gear_mesh.path_quadrature(mesh.pair)
     torque, speed, share = np.array(mesh.keys.loaded_steps()).T[..., None]
     weight = share * torque * speed * width * gear_mesh.local_loss(mesh.pair, position, 1.0)
