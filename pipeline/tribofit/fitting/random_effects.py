@@ -39,7 +39,8 @@ class RandomEffects:
     covariance: Floats  # of the coefficients, row after row
     between: Floats  # covariance of the effects between units
     wander: float  # the variance of the random walk by the time of the limit
-    error: float  # the variance of a reading
+    constant_error: float
+    relative_error: float  # the part of a reading's error that goes with its size, at the limit
     dof: int
     effects: Floats  # of each unit
     settled: bool
@@ -48,6 +49,10 @@ class RandomEffects:
         """The median unit's effects at a `row` of the design, and their covariance."""
         spread = np.kron(np.eye(2), row)
         return self.coefficients @ row, spread @ self.covariance @ spread.T
+
+    def error(self, ages: Floats, typical: Floats) -> Floats:
+        """The variance of readings at `ages`, where the median unit has the effects `typical`."""
+        return self.constant_error + self.relative_error * self.form.size(ages, typical) ** 2
 
     def life_variance(self, row: Floats) -> float:
         """The variance of ln life between units, from their effects and their wander."""
@@ -88,8 +93,8 @@ def fit_random_effects(
 
 def _fit(form: PathForm, table: Table, start: Floats) -> RandomEffects:
     design, free, varying = table.design, table.free, table.varying
-    effects, coefficients = start.copy(), np.linalg.lstsq(design, start)[0].T
-    variances = np.append(0.1 * np.eye(varying)[np.triu_indices(varying)], [0.01, 0.01])
+    effects, coefficients = start.copy(), (np.linalg.pinv(design) @ start).T.astype(float)
+    variances = np.append(0.1 * np.eye(varying)[np.triu_indices(varying)], [0.01] * 3)
     for count in range(_ROUNDS):
         model = LinearModel(form, table, effects, design @ coefficients.T)
         barrier = max(0.3 * 0.5**count, _BARRIER)
@@ -107,8 +112,9 @@ def _fit(form: PathForm, table: Table, start: Floats) -> RandomEffects:
         coefficients=coefficients,
         covariance=np.pad(solution.covariance, (0, (2 - free) * design.shape[1])),
         between=np.pad(model.matrix(variances)[:varying, :varying], (0, 2 - varying)),
-        wander=variances[-2] * table.spread**2,
-        error=(variances[-1] + LEAST_ERROR) * table.spread**2,
+        wander=variances[-3] * table.spread**2,
+        constant_error=(variances[-2] + LEAST_ERROR) * table.spread**2,
+        relative_error=variances[-1] * table.spread**2,
         dof=len(design) - design.shape[1],
         effects=effects,
         settled=bool(change < 20 * _SETTLED),
@@ -128,7 +134,7 @@ def _bias(fitted: RandomEffects, table: Table, seed: int) -> Floats:
     for _ in range(3):
         effects = rng.multivariate_normal(np.zeros(2), fitted.between, len(typical))
         noise = np.cumsum(rng.normal(0, np.sqrt(wandered)), axis=1)
-        noise += rng.normal(0, np.sqrt(fitted.error), noise.shape)
+        noise += rng.normal(0, np.sqrt(fitted.error(table.ages, typical)))
         pair = []
         for sign in (1, -1):
             values = form.evaluate(table.ages, typical + sign * effects)[0] + sign * noise

@@ -45,7 +45,8 @@ class Solution(NamedTuple):
 class LinearModel:
     """The linear mixed model about given effects.
 
-    Its `variances` are the upper triangle of the effects' covariance, then wander and error.
+    Its `variances` are the upper triangle of the effects' covariance, then the wander, the
+    constant error and the relative error.
     """
 
     def __init__(self, form: PathForm, table: Table, effects: Floats, typical: Floats) -> None:
@@ -69,11 +70,12 @@ class LinearModel:
                 *(self.z @ pattern @ self.z.mT for pattern in patterns),
                 np.minimum(progress[:, :, None], progress[:, None, :]),
                 diagonal * read[:, None, :],
+                diagonal * (read * form.size(table.ages, typical) ** 2)[:, None, :],
             ]
         )
         self.floor = diagonal * np.where(read, LEAST_ERROR, 1.0)[:, None, :]
-        noises = [np.diag(np.eye(varying + 2)[place]) for place in (-2, -1)]
-        self.patterns = np.array([linalg.block_diag(each, 0, 0) for each in patterns] + noises)
+        noises = [np.diag(np.eye(varying + 3)[place]) for place in (-3, -2, -1)]
+        self.patterns = np.array([linalg.block_diag(each, 0, 0, 0) for each in patterns] + noises)
 
     def matrix(self, variances: Floats) -> Floats:
         """All the variances as one matrix, which must be positive definite."""
@@ -81,7 +83,7 @@ class LinearModel:
 
     def solve(self, variances: Floats) -> Solution:
         covariances = np.tensordot(variances, self.parts, 1) + self.floor
-        precision = np.linalg.inv(covariances)
+        precision = np.asarray(np.linalg.inv(covariances), dtype=float)
         weighted = precision @ self.x
         information = (self.x.mT @ weighted).sum(axis=0)
         covariance = np.linalg.inv(information)
@@ -91,7 +93,7 @@ class LinearModel:
         sizes = np.linalg.slogdet(covariances)[1].sum() + np.linalg.slogdet(information)[1]
         by_effect = coefficients.reshape(-1, self.design.shape[1])
         effects = self.design @ by_effect.T
-        effects[:, : self.z.shape[-1]] += np.vecmat(pull, self.z) @ self.matrix(variances)[:-2, :-2]
+        effects[:, : self.z.shape[-1]] += np.vecmat(pull, self.z) @ self.matrix(variances)[:-3, :-3]
         slope = (
             pull[:, :, None] * pull[:, None, :] - precision + weighted @ covariance @ weighted.mT
         )

@@ -13,7 +13,7 @@ class InspectedUnit:
     """
 
     def __init__(
-        self, population: RandomEffects, row: Floats, readings: Readings, error: float
+        self, population: RandomEffects, row: Floats, readings: Readings, error: Floats
     ) -> None:
         self._population, self._readings, self._error = population, readings, error
         self.typical, uncertainty = population.mean(row)
@@ -37,8 +37,8 @@ class InspectedUnit:
         ages, values = self._readings
         fitted, derivatives = self._population.form.evaluate(ages, self.effects)
         residuals = values - fitted + derivatives @ (self.effects - self.typical)
-        self._covariance = self._kernel(ages, ages) + self._error * np.eye(len(ages))
-        pull = np.linalg.solve(self._covariance, residuals)
+        self._covariance = self._kernel(ages, ages) + np.diag(self._error)
+        pull = np.linalg.solve(self._covariance, residuals).astype(float)
         self.misfit = float(residuals @ pull)  # chi-square, one degree of freedom a reading
         return pull, derivatives.T @ pull
 

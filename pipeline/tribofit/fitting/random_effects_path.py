@@ -8,7 +8,6 @@ a parameter, its scatter and its dependence on load are estimated directly.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tribofit.laws.law import Floats
 
@@ -55,7 +54,7 @@ class PathForm:
         _, start = self.straightened(np.zeros(1), np.array([parameter]))
         return float(self.effects_of(np.append(start, self.direction))[1]) if len(start) else np.nan
 
-    def evaluate(self, ages: ArrayLike, effects: Floats) -> tuple[Floats, Floats]:
+    def evaluate(self, ages: Floats, effects: Floats) -> tuple[Floats, Floats]:
         """The readings at `ages`, and their derivatives by the effects along a new last axis."""
         log_life, steepness = effects[..., :1], self.direction * np.exp(effects[..., 1:])
         if self.model == "power":
@@ -71,7 +70,13 @@ class PathForm:
         readings = self.limit * np.exp(np.minimum(straight, 30))
         return readings, derivatives * readings[..., None]
 
-    def progress(self, ages: ArrayLike, effects: Floats) -> Floats:
+    def size(self, ages: Floats, effects: Floats) -> Floats:
+        """What a relative error of reading is a share of: 1 at the limit."""
+        if self.model == "line":
+            return self.progress(ages, effects)
+        return self.evaluate(ages, effects)[0] / self.limit
+
+    def progress(self, ages: Floats, effects: Floats) -> Floats:
         """From 0 when new to 1 at the limit. A path wanders more, the further it has worn."""
         used = ages * np.exp(-effects[..., :1])
         if self.model == "power" and self.direction > 0:

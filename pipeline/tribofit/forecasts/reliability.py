@@ -139,7 +139,7 @@ def exp_life(logarithm: ArrayLike) -> Floats:
         return np.exp(logarithm)
 
 
-def weighted_quantile(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:
+def weighted_quantile(values: Floats, weights: Floats, shares: Floats | float) -> Floats:
     order = np.argsort(values, axis=None)
     weights = weights.ravel()[order]
     below = (np.cumsum(weights) - weights / 2) / weights.sum()

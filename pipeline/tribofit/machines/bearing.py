@@ -6,6 +6,7 @@ for a sliding bearing with a direct friction pair". Everything is in SI and broa
 contact. The wear rate goes with the pressure to the power `exponent`, 1 in Archard's law.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -105,7 +106,7 @@ def shaft_distance(
     start: Values,
     end: Values,
     modulus: float,
-    duty: list[tuple[Values, Values]],
+    duty: Sequence[tuple[Values, Values]],
     exponent: Values = 1.0,
 ) -> Floats:
     """The sliding distance over which a wearing shaft opens the clearance from `start` to `end`.

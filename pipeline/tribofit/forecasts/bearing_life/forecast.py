@@ -102,6 +102,10 @@ def _add_hertz_note(forecast: Forecast, best: Bearing) -> None:
 
 def _assumptions(best: Bearing) -> list[str]:
     spec, notes = best.spec, stated_law_notes(best.wear)
+    if best.wear.statistics.n and "pressure" not in best.wear.tested:
+        notes.append(
+            "The tests' contact pressure is unknown, so the duty's was not held against it."
+        )
     if best.friction is not None and best.friction.uncertainty is None:
         notes.append("The friction law has no known uncertainty, so the losses have no interval.")
     if (depth := running_in_depth(best.wear_rows).item()) > 0:

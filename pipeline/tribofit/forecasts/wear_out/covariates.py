@@ -1,6 +1,6 @@
 """Conditions such as load and temperature, on which the logarithm of life depends linearly."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -14,7 +14,11 @@ from tribofit.forecasts.wear_out.spec import Relation, WearOut
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Span
 
-_TRANSFORMS = {"power": np.log, "exponential": np.asarray, "arrhenius": np.reciprocal}
+_TRANSFORMS: dict[str, Callable[..., Floats]] = {
+    "power": np.log,
+    "exponential": np.asarray,
+    "arrhenius": np.reciprocal,
+}
 # Levels closer than this share of their size are one setting of the rig; for temperature, kelvin.
 _SAME_LEVEL, _SAME_KELVIN = 0.05, 3.0
 

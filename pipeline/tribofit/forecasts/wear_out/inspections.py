@@ -33,7 +33,9 @@ def effects_outlook(
     limit, typical = model.form.limit, model.coefficients @ row
     to_go = limit - model.form.evaluate(np.exp(typical[:1] - 1), typical)[0].item()
     # Smooth test data must not make a gauge in the field look faultless.
-    variance = error**2 if error else max(model.error, (to_go / 200) ** 2)
+    variance = np.maximum(model.error(readings.ages, typical), (to_go / 200) ** 2)
+    if error is not None:
+        variance = np.full_like(variance, error**2)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             unit = InspectedUnit(model, row, readings, variance)

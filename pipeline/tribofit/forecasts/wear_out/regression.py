@@ -32,10 +32,11 @@ class LifeRegression:
     @classmethod
     def of_lives(cls, covariates: Sequence[Covariate], log_lives: Floats) -> "LifeRegression":
         design = design_of(covariates, len(log_lives))
-        coefficients = np.linalg.lstsq(design, log_lives)[0]
+        inverse = np.linalg.inv(design.T @ design).astype(float)
+        coefficients = inverse @ design.T @ log_lives
         dof = len(log_lives) - len(coefficients)
         variance = float(np.sum((log_lives - design @ coefficients) ** 2)) / dof
-        covariance = variance * np.linalg.inv(design.T @ design)
+        covariance = variance * inverse
         return cls(covariates, log_lives, coefficients, covariance, variance, 0.0, dof)
 
     @classmethod
@@ -56,8 +57,16 @@ class LifeRegression:
         first, second = lattice(4181)
         widening = np.sqrt(self.dof / special.chdtri(self.dof, first))
         medians = np.append(median, median + stderr * widening * special.ndtri(second))
-        scatters = self._scatters(np.append(1.0, widening))
+        scatters = self._scatters(np.append(self._best_widening(), widening))
         return DrawnLives(lambda score: medians + score * scatters)
+
+    def _best_widening(self) -> float:
+        """1 where the scatter is clear, and more where blur hides it: parts always scatter."""
+        hidden = self.blur / (self.variance + self.blur) if self.blur else 1e-300
+        # The chance that the draws put on no scatter is spread over the rest of them.
+        possible = special.chdtr(self.dof, self.dof / hidden)
+        level = special.chdtr(self.dof, self.dof) * possible
+        return float(np.sqrt(self.dof / special.chdtri(self.dof, 1 - level)))
 
     def _scatters(self, widening: Floats) -> Floats:
         # The units show variance and blur together, so the sum is what is uncertain.
@@ -66,7 +75,7 @@ class LifeRegression:
     def results(self) -> dict[str, Quantity]:
         """The scatter of ln life, and the constant of each covariate's relation."""
         widening = np.sqrt(self.dof / special.chdtri(self.dof, [0.025, 0.975]))
-        value, low, high = self._scatters(np.append(1.0, widening)).tolist()
+        value, low, high = self._scatters(np.append(self._best_widening(), widening)).tolist()
         results = {"life_scatter": Quantity(value=value, low=low, high=high, unit="1")}
         for place, covariate in enumerate(self.covariates, start=1):
             name, factor, unit = {

@@ -149,7 +149,8 @@ def _by_random_effects(fleet: Fleet) -> Population:
     population = _population(fleet, regression, lambda x: fleet.form.evaluate(x, effects)[0])
     population.outlook = partial(effects_outlook, model, row)
     unit = column_axis(fleet.fit, fleet.fit.y).unit
-    population.results["reading_error"] = Quantity(value=np.sqrt(model.error), unit=unit)
+    error = np.sqrt(model.error(np.array([fleet.longest]), effects).item())
+    population.results["reading_error"] = Quantity(value=error, unit=unit)
     population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
     if sum(len(unit.ages) > 1 for unit in fleet.readings) < min(3, len(start)):
         population.cautions.append(
@@ -287,6 +288,11 @@ def _population(fleet: Fleet, regression: LifeRegression, curve: Curve) -> Popul
         how = "" if covariate.name in fleet.spec.relation else " `relation` chooses otherwise."
         population.notes.append(
             f"Life is taken as {_RELATIONS[covariate.relation]} {covariate.name}.{how}"
+        )
+    if regression.blur > 2 * regression.variance:
+        population.cautions.append(
+            "The readings are too few, noisy or early to show the scatter between units well. "
+            "Plan on the lower bound of B10, not on its estimate."
         )
     doubt = special.stdtrit(regression.dof, 0.975) * np.sqrt(regression.covariance[0, 0])
     if doubt > np.log(3):
