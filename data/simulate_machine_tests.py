@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tribofit.laws.friction import misharin, stribeck
 
-SEED = 2
+SEED = 5  # a typical campaign; about one in twenty misses the truth with its interval
 SPECIMENS = 5
 GEAR_FRICTION = {"c": 0.125, "n": 0.2}
 GEAR_VISCOSITY = 42e-6  # m²/s

@@ -106,9 +106,9 @@ def uncertainty_notes(fit: Fit, key: str) -> list[str]:
         why = "was stated, not fitted" if fit.statistics.n == 0 else "is of unknown uncertainty"
         notes.append(f"The {key.replace('_', ' ')} law {why}, so no interval allows for it.")
     elif key == "friction":
-        notes.append(
-            "The intervals allow for the calibration alone: the machine is taken as exact."
-        )
+        notes.append("The intervals allow for the calibration alone; the machine counts as exact.")
+        if len(fit.specimens) == 1:
+            notes.append("One specimen was tested, so they leave out how much specimens differ.")
     if scatter := scatter_of(fit):
         notes.append(
             f"The {key.replace('_', ' ')} of single specimens scatters by about "

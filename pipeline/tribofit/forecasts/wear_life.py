@@ -16,7 +16,7 @@ from tribofit.laws.law import Floats
 from tribofit.results import Fit, Forecast
 
 Rows = Mapping[str, Floats]
-_SLIGHT = 0.01
+_SLIGHT = 0.01  # of the life
 
 
 def check_life_keys(spec: LifeQuestions, limit_key: str) -> None:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.charts import Chart
+from tribofit.forecasts.crank_dynamics.charts import mass_chart, speed_chart, torque_chart
 from tribofit.forecasts.crank_dynamics.curve import check_curve, fitted_mass
 from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
 from tribofit.forecasts.crank_dynamics.resonance import resonances
-from tribofit.forecasts.crank_keys import COARSE, FINE, TURN_AXIS, free_turn, remark_on_guide
+from tribofit.forecasts.crank_keys import COARSE, FINE, free_turn, remark_on_guide
 from tribofit.forecasts.losses import (
     Remarks,
     best_row,
-    curve_with_band,
     parameter_rows,
     per_cent,
     quantity,
@@ -56,7 +56,7 @@ class CrankDynamics(DynamicsKeys):
         precise, figures = self._figures(shaft), self._figures(rough)
         forecast = Forecast(
             results={name: quantity(*figures[name], precise[name][0]) for name in figures},
-            charts=[self._mass_chart(rough, curve), *self._motion_charts(rough)],
+            charts=self._charts(rough, curve),
         )
         if self.drive:
             crankshaft = self._crankshaft(shaft, rough)
@@ -83,6 +83,7 @@ class CrankDynamics(DynamicsKeys):
         else:
             turned = pump.sense * turn.crank_angle
             mass = fitted_mass(curve, rows["reduced_mass"], self.unit_mass, turned)
+            # A draw may dip below zero where the best curve does not.
             links = np.where(mass > 0, mass, 1e-9) * pump.machine.crank_radius**2
         links = links.sum(axis=1)
         steady = self.flywheel_inertia + sum(part.at_crankshaft()[0] for part in self.drive)
@@ -115,17 +116,15 @@ class CrankDynamics(DynamicsKeys):
     def _crankshaft(self, shaft: Shaft, rough: Shaft) -> Floats:
         """Rows of the least, mean and greatest inertia on the crankshaft itself."""
         precise, rows = _extremes(shaft.turn, shaft.links), _extremes(rough.turn, rough.links)
-        return (
-            precise * np.divide(rows, rows[:, :1], out=np.ones_like(rows), where=rows[:, :1] > 0)
-            + self.flywheel_inertia
-        )
+        relative = np.divide(rows, rows[:, :1], out=np.ones_like(rows), where=rows[:, :1] > 0)
+        return precise * relative + self.flywheel_inertia
 
     def _pulses(self, shaft: Shaft) -> Floats:
         """By order, the amplitudes of the torque that would keep the speed steady."""
         energy = self.speed**2 * shaft.links[0] / 2 - shaft.work[0]
-        return np.arange(1, _HIGHEST_ORDER + 1) * drive.harmonics(
-            shaft.turn.angle, energy, _HIGHEST_ORDER
-        )
+        amplitudes = drive.harmonics(shaft.turn.angle, energy, _HIGHEST_ORDER)
+        # The torque is that energy's derivative, which multiplies each harmonic by its order.
+        return np.arange(1, _HIGHEST_ORDER + 1) * amplitudes
 
     def _remark_on_fluctuation(self, remarks: Remarks, fluctuation: float) -> None:
         limit = self.limit_speed_fluctuation
@@ -148,64 +147,13 @@ class CrankDynamics(DynamicsKeys):
                 "stay steady, and the mean over time lies under the stated speed."
             )
 
-    def _mass_chart(self, shaft: Shaft, curve: Fit | None) -> Chart:
-        turn, square = shaft.turn, (self.stroke / 2) ** 2
-        label = "From the links" if curve is None else f"Fitted {curve.model}"
-        series = curve_with_band(label, turn.angle, shaft.links / square)
-        if curve is not None and self.has_links:
-            exact = reduced_inertia(turn.pump.machine, turn.crank_angle).sum(axis=0) / square
-            series.append(Series(label="From the links", style="guide", x=turn.angle, y=exact))
-        return Chart(
-            key="reduced_mass",
-            title="Reduced mass over a turn",
-            x=TURN_AXIS,
-            y=Axis(label="Mass at the crank pin", unit="kg"),
-            series=series,
-            caption="The links of all cylinders, without the flywheel and the drive.",
-        )
-
-    def _motion_charts(self, shaft: Shaft) -> list[Chart]:
-        turn, _, inertia, work = shaft
-        torque = curve_with_band("Resisting", turn.angle, turn.resisting_torque)
-        driving = np.full(2, turn.mean(turn.resisting_torque[0]))
-        charts = [
-            Chart(
-                key="torque",
-                title="Driving and resisting torque",
-                x=TURN_AXIS,
-                y=Axis(label="Torque", unit="N*m"),
-                series=[
-                    *torque,
-                    Series(label="Driving", style="guide", x=turn.angle[[0, -1]], y=driving),
-                ],
-                caption="The areas between the two are the energy stored and given back.",
-            )
-        ]
-        if drive.speed_fluctuation(inertia[0], work[0], self.speed) == drive.STALLED:
-            return charts
-        speed = curve_with_band("Speed", turn.angle, drive.shaft_speed(inertia, work, self.speed))
-        limit = self.limit_speed_fluctuation
-        allowed = (
-            []
-            if limit is None
-            else [
-                Mark(
-                    label="Allowed",
-                    axis="y",
-                    start=self.speed * (1 - limit / 2),
-                    end=self.speed * (1 + limit / 2),
-                )
-            ]
-        )
-        chart = Chart(
-            key="shaft_speed",
-            title="Speed over a turn",
-            x=TURN_AXIS,
-            y=Axis(label="Speed of the crankshaft", unit="rad/s"),
-            series=speed,
-            marks=allowed,
-        )
-        return [*charts, chart]
+    def _charts(self, shaft: Shaft, curve: Fit | None) -> list[Chart]:
+        turn, links, inertia, work = shaft
+        charts = [mass_chart(turn, links, curve), torque_chart(turn)]
+        if drive.speed_fluctuation(inertia[0], work[0], self.speed) < drive.STALLED:
+            speed = drive.shaft_speed(inertia, work, self.speed)
+            charts.append(speed_chart(turn, speed, self.limit_speed_fluctuation))
+        return charts
 
 
 def _extremes(turn: Turn, values: Floats) -> Floats:

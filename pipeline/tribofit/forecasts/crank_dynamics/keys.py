@@ -39,7 +39,9 @@ class DynamicsKeys(CrankKeys):
 
     @model_validator(mode="after")
     def _has_inertia(self) -> Self:
-        if not (self.has_links or self.reduced_mass or self.flywheel_inertia):
+        if not (
+            self.crank or self.rod or self.slider_mass or self.reduced_mass or self.flywheel_inertia
+        ):
             raise StudyError(
                 "Nothing has inertia. Give the masses under crank, rod and slider_mass, a fitted "
                 "curve under reduced_mass, or a flywheel_inertia."
@@ -47,10 +49,6 @@ class DynamicsKeys(CrankKeys):
         if self.unit_mass is not None and self.reduced_mass is None:
             raise StudyError("unit_mass scales a curve under reduced_mass, and there is none.")
         return self
-
-    @property
-    def has_links(self) -> bool:
-        return bool(self.crank or self.rod or self.slider_mass)
 
     def laws(self) -> dict[str, str | Fit]:
         curve = {} if self.reduced_mass is None else {"reduced_mass": self.reduced_mass}
