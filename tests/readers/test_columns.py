@@ -103,14 +103,14 @@ def test_a_stated_unit_beats_the_header_with_a_note(load):
 
 
 def test_a_header_and_a_row_of_units_must_agree(load):
-    with pytest.raises(AmbiguousFileError, match="units = { load"):
+    with pytest.raises(AmbiguousFileError, match=r"units = { load"):
         load("Time [s],Load [N]\ns,kN\n1,2\n")
 
 
 @pytest.mark.parametrize("headers", ["COF 1,COF 2", "COF,COF", "COF,COF.1", "µ,Reibwert"])
 def test_two_candidates_wait_for_the_study(headers, load):
     text = f"Time [s],{headers}\n0,0.1,0.3\n1,0.2,0.4\n"
-    with pytest.raises(AmbiguousFileError, match="columns = { friction_coefficient = "):
+    with pytest.raises(AmbiguousFileError, match=r"columns = { friction_coefficient = "):
         load(text).channel("friction_coefficient")
     chosen = load(text, columns={"friction_coefficient": 3})
     assert_allclose(chosen.channel("friction_coefficient"), [0.3, 0.4])
@@ -193,6 +193,23 @@ def test_specimen_names_stay_as_written_and_fill_merged_cells(load):
     measurement = load(text, specimen="unit")
     assert list(measurement.table["specimen"]) == ["1.10", "1.10", "1.1", "1.1"]
     assert_allclose(measurement.channel("load"), [5, 5, 7, 7])
+
+
+def test_titles_between_blocks_name_the_specimens(load):
+    block = "Distance [m];Mass [g]\n0;20,5\n100;20,4\n"
+    measurement = load(f"Specimen A\n{block}\nSpecimen B\n{block}")
+    assert list(measurement.table["specimen"]) == 2 * ["Specimen A"] + 2 * ["Specimen B"]
+
+
+def test_a_mean_is_no_specimen_but_an_oil_may_be_called_total(load):
+    means = load("Specimen,Wear [mg]\nA1,1\nA2,2\nMean,1.5\nB1,3\nB2,4\nMean,3.5\n")
+    assert list(means.table["specimen"]) == ["A1", "A2", "B1", "B2"]
+    assert len(load("Lubricant,COF\nShell,0.1\nTotal,0.2\n").table) == 2
+
+
+def test_dates_and_times_in_two_columns(load):
+    text = "Date;Time;Wear [um]\n31.01.2024;10:00:00;10\n02.02.2024;11:00:00;12\n"
+    assert_allclose(load(text).channel("time"), [0, 49 * 3600])
 
 
 def test_a_sample_counter_names_no_specimens(load):

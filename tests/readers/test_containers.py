@@ -69,6 +69,10 @@ def test_parquet_types(load):
     assert list(table["specimen"]) == ["7", "7"] and list(table["load"].isna()) == [False, True]
 
 
+def test_parquet_columns_are_scaled_to_si(load):
+    assert_allclose(load(exports.parquet({"Wear [um]": [1.5, 2.5]})).table, [[1.5e-6], [2.5e-6]])
+
+
 def test_tdms_groups_and_properties(load):
     data = exports.tdms(groups=("First", "Second"))
     with pytest.raises(AmbiguousFileError, match='sheet = "First"'):

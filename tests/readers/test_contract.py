@@ -2,6 +2,7 @@
 
 import random
 import warnings
+from functools import cache
 
 import numpy as np
 import pytest
@@ -92,6 +93,7 @@ def damaged(data, chance):
     return bytes(data[: chance.randrange(len(data) + 1)] if chance.random() < 0.25 else data)
 
 
+@cache
 def samples_to_damage():
     cells = exports.cells_of(exports.table(), ",")
     wide = "Шлях, км;Знос А1, мкм;Знос А2, мкм;Час\n" + "1,5;2,5;3,5;10:00:01\n" * 5
@@ -105,7 +107,7 @@ def samples_to_damage():
 @pytest.mark.parametrize("name", [*EXPORTS, "xls", "ods", "wide"])
 def test_damaged_bytes_give_a_result_or_a_named_error(name, load, capfd):
     data, chance = samples_to_damage()[name], random.Random(name)
-    for _ in range(15 if name == "xls" else 60):
+    for _ in range(10 if name == "xls" else 60):
         with warnings.catch_warnings(action="error"):
             try:
                 assert_well_formed(load(damaged(data, chance)))

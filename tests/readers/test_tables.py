@@ -39,9 +39,17 @@ SAME_TABLE = {
     "unquoted commas in a header": "Time, s,Load, N,COF\n" + ROWS,
     "capitals": CLEAN.upper(),
     "lower case": CLEAN.lower(),
-    "units in the cells": "Time,Load,COF\n0 s,1200.5 N,0.25\n1 s,1.20125 kN,0.5\n2 s,1202 N,0.125\n",
+    "units in the cells": "Time,Load,COF\n0 s,1200.5 N,25%\n1 s,1.20125 kN,50%\n2 s,1202 N,12.5%",
     "footer": CLEAN + "Mean,1201.25,0.3\n,,\nEnd of test\n",
     "empty rows": CLEAN.replace("\n1,", "\n\n,,\n  \n1,"),
+    "bare separators below": CLEAN + 5000 * ",,\n",
+    "underlined header": "Time [s] | Load [N] | COF\n---|---|---\n" + ROWS.replace(",", " | "),
+    "aligned by several tabs": "Time [s]\tLoad [N]\tCOF\n" + ROWS.replace(",", "\t\t"),
+    "row names from R": '"Time [s]","Load [N]","COF"\n'
+    + "".join(f'"{n}",{row}\n' for n, row in enumerate(ROWS.split(), 1)),
+    "names over two rows": "Elapsed,Normal,Friction\ntime,force,coefficient\ns,N,\n" + ROWS,
+    "many settings above": "".join(f"gain {n},{n}\n" for n in range(80)) + CLEAN,
+    "with uncertainties": CLEAN.replace("1202", "1202 ± 3"),
     "repeated header": CLEAN.replace("\n1,", "\nTime [s],Load [N],COF\n1,"),
     "remark between rows": CLEAN.replace("\n1,", "\nOil was added here\n1,"),
     "a remark beside a row": CLEAN.replace("0.25\n", "0.25,squeaks\n"),
@@ -79,7 +87,7 @@ def test_rows_keep_their_line_numbers_through_a_long_log_with_faults(load):
     assert list(table.index[table["load"].isna()]) == [200_004, 399_004]
     notes = " ".join(measurement.notes)
     assert "line 200004, column 'Load [N]' ('ERR')" in notes
-    assert "line 300004 ('paused')" in notes and "too many values" in notes
+    assert "line 300004 ('paused')" in notes and "too many or too few values" in notes
 
 
 @pytest.mark.parametrize("mark", ["", "n/a", "NaN", "-", "#N/A", "н/д"])
@@ -107,6 +115,12 @@ def test_a_log_cut_off_in_a_row_keeps_its_whole_rows(last, load):
     measurement = load(long_log(30) + last)
     assert len(measurement.table) == 30
     assert measurement.notes == ["The file ends in the middle of line 34, which was left out."]
+
+
+def test_a_row_that_lost_a_cell_is_not_read_shifted(load):
+    rows = [f"{row},10,0.2" if row != 12 else "12,0.2" for row in range(30)]
+    table = load("Time [s],Load [N],COF\n" + "\n".join(rows)).table
+    assert table.loc[14].isna().all() and len(table.dropna()) == 29
 
 
 def test_a_typed_table_keeps_a_last_row_with_fewer_decimals(load):
@@ -213,6 +227,7 @@ def test_a_guessed_code_page_is_noted_and_can_be_stated(load):
         (b"\xef\xbb\xbf \r\n", DamagedFileError),
         (b"Time [s],Load [N]\n", DamagedFileError),
         (bytes(range(256)) * 8, UnknownFormatError),
+        (b'{"time": [1, 2, 3],\n"load": [4, 5, 6]}', UnknownFormatError),
         (b"Dear colleague,\nthe tests are done.\n", UnknownFormatError),
     ],
 )

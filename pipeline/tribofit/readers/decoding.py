@@ -85,6 +85,11 @@ def _has_lone_return(data: bytes) -> bool:
 def _check_is_text(head: bytes) -> None:
     if not head.strip():
         raise DamagedFileError("The file is empty.", "Export it again.")
+    if re.match(rb'(?i)\s*(%PDF|<\?xml|<html|<!doctype|\[?\s*\{\s*"|\{\\rtf)', head):
+        raise UnknownFormatError(
+            "The file is a document (PDF, RTF, XML, HTML or JSON), not a table.",
+            "Save its table as CSV or as an xlsx workbook.",
+        )
     controls = len(head) - len(head.translate(None, _CONTROLS))
     if controls - head.count(0) > 0.02 * len(head) or controls > 0.3 * len(head):
         raise UnknownFormatError(

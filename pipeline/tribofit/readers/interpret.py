@@ -17,6 +17,7 @@ from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Values
 from tribofit.readers.table import Table
 from tribofit.readers.text_columns import UnclearTimeError, as_names, as_seconds
+from tribofit.readers.vocabulary import AVERAGE_WORDS, fold
 from tribofit.readers.weighings import loss_between_weighings
 from tribofit.readers.wide import make_long
 from tribofit.units import conversion, respell
@@ -62,7 +63,7 @@ def interpret(
         index=pd.Index(lines, name="line", copy=False),
         copy=False,
     )
-    return Measurement(format, frame, columns, {}, notes, unresolved)
+    return Measurement(format, _without_averages(frame, notes), columns, {}, notes, unresolved)
 
 
 def _blank_missing(table: Table, options: ReadOptions) -> None:
@@ -203,6 +204,18 @@ def _fill_down(values: dict[str, Values], notes: list[str]) -> None:
         elif not pc.max(pc.binary_length(column.filter(~named))).as_py():
             values[key] = column.take(first_row)
     notes.append(f"{np.count_nonzero(~named):,} rows name no specimen, and count to the one above.")
+
+
+def _without_averages(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A row "Mean" among the specimens is none of them."""
+    if "specimen" not in frame:
+        return frame
+    averages = [name for name in frame["specimen"].dropna().unique() if fold(name) in AVERAGE_WORDS]
+    is_average = frame["specimen"].isin(averages)
+    if not averages or is_average.all():
+        return frame
+    notes.append(f"Rows named '{averages[0]}' are no specimen, and were left out.")
+    return frame[~is_average]
 
 
 def _explain_absent(

@@ -61,6 +61,11 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
         layout.notes.append(other_table_note(line.number))
     if options.header is not False:
         _take_heading(layout, shape, source)
+    if options.header is None and not layout.names and 0 not in shape and layout.rows[0].cells[0]:
+        # These rows may be a long list of settings, with the table still to come.
+        for line in lines:
+            if is_header(line.cells):
+                return _below_stated_header(source, line.number)
     return layout
 
 
@@ -83,7 +88,7 @@ def _below_stated_header(source: Source, number: int) -> Layout:
         layout.units = layout.heading[-1].cells
     if not rows:
         raise _no_table([line])
-    layout.names = _names(line, len(rows[0].cells), source)
+    layout.names = _names(line, rows, source)
     return layout
 
 
@@ -158,7 +163,8 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     if cells[0].startswith("#") and not right:
         return False
     if not right:
-        return not wrong and all(kind_of(cell) is Kind.MISSING for cell in cells)
+        is_underline = "--" in seen[index].text
+        return not is_underline and all(kind_of(cell) is Kind.MISSING for cell in cells)
     if _recognised(cells) or _is_units(cells):
         return False
     leading = min(shape)
@@ -179,7 +185,7 @@ def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
     """Moves the rows of names, units and groups from `above` into the heading."""
     near = [line for line in layout.above if re.search(r"[^\W_]|%", line.text)][-4:]
     width = len(layout.rows[0].cells)
-    cells = {line.number: _names(line, width, source) for line in near}
+    cells = {line.number: _names(line, layout.rows, source) for line in near}
 
     def covers(line: Line) -> bool:
         named = sum(bool(cell) for i, cell in enumerate(cells[line.number]) if i in shape)
@@ -215,18 +221,35 @@ def _take_groups(layout: Layout, cells: list[str]) -> None:
             layout.names[index] = cell
 
 
-def _names(line: Line, width: int, source: Source) -> list[str]:
+def _names(line: Line, rows: list[Line], source: Source) -> list[str]:
+    """The cells of a line above `rows`, each at the place of its column."""
+    width = len(rows[0].cells)
     text = re.sub(r"^\s*(#+|%|//)\s*(?=[^\s,;])", "", line.text)
     if source.separator != " ":
         names = [" ".join(cell.split()) for cell in source.split(text)]
-        return _rejoin_units(names, width) if source.separator == "," else names
+        return _aligned(_rejoin_units(names, width) if source.separator == "," else names, rows)
     by_gaps = re.split(r"\s{2,}|\t", text.strip())
-    by_units = re.findall(r".+?[\])](?:\s+|$)", text)
+    by_units = re.findall(r".+?(?:[\])]\s+|$)", text)
     by_words = re.findall(r'"[^"]*"|[^\s,]+(?:,\s+\S+|\s+[\[(][^\])]*[\])])?', text)
     for names in (by_gaps, source.split(text), by_words, by_units):
         if len(names) == width:
             return [name.strip(' "') for name in names]
     return []
+
+
+def _aligned(names: list[str], rows: list[Line]) -> list[str]:
+    """Mends a header that has more or fewer separators than its rows."""
+    width, named = len(rows[0].cells), [name for name in names if name]
+    if len(names) == width:
+        return names
+    is_row_name = rows[0].text.startswith('"') and rows[0].text.count('"') < 2 * width
+    if len(named) == width - 1 and rows[0].cells[-1] and is_row_name:
+        return ["", *names]  # R quotes a name for each row, and gives that column no header
+    filled = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
+    if len(filled) != len(named) or len(named) < 2:
+        return names
+    places = dict(zip(filled, named, strict=True))
+    return [places.get(index, "") for index in range(filled[-1] + 1)]
 
 
 def _rejoin_units(names: list[str], width: int) -> list[str]:
@@ -245,7 +268,11 @@ def _rejoin_units(names: list[str], width: int) -> list[str]:
 def check_width(layout: Layout, separator: str) -> None:
     """Refuses rows that have more values than names because commas both part and are decimal."""
     named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
-    if separator != "," or not named or len(layout.names) > named:
+    if not named or len(layout.names) > named:
+        return
+    if separator != ",":
+        if all(any(row.cells[named:]) for row in layout.rows):
+            layout.notes.append("The rows have more values than names, which count from the left.")
         return
     long = [row for row in layout.rows if any(cell.isdigit() for cell in row.cells[named:])]
     if 2 * len(long) > len(layout.rows) or (long and not any("." in r.text for r in layout.rows)):

@@ -13,8 +13,8 @@ from tribofit.readers.numbers import Kind
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Findings
 from tribofit.readers.table import Field, Table
-from tribofit.readers.text_columns import make_numeric, number_runs, usual_kind
-from tribofit.readers.vocabulary import fold
+from tribofit.readers.text_columns import add_dates, make_numeric, number_runs, usual_kind
+from tribofit.readers.vocabulary import NAMES, fold
 
 # An instrument's own names for its columns, as `fold` gives them: the channel (None for a
 # column that only sounds like one), and the unit that it has where the file gives none.
@@ -81,6 +81,8 @@ def match_columns(
 def _own_meaning(field: Field, options: ReadOptions) -> Meaning:
     """What the header and the row of units say together."""
     named = read_header(field.header)
+    if not read_header(field.header, field.unit).channel and (joined := _over_two_rows(field)):
+        return joined
     if not field.unit or (named.unit and readings(field.unit) in ((), ("1",))):
         return named
     both = read_header(field.header, field.unit)
@@ -93,6 +95,19 @@ def _own_meaning(field: Field, options: ReadOptions) -> Meaning:
             column=field.header,
         )
     return named if channel and not both.channel and not readings(field.unit) else both
+
+
+def _over_two_rows(field: Field) -> Meaning | None:
+    """A name that goes on in the next row, such as "Friction" over "force"."""
+    names: list[tuple[str, str | None]] = []
+    if field.group:
+        names.append((f"{field.group} {field.header}", field.unit))
+    if field.unit and not readings(field.unit):
+        names.append((f"{field.header} {field.unit}", None))
+    meanings = (read_header(name, unit) for name, unit in names)
+    return next(
+        (meaning for meaning in meanings if meaning.channel and meaning.name in NAMES), None
+    )
 
 
 def _stated_fields(fields: list[Field], options: ReadOptions) -> dict[Field, str]:
@@ -135,6 +150,7 @@ def _read_text(match: Match, table: Table, findings: Findings, is_final: bool) -
     kind = usual_kind(field)
     if kind is Kind.CLOCK and (channel == "time" or (meaning.exact and "time" in meaning.maybe)):
         match.is_clock = True
+        add_dates(field, table.fields)
         match.assign("time", STATED if meaning.rank == STATED else _CLOCK_RANK + meaning.rank)
     elif kind is Kind.TEXT and meaning.unit is None and meaning.rank != STATED:
         if channel == "step":
@@ -246,5 +262,5 @@ def _is_row_counter(match: Match, matches: list[Match]) -> bool:
         return False
     if match.field.is_text or len(np.unique(values)) <= max(len(values) / 2, 1):
         return False
-    times = [m.field.values for m in matches if m.meaning.channel == "time" and not m.is_clock]
+    times = [m.field.values for m in matches if m.meaning.channel == "time" and not m.field.is_text]
     return len(values) > 100 or any(np.all(np.diff(time) > 0) for time in times)

@@ -30,6 +30,7 @@ class Plan:
     names: list[str]
     decimals: dict[int, str]  # of the numeric columns; the others are text
     usual_width: int  # cells in a row, empty ones included
+    is_even: bool  # nearly every row has that many
     heading: list[list[str]]  # lines that may be repeated further down
     missing: list[str]
 
@@ -40,6 +41,8 @@ class Findings:
 
     counts: dict[str, int] = field(default_factory=dict)
     examples: dict[str, list[str]] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)  # by line
+    next_table: int | None = None
 
     def add(self, what: str, place: str) -> None:
         self.counts[what] = self.counts.get(what, 0) + 1
@@ -51,7 +54,10 @@ class Findings:
         self.add(what, f"line {line}, column '{column}' ('{excerpt(cell)}')")
 
     def notes(self) -> list[str]:
-        notes = []
+        for line in list(self.remarks):
+            place = f"line {line} ('{excerpt(self.remarks.pop(line))}')"
+            self.add("Lines that are not data were left out", place)
+        notes = [other_table_note(self.next_table)] if self.next_table else []
         for what, count in self.counts.items():
             more = f"; and {count - _EXAMPLES:,} more" if count > _EXAMPLES else ""
             notes.append(f"{what}: {'; '.join(self.examples[what])}{more}.")
@@ -78,20 +84,19 @@ class _Span(NamedTuple):
 class _Stretch:
     lines: NDArray[np.int64]
     columns: dict[int, NDArray[np.float64] | pa.Array]
-    next_table: int | None = None
 
 
 def read_rows(
     source: Source, start: int, end: int, plan: Plan
-) -> tuple[NDArray[np.int64], list[Values], list[str]]:
-    """The line numbers and columns of the rows between two byte offsets, and notes."""
+) -> tuple[NDArray[np.int64], list[Values], Findings]:
+    """The line numbers and columns of the rows between two byte offsets, and what was odd."""
     spans = list(_cut(source.data, start, end, source.line_at(start), _LONG_STRETCH))
     most = sum(len(span.lines) for span in spans)
     limits.check_table(most, len(plan.names))
     lines = np.empty(most, dtype=np.int64)
     numbers = {index: np.empty(most) for index in plan.decimals}
     texts: dict[int, list[pa.Array]] = {i: [] for i in range(len(plan.names)) if i not in numbers}
-    findings, notes, count = Findings(), [], 0
+    findings, count = Findings(), 0
     for stretch in _stretches(source, spans, plan, findings):
         filled = slice(count, count := count + len(stretch.lines))
         lines[filled] = stretch.lines
@@ -99,14 +104,13 @@ def read_rows(
             values[filled] = stretch.columns[index]
         for index, pieces in texts.items():
             pieces.append(stretch.columns[index])
-        if stretch.next_table:
-            notes.append(other_table_note(stretch.next_table))
+        if findings.next_table:
             break
     columns = [
         numbers[index][:count] if index in numbers else pa.chunked_array(texts[index], pa.string())
         for index in range(len(plan.names))
     ]
-    return lines[:count], columns, findings.notes() + notes
+    return lines[:count], columns, findings
 
 
 def _cut(data: bytes, start: int, end: int, line: int, size: int) -> Iterator[_Span]:
@@ -136,7 +140,7 @@ def _stretches(
 def _parse_regular(source: Source, span: _Span, plan: Plan) -> pa.Table | None:
     """None unless every line has the usual cells and every number is plainly written."""
     marks, separator = set(plan.decimals.values()), source.separator
-    if len(marks) != 1 or marks == {separator}:
+    if len(marks) != 1:
         return None
     data: bytes | memoryview = memoryview(source.data)[span.start : span.end]
     if np.frombuffer(data, np.uint8).max() > 127:
@@ -188,7 +192,7 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
     width = len(plan.names)
     heading = [[cell for cell in cells if cell] for cells in plan.heading]
     lines: list[int] = []
-    rows, next_table = [], None
+    rows = []
     for line, text in enumerate(texts, span.lines.start):
         cells = source.split(text)
         if not any(cells):
@@ -199,12 +203,10 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
             if [cell for cell in cells if cell] in heading:
                 continue
             if is_header(cells):
-                next_table = line
+                findings.next_table = line
                 break
             if _is_remark(cells, values, width):
-                findings.add(
-                    "Lines that are not data were left out", f"line {line} ('{excerpt(text)}')"
-                )
+                findings.remarks[line] = " ".join(filter(None, cells))
                 continue
             _mend(cells, values, line, plan, findings)
         lines.append(line)
@@ -216,7 +218,7 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
         else pa.array([row[index] for row in rows], pa.string())
         for index in range(width)
     }
-    return _Stretch(np.array(lines, dtype=np.int64), columns, next_table)
+    return _Stretch(np.array(lines, dtype=np.int64), columns)
 
 
 def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:
@@ -234,11 +236,13 @@ def _mend(
 ) -> None:
     """Makes missing what cannot be trusted in an irregular row."""
     surplus = cells[len(plan.names) :]
-    if surplus and kind_of(surplus[0]) is Kind.NUMBER:
-        findings.add("Rows with too many values were read as missing", f"line {line}")
+    is_long = bool(surplus) and kind_of(surplus[0]) is Kind.NUMBER
+    is_short = len(cells) < plan.usual_width and len(cells) <= max(values, default=0)
+    if is_long or (is_short and plan.is_even):  # its values may stand in the wrong columns
+        findings.add("Rows with too many or too few values were read as missing", f"line {line}")
         values.update(dict.fromkeys(values, math.nan))
-    elif len(cells) < plan.usual_width and len(cells) <= max(values, default=0):
-        findings.add("Rows have fewer values than the others", f"line {line}")
+    elif is_short:
+        findings.add("Rows end early, and lack their last values", f"line {line}")
     for index, value in values.items():
         if value is None:
             values[index] = math.nan

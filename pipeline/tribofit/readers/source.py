@@ -16,6 +16,7 @@ from tribofit.readers.options import ReadOptions
 _HEAD_BYTES = 2**13
 _SAMPLE_LINES = 10
 _SMALL_BYTES = 1500  # up to here, every line is sampled
+_BLANKS = b'\r\n\t ,;"'
 _ONE_COLUMN = "\t"
 
 
@@ -98,10 +99,17 @@ def split_cells(text: str, separator: str) -> list[str]:
 
 def text_source(data: bytes, options: ReadOptions) -> Source:
     data, encoding, notes = prepare(data, options.encoding)
-    source = Source(data, _ONE_COLUMN, options.decimal, encoding, notes=notes)
+    source = Source(without_empty_end(data), _ONE_COLUMN, options.decimal, encoding, notes=notes)
     declared = re.match(rb'(?i)"?sep=([\t,;|])', data)
     separator = options.separator or (declared[1].decode() if declared else _find_separator(source))
     return replace(source, separator=separator)
+
+
+def without_empty_end(data: bytes) -> bytes:
+    """Spreadsheets write thousands of rows of bare separators, which would fill every sample."""
+    if data[-200:].strip(_BLANKS):
+        return data
+    return data[: data.find(b"\n", len(data.rstrip(_BLANKS))) + 1 or len(data)]
 
 
 def _spread(source: Source, start: int) -> list[str]:

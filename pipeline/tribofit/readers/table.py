@@ -18,9 +18,9 @@ from tribofit.readers.headers import bare_unit, read_header
 from tribofit.readers.layout import Layout, NoRowsError, check_width, find_layout
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.rows import Plan, Values, excerpt, is_summary, read_rows
+from tribofit.readers.rows import Findings, Plan, Values, excerpt, is_summary, read_rows
 from tribofit.readers.source import Line, Source
-from tribofit.readers.vocabulary import fold
+from tribofit.readers.vocabulary import AVERAGE_WORDS, SPECIMEN_WORDS, fold
 
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
@@ -76,7 +76,7 @@ def read_table(source: Source, options: ReadOptions) -> Table:
     rows = [row for row in rows if any(kind_of(cell).value > Kind.TEXT.value for cell in row)]
     if not rows:
         raise NoRowsError("No row below the header holds a number.", line=layout.rows[0].number)
-    usual_width = Counter(map(len, rows)).most_common(1)[0][0]
+    usual_width, usual = Counter(map(len, rows)).most_common(1)[0]
     width = max(usual_width, len(layout.names))
     limits.check_table(1, width)
     names = _column_names(layout, width, options, source.separator)
@@ -93,11 +93,12 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         names,
         {index: decimals[index] for index in numeric},
         usual_width,
+        usual > 0.9 * len(rows),
         [line.cells for line in layout.heading],
         [mark for mark in options.missing if isinstance(mark, str)],
     )
     end, end_notes = _find_end(source, start, plan)
-    lines, columns, notes = read_rows(source, start, end, plan)
+    lines, columns, findings = read_rows(source, start, end, plan)
     if not len(lines):
         raise NoRowsError("The file has no whole row of data.", line=layout.rows[0].number)
     details = zip_longest(names, layout.units[:width], layout.groups[:width], fillvalue="")
@@ -105,8 +106,30 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         Field(name, columns[index], index + 1, bare_unit(unit) or None, group, decimals[index])
         for index, (name, unit, group) in enumerate(details)
     ]
+    fields += _specimens_from_titles(layout, findings, lines, width + 1)
+    notes = findings.notes()
     decimal = decimals[numeric[0]] if numeric else source.decimal
     return Table(fields, lines, layout.above, layout.notes + notes + end_notes, decimal)
+
+
+def _specimens_from_titles(
+    layout: Layout, findings: Findings, lines: NDArray[np.int64], number: int
+) -> list[Field]:
+    """Where lines such as "Specimen B" part the rows into blocks, a column of those titles."""
+    if not findings.remarks:
+        return []
+    above = {line.number: " ".join(filter(None, line.cells)) for line in layout.above}
+    first = [line for line, text in above.items() if _is_title(text)][-1:]
+    later = [line for line, text in findings.remarks.items() if _is_title(text)]
+    if not first or not later:
+        return []
+    titles = [above[first[0]], *map(findings.remarks.pop, later)]
+    return [Field("specimen", text_values(titles).take(np.searchsorted(later, lines)), number)]
+
+
+def _is_title(text: str) -> bool:
+    words = fold(text[:100]).split()
+    return 1 < len(words) < 6 and words[0] in SPECIMEN_WORDS
 
 
 def _column_names(layout: Layout, width: int, options: ReadOptions, separator: str) -> list[str]:
@@ -169,7 +192,9 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
     filled = [(index, cell) for index, cell in enumerate(cells) if cell]
     if not filled:
         return True
-    if is_summary(filled[0][1]):
+    if is_summary(filled[0][1]) and (filled[0][0] in plan.decimals or not all(cells)):
+        return True
+    if fold(filled[0][1]) in AVERAGE_WORDS:
         return True
     kinds = [kind_of(cell) for index, cell in filled if index in plan.decimals]
     if not plan.decimals:

@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tribofit.readers.decimals import decimal_of
@@ -89,6 +90,18 @@ def number_runs(field: Field) -> NDArray[np.float64]:
     return np.cumsum(np.diff(_distinct(field)[1], prepend=-1) != 0, dtype=float)
 
 
+def add_dates(times: Field, fields: list[Field]) -> None:
+    """Joins times of day with the dates that stand in a column of their own."""
+
+    def first(field: Field) -> str:
+        return str(field.values[0]).strip() if field.is_text else ""
+
+    dates = [field for field in fields if re.fullmatch(_DATE, first(field))]
+    if len(dates) == 1 and re.fullmatch(_TIME, first(times)):
+        parts = (pc.utf8_trim_whitespace(field.values) for field in (dates[0], times))
+        times.values = pc.binary_join_element_wise(*parts, " ")
+
+
 def as_seconds(field: Field, unit: str | None) -> tuple[NDArray[np.float64], bool]:
     """Seconds from durations, times of day or dates, and whether they count from the first row."""
     cells, rows = _distinct(field)
@@ -138,6 +151,8 @@ def _since_first(
             seconds = (days - days.min()).dt.total_seconds().to_numpy()[rows] + clock
             found.append(seconds - seconds[~np.isnan(seconds)][0])
     forwards = [seconds for seconds in found if not (np.diff(seconds) < 0).any()] or found
+    # A log that runs on through midnight shows which of the two is the day.
+    forwards = [seconds for seconds in forwards if (np.diff(seconds) < 3600).all()] or forwards
     if not forwards:
         raise UnclearTimeError("has dates that cannot be read. Write them as 2024-01-31")
     if any(not np.array_equal(forwards[0], other, equal_nan=True) for other in forwards):

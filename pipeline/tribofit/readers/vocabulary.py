@@ -128,12 +128,14 @@ _NEUTRAL = """
     pin ball disc disk mittel mittlere mittlerer mittelwert gesamt ist istwert der bei
     середній середня середнє сумарний при средний средняя среднее суммарный
 """
-_SPECIMEN_WORDS = "specimen sample probe prüfling зразок зразка образец образца"
-_SUMMARY_WORDS = """
-    mean average avg median sum total totals min max minimum maximum sd std stdev stddev count
-    standard mittelwert mittel durchschnitt summe gesamt standardabweichung середнє сума разом
-    всього среднее сумма итого всего
+_SPECIMEN_WORDS = "specimen sample probe prüfling зразок зразка зразків образец образца образцов"
+_AVERAGE_WORDS = """
+    mean average avg median sum sd std stdev stddev mittelwert durchschnitt summe
+    standardabweichung середнє сума среднее сумма
 """
+_SUMMARY_WORDS = (
+    "total totals min max minimum maximum count standard gesamt разом всього итого всего"
+)
 
 
 def fold(name: str) -> str:
@@ -168,4 +170,5 @@ for _channel, _symbols in _SYMBOLS.items():
         SYMBOLS.setdefault(_symbol, {})[_channel] = 2
 NEUTRAL_WORDS = frozenset(fold(_NEUTRAL).split())
 SPECIMEN_WORDS = frozenset(fold(_SPECIMEN_WORDS).split())
-SUMMARY_WORDS = frozenset(fold(_SUMMARY_WORDS).split())
+AVERAGE_WORDS = frozenset(fold(_AVERAGE_WORDS).split())  # unlike "max", never a name
+SUMMARY_WORDS = AVERAGE_WORDS | frozenset(fold(_SUMMARY_WORDS).split())

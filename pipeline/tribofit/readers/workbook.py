@@ -21,7 +21,7 @@ from tribofit.errors import (
 from tribofit.readers import limits, sheet_values
 from tribofit.readers.decimals import decimal_of
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.source import Source, text_source
+from tribofit.readers.source import Source, text_source, without_empty_end
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
@@ -135,7 +135,7 @@ def _as_source(rows: list[list[Any]], options: ReadOptions) -> Source:
     lines = "".join(
         "\t".join(_cell_text(cell, decimal) for cell in row) + "\n" for row in rows
     ).encode()
-    return Source(lines, "\t", decimal)
+    return Source(without_empty_end(lines), "\t", decimal)
 
 
 def _cell_text(cell: Any, decimal: str) -> str:

@@ -56,4 +56,4 @@ def _field(column: pa.Field, stored: pa.ChunkedArray, number: int) -> Field:
 
 
 def _floats(stored: pa.ChunkedArray) -> np.ndarray:
-    return np.array(stored.cast(pa.float64(), safe=False), dtype=float)
+    return stored.cast(pa.float64(), safe=False).to_numpy().copy()  # to be scaled in place
