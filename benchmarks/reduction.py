@@ -19,13 +19,11 @@ EVENTS = ("oscillation_period", "scuffing_time", "seizure_load", "transition_tem
 
 
 def holds(name: str, truth: float) -> Check:
-    def check(specimen: Specimen) -> bool:
-        found = specimen.results.get(name)
-        if found is None or found.low is None or found.high is None:
-            return False
-        return found.low <= truth <= found.high
+    return lambda specimen: simulated.holds(specimen.results.get(name), truth)
 
-    return check
+
+def transitions(count: int) -> Check:
+    return lambda specimen: sum("transition_step" in name for name in specimen.results) == count
 
 
 def has_event(specimen: Specimen) -> bool:
@@ -78,11 +76,7 @@ def oscillations(seeds: range) -> None:
 
 def ramps(seeds: range) -> None:
     for steps in ({}, {400.0: 0.06}, {370.0: 0.08, 440.0: -0.06, 520.0: 0.12}):
-        checks: dict[str, Check] = {
-            "count_right": lambda specimen, count=len(steps): (  # type: ignore[misc]
-                sum(name.startswith("transition_step") for name in specimen.results) == count
-            )
-        }
+        checks = {"count_right": transitions(len(steps))}
         for number, kelvin in enumerate(steps, 1):
             checks[f"t_{number}"] = holds(f"transition_temperature_{number}", kelvin)
         show(

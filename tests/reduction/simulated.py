@@ -1,23 +1,28 @@
 """Simulated tests with known truth, as validated measurements in SI."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 from tribofit.measurement import Column, Measurement
 from tribofit.reduction import ReduceOptions, decide_direction, orient, reduce, trace
+from tribofit.results import Conditions, Quantity, Specimen
+
+Channels = dict[str, Any]
 
 RATE = 1e-7  # m/m
 SPEED = 0.5
 
 
-def measurement(conditions=None, **channels):
+def measurement(conditions: Conditions | None = None, **channels: Any) -> Measurement:
     table = pd.DataFrame(channels)
     table.index += 2
     return Measurement("simulated", table, {n: Column(n) for n in channels}, conditions or {})
 
 
-def reduce_one(rows, **options):
+def reduce_one(rows: Measurement, **options: Any) -> tuple[Specimen, pd.DataFrame]:
     """The only specimen of `rows`, oriented, and its trace."""
     settings = ReduceOptions(**options)
     ((specimen, kept),) = reduce(rows, settings)
@@ -26,14 +31,21 @@ def reduce_one(rows, **options):
     return specimen, trace(specimen, kept, direction)
 
 
-def noise(random, rows, correlation=0.8):
+def noise(random: np.random.Generator, rows: int, correlation: float = 0.8) -> Any:
     """A stationary first-order autoregression of unit variance."""
     shocks = random.standard_normal(rows)
     shocks[1:] *= np.sqrt(1 - correlation**2)
     return lfilter([1], [1, -correlation], shocks)
 
 
-def sliding(seed, rows=3600, correlation=0.8, running_in=0.04, rate=RATE, friction=0.25):
+def sliding(
+    seed: int,
+    rows: int = 3600,
+    correlation: float = 0.8,
+    running_in: float = 0.04,
+    rate: float = RATE,
+    friction: float = 0.25,
+) -> Channels:
     """The channels of a log at 1 Hz. `running_in` is a decay length, as a share of the test."""
     random = np.random.default_rng(seed)
     time = np.arange(rows, dtype=float)
@@ -50,7 +62,9 @@ def sliding(seed, rows=3600, correlation=0.8, running_in=0.04, rate=RATE, fricti
     }
 
 
-def heated(seed, steps, rows=2400, correlation=0.8):
+def heated(
+    seed: int, steps: dict[float, float], rows: int = 2400, correlation: float = 0.8
+) -> Channels:
     """A ramp from 300 to 570 K. `steps` maps each transition's temperature to its height."""
     random = np.random.default_rng(seed)
     kelvin = np.linspace(300, 570, rows)
@@ -62,7 +76,15 @@ def heated(seed, steps, rows=2400, correlation=0.8):
     }
 
 
-def profile(seed, depth=2e-6, width=0.6e-3, centre=1e-3, pile_up=0.0, roughness=0.05e-6, bow=3e-7):
+def profile(
+    seed: int,
+    depth: float = 2e-6,
+    width: float = 0.6e-3,
+    centre: float = 1e-3,
+    pile_up: float = 0.0,
+    roughness: float = 0.05e-6,
+    bow: float = 3e-7,
+) -> Channels:
     """A tilted, bowed trace of 2 mm. The groove is a parabola of area 2/3 width * depth."""
     random = np.random.default_rng(seed)
     x = np.linspace(0, 2e-3, 2000)
@@ -75,5 +97,7 @@ def profile(seed, depth=2e-6, width=0.6e-3, centre=1e-3, pile_up=0.0, roughness=
     return {"profile_x": x, "profile_z": form + groove + ridges + rough}
 
 
-def holds(quantity, truth):
+def holds(quantity: Quantity | None, truth: float) -> bool:
+    if quantity is None or quantity.low is None or quantity.high is None:
+        return False
     return quantity.low <= truth <= quantity.high

@@ -195,6 +195,13 @@ def test_a_stated_direction_wins_and_is_questioned_only_against_the_evidence():
     assert direction == "falling" and "other way" in said[0]
 
 
+def test_cautions_about_the_file_reach_the_specimen():
+    rows = measurement(**sliding(0, 600))
+    rows.cautions.append("The friction sensor is clipped.")
+    specimen, _ = reduce_one(rows)
+    assert (specimen.verdict, specimen.notes[0]) == ("caution", rows.cautions[0])
+
+
 def test_a_specimen_survives_json_and_stays_small():
     specimen, _ = reduce_one(measurement({"contact_area": 2e-5}, **sliding(0, rows=50_000)))
     text = specimen.model_dump_json()

@@ -60,6 +60,20 @@ def test_weighings_give_the_rate_after_running_in():
     assert not rows["steady_wear"].iloc[:2].any()
 
 
+@pytest.mark.parametrize(
+    ("loss", "words"), [([0, -1, -2, -3], "gained material"), ([0, 5, 3, 3], "add them up")]
+)
+def test_weighings_that_do_not_grow_are_cautioned(loss, words):
+    weighed = measurement(BRONZE, distance=[0.0, 9, 18, 27], mass_loss=1e-6 * np.array(loss))
+    specimen, _ = reduce_one(weighed)
+    assert specimen.verdict == "caution" and words in " ".join(specimen.notes)
+
+
+def test_a_rigs_dead_weight_is_no_weighing():
+    specimen, _ = reduce_one(measurement(BRONZE, **sliding(0, 60), mass=np.full(60, 5.0)))
+    assert specimen.findings["wear_source"] == "depth sensor"
+
+
 def test_a_weighing_stated_for_a_log_beats_its_depth_sensor():
     log = sliding(0)
     log["speed"][3500:] = 0

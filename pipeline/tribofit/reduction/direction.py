@@ -1,14 +1,14 @@
 """Decides which way a rig's depth reading moves with wear, and turns specimens to match."""
 
+import math
 from collections.abc import Sequence
 
 from tribofit.charts import Chart
 from tribofit.reduction.log import caution
 from tribofit.reduction.options import ReduceOptions
-from tribofit.reduction.wear import RATE_NAMES, WEAR_NAMES
+from tribofit.reduction.wear import DEPTH_SOURCES, RATE_NAMES, WEAR_NAMES
 from tribofit.results import Direction, Quantity, Specimen
 
-DEPTH_SOURCES = ("depth sensor", "depth readings")
 _RATES = [prefix + end for _, _, prefix in WEAR_NAMES.values() for end, _ in RATE_NAMES.values()]
 _SIGNED = {*_RATES, *(total for _, total, _ in WEAR_NAMES.values()), "wear_per_period"}
 
@@ -40,7 +40,7 @@ def decide_direction(
         return "rising", []
 
     totals = [specimen.results.get("total_wear_depth", Quantity()).value for specimen in depths]
-    lead = rising - falling or sum(sorted(total or 0.0 for total in totals))
+    lead = rising - falling or math.fsum(total or 0.0 for total in totals)
     direction: Direction = "falling" if lead < 0 else "rising"
     if rising != falling:
         evidence = f"as it does in {max(rising, falling)} of the {len(clear)} tests with clear wear"

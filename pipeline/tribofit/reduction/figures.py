@@ -8,6 +8,7 @@ from tribofit.reduction.log import FEWEST_LOGGED, Log
 from tribofit.reduction.series import Floats
 
 _SHOWN = 300
+_MOST_WINDOWS = 60
 _LABELS = {
     "distance": "Sliding distance",
     "speed": "Sliding speed",
@@ -26,6 +27,7 @@ def trace_chart(key: str, log: Log, channel: str, windows: list[slice]) -> Chart
     """A channel along the test, with its steady windows shaded."""
     x, y = log.x, log.channels[channel]
     spans = [(x[rows.start], x[rows.stop - 1]) for rows in windows]
+    spans = spans if len(spans) <= _MOST_WINDOWS else []
     marks = [Mark(label="Steady", axis="x", start=a, end=b) for a, b in spans if b > a]
     known = np.isfinite(y)
     if not known.all():

@@ -61,7 +61,7 @@ class Log:
     @property
     def x(self) -> Floats:
         """The clock, or the row's number where there is none."""
-        return self.channels[self.clock] if self.clock else self.rows + 1.0
+        return self.channels[self.clock] if self.clock else self.rows.astype(float) + 1
 
     def take(self, rows: slice | Mask | Indices) -> Log:
         channels = {name: values[rows] for name, values in self.channels.items()}

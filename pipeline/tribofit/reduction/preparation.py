@@ -8,7 +8,7 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zero_readings
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number, plain_number
-from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means
+from tribofit.reduction.series import Floats, Indices, fill_gaps, finite, stretch_means
 from tribofit.reduction.standstill import sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
@@ -63,7 +63,7 @@ def prepare(rows: Measurement, log: Log) -> Prepared:
     if "time" in test.log.channels:
         test.start_time = test.log.channels["time"][0]
     if source == "wear_depth" and source in test.log.channels:
-        test.sensor = np.count_nonzero(np.isfinite(test.log.channels[source])) >= FEWEST_LOGGED
+        test.sensor = len(finite(test.log.channels[source])) >= FEWEST_LOGGED
         if test.sensor:
             test.log = _clean_depth(test.log)
         else:
@@ -100,9 +100,9 @@ def _prepare_readings(log: Log, source: str) -> Prepared:
     if test.wear_channel is None:
         return test
     known = np.isfinite(log.channels[test.wear_channel])
+    if log.clock and not np.isfinite(log.x[known]).any():
+        raise UnsuitableFileError(f"No row has both the wear and the {log.clock}.")
     log = log.take(known & np.isfinite(log.x))
-    if not len(log):
-        return Prepared(log, None)
     stops = log.x if log.clock else np.zeros(len(log))
     order = np.argsort(stops, kind="stable")
     starts = np.flatnonzero(np.diff(stops[order], prepend=-np.inf))
@@ -158,7 +158,7 @@ def _with_readings(before: Floats, after: Floats, kept_rows: Indices) -> Floats:
 def _mend_clocks(log: Log) -> None:
     """Makes the clocks run on where a step restarts them, and never backwards."""
     for name in CLOCKS:
-        if name not in log.channels or log.clock is None:
+        if name not in log.channels:
             continue
         values = fill_gaps(log.channels[name])
         back = values[1:] < values[:-1]

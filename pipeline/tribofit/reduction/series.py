@@ -1,9 +1,9 @@
 """Small tools for logged series."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from tribofit.fitting.correlated import Estimate, half_width
@@ -23,8 +23,14 @@ def block_edges(count: int, blocks: int) -> Indices:
 
 
 def block_means(values: Floats, blocks: int) -> Floats:
-    edges = block_edges(len(values), blocks)
-    return np.add.reduceat(values, edges[:-1]) / (edges[1:] - edges[:-1])
+    starts, sizes = _blocks(len(values), blocks)
+    return np.add.reduceat(values, starts) / sizes
+
+
+@lru_cache(maxsize=256)
+def _blocks(count: int, blocks: int) -> tuple[Indices, Indices]:
+    edges = block_edges(count, blocks)
+    return edges[:-1], np.diff(edges)
 
 
 def stretch_means(values: Floats, starts: Indices, stops: Indices) -> Floats:
@@ -93,8 +99,8 @@ def running_median(values: Floats, width: int) -> Floats:
 
 def running_mean(values: Floats, width: int) -> Floats:
     """Smooths, keeping the length. `width` is odd."""
-    padded = np.pad(values, width // 2, mode="reflect")
-    return np.asarray(sliding_window_view(padded, width).mean(axis=1))
+    sums = np.cumsum(np.append(0.0, np.pad(values, width // 2, mode="reflect")))
+    return (sums[width:] - sums[:-width]) / width
 
 
 def line_at(x: Floats, y: Floats, place: float) -> float:

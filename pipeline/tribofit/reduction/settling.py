@@ -187,7 +187,7 @@ def fit_decay(x: Floats, y: Floats, *, trend: bool) -> Decay | None:
     base = y - amplitude * decay
     steady = tilt @ base / (tilt @ tilt) / span if trend else base.sum() / count
     stderr = noise * math.sqrt(2 / curvature) if curvature > 0 else math.nan
-    return Decay(x[0], amplitude, length * span, stderr, steady, noise)
+    return Decay(float(x[0]), amplitude, length * span, stderr, steady, noise)
 
 
 def _peak(gains: Floats) -> tuple[float, float]:
@@ -206,7 +206,7 @@ def slow_noise(residuals: Floats, parameters: int) -> float:
     count, squares = len(residuals), residuals @ residuals
     if squares == 0:
         return 0.0
-    lag = residuals[1:] @ residuals[:-1] / squares
+    lag = float(residuals[1:] @ residuals[:-1] / squares)
     # A fit takes the slowest waves out of its residuals, which makes them look less correlated.
     lag = min(max(lag + parameters * (1 + lag) / count, 0.0), 0.95)
     return math.sqrt(squares / (count - parameters) * (1 + lag) / (1 - lag))

@@ -72,7 +72,8 @@ def _counting(counter: Floats) -> Mask:
     if not len(starts) or still[1:].all():
         return np.ones(len(counter), dtype=bool)
     tick = int(np.median(stops - starts)) if len(starts) > 10 else 0
-    return ~_long_runs(still, _SHORTEST_PAUSE * (tick + 1))
+    still[0] = still[1] and stops[0] > _SHORTEST_PAUSE * (tick + 1)
+    return ~_lasting(still, _SHORTEST_PAUSE * (tick + 1))
 
 
 def _in_contact(friction: Floats) -> Mask:
@@ -94,14 +95,9 @@ def _lasting(mask: Mask, shortest: int) -> Mask:
     """The runs of `mask` that touch an end, or are at least `shortest` rows long."""
     if not mask.any():
         return mask
-    padding = np.ones(shortest, dtype=bool)
-    return _long_runs(np.concatenate([padding, mask, padding]), shortest)[shortest:-shortest]
-
-
-def _long_runs(mask: Mask, shortest: int) -> Mask:
     kept = np.zeros(len(mask), dtype=bool)
     starts, stops = runs(mask)
-    long = stops - starts >= shortest
-    for start, stop in zip(starts[long], stops[long], strict=True):
+    lasting = (stops - starts >= shortest) | (starts == 0) | (stops == len(mask))
+    for start, stop in zip(starts[lasting], stops[lasting], strict=True):
         kept[start:stop] = True
     return kept

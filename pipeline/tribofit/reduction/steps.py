@@ -26,7 +26,8 @@ _STEP_CHANGE = 0.1  # share by which a load or a speed must move to count as var
 _SWEEP_CHANGE = 0.3  # the same where it shows no plateaus, as a poorly held one wanders
 _TEMPERATURE_CHANGE = 15.0  # K
 _LEAST_SLIP_CHANGE = 0.02
-_BANDS = (0.01, 0.04, 0.12)  # how far a plateau may wander, tried in turn; 1 is 100 % or 100 K
+_SPEEDS = ["speed", "rotational_speed", "frequency"]
+_BANDS = [0.01, 0.04, 0.12]  # how far a plateau may wander, tried in turn; 1 is 100 % or 100 K
 _SETTLING_SHARE = 0.25  # of each step, left out at the least
 _MOST_SWEEP_POINTS = 120
 
@@ -74,7 +75,7 @@ def _candidates(log: Log) -> list[str]:
     if "slide_roll_ratio" in log.channels:
         drives = ["slide_roll_ratio"]
     else:
-        drives = [n for n in ("speed", "rotational_speed", "frequency") if n in log.channels][:1]
+        drives = [name for name in _SPEEDS if name in log.channels][:1]
     force = "load" if "load" in log.channels else "pressure"
     return [n for n in (force, *drives, "rolling_speed", "temperature") if n in log.channels]
 

@@ -68,9 +68,9 @@ def _magnitude(out: Floats, back: Floats) -> Floats:
 
 
 def _reverses(values: Floats | None) -> bool:
-    if values is None or np.nanmin(values) >= 0:
+    if values is None or not (values < 0).any():
         return False
-    return min(np.count_nonzero(values < 0), np.count_nonzero(values > 0)) > 0.2 * len(values)
+    return bool(min(np.mean(values < 0), np.mean(values > 0)) > 0.2)
 
 
 def _find_passes(log: Log) -> Passes | None:
@@ -111,7 +111,7 @@ def _passes_by_sign(signal: Floats) -> Passes | None:
     # Low quantiles of each sign, so that the lightest step of a stepped test still crosses both.
     low, high = np.percentile(signal[signal < 0], 80), np.percentile(signal[signal > 0], 20)
     crossings = _crossings(signal, low / 2, high / 2)
-    reversals = (crossings.starts + crossings.stops) / 2
+    reversals = (crossings.starts + crossings.stops).astype(float) / 2
     return _between(reversals, crossings.directions[:-1]) if _regular(reversals) else None
 
 

@@ -13,6 +13,8 @@ from tribofit.reduction.series import Floats, Indices, pieces, quantity
 from tribofit.reduction.volumes import track_length
 from tribofit.results import Quantity, Specimen
 
+_MOST_SURVEYS = 100
+
 
 def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
     """The rows of each pass over the surface, each in rising order of `along`, the latest last."""
@@ -24,7 +26,10 @@ def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
         if name in rows.columns:
             stamps = rows.channel(name)[known]
             distinct = np.unique(stamps)
-            if 1 < len(distinct) <= len(known) / 3 and np.isfinite(distinct).all():
+            if (
+                1 < len(distinct) <= min(len(known) / 3, _MOST_SURVEYS)
+                and np.isfinite(distinct).all()
+            ):
                 passes = [np.flatnonzero(stamps == stamp) for stamp in distinct]
                 break
     else:

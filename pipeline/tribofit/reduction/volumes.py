@@ -17,6 +17,7 @@ SOURCES = (
     "profile_z", "flank_angle", "wear_volume", "mass_loss", "mass",
     "scar_diameter", "track_width", "wear_depth",
 )  # fmt: skip
+_MOST_WEIGHINGS = 100
 _EXAMPLES = {
     "density": "7850 kg/m^3",
     "ball_diameter": "6 mm",
@@ -65,8 +66,11 @@ def _is_measured(rows: Measurement, log: Log, name: str) -> bool:
         return partner is None and name != "mass" and name not in rows.columns
     if name == "mass":
         # A mass that a rig logs beside its friction is its dead weight.
-        readings = len(finite(log.channels[name]))
-        return readings > 1 and not (readings > 100 and log.has("friction_coefficient"))
+        masses = finite(log.channels[name])
+        weighed = len(masses) <= _MOST_WEIGHINGS and np.ptp(masses) < 0.2 * masses.max()
+        return (
+            bool(weighed and np.ptp(masses)) if log.has("friction_coefficient") else len(masses) > 1
+        )
     own = not rows.columns[name].derived or name in rows.conditions
     return own and (partner is None or partner in log.channels)
 

@@ -22,6 +22,7 @@ RATE_NAMES = {
     "time": ("_per_time", "/s"),
     "cycles": ("_per_cycle", ""),
 }
+DEPTH_SOURCES = ("depth sensor", "depth readings")
 _EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
 
 
@@ -29,6 +30,8 @@ def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | 
     """Reports the wear rate after running-in, and returns those rows."""
     known = np.flatnonzero(np.isfinite(log.channels[channel]))
     x, wear = log.x[known], log.channels[channel][known]
+    if specimen.findings["wear_source"] not in (*DEPTH_SOURCES, "flank points"):
+        _check_growth(specimen, x, wear)
     if len(known) == 1 or x[-1] == x[0]:
         _report_one_reading(specimen, log, known[-1])
         return slice(known[-1], known[-1] + 1)
@@ -55,6 +58,23 @@ def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | 
     if steady.running_in.rows and log.clock == "distance" and specimen.findings.get("wear_settled"):
         specimen.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
     return window
+
+
+def _check_growth(specimen: Specimen, x: Floats, wear: Floats) -> None:
+    """Wear that is measured on the part itself can only grow."""
+    worn = wear[x > 0]
+    if wear[-1] < 0:
+        caution(
+            specimen,
+            "The specimen gained material, as it can by transfer or by soaking up oil. Its wear "
+            "is negative.",
+        )
+    elif len(worn) > 2 and worn.min() > 0 and worn[-1] <= 1.1 * worn[0]:
+        caution(
+            specimen,
+            "The wear hardly grows after the first reading. If each reading is that of its own "
+            "interval, add them up: they are taken as totals since the start.",
+        )
 
 
 def _end(x: Floats, steady: Steady) -> float:
