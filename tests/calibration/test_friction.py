@@ -40,7 +40,11 @@ def test_coulomb_takes_the_steady_window_and_needs_no_speed(tmp_path):
 def test_coulomb_counts_specimens(tmp_path):
     truth = [0.28, 0.33, 0.30]
     paths = [constant_test(tmp_path / f"{n}.csv", f, seed=n) for n, f in enumerate(truth)]
-    f_c = fit_of(paths, {}, model="coulomb").parameters["f_c"]
+    fit = fit_of(paths, {}, model="coulomb")
+    f_c = fit.parameters["f_c"]
+    assert "speed" not in fit.tested
+    band = next(series for series in fit.charts[0].series if series.style == "confidence")
+    assert band.high[0] == approx(f_c.high)
     expected = stats.t.interval(0.95, 2, np.mean(truth), stats.sem(truth))
     assert (f_c.low, f_c.high) == approx(expected, abs=1e-3)
 
@@ -107,6 +111,7 @@ def test_named_columns_are_converted_or_else_noted(tmp_path):
     unitless = fit_file(path, "stribeck", x="B", y="C")
     assert values(unitless, STRIBECK) == approx(STRIBECK)
     assert says(unitless, "taken to be in m/s")
+    assert unitless.verdict == "caution"
 
 
 def test_a_curve_competes_on_the_rows_of_the_law(tmp_path):

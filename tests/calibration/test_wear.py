@@ -273,3 +273,20 @@ def test_a_bad_weighing_can_be_played_down(tmp_path, keys):
     robust = fit_file(path, "archard", conditions=conditions, **keys).parameters["k_w"].value
     assert robust == near(2e-15, 0.01)
     assert plain > 2.1e-15
+
+
+def test_a_coefficient_held_at_its_bound_says_so(tmp_path):
+    path = wear_log(tmp_path / "a.csv", 2e-15)
+    fit = fit_file(path, "archard", conditions=PIN, bounds={"k_w": [0, "1e-6 mm^3/(N*m)"]})
+    assert (fit.parameters["k_w"].value, fit.parameters["k_w"].high) == (near(1e-15, 1e-9), None)
+    assert "at its bound" in fit.notes[0]
+
+
+def test_weighings_under_changing_load_add_up_their_exposure(tmp_path):
+    load = np.array([10.0, 10, 20, 40, 80, 160])
+    volume = 0.01 + np.cumsum(1e-10 * load**1.2 * 1000 * 1e3)
+    columns = {"Load [N]": load, "Distance [km]": np.arange(1, 7), "Wear volume [mm^3]": volume}
+    path = write(tmp_path / "a.csv", columns)
+    fit = fit_file(path, "power_wear", conditions=PIN | {"speed": "1 m/s"})
+    assert fit.parameters["m"].value == approx(1.2)
+    assert says(fit_file(path, "archard"), "one specimen whose load changed")

@@ -58,8 +58,8 @@ def assign(names: Sequence[str], inputs: Sequence[str], rows: Measurement) -> di
     return assigned
 
 
-def in_si(rows: Measurement, key: str, target: str, notes: list[str]) -> Floats:
-    """The column `key` in the SI unit `target`. A column with no unit earns a note."""
+def in_si(rows: Measurement, key: str, target: str, doubts: list[str]) -> Floats:
+    """The column `key` in the SI unit `target`. A column with no unit adds to the `doubts`."""
     if key in CHANNELS:
         return rows.channel(key)
     values, unit = rows.as_written(key.removeprefix(PLAIN))
@@ -67,7 +67,7 @@ def in_si(rows: Measurement, key: str, target: str, notes: list[str]) -> Floats:
         scale, offset = conversion(unit, target)
         return scale * values + offset
     if target != "1":
-        notes.append(
+        doubts.append(
             f"Column '{rows.columns[key].source}' has no unit, and was taken to be in {target}. "
             "If it is not, state its unit with `units`."
         )

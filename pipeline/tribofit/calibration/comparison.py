@@ -10,9 +10,11 @@ from scipy import special
 
 from tribofit.calibration.spec import FitSpec
 from tribofit.fitting.correlated import Estimate, with_interval
+from tribofit.fitting.verdict import listed
 from tribofit.laws import LAWS
 from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
 
+_MOST_IN_FULL = 40  # more groups than this are each compared with the best alone
 _RISK = 0.05  # of any false finding among all the pairs of one ranking
 
 
@@ -62,7 +64,8 @@ def compare(
 
 def _coefficient(fit: Fit) -> str:
     law = LAWS.get(fit.model)
-    return (law.scale or "") if law and law.topic == "wear" else ""
+    # Rowe's k_0 is the wear with no film, which says nothing of how good the film is.
+    return (law.scale or "") if law and law.topic == "wear" and law.name != "rowe" else ""
 
 
 def _wear_entry(fit: Fit, name: str) -> _Entry | None:
@@ -110,12 +113,15 @@ def _rank(
         reverse=higher_is_better,
     )
     pairs = list(combinations(range(len(entries)), 2))
-    p_values = _holm([_p_value(entries[first], entries[second]) for first, second in pairs])
+    tested = pairs if len(entries) <= _MOST_IN_FULL else pairs[: len(entries) - 1]
+    p_values = _holm(
+        [_p_value(entries[a], entries[b]) for a, b in tested], len(pairs) - len(tested)
+    )
     differences = [
         Difference(
             first=first, second=second, p_value=p, significant=None if math.isnan(p) else p < _RISK
         )
-        for (first, second), p in zip(pairs, p_values, strict=True)
+        for (first, second), p in zip(tested, p_values, strict=True)
     ]
     absent = [group for group, entry in zip(groups, found, strict=True) if entry is None]
     return Comparison(
@@ -136,11 +142,11 @@ def _p_value(better: _Entry, worse: _Entry) -> float:
     return 2 * float(special.stdtr(dof, -abs(one.value - other.value) / math.sqrt(variance)))
 
 
-def _holm(p_values: list[float]) -> list[float]:
-    """Adjusted for the number of tests that could be made."""
+def _holm(p_values: list[float], unlisted: int) -> list[float]:
+    """Adjusted for the number of tests, those of `unlisted` pairs included."""
     adjusted = np.array(p_values)
     order = np.argsort(adjusted)[: np.isfinite(adjusted).sum()]
-    steps = adjusted[order] * np.arange(len(order), 0, -1)
+    steps = adjusted[order] * (np.arange(len(order), 0, -1) + unlisted)
     adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1.0)
     return adjusted.tolist()
 
@@ -149,7 +155,7 @@ def _notes(
     entries: list[_Entry], differences: list[Difference], absent: list[Conditions]
 ) -> list[str]:
     def names(groups: list[Conditions]) -> str:
-        return "; ".join(_name(group) for group in groups)
+        return listed([_name(group) for group in groups])
 
     groups = [entry.contender.group for entry in entries]
     notes = []
@@ -171,6 +177,6 @@ def _notes(
 
 
 def _name(group: Conditions) -> str:
-    return ", ".join(
+    return " / ".join(
         value if isinstance(value, str) else f"{key} {value:g}" for key, value in group.items()
     )

@@ -18,8 +18,14 @@ from tribofit.results import Fit, Quantity
 _MOST_POINTS = 400
 _MOST_NAMES = 30
 _NORMAL_95 = float(special.ndtri(0.975))
+_Band = Literal["prediction", "scatter", "confidence"]
+_BANDS: dict[_Band, str] = {
+    "prediction": "95 % prediction of one specimen",
+    "scatter": "Scatter of specimens",
+    "confidence": "95 % confidence in the typical specimen",
+}
 _BANDS_CAPTION = (
-    "Confidence bounds the median specimen and narrows with more tests. Scatter holds 95 % of "
+    "Confidence bounds the typical specimen and narrows with more tests. Scatter holds 95 % of "
     "specimens and does not narrow. Prediction, for the next specimen, allows for both."
 )
 
@@ -45,10 +51,45 @@ def specimens_chart(fit: Fit, name: str, measured: Coefficients, names: Sequence
     )
 
 
+def friction_chart(fit: Fit, own: Sequence[Fit]) -> Chart:
+    """Each specimen's steady friction beside the mean of them."""
+    pooled, count = fit.parameters["f_c"], len(own)
+    levels = [one.parameters.get("f_c", Quantity()) for one in own]
+    value, low, high = np.array([(q.value, q.low, q.high) for q in levels], dtype=float).T
+    ends, mean = np.array([-0.5, count - 0.5]), np.full(2, pooled.value)
+    scatter = float(np.nanstd(value, ddof=1))
+    reach = half_width(scatter / count**0.5, count - 1)
+    halves = (reach * (count + 1) ** 0.5, _NORMAL_95 * scatter, reach)
+    shown = envelope(value, _MOST_POINTS)
+    return Chart(
+        key="specimens",
+        title="Steady friction of each specimen",
+        x=Axis(label="Specimen", unit="1"),
+        y=Axis(label=fit.y.replace("_", " ").capitalize(), unit=pooled.unit),
+        series=[
+            *(
+                Series(label=label, style=style, x=ends, low=mean - half, high=mean + half)
+                for (style, label), half in zip(_BANDS.items(), halves, strict=True)
+            ),
+            Series(label="Typical specimen", style="curve", x=ends, y=mean),
+            Series(
+                label="Specimens",
+                style="points",
+                x=shown,
+                y=value[shown],
+                low=low[shown],
+                high=high[shown],
+            ),
+        ],
+        categories=[one.name for one in own] if count <= _MOST_NAMES else [],
+        caption=_BANDS_CAPTION,
+    )
+
+
 def factor_charts(law: Law, regression: Regression) -> list[Chart]:
     """The wear rate against each condition that varies, with the others at their middle."""
     fit, inputs = regression.fit, regression.inputs
-    middle = {name: np.median(values) for name, values in inputs.items()}
+    middle = {name: np.median(values, keepdims=True) for name, values in inputs.items()}
     charts = []
     for name, values in inputs.items():
         if np.ptp(values) <= 0.02 * values.mean():
@@ -94,21 +135,21 @@ def _log_variance(fit: Fit, x: dict[str, Floats]) -> Floats | None:
 
 
 def _bands(fit: Fit, x: Floats, centre: Floats, variance: Floats | None) -> list[Series]:
-    def band(
-        label: str, style: Literal["prediction", "scatter", "confidence"], half: Floats
-    ) -> Series:
+    def band(style: _Band, half: Floats) -> Series:
         factor = np.exp(np.minimum(half, 20))
-        return Series(label=label, style=style, x=x, low=centre / factor, high=centre * factor)
+        return Series(
+            label=_BANDS[style], style=style, x=x, low=centre / factor, high=centre * factor
+        )
 
     series = []
     if variance is not None and fit.uncertainty is not None:
         student = half_width(1.0, fit.uncertainty.dof)
         if (scatter := fit.parameters["scatter"].value) is not None:
             anew = student * np.sqrt(variance + scatter**2)
-            series.append(band("95 % prediction of one specimen", "prediction", anew))
-            series.append(band("Scatter of specimens", "scatter", np.array(_NORMAL_95 * scatter)))
-        series.append(band("95 % confidence in the median", "confidence", student * variance**0.5))
-    return [*series, Series(label="Median specimen", style="curve", x=x, y=centre)]
+            series.append(band("prediction", anew))
+            series.append(band("scatter", np.array(_NORMAL_95 * scatter)))
+        series.append(band("confidence", student * variance**0.5))
+    return [*series, Series(label="Typical specimen", style="curve", x=x, y=centre)]
 
 
 def _points(x: Floats, measured: Coefficients, factors: Floats) -> list[Series]:
@@ -138,5 +179,5 @@ def add_scatter_band(fit: Fit) -> None:
     half[~np.isfinite(half)] = np.nan
     low, high = curve.y - half, curve.y + half
     series.insert(
-        0, Series(label="Scatter of specimens", style="scatter", x=curve.x, low=low, high=high)
+        0, Series(label=_BANDS["scatter"], style="scatter", x=curve.x, low=low, high=high)
     )

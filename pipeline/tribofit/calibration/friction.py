@@ -15,7 +15,7 @@ from tribofit.calibration.columns import (
     unit_of,
     with_table,
 )
-from tribofit.calibration.samples import Sample, fit_samples, is_log, weights_of
+from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, is_log, weights_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
@@ -27,6 +27,7 @@ from tribofit.measurement import Measurement
 from tribofit.results import Fit, Quantity, Specimen, Statistics, Uncertainty
 
 _OUTPUTS = ("friction_coefficient", "friction_force", "friction_torque")
+_SPEEDS = ("speed", "rotational_speed")
 _SIGNED_OUTPUTS = ("friction_force", "drive_force", "friction_torque")
 _REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 _ONE_SPEED = 0.1  # a speed that varies by less than this share was held constant
@@ -36,50 +37,63 @@ def friction_sample(
     spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement
 ) -> tuple[Sample, bool]:
     """The rows for all of `laws`, and whether they are one steady state of a constant test."""
-    inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
     dynamic = any(law.dynamic for law in laws)
-    output = locate(rows, spec.y) if spec.y else _output(laws, rows)
-    if dynamic and output == "friction_coefficient":
+    output = _named_output(spec.y, rows, dynamic) if spec.y else _output(laws, rows)
+    sources = _sources(spec, laws, rows, output)
+    used, steady = rows, False
+    if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
+        used, steady = _rows_of_interest(specimen, rows, laws, list(sources.values()), output)
+
+    y_name, y, unit = _measured(used, output)
+    sample = Sample(
+        x={}, y=y, y_name=y_name, weights=weights_of(spec, rows, used), ordered=is_log(used)
+    )
+    sample.x = {name: _input(used, name, key, sample.doubts) for name, key in sources.items()}
+    if any("speed" in law.inputs for law in laws) and not sample.x.keys() & set(_SPEEDS):
+        sample.x["speed"], sample.speed_unknown = np.ones(len(y)), True
+    sample.units = {name: CHANNELS[name].unit for name in sample.x} | {y_name: unit}
+    if not dynamic:
+        _in_one_sense(sample)
+    if not np.isfinite([*sample.x.values(), y]).all(axis=0).any():
+        raise UnsuitableFileError(f"No row of sliding has both {y_name} and {', '.join(sample.x)}.")
+    if len(spec.models) > 1 and not dynamic and "speed" in sample.x:
+        # Rivals are ranked on the same rows, and a law of sliding leaves out those at rest.
+        sample.y = np.where(sample.x["speed"] == 0, np.nan, sample.y)
+    # A rival curve calls the columns as the study does.
+    for name in spec.x if len(laws) < len(spec.models) else ():
+        at = next((at for at, key in sources.items() if key == locate(rows, name)), None)
+        sample.x[name] = sample.x[at] if at else used.as_written(name)[0]
+        sample.units[name] = sample.units[at] if at else used.as_written(name)[1]
+    return sample, steady
+
+
+def _sources(spec: FitSpec, laws: Sequence[Law], rows: Measurement, output: str) -> dict[str, str]:
+    """The key of the column for each input."""
+    inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
+    sources = {name: name for name in inputs} | assign(spec.x, inputs, rows)
+    named = [locate(rows, name) for name in spec.x]
+    by_shaft = "rotational_speed" in named or (
+        rows.has("rotational_speed") and not rows.has("speed")
+    )
+    if sources == {"speed": "speed"} and output == "friction_torque" and by_shaft:
+        return {"rotational_speed": "rotational_speed"}
+    if sources.get("speed") == "speed" and not (rows.has("speed") or _depends_on_speed(laws)):
+        del sources["speed"]
+    return sources
+
+
+def _depends_on_speed(laws: Sequence[Law]) -> bool:
+    return any(law.name != "coulomb" and "speed" in law.inputs for law in laws)
+
+
+def _named_output(name: str, rows: Measurement, dynamic: bool) -> str:
+    key = locate(rows, name)
+    if dynamic and key == "friction_coefficient":
         raise UnsuitableFileError(
             "The law follows friction through reversals, and a coefficient has no sign.",
             "Name a column of force or torque with `y`.",
         )
-    sources = {name: name for name in inputs} | assign(spec.x, inputs, rows)
-    by_shaft = not rows.has("speed") or "rotational_speed" in [locate(rows, x) for x in spec.x]
-    if sources == {"speed": "speed"} and output == "friction_torque" and by_shaft:
-        sources = (
-            {"rotational_speed": "rotational_speed"} if rows.has("rotational_speed") else sources
-        )
-    of_speed = any(law.name != "coulomb" and "speed" in law.inputs for law in laws)
-    if not of_speed and sources.get("speed") == "speed" and not rows.has("speed"):
-        del sources["speed"]
-
-    used, steady = rows, False
-    if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
-        used, steady = _rows_of_interest(specimen, rows, list(sources.values()), output, of_speed)
-    notes: list[str] = []
-    x = {name: _input(used, name, key, notes) for name, key in sources.items()}
-    if "speed" in inputs and not x.keys() & {"speed", "rotational_speed"}:
-        x["speed"] = np.ones(len(used.table))  # Coulomb's law asks only whether it slides
-    y_name, y, unit = _measured(used, output)
-    if not dynamic and (speed := next((name for name in x if "speed" in name), None)):
-        x[speed], y = _in_one_sense(x[speed], y, notes)
-    finite = np.isfinite([*x.values(), y]).all(axis=0)
-    if not finite.any():
-        raise UnsuitableFileError(f"No row has both {y_name} and {', '.join(x)} while sliding.")
-    named = {
-        name: x[at] for name in spec.x for at, key in sources.items() if key == locate(rows, name)
-    }
-    sample = Sample(
-        x=x | named,
-        y=y,
-        y_name=y_name,
-        units={name: CHANNELS[name].unit for name in x} | {y_name: unit},
-        weights=weights_of(spec, rows, used),
-        ordered=is_log(used),
-        notes=notes,
-    )
-    return sample, steady
+    return key
 
 
 def _output(laws: Sequence[Law], rows: Measurement) -> str:
@@ -101,14 +115,16 @@ def _output(laws: Sequence[Law], rows: Measurement) -> str:
 
 
 def _rows_of_interest(
-    specimen: Specimen, rows: Measurement, inputs: list[str], output: str, of_speed: bool
+    specimen: Specimen, rows: Measurement, laws: Sequence[Law], inputs: list[str], output: str
 ) -> tuple[Measurement, bool]:
     """Steady points of steps, the steady window, the sliding part, or the rows as they are."""
     for channel in (*inputs, output):
         rows.channel(channel)  # raises, with the remedy, if it is missing
     kind = specimen.findings.get("test")
     # A cycle's mean says nothing of how friction changes with speed along the stroke.
-    within_stroke = of_speed and any(_reverses(rows.channel(name)) for name in inputs)
+    within_stroke = _depends_on_speed(laws) and any(
+        _reverses(rows.channel(name)) for name in inputs
+    )
     if kind == "readings" or within_stroke or not is_log(rows):
         return rows, False
     points = specimen.points
@@ -132,14 +148,14 @@ def _is_held(channel: str, values: Floats) -> bool:
     return bool(high - low <= (10.0 if channel == "temperature" else _ONE_SPEED * middle))
 
 
-def _input(rows: Measurement, channel: str, key: str, notes: list[str]) -> Floats:
+def _input(rows: Measurement, channel: str, key: str, doubts: list[str]) -> Floats:
     if key in CHANNELS and key != channel:
-        notes.append(f"The law's {channel} is the test's {key}.")
+        doubts.append(f"The law's {channel} is this test's {key}, which a forecast cannot know.")
     if key == "speed" and not rows.has(key) and rows.has("position") and rows.has("time"):
         return speed_and_acceleration(rows.channel("time"), rows.channel("position"))[0]
     if key == "position" and not rows.has(key) and rows.has("speed") and rows.has("time"):
         return cumulative(rows.channel("speed"), rows.channel("time"))
-    return in_si(rows, key, CHANNELS[channel].unit or "1", notes)
+    return in_si(rows, key, CHANNELS[channel].unit or "1", doubts)
 
 
 def _measured(rows: Measurement, key: str) -> tuple[str, Floats, str | None]:
@@ -159,16 +175,19 @@ def _reverses(values: Floats) -> bool:
     return min(np.mean(values > clear), np.mean(values < -clear)) > _REVERSING_SHARE
 
 
-def _in_one_sense(speed: Floats, friction: Floats, notes: list[str]) -> tuple[Floats, Floats]:
-    """Friction with the sign of the speed, whichever way the rig counts either."""
+def _in_one_sense(sample: Sample) -> None:
+    """Gives friction the sign of the speed, whichever way the rig counts either."""
+    name = next((name for name in _SPEEDS if name in sample.x), None)
+    speed, friction = sample.x[name] if name else np.ones(len(sample.y)), sample.y
     if not _reverses(friction):
-        return np.abs(speed), friction * (-1 if np.nansum(friction) < 0 else 1)
-    if not _reverses(speed):
-        return np.abs(speed), np.abs(friction)
-    if np.nansum(np.sign(speed) * friction) < 0:
-        notes.append("Friction is logged against the motion, so its sign was turned.")
-        return speed, -friction
-    return speed, friction
+        speed, sample.y = np.abs(speed), friction * (-1 if np.nansum(friction) < 0 else 1)
+    elif not _reverses(speed):
+        speed, sample.y = np.abs(speed), np.abs(friction)
+    elif np.nansum(np.sign(speed) * friction) < 0:
+        sample.y = -friction
+        sample.notes.append("Friction is logged against the motion, so its sign was turned.")
+    if name:
+        sample.x[name] = speed
 
 
 def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
@@ -177,10 +196,12 @@ def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
     x = {name: [np.nanmean(values)] for name, values in sample.x.items()}
     if spec.loss == "linear" and sample.weights is None:
         fit = _mean_level(sample.y[known], sample.y_name, sample.units[sample.y_name])
+        add_notes_of(fit, [sample])
     else:
-        sliding = sample.model_copy(update={"x": {"speed": np.ones(len(known))}})
+        sliding = sample.model_copy(
+            update={"x": {"speed": np.ones(len(known))}, "speed_unknown": True}
+        )
         fit = fit_samples(spec, get_law("coulomb"), [sliding])
-        fit.charts, fit.tested = [], {}
     level = fit.parameters.get("f_c", Quantity()).value
     point = {"x": x, "y": [np.nan if level is None else level], "weights": None, "ordered": False}
     return fit, Sample.model_validate(dict(sample) | point)

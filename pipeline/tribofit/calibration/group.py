@@ -6,17 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from tribofit.calibration.figures import add_scatter_band
+from tribofit.calibration.figures import add_scatter_band, friction_chart
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.calibration.lives import pool_lives
 from tribofit.calibration.pooling import mean_of_fits, regress
 from tribofit.calibration.rate_table import row_by_row
-from tribofit.calibration.samples import Sample, fit_samples, in_common_units
+from tribofit.calibration.samples import (
+    Sample,
+    add_note,
+    add_notes_of,
+    fit_samples,
+    in_common_units,
+)
 from tribofit.calibration.spec import FitSpec, is_steady_wear
 from tribofit.calibration.specimen import (
     SpecimenFit,
     add_dimensionless,
-    add_note,
     is_quiet,
     own_fit,
     sample_of,
@@ -87,7 +92,7 @@ class Group:
         names = [str(number) for number in range(1, len(rates) + 1)]
         laws = self.spec.laws()
         best = rank([pool_rates(law, self.spec.options_for(law), names, rates) for law in laws])
-        best.notes += dict.fromkeys(note for table in tables for note in table.notes)
+        add_notes_of(best, tables)
         return best
 
     def _best_law(self) -> Fit:
@@ -157,6 +162,8 @@ class Group:
 
     def _joint(self, law: Law, own: Sequence[Fit]) -> Fit:
         fit = fit_samples(self.spec, law, self.samples, self.names)
+        if law.name == "coulomb" and fit.uncertainty and all(one.steady for one in self.fits):
+            fit.charts = [friction_chart(fit, own)]
         if law.topic == "wear" and fit.verdict != "failed":
             _scatter_from_shared(fit, law, own)
         self._pass_on_cautions(
@@ -195,7 +202,7 @@ class Group:
     def _pass_on_cautions(self, fit: Fit, own: Sequence[Fit]) -> None:
         reasons: dict[str, list[str]] = {}
         for one in own:
-            if one.verdict == "caution" and one.notes:
+            if one.verdict == "caution" and one.notes and one.notes[0] not in fit.notes:
                 reasons.setdefault(one.notes[0], []).append(one.name)
         for reason, names in sorted(reasons.items(), key=lambda item: -len(item[1]))[:3]:
             count = f"{len(names)} of {len(self.fits)} specimens ({listed(names, 4)})"
@@ -212,6 +219,9 @@ def fit_group(
 ) -> Fit:
     """One fit for the group. `load_rows` gives a specimen's rows by its place, where needed."""
     fit = Group(spec, specimens, fits, load_rows, direction).best()
+    if len(specimens) == 1:  # what lies over the specimen's trace is shown there, by its own fit
+        traces = {chart.key for chart in specimens[0].charts}
+        fit.charts = [chart for chart in fit.charts if chart.key not in traces]
     if lacks_scatter(fit):
         add_note(fit, "caution" if "scatter" in fit.parameters else "ok", ONE_SPECIMEN)
     return fit
@@ -259,7 +269,7 @@ def _summed(parts: Sequence[Statistics]) -> Statistics:
 
 def _joined(tested: Sequence[dict[str, Span]]) -> dict[str, Span]:
     ends: dict[str, list[float]] = {}
-    units = {}
+    units: dict[str, str | None] = {}
     for spans in tested:
         for name, span in spans.items():
             if units.setdefault(name, span.unit) == span.unit:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tribofit.calibration.columns import numeric_columns
-from tribofit.calibration.samples import Sample
+from tribofit.calibration.samples import Sample, add_notes_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.fitting.lives import fit_lives
@@ -71,5 +71,5 @@ def pool_lives(model: str, samples: Sequence[Sample]) -> Fit:
     lives = np.concatenate([sample.y for sample in samples])
     censored = np.concatenate([sample.x["censored"] for sample in samples])
     fit = fit_lives(model, lives, censored > 0, samples[0].units["life"])
-    fit.notes += dict.fromkeys(note for sample in samples for note in sample.notes)
+    add_notes_of(fit, samples)
     return fit

@@ -181,7 +181,7 @@ def _finish(
         unknown = np.sum(np.bincount(specimen, wear.variances) / steps**2)
         scatter = math.sqrt((between @ between + unknown) / dof)
         if unknown:
-            inflation = (1 + unknown / max(between @ between, 1e-12)) / wear.worth
+            inflation = (1 + unknown / max(float(between @ between), 1e-12)) / wear.worth
             _widen(fit, known, inflation, _dof_left(known.dof, wear, scatter))
         _add_scatter(fit, law, scatter, _dof_left(dof, wear, scatter))
     log = fit.parameters[scale]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,17 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.calibration.grouping import levels
-from tribofit.calibration.samples import Sample
+from tribofit.calibration.samples import Sample, add_note
 from tribofit.calibration.spec import FitSpec, depends_on_pressure
 from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import fit_arrays
 from tribofit.fitting.correlated import Estimate, half_width, slope_with_error, with_interval
+from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
 from tribofit.laws import Law, Parameter, get_law
 from tribofit.laws.law import Floats
-from tribofit.results import Fit, Statistics, Uncertainty
+from tribofit.results import Fit, Quantity, Statistics, Uncertainty
 
 Indices = NDArray[np.intp]
 
@@ -40,7 +42,7 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
     exposure = trace.friction_work if "friction_coefficient" in law.inputs else trace.exposure
     steps = _steady_stretches(trace)
     rows = np.concatenate(steps)
-    fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel, notes=list(trace.notes))
+    fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel)
     if np.ptp(exposure[rows]) == 0:
         estimate = _from_one_reading(trace, exposure[rows[-1]], rows[-1])
         fit.statistics = Statistics(n=len(rows), free_parameters=1)
@@ -50,7 +52,17 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
         estimate, fit.statistics = line.slope, line.statistics
         fit.charts = [_chart(trace, steps, line.fitted)]
     fit.parameters = {parameter.name: with_interval(estimate, parameter.unit)}
-    if estimate.value > 0 and estimate.dof:
+    for doubt in trace.doubts:
+        add_note(fit, "caution", doubt)
+    if (
+        spec.bounds
+        and estimate.value in constraints_of(law, spec.options_for(law)).bounds[parameter.name]
+    ):
+        fit.parameters[parameter.name] = Quantity(value=estimate.value, unit=parameter.unit)
+        add_note(
+            fit, "caution", f"{parameter.name} is at its bound; the data would take it further."
+        )
+    elif estimate.value > 0 and estimate.dof:
         fit.uncertainty = Uncertainty(
             names=[parameter.name],
             covariance=[[(estimate.stderr / estimate.value) ** 2]],
@@ -136,16 +148,13 @@ def _line_parameters() -> Any:
 def _line_law(law: Law) -> Law:
     """The coefficient is not held positive here: a quiet specimen may read below zero."""
     name = law.names[0]
-    parameters = (Parameter(name, "1", "", linear=True), Parameter("c", "1", "", linear=True))
-    return Law(
-        name=law.name,
-        topic="wear",
-        equation=law.equation,
-        source=law.source,
+    parameters = (replace(law.parameters[0], positive=False), Parameter("c", "m", "", linear=True))
+    return replace(
+        law,
         inputs=("distance",),
-        output=law.output,
         parameters=parameters,
         function=lambda exposure, c, **slope: c + slope[name] * exposure,
+        scale=None,
     )
 
 

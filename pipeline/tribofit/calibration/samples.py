@@ -14,7 +14,7 @@ from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.measurement import Measurement
 from tribofit.records import Array, Record
-from tribofit.results import Fit
+from tribofit.results import Fit, Verdict, worst
 from tribofit.units import conversion
 
 _FEWEST_IN_A_LOG = 50
@@ -30,6 +30,8 @@ class Sample(Record):
     weights: Array | None = None
     ordered: bool = False  # a time series
     notes: list[str] = []
+    doubts: list[str] = []  # notes that call for caution
+    speed_unknown: bool = False  # `x` then has a stand-in, as Coulomb's law needs only its sign
 
 
 def as_written(spec: FitSpec, rows: Measurement) -> Sample:
@@ -137,8 +139,26 @@ def fit_samples(
         tests=None if names is None else np.repeat(names, sizes),
         ordered=all(sample.ordered for sample in samples),
     )
-    fit.notes += dict.fromkeys(note for sample in samples for note in sample.notes)
+    if any(sample.speed_unknown for sample in samples):
+        fit.charts = []
+        fit.tested.pop("speed", None)
+    add_notes_of(fit, samples)
     return fit
+
+
+def add_note(fit: Fit, verdict: Verdict, note: str) -> None:
+    """The reason for a fit's verdict comes first among its notes."""
+    fit.verdict = worst(fit.verdict, verdict)
+    if note not in fit.notes:
+        fit.notes.insert(0 if verdict == fit.verdict != "ok" else len(fit.notes), note)
+
+
+def add_notes_of(fit: Fit, samples: Sequence[Sample]) -> None:
+    for sample in samples:
+        for note in sample.notes:
+            add_note(fit, "ok", note)
+        for doubt in sample.doubts:
+            add_note(fit, "caution", doubt)
 
 
 def _by_volume(law: Law) -> Law:

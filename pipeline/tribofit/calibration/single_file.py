@@ -8,8 +8,9 @@ from tribofit import reduction
 from tribofit.calibration.columns import numeric_columns
 from tribofit.calibration.group import ONE_SPECIMEN, Group, lacks_scatter
 from tribofit.calibration.rate_table import rate_table
+from tribofit.calibration.samples import add_note
 from tribofit.calibration.spec import FitSpec
-from tribofit.calibration.specimen import SpecimenFit, add_note, fit_specimen
+from tribofit.calibration.specimen import SpecimenFit, fit_specimen
 from tribofit.calibration.wear import with_named_columns
 from tribofit.charts import Chart
 from tribofit.errors import InputError, StudyError
@@ -106,10 +107,11 @@ def _curve_columns(
 
 def _fit_table(spec: FitSpec, rows: Measurement, options: ReduceOptions, notes: list[str]) -> Fit:
     laws = [] if spec.of_lives else [law for law in spec.laws() if law.topic != "curve"]
+    doubts: list[str] = []
     if laws and rate_table(spec, laws, rows):
         laws = []
     elif laws and laws[0].topic == "wear":
-        rows = with_named_columns(spec, laws, rows, notes)
+        rows = with_named_columns(spec, laws, rows, doubts)
         if all(law.topic == "wear" for law in spec.laws()):
             spec = spec.model_copy(update={"x": [], "y": None})
     tests, direction = _tests(rows, laws, options, notes)
@@ -128,8 +130,9 @@ def _fit_table(spec: FitSpec, rows: Measurement, options: ReduceOptions, notes: 
     specimens = [specimen for specimen, _ in usable]
     fit = Group(spec, specimens, fits, lambda place: usable[place][1], direction).best()
 
-    for label, error_ in refused[:5]:
-        add_note(fit, "caution", f"Specimen {label} was left out: {error_.describe()}")
+    doubts += [f"Specimen {label} was left out: {why.describe()}" for label, why in refused]
+    for doubt in doubts:
+        add_note(fit, "caution", doubt)
     if lacks_scatter(fit) and "scatter" in fit.parameters:
         fit.notes.append(ONE_SPECIMEN)
     if len(specimens) == 1:

@@ -1,6 +1,7 @@
 """The fits of one specimen: the work that is cached with each file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,14 +9,14 @@ from tribofit.calibration import rates
 from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
 from tribofit.calibration.rate_table import rate_table
-from tribofit.calibration.samples import Sample, as_written, fit_samples
+from tribofit.calibration.samples import Sample, add_note, as_written, fit_samples
 from tribofit.calibration.spec import FitSpec, is_steady_wear
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
 from tribofit.channels import CHANNELS
 from tribofit.laws import Law
 from tribofit.measurement import Measurement
 from tribofit.records import Record
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict, worst
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
 
 _MOST_ROWS_KEPT = 200
 _TESTED = ("pressure", "load", "speed", "temperature")
@@ -90,6 +91,8 @@ def _of_friction(
 ) -> SpecimenFit:
     physical = [law for law in laws if law.topic != "curve"]
     sample, steady = friction_sample(spec, physical, specimen, rows)
+    if any(law.dynamic for law in laws):  # its rivals must account for the rows at rest too
+        laws = [replace(law, needs_sliding=False) for law in laws]
     if not steady:
         return _of_rows(spec, laws, sample)
     level, point = steady_level(spec, sample)
@@ -138,12 +141,20 @@ def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
         fit.verdict = "failed"
         fit.notes = fit.notes or ["The wear readings give no coefficient."]
         return
-    if specimen.findings.get("wear_within_noise") and not is_quiet(fit):
+    held_load = "load" in specimen.conditions or "pressure" in specimen.conditions
+    if specimen.findings.get("wear_within_noise") and held_load and not is_quiet(fit):
         # Wear under the sensor's resolution can lie on a line, and still be no measurement.
         coefficient.low, coefficient.high = 0.0, max(coefficient.high or 0, 2 * coefficient.value)
     if specimen.findings.get("thermal_drift"):
         add_note(fit, "caution", "The depth may be mostly thermal drift, not wear.")
-    if specimen.findings.get("wear_settled") is False and is_steady_wear(law):
+    if not (held_load or specimen.label or specimen.findings.get("wear_source") == "depth sensor"):
+        add_note(
+            fit,
+            "caution",
+            "The rows were taken as one specimen whose load changed between readings. If each "
+            "is a test of its own, name the specimens in a column.",
+        )
+    if specimen.findings.get("wear_settled") is False and held_load and is_steady_wear(law):
         add_note(fit, "caution", "The wear rate had not settled when the test ended.")
     if specimen.findings.get("test") == "sweep":
         add_note(fit, "caution", "The conditions were swept, so the wear was never steady.")
@@ -155,12 +166,6 @@ def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
         add_note(fit, "caution", "The wear is within the noise of its measurement.")
     elif coefficient.stderr is None:
         add_note(fit, "ok", "The readings are too few to show their own error.")
-
-
-def add_note(fit: Fit, verdict: Verdict, note: str) -> None:
-    """The reason for a fit's verdict comes first among its notes."""
-    fit.verdict = worst(fit.verdict, verdict)
-    fit.notes.insert(0 if verdict == fit.verdict != "ok" else len(fit.notes), note)
 
 
 def add_dimensionless(fit: Fit, hardness: float | str | None) -> None:

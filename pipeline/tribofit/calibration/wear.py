@@ -34,7 +34,7 @@ class WearTrace:
     channel: str
     force: str
     weights: Floats | None
-    notes: list[str]
+    doubts: list[str]
 
     @cached_property
     def wear(self) -> Floats:
@@ -77,13 +77,13 @@ def wear_trace(
     spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement, direction: Direction
 ) -> WearTrace:
     """Raises InputError where the test lacks its wear, its distance or its load."""
-    notes: list[str] = []
-    named = with_named_columns(spec, laws, rows, notes)
+    doubts: list[str] = []
+    named = with_named_columns(spec, laws, rows, doubts)
     if named is not rows:
         specimen, rows, direction = _reduced_again(specimen, named, direction)
     sliding = with_table(rows, reduction.trace(specimen, rows, direction))
     channel, force = _measure(specimen, sliding)
-    trace = WearTrace(specimen, sliding, channel, force, weights_of(spec, rows, sliding), notes)
+    trace = WearTrace(specimen, sliding, channel, force, weights_of(spec, rows, sliding), doubts)
     if not trace.steady.any():
         raise UnsuitableFileError("No row gives both the wear and the sliding distance.")
     if not trace.exposure[trace.steady].max() > 0:
@@ -114,7 +114,7 @@ def _measure(specimen: Specimen, sliding: Measurement) -> tuple[str, str]:
 
 
 def with_named_columns(
-    spec: FitSpec, laws: Sequence[Law], rows: Measurement, notes: list[str]
+    spec: FitSpec, laws: Sequence[Law], rows: Measurement, doubts: list[str]
 ) -> Measurement:
     """`rows` with the columns of `x` and `y` as the law's channels; the same object if they are."""
     inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
@@ -137,7 +137,7 @@ def with_named_columns(
     table = rows.table.drop(columns=dropped)
     columns = {key: column for key, column in rows.columns.items() if key not in dropped}
     for channel, key in renamed.items():
-        table[channel] = in_si(rows, key, CHANNELS[channel].unit or "1", notes)
+        table[channel] = in_si(rows, key, CHANNELS[channel].unit or "1", doubts)
         columns[channel] = Column(rows.columns[key].source if key in rows.columns else key)
     conditions = {key: value for key, value in rows.conditions.items() if key not in renamed}
     named = replace(
@@ -192,7 +192,7 @@ def whole_trace(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
         | {"pressure": CHANNELS[trace.force].unit, trace.channel: CHANNELS[trace.channel].unit},
         weights=None if trace.weights is None else trace.weights[known],
         ordered=is_log(trace.rows),
-        notes=trace.notes,
+        doubts=trace.doubts,
     )
 
 

@@ -8,9 +8,8 @@ from scipy import special
 
 from tribofit.calibration.figures import factor_charts, specimens_chart
 from tribofit.calibration.pooling import Coefficients, coefficients_of, mean_of_fits, regress
-from tribofit.calibration.samples import Sample
+from tribofit.calibration.samples import Sample, add_note
 from tribofit.calibration.spec import depends_on_pressure, is_steady_wear
-from tribofit.calibration.specimen import add_note
 from tribofit.channels import CHANNELS
 from tribofit.fitting import FitOptions
 from tribofit.fitting.verdict import listed
