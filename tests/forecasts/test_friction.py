@@ -65,7 +65,7 @@ def test_a_law_of_force_or_torque_is_no_coefficient(kind, keys, y, unit):
     speed = np.linspace(0.1, 3, 9)
     units = {y: unit} if unit else None
     fit = fit_arrays("coulomb", speed, 0.2 + 0.01 * np.sin(9 * speed), y_name=y, units=units)
-    with pytest.raises(ForecastError, match="no friction coefficient"):
+    with pytest.raises(ForecastError, match="needs the coefficient"):
         forecast(kind, **keys | {"friction": fit})
 
 

@@ -80,6 +80,7 @@ def summarise(value: float, draws: ArrayLike | None, unit: str | None) -> Quanti
     if draws is None:
         return Quantity(value=value, unit=unit)
     levels = [0.025, special.ndtr(-1), special.ndtr(1), 0.975]
-    low, below, above, high = np.quantile(draws, levels, method="inverted_cdf").tolist()
+    values = np.asarray(draws, dtype=float)
+    low, below, above, high = np.quantile(values, levels, method="inverted_cdf").tolist()
     # Half the central 68 %, because a standard deviation of heavy-tailed draws never settles.
     return Quantity(value=value, stderr=(above - below) / 2, low=low, high=high, unit=unit)

@@ -83,7 +83,7 @@ def _coefficient_scale(fit: Fit, law: Law) -> float:
             pass
     fitted = f"'{fit.y or law.output}'" + (f" in {unit}" if unit not in (None, "1") else "")
     raise ForecastError(
-        f"The friction law was fitted to {fitted}, which is no friction coefficient. A force "
+        f"The friction law was fitted to {fitted}, and a machine needs the coefficient: a force "
         f'or torque holds for the test rig alone. Fit it with y = "{_COEFFICIENT}".'
     )
 

@@ -107,8 +107,6 @@ def uncertainty_notes(fit: Fit, key: str) -> list[str]:
         notes.append(f"The {key.replace('_', ' ')} law {why}, so no interval allows for it.")
     elif key == "friction":
         notes.append("The intervals allow for the calibration alone; the machine counts as exact.")
-        if len(fit.specimens) == 1:
-            notes.append("One specimen was tested, so they leave out how much specimens differ.")
     if scatter := scatter_of(fit):
         notes.append(
             f"The {key.replace('_', ' ')} of single specimens scatters by about "
@@ -131,25 +129,33 @@ def remark_on_friction(
     its loss for a coefficient of one. `duty` holds the ranges of the other channels.
     """
     fit = fit.model_copy(update={"tested": _tested_in_si(fit)})
-    top = float(sliding.max())
-    # Sliding passes through zero in every cycle, so the slow end is weighed, not just flagged.
-    beyond = extrapolation_notes(fit, {"speed": (top, top), **duty})
-    remarks.cautions += [f"Friction law. {note}" for note in beyond]
-    loss, span = coefficient * weight, fit.tested.get("speed")
-    if span is not None and span.low is not None and span.high is not None and loss.sum() > 0:
-        slowest, fastest = max(span.low, -span.high, 0.0), max(span.high, -span.low)
-        share = loss[(sliding < slowest) | (sliding > fastest)].sum() / loss.sum()
-        if share > 0:
-            remarks.add(
-                f"The sliding speed runs up to {figure(top)} m/s; {per_cent(share)} of the loss "
-                f"arises outside the tested {figure(slowest)} to {figure(fastest)} m/s.",
-                caution=share > MINOR_SHARE,
-            )
-    elif span is None and fit.statistics.n > 0:
-        remarks.notes.append("The friction tests record no speed, so it could not be checked.")
+    if (span := fit.tested.get("speed")) and span.low is not None and span.high is not None:
+        tested = max(span.low, -span.high, 0.0), max(span.high, -span.low)
+        # Sliding passes through zero in every cycle, so the slow end is weighed, not flagged.
+        duty = {"speed": (tested[1], max(float(sliding.max()), tested[1])), **duty}
+    else:
+        tested = (0.0, np.inf)
+        if fit.statistics.n > 0:
+            remarks.notes.append("The friction tests record no speed to compare the duty with.")
+    remarks.cautions += [f"Friction law. {note}" for note in extrapolation_notes(fit, duty)]
+    _weigh_untested_speeds(remarks, sliding, coefficient * weight, *tested)
     remarks.notes += uncertainty_notes(fit, "friction")
     if fit.model != "coulomb":
         remark_on_negative_friction(remarks, coefficient, weight)
+
+
+def _weigh_untested_speeds(
+    remarks: Remarks, sliding: Floats, loss: Floats, slowest: float, fastest: float
+) -> None:
+    untested = loss[(sliding < slowest) | (sliding > fastest)].sum()
+    if untested > 0:
+        share = untested / loss.sum()
+        tested = " to ".join(dict.fromkeys([figure(slowest), figure(fastest)]))
+        remarks.add(
+            f"The sliding speed runs up to {figure(sliding.max())} m/s; {per_cent(share)} "
+            f"of the loss arises outside the tested {tested} m/s.",
+            caution=share > MINOR_SHARE,
+        )
 
 
 def remark_on_negative_friction(remarks: Remarks, coefficient: Floats, weight: Floats) -> None:

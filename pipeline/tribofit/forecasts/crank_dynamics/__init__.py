@@ -149,10 +149,12 @@ class CrankDynamics(DynamicsKeys):
 
     def _charts(self, shaft: Shaft, curve: Fit | None) -> list[Chart]:
         turn, links, inertia, work = shaft
-        charts = [mass_chart(turn, links, curve), torque_chart(turn)]
+        charts = [mass_chart(turn, links, curve)]
         if drive.speed_fluctuation(inertia[0], work[0], self.speed) < drive.STALLED:
             speed = drive.shaft_speed(inertia, work, self.speed)
             charts.append(speed_chart(turn, speed, self.limit_speed_fluctuation))
+        if self.pressure is not None:
+            charts.append(torque_chart(turn))
         return charts
 
 
