@@ -80,6 +80,11 @@ def test_columns_are_called_by_name_by_number_or_in_backticks():
         assert predict(fit, {"lambda": [2.0], "Load (N)": [4.0]}) == pytest.approx([3.0])
 
 
+def test_numbered_columns_must_all_be_used():
+    with pytest.raises(StudyError, match="or else use x1, x2"):
+        resolve_model("a*x2", variables=["speed", "load"])
+
+
 def test_column_that_the_formula_leaves_out_is_named():
     fit = fit_arrays("a*speed + lod", {"speed": X, "load": X**2}, 2 * X + 1)
     assert fit.verdict == "caution"

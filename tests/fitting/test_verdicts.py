@@ -126,7 +126,7 @@ def test_true_law_ranks_first():
     assert [entry.model for entry in best.ranking] == ["power", "line", "exponential"]
     assert best.ranking[1].delta_aicc == pytest.approx(best.ranking[1].aicc - best.statistics.aicc)
     assert best.ranking[0].weight > 0.99
-    assert not any(entry.tied for entry in best.ranking)
+    assert [entry.tied for entry in best.ranking] == [True, False, False]
 
 
 def test_laws_that_fit_alike_are_tied():

@@ -47,21 +47,28 @@ def resolve_model(
     return law
 
 
+def _columns_called(text: str, names: Sequence[str], variables: Sequence[str]) -> dict[str, str]:
+    """The column that each of a formula's `names` stands for, if any."""
+    numbered = [f"x{i + 1}" for i in range(len(variables))] if len(variables) > 1 else ["x"]
+    column_of = dict(zip(numbered, variables, strict=False)) | {name: name for name in variables}
+    called = {name: column_of[name] for name in names if name in column_of}
+    # A fit remembers only the columns that it used, so their numbers must not depend on others.
+    skips = set(called) - set(variables) and set(variables) - set(called.values())
+    if not called or skips or ("x" in names and "x" not in called):
+        raise StudyError(
+            f"The formula '{text}' must call its columns by name ({', '.join(variables)}), "
+            f"or else use {', '.join(numbered)}."
+        )
+    return called
+
+
 @lru_cache(maxsize=32)
 def _formula_law(text: str, variables: tuple[str, ...]) -> Law:
     tree = formula.parse(text)
     names = formula.names_in(tree)
-    column_of = {f"x{i}": name for i, name in enumerate(variables, 1) if len(variables) > 1}
-    column_of |= {"x": variables[0]} if len(variables) == 1 else {}
-    column_of |= {name: name for name in variables}
-    inputs = tuple(v for v in variables if any(column_of.get(name) == v for name in names))
-    used = {name: inputs.index(column_of[name]) for name in names if name in column_of}
-    parameters = [name for name in names if name not in used]
-    if not used or "x" in parameters:
-        raise StudyError(
-            f"The formula '{text}' must call its columns by name ({', '.join(variables)}); "
-            "x stands for the column where there is just one."
-        )
+    called = _columns_called(text, names, variables)
+    inputs = tuple(name for name in variables if name in called.values())
+    parameters = [name for name in names if name not in called]
     if not 0 < len(parameters) <= MOST_FORMULA_PARAMETERS:
         raise StudyError(
             f"The formula '{text}' has {len(parameters)} parameters to fit; "
@@ -72,7 +79,7 @@ def _formula_law(text: str, variables: tuple[str, ...]) -> Law:
     for name in parameters:
         if formula.degree(tree, linear | {name}) == 1:
             linear.add(name)
-    tree = formula.renamed(tree, {name: inputs[index] for name, index in used.items()})
+    tree = formula.renamed(tree, called)
     dimensions = Dimensions(tree, parameters, inputs)
 
     def function(*columns: Floats, **values: float) -> Floats:

@@ -48,7 +48,7 @@ def rank(fits: Sequence[Fit]) -> Fit:
             aicc=fit.statistics.aicc,
             delta_aicc=score - lowest,
             weight=math.exp((lowest - score) / 2) / total,
-            tied=fit is not best and score - lowest < _TIED_WITHIN,
+            tied=score - lowest < _TIED_WITHIN,
         )
         for score, fit in ordered
     ]
@@ -76,7 +76,7 @@ def _unranked(fit: Fit) -> Rank:
 
 def _notes(ranking: Sequence[Rank], others: Sequence[Fit]) -> list[str]:
     notes = []
-    if tied := [entry.model for entry in ranking if entry.tied]:
+    if tied := [entry.model for entry in ranking[1:] if entry.tied]:
         notes.append(
             f"The data cannot tell {ranking[0].model} from {listed(tied)}. They may differ "
             "outside the tested range, so choose on physical grounds."
