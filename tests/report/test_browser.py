@@ -92,8 +92,8 @@ def test_the_first_screen_answers_and_every_figure_is_drawn(visit):
     assert wear.locator(".ytitle").text_content() == "Wear depth [µm]"
     assert wear.locator(".legendtext").all_text_contents() == [
         "Measured",
-        "95 % confidence",
         "Archard",
+        "95 % confidence",
     ]
 
 

@@ -69,6 +69,11 @@ def test_what_is_unknown_is_never_a_number():
     assert text(5.0, low=3.29) == "5 (95 %: at least 3.2)"
 
 
+def test_rounding_never_makes_a_probability_certain():
+    assert text(0.99996, name="survival") == "> 99.9 %"
+    assert text(1.0, name="survival") == "100 %"
+
+
 def read(number):
     digits, _, power = number.replace("−", "-").replace("\N{NO-BREAK SPACE}", "").partition(" × 10")
     return float(digits) * 10.0 ** int(

@@ -36,7 +36,7 @@ def test_groups_of_one_forecast_share_their_unit():
 
 
 def test_a_forecast_says_what_it_rests_on():
-    assert forecast_answers(study(tests=6))[0].basis == "From archard on 3 specimens"
+    assert forecast_answers(study(tests=6))[0].basis == "Calibrated on 3 specimens (archard)"
     stated = Results(forecasts=[life_forecast("PEEK", 1000, fits=[])])
     assert "stated values" in forecast_answers(stated)[0].basis
 

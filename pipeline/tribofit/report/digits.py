@@ -73,15 +73,17 @@ def in_unit(value: float | None, unit: Unit) -> float | None:
     return 0.0 if abs(shown) < 1e-290 else shown if abs(shown) < 1e290 else None
 
 
-def show(quantity: Quantity, unit: Unit) -> Shown:
+def show(quantity: Quantity, unit: Unit, most_digits: int = _MOST_DIGITS) -> Shown:
     value, low, high = (in_unit(v, unit) for v in (quantity.value, quantity.low, quantity.high))
-    if value is not None and low is not None and high is not None:
-        # An interval of no width belongs to a result that the calibration does not touch.
-        if high - low <= 1e-12 * abs(value):
-            return Shown(format_number(value), "", unit.symbol)
-        return Shown(*_with_interval(value, low, high), unit.symbol)
-    text = UNKNOWN if value is None else format_number(value)
-    return Shown(text, _open_interval(low, high), unit.symbol)
+    if value is None or low is None or high is None:
+        text, interval = UNKNOWN if value is None else format_number(value), _open(low, high)
+    elif high - low <= 1e-12 * abs(value):  # a result that the calibration does not touch
+        text, interval = format_number(value), ""
+    else:
+        text, interval = _with_interval(value, low, high, most_digits)
+    if unit.symbol == "%" and text.partition(".")[0] == "100" and value and 99.9 < value < 100:
+        text = "> 99.9"  # rounding must not promise certain survival, or a machine with no loss
+    return Shown(text, interval, unit.symbol)
 
 
 def format_number(value: float, digits: int = _DIGITS_WITHOUT_INTERVAL) -> str:
@@ -98,7 +100,8 @@ def format_number(value: float, digits: int = _DIGITS_WITHOUT_INTERVAL) -> str:
     return _alone(_Rounded(units, place))
 
 
-def _open_interval(low: float | None, high: float | None) -> str:
+def _open(low: float | None, high: float | None) -> str:
+    """An interval that may lack a bound, or a value to set its digits by."""
     least, most = (
         None if bound is None else _alone(_round(bound, _exponent(bound) - 1, outwards))
         for bound, outwards in ((low, _down), (high, _up))
@@ -108,10 +111,10 @@ def _open_interval(low: float | None, high: float | None) -> str:
     return f"at least {least}" if least else f"at most {most}" if most else ""
 
 
-def _with_interval(value: float, low: float, high: float) -> tuple[str, str]:
+def _with_interval(value: float, low: float, high: float, most_digits: int) -> tuple[str, str]:
     """The nearer bound sets the last digit. Bounds are rounded outwards, never to look tighter."""
     nearer = min(abs(value - low), abs(high - value)) or high - low
-    place = max(_last_place(nearer), _exponent(value or nearer) - _MOST_DIGITS + 1)
+    place = max(_last_place(nearer), _exponent(value or nearer) - most_digits + 1)
 
     def rounded(number: float, direction: Callable[[float], int]) -> _Rounded:
         # A bound far from the value, as a lognormal life has, needs only its own two digits.

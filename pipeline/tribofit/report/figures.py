@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.charts import Axis, Chart, Series, envelope
-from tribofit.report.trade import Unit, chosen_unit, own_unit, trade_unit
+from tribofit.report.trade import SUPERSCRIPT, Unit, chosen_unit, own_unit, trade_unit, without_unit
 
 Figure = dict[str, Any]
 Extent = tuple[float, float] | None
@@ -79,17 +79,24 @@ def _extent(arrays: list[Floats], log: bool) -> Extent:
 
 
 def _unit(axis: Axis, extent: Extent, convert: bool) -> Unit:
+    size = max(map(abs, extent or (1.0,)))
     if axis.display is not None:
-        return chosen_unit(axis.unit, axis.display)
-    if not convert:
-        return own_unit(axis.unit)
-    return trade_unit(axis.unit, axis.label, max(map(abs, extent or (1.0,))))
+        unit = chosen_unit(axis.unit, axis.display)
+    else:
+        unit = trade_unit(axis.unit, axis.label, size) if convert else own_unit(axis.unit)
+    size *= unit.scale
+    many_decades = axis.log and extent is not None and extent[1] > 1e3 * extent[0]
+    if unit.offset or many_decades or 1e-3 <= size < 1e6 or not 1e-200 < size < 1e200:
+        return unit
+    # The power of ten is said once, in the axis' title, and not at every tick.
+    power = math.floor(math.log10(size))
+    symbol = f"10{str(power).translate(SUPERSCRIPT)} {unit.symbol}".strip()
+    return Unit(symbol, unit.scale / 10.0**power)
 
 
 def _axis(axis: Axis, unit: Unit, extent: Extent) -> dict[str, Any]:
-    described: dict[str, Any] = {
-        "title": f"{axis.label} [{unit.symbol}]" if unit.symbol else axis.label
-    }
+    label = without_unit(axis.label, axis.unit)
+    described: dict[str, Any] = {"title": f"{label} [{unit.symbol}]" if unit.symbol else label}
     if axis.log:
         described["log"] = True
     if extent:

@@ -11,6 +11,7 @@ from tribofit.report.trade import Unit
 from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Results, Verdict
 
 _MOST_FIGURES = 4
+_FORECAST_DIGITS = 4  # no model of a machine is truer than this, however tight its calibration
 _MOST_MARKDOWN_ROWS = 200
 
 
@@ -55,7 +56,9 @@ def forecast_units(forecast: Forecast, results: Results) -> dict[str, Unit]:
 
 def forecast_results(forecast: Forecast, results: Results) -> dict[str, Shown]:
     units = forecast_units(forecast, results)
-    return {name: show(quantity, units[name]) for name, quantity in forecast.results.items()}
+    return {
+        name: show(forecast.results[name], unit, _FORECAST_DIGITS) for name, unit in units.items()
+    }
 
 
 def forecast_answers(results: Results) -> list[Answer]:
@@ -81,12 +84,12 @@ def forecast_answers(results: Results) -> list[Answer]:
 
 def _forecast_basis(forecast: Forecast, fits: list[Fit]) -> str:
     used = [
-        f"{fit.model} on {wording.basis(fit)}"
+        f"{wording.basis(fit)} ({fit.model})"
         for fit in fits
         if fit.name in forecast.fits and fit.group.items() <= forecast.group.items()
     ]
     if used:
-        return f"From {' and '.join(used)}"
+        return f"Calibrated on {' and '.join(used)}"
     return "" if forecast.fits or forecast.verdict == "failed" else "From stated values, not tests"
 
 
@@ -102,7 +105,7 @@ def fit_answers(results: Results) -> list[Answer]:
                 for name, quantity in fit.parameters.items()
                 if fit.verdict != "failed"
             ],
-            f"From {fit.model} on {wording.basis(fit)}",
+            f"Calibrated on {wording.basis(fit)} ({fit.model})",
             f"fit-{index}",
             f"fit-{index}" in alerted,
         )

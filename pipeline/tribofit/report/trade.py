@@ -25,7 +25,6 @@ _WEAR_PER_DISTANCE = Unit("µm/km", 1e9)
 # A word in a quantity's name can overrule the usual choice for its unit. The first match counts.
 _BY_NAME: tuple[tuple[str, str, Ladder], ...] = (
     ("s", r"life|b\d+|inspection", ((0, Unit("s")), (360, _HOURS))),
-    ("m", r"distance", ((0, Unit("m")), (1e4, Unit("km", 1e-3)))),
     ("1", r"wear rate", ((0, _WEAR_PER_DISTANCE),)),
     (
         "1",
@@ -53,6 +52,7 @@ _BY_UNIT: dict[str, Ladder] = {
     "m^3/J": ((0, Unit("mm³/J", 1e9)),),
     "m^2/s": ((0, Unit("mm²/s", 1e6)),),
     "kg": ((0, Unit("mg", 1e6)), (1e-3, Unit("g", 1e3)), (1, Unit("kg"))),
+    "kg/m": ((0, Unit("mg/km", 1e9)),),
     "s": ((0, Unit("s")), (7200, _HOURS)),
     "rad": ((0, Unit("°", 180 / math.pi)),),
     "rad/s": ((0, Unit("rpm", 60 / math.tau)),),
@@ -104,6 +104,20 @@ def own_unit(unit: str | None) -> Unit:
     text = re.sub(r"(?:\^|\*\*)(-?\d+)(?![\d.])", lambda m: m[1].translate(SUPERSCRIPT), unit or "")
     text = re.sub(r"[A-Za-z]+", lambda word: _SYMBOLS.get(word[0], word[0]), text)
     return Unit(text.replace("*", "·"))
+
+
+@lru_cache(maxsize=1024)
+def without_unit(header: str, unit: str | None) -> str:
+    """A column's header, for where its unit is shown anyway.
+
+    >>> without_unit("Wear (µm)", "um"), without_unit("Wear (left)", "um")
+    ('Wear', 'Wear (left)')
+    """
+    match = re.fullmatch(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|, (.*))", header)
+    if match is None or unit is None:
+        return header
+    is_unit = match[2] is not None or own_unit(match[3] or match[4]) == own_unit(unit)
+    return match[1] if is_unit else header
 
 
 @lru_cache(maxsize=1024)

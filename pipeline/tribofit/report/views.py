@@ -226,7 +226,7 @@ def _history_chart(entries: list[Calibration]) -> Chart | None:
         f"{wording.label(name)} after each run",
         wording.label(name),
         [entry.parameters.get(name, Quantity()) for entry in usable],
-        [f"{entry.date[:10]}, run {entry.run}" for entry in usable],
+        [f"{entry.date[:10]} ({entry.run})" for entry in usable],
     )
 
 

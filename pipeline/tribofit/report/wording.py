@@ -7,35 +7,43 @@ from tribofit.channels import CHANNELS
 from tribofit.laws import LAWS
 from tribofit.laws.law import Law
 from tribofit.report.digits import Shown, format_number, show, unit_for, with_unit
-from tribofit.report.trade import Unit, own_unit, trade_unit
+from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
 
-# Any other name is spelt out as it stands, so a new result needs no entry here.
 _LABELS = {
-    "life": "Median life",
-    "life_time": "Median life",
-    "life_distance": "Median life, sliding distance",
-    "life_revolutions": "Median life, revolutions",
-    "b10": "B10 life",
-    "b10_time": "B10 life",
-    "b10_distance": "B10 life, sliding distance",
-    "b10_revolutions": "B10 life, revolutions",
     "k_w": "Wear coefficient k_w",
     "scatter": "Scatter between specimens",
 }
+# Any other name is spelt out, and then rephrased by these in turn: a new result needs no entry.
+_PHRASES = (
+    (r"^(remaining )?life(?= time| distance| revolutions|$)", r"median \1life"),
+    (r"\bb(\d+)\b", r"B\1 life"),
+    (r"life time\b", "life"),
+    (r"life (distance|revolutions)", r"life, \1"),
+    (r" lower$", ", lower confidence bound"),
+    (r"^share (.*)", r"share of variance: \1"),
+    (r"^(start|limit) (.*)", r"\2 at the \1"),
+    (r" (forward|reverse|inner|outer)\b", r", \1"),
+    (r" change$", ": change"),
+    (r"\b(running|self) (in|locking)\b", r"\1-\2"),
+    (r"^max ", "largest "),
+    (r"^min ", "smallest "),
+)
 
 
 @lru_cache(maxsize=1024)
 def label(name: str) -> str:
     """
-    >>> label("guide_power_loss"), label("remaining_b10"), label("f_c")
-    ('Guide power loss', 'Remaining B10', 'f_c')
+    >>> label("guide_power_loss"), label("b10_time_lower"), label("life_distance"), label("f_c")
+    ('Guide power loss', 'B10 life, lower confidence bound', 'Median life, distance', 'f_c')
     """
     if name in _LABELS:
         return _LABELS[name]
-    if re.fullmatch(r"[a-z]\d*(_\w{1,3})?", name):  # a symbol
+    if re.fullmatch(r"[a-z](_\w{1,3})?", name):  # a symbol
         return name
-    words = re.sub(r"\bb(?=\d+\b)", "B", name.replace("_", " "))
+    words = name.replace("_", " ")
+    for pattern, phrase in _PHRASES:
+        words = re.sub(pattern, phrase, words)
     return words[:1].upper() + words[1:]
 
 
@@ -73,14 +81,15 @@ def title(name: str, group: Conditions) -> str:
     return " · ".join(part for part in (name, format_group(group)) if part)
 
 
-def span_text(fit: Fit, name: str) -> str:
-    """The range of `name` over which the fit was tested."""
+def tested(fit: Fit, name: str) -> tuple[str, str]:
+    """The label of `name`, and the range over which the fit was tested."""
     span = fit.tested[name]
     ends = [Quantity(value=end, unit=span.unit) for end in (span.low, span.high)]
     is_column = name == fit.y or name in fit.x
     unit = fitted_unit(fit.model, name, ends) if is_column else unit_for(ends, name)
     low, high = (show(end, unit) for end in ends)
-    return high.amount if low == high else f"{low.value} to {high.amount}"
+    extent = high.amount if low == high else f"{low.value} to {high.amount}"
+    return label(without_unit(name, span.unit)), extent
 
 
 def law_named(model: str) -> Law | None:
@@ -112,6 +121,15 @@ def meaning(model: str, name: str) -> str:
     known = {parameter.name: parameter.meaning for parameter in law.parameters} if law else {}
     text = known.get(name, "")
     return text[:1].upper() + text[1:]
+
+
+def is_fixed(fit: Fit, name: str) -> bool:
+    """Whether a parameter with no interval was held at its value, not left undetermined."""
+    law = law_named(fit.model)
+    usually = law is not None and any(
+        p.name == name and p.default is not None for p in law.parameters
+    )
+    return usually and fit.uncertainty is not None and name not in fit.uncertainty.names
 
 
 def basis(fit: Fit) -> str:
