@@ -23,7 +23,9 @@ from tribofit.validation.schema import judge
 _OPTIONS = IngestOptions()
 _STATED = Stated(conditions={"pin_diameter": 5e-3})
 _FRICTION, _DEPTH = "Friction coefficient [-]", "Wear depth [um]"
-_LOGS = 300
+_SEEDS = range(1000, 1200)
+# The noise is 0.006 in the coefficient and 0.4 um in the depth.
+_DECIMALS = {"fine": {_FRICTION: 3, _DEPTH: 1}, "coarse": {_FRICTION: 2, _DEPTH: 0}}
 
 
 def _cpu_seconds(work: Callable[[Measurement], object], path: Path, repeats: int) -> float:
@@ -53,12 +55,11 @@ def cost(path: Path, rows: int, repeats: int) -> None:
     )
 
 
-def _sound_log(seed: int) -> pd.DataFrame:
-    """A log with a random correlation of its noise, and random resolutions of its sensors."""
-    random = np.random.default_rng(seed)
-    text = simulate_log(seed, rows=1800, correlation=random.choice([0, 0.8, 0.95, 0.99]))
+def _sound_log(seed: int, resolution: str) -> pd.DataFrame:
+    correlation = (0, 0.8, 0.95, 0.99)[seed % 4]
+    text = simulate_log(seed, rows=1800, correlation=correlation)
     table = pd.read_csv(io.StringIO(text), skiprows=1).drop(columns="Friction force [N]")
-    return table.round({_FRICTION: random.integers(2, 5), _DEPTH: random.integers(0, 3)})
+    return table.round(_DECIMALS[resolution])
 
 
 def _freeze(column: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
@@ -69,7 +70,7 @@ def _clip(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{_FRICTION: table[_FRICTION].clip(upper=table[_FRICTION].quantile(0.7))})
 
 
-def alarms(path: Path) -> None:
+def alarms(path: Path, resolution: str) -> None:
     faults = {
         "sound": lambda table: table,
         "friction frozen for the last 22 %": _freeze(_FRICTION),
@@ -77,13 +78,13 @@ def alarms(path: Path) -> None:
         "friction clipped on 30 % of rows": _clip,
     }
     raised = dict.fromkeys(faults, 0)
-    for seed in range(_LOGS):
-        table = _sound_log(seed)
+    for seed in _SEEDS:
+        table = _sound_log(seed, resolution)
         for name, damage in faults.items():
             damage(table).to_csv(path, index=False)
             raised[name] += bool(load([path], _OPTIONS, _STATED).notes)
     for name, count in raised.items():
-        print(f"{name}: an alarm on {count} of {_LOGS} logs")
+        print(f"{resolution} sensors, {name}: an alarm on {count} of {len(_SEEDS)} logs")
 
 
 def main() -> None:
@@ -91,7 +92,8 @@ def main() -> None:
         path = Path(folder, "log.csv")
         cost(path, 3600, repeats=41)
         cost(path, 1_000_000, repeats=3)
-        alarms(path)
+        for resolution in _DECIMALS:
+            alarms(path, resolution)
 
 
 if __name__ == "__main__":

@@ -98,6 +98,13 @@ def test_a_depth_that_never_changes_is_not_taken_for_no_wear(tmp_path):
     assert "reads 0 um on every row" in test.unresolved["wear_depth"]
 
 
+def test_a_load_cell_that_reads_zero_gives_way_to_the_header(tmp_path):
+    text = "Load: 60 N\n" + log()[[TIME, FORCE]].assign(**{LOAD: 0}).to_csv(index=False)
+    test = loaded(tmp_path, text)
+    assert test.channel("friction_coefficient")[200:].mean() == pytest.approx(0.25, rel=0.02)
+    assert "reads 0 N on every row" in said(test)
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_clipped_sensor_is_noted(tmp_path, sign):
     table = log(rows=2000, correlation=0.3)

@@ -231,7 +231,7 @@ def _speed_from_distance(measurement: Measurement) -> None:
     time, distance = _value(measurement, "time"), _value(measurement, "distance")
     if time is None or distance is None:
         return
-    speed = distance / time
+    speed = np.divide(distance, time)
     if isinstance(time, np.ndarray) and isinstance(distance, np.ndarray):
         for rows in specimen_rows(measurement):
             if len(time[rows]) > 1 and _is_one_test(time[rows]):

@@ -64,13 +64,13 @@ MAIN = frozenset((*COUNTERS, *READINGS, *DRIVE))
 
 # A test can do without a broken main channel if it has a sound one of these instead.
 STAND_INS: dict[str, tuple[str, ...]] = {
-    "wear_depth": FRICTION,
+    **dict.fromkeys((*WEAR, "position"), FRICTION),
     "friction_force": ("friction_coefficient",),
     "friction_torque": ("friction_coefficient", "friction_force"),
     "rotational_speed": ("speed",),
     "time": ("distance", "cycles"),
+    "distance": ("time", "cycles"),
     "cycles": ("time", "distance"),
-    "position": FRICTION,
 }
 
 IDLE_SHARE = 0.02  # of its running level: below this, a load or a speed is off

@@ -90,29 +90,32 @@ def _stuck_stretches(values: Floats) -> list[slice]:
     for run in np.flatnonzero(lengths >= max(least, _STUCK_OVER_REST * longest_rest)):
         start, stop = edges[run], edges[run + 1]
         before = values[max(0, start - _LEAST_STUCK_ROWS) : start]
-        after = values[stop : stop + _LEAST_STUCK_ROWS]
-        if _is_noisy(before if len(before) == _LEAST_STUCK_ROWS else after):
+        nearby = before if start >= _LEAST_STUCK_ROWS else values[stop : stop + _LEAST_STUCK_ROWS]
+        noisy = len(np.unique(nearby)) >= _LEVELS_OF_A_LIVE_SENSOR
+        # A coarse sensor must have gone on dithering through most of the test.
+        dithers = 2 * _STUCK_OVER_REST * longest_rest <= lengths[run] < len(values) / 2
+        if (noisy or dithers) and _reversals(nearby) >= _REVERSALS_OF_A_LIVE_SENSOR:
             stretches.append(slice(start, stop))
     return stretches
 
 
-def _is_noisy(values: Floats) -> bool:
+def _reversals(values: Floats) -> int:
     steps = np.diff(values)
-    reversals = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
-    levels = len(np.unique(values))
-    return levels >= _LEVELS_OF_A_LIVE_SENSOR and reversals >= _REVERSALS_OF_A_LIVE_SENSOR
+    return int(np.count_nonzero(np.diff(np.sign(steps[steps != 0]))))
 
 
 def _dead(measurement: Measurement, channel: str) -> list[str]:
     column = measurement.columns[channel]
-    reading = show_cell(channel, column, measurement.channel(channel)[0])
-    finding = f"Column '{column.source}' reads {reading} on every row"
-    if channel == "wear_depth":  # or the specimen would count as one that did not wear
+    value = measurement.channel(channel)[0]
+    finding = f"Column '{column.source}' reads {show_cell(channel, column, value)} on every row"
+    if channel in FRICTION:
+        return [f"{finding}: the sensor is stuck or absent."]
+    # A constant load is a dead weight, but a constant depth must not count as no wear.
+    if channel == "wear_depth" or value == 0:
         set_aside(measurement, channel)
         measurement.unresolved[channel] = f"{finding}: the sensor was not in use, or froze."
         measurement.notes.append(measurement.unresolved[channel])
-    # A constant load is a dead weight or a set point.
-    return [f"{finding}: the sensor is stuck or absent."] if channel in FRICTION else []
+    return []
 
 
 def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> str:
