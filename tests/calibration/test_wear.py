@@ -290,3 +290,10 @@ def test_weighings_under_changing_load_add_up_their_exposure(tmp_path):
     fit = fit_file(path, "power_wear", conditions=PIN | {"speed": "1 m/s"})
     assert fit.parameters["m"].value == approx(1.2)
     assert says(fit_file(path, "archard"), "one specimen whose load changed")
+
+
+def test_identical_readings_do_not_pass_for_certainty(tmp_path):
+    path = write(tmp_path / "a.csv", {"Specimen": ["A", "B"], "Wear volume [mm^3]": [0.2, 0.2]})
+    fit = fit_file(path, "archard", conditions={"load": "10 N", "distance": "1 km"})
+    assert (fit.parameters["k_w"].value, fit.parameters["k_w"].high) == (near(2e-14, 1e-9), None)
+    assert (fit.parameters["scatter"].value, fit.verdict) == (None, "caution")

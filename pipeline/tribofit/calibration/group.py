@@ -183,6 +183,11 @@ class Group:
             notes = list(dict.fromkeys(note for fit in own for note in fit.notes[:1]))
             return Fit(model=law.name, verdict="failed", notes=notes[:3])
         fits = [own[place] for place in usable]
+        if not is_steady_wear(law) and len(measures := {fit.y for fit in fits}) > 1:
+            raise UnsuitableFileError(
+                f"The tests give {listed(sorted(measures))}, which {law.name} cannot pool.",
+                "State the load or the contact area that some of them lack, or fit them apart.",
+            )
         if is_steady_wear(law) and len(law.parameters) > 1:
             rates = [sample for place in usable if (sample := self.fits[place].rates)]
             fit = pool_rates(law, self.spec.options_for(law), [one.name for one in fits], rates)

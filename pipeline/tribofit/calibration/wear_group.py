@@ -35,7 +35,15 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
         return _bound_from_above(Fit(model=law.name, x=fits[0].x, y=fits[0].y), law, measured)
     pooled = mean_of_fits(law, fits)
     pooled.charts = [specimens_chart(pooled, scale, measured, names)]
-    if not measured.quiet.any():
+    if np.ptp(measured.values) <= 1e-9 * measured.values.max():
+        pooled.uncertainty, value = None, pooled.parameters[scale]
+        pooled.parameters[scale] = Quantity(value=value.value, unit=value.unit)
+        pooled.parameters["scatter"], pooled.charts = Quantity(unit="1"), []
+        note = (
+            "The specimens agree exactly, so their scatter is unknown: readings may be too coarse."
+        )
+        add_note(pooled, "caution", note)
+    elif not measured.quiet.any():
         _check_trends(pooled, law, fits, np.log(measured.values))
         _check_outlier(pooled, scale, names, np.log(measured.values))
     _note_quiet(pooled, names, measured.quiet)
