@@ -68,7 +68,8 @@ def test_a_specimen_that_did_not_wear_lowers_the_mean_and_is_named(tmp_path, qui
     fit = fit_of(logs(tmp_path, [*clear, quiet], noise=0.3), model="archard")
     assert fit.parameters["k_w"].value < 0.8 * stats.gmean(clear)
     assert fit.verdict == "caution"
-    assert says(fit, "1 of 4 specimens (pin3)")
+    assert "1 of 4 specimens (pin3)" in fit.notes[0]
+    assert says(fit, "alone give k_w = 2.1e-15")
     assert len(fit.specimens) == 4
 
 

@@ -46,6 +46,12 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
     elif not measured.quiet.any():
         _check_trends(pooled, law, fits, np.log(measured.values))
         _check_outlier(pooled, scale, names, np.log(measured.values))
+    else:
+        others = np.exp(np.log(measured.values[~measured.quiet]).mean())
+        pooled.notes.append(
+            f"The specimens with clear wear alone give {scale} = {others:.2g} "
+            f"{pooled.parameters[scale].unit}. If the others' readings are faulty, leave them out."
+        )
     _note_quiet(pooled, names, measured.quiet)
     return pooled
 
