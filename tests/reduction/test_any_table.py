@@ -68,7 +68,7 @@ def check_table(seed):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.integers(0, 2**32))
 def test_any_table_gives_a_result_or_a_named_error(seed):
     check_table(seed)

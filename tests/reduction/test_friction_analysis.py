@@ -135,6 +135,14 @@ def test_the_number_of_transitions_comes_from_the_data(steps):
     assert "steady_friction" not in specimen.results
 
 
+def test_a_ramp_that_ends_in_a_long_hold_is_not_the_heat_of_friction():
+    log = {
+        name: np.r_[v, np.full(3000, v[-50:].mean())] for name, v in heated(0, {400: 0.06}).items()
+    }
+    specimen, _ = reduce_one(measurement(**log | {"time": np.arange(5400.0)}))
+    assert [q.value for q in transitions(specimen)] == approx([400], abs=2)
+
+
 def test_noise_a_trend_and_running_in_are_no_transitions():
     for seed in range(8):
         log = heated(seed, {}, correlation=0.95)

@@ -94,6 +94,22 @@ def test_a_jump_while_sliding_is_kept_and_cautioned():
     assert specimen.verdict == "caution" and "jumps by" in specimen.notes[0]
 
 
+def test_lone_spikes_of_friction_stay_in_the_chart_but_not_in_the_mean():
+    log = sliding(1)
+    log["friction_coefficient"][[1500, 2222, 3000]] = 9
+    specimen, rows = reduce_one(measurement(**log))
+    assert specimen.results["steady_friction"].value == approx(0.25, rel=0.005)
+    assert rows["friction_coefficient"][rows["steady_friction"]].max() < 1
+    assert specimen.charts[0].series[0].y.max() == 9 and "mean: 3" in notes(specimen)
+
+
+def test_a_log_that_thins_out_still_settles():
+    kept = np.unique(np.geomspace(1, 3599, 300).astype(int))
+    log = {name: values[kept] for name, values in sliding(1, correlation=0).items()}
+    specimen, _ = reduce_one(measurement(**log))
+    assert specimen.verdict == "ok" and holds(specimen.results["wear_rate"], RATE)
+
+
 def test_a_step_in_friction_is_left_before_the_window():
     log = sliding(6, running_in=0)
     log["friction_coefficient"][:1500] *= 0.6

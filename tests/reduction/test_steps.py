@@ -144,6 +144,13 @@ def test_reciprocating_friction_is_taken_at_mid_stroke_without_offset(logged, ro
         assert rows["friction_force"].mean() == approx(3, rel=0.01)
 
 
+def test_an_offset_that_may_exceed_the_friction_is_cautioned():
+    log = reciprocating()
+    friction = log["signed_friction"] / 10 + 0.04
+    rows = measurement(time=log["time"], position=log["position"], friction_coefficient=friction)
+    assert "never changes sign" in reduce_one(rows)[0].notes[0]
+
+
 def test_reciprocating_load_steps_give_points():
     log = reciprocating(cycles=120)
     log["load"] = 10.0 * (1 + log["time"] // 40)

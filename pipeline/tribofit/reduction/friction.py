@@ -6,12 +6,22 @@ import numpy as np
 
 from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
 from tribofit.reduction.options import FrictionThresholds
-from tribofit.reduction.series import Floats, block_means, quantity, typical
+from tribofit.reduction.series import (
+    Floats,
+    Mask,
+    block_means,
+    finite,
+    quantity,
+    row_noise,
+    running_median,
+    typical,
+)
 from tribofit.reduction.settling import FRICTION_TOLERANCE, Decay, Steady, find_steady, fit_decay
 from tribofit.results import Conditions, Quantity, Specimen
 
 _DRY = {"dry", "none", "no", "unlubricated", "air", "-", "trocken", "ohne", "keine", "kein"}
 _DRY |= {"сухе", "сухо", "сухий", "сухое", "сухой", "всухую", "без", "немає", "нет"}
+_MOST_SPIKES = 0.01  # share of the rows; more are part of how the contact runs
 _YIELD_SHARE = 0.25  # of the yield stress; Zakharchenko gives 0.25 to 0.3
 _STUDENT = 2.15  # Student's t for the 15 or so degrees of freedom that slow noise leaves
 _LATENT_BAND = 0.02  # of the steady level: a change that small is no latent period
@@ -25,11 +35,27 @@ def is_lubricated(conditions: Conditions) -> bool | None:
     return words[0].strip(",.()") not in _DRY or words[1:2] in (["additive"], ["additives"])
 
 
+def without_spikes(friction: Floats) -> Mask:
+    """The rows that have a value, less a few lone spikes far beyond the scatter of the rest."""
+    usable = np.isfinite(friction)
+    values = friction[usable]
+    if len(values) < FEWEST_LOGGED or values.max() <= 2 * typical(values):
+        return usable
+    smooth = running_median(values, 5)
+    spikes = values - smooth > np.maximum(10 * row_noise(values), smooth)
+    spikes[:2] = False  # the peak of breaking away
+    if spikes.mean() <= _MOST_SPIKES:
+        usable[usable] = ~spikes
+    return usable
+
+
 def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, start: float) -> slice:
     """Reports friction after running-in, and returns those rows. Sliding began at time `start`."""
-    known = np.flatnonzero(np.isfinite(log.channels["friction_coefficient"]))
+    known = np.flatnonzero(without_spikes(log.channels["friction_coefficient"]))
     x, friction = log.x[known], log.channels["friction_coefficient"][known]
     time = log.channels["time"][known] - start if "time" in log.channels else None
+    if spikes := len(finite(log.channels["friction_coefficient"])) - len(known):
+        specimen.notes.append(f"Lone spikes of friction were left out of its mean: {spikes}.")
     stated = None
     if stated_start is not None:
         stated = min(int(np.searchsorted(known, stated_start)), len(known) - 1)

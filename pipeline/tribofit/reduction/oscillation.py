@@ -78,8 +78,10 @@ def _refine(rest: Floats, peak: int, band: Floats, background: float) -> tuple[f
 
 
 def _is_run_out(log: Log, period: float) -> bool:
-    """Whether the wave is the disc's own turning, as it is or folded by the sampling."""
-    if log.has("rotational_speed"):
+    """Whether the wave is the rig's own turning or stroke, as it is or folded by the sampling."""
+    if log.has("frequency"):
+        turns = typical(log.get("frequency"))
+    elif log.has("rotational_speed"):
         turns = typical(np.abs(log.get("rotational_speed"))) / math.tau
     elif log.has("speed") and log.has("track_radius"):
         turns = typical(np.abs(log.get("speed")) / log.get("track_radius")) / math.tau

@@ -60,10 +60,10 @@ def find_steady(x: Floats, y: Floats, *, trend: bool, stated: int | None = None)
     steady = steady_from(x, y, first, trend=trend)._replace(running_in=running_in)
     if stated is not None:
         return steady
-    latest = int(LATEST_START * len(y))
+    latest = _latest_start(x)
     if trend and not steady.change and running_in.stages:
         steady = steady._replace(change=_still_decaying(x, y, steady))
-    if not steady.change or first >= latest - 1 or x[latest] == x[-1]:
+    if not steady.change or first >= latest - 1 - len(x) // _BLOCKS or x[latest] == x[-1]:
         return steady
     # What is left of a test that wanders may be steady, and is the best guide if it is not.
     late = steady_from(x, y, latest, trend=trend)
@@ -87,6 +87,12 @@ def steady_from(x: Floats, y: Floats, first: int, *, trend: bool) -> Steady:
         if abs(change.value) > clarity * half_width(change.stderr, change.dof):
             return Steady(first, estimate, share)
     return Steady(first, estimate, _final_departure(x, y, estimate.value, trend))
+
+
+def _latest_start(x: Floats) -> int:
+    """A log that thins out as it goes has most of its rows in the running-in."""
+    row = int(np.searchsorted(x, x[0] + LATEST_START * (x[-1] - x[0]))) - 1
+    return max(min(row, int(0.85 * len(x))), int(LATEST_START * len(x)))
 
 
 def _tolerance(x: Floats, first: int, trend: bool) -> float:
@@ -149,7 +155,7 @@ def find_running_in(x: Floats, y: Floats, *, trend: bool) -> RunningIn:
     if len(y) < _FEWEST_BLOCKS:
         return RunningIn(0, [])
     places, means = block_means(x, _BLOCKS), block_means(y, _BLOCKS)
-    latest = int(LATEST_START * len(means))
+    latest = _latest_start(places)
     start, stages = 0, list[Decay]()
     while start < latest and len(stages) < _MOST_STAGES:
         decay = fit_decay(places[start:], means[start:], trend=trend)

@@ -42,6 +42,7 @@ _HELD = (
     "load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio",
     "frequency", "temperature", "humidity", "viscosity",
 )  # fmt: skip
+_LEAST_RAMP = 40.0  # K
 _UNITS = {"distance": "m", "time": "s"}
 
 
@@ -160,9 +161,16 @@ def _is_ramped(test: Prepared) -> bool:
     """Whether the temperature is driven: the heat of friction levels off, and a ramp does not."""
     if "temperature" not in test.factors:
         return False
+    if not test.holds_conditions:
+        return True
     temperature = finite(test.log.channels["temperature"])
-    late = temperature[len(temperature) // 2 :]
-    return not test.holds_conditions or bool(np.ptp(late) > max(0.3 * np.ptp(temperature), 10))
+    span, late = np.ptp(temperature), temperature[len(temperature) // 2 :]
+    # A ramp that ends in a hold spends as long in the upper part of its range as in the lower.
+    lower, upper = np.histogram(temperature, temperature.min() + span * np.array([0.1, 0.5, 0.9]))[
+        0
+    ]
+    even = span > _LEAST_RAMP and 0 < upper < 1.5 * lower
+    return bool(even or np.ptp(late) > max(0.3 * span, 10))
 
 
 def _stated_start(test: Prepared, running_in: str | None) -> int | None:

@@ -163,7 +163,9 @@ def _label_plateaus(level: Floats, band: float) -> Indices:
         rest = level[starts[-1] :]
         left = np.maximum.accumulate(rest) - np.minimum.accumulate(rest) > band
         starts.append(starts[-1] + (int(left.argmax()) or len(rest)))
-    edges = np.array(starts)
+    # Noise can push a plateau over the edge of its band without changing its level.
+    middles = np.array([np.median(level[part]) for part in pieces(starts, len(level))])
+    edges = np.array(starts)[np.r_[True, np.abs(np.diff(middles)) > band / 4, True]]
     lengths = np.diff(edges)
     leaps = np.abs(np.diff(stretch_means(level, edges[:-1], edges[1:]))) > 2 * band
     clear_after = np.append(leaps | (lengths[:-1] >= 3 * lengths[1:]), True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.reduction.log import Log
-from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means
+from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means, typical
 
 _FEWEST_PASSES = 4
 _FEWEST_ROWS_A_PASS = 3
@@ -58,7 +58,21 @@ def condense_cycles(log: Log) -> tuple[Log, float] | None:
         channels["friction_coefficient"] = np.abs(means[first] - means[first + 1]) / 2
         middles = (means[first] + means[first + 1]) / 2
         offset = float(np.nanmedian(middles)) if np.isfinite(middles).any() else np.nan
+    elif "friction_coefficient" in channels:
+        _check_symmetry(log, passes, first)
     return replace(log, channels=channels, rows=log.rows[passes.starts[first]]), offset
+
+
+def _check_symmetry(log: Log, passes: Passes, first: Indices) -> None:
+    """Without its sign, friction under a larger offset cannot be told from the reverse."""
+    means = stretch_means(log.channels["friction_coefficient"], passes.starts, passes.stops)
+    low, high = sorted((typical(means[first]), typical(means[first + 1])))
+    if high > 2 * low:
+        log.doubts.append(
+            f"Friction reads {high:.2g} one way and {low:.2g} the other, and never changes sign. "
+            "It was taken as their mean; if the sensor's offset is larger than the friction, it "
+            "is half their difference instead. Zero the sensor to be sure."
+        )
 
 
 def _magnitude(out: Floats, back: Floats) -> Floats:
@@ -151,4 +165,4 @@ def _without_pauses(passes: Passes) -> Passes:
     lengths = passes.stops - passes.starts
     padded = np.pad(lengths, 1, mode="reflect")
     kept = (lengths > 0) & (lengths <= 3 * np.maximum(padded[:-2], padded[2:]) + 1)
-    return Passes(*(part[kept] for part in passes))  # type: ignore[arg-type]
+    return Passes(passes.starts[kept], passes.stops[kept], passes.directions[kept])

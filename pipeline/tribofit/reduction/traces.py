@@ -5,6 +5,7 @@ import pandas as pd
 
 from tribofit.measurement import Measurement
 from tribofit.reduction.direction import has_direction
+from tribofit.reduction.friction import without_spikes
 from tribofit.reduction.log import Log
 from tribofit.reduction.preparation import prepare
 from tribofit.reduction.volumes import WEAR_CHANNELS
@@ -37,6 +38,8 @@ def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.Dat
         steady = np.zeros(len(log), dtype=bool)
         if span is not None and span.low is not None and span.high is not None:
             steady = (log.x >= span.low) & (log.x <= span.high) & np.isfinite(table[str(channel)])
+        if key == "friction" and "steady_friction" in specimen.results:
+            steady &= without_spikes(table["friction_coefficient"])
         if key == "friction" or test.sensor:
             steady &= settled
         masks[f"steady_{key}"] = steady
