@@ -112,3 +112,9 @@ def test_parameters_get_units_from_the_formula():
 def test_formula_is_solved_with_no_start(text, truth):
     fit = fit_arrays(text, X, evaluate(parse(text), truth | {"x": X}))
     assert values(fit) == pytest.approx(truth, rel=1e-7)
+
+
+def test_search_on_a_sample_of_a_long_log_stays_in_the_formulas_domain():
+    x = np.linspace(1, 100, 5000)
+    y = 2 * np.log(x - 0.999) + np.random.default_rng(0).normal(0, 1, 5000)
+    assert values(fit_arrays("a*log(x - b)", x, y)) == pytest.approx({"a": 2, "b": 0.999}, rel=0.01)

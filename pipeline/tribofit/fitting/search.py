@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.descent import Minima, descend, joined, scan
+from tribofit.fitting.descent import Minima, descend, joined, scan, sum_of_squares
 from tribofit.fitting.problem import Problem
 from tribofit.laws.law import Floats
 
@@ -25,29 +25,12 @@ class Found(NamedTuple):
 def search(problem: Problem) -> Found | None:
     """The lowest minimum, or None if the law has no finite value at any trial. Repeatable."""
     if problem.linear.all():
-        minima = descend(problem, np.zeros((1, problem.size)), steps=0) if problem.size else None
-        point = np.zeros(0) if minima is None else minima.points[0]
-        if not np.isfinite(problem.residuals(point[None])).all():
-            return None
-        return Found(point, Minima(point[None], np.zeros(1), np.zeros(1, dtype=bool)), False)
+        return _solve_directly(problem)
     if problem.separate:
         return _search_by_test(problem)
 
-    rng = np.random.default_rng(0)
-    sample = _sample(problem, rng)
     trials = _trials(problem)
-    if problem.law.rugged:
-        minima = _explore(sample, trials, rng)
-        if sample is not problem and minima.rss.size:
-            promising = minima.rss <= _distinct(sample, minima, _KEPT_MINIMA).rss[-1]
-            minima = descend(problem, minima.points[promising][:_RUGGED_SEEDS])
-    else:
-        seeds = _dips(problem, scan(sample, trials))
-        # With no rival to compare, the final minimisation can take over early.
-        alone = len(seeds) == 1 and not problem.constraints.start
-        minima = _settled(
-            problem, descend(problem, seeds, tolerance=0.1 / len(problem.rows) if alone else 1e-7)
-        )
+    minima = _from_trials(problem, trials)
     from_start = _from_start(problem, trials)
     if from_start is not None:
         minima = joined(from_start, minima)
@@ -57,6 +40,30 @@ def search(problem: Problem) -> Found | None:
     return Found(_choose(problem, minima), _distinct(problem, minima, _KEPT_MINIMA), worse)
 
 
+def _solve_directly(problem: Problem) -> Found | None:
+    origin = np.zeros((1, problem.size))
+    points = scan(problem, origin).points if problem.size else origin
+    rss = sum_of_squares(problem.residuals(points))
+    minima = Minima(points, rss, np.ones(1, dtype=bool))
+    return Found(points[0], minima, False) if np.isfinite(rss[0]) else None
+
+
+def _from_trials(problem: Problem, trials: Floats) -> Minima:
+    rng = np.random.default_rng(0)
+    sample = _sample(problem, rng)
+    if not problem.law.rugged:
+        seeds = _dips(problem, scan(sample, trials))
+        if len(seeds) > 1 or problem.constraints.start:
+            return _settled(problem, descend(problem, seeds))
+        # With no rival to compare, the final minimisation can take over early.
+        return _settled(problem, descend(problem, seeds, tolerance=0.1 / len(problem.rows)))
+    minima = _explore(sample, trials, rng)
+    if sample is problem or not minima.rss.size:
+        return minima
+    promising = minima.rss <= _distinct(sample, minima, _KEPT_MINIMA).rss[-1]
+    return descend(problem, minima.points[promising][:_RUGGED_SEEDS])
+
+
 def _sample(problem: Problem, rng: np.random.Generator) -> Problem:
     """Fewer rows to search on: one from each stretch, at random so that no period is aliased."""
     count, wanted = len(problem.rows), 500 if problem.law.rugged else 150
@@ -64,7 +71,9 @@ def _sample(problem: Problem, rng: np.random.Generator) -> Problem:
         return problem
     places = (np.arange(wanted) + rng.random(wanted)) * count / wanted
     order = np.argsort(problem.rows.inputs[0], kind="stable")
-    return problem.with_rows(problem.rows.take(order[places.astype(np.intp)]))
+    # A law's domain ends at the extremes, as that of log(x - b) does.
+    extremes = [pick(x) for x in problem.rows.inputs for pick in (np.argmin, np.argmax)]
+    return problem.with_rows(problem.rows.take(np.union1d(order[places.astype(int)], extremes)))
 
 
 def _trials(problem: Problem) -> Floats:
