@@ -155,6 +155,7 @@ def test_magnitudes(load):
     assert_allclose(measurement.channel("load"), [0.1, 5, 5, -4, 5])  # -4 is for validation
     assert_allclose(measurement.channel("friction_coefficient"), [0.2, 0.3, 0.2, 0.3, 0.2])
     assert_allclose(measurement.channel("signed_friction"), [0.2, -0.3, 0.2, -0.3, 0.2])
+    assert_allclose(measurement.as_written("COF")[0], [0.2, -0.3, 0.2, -0.3, 0.2])
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,17 @@ def test_the_study_names_its_own_marks_for_missing(load):
     assert not measurement.notes
 
 
+def test_a_column_that_is_often_text_waits_for_the_study(load):
+    text = long_log(60, {row: f"{row};ERR" for row in range(20, 40)})
+    with pytest.raises(AmbiguousFileError, match=r"20 of its 60 rows, first on line 24.*missing"):
+        load(text).channel("load")
+    assert np.isnan(load(text, missing="ERR").channel("load")).sum() == 20
+
+
+def test_a_blank_in_a_name_is_no_separator(load):
+    assert_allclose(load("Specimen,Life\nPin 1,500\nPin 2,640\n").as_written("Life")[0], [500, 640])
+
+
 def test_a_bad_first_row_is_data_and_no_header(load):
     measurement = load(CLEAN.replace("0,1200.5", "oops,1200.5"))
     assert_allclose(measurement.channel("time"), [np.nan, 1, 2])

@@ -11,7 +11,7 @@ _MARKED = re.compile(rb"[.,](?<=\d[.,])\d")
 _TELLING = re.compile(rb"[.,](?<=\d[.,])(?:\d\d?(?!\d)|\d{4}|(?<=\b0[.,])|(?<=\d{4}[.,]))")
 
 
-def numbers_in(cells: list[str] | tuple[str, ...]) -> list[str]:
+def numbers_in(cells: list[str]) -> list[str]:
     """The numbers among `cells`, without their units."""
     numbers = []
     for cell in cells:

@@ -4,8 +4,6 @@ import codecs
 import re
 from functools import cache
 
-import numpy as np
-
 from tribofit.errors import DamagedFileError, UnknownFormatError, UnsuitableFileError
 from tribofit.readers import limits
 from tribofit.readers.vocabulary import NAMES, fold
@@ -20,9 +18,10 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_ro
 _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐ]?[а-яёіїєґ’]*|[А-ЯЁІЇЄҐ]{2,4}|[°№]С?")
+_LONE_RETURN = re.compile(rb"\r[^\n]")
 _SAMPLE_LINES = 200
 _PROBE = 2**14
-_PIECE = 2**17
+_PIECE = 2**15
 _LINE_BREAK_IN_QUOTES = re.compile(rb'"(?<![^,;\t\n]")[^"\n]*+(?:\n[^"\n]*+){1,5}"(?![^,;\t\n])')
 
 
@@ -75,11 +74,8 @@ def decode(data: bytes, encoding: str) -> str:
 
 
 def _has_lone_return(data: bytes) -> bool:
-    values = np.frombuffer(data, np.uint8)
-    pieces = (values[start : start + _PIECE + 1] for start in range(0, len(data), _PIECE))
-    return data.endswith(b"\r") or any(
-        np.count_nonzero((piece[:-1] == ord("\r")) > (piece[1:] == ord("\n"))) for piece in pieces
-    )
+    """Looks at the two ends. A stray CR between them is damage, and spoils one row."""
+    return data.endswith(b"\r") or any(map(_LONE_RETURN.search, (data[:_PIECE], data[-_PIECE:])))
 
 
 def _check_is_text(head: bytes) -> None:
@@ -115,7 +111,7 @@ def _lines_with_letters(data: bytes) -> list[bytes]:
     """The first lines that have bytes outside ASCII."""
     lines: dict[bytes, None] = {}
     start = 0
-    while start < len(data) and len(lines) < _SAMPLE_LINES:
+    while start < len(data) and len(lines) < _SAMPLE_LINES and not (lines and start > 2**20):
         end = data.find(b"\n", start + (_PIECE if start else 1024)) + 1 or len(data)
         if not (piece := data[start:end]).isascii():
             lines |= dict.fromkeys(line for line in piece.splitlines() if not line.isascii())

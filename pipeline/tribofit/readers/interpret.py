@@ -15,7 +15,7 @@ from tribofit.readers.matching import STATED, Glossary, Match, match_columns
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Values
-from tribofit.readers.table import Table
+from tribofit.readers.table import Field, Table
 from tribofit.readers.text_columns import UnclearTimeError, as_names, as_seconds
 from tribofit.readers.vocabulary import AVERAGE_WORDS, fold
 from tribofit.readers.weighings import loss_between_weighings
@@ -23,10 +23,12 @@ from tribofit.readers.wide import make_long
 from tribofit.units import conversion, respell
 
 _UNITLESS = ("friction_coefficient", "signed_friction", "cycles", "step")
+_MOST_TEXT = 0.05
 _USUAL_UNITS = {"m": "um", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
 _LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
 _RESPONSES = {"friction_force", "friction_coefficient", "friction_torque", "wear_depth"}
 _RESPONSES |= {"wear_volume", "mass", "mass_loss", "scar_diameter", "track_width", "profile_z"}
+_ESSENTIAL = _RESPONSES | {"time", "distance", "load", "speed", "temperature"}
 
 
 def interpret(
@@ -52,7 +54,7 @@ def interpret(
         if not match.field.is_empty:
             key = _plain_key(match, columns)
             values[key], columns[key] = match.field.values, _plain_column(match, key, options)
-    _make_magnitudes(values, columns)
+    _make_magnitudes(values, columns, keep_signed=not glossary)
     _fill_down(values, notes)
     _explain_absent(matches, columns, unresolved)
     frame = pd.DataFrame(
@@ -87,6 +89,9 @@ def _choose(matches: list[Match], unresolved: dict[str, str], notes: list[str]) 
         if not all(_agree(best[0], other, channel) for other in best[1:]):
             unresolved[channel] = _rivals(channel, best)
             continue
+        if reason := _too_much_text(best[0].field):
+            unresolved[channel] = reason
+            continue
         chosen[channel] = best[0]
         others = [match for match in group if match not in best and not match.is_clock]
         if rank >= 0 and others and not _agree(best[0], others[0], channel):
@@ -96,6 +101,18 @@ def _choose(matches: list[Match], unresolved: dict[str, str], notes: list[str]) 
                 f'`columns = {{ {channel} = "{header}" }}` takes the other.'
             )
     return chosen
+
+
+def _too_much_text(field: Field) -> str | None:
+    """A few bad cells cost their rows. More may mean that the rest is not to be trusted."""
+    cells, rows = field.text_cells, len(field.values)
+    if cells is None or cells.count <= max(2, _MOST_TEXT * rows):
+        return None
+    return (
+        f"Column '{field.header}' has text in {cells.count:,} of its {rows:,} rows, first on line "
+        f"{cells.line} ('{cells.text}'). If that marks a missing value, state "
+        f'`missing = "{cells.text}"`.'
+    )
 
 
 def _agree(first: Match, second: Match, channel: str) -> bool:
@@ -168,7 +185,9 @@ def _plain_column(match: Match, key: str, options: ReadOptions) -> Column:
     return Column(key.removeprefix(PLAIN), respell(unit or "") if stated else plain_unit(unit))
 
 
-def _make_magnitudes(values: dict[str, Values], columns: dict[str, Column]) -> None:
+def _make_magnitudes(
+    values: dict[str, Values], columns: dict[str, Column], keep_signed: bool
+) -> None:
     load = values.get("load")
     if isinstance(load, np.ndarray) and (load < 0).any():
         typical = float(np.median(load[~np.isnan(load)]))
@@ -185,6 +204,10 @@ def _make_magnitudes(values: dict[str, Values], columns: dict[str, Column]) -> N
             values["signed_friction"] = friction.copy()
             source = f"{columns['friction_coefficient'].source}, with its sign"
             columns["signed_friction"] = Column(source, derived=True)
+        if keep_signed:  # for curves, which take a column as it is written
+            column = columns["friction_coefficient"]
+            values[PLAIN + column.source] = friction / column.scale
+            columns[PLAIN + column.source] = Column(column.source, column.unit)
         np.abs(friction, out=friction)
 
 
@@ -225,7 +248,7 @@ def _explain_absent(
     for match in sorted(matches, key=lambda match: not match.meaning.exact):
         meaning, header = match.meaning, match.field.header
         if match.field.is_empty:
-            if meaning.channel and meaning.channel not in columns:
+            if meaning.channel in _ESSENTIAL and meaning.channel not in columns:
                 unresolved.setdefault(meaning.channel, f"Column '{header}' holds no values.")
             continue
         for channel in meaning.maybe if meaning.rank != STATED and not match.field.is_text else ():

@@ -61,10 +61,11 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
         layout.notes.append(other_table_note(line.number))
     if options.header is not False:
         _take_heading(layout, shape, source)
-    if options.header is None and not layout.names and 0 not in shape and layout.rows[0].cells[0]:
+    is_named = _recognised(layout.names) or options.header is False
+    if not is_named and 0 not in shape and layout.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
         for line in lines:
-            if is_header(line.cells):
+            if is_header(line.cells) and next(source.lines(line.end), None):
                 return _below_stated_header(source, line.number)
     return layout
 
@@ -159,12 +160,14 @@ def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) ->
 def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     """Whether the line over the first sound row is data too, with gaps or a bad cell."""
     cells = seen[index].cells
-    right, wrong = _compare(cells, shape)
-    if cells[0].startswith("#") and not right:
-        return False
-    if not right:
-        is_underline = "--" in seen[index].text
-        return not is_underline and all(kind_of(cell) is Kind.MISSING for cell in cells)
+    right, _ = _compare(cells, shape)
+    if len(cells) == len(shape) == 1 and index and not right:  # "#DIV/0!" or "about 1.5"
+        is_headed = seen[index - 1].number == seen[index].number - 1
+        if is_headed and re.search(r"^#.*!$|\d[.,]\d", cells[0]):
+            return True
+    if not right:  # dashes alone underline the header, or stand for no unit
+        has_letters = re.search(r"\w", seen[index].text) is not None
+        return has_letters and all(kind_of(cell) is Kind.MISSING for cell in cells)
     if _recognised(cells) or _is_units(cells):
         return False
     leading = min(shape)

@@ -66,7 +66,7 @@ def match_columns(
             match.assign(stated[match.field], STATED)
         if match.field.is_text and not match.field.is_empty:
             is_final = match.field in stated or match.meaning.name in glossary
-            _read_text(match, table, findings, is_final)
+            _read_text(match, table, options, findings, is_final)
     notes += findings.notes()
     _apply_stated_units(matches, options, notes)
     if not glossary:
@@ -139,7 +139,9 @@ def _apply_glossary(match: Match, glossary: Glossary) -> None:
         match.meaning = Meaning(meaning.name, unit, channel, rank)
 
 
-def _read_text(match: Match, table: Table, findings: Findings, is_final: bool) -> None:
+def _read_text(
+    match: Match, table: Table, options: ReadOptions, findings: Findings, is_final: bool
+) -> None:
     """Makes numbers of a text column that is meant to hold them."""
     field, meaning = match.field, match.meaning
     channel = meaning.channel
@@ -158,7 +160,7 @@ def _read_text(match: Match, table: Table, findings: Findings, is_final: bool) -
         else:
             match.meaning = Meaning(meaning.name)
     elif channel or kind is Kind.NUMBER or (kind is Kind.QUANTITY and _is_spelt_out(match)):
-        make_numeric(field, table.lines, findings)
+        make_numeric(field, table.lines, findings, options.missing)
         if field.unit:
             fresh = read_header(field.header, field.unit)
             match.meaning = meaning._replace(unit=field.unit) if is_final else fresh

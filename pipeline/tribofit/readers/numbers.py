@@ -95,6 +95,10 @@ def kind_of(cell: str) -> Kind:
     return Kind.QUANTITY if split_unit(cell) else Kind.TEXT
 
 
+def is_value(cell: str) -> bool:
+    return kind_of(cell) not in (Kind.MISSING, Kind.TEXT)
+
+
 def decimal_shown(number: str) -> str | None:
     """The decimal mark that a number proves, if it can be read in only one way."""
     if not _PLAIN[".,"].fullmatch(number):

@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from tribofit.readers import limits
 from tribofit.readers.layout import is_header, other_table_note
-from tribofit.readers.numbers import EITHER_WAY, MISSING_MARKS, Kind, kind_of, parse_number
+from tribofit.readers.numbers import (
+    EITHER_WAY,
+    MISSING_MARKS,
+    Kind,
+    is_value,
+    kind_of,
+    parse_number,
+)
 from tribofit.readers.source import Source
 from tribofit.readers.vocabulary import SUMMARY_WORDS, fold
 
@@ -36,6 +43,15 @@ class Plan:
 
 
 @dataclass
+class TextCells:
+    """The cells of a numeric column that hold text: the first, and how many there are."""
+
+    line: int
+    text: str
+    count: int = 0
+
+
+@dataclass
 class Findings:
     """What was out of the ordinary, as counts and a few examples of each kind."""
 
@@ -43,13 +59,15 @@ class Findings:
     examples: dict[str, list[str]] = field(default_factory=dict)
     remarks: dict[int, str] = field(default_factory=dict)  # by line
     next_table: int | None = None
+    text_cells: dict[int, TextCells] = field(default_factory=dict)  # by column, from 1
 
     def add(self, what: str, place: str) -> None:
         self.counts[what] = self.counts.get(what, 0) + 1
         if self.counts[what] <= _EXAMPLES:
             self.examples.setdefault(what, []).append(place)
 
-    def add_text_cell(self, line: int, column: str, cell: str) -> None:
+    def add_text_cell(self, line: int, number: int, column: str, cell: str) -> None:
+        self.text_cells.setdefault(number, TextCells(line, excerpt(cell))).count += 1
         what = "Text where a number belongs was read as missing"
         self.add(what, f"line {line}, column '{column}' ('{excerpt(cell)}')")
 
@@ -143,7 +161,8 @@ def _parse_regular(source: Source, span: _Span, plan: Plan) -> pa.Table | None:
     if len(marks) != 1:
         return None
     data: bytes | memoryview = memoryview(source.data)[span.start : span.end]
-    if np.frombuffer(data, np.uint8).max() > 127:
+    has_text = any(index not in plan.decimals for index in range(plan.usual_width))
+    if has_text and np.frombuffer(data, np.uint8).max() > 127:
         data = source.text(span.start, span.end).encode() + b"\n"
     if separator == " ":
         data = b"\n".join(b" ".join(row.split()) for row in bytes(data).split(b"\n"))
@@ -223,7 +242,7 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
 
 def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:
     filled = [cell for cell in cells if cell]
-    if not any(kind_of(cell).value > Kind.TEXT.value for cell in filled):
+    if not any(map(is_value, filled)):
         return (
             len(filled) == 1 < width or len(filled) < len(values) / 2 or filled[0].startswith("# ")
         )
@@ -247,7 +266,7 @@ def _mend(
         if value is None:
             values[index] = math.nan
             if cells[index] not in plan.missing:
-                findings.add_text_cell(line, plan.names[index], cells[index])
+                findings.add_text_cell(line, index + 1, plan.names[index], cells[index])
 
 
 def _note_thousands(cells: list[str], line: int, plan: Plan, findings: Findings) -> None:

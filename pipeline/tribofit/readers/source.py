@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tribofit.readers import limits
 from tribofit.readers.decoding import decode, prepare
 from tribofit.readers.header_units import readings
-from tribofit.readers.numbers import Kind, kind_of
+from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
 
 _HEAD_BYTES = 2**13
@@ -48,7 +48,8 @@ class Source:
 
     def text(self, start: int, end: int) -> str:
         """The text between two byte offsets, with LF between its lines and none at the end."""
-        return decode(self.data[start:end], self.encoding).replace("\r", "").removesuffix("\n")
+        text = decode(self.data[start:end], self.encoding)
+        return text.replace("\r\n", "\n").replace("\r", "?").removesuffix("\n")
 
     def line_around(self, offset: int) -> str:
         start = self.data.rfind(b"\n", 0, offset) + 1
@@ -142,7 +143,7 @@ def _find_separator(source: Source) -> str:
 
 def _has_values(line: str, mark: str) -> bool:
     cells = split_cells(line, mark)[: limits.COLUMNS]
-    return len(cells) > 1 and any(kind_of(cell).value > Kind.TEXT.value for cell in cells)
+    return len(cells) > 1 and any(map(is_value, cells))
 
 
 def _is_spaced(line: str) -> bool:
@@ -152,7 +153,8 @@ def _is_spaced(line: str) -> bool:
     kinds = [kind_of(cell) for cell in cells]
     if any("," in cell and kind is Kind.TEXT for cell, kind in zip(cells, kinds, strict=True)):
         return False
-    return 2 * kinds.count(Kind.NUMBER) >= len(cells) and not readings(cells[-1])
+    fewest = (len(cells) + ("," in line)) / 2  # "Pin 1,500" is a name and a number
+    return kinds.count(Kind.NUMBER) >= fewest and not readings(cells[-1])
 
 
 def _is_one_column(source: Source, lines: list[str]) -> bool:

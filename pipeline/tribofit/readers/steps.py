@@ -86,10 +86,8 @@ def _continued(values: NDArray[np.float64], steps: NDArray[np.float64]) -> NDArr
     starts = np.flatnonzero(np.diff(steps)) + 1
     shifts = np.zeros(len(values))
     for start, end in zip(starts, [*starts[1:], len(values)], strict=False):
-        if end - start > 1 and values[start] < values[start - 1] / 2:
+        if values[start] < values[start - 1] / 2:
             # A step that counts from zero begins one interval after the last row before it.
-            gap = max(values[start + 1] - values[start], 0) if values[start] == 0 else 0
-            shifts[start] = values[start - 1] + gap
-        elif end - start == 1 and start > 1 and values[start] < values[start - 1] / 2:
-            shifts[start] = values[start - 1]
+            has_gap = values[start] == 0 and end - start > 1
+            shifts[start] = values[start - 1] + (max(values[start + 1], 0) if has_gap else 0)
     return values + np.cumsum(shifts)

@@ -1,9 +1,8 @@
 """A table as the file has it: headers and values, before anything is made of their meaning."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import count, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -14,17 +13,14 @@ from tribofit.channels import CHANNELS
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers import limits
 from tribofit.readers.decimals import find_decimals, numbers_in
+from tribofit.readers.ending import find_end
 from tribofit.readers.headers import bare_unit, read_header
 from tribofit.readers.layout import Layout, NoRowsError, check_width, find_layout
-from tribofit.readers.numbers import Kind, kind_of
+from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.rows import Findings, Plan, Values, excerpt, is_summary, read_rows
+from tribofit.readers.rows import Findings, Plan, TextCells, Values, read_rows
 from tribofit.readers.source import Line, Source
-from tribofit.readers.vocabulary import AVERAGE_WORDS, SPECIMEN_WORDS, fold
-
-_LONGEST_FOOTER = 200
-_ROWS_TO_COMPARE = 20
-_MACHINE_DIGITS = 6  # nobody types so many decimals
+from tribofit.readers.vocabulary import SPECIMEN_WORDS, fold
 
 
 @dataclass(eq=False)
@@ -37,6 +33,7 @@ class Field:
     unit: str | None = None  # from a row of units, or the like
     group: str = ""  # the name above its header
     decimal: str | None = None
+    text_cells: TextCells | None = None
 
     @property
     def is_text(self) -> bool:
@@ -71,45 +68,51 @@ class Table:
 def read_table(source: Source, options: ReadOptions) -> Table:
     """The main table of `source`."""
     layout = find_layout(source, options)
+    plan, decimals = _make_plan(source, layout, options)
+    start = layout.rows[0].start
+    end, end_notes = find_end(source, start, plan)
+    lines, columns, findings = read_rows(source, start, end, plan)
+    if not len(lines):
+        raise NoRowsError("The file has no whole row of data.", line=layout.rows[0].number)
+    fields = [
+        Field(name, values, number, decimal=decimal, text_cells=findings.text_cells.get(number))
+        for number, name, values, decimal in zip(count(1), plan.names, columns, decimals)
+    ]
+    for column, unit in zip(fields, layout.units, strict=False):
+        column.unit = bare_unit(unit) or None
+    for column, group in zip(fields, layout.groups, strict=False):
+        column.group = group
+    fields += _specimens_from_titles(layout, findings, lines, len(fields) + 1)
+    notes = layout.notes + findings.notes() + end_notes
+    decimal = next(iter(plan.decimals.values()), source.decimal)
+    return Table(fields, lines, layout.above, notes, decimal)
+
+
+def _make_plan(source: Source, layout: Layout, options: ReadOptions) -> tuple[Plan, list[str]]:
+    """What a sample of the rows shows: how to read them, and every column's decimal mark."""
     start = layout.rows[0].start
     rows = [line.cells for line in layout.rows] + source.sample(start)
-    rows = [row for row in rows if any(kind_of(cell).value > Kind.TEXT.value for cell in row)]
+    rows = [row for row in rows if any(map(is_value, row))]
     if not rows:
         raise NoRowsError("No row below the header holds a number.", line=layout.rows[0].number)
     usual_width, usual = Counter(map(len, rows)).most_common(1)[0]
     width = max(usual_width, len(layout.names))
     limits.check_table(1, width)
     names = _column_names(layout, width, options, source.separator)
-    cells = list(zip_longest(names, *rows, fillvalue=""))[:width]
-    numbers = [numbers_in(column[1:]) for column in cells]
-    numeric = [
-        index
-        for index, column in enumerate(cells)
-        if _is_numeric(column[1:], options) and not _is_label(names[index], index + 1, options)
+    columns = [
+        [] if _is_label(name, index + 1, options) else [r[index] for r in rows if index < len(r)]
+        for index, name in enumerate(names)
     ]
-    shown = [[] if _is_label(names[i], i + 1, options) else numbers[i] for i in range(width)]
-    decimals = find_decimals(source, start, shown, names)
+    decimals = find_decimals(source, start, [numbers_in(cells) for cells in columns], names)
     plan = Plan(
         names,
-        {index: decimals[index] for index in numeric},
+        {i: decimals[i] for i, cells in enumerate(columns) if _is_numeric(cells, options)},
         usual_width,
-        usual > 0.9 * len(rows),
-        [line.cells for line in layout.heading],
-        [mark for mark in options.missing if isinstance(mark, str)],
+        is_even=usual > 0.9 * len(rows),
+        heading=[line.cells for line in layout.heading],
+        missing=[mark for mark in options.missing if isinstance(mark, str)],
     )
-    end, end_notes = _find_end(source, start, plan)
-    lines, columns, findings = read_rows(source, start, end, plan)
-    if not len(lines):
-        raise NoRowsError("The file has no whole row of data.", line=layout.rows[0].number)
-    details = zip_longest(names, layout.units[:width], layout.groups[:width], fillvalue="")
-    fields = [
-        Field(name, columns[index], index + 1, bare_unit(unit) or None, group, decimals[index])
-        for index, (name, unit, group) in enumerate(details)
-    ]
-    fields += _specimens_from_titles(layout, findings, lines, width + 1)
-    notes = findings.notes()
-    decimal = decimals[numeric[0]] if numeric else source.decimal
-    return Table(fields, lines, layout.above, layout.notes + notes + end_notes, decimal)
+    return plan, decimals
 
 
 def _specimens_from_titles(
@@ -148,7 +151,7 @@ def _column_names(layout: Layout, width: int, options: ReadOptions, separator: s
     return [str(name) or f"column {number}" for number, name in padded]
 
 
-def _is_numeric(cells: tuple[str, ...], options: ReadOptions) -> bool:
+def _is_numeric(cells: list[str], options: ReadOptions) -> bool:
     kinds = [kind_of(cell) for cell in cells if cell not in options.missing]
     numbers = kinds.count(Kind.NUMBER)
     return numbers > 0 and 2 * numbers >= len(kinds) - kinds.count(Kind.MISSING)
@@ -166,74 +169,5 @@ def _is_label(name: str, number: int, options: ReadOptions) -> bool:
     )
 
 
-def _find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[str]]:
-    """Where the rows end: before a footer, and before a last row that was cut off."""
-    data, end, notes = source.data, len(source.data), []
-    for _ in range(_LONGEST_FOOTER):
-        begin = data.rfind(b"\n", 0, max(end - 1, 0)) + 1
-        if begin <= start:
-            break
-        text = source.text(begin, end)
-        cells = source.split(text)
-        if not data.endswith(b"\n", 0, end) and _is_cut_off(source, begin, cells, plan):
-            notes.append(
-                f"The file ends in the middle of line {source.line_at(begin)}, which was left out."
-            )
-        elif not _is_footer(cells, plan):
-            break
-        elif any(kind_of(cell) is Kind.NUMBER for cell in cells):
-            line = source.line_at(begin)
-            notes.append(f"Line {line} ('{excerpt(text)}') is a footer, and was left out.")
-        end = begin
-    return end, notes[::-1][-3:]
-
-
-def _is_footer(cells: list[str], plan: Plan) -> bool:
-    filled = [(index, cell) for index, cell in enumerate(cells) if cell]
-    if not filled:
-        return True
-    if is_summary(filled[0][1]) and (filled[0][0] in plan.decimals or not all(cells)):
-        return True
-    if fold(filled[0][1]) in AVERAGE_WORDS:
-        return True
-    kinds = [kind_of(cell) for index, cell in filled if index in plan.decimals]
-    if not plan.decimals:
-        return len(filled) < 2
-    if Kind.NUMBER in kinds:
-        return kinds[0] is Kind.TEXT and (len(filled) < len(plan.decimals) or ":" in filled[0][1])
-    if len(plan.names) == 1:
-        return Kind.TEXT in kinds and " " in filled[0][1]
-    is_prose = Kind.TEXT in kinds and len({cell for _, cell in filled}) > 1
-    return is_prose or len(filled) < max(len(plan.decimals), 2)
-
-
-def _is_cut_off(source: Source, begin: int, cells: list[str], plan: Plan) -> bool:
-    """Whether a last line without a line end has lost cells, or digits of its last number."""
-    if not any(cells) or (_is_footer(cells, plan) and not re.search(r"^[-+\d]", "".join(cells))):
-        return False
-    before = source.text(max(begin - 2**14, 0), begin).split("\n")
-    rows = [row for text in before[-_ROWS_TO_COMPARE:] if any(row := source.split(text))]
-    if len(cells) < min([plan.usual_width, *map(len, rows[-3:])]):
-        return True
-    ends = [row[-1] for row in rows]
-    numbers = [end for end in ends if kind_of(end) is Kind.NUMBER]
-    if len(cells) - 1 not in plan.decimals or len(numbers) < 3:
-        return False
-    tails = {_tail_length(number) for number in numbers}
-    has_mark, digits = usual = max(tails)
-    # A writer that drops final zeros gives a shorter number now and then: few rows prove little.
-    is_proven = len(numbers) == _ROWS_TO_COMPARE or (has_mark and digits >= _MACHINE_DIGITS)
-    if kind_of(cells[-1]) is not Kind.NUMBER:
-        return is_proven and cells[-1] in ("", "-", "+")
-    is_padded = has_mark and any(number.endswith("0") for number in numbers)
-    return len(tails) == 1 and _tail_length(cells[-1]) < usual and (is_proven or is_padded)
-
-
-def _tail_length(number: str) -> tuple[bool, int]:
-    """Whether a number has a decimal mark, and how many characters follow it."""
-    parts = re.split("[.,]", number.lstrip("+-"))
-    return len(parts) > 1, len(parts[-1])
-
-
-def text_values(values: list[str | None]) -> pa.ChunkedArray:
+def text_values(values: list[str]) -> pa.ChunkedArray:
     return pa.chunked_array([pa.array(values, pa.string())])

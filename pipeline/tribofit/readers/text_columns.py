@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Container
 
 import numpy as np
 import pandas as pd
@@ -47,17 +48,20 @@ def _distinct(field: Field) -> tuple[list[str], NDArray[np.intp]]:
     return [cell.strip() for cell in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
 
 
-def make_numeric(field: Field, lines: NDArray[np.int64], findings: Findings) -> None:
+def make_numeric(
+    field: Field, lines: NDArray[np.int64], findings: Findings, missing: Container[object]
+) -> None:
     """Turns text such as "12,5" or "10 N" into numbers in the unit that most cells have."""
     cells, rows = _distinct(field)
-    parts = [split_unit(cell) or (cell, "") for cell in cells]
+    parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
     unit = Counter(parts[row][1] for row in rows[:1000] if cells[row]).most_common(1)
     common = unit[0][0] if unit else ""
     decimal = field.decimal or decimal_of(cells, field.header)
     values = [_in_unit(parse_number(number, decimal), own, common) for number, own in parts]
     unreadable = np.array([value is None for value in values], dtype=bool)
     for row in np.flatnonzero(unreadable[rows]):
-        findings.add_text_cell(int(lines[row]), field.header, cells[rows[row]])
+        findings.add_text_cell(int(lines[row]), field.number, field.header, cells[rows[row]])
+    field.text_cells = findings.text_cells.get(field.number)
     field.values = np.array(values, dtype=float)[rows]
     field.unit = common or field.unit
 

@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS
@@ -197,15 +196,20 @@ def _stack(
         if model.meaning.label and model.meaning.channel:
             model.field.header = model.meaning.channel
         long.append(model)
-    names: pa.ChunkedArray = text_values(list(blocks)).take(np.repeat(range(len(blocks)), counts))
-    long.append(Match(Field("specimen", names, 0), Meaning("specimen", None, "specimen", STATED)))
-    conditions = [_condition(label, first[0].field.decimal) for label in blocks]
-    if all(found and found[0] == (conditions[0] or "")[0] for found in conditions):
-        channel = (conditions[0] or "")[0]
-        levels = np.repeat([found[1] for found in conditions if found], counts)
-        meaning = Meaning(channel, CHANNELS[channel].unit, channel, 0)
-        long.append(Match(Field(f"{channel} in the headers", levels, 0), meaning))
-    return long, lines[taken]
+    return long + _label_columns(list(blocks), counts, first[0].field.decimal), lines[taken]
+
+
+def _label_columns(labels: list[str], counts: list[int], decimal: str | None) -> list[Match]:
+    """The specimens' names, and their load or the like if every name gives it."""
+    names = text_values(labels).take(np.repeat(range(len(labels)), counts))
+    columns = [Match(Field("specimen", names, 0), Meaning("specimen", None, "specimen", STATED))]
+    conditions = [found for label in labels if (found := _condition(label, decimal))]
+    if len(conditions) == len(labels) and len({channel for channel, _ in conditions}) == 1:
+        channel = conditions[0][0]
+        levels = np.repeat([level for _, level in conditions], counts)
+        meaning = Meaning(channel, CHANNELS[channel].unit, channel)
+        columns.append(Match(Field(f"{channel} in the headers", levels, 0), meaning))
+    return columns
 
 
 def _filled_rows(block: list[Match]) -> NDArray[np.intp]:
