@@ -131,7 +131,7 @@ def _bias(fitted: RandomEffects, table: Table, seed: int) -> Floats:
     typical = table.design @ fitted.coefficients.T
     wandered = fitted.wander * np.diff(form.progress(table.ages, typical), prepend=0)
     errors = []
-    for _ in range(3):
+    for _ in range(3 if len(typical) < 10 * _MANY_UNITS else 1):
         effects = rng.multivariate_normal(np.zeros(2), fitted.between, len(typical))
         noise = np.cumsum(rng.normal(0, np.sqrt(wandered)), axis=1)
         noise += rng.normal(0, np.sqrt(fitted.error(table.ages, typical)))

@@ -1,10 +1,10 @@
 """The linear mixed model that stands for the units' paths near given effects, fitted by REML."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from tribofit.fitting.random_effects_path import PathForm
 from tribofit.laws.law import Floats
@@ -60,22 +60,18 @@ class LinearModel:
         )
 
         self.z = self.z[..., :varying]
-        patterns = [np.zeros((varying, varying)) for _ in np.triu_indices(varying)[0]]
-        for pattern, i, j in zip(patterns, *np.triu_indices(varying), strict=True):
-            pattern[i, j] = pattern[j, i] = 1
+        self.patterns = _patterns(varying)
         progress = read * form.progress(table.ages, typical)
         diagonal = np.eye(read.shape[1])
         self.parts = np.array(
             [
-                *(self.z @ pattern @ self.z.mT for pattern in patterns),
+                *(self.z @ pattern @ self.z.mT for pattern in self.patterns[:-3, :-3, :-3]),
                 np.minimum(progress[:, :, None], progress[:, None, :]),
                 diagonal * read[:, None, :],
                 diagonal * (read * form.size(table.ages, typical) ** 2)[:, None, :],
             ]
         )
         self.floor = diagonal * np.where(read, LEAST_ERROR, 1.0)[:, None, :]
-        noises = [np.diag(np.eye(varying + 3)[place]) for place in (-3, -2, -1)]
-        self.patterns = np.array([linalg.block_diag(each, 0, 0, 0) for each in patterns] + noises)
 
     def matrix(self, variances: Floats) -> Floats:
         """All the variances as one matrix, which must be positive definite."""
@@ -134,3 +130,13 @@ class LinearModel:
         stretch = np.sqrt(np.maximum(1 + np.diag(relative), 0.1))
         root = root @ (np.tril(relative, -1) + np.diag(stretch))
         return np.tensordot(self.patterns, root @ root.T) / self.patterns.sum(axis=(1, 2))
+
+
+@cache
+def _patterns(varying: int) -> Floats:
+    """For each of the variances, ones where it stands in their common matrix."""
+    places = [*zip(*np.triu_indices(varying), strict=True), (-3, -3), (-2, -2), (-1, -1)]
+    patterns = np.zeros((len(places), varying + 3, varying + 3))
+    for pattern, (row, column) in zip(patterns, places, strict=True):
+        pattern[row, column] = pattern[column, row] = 1
+    return patterns

@@ -42,14 +42,14 @@ def range_notes(
     if high > highest * _CLOSE_RATIO:
         how = f"{figure(high / highest)} times" if highest > 0 else "above"
         notes.append(
-            f"Extrapolation: the {name} reaches {_shown(high, unit)}, "
-            f"{how} the highest tested ({_shown(highest, unit)})."
+            f"Extrapolation: the {name} reaches {shown(high, unit)}, "
+            f"{how} the highest tested ({shown(highest, unit)})."
         )
     if low < lowest / _CLOSE_RATIO:
         how = f"{figure(100 * low / lowest, 2)} % of" if low > 0 else "below"
         notes.append(
-            f"Extrapolation: the {name} is as low as {_shown(low, unit)}, "
-            f"{how} the lowest tested ({_shown(lowest, unit)})."
+            f"Extrapolation: the {name} is as low as {shown(low, unit)}, "
+            f"{how} the lowest tested ({shown(lowest, unit)})."
         )
     return notes
 
@@ -61,18 +61,19 @@ def duration_notes(
     if longest <= 0 or reached <= far * longest:
         return []
     return [
-        f"Extrapolation: the {name} reaches {_shown(reached, unit)}, {figure(reached / longest)} "
-        f"times the longest test ({_shown(longest, unit)}). The law must hold that long."
+        f"Extrapolation: the {name} reaches {shown(reached, unit)}, {figure(reached / longest)} "
+        f"times the longest test ({shown(longest, unit)}). The law must hold that long."
     ]
 
 
 def figure(value: float, digits: int = 3) -> str:
     """A number for a sentence, with an exponent only where it is very large or small.
 
-    >>> figure(3067.5), figure(0.012345), figure(3.2e9)
-    ('3070', '0.0123', '3.2e+09')
+    >>> figure(3067.5), figure(0.012345), figure(3.204e6)
+    ('3070', '0.0123', '3 200 000')
     """
-    return f"{float(f'{value:.{digits}g}'):g}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}".replace(",", " ") if 1e4 <= abs(rounded) < 1e12 else f"{rounded:g}"
 
 
 def _temperature_notes(duty: tuple[float, float], tested: tuple[float, float]) -> list[str]:
@@ -94,6 +95,9 @@ def _magnitudes(low: float, high: float) -> tuple[float, float]:
     return smallest, max(abs(low), abs(high))
 
 
-def _shown(value: float, unit: str | None) -> str:
+def shown(value: float, unit: str | None) -> str:
+    """An amount for a sentence."""
+    if unit == "m" and value >= 1e4:
+        return f"{figure(value / 1e3)} km"
     scale, symbol = _DISPLAY.get(unit or "1", (1.0, unit or ""))
     return f"{figure(value * scale)} {symbol}".rstrip()

@@ -224,6 +224,8 @@ def _dominance_note(shares: Mapping[str, float]) -> str:
     note = f"The {_SOURCES[largest]} dominates, with {100 * shares[largest]:.0f} % of the variance."
     if "calibration" not in shares:
         return note
+    if largest != "calibration":
+        note += f" The calibration accounts for {100 * shares['calibration']:.0f} %."
     if shares["calibration"] > 0.25:
         return f"{note} More tests would narrow the forecast."
     return f"{note} More tests would change little."

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from tribofit.errors import StudyError
-from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.extrapolation import shown
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.results import Quantity
 from tribofit.settings import ONE_OR_MORE, si
@@ -88,9 +88,7 @@ class LifeScale:
 
     def show(self, age: float) -> str:
         """An age for a sentence."""
-        if self.ending == "_time":
-            return f"{figure(age / 3600)} h"
-        return figure(age) if self.unit in (None, "1") else f"{figure(age)} {self.unit}"
+        return shown(age / 3600, "h") if self.ending == "_time" else shown(age, self.unit)
 
     def results(self, name: str, life: Quantity) -> dict[str, Quantity]:
         """`life` in every measure, under `name` with the measure's ending in place of its "{}"."""

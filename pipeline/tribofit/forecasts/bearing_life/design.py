@@ -94,6 +94,8 @@ def _first_root(margin: Callable[[float], float], logs: list[float], within: flo
 def add_sweep(forecast: Forecast, model: Bearing, name: str, values: list[float]) -> None:
     """Add the median and B10 life at each of the values, and their chart."""
     lives = [changed(model, name, value).lives() for value in values]
+    for number, value in enumerate(values, start=1):
+        forecast.results[f"sweep_{number}_{name}"] = Quantity(value=value, unit=SWEPT[name])
     order = np.argsort(values)
     x, series = np.array(values)[order], []
     for stem, share in (("life", 0.5), ("b10", 0.1)):
@@ -108,12 +110,12 @@ def add_sweep(forecast: Forecast, model: Bearing, name: str, values: list[float]
         if np.isfinite(low).any():
             band = f"{label}, 95 % confidence"
             series.append(Series(label=band, style="confidence", x=x, low=low, high=high))
-    label = "K_w" if name == "k_w" else name.replace("_", " ").capitalize()
+    label = "wear coefficient" if name == "k_w" else name.replace("_", " ")
     forecast.charts.append(
         Chart(
             key="sweep",
-            title=f"Life over {name.replace('_', ' ') if name != 'k_w' else label}",
-            x=Axis(label=label, unit=SWEPT[name]),
+            title=f"Life over {label}",
+            x=Axis(label=label.capitalize(), unit=SWEPT[name]),
             y=Axis(label="Life", unit="s", log=True),
             series=series,
         )

@@ -148,7 +148,8 @@ def _extrapolations(best: Bearing) -> list[str]:
     distance = {"distance": (0.0, times[-1] * best.mean_speed)}
     notes = extrapolation_notes(best.wear, duty | distance)
     if best.friction is not None:
-        notes += [f"Friction law. {note}" for note in extrapolation_notes(best.friction, duty)]
+        of_friction = extrapolation_notes(best.friction, duty)
+        notes += [f"Friction law. {note}" for note in of_friction if note not in notes]
     return notes
 
 

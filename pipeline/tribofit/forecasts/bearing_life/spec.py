@@ -131,7 +131,8 @@ class BearingLife(LifeQuestions):
                 "limit_radial_clearance must be small beside the shaft's radius. "
                 "Check its unit and that of shaft_diameter."
             )
-        room = min(self.radial_clearance, self.limit_radial_clearance - self.radial_clearance)
+        tightest = min([self.radial_clearance, *self.sweep.get("radial_clearance", [])])
+        room = min(tightest, self.limit_radial_clearance - self.radial_clearance)
         if self.clearance_tolerance >= room:
             raise StudyError(
                 "clearance_tolerance is so wide that a new bearing could have no clearance, "

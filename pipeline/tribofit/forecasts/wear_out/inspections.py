@@ -7,7 +7,7 @@ from tribofit.errors import ForecastError
 from tribofit.fitting.random_effects import RandomEffects, Readings
 from tribofit.fitting.random_effects_part import InspectedUnit
 from tribofit.forecasts.draws import stratified
-from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.extrapolation import figure, shown
 from tribofit.forecasts.life_answers import Outlook
 from tribofit.forecasts.pace import (
     CANDIDATES,
@@ -81,7 +81,7 @@ def pace_outlook(
     if error is None:
         error = DEFAULT_ERROR * abs(path.limit - path.curve(np.array([median / 1000])).item())
         population.notes.append(
-            f"Each inspection is taken to be good to {figure(error)}. "
+            f"Each inspection is taken to be good to {shown(error, path.axis.unit)}. "
             "State `inspection_error` if you know better."
         )
     shape = (CANDIDATES, len(ages))

@@ -77,10 +77,11 @@ def wear_law_population(spec: WearOut, fit: Fit) -> Population:
 def _duty(spec: WearOut, fit: Fit) -> dict[str, float]:
     needed = [channel for channel in LAWS[fit.model].inputs if channel != "distance"]
     valid = {*needed, "speed", "temperature"}
-    for name in spec.at.keys() - valid:
+    if unknown := sorted(spec.at.keys() - valid):
+        name = unknown[0]
         raise StudyError(f"at.{name}: {fit.model} does not depend on it. {nearest(name, valid)}")
-    for name in set(needed) - spec.at.keys():
-        unit = CHANNELS[name].unit
+    if missing := [name for name in needed if name not in spec.at]:
+        name, unit = missing[0], CHANNELS[missing[0]].unit
         raise StudyError(f'{fit.model} needs the duty, as in at = {{ {name} = "1 {unit}" }}.')
     return {name: to_si(value, CHANNELS[name].unit or "1") for name, value in spec.at.items()}
 

@@ -38,8 +38,8 @@ from tribofit.forecasts.wear_out.spec import WearOut
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity
 
-# Of a longer series, this many evenly spread readings tell nearly all that it knows of a life.
-_MOST_READINGS = 30
+# The work grows with the cube of a unit's readings, and evenly spread ones tell most of its life.
+_READINGS_A_UNIT, _READINGS_IN_ALL = (8, 30), 1500
 _ENDLESS = 100.0  # a logarithm of life that no real path has
 _RELATIONS = {
     "power": "a power of",
@@ -53,8 +53,9 @@ def unit_readings(fit: Fit, unit: Fit) -> Readings:
     ages, values = (unit.readings.get(name, np.empty(0)) for name in (fit.x[0], fit.y))
     usable = np.isfinite(ages) & np.isfinite(values) & ((ages != 0) | (fit.model != "power"))
     order = np.flatnonzero(usable)[np.argsort(ages[usable], kind="stable")]
-    if len(order) > _MOST_READINGS:
-        order = order[np.linspace(0, len(order) - 1, _MOST_READINGS).round().astype(int)]
+    most = int(np.clip(_READINGS_IN_ALL // len(fit.specimens), *_READINGS_A_UNIT))
+    if len(order) > most:
+        order = order[np.linspace(0, len(order) - 1, most).round().astype(int)]
     return Readings(ages[order], values[order])
 
 
