@@ -12,7 +12,7 @@ import numpy as np
 
 from tests.reduction import simulated
 from tribofit.reduction import reduce
-from tribofit.results import Specimen
+from tribofit.results import Conditions, Specimen
 
 Check = Callable[[Specimen], bool]
 EVENTS = ("oscillation_period", "scuffing_time", "seizure_load", "transition_temperature_1")
@@ -35,7 +35,7 @@ def cautioned(specimen: Specimen) -> bool:
 
 
 def show(case: str, tests: Iterable[dict[str, Any]], **checks: Check) -> None:
-    oiled = {"lubricant": "oil"}
+    oiled: Conditions = {"lubricant": "oil"}
     specimens = [reduce(simulated.measurement(oiled, **test))[0][0] for test in tests]
     shares = (
         f"{name} {np.mean(list(map(check, specimens))):.1%}" for name, check in checks.items()

@@ -49,14 +49,16 @@ def test_each_step_gives_one_steady_point(factor, levels, lag, scatter, numbered
     assert 0.4 < rows["steady_friction"].mean() < 0.76
 
 
-def test_load_steps_do_not_count_deflection_as_wear():
-    log = stepped("load", [20.0, 40, 80], [0.3] * 3, rows=500, lag=4)
+@pytest.mark.parametrize("lag", [0, 4])
+def test_load_steps_do_not_count_deflection_as_wear(lag):
+    log = stepped("load", [20.0, 40, 80], [0.3] * 3, rows=500, lag=lag)
     log["distance"] = log["time"]
     wear = np.cumsum(log["load"]) * 2e-9
     log["wear_depth"] = wear + 1e-6 * log["load"]
     specimen, rows = reduce_one(measurement(**log))
     assert specimen.points["wear_rate"] == approx([4e-8, 8e-8, 16e-8], rel=0.02)
-    assert rows["wear_depth"].iloc[-1] == approx(wear[-1], rel=0.03)
+    assert (rows["wear_depth"] - wear[rows.index - 2]).abs().max() < 0.03 * wear[-1]
+    assert specimen.verdict == "ok"
 
 
 def test_a_short_step_at_low_load_is_running_in():

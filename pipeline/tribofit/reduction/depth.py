@@ -83,7 +83,7 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
     others = np.abs(np.where(at_restart, 0.0, jumps))
     largest = int(others.argmax())
     if others[largest] > max(limit, 0.05 * np.ptp(depth[known])):
-        log.doubts.append(
+        log.doubts["wear_depth"] = (
             f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
             f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
             "off rather than a knock to the sensor."
@@ -119,5 +119,6 @@ def join_steps(x: Floats, depth: Floats, steady: list[slice]) -> Floats:
             change = before[-1] + 1
             ends = [line_at(x[part], joined[part], x[change]) for part in (before, known)]
             joined[change:] -= ends[1] - ends[0]
+            joined[change : known[0]] = np.nan  # the sensor is still on its way
         before = known
     return joined

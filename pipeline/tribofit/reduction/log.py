@@ -25,7 +25,7 @@ class Log:
     all_lines: Indices  # of the file, for every row of the table
     clock: str | None = None
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # notes that call for a caution
+    doubts: dict[str, str] = field(default_factory=dict)  # by channel: notes that are cautions
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:

@@ -29,7 +29,7 @@ class FrictionThresholds(Section):
 class ReduceOptions(Section):
     wear_direction: Direction | None = None
     running_in: str | None = None
-    friction_thresholds: FrictionThresholds = FrictionThresholds()
+    friction_thresholds: FrictionThresholds | None = None
 
     @field_validator("running_in")
     @classmethod

@@ -75,6 +75,7 @@ def prepare(rows: Measurement, log: Log) -> Prepared:
     if test.sensor and _SHIFTING & set(test.factors) and not test.swept:
         depth = test.log.channels["wear_depth"]
         test.log.channels["wear_depth"] = join_steps(test.log.x, depth, test.windows)
+        test.log.doubts.pop("wear_depth", None)  # the steps account for its jumps
     _convert_wear(test.log, source)
     return test
 
@@ -83,12 +84,9 @@ def _with_one_source(log: Log, rows: Measurement, source: str | None) -> Log:
     """Drops the wear channels that do not come from `source`, so that none contradicts it."""
     for name in WEAR_CHANNELS:
         log.constants.pop(name, None)
-        if (
-            name in log.channels
-            and name != source
-            and rows.columns[name].source != f"from {source}"
-        ):
-            del log.channels[name]
+        origin = rows.columns[name].source if name in log.channels else None
+        if name != source and origin != f"from {source}":
+            log.channels.pop(name, None)
     for name in _SURVEYED:
         log.channels.pop(name, None)
     return log
@@ -218,6 +216,7 @@ def _drop_run_in_steps(test: Prepared) -> None:
     if "time" in test.log.channels:
         test.start_time = test.log.channels["time"][0]
     if test.sensor:
+        test.log.doubts.pop("wear_depth", None)
         test.log = _clean_depth(test.log)
 
 

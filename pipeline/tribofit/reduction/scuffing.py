@@ -40,16 +40,19 @@ def find_scuffing(
 
     onset, lasting = found
     _report_onset(specimen, test, int(order[onset]), int(order[onset - 1]))
-    outcome = "It recovers later." if not lasting else ""
-    if lasting and test.holds_conditions:
-        outcome = "The steady values are those before it."
-    doubt = "" if oiled else ' If the test was dry, state `lubricant = "dry"` in `conditions`.'
-    caution(
-        specimen,
-        f"Scuffing sets in at {log.place(order[onset])}: friction rises from "
-        f"{plain_number(typical(friction[:onset]), 2)} to {friction[onset:].max():.2f}. "
-        f"{outcome}{doubt}".replace("  ", " ").strip(),
-    )
+    load = specimen.results.get("seizure_load", Quantity()).value
+    sentences = [
+        f"Scuffing sets in at {log.place(order[onset])}"
+        f"{f', under {plain_number(load)} N' if load else ''}: friction rises from "
+        f"{plain_number(typical(friction[:onset]), 2)} to {friction[onset:].max():.2f}."
+    ]
+    if not lasting:
+        sentences.append("It recovers later.")
+    elif test.holds_conditions:
+        sentences.append("Any steady values are those before it.")
+    if not oiled:
+        sentences.append('If the test was dry, state `lubricant = "dry"` in `conditions`.')
+    caution(specimen, " ".join(sentences))
     return onset if lasting and log.clock else None
 
 

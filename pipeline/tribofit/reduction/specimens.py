@@ -8,6 +8,7 @@ from tribofit.charts import Mark, Series
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.reduction import volumes
+from tribofit.reduction.description import describe, is_ramped
 from tribofit.reduction.figures import points_chart, trace_chart
 from tribofit.reduction.friction import (
     check_pressure,
@@ -15,12 +16,12 @@ from tribofit.reduction.friction import (
     judge_regime,
     steady_friction,
 )
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
-from tribofit.reduction.options import ReduceOptions, parse_extent
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution
+from tribofit.reduction.options import FrictionThresholds, ReduceOptions, parse_extent
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Prepared, prepare
 from tribofit.reduction.scuffing import find_scuffing
-from tribofit.reduction.series import finite, typical
+from tribofit.reduction.series import finite
 from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.surveys import measure_flank, measure_profiles
@@ -38,11 +39,6 @@ _SOURCE_NAMES = {
     "track_width": "track width",
     "wear_depth": "depth readings",
 }
-_HELD = (
-    "load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio",
-    "frequency", "temperature", "humidity", "viscosity",
-)  # fmt: skip
-_LEAST_RAMP = 40.0  # K
 _UNITS = {"distance": "m", "time": "s"}
 
 
@@ -64,7 +60,7 @@ def _reduce_one(
     specimen.notes += test.log.notes
     if test.wear_channel or "friction_coefficient" in test.log.channels:
         _analyse(specimen, test, options)
-    for doubt in [*test.log.doubts, *rows.cautions]:
+    for doubt in [*test.log.doubts.values(), *rows.cautions]:
         caution(specimen, doubt)
     return specimen, worn
 
@@ -97,12 +93,12 @@ def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
 
 
 def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None:
-    log, thresholds = test.log, options.friction_thresholds
+    log, thresholds = test.log, options.friction_thresholds or FrictionThresholds()
     has_friction = len(finite(log.channels.get("friction_coefficient", np.empty(0)))) > 0
     oiled = is_lubricated(specimen.conditions)
-    if oiled is None and "friction_thresholds" in options.model_fields_set:
-        oiled = True
-    _describe(specimen, test)
+    if oiled is None and options.friction_thresholds:
+        oiled = True  # else the study would have no use for them
+    describe(specimen, test)
     start = _stated_start(test, options.running_in)
     onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
     sound = log if onset is None else log.take(slice(onset))
@@ -123,54 +119,6 @@ def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None
         if steady:
             report_swing(specimen, log.take(windows["friction"]))
     _record_windows(specimen, test, windows, steady)
-
-
-def _describe(specimen: Specimen, test: Prepared) -> None:
-    """Records the kind of test, and the conditions that it held."""
-    log = test.log
-    kind = "steady" if "friction_coefficient" in log.channels else "readings"
-    if test.sensor:
-        kind, specimen.findings["wear_source"] = "steady", "depth sensor"
-    if not test.holds_conditions:
-        kind = "sweep" if test.swept else "stepped"
-    specimen.findings["test"] = kind
-    for name in _HELD:
-        if name in log.channels and name not in specimen.conditions and _is_held(test, name):
-            specimen.conditions[name] = abs(typical(log.channels[name][len(log) // 4 :]))
-    if "time" in log.channels and kind != "readings":
-        sliding = log.channels["time"][-1] - test.start_time
-        specimen.results["sliding_time"] = Quantity(value=sliding, unit="s")
-    if test.friction_offset is not None:
-        specimen.findings["reciprocating"] = True
-        note = f"Friction was taken at mid-stroke in {len(log)} cycles, free of the sensor's offset"
-        if np.isfinite(test.friction_offset):
-            specimen.results["friction_offset"] = Quantity(value=test.friction_offset, unit="1")
-            note += f" of {plain_number(test.friction_offset, 2)}"
-        specimen.notes.append(note + ".")
-
-
-def _is_held(test: Prepared, name: str) -> bool:
-    values = finite(test.log.channels[name][len(test.log) // 4 :])
-    if not len(values) or (test.holds_conditions and test.source in (None, "wear_depth")):
-        return len(values) > 0 and not (name == "temperature" and _is_ramped(test))
-    low, high = np.percentile(np.abs(values), [2, 98])
-    return bool(high - low <= (15 if name == "temperature" else 0.15 * high))
-
-
-def _is_ramped(test: Prepared) -> bool:
-    """Whether the temperature is driven: the heat of friction levels off, and a ramp does not."""
-    if "temperature" not in test.factors:
-        return False
-    if not test.holds_conditions:
-        return True
-    temperature = finite(test.log.channels["temperature"])
-    span, late = np.ptp(temperature), temperature[len(temperature) // 2 :]
-    # A ramp that ends in a hold spends as long in the upper part of its range as in the lower.
-    lower, upper = np.histogram(temperature, temperature.min() + span * np.array([0.1, 0.5, 0.9]))[
-        0
-    ]
-    even = span > _LEAST_RAMP and 0 < upper < 1.5 * lower
-    return bool(even or np.ptp(late) > max(0.3 * span, 10))
 
 
 def _stated_start(test: Prepared, running_in: str | None) -> int | None:
@@ -201,7 +149,7 @@ def _stated_start(test: Prepared, running_in: str | None) -> int | None:
 
 
 def _analyse_points(specimen: Specimen, test: Prepared, has_friction: bool) -> None:
-    if test.holds_conditions and test.factors and not _is_ramped(test):
+    if test.holds_conditions and test.factors and not is_ramped(test):
         return
     points = specimen.points = step_points(test.log, test.steps, test.windows)
     if not has_friction or not len(points["friction_coefficient"]):

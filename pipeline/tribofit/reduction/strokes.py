@@ -68,7 +68,7 @@ def _check_symmetry(log: Log, passes: Passes, first: Indices) -> None:
     means = stretch_means(log.channels["friction_coefficient"], passes.starts, passes.stops)
     low, high = sorted((typical(means[first]), typical(means[first + 1])))
     if high > 2 * low:
-        log.doubts.append(
+        log.doubts["friction_coefficient"] = (
             f"Friction reads {high:.2g} one way and {low:.2g} the other, and never changes sign. "
             "It was taken as their mean; if the sensor's offset is larger than the friction, it "
             "is half their difference instead. Zero the sensor to be sure."
@@ -142,7 +142,7 @@ def _passes_by_dips(log: Log) -> Passes | None:
         return None
     phase = half_cycles - np.angle(dips.mean()) / (2 * np.pi)
     reversals = np.searchsorted(phase, np.arange(np.ceil(phase[0]), phase[-1])).astype(float)
-    return _between(reversals, (-1.0) ** np.arange(len(reversals) - 1))
+    return _between(reversals, np.where(np.arange(len(reversals) - 1) % 2, -1.0, 1.0))
 
 
 def _between(reversals: Floats, directions: Floats) -> Passes:
