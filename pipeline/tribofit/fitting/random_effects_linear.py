@@ -135,7 +135,8 @@ class LinearModel:
 @cache
 def _patterns(varying: int) -> Floats:
     """For each of the variances, ones where it stands in their common matrix."""
-    places = [*zip(*np.triu_indices(varying), strict=True), (-3, -3), (-2, -2), (-1, -1)]
+    places = [(row, column) for row in range(varying) for column in range(row, varying)]
+    places += [(-3, -3), (-2, -2), (-1, -1)]
     patterns = np.zeros((len(places), varying + 3, varying + 3))
     for pattern, (row, column) in zip(patterns, places, strict=True):
         pattern[row, column] = pattern[column, row] = 1

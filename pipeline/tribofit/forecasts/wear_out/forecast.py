@@ -10,6 +10,9 @@ from tribofit.forecasts.extrapolation import duration_notes
 from tribofit.forecasts.life_answers import Outlook, add_cautions, life_forecast
 from tribofit.forecasts.life_questions import difference_in_unit, in_unit
 from tribofit.forecasts.reliability import exp_life
+from tribofit.forecasts.wear_out.by_curves import by_own_curves
+from tribofit.forecasts.wear_out.by_effects import by_random_effects
+from tribofit.forecasts.wear_out.fleet import Fleet, read_units, unit_readings
 from tribofit.forecasts.wear_out.inspections import pace_outlook
 from tribofit.forecasts.wear_out.laws import (
     curve_population,
@@ -18,7 +21,6 @@ from tribofit.forecasts.wear_out.laws import (
 )
 from tribofit.forecasts.wear_out.population import Path, Population
 from tribofit.forecasts.wear_out.spec import WearOut
-from tribofit.forecasts.wear_out.units import Fleet, fleet_population, read_units, unit_readings
 from tribofit.laws import LAWS
 from tribofit.results import Fit, Forecast
 
@@ -52,7 +54,7 @@ def _population(spec: WearOut, fit: Fit) -> Population:
         )
     units = read_units(fit)
     if len(units) > 1:
-        population = fleet_population(Fleet(spec, fit, units))
+        population = _of_fleet(Fleet(spec, fit, units))
     else:
         population = curve_population(spec, fit)
     if units:
@@ -63,6 +65,13 @@ def _population(spec: WearOut, fit: Fit) -> Population:
             "median life", median, span.high, span.unit, _FAR_BEYOND
         )
     return population
+
+
+def _of_fleet(fleet: Fleet) -> Population:
+    if min(unit.ages[0] for unit in fleet.readings) < 0:
+        raise ForecastError(f"'{fleet.fit.x[0]}' must count from new, and cannot be negative.")
+    method = fleet.spec.method or ("random_effects" if fleet.has_form else "lognormal")
+    return by_random_effects(fleet) if method == "random_effects" else by_own_curves(fleet, method)
 
 
 def _outlook(spec: WearOut, population: Population, path: Path) -> Outlook:

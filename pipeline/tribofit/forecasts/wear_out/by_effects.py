@@ -1,0 +1,98 @@
+"""A population from all its units at once, by random effects."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from tribofit.errors import ForecastError
+from tribofit.fitting.random_effects import RandomEffects, Readings, fit_random_effects
+from tribofit.fitting.random_effects_path import STEEPNESS
+from tribofit.forecasts.draws import estimates
+from tribofit.forecasts.wear_out.covariates import (
+    candidates,
+    design_of,
+    service_row,
+)
+from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
+from tribofit.forecasts.wear_out.inspections import effects_outlook
+from tribofit.forecasts.wear_out.population import (
+    Population,
+    column_axis,
+    never_reached,
+)
+from tribofit.forecasts.wear_out.regression import LifeRegression
+from tribofit.laws.law import Floats
+from tribofit.results import Quantity
+
+
+def by_random_effects(fleet: Fleet) -> Population:
+    if not fleet.has_form:
+        raise ForecastError(
+            'method = "random_effects" needs a line, a power or an exponential with no offset, '
+            'whose rate is not fixed. Use method = "lognormal".'
+        )
+    start = _starting_effects(fleet)
+    fitted: list[tuple[LifeRegression, RandomEffects]] = []
+    for covariates in candidates(fleet.spec, fleet.fit, fleet.units):
+        design = design_of(covariates, len(start))
+        model = _fit(fleet, design, start)
+        fitted.append((LifeRegression.of_effects(covariates, model), model))
+    regression, model = min(fitted, key=lambda pair: pair[0].covariance[0, 0])
+    row = service_row(regression.covariates)
+    effects = model.coefficients @ row
+    population = population_of(fleet, regression, lambda x: fleet.form.evaluate(x, effects)[0])
+    population.outlook = partial(effects_outlook, model, row)
+    unit = column_axis(fleet.fit, fleet.fit.y).unit
+    error = np.sqrt(model.error(np.array([fleet.longest]), effects).item())
+    population.results["reading_error"] = Quantity(value=error, unit=unit)
+    population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
+    if sum(len(unit.ages) > 1 for unit in fleet.readings) < min(3, len(start)):
+        population.cautions.append(
+            "Too few units were read twice, so the scatter between units cannot be told "
+            "from the error of a reading. Take the intervals as rough."
+        )
+    if not model.settled:
+        population.cautions.append(
+            "The random effects did not settle, so the readings may not follow this curve. "
+            'Compare with method = "lognormal".'
+        )
+    return population
+
+
+def _starting_effects(fleet: Fleet) -> Floats:
+    """Each unit's own line where it has a sound one, and the typical line otherwise."""
+    form, name = fleet.form, STEEPNESS[fleet.form.model]
+    typical = form.effects_of(fleet.typical_line(form))
+    if fixed := fleet.is_fixed(name):
+        typical[1] = form.steepness_of(estimates(fleet.fit)[name])
+    if not np.all(np.abs(typical) < ENDLESS):
+        raise never_reached(fleet.limit)
+    own = fleet.own_effects()
+    trusted = np.array([len(unit.ages) > 2 for unit in fleet.readings]) & (not fixed)
+    trusted &= np.all(np.abs(own - typical) < 20, axis=1)
+    return np.where(trusted[:, None], own, typical)
+
+
+def _fit(fleet: Fleet, design: Floats, start: Floats) -> RandomEffects:
+    form, units = fleet.form, _measured(fleet.readings)
+    fixed = fleet.is_fixed(STEEPNESS[form.model])
+    with (
+        suppress(FloatingPointError, np.linalg.LinAlgError),
+        np.errstate(over="raise", invalid="raise", divide="raise"),
+    ):
+        model = fit_random_effects(form, units, design, start, fixed, fleet.spec.seed)
+        if np.abs(model.coefficients).max() < ENDLESS:
+            return model
+    raise ForecastError(
+        "The readings show too little of a common trend towards the limit to forecast from. "
+        "Test for longer, or fit another curve."
+    )
+
+
+def _measured(units: list[Readings]) -> list[Readings]:
+    """Without a start that is the same by definition, which would pass for a faultless gauge."""
+    starts = np.concatenate([unit.values[unit.ages == 0] for unit in units])
+    used = [Readings(unit.ages[unit.ages > 0], unit.values[unit.ages > 0]) for unit in units]
+    can_spare = np.median([len(unit.ages) for unit in used]) >= 3
+    return used if len(starts) > 1 and np.ptp(starts) == 0 and can_spare else units
