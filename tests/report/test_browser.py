@@ -10,8 +10,10 @@ import pytest
 
 from tests.report import made_up
 from tribofit.charts import Chart, Mark, Series
+from tribofit.example import write_example
 from tribofit.report import write_fit_plot, write_report
 from tribofit.results import Fit
+from tribofit.study.run import run_study
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -95,6 +97,19 @@ def test_the_first_screen_answers_and_every_figure_is_drawn(visit):
         "Archard",
         "95 % confidence",
     ]
+
+
+def test_the_example_is_drawn_from_its_files(visit, tmp_path):
+    results = run_study(write_example(tmp_path / "demo")).results
+    page = visit(results)
+    assert page.locator("#answers .answer").count() == len(results.forecasts) > 0
+    assert "mm³/(N·m)" in page.locator("#fit-0").inner_text()
+    for section in ("#forecast-0", "#fit-0", ".test >> nth=0"):
+        titles = [
+            drawn(f).locator("h4").inner_text() for f in page.locator(f"{section} >> figure").all()
+        ]
+        assert titles
+    assert {"Friction", "Wear"} <= set(titles)
 
 
 def test_text_from_files_stays_text(visit):

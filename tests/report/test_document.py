@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tests.report import made_up
-from tribofit.charts import Axis, Chart, Series
+from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import StudyError
-from tribofit.report import figures, views, write_fit_plot, write_report
+from tribofit.report import figures, packing, views, write_fit_plot, write_report
 from tribofit.results import Comparison, Contender, Difference, Fit, Quantity, Results
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -32,7 +32,11 @@ def chart_of(*series, unit="1", log=False):
 
 
 def test_a_thousand_logs_fit_in_15_mb_with_every_spike(tmp_path):
-    _, drawn = written(made_up.study(tests=1000, points=900), tmp_path)
+    results = made_up.study(tests=1000, points=900)
+    everyone = Series(label="Specimens", style="points", x=np.arange(1000), y=np.ones(1000))
+    results.fits[0].charts = [chart_of(everyone)]
+    _, drawn = written(results, tmp_path)
+    assert [len(unpack(f["series"][0]["y"])) for f in drawn if f["title"] == "t"] == [1000]
     assert (tmp_path / "report.html").stat().st_size < 15e6
     friction = [unpack(f["series"][0]["y"]) for f in drawn if f["title"] == "Friction"]
     assert len(friction) == 1000
@@ -65,6 +69,24 @@ def test_a_fit_is_drawn_over_its_own_specimen_only():
     assert styles[1] == [["trace"], ["trace", "confidence", "curve"]]
 
 
+def test_a_group_of_one_is_drawn_over_its_readings():
+    results = made_up.study(tests=2)
+    fit = results.fits[0]
+    fit.charts = fit.specimens[0].charts
+    [(chart, _)] = views.group_charts(fit, results.specimens)
+    assert [series.style for series in chart.series] == ["trace", "confidence", "curve"]
+
+
+def test_the_first_screen_does_not_pass_off_a_doubtful_figure(tmp_path):
+    results = made_up.study()
+    results.forecasts[0].results = {"life_time": Quantity(value=9e4, unit="s")}
+    results.forecasts[1].verdict = "ok"
+    page, _ = written(results, tmp_path)
+    lone, short = re.findall("<article.*?</article>", page, flags=re.DOTALL)
+    assert "uncertainty unknown" in lone
+    assert "badge alert" in short and "badge ok" not in short
+
+
 def test_a_fit_on_other_axes_gets_a_figure_of_its_own():
     results = made_up.study()
     results.fits[0].specimens[0].charts[0].x = Axis(label="Time", unit="s")
@@ -74,7 +96,7 @@ def test_a_fit_on_other_axes_gets_a_figure_of_its_own():
 def test_a_small_change_on_a_large_offset_survives():
     mass = 0.1234567 - 1e-9 * np.arange(5)
     chart = chart_of(Series(label="", style="points", x=np.arange(5), y=mass), unit="kg")
-    [figure] = json.loads(figures.to_json([figures.prepare(chart)], room=10_000))
+    [figure] = json.loads(packing.to_json([figures.prepare(chart)], room=10_000))
     assert figure["y"]["title"] == "y [g]"
     assert np.diff(unpack(figure["series"][0]["y"])) == pytest.approx(-1e-6)
 
@@ -91,6 +113,23 @@ def test_a_vast_band_does_not_flatten_the_data(log):
     assert limits(1.5) is None
     low, high = limits(1e9)
     assert low < 1 and 10 < high < 1000
+
+
+@pytest.mark.parametrize(
+    ("axis", "value", "title", "shown"),
+    [
+        (Axis(label="k_w", unit="1/Pa"), 2e-15, "k_w [10⁻⁶ mm³/(N·m)]", 2),
+        (Axis(label="Temperature", unit="K"), 373.15, "Temperature [°C]", 100),
+        (Axis(label="Wear (mm)", unit="mm"), 0.2, "Wear [mm]", 0.2),
+        (Axis(label="Gap", unit="m", display="mm"), 5e-5, "Gap [mm]", 0.05),
+    ],
+)
+def test_an_axis_title_and_its_values_agree(axis, value, title, shown):
+    chart = chart_of(Series(label="", style="points", x=[0], y=[value]))
+    chart.y, chart.marks = axis, [Mark(label="Limit", axis="y", start=value)]
+    figure = figures.prepare(chart)
+    assert figure["y"]["title"] == title
+    assert [*figure["series"][0]["y"], *figure["marks"][0]["at"]] == pytest.approx([shown] * 2)
 
 
 def test_a_comparison_tells_significant_from_unclear_and_untestable():

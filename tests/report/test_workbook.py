@@ -5,7 +5,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.report.made_up import about, study
-from tribofit.report import write_workbook
+from tribofit.report import workbook, write_workbook
 from tribofit.results import Fit, Results
 
 
@@ -65,6 +65,13 @@ def test_text_from_files_stays_text(tmp_path, text):
     with zipfile.ZipFile(tmp_path / "results.xlsx") as archive:
         content = b"".join(archive.read(name) for name in archive.namelist() if "sheet" in name)
     assert b"<f>" not in content and b"<f " not in content and b"<hyperlink" not in content
+
+
+def test_a_large_study_is_streamed_to_the_same_tables(tmp_path, monkeypatch):
+    results = study(text="<r>&</r>")
+    in_memory = tables(results, tmp_path)
+    monkeypatch.setattr(workbook, "_MANY_TESTS", 1)
+    assert tables(results, tmp_path) == in_memory
 
 
 def test_empty_results_give_a_workbook_with_no_empty_sheets(tmp_path):

@@ -116,10 +116,11 @@ def _with_interval(value: float, low: float, high: float, most_digits: int) -> t
     nearer = min(abs(value - low), abs(high - value)) or high - low
     place = max(_last_place(nearer), _exponent(value or nearer) - most_digits + 1)
 
+    one_sign = low > 0 or high < 0
+
     def rounded(number: float, direction: Callable[[float], int]) -> _Rounded:
         # A bound far from the value, as a lognormal life has, needs only its own two digits.
         own = max(place, _exponent(abs(number - value) or nearer) - 1)
-        one_sign = low > 0 or high < 0
         return _round(number, min(own, _exponent(number) - 1) if one_sign else own, direction)
 
     middle, least, most = rounded(value, round), rounded(low, _down), rounded(high, _up)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tribofit.charts import Chart
 from tribofit.errors import StudyError
-from tribofit.report import digits, figures, summary, svg, views, wording
+from tribofit.report import digits, figures, packing, summary, svg, views, wording
 from tribofit.results import Fit, Results
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _write_page(template: str, path: Path, **context: Any) -> None:
         if prepared:
             scripts = [_plotly().read_bytes(), (_PAGE / "plots.js").read_bytes()]
             room = SIZE_LIMIT - len(parts[0]) - sum(map(len, scripts))
-            data = figures.to_json(prepared, room).encode("ascii")
+            data = packing.to_json(prepared, room).encode("ascii")
             parts += [b'<script type="application/json" id="figures">', data, b"</script>\n"]
             for script in scripts:
                 parts += [b"<script>", script, b"</script>\n"]

@@ -1,7 +1,5 @@
 """A chart made ready to draw: in the trade's units, with its colours chosen, as plain data."""
 
-import base64
-import json
 import math
 from collections import Counter
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.charts import Axis, Chart, Series, envelope
+from tribofit.charts import Axis, Chart, Series
 from tribofit.report.trade import SUPERSCRIPT, Unit, chosen_unit, own_unit, trade_unit, without_unit
 
 Figure = dict[str, Any]
@@ -20,8 +18,7 @@ Floats = NDArray[np.float64]
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 BANDS = ("confidence", "prediction", "scatter")
 _MEASURED = ("trace", "points", "bars")
-_ARRAYS = {"x": "x", "y": "y", "low": "y", "high": "y", "z": "z"}  # and the axis of each
-_FEWEST_POINTS = 24
+ARRAYS = {"x": "x", "y": "y", "low": "y", "high": "y", "z": "z"}  # and the axis of each
 _BAND_ROOM = 1.5  # how far past the data, in spans of the data, a band may stretch the axis
 
 
@@ -129,7 +126,7 @@ def _shown(value: float, unit: Unit) -> float:
 
 def _arrays(series: Series, units: dict[str, Unit]) -> dict[str, Floats]:
     arrays = {}
-    for name, axis in _ARRAYS.items():
+    for name, axis in ARRAYS.items():
         if (array := getattr(series, name)) is not None:
             _, scale, offset = units.get(axis, Unit(""))
             arrays[name] = array if (scale, offset) == (1, 0) else array * scale + offset
@@ -155,47 +152,3 @@ def _looks(drawn: list[Series]) -> list[int]:
             looks[series.label] = looks[curves[place % len(curves)]] if curves else place
             seen[series.style] += 1
     return [looks.get(series.label, 0) for series in drawn]
-
-
-def to_json(figures: list[Figure], room: int) -> str:
-    """JSON that is safe inside a script element, and at most `room` characters if it can be.
-
-    To save room, long series are thinned to the extremes of each stretch, so spikes survive.
-    """
-    every = [series for figure in figures for series in figure["series"]]
-    lengths = np.array([len(series["x"]) for series in every])
-    costs = np.array(
-        [
-            sum(name in series for name in _ARRAYS) * np.dtype(_precision(figure)).itemsize * 4 / 3
-            for figure in figures
-            for series in figure["series"]
-        ]
-    )
-    text_size = len(json.dumps(figures, separators=(",", ":"), default=lambda array: "f4:===="))
-    most = int(lengths.max(initial=0))
-    thinnable = np.array([series["style"] not in ("map", "bars") for series in every], dtype=bool)
-    while most > _FEWEST_POINTS:
-        if text_size + np.where(thinnable, np.minimum(lengths, most + 2), lengths) @ costs <= room:
-            break
-        most = int(most * 0.95)
-    packed = [
-        figure | {"series": [_pack(s, most, _precision(figure)) for s in figure["series"]]}
-        for figure in figures
-    ]
-    return json.dumps(packed, separators=(",", ":")).replace("<", "\\u003c")
-
-
-def _precision(figure: Figure) -> str:
-    return "<f8" if any("precise" in figure.get(axis, ()) for axis in "xyz") else "<f4"
-
-
-def _pack(series: dict[str, Any], most: int, precision: str) -> dict[str, Any]:
-    kept: slice | NDArray[np.intp] = slice(None)
-    if len(series["x"]) > most and series["style"] not in ("map", "bars"):
-        kept = envelope(series.get("y", series.get("high", series["x"])), most)
-    packed = dict(series)
-    for name in _ARRAYS:
-        if name in series:
-            raw = series[name][kept].astype(precision).tobytes()
-            packed[name] = f"{precision[1:]}:{base64.b64encode(raw).decode('ascii')}"
-    return packed

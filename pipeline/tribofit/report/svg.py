@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from tribofit.report.digits import format_number
 from tribofit.report.figures import BANDS, PALETTE, Figure, Floats
 
 _WIDTH, _LEFT, _RIGHT = 720, 95, 700
@@ -81,6 +80,10 @@ def _text(x: float, y: float, text: str, look: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" {look}>{html.escape(allowed)}</text>'
 
 
+def _tick_text(tick: float) -> str:
+    return f"{tick:.10g}".replace("-", "−")
+
+
 def _legend(figure: Figure, top: int) -> tuple[list[str], int]:
     """The legend's entries, and where the room below them starts."""
     parts: list[str] = []
@@ -126,12 +129,12 @@ def _panel(figure: Figure, top: int, name: str) -> Iterator[str]:
 def _axes(figure: Figure, x: _Scale, y: _Scale) -> Iterator[str]:
     bottom, top, centred = y.start, y.end, 'text-anchor="middle"'
     names = [(float(place), name) for place, name in enumerate(figure.get("categories", []))]
-    for tick, name in names or [(tick, format_number(tick, 8)) for tick in x.ticks()]:
+    for tick, name in names or [(tick, _tick_text(tick)) for tick in x.ticks()]:
         yield f'<path d="M{x(tick):.1f} {top}V{bottom}" stroke="{_GRID}"/>'
         yield _text(float(x(tick)), bottom + 16, name, centred)
     for tick in y.ticks():
         yield f'<path d="M{_LEFT} {y(tick):.1f}H{_RIGHT}" stroke="{_GRID}"/>'
-        yield _text(_LEFT - 6, float(y(tick)) + 4, format_number(tick, 8), 'text-anchor="end"')
+        yield _text(_LEFT - 6, float(y(tick)) + 4, _tick_text(tick), 'text-anchor="end"')
     yield _text((_LEFT + _RIGHT) / 2, bottom + 36, figure["x"]["title"], centred)
     yield _text(-(top + bottom) / 2, 22, figure["y"]["title"], f'{centred} transform="rotate(-90)"')
 

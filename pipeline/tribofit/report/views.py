@@ -115,6 +115,16 @@ def _result_rows(specimen: Specimen, fits: list[tuple[str, Fit]]) -> Iterator[Re
             key = False
 
 
+def group_charts(fit: Fit, specimens: list[Specimen]) -> list[tuple[Chart, bool]]:
+    """A group's charts. Those of a lone specimen are drawn over the traces they were fitted to."""
+    traces: list[Chart] = []
+    if len(fit.specimens) == 1:
+        keys = {chart.key for chart in fit.charts}
+        lone = next((s for s in specimens if s.name == fit.specimens[0].name), Specimen())
+        traces = [chart for chart in lone.charts if chart.key in keys]
+    return _overlaid(traces, [(fit.name, fit)])
+
+
 def _overlaid(traces: list[Chart], fits: list[tuple[str, Fit]]) -> list[tuple[Chart, bool]]:
     """A fit's chart goes onto the trace with its key, provided that their axes agree."""
     charts = [(chart, True) for chart in traces]

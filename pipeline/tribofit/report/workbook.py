@@ -9,6 +9,7 @@ from tribofit.report.sheets import Cell, Sheet
 from tribofit.results import Results
 
 _ROWS_THAT_SET_WIDTHS = 50
+_MANY_TESTS = 2000
 
 
 def write_workbook(results: Results, path: str | Path) -> None:
@@ -16,7 +17,9 @@ def write_workbook(results: Results, path: str | Path) -> None:
     import xlsxwriter
 
     with Path(path).open("wb") as file:
-        book = xlsxwriter.Workbook(file, {"constant_memory": True})
+        # In memory is the quicker way, until a study's cells would no longer fit there lightly.
+        way = "in_memory" if len(results.specimens) < _MANY_TESTS else "constant_memory"
+        book = xlsxwriter.Workbook(file, {way: True})
         heading = book.add_format(
             {"bold": True, "bottom": 1, "bg_color": "#E8EEF3", "text_wrap": True, "valign": "top"}
         )
