@@ -97,6 +97,13 @@ def test_running_in_skips_the_first_of_the_wear():
     assert value(result, "life_distance") == approx(3_067_586.5 - 371_791.9, rel=1e-4)
 
 
+def test_running_in_by_volume_is_not_taken_for_a_depth():
+    fit = pooled_archard(3).model_copy(update={"model": "running_in"})
+    fit.parameters |= {"u_0": Quantity(value=1e-9, unit="m^3"), "s_0": Quantity(value=100)}
+    with pytest.raises(ForecastError, match="fitted as a volume"):
+        bronze(wear=fit)
+
+
 def test_wearing_shaft():
     result = bronze(wearing="shaft", **RIGID)
     assert value(result, "life_revolutions") == approx(50e-6 / (1e-17 * 5e4))

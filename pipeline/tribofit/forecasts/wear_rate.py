@@ -22,12 +22,17 @@ def check_wear_model(model: str) -> None:
 
 
 def check_wears(fit: Fit) -> None:
-    """Raise ForecastError if the fit found no wear, from which no life follows."""
+    """Raise ForecastError if the fit found no wear, or none that a machine can use as a depth."""
     coefficient = fit.parameters.get(str(LAWS[fit.model].scale))
     if coefficient is None or coefficient.value is None or coefficient.value <= 0:
         raise ForecastError(
             "The tests show no wear, so no life follows from them. "
             "Test for longer or at a higher load."
+        )
+    if "u_0" in fit.parameters and fit.parameters["u_0"].unit == "m^3":
+        raise ForecastError(
+            "The running-in was fitted as a volume, and a forecast needs it as a depth. "
+            "State the tests' contact_area, or fit archard."
         )
 
 
