@@ -2,50 +2,36 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextvars import ContextVar
-from dataclasses import dataclass, field
 from typing import Any
-from uuid import UUID
 
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
+from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from tribofit.errors import TribofitError
 from tribofit.report import summary_markdown
 from tribofit.results import Alert
 from tribofit.store import Entry
-from tribofit.study.cache import Progress
 from tribofit.study.run import Outcome, Run, start_run
 from tribofit.study.spec import load_study
 from tribofit.study.workers import Batch, LocalCores
+from tribofit_flows import live
 from tribofit_flows.cluster import task_runner
 from tribofit_flows.connection import wait_until_recorded
-from tribofit_flows.terminal import log_error, log_sweep
-
-
-@dataclass(frozen=True)
-class _Current:
-    run: Run
-    cores: LocalCores | None  # None on a cluster
-    task_runs: list[UUID] = field(default_factory=list)
-
-
-# Prefect stores a flow's parameters and sends them to workers, so live objects go round them.
-_current: ContextVar[_Current] = ContextVar("current")
-progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+from tribofit_flows.terminal import log_sweep
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
 def _run_batch(batch: Batch, local: bool) -> list[Entry]:
-    cores = _current.get().cores if local else None
+    cores = live.current.get().cores if local else None
     return batch.run() if cores is None else cores.run(batch)
 
 
 def _as_tasks(batches: Sequence[Batch]) -> Iterator[list[Entry]]:
-    current = _current.get()
+    current = live.current.get()
     futures = [_run_batch.submit(batch, current.cores is not None) for batch in batches]
     current.task_runs.extend(future.task_run_id for future in futures)
     while futures:
@@ -54,17 +40,17 @@ def _as_tasks(batches: Sequence[Batch]) -> Iterator[list[Entry]]:
 
 @flow(name="tribofit-ingest", persist_result=False)
 def _ingest() -> None:
-    _current.get().run.ingest(_as_tasks)
+    live.current.get().run.ingest(_as_tasks)
 
 
 @flow(name="tribofit-calibrate", persist_result=False)
 def _calibrate() -> None:
-    _current.get().run.calibrate(_as_tasks)
+    live.current.get().run.calibrate(_as_tasks)
 
 
 @flow(name="tribofit-forecast", persist_result=False)
 def _forecast() -> None:
-    _current.get().run.forecast()
+    live.current.get().run.forecast()
 
 
 @flow(name="tribofit", persist_result=False)
@@ -80,10 +66,10 @@ def study_flow(
         settle: Seconds for which a file must have been unchanged before it is read.
     """
     loaded = load_study(study)
-    with LocalCores() as cores, start_run(loaded, out, settle, progress.get()) as run:
+    with LocalCores() as cores, start_run(loaded, out, settle, live.progress.get()) as run:
         runner: Any = task_runner(dask) if dask else ThreadPoolTaskRunner(cores.count)
-        current = _Current(run, None if dask else cores)
-        token = _current.set(current)
+        current = live.Current(run, None if dask else cores)
+        token = live.current.set(current)
         try:
             _ingest.with_options(task_runner=runner)()
             if (outcome := run.standing()) is None:
@@ -91,7 +77,7 @@ def study_flow(
                 _forecast()
                 outcome = run.publish()
         finally:
-            _current.reset(token)
+            live.current.reset(token)
         _tell_prefect(run, outcome)
     wait_until_recorded(current.task_runs)
     return outcome
@@ -121,7 +107,7 @@ def _emit(alert: Alert, study: str, outcome: Outcome) -> None:
 @flow(name="tribofit-sweep", persist_result=False)
 def sweep(
     study: str, out: str | None = None, dask: str | None = None, settle: float = 30.0
-) -> None:
+) -> State[Any]:
     """One scheduled look at the data. It fails where nothing could be produced.
 
     Args:
@@ -133,11 +119,11 @@ def sweep(
     try:
         outcome = study_flow.fn(study, out, dask, settle)
     except TribofitError as error:
-        log_error(str(error))
-        raise
+        return Failed(message=str(error))
     log_sweep(outcome)
     if outcome.exit_code == 1 and all(file.status != "waiting" for file in outcome.results.files):
-        raise TribofitError("Nothing could be produced. The run's artifact says why.")
+        return Failed(message="Nothing could be produced. The run's artifact says why.")
+    return Completed(message="New results." if outcome.changed else "Nothing new.")
 
 
 def slug(text: str) -> str:

@@ -39,11 +39,11 @@ def _through_prefect(study: Study, folder: Path, dask: str | None, progress: Pro
     _refuse_early(study, folder)
     progress(_STARTING, 0, 1)
     with own_server(None, embedded=True) as server:
-        from tribofit_flows import connection, flows
+        from tribofit_flows import connection, flows, live
 
         _connect(server)
         progress(_STARTING, 1, 1)
-        flows.progress.set(progress)
+        live.progress.set(progress)
         try:
             return flows.study_flow(str(study.path), str(folder), dask)
         finally:

@@ -60,13 +60,13 @@ async def _serve(
     name: str, parameters: dict[str, object], schedule: Schedule, server: Server | None
 ) -> None:
     runner = Runner(name=name, limit=1, query_seconds=_POLL, prefetch_seconds=0)
-    deployment = await runner.aadd_flow(
-        sweep,
+    described = await sweep.ato_deployment(
         name=name,
         schedule=schedule,
         parameters=parameters,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
+    deployment = await runner.aadd_deployment(described)
     async with get_client() as client:
         await client.create_flow_run_from_deployment(deployment)
 

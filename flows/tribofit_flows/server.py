@@ -100,8 +100,9 @@ def own_server(port: int | None, embedded: bool) -> Iterator[Server | None]:
 
     Enter this before Prefect is imported; the imports then overlap with the server's start.
     """
-    # Runs are logged to the server. The terminal gets progress and a summary.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    # Runs are logged to the server. A single run words its own errors; a service logs them.
+    level = "CRITICAL" if embedded else "ERROR"
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", level)
     if os.environ.get("PREFECT_API_URL"):
         yield None
         return

@@ -104,9 +104,5 @@ def log_sweep(outcome: "Outcome") -> None:
         say(f"{_now()} Nothing new.")
 
 
-def log_error(message: str) -> None:
-    print(_printable(f"{_now()} Error: {message}"), file=sys.stderr, flush=True)
-
-
 def _now() -> str:
     return datetime.now().strftime("%Y-%m-%d %H:%M:%S")
