@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import tribofit_flows  # noqa: F401 - switches telemetry off before any test imports Prefect
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
@@ -15,3 +17,24 @@ def samples():
     if not folder or not Path(folder, "data").is_dir():
         pytest.skip("set TRIBOFIT_SAMPLES to the folder that holds the sample data/ and studies/")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def lab(tmp_path):
+    from tests.lab import Lab
+
+    return Lab(tmp_path / "lab")
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command line in this process, and returns its exit code, output and errors."""
+    from tribofit_flows.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["tribofit", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return (exit_.value.code or 0, *capsys.readouterr())
+
+    return run

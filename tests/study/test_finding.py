@@ -1,0 +1,40 @@
+import pytest
+
+from tribofit.study.finding import NoFilesError, find_files
+
+
+@pytest.fixture
+def folder(tmp_path):
+    base = tmp_path / "lab [2024]"
+    names = ["a.csv", "B.CSV", "c[1].csv", "~$a.csv", ".a.csv", "old/d.csv", "old/x/e.csv"]
+    for name in [*names, "results/store.sqlite", "results/latest/f.csv"]:
+        (base / name).parent.mkdir(parents=True, exist_ok=True)
+        (base / name).touch()
+    return base
+
+
+@pytest.mark.parametrize(
+    ("pattern", "exclude", "expected"),
+    [
+        ("*.csv", [], {"a.csv", "B.CSV", "c[1].csv"}),
+        ("c[1].csv", [], {"c[1].csv"}),
+        ("old", [], {"d.csv"}),
+        ("old\\*.csv", [], {"d.csv"}),
+        ("*/*/*.csv", [], {"e.csv"}),
+        ("**/*.csv", [], {"a.csv", "B.CSV", "c[1].csv", "d.csv", "e.csv"}),
+        ("**/*.csv", ["old/*", "b.csv"], {"a.csv", "c[1].csv"}),
+    ],
+)
+def test_patterns(folder, pattern, exclude, expected):
+    assert {path.name for path in find_files([pattern], exclude, folder).paths} == expected
+
+
+def test_one_pattern_without_a_match_is_a_note(folder):
+    assert "*.xlsx" in find_files(["*.csv", "*.xlsx"], [], folder).notes[0]
+
+
+@pytest.mark.parametrize("share", ["gone/*.csv", "unmounted/*.csv"])
+def test_one_lost_share_among_several_is_an_error(folder, share):
+    (folder / "unmounted").mkdir()
+    with pytest.raises(NoFilesError, match=share.split("/")[0]):
+        find_files(["*.csv", share], [], folder)

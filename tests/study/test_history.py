@@ -1,0 +1,119 @@
+import hashlib
+import json
+import shutil
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+
+import tribofit
+from tribofit.results import Fit, Quantity, Uncertainty
+from tribofit.study.drift import FALSE_ALARM_RATE, find_drift
+
+
+def test_each_changed_calibration_is_kept_with_what_it_rests_on(lab):
+    lab.add("PEEK_0.csv", 10)
+    tribofit.run_study(lab.study)
+    added = lab.add("POM_3.csv", 3)
+    tribofit.run_study(lab.study)
+
+    entries = tribofit.history(lab.out)
+    assert [(e.run, e.group["material"], e.specimens) for e in entries] == [
+        (1, "PEEK", 1),
+        (1, "POM", 3),
+        (2, "POM", 4),
+    ]
+    last = entries[-1]
+    assert last.files[-1].sha256 == hashlib.sha256(added.read_bytes()).hexdigest()
+    assert last.settings["fit"]["model"] == ["archard"]
+    assert last.versions["tribofit"] == tribofit.__version__
+
+
+def test_queries(lab, cli):
+    lab.edit("pin_diameter", 'lubricant = "PAO 6", pin_diameter')
+    lab.add("PEEK_0.csv", 10)
+    tribofit.run_study(lab.study)
+    day = datetime.fromisoformat(tribofit.history(lab.out)[0].date).astimezone(UTC).date()
+
+    def count(*flags):
+        code, out, _ = cli("history", lab.out, "--json", *flags)
+        assert code == 0
+        return len(json.loads(out))
+
+    assert [count("--material", name) for name in ("pom", "PO")] == [1, 0]
+    assert [count("--lubricant", name) for name in ("pao 6", "water")] == [2, 0]
+    assert [count("--law", name) for name in ("archard", "stribeck")] == [2, 0]
+    assert count("--since", day, "--until", day) == 2
+    assert count("--since", day + timedelta(1)) == count("--until", day - timedelta(1)) == 0
+    assert "PEEK" in cli("history", lab.out)[1]
+
+
+def test_a_past_run_is_recomputed_without_its_files(lab, cli):
+    first = tribofit.run_study(lab.study).results
+    lab.add("POM_0.csv", 7)
+    lab.edit('"900 N"', '"500 N"')
+    tribofit.run_study(lab.study)
+    shutil.rmtree(lab.logs)
+
+    again = tribofit.recompute(lab.out, 1)
+
+    assert again.differences == []
+    assert again.forecasts[0].results == first.forecasts[0].results
+    code, out, _ = cli("history", lab.out, "--recompute", 1)
+    assert code == 0
+    assert first.files[0].sha256 in out
+
+
+def test_recomputing_shows_a_figure_that_differs(lab):
+    tribofit.run_study(lab.study)
+    (stored,) = lab.out.glob("runs/*/results.json")
+    results = json.loads(stored.read_bytes())
+    results["forecasts"][0]["results"]["life_time"]["value"] *= 1.01
+    stored.write_text(json.dumps(results))
+    (difference,) = tribofit.recompute(lab.out).differences
+    assert "life_time" in difference
+
+
+def test_drift_is_flagged_and_stands_until_the_group_changes(lab):
+    lab.add("POM_3.csv", 3)
+    assert tribofit.run_study(lab.study).results.alerts == []
+    lab.add("POM_4.csv", 4)
+    assert tribofit.run_study(lab.study).results.alerts == []
+
+    lab.add("POM_5.csv", 5, k_w=16e-15)
+    tribofit.run_study(lab.study)
+    (alert,) = lab.latest()["alerts"]
+    assert (alert["kind"], alert["group"]) == ("drift", {"material": "POM"})
+    assert "disagree" in (lab.out / "latest/report.html").read_text(encoding="utf-8")
+
+    lab.add("PEEK_0.csv", 10)
+    assert [alert.kind for alert in tribofit.run_study(lab.study).results.alerts] == ["drift"]
+    (lab.logs / "POM_5.csv").unlink()
+    assert tribofit.run_study(lab.study).results.alerts == []
+
+
+def test_an_edit_to_the_study_is_no_drift(lab):
+    tribofit.run_study(lab.study)
+    lab.edit('"5 mm"', '"4 mm"')
+    lab.add("POM_3.csv", 3)
+    assert tribofit.run_study(lab.study).results.alerts == []
+
+
+def test_drift_raises_false_alarms_at_its_stated_rate():
+    rng = np.random.default_rng(0)
+    known = Uncertainty(names=["k_w"], covariance=[[1]], dof=5, logarithmic=["k_w"])
+
+    def alarm():
+        values = 1e-15 * rng.lognormal(0, 0.3, 6)
+        specimens = [Fit(model="archard", parameters={"k_w": Quantity(value=k)}) for k in values]
+        fit = Fit(model="archard", uncertainty=known, specimens=specimens)
+        return find_drift(fit, [False] * 4 + [True] * 2) is not None
+
+    assert np.mean([alarm() for _ in range(2000)]) == pytest.approx(FALSE_ALARM_RATE, abs=0.015)
+
+
+@pytest.mark.parametrize(("required", "kinds"), [("1 h", []), ("1e6 h", ["required_life"])])
+def test_a_life_under_the_required_one_is_flagged(lab, required, kinds):
+    lab.edit("shaft_diameter", f'required_life = "{required}"\nshaft_diameter')
+    tribofit.run_study(lab.study)
+    assert [alert["kind"] for alert in lab.latest()["alerts"]] == kinds

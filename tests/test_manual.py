@@ -1,0 +1,73 @@
+"""The manual's examples work, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from tribofit.calibration import FitSpec
+from tribofit.forecasts import parse_forecast
+from tribofit.settings import parse_section
+from tribofit.study.spec import DataSpec
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def _blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def _pages_with(language):
+    pages = [page for page in PAGES if _blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for folder in ("configs", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("results"))
+    monkeypatch.chdir(tmp_path)
+
+
+@_pages_with("python")
+def test_python_examples_run(page, checkout):
+    names = {}
+    for block in _blocks(page, "python"):
+        exec(compile(block, page.name, "exec"), names)
+    assert names.keys() > {"__builtins__"}
+
+
+@_pages_with("console")
+def test_commands_succeed(page, checkout, cli):
+    commands = re.findall(r"^\$ tribofit (.*)", "".join(_blocks(page, "console")), re.M)
+    assert commands
+    for command in commands:
+        code, _, err = cli(*shlex.split(command, comments=True))
+        assert code == 0, f"{command}: {err}"
+
+
+@_pages_with("toml")
+def test_study_examples_are_valid(page):
+    """An excerpt may leave out `files` and `data`, but all that it shows must be right."""
+    checks = {
+        "data": lambda keys: parse_section(DataSpec, {"files": "*"} | keys),
+        "fit": lambda keys: parse_section(FitSpec, {"data": "any"} | keys),
+        "forecast": parse_forecast,
+    }
+    for block in _blocks(page, "toml"):
+        study = tomllib.loads(block)
+        study.pop("name", None)
+        assert study.keys() <= checks.keys(), block
+        for group, sections in study.items():
+            for keys in sections.values():
+                checks[group](keys)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    links = re.findall(r"\]\((?!\w+://)([^)#\s]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
