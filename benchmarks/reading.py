@@ -29,6 +29,7 @@ _ROWS_AT_ONCE = 250_000
 
 class Cost(NamedTuple):
     seconds: float  # of the CPU, over all threads
+    elapsed: float  # by the clock, which needs an idle machine
     memory: float  # bytes at the peak, above those held before
 
 
@@ -48,9 +49,10 @@ def rows(length: int = 1_000_000, repeats: int = 5) -> list[Row]:
         file=sys.stderr,
     )
     return [
-        (f"Read and validate {length:,} rows / read_csv", own.seconds / baseline.seconds, 1),
+        (f"Read and validate {length:,} rows / read_csv", own.elapsed / baseline.elapsed, 1),
+        ("The same in CPU time", own.seconds / baseline.seconds, 1),
         ("Its peak memory / the file", own.memory / size, 4),
-        (f"{10 * length:,} rows / {length:,}, time", tenfold.seconds / own.seconds, 11),
+        (f"{10 * length:,} rows / {length:,}, CPU time", tenfold.seconds / own.seconds, 11),
         (f"{10 * length:,} rows / {length:,}, memory", tenfold.memory / own.memory, 11),
     ]
 
@@ -112,9 +114,10 @@ def _peak_memory() -> int:
 def _run(name: str, small: Path, path: Path) -> Cost:
     read = _reader(name)
     read(small)
-    held, start = psutil.Process().memory_info().rss, time.process_time()
+    held = psutil.Process().memory_info().rss
+    cpu, clock = time.process_time(), time.perf_counter()
     read(path)
-    return Cost(time.process_time() - start, _peak_memory() - held)
+    return Cost(time.process_time() - cpu, time.perf_counter() - clock, _peak_memory() - held)
 
 
 if __name__ == "__main__":

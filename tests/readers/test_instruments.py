@@ -46,6 +46,12 @@ def test_pcs_steps_take_measured_columns_and_not_the_plotted_ones(load):
     assert measurement.conditions == pytest.approx(expected)
 
 
+def test_pcs_time_runs_on_after_a_step_of_one_row(load):
+    lines = exports.pcs().splitlines(keepends=True)
+    del lines[11:22]
+    assert_allclose(load(b"".join(lines)).channel("time"), np.arange(1, 14))
+
+
 def test_a_condition_that_differs_between_steps_becomes_a_column(load):
     measurement = load(exports.pcs().replace(b"21.5", b"20", 1))
     assert_allclose(measurement.channel("track_radius"), 12 * [0.02] + 12 * [0.0215])

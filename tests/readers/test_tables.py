@@ -31,6 +31,7 @@ SAME_TABLE = {
     "thousands commas": CLEAN.replace(",", "\t").replace("120", "1,20"),
     "typographic minus": CLEAN.replace("-", "−"),
     "titles": "Test 7, March 2024\nOperator,3\n\n" + CLEAN,
+    "a long text above": 300 * "Pins were cleaned; then they were dried, and weighed.\n" + GERMAN,
     "summary above": "min,max,mean\n1,2,3\n\n" + CLEAN,
     "row of units": "Time,Load,COF\n[s],[N],[-]\n" + ROWS,
     "names, units, remarks": "Time,Load,COF\ns,N,\nclock,cell A,from Fx\n" + ROWS,

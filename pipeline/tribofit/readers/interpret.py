@@ -41,6 +41,29 @@ def interpret(
     matches += loss_between_weighings(matches)
     unresolved: dict[str, str] = {}
     chosen = _choose(matches, unresolved, notes)
+    values, columns = _convert(matches, chosen, options, unresolved, notes)
+    _make_magnitudes(values, columns, keep_signed=not glossary)
+    _fill_down(values, notes)
+    _explain_absent(matches, columns, unresolved)
+    frame = pd.DataFrame(
+        {
+            key: v if isinstance(v, np.ndarray) else pd.array(v, dtype="str")
+            for key, v in values.items()
+        },
+        index=pd.Index(lines, name="line", copy=False),
+        copy=False,
+    )
+    return Measurement(format, _without_averages(frame, notes), columns, {}, notes, unresolved)
+
+
+def _convert(
+    matches: list[Match],
+    chosen: dict[str, Match],
+    options: ReadOptions,
+    unresolved: dict[str, str],
+    notes: list[str],
+) -> tuple[dict[str, Values], dict[str, Column]]:
+    """The chosen columns in SI under their channels' names, and the others as written."""
     values: dict[str, Values] = {}
     columns: dict[str, Column] = {}
     for match in matches:
@@ -54,18 +77,7 @@ def interpret(
         if not match.field.is_empty:
             key = _plain_key(match, columns)
             values[key], columns[key] = match.field.values, _plain_column(match, key, options)
-    _make_magnitudes(values, columns, keep_signed=not glossary)
-    _fill_down(values, notes)
-    _explain_absent(matches, columns, unresolved)
-    frame = pd.DataFrame(
-        {
-            key: v if isinstance(v, np.ndarray) else pd.array(v, dtype="str")
-            for key, v in values.items()
-        },
-        index=pd.Index(lines, name="line", copy=False),
-        copy=False,
-    )
-    return Measurement(format, _without_averages(frame, notes), columns, {}, notes, unresolved)
+    return values, columns
 
 
 def _blank_missing(table: Table, options: ReadOptions) -> None:

@@ -117,7 +117,9 @@ def _spread(source: Source, start: int) -> list[str]:
     size = len(source.data) - start
     if size < _SMALL_BYTES:
         return source.text(start, len(source.data)).split("\n")
-    points = (start + int(size * (index + 0.7) / _SAMPLE_LINES) for index in range(_SAMPLE_LINES))
+    points = [start + int(size * (index + 0.7) / _SAMPLE_LINES) for index in range(_SAMPLE_LINES)]
+    if not start:  # a short table may follow a long text
+        points += [len(source.data) - back for back in (60, 30, 3)]
     return [source.line_around(point) for point in points]
 
 

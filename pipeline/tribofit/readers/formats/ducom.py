@@ -1,6 +1,7 @@
 """Ducom's WinDucom logs (.dwf), and the workbooks that labs make of them."""
 
 from tribofit.measurement import Measurement
+from tribofit.readers.headers import read_header
 from tribofit.readers.interpret import interpret
 from tribofit.readers.matching import Glossary
 from tribofit.readers.options import ReadOptions
@@ -17,9 +18,12 @@ _GLOSSARY: Glossary = {
 
 
 def recognises(source: Source) -> bool:
-    """The rig names TIME and FF, and gives no units."""
-    lines = source.head.split("\n", 30)[:30]
-    return any("ff" in line and {"time", "ff"} <= set(source.split(line)) for line in lines)
+    """The rig names TIME and FF, and gives no units; a lab may have added one to the time."""
+    for line in source.head.split("\n", 30)[:30]:
+        cells = source.split(line)[:50] if "ff" in line else []
+        if "ff" in cells and any(read_header(cell).name == "time" for cell in cells):
+            return True
+    return False
 
 
 def read(source: Source, options: ReadOptions) -> Measurement:

@@ -3,6 +3,8 @@
 import re
 from itertools import islice
 
+import numpy as np
+
 from tribofit.errors import DamagedFileError, UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.readers.headers import read_header
@@ -52,11 +54,22 @@ def read(source: Source, options: ReadOptions) -> Measurement:
             "No step of the PCS test has a table of readings.",
             "The file may be cut off: export it again.",
         )
+    _add_up_times(steps)
     measurement = join(steps)
     add_conditions(measurement, settings_in(islice(preamble.lines(), 50)), None)
     if b"all steps completed" not in source.data[-500:].lower():
         measurement.notes.append("The log has no closing line: the test may not have finished.")
     return measurement
+
+
+def _add_up_times(steps: list[Measurement]) -> None:
+    """Step Time always starts again, even where a short step before it hides that."""
+    elapsed = 0.0
+    for step in steps:
+        if "time" in step.columns:
+            time = step.channel("time")
+            step.table["time"] = time + elapsed
+            elapsed += time[np.isfinite(time)][-1:].sum()
 
 
 def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
