@@ -178,6 +178,11 @@ def test_one_column_with_decimal_commas(header, load):
     assert_allclose(load(f"{header}\n17,88\n28,92\n33\n").as_written(header)[0], [17.88, 28.92, 33])
 
 
+def test_a_bad_first_cell_of_a_single_column_is_no_header(load):
+    lives = load("lives\nabout 17.9\n28.9\n33.0\n41.5\n").as_written("lives")[0]
+    assert_allclose(lives, [np.nan, 28.9, 33, 41.5])
+
+
 def test_a_rig_with_no_header_is_described_by_the_study(load):
     text = "0 1.5 7\n1 2.5 8\n"
     with pytest.raises(AmbiguousFileError, match=r"no header.*`columns = \["):

@@ -134,11 +134,12 @@ def _find_separator(source: Source) -> str:
     mark = next(mark for mark in counts if counts[mark] >= 0.6 * max(counts.values()))
     if counts[mark] and mark != ",":
         return mark
-    if sum(_is_spaced(line) for line in lines) > 0.6 * counts[mark]:
+    single = sum(kind_of(line.strip().strip('"')) is Kind.NUMBER for line in lines)
+    if sum(_is_spaced(line) for line in lines) > 0.6 * max(counts[mark], single):
         return " "
     if counts[mark]:
         return _ONE_COLUMN if _is_one_column(source, lines) else mark
-    if any(kind_of(line.strip().strip('"')) is Kind.NUMBER for line in lines):
+    if single:
         return _ONE_COLUMN
     return max("\t;,|", key=lambda mark: sum(mark in line for line in lines))
 
