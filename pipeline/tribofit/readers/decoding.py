@@ -175,6 +175,3 @@ def _join_broken_cells(data: bytes) -> bytes:
         lambda rest: rest[0].replace(b"\r", b" ") + b"\n" * rest[0].count(b"\r"),
         joined,
     )
-
-
-_guess_encoding = guess_encoding

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tribofit.errors import StudyError
-from tribofit.readers.decoding import _guess_encoding, wide_encoding
+from tribofit.readers.decoding import guess_encoding, wide_encoding
 
 _LARGEST = 2**20
 
@@ -23,7 +23,7 @@ def read_study_text(path: Path) -> str:
     try:
         text = content.decode(wide_encoding(content) or "utf-8")
     except UnicodeDecodeError:
-        text = content.decode(_guess_encoding(content, []), "replace")
+        text = content.decode(guess_encoding(content, []), "replace")
     if "\0" in text:
         raise StudyError(f"{path}: this is no text file. A study file is TOML, saved as UTF-8.")
     text = text.removeprefix("\ufeff").rstrip("\x1a")
