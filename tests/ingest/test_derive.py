@@ -74,6 +74,14 @@ def test_there_is_no_coefficient_without_load(tmp_path):
     assert derived[2:] == pytest.approx(table[COEFFICIENT][2:], abs=2e-4)
 
 
+def test_a_column_that_is_passed_over_for_a_formula_is_named(tmp_path):
+    table = log().astype(object)
+    table.loc[::3, COEFFICIENT] = "ERR"
+    assert f"|friction force| / load. Column '{COEFFICIENT}' has text" in said(
+        loaded(tmp_path, table)
+    )
+
+
 def test_an_impossible_coefficient_is_not_derived(tmp_path):
     test = loaded(tmp_path, log()[[TIME, FORCE]], conditions={"load": "60 mN"})
     assert not test.has("friction_coefficient")

@@ -162,7 +162,9 @@ def _put(measurement: Measurement, channel: str, values: Floats | float, source:
         measurement.columns[channel] = Column(source, CHANNELS[channel].unit, derived=True)
     else:
         measurement.conditions[channel] = float(values)
-    measurement.unresolved.pop(channel, None)
+    passed_over = measurement.unresolved.pop(channel, "")
+    if "column" in passed_over.lower():
+        measurement.notes.append(f"The {words(channel)} is derived as {source}. {passed_over}")
 
 
 def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) -> Floats | float:
@@ -219,7 +221,7 @@ def _load_from_friction(measurement: Measurement) -> None:
         return
     low, load, high = np.quantile(loads, [0.1, 0.5, 0.9])
     if high - low < _STEADY_LOAD_SPREAD * load:
-        _put(measurement, "load", load, "")
+        _put(measurement, "load", load, "friction force / coefficient")
         measurement.notes.append(
             f"The load is not recorded; friction force over coefficient gives {show('load', load)}."
         )

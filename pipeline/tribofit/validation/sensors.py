@@ -92,8 +92,8 @@ def _stuck_stretches(values: Floats) -> list[slice]:
         before = values[max(0, start - _LEAST_STUCK_ROWS) : start]
         nearby = before if start >= _LEAST_STUCK_ROWS else values[stop : stop + _LEAST_STUCK_ROWS]
         noisy = len(np.unique(nearby)) >= _LEVELS_OF_A_LIVE_SENSOR
-        # A coarse sensor must have gone on dithering through most of the test.
-        dithers = 2 * _STUCK_OVER_REST * longest_rest <= lengths[run] < len(values) / 2
+        # A coarse sensor must have dithered for longer than it then rests.
+        dithers = 2 * _STUCK_OVER_REST * longest_rest <= lengths[run] < start
         if (noisy or dithers) and _reversals(nearby) >= _REVERSALS_OF_A_LIVE_SENSOR:
             stretches.append(slice(start, stop))
     return stretches
