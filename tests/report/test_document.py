@@ -69,6 +69,15 @@ def test_a_fit_is_drawn_over_its_own_specimen_only():
     assert styles[1] == [["trace"], ["trace", "confidence", "curve"]]
 
 
+def test_rows_dropped_from_a_file_are_noted_on_its_test():
+    results = made_up.study()
+    results.files[1].notes = ["3 rows were dropped."]
+    assert [view.notes for view in views.specimen_views(results)][:2] == [
+        [],
+        ["3 rows were dropped."],
+    ]
+
+
 def test_a_group_of_one_is_drawn_over_its_readings():
     results = made_up.study(tests=2)
     fit = results.fits[0]

@@ -22,6 +22,12 @@ def test_rows_hold_parameters_then_headline_results():
     assert len(rows) == 2 * 2 + 2 * 3
 
 
+def test_a_study_that_fits_nothing_is_answered_by_its_tests():
+    rows = summary_rows(Results(specimens=study().specimens))
+    assert rows[1][:4] == ("pins", "Bronze_0", "Wear rate", "20.0 µm/km")
+    assert len(rows) == 4 * 2
+
+
 def test_a_failed_result_shows_no_figure():
     failed = Results(forecasts=[life_forecast("PEEK", 1000, verdict="failed")])
     assert summary_rows(failed) == [("bushing", "PEEK", "", "no result", "", "failed")]

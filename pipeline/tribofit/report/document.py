@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 SIZE_LIMIT = 14_500_000  # bytes; a mail server will still take it
 _PAGE = Path(__file__).with_name("page")
+_DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
 
 
 def write_report(results: Results, path: str | Path) -> None:
@@ -64,12 +65,13 @@ def _write_page(template: str, path: Path, **context: Any) -> None:
         page = _templates().get_template(template).render(add_figure=add_figure, **context)
         parts = [page.encode("utf-8", errors="replace")]
         if prepared:
-            scripts = [_plotly().read_bytes(), (_PAGE / "plots.js").read_bytes()]
-            room = SIZE_LIMIT - len(parts[0]) - sum(map(len, scripts))
+            plotly = _plotly().read_bytes()
+            drawing = b"".join((_PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
+            room = SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing)
             data = packing.to_json(prepared, room).encode("ascii")
             parts += [b'<script type="application/json" id="figures">', data, b"</script>\n"]
-            for script in scripts:
-                parts += [b"<script>", script, b"</script>\n"]
+            parts += [b"<script>", plotly, b"</script>\n"]
+            parts += [b'<script type="module">', drawing, b"</script>\n"]
     with path.open("wb") as file:
         file.writelines([*parts, b"</body>\n</html>\n"])
 

@@ -12,6 +12,7 @@ from tribofit.report.figures import ARRAYS, Figure
 
 _FEWEST_POINTS = 24
 _MANY_ALIKE = 50
+_Entry = tuple[dict[str, Any], str, bool]  # a series, its precision, and whether it may be thinned
 
 
 def to_json(figures: list[Figure], room: int) -> str:
@@ -22,7 +23,7 @@ def to_json(figures: list[Figure], room: int) -> str:
     """
     alike = Counter(figure["title"] for figure in figures)
     entries = [
-        (series, _precision(figure), alike[figure["title"]] > _MANY_ALIKE and "z" not in figure)
+        (series, _precision(figure), alike[figure["title"]] > _MANY_ALIKE and "z" not in series)
         for figure in figures
         for series in figure["series"]
     ]
@@ -41,7 +42,7 @@ def _precision(figure: Figure) -> str:
     return "f8" if any("precise" in figure.get(axis, ()) for axis in "xyz") else "f4"
 
 
-def _most_points(entries: list[tuple[dict[str, Any], str, bool]], room: int) -> int:
+def _most_points(entries: list[_Entry], room: int) -> int:
     """The length to which series must be thinned for their arrays to fit, in base64, in `room`."""
     lengths = np.array([len(series["x"]) for series, _, _ in entries])
     thin = np.array([thin for _, _, thin in entries], dtype=bool)

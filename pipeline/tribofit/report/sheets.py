@@ -81,6 +81,7 @@ def _yes_no(answer: bool | None) -> str:
 
 
 def _forecasts(results: Results) -> Iterator[Row]:
+    units = forecast_units(results.forecasts)
     for forecast in results.forecasts:
         start = [
             forecast.name,
@@ -88,9 +89,8 @@ def _forecasts(results: Results) -> Iterator[Row]:
             forecast.kind,
             forecast.verdict,
         ]
-        units = forecast_units(forecast, results)
         for name, quantity in (forecast.results or {"": Quantity()}).items():
-            yield [*start, name, *_cells(quantity, units.get(name, Unit("")))]
+            yield [*start, name, *_cells(quantity, units.get((forecast.name, name), Unit("")))]
 
 
 def _fits(results: Results) -> Iterator[Row]:

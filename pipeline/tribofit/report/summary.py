@@ -8,10 +8,21 @@ from typing import Literal, NamedTuple
 from tribofit.report import wording
 from tribofit.report.digits import Shown, show, unit_for
 from tribofit.report.trade import Unit
-from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Results, Verdict
+from tribofit.results import (
+    Alert,
+    Conditions,
+    FileResult,
+    Fit,
+    Forecast,
+    Quantity,
+    Results,
+    Verdict,
+)
 
+KEY_RESULTS = ("steady_friction", "wear_rate")  # of a test
 _MOST_FIGURES = 4
 _FORECAST_DIGITS = 4  # no model of a machine is truer than this, however tight its calibration
+_MOST_TESTS_IN_ROWS = 20
 _MOST_MARKDOWN_ROWS = 200
 
 
@@ -45,27 +56,31 @@ class SummaryRow(NamedTuple):
     verdict: str
 
 
-def forecast_units(forecast: Forecast, results: Results) -> dict[str, Unit]:
-    """The groups of one forecast share their units, so that they can be compared at a glance."""
-    peers = [other.results for other in results.forecasts if other.name == forecast.name]
-    return {
-        name: unit_for((peer[name] for peer in peers if name in peer), name)
-        for name in forecast.results
-    }
+def forecast_units(forecasts: list[Forecast]) -> dict[tuple[str, str], Unit]:
+    """By forecast and result: groups share their units, to be compared at a glance."""
+    alike: dict[tuple[str, str], list[Quantity]] = {}
+    for forecast in forecasts:
+        for name, quantity in forecast.results.items():
+            alike.setdefault((forecast.name, name), []).append(quantity)
+    return {key: unit_for(quantities, key[1]) for key, quantities in alike.items()}
 
 
-def forecast_results(forecast: Forecast, results: Results) -> dict[str, Shown]:
-    units = forecast_units(forecast, results)
-    return {
-        name: show(forecast.results[name], unit, _FORECAST_DIGITS) for name, unit in units.items()
-    }
+def forecast_results(forecasts: list[Forecast]) -> list[dict[str, Shown]]:
+    units = forecast_units(forecasts)
+    return [
+        {
+            name: show(quantity, units[forecast.name, name], _FORECAST_DIGITS)
+            for name, quantity in forecast.results.items()
+        }
+        for forecast in forecasts
+    ]
 
 
 def forecast_answers(results: Results) -> list[Answer]:
     alerted = {concern.anchor for concern in _alerts(results)}
     answers = []
-    for index, forecast in enumerate(results.forecasts):
-        shown = forecast_results(forecast, results)
+    for index, shown in enumerate(forecast_results(results.forecasts)):
+        forecast = results.forecasts[index]
         names = [name for name in forecast.headline if name in shown] or list(shown)[:_MOST_FIGURES]
         figures = [(wording.label(name), shown[name]) for name in names]
         answers.append(
@@ -110,6 +125,27 @@ def fit_answers(results: Results) -> list[Answer]:
             f"fit-{index}" in alerted,
         )
         for index, fit in enumerate(results.fits)
+    ]
+
+
+def specimen_answers(results: Results) -> list[Answer]:
+    """The answer of a study that fits nothing: its tests' own main results."""
+    return [
+        Answer(
+            specimen.data,
+            specimen.name,
+            specimen.verdict,
+            [
+                (wording.label(name), wording.show_result(name, specimen.results[name]))
+                for name in KEY_RESULTS
+                if name in specimen.results
+            ],
+            "",
+            "tests",
+            alerted=False,
+        )
+        for specimen in results.specimens
+        if not specimen.results.keys().isdisjoint(KEY_RESULTS)
     ]
 
 
@@ -191,9 +227,10 @@ def _tests(results: Results) -> Iterator[Concern]:
 
 
 def summary_rows(results: Results) -> list[SummaryRow]:
-    """The parameters of each fit, then the headline results of each forecast."""
+    """The fits' parameters, then the forecasts' headlines; failing both, the first tests'."""
     rows = []
-    for answer in fit_answers(results) + forecast_answers(results):
+    answers = fit_answers(results) + forecast_answers(results)
+    for answer in answers or specimen_answers(results)[:_MOST_TESTS_IN_ROWS]:
         figures = [(name, shown.amount, shown.bounds) for name, shown in answer.figures]
         for figure in figures or [("", "no result", "")]:
             rows.append(SummaryRow(answer.name, answer.group, *figure, answer.verdict))

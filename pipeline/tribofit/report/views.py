@@ -1,6 +1,6 @@
 """Results arranged as the report's sections show them: tests, comparisons and history."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from tribofit.charts import Axis, Chart, Series
 from tribofit.report import wording
 from tribofit.report.digits import Shown, show, unit_for
+from tribofit.report.summary import KEY_RESULTS
 from tribofit.results import (
     Calibration,
     Comparison,
@@ -23,7 +24,6 @@ from tribofit.results import (
 
 MOST_TESTS = 1000
 MOST_OPEN = 16  # a longer list of cards starts folded
-_KEY_RESULTS = ("steady_friction", "wear_rate")
 _MOST_CONTENDERS_DRAWN = 40
 # What the better and the worse of two groups are told, by whether their difference is significant.
 _RELATIONS = {
@@ -59,7 +59,7 @@ class Standing(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """The calibrations of one group, the newest first."""
+    """The calibrations of one group, the oldest first."""
 
     title: str
     entries: list[Calibration]
@@ -77,13 +77,20 @@ def specimen_views(results: Results) -> list[SpecimenView]:
         for own in fit.specimens:
             if own.name in fits:
                 fits[own.name].append((fit.name, own))
-    return [_specimen_view(specimen, fits[specimen.name]) for specimen in specimens]
+    # What was noted of a whole file, such as rows dropped, belongs with its test if it holds one.
+    tests_in = Counter(specimen.file for specimen in results.specimens)
+    file_notes = {file.path: file.notes for file in results.files if tests_in[file.path] == 1}
+    return [_specimen_view(s, fits[s.name], file_notes.get(s.file, [])) for s in specimens]
 
 
-def _specimen_view(specimen: Specimen, fits: list[tuple[str, Fit]]) -> SpecimenView:
+def _specimen_view(
+    specimen: Specimen, fits: list[tuple[str, Fit]], file_notes: list[str]
+) -> SpecimenView:
     conditions = [("File", specimen.file)] if specimen.file else []
     conditions += [wording.condition(name, value) for name, value in specimen.conditions.items()]
-    notes = list(specimen.notes)
+    notes = list(dict.fromkeys(specimen.notes + file_notes))
+    if not (specimen.results or specimen.charts or fits or notes):
+        notes = ["It gives no friction and no wear. `tribofit inspect` shows what was read."]
     for name, fit in fits:
         notes += [f"Fit {name}: {note}" for note in fit.notes if note not in specimen.notes]
     return SpecimenView(
@@ -99,7 +106,7 @@ def _specimen_view(specimen: Specimen, fits: list[tuple[str, Fit]]) -> SpecimenV
 def _result_rows(specimen: Specimen, fits: list[tuple[str, Fit]]) -> Iterator[ResultRow]:
     for name, quantity in specimen.results.items():
         shown = wording.show_result(name, quantity)
-        yield ResultRow(wording.label(name), shown.amount, shown.interval, name in _KEY_RESULTS)
+        yield ResultRow(wording.label(name), shown.amount, shown.interval, name in KEY_RESULTS)
     for name, finding in specimen.findings.items():
         text = finding if isinstance(finding, str) else "yes" if finding else "no"
         yield ResultRow(wording.label(name), text, "", False)
@@ -218,7 +225,7 @@ def timelines(history: list[Calibration]) -> list[Timeline]:
     return [
         Timeline(
             f"{title} ({model})",
-            entries[::-1],
+            entries,
             list({name: None for entry in entries for name in entry.parameters}),
             _history_chart(entries),
         )
