@@ -81,7 +81,7 @@ def _read_rows(headings: list[Heading], rows: Lines, decimal: str | None) -> Spe
     sheet = SpecimenSheet()
     for number, row in rows.items():
         cells = {
-            heading: cell
+            heading: " ".join(unicodedata.normalize("NFC", cell).split())
             for heading, cell in zip(headings, row, strict=False)
             if heading.name and cell.casefold() not in _EMPTY_CELLS
         }
@@ -137,7 +137,7 @@ def _headings(headers: list[str], units: list[str]) -> list[Heading]:
 
 
 def _heading(header: str, unit: str) -> Heading:
-    meaning = read_header(header, unit or None)
+    meaning = read_header(header, None if unit in _EMPTY_CELLS else unit)
     if meaning.name in _FILE_HEADERS:
         return Heading(header, "file")
     if "mass" in (meaning.channel, *meaning.maybe):
