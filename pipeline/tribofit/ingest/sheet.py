@@ -71,17 +71,21 @@ def read_sheet(path: Path) -> SpecimenSheet:
         raise StudyError(f"specimen_sheet: there is no file {path}.")
     try:
         lines, decimal = read_cells(path, ReadOptions())
-        headings, rows = _read_headings(lines)
+        headings, rows = _read_headings({n: list(map(_tidy, row)) for n, row in lines.items()})
     except (InputError, StudyError) as error:
         raise StudyError(f"specimen_sheet '{path.name}': {error}") from None
     return _read_rows(headings, rows, decimal or _decimal_mark(headings, rows, path))
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
 def _read_rows(headings: list[Heading], rows: Lines, decimal: str | None) -> SpecimenSheet:
     sheet = SpecimenSheet()
     for number, row in rows.items():
         cells = {
-            heading: " ".join(unicodedata.normalize("NFC", cell).split())
+            heading: cell
             for heading, cell in zip(headings, row, strict=False)
             if heading.name and cell.casefold() not in _EMPTY_CELLS
         }
