@@ -1,7 +1,6 @@
 """From a study's files to measurements: conditions, validation and derived channels."""
 
 from tribofit.ingest.conditions import parse_conditions
-from tribofit.ingest.drafting import draft_study
 from tribofit.ingest.inspection import Inspection, inspect_file
 from tribofit.ingest.loading import load, read_file
 from tribofit.ingest.options import IngestOptions
@@ -13,7 +12,6 @@ __all__ = [
     "Inspection",
     "Stated",
     "check_name",
-    "draft_study",
     "facts",
     "fingerprint",
     "inspect_file",

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tribofit.errors import StudyError
-from tribofit.ingest.drafting.contents import Contents
-from tribofit.ingest.drafting.survey import DataSet, Survey, survey
+from tribofit.study.drafting.contents import Contents
+from tribofit.study.drafting.survey import DataSet, Survey, survey
 from tribofit.validation.wording import count, words
 
 _WIDTH = 96

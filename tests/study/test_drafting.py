@@ -9,7 +9,7 @@ import pytest
 from tests.ingest.logs import COEFFICIENT, FORCE, SPEED, TIME, log, save
 from tribofit import run_study
 from tribofit.errors import StudyError
-from tribofit.ingest import draft_study
+from tribofit.study.drafting.text import draft_study
 from tribofit.study.spec import parse_study
 
 

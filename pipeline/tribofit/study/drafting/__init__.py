@@ -1,9 +1,9 @@
-"""A first study file for a folder of measurements."""
+"""A first study file, drafted from the files in a folder."""
 
 from pathlib import Path
 
 from tribofit.errors import StudyError
-from tribofit.ingest import draft_study
+from tribofit.study.drafting.text import draft_study
 
 
 def init_study(folder: str | Path) -> Path:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest.drafting.contents import Contents, examine
-from tribofit.ingest.drafting.naming import named_settings, suggest_pattern
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.sheet import read_sheet
 from tribofit.readers import group_parts
 from tribofit.store import CATALOGUE
+from tribofit.study.drafting.contents import Contents, examine
+from tribofit.study.drafting.naming import named_settings, suggest_pattern
 
 _NO_DATA = {
     *(".toml", ".md", ".py", ".ipynb", ".json", ".html", ".ini", ".db", ".lnk", ".exe", ".zip"),
