@@ -169,6 +169,8 @@ def test_printing_draws_figures_that_were_never_on_screen(visit):
     assert page.pdf(format="A4").startswith(b"%PDF")
     half_of_a4 = (210 - 2 * 14) / 25.4 * 96 / 2
     assert [float(width) < half_of_a4 for width in page.evaluate("widths")] == [True] * 10
+    first = drawn(page.locator("figure").first)
+    first.locator(f".main-svg:not([width='{page.evaluate('widths[0]')}'])").first.wait_for()
 
 
 def test_many_tests_are_folded_and_can_be_found(visit):

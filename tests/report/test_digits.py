@@ -52,6 +52,7 @@ def test_a_value_comes_in_the_unit_of_the_trade(value, unit, name, expected):
         (0.312345, 0.311111, 0.313579, "0.3123 (95 %: 0.3111 to 0.3136)"),
         (0.312345, 0.25, 0.37469, "0.31 (95 %: 0.25 to 0.38)"),
         (1234.5, 12.3, 123456, "1200 (95 %: 12 to 130 000)"),
+        (33.71, 24.93, 37.08, "34 (95 %: 24 to 38)"),
         (0.03, -0.51, 0.57, "0.0 (95 %: −0.6 to 0.6)"),
         (1.053e-4, 0.921e-4, 1.204e-4, "1.05 × 10⁻⁴ (95 %: (0.92 to 1.21) × 10⁻⁴)"),
         (5.0, 1.23e-9, 4.56e12, "5.0 (95 %: 1.2 × 10⁻⁹ to 4.6 × 10¹²)"),
@@ -92,7 +93,8 @@ def test_a_printed_interval_holds_the_true_one_and_the_value(value, below, above
     slack = 1e-6 * (high - low)
     assert least <= low + slack and high - slack <= most
     assert most - least <= 1.5 * (high - low)
-    assert abs(read(shown.value) - value) <= 0.15 * min(value - low, high - value)
+    error = abs(read(shown.value) - value)
+    assert error <= 0.15 * (high - low) / 2 and error < 0.5 * min(value - low, high - value)
 
 
 @pytest.mark.parametrize("value", [5e-324, 1e-310, 1.7e308])

@@ -112,15 +112,16 @@ def _open(low: float | None, high: float | None) -> str:
 
 
 def _with_interval(value: float, low: float, high: float, most_digits: int) -> tuple[str, str]:
-    """The nearer bound sets the last digit. Bounds are rounded outwards, never to look tighter."""
+    """The half-width sets the last digit. Bounds are rounded outwards, never to look tighter."""
     nearer = min(abs(value - low), abs(high - value)) or high - low
-    place = max(_last_place(nearer), _exponent(value or nearer) - most_digits + 1)
-
+    # A lopsided interval is judged by its nearer bound, or the value would be rounded onto it.
+    doubt = min((high - low) / 2, 3 * nearer)
+    place = max(_last_place(doubt), _exponent(value or doubt) - most_digits + 1)
     one_sign = low > 0 or high < 0
 
     def rounded(number: float, direction: Callable[[float], int]) -> _Rounded:
         # A bound far from the value, as a lognormal life has, needs only its own two digits.
-        own = max(place, _exponent(abs(number - value) or nearer) - 1)
+        own = max(place, _exponent(abs(number - value) or doubt) - 1)
         return _round(number, min(own, _exponent(number) - 1) if one_sign else own, direction)
 
     middle, least, most = rounded(value, round), rounded(low, _down), rounded(high, _up)
