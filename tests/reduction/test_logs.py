@@ -211,6 +211,14 @@ def test_a_stated_direction_wins_and_is_questioned_only_against_the_evidence():
     assert direction == "falling" and "other way" in said[0]
 
 
+def test_a_friction_force_without_a_load_is_drawn_and_asks_for_the_load():
+    log = sliding(0, 600)
+    force = 50 * log["friction_coefficient"]
+    specimen, _ = reduce_one(measurement(time=log["time"], friction_force=force))
+    assert specimen.verdict == "caution" and "load = " in specimen.notes[0]
+    assert [chart.y.unit for chart in specimen.charts] == ["N"]
+
+
 def test_cautions_about_the_file_reach_the_specimen():
     rows = measurement(**sliding(0, 600))
     rows.cautions.append("The friction sensor is clipped.")

@@ -36,7 +36,7 @@ def trace_chart(key: str, log: Log, channel: str, windows: list[slice]) -> Chart
     logged = len(y) >= FEWEST_LOGGED
     return Chart(
         key=key,
-        title=key.capitalize(),
+        title=key.replace("_", " ").capitalize(),
         x=axis(log.clock),
         y=axis(channel),
         series=[

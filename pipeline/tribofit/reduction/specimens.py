@@ -60,9 +60,26 @@ def _reduce_one(
     specimen.notes += test.log.notes
     if test.wear_channel or "friction_coefficient" in test.log.channels:
         _analyse(specimen, test, options)
+    if "friction_coefficient" not in test.log.channels and test.log.clock:
+        _show_friction_force(specimen, test, rows)
     for doubt in [*test.log.doubts.values(), *rows.cautions]:
         caution(specimen, doubt)
     return specimen, worn
+
+
+def _show_friction_force(specimen: Specimen, test: Prepared, rows: Measurement) -> None:
+    """A friction force without a load gives no coefficient: draw it, and say what is missing."""
+    if "friction_force" not in test.log.channels or test.log.has("load"):
+        return
+    specimen.charts.insert(0, trace_chart("friction_force", test.log, "friction_force", []))
+    note = "There is no friction coefficient, as the load is unknown. " + rows.unresolved.get(
+        "load", 'State it, as in `conditions = { load = "50 N" }`, or read it with `name_pattern`.'
+    )
+    # A rig that reverses is as a rule logged for a law of force, which needs no load.
+    if test.friction_offset is None and not test.factors:
+        caution(specimen, note)
+    else:
+        specimen.notes.append(note)
 
 
 def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
