@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+import tribofit
 from tribofit.calibration import FitSpec
+from tribofit.channels import CHANNELS
 from tribofit.forecasts import parse_forecast
 from tribofit.settings import parse_section
 from tribofit.study.spec import DataSpec
@@ -71,3 +73,16 @@ def test_study_examples_are_valid(page):
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!\w+://)([^)#\s]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_glossary_and_the_api_page_are_complete():
+    for page, names in (("study-file.md", CHANNELS), ("python.md", tribofit.__all__)):
+        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        assert [name for name in names if not re.search(rf"`{name}[`(]", text)] == []
+
+
+def test_the_finished_study_of_the_tutorial_gives_a_life(checkout):
+    (study,) = _blocks(ROOT / "docs/first-forecast.md", "toml")
+    Path("data/example/study.toml").write_text(study, encoding="utf-8")
+    forecasts = tribofit.run_study("data/example/study.toml").results.forecasts
+    assert [forecast.verdict for forecast in forecasts] == ["ok", "ok"]

@@ -19,6 +19,8 @@ _HOMES = {
     "read_file": "ingest",
     "fit_file": "calibration",
     "fit_arrays": "fitting",
+    "FitOptions": "fitting",
+    "rank": "fitting",
     "predict": "fitting",
     "models": "laws.listing",
     "forecast": "forecasts",
