@@ -55,7 +55,7 @@ def fit_options(
         "free": free,
         "bounds": {name: _bounds(name, text) for name, text in pairs("--bound", bound).items()},
     }
-    options = {key: value for key, value in given.items() if value}
+    options: dict[str, Any] = {key: value for key, value in given.items() if value}
     if order is not None:
         options["order"] = order
     return study_keys("--option", others) | options

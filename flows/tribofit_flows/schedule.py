@@ -44,7 +44,7 @@ def serve(
     """Sweep at once and then by the timetable, until SIGINT or SIGTERM."""
     # The folder's hash keeps two labs' study.toml apart on a shared server.
     name = f"{slug(study.path.stem)}-{hashlib.sha256(bytes(out)).hexdigest()[:6]}"
-    parameters = {
+    parameters: dict[str, object] = {
         "study": str(study.path),
         "out": str(out),
         "dask": dask,

@@ -81,7 +81,8 @@ def _attention(outcome: "Outcome") -> list[str]:
     """Every reason for a rejection or a failure, and the first of each caution."""
     from tribofit.report.summary import concerns
 
-    lines, cautions = [], []
+    lines: list[str] = []
+    cautions: list[str] = []
     for concern in concerns(outcome.results):
         notes = concern.notes if concern.level == "failed" else concern.notes[:1]
         line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(notes)}"

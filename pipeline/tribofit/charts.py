@@ -67,9 +67,8 @@ def envelope(y: NDArray[np.float64], most: int = 400) -> NDArray[np.intp]:
     if len(y) <= most:
         return np.arange(len(y))
     width = -(-len(y) // (most // 2))
-    stretches = np.full(-(-len(y) // width) * width, np.nan)
-    stretches[: len(y)] = y
-    stretches = stretches.reshape(-1, width)
+    stretches = np.full((-(-len(y) // width), width), np.nan)
+    stretches.reshape(-1)[: len(y)] = y
     missing = np.isnan(stretches)
     starts = np.arange(len(stretches)) * width
     lowest = np.where(missing, np.inf, stretches).argmin(axis=1)

@@ -67,7 +67,7 @@ def _explain(section: type[Section], keys: Mapping[str, Any], found: ErrorDetail
         return f"{key} is missing."
     message = found["msg"].removeprefix("Value error, ").removeprefix("Assertion failed, ")
     if found["type"] == "literal_error":
-        valid = re.findall(r"'([^']*)'", found["ctx"]["expected"])
+        valid = set(re.findall(r"'([^']*)'", found["ctx"]["expected"]))
         message = f"{found['input']!r} is not allowed. {nearest(str(found['input']), valid)}"
     elif message.startswith("Input should"):
         message = f"{message.replace('Input should', 'It should')}, not {found['input']!r}."
