@@ -2,7 +2,6 @@
 
 import json
 import uuid
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -33,28 +32,35 @@ def stored_sources(folder: Path) -> dict[str, int]:
 def write_rows(folder: Path, source: str, specimen: int, rows: Measurement) -> None:
     about = {
         "format": rows.format,
-        "columns": {name: asdict(column) for name, column in rows.columns.items()},
+        "columns": {name: vars(column) for name, column in rows.columns.items()},
         "conditions": rows.conditions,
         "notes": rows.notes,
         "unresolved": rows.unresolved,
         "cautions": rows.cautions,
     }
-    arrays = {name: pa.array(values.array) for name, values in rows.table.items()}
+    arrays = {name: _to_arrow(values) for name, values in rows.table.items()}
     table = pa.table(
         {_LINE: rows.table.index.to_numpy(), **arrays}, metadata={_METADATA: json.dumps(about)}
     )
     staged = folder / "staging" / uuid.uuid4().hex
     target = rows_path(folder, source, specimen)
     with store_errors(folder):
-        pq.write_table(table, staged, use_dictionary=False, write_statistics=False)
+        pq.write_table(
+            table, staged, compression="lz4", use_dictionary=False, write_statistics=False
+        )
         target.parent.mkdir(exist_ok=True)
         staged.replace(target)
+
+
+def _to_arrow(values: pd.Series) -> pa.Array:
+    # Numbers go as plain numpy, which is several times quicker.
+    return pa.array(values.to_numpy() if values.dtype.kind in "fib" else values)
 
 
 def read_rows(folder: Path, source: str, specimen: int) -> Measurement:
     path = rows_path(folder, source, specimen)
     try:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(path, pre_buffer=False) as file:
             table = file.read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise StoreError(
