@@ -77,7 +77,7 @@ class StoreError(TribofitError):
 def nearest(word: str, valid: Iterable[str]) -> str:
     """A sentence that offers the nearest valid spelling of `word`, or all of them."""
     choices = sorted(valid)
-    close = difflib.get_close_matches(word, choices, n=1, cutoff=0.6)
-    if close:
-        return f"Did you mean '{close[0]}'?"
+    folded = {choice.casefold(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.6):
+        return f"Did you mean '{folded[close[0]]}'?"
     return f"Choose from: {', '.join(choices)}." if choices else "There is none to choose from."

@@ -53,12 +53,16 @@ def test_a_study_reads_the_same_however_it_was_saved(lab, encoding, newline):
     lab.edit("name_pattern", 'decimal = ","\nseparator = ";"\nname_pattern')
     plain = load_study(lab.study)
     lab.study.write_text(plain.text, encoding=encoding, newline=newline)
-    assert load_study(lab.study) == plain
+    saved = load_study(lab.study)
+    assert saved == plain
+    assert bool(saved.notes) == (encoding == "cp1252")  # a guess is never silent
     assert plain.forecasts["bushing"].model_dump()["radial_clearance"] == pytest.approx(50e-6)
 
 
-@pytest.mark.parametrize("content", [b"", b"PK\x03\x04\0\0\xff\x00\x01"])
-def test_an_empty_or_binary_study_is_refused(tmp_path, content):
+@pytest.mark.parametrize(
+    "content", [b"", 'name = "Dôrü Viçrébö é'.encode() + b'\xeb"', b"PK\x03\x04\0\0\xff\x00\x01"]
+)
+def test_an_empty_damaged_or_binary_study_is_refused(tmp_path, content):
     (tmp_path / "study.toml").write_bytes(content)
     with pytest.raises(StudyError, match=r"study\.toml"):
         load_study(tmp_path / "study.toml")

@@ -2,6 +2,7 @@
 
 import os
 import time
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -92,7 +93,7 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _is_match(name: str, pattern: str) -> bool:
-    name, pattern = name.casefold(), pattern.casefold()
+    name, pattern = unicodedata.normalize("NFC", name).casefold(), pattern.casefold()
     if name == pattern:
         return True
     hidden = name.startswith((".", "~$")) or name in _SYSTEM_FILES

@@ -79,6 +79,7 @@ class Run:
         files = [file for source in self._sources for file in source.files]
         self._key = key_of(
             self.study.text,
+            self._notes(),
             self._manifest,
             [file.model_dump_json() for file in files if file.status != "accepted"],
         )
@@ -139,11 +140,12 @@ class Run:
         return any(not self._data[name].tests for name in waiting)
 
     def _notes(self) -> list[str]:
-        return [
+        of_data = [
             f"[data.{name}] {note}" if len(self._data) > 1 else note
             for name, data in self._data.items()
             for note in self._found[name].notes + data.notes
-        ] + self._calibrations.notes
+        ]
+        return self.study.notes + of_data + self._calibrations.notes
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -45,6 +45,7 @@ class Study:
     data: dict[str, DataSpec]
     fits: dict[str, FitSpec]
     forecasts: dict[str, ForecastSpec]
+    notes: list[str] = field(default_factory=list, compare=False)
 
     @property
     def folder(self) -> Path:
@@ -56,7 +57,8 @@ class Study:
 
 def load_study(path: str | Path) -> Study:
     """The study in the file `path`. Raises one StudyError that lists its mistakes."""
-    return parse_study(read_study_text(Path(path)), Path(path))
+    text, notes = read_study_text(Path(path))
+    return replace(parse_study(text, Path(path)), notes=notes)
 
 
 def parse_study(text: str, path: Path) -> Study:
@@ -86,7 +88,7 @@ def _parse_toml(text: str) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         lines = text.rstrip().split("\n")
         line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()
-        raise StudyError(f"{error}: {line[:200]}\n{_toml_remedy(line)}") from None
+        raise StudyError(f"{error}, in `{line[:200]}`. {_toml_remedy(line)}") from None
 
 
 def _toml_remedy(line: str) -> str:

@@ -1,5 +1,7 @@
 """The text of a study file, however an editor saved it."""
 
+import re
+import unicodedata
 from pathlib import Path
 
 from tribofit.errors import StudyError
@@ -8,7 +10,8 @@ from tribofit.readers.decoding import guess_encoding, wide_encoding
 _LARGEST = 2**20
 
 
-def read_study_text(path: Path) -> str:
+def read_study_text(path: Path) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
     if path.is_dir():
         raise StudyError(
             f"{path} is a folder. Name the study file, or draft one with `tribofit init {path}`."
@@ -20,11 +23,18 @@ def read_study_text(path: Path) -> str:
         raise StudyError(f"{path}: {error.strerror}. Check the study file's path.") from None
     if len(content) > _LARGEST:
         raise StudyError(f"{path}: this is too large for a study file, which is a short TOML text.")
+    text, notes = _decode(content)
+    text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if damage := re.search("[\0\ufffd]", text):
+        line = text.count("\n", 0, damage.start()) + 1
+        raise StudyError(f"{path}, line {line}: this is no readable text. Save the study as UTF-8.")
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ")), notes
+
+
+def _decode(content: bytes) -> tuple[str, list[str]]:
     try:
-        text = content.decode(wide_encoding(content) or "utf-8")
+        return content.decode(wide_encoding(content) or "utf-8"), []
     except UnicodeDecodeError:
-        text = content.decode(guess_encoding(content, []), "replace")
-    if "\0" in text:
-        raise StudyError(f"{path}: this is no text file. A study file is TOML, saved as UTF-8.")
-    text = text.removeprefix("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+        encoding = guess_encoding(content, [])
+    note = f"The study file was read as {encoding}. If its names look wrong, save it as UTF-8."
+    return content.decode(encoding, "replace"), [note]
