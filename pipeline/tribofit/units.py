@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _POWER_TOWER = re.compile(r"(\^|\*\*)[\s(+-]*(\d{3}|[\d.]+[\s)]*(\^|\*\*))")
 _LONGEST_UNIT = 40
+_STRAY_SIGN = re.compile(r"[^\w\s*/^().%‰°+-]")  # pint skips it: a garbled µm, "?m", would be m
 
 # pint's name of a unit, and how labs write it in English, German, Ukrainian and Russian.
 _SPELLINGS = {
@@ -47,10 +48,11 @@ _SPELLINGS = {
     "GPa": "ГПа",
     "bar": "бар",
     "(N*m)": "Nm Нм",
+    "(N*cm)": "Ncm Нсм",
     "(N*mm)": "Nmm Нмм",
     "(mN*m)": "mNm",
     "(kN*m)": "kNm кНм",
-    "rev": "U Umdr об",
+    "rev": "U Umdr tr об",
     "rpm": "RPM Upm",
     "Hz": "Гц",
     "rad": "рад",
@@ -104,10 +106,11 @@ def respell(unit: str) -> str:
 
 def _parse(unit: str) -> pint.Unit:
     # pint evaluates what it parses, so a tower of powers would never return.
-    if len(unit) > _LONGEST_UNIT or _POWER_TOWER.search(respell(unit)):
+    spelt = respell(unit)
+    if len(unit) > _LONGEST_UNIT or _POWER_TOWER.search(spelt) or _STRAY_SIGN.search(spelt):
         raise UnitError(f"'{unit[:_LONGEST_UNIT]}' is not a unit.")
     try:
-        return _registry().parse_units(respell(unit))
+        return _registry().parse_units(spelt)
     except Exception as error:  # pint's parser lets errors of many types through
         raise UnitError(f"'{unit}' is not a unit that tribofit knows.") from error
 

@@ -18,6 +18,11 @@ KGF = 9.80665
     ("header", "channel", "one_in_si"),
     [
         ("t_s", "time", 1),
+        ("Temps (min)", "time", 60),
+        ("COF [µ]", "friction_coefficient", 1),
+        ("Коэффициент трения, отн. ед.", "friction_coefficient", 1),
+        ("Torque [Ncm]", "friction_torque", 0.01),
+        ("Wear depth [Âµm]", "wear_depth", 1e-6),
         ("hours", "time", 3600),
         ("Elapsed time (ms)", "time", 1e-3),
         ("TIME [MIN]", "time", 60),
@@ -252,3 +257,33 @@ def test_gear_flank_points(load):
 
 def test_the_force_beside_a_position_drives_the_motion(load):
     assert_allclose(load("t_s,position_m,force_N\n0,0.5,7\n").channel("drive_force"), 7)
+
+
+@pytest.mark.parametrize(
+    "header", ["Знос Δm·10³, г", "Weight loss x1000 (g)", "Mass loss (10^-3 g)", "Wear [g] *10-3"]
+)
+def test_a_power_of_ten_in_a_header_waits_for_the_study(header, load):
+    text = f"Time [s];{header}\n1;2\n2;4\n"
+    with pytest.raises(AmbiguousFileError, match="power of ten"):
+        load(text).channel("mass_loss")
+    assert_allclose(load(text, units={"mass_loss": "1e-3 g"}).channel("mass_loss"), [2e-6, 4e-6])
+
+
+def test_a_garbled_micrometre_is_no_metre(load):
+    assert not load("Time [s];Wear depth [?m]\n1;0.2\n2;0.4\n").has("wear_depth")
+    with pytest.raises(StudyError, match="not a unit"):
+        to_si("5 ?m", "m")
+
+
+def test_a_path_that_goes_to_and_fro_is_a_position(load):
+    def log(way):
+        return "Zeit [s];Weg [mm]\n" + "".join(f"{t};{way(t):.2f}\n" for t in range(40))
+
+    assert list(load(log(math.sin)).columns) == ["time", "position"]
+    assert list(load(log(math.sqrt)).columns) == ["time", "distance"]
+
+
+@pytest.mark.parametrize("header", ["Mass m0 [g];Mass m1 [g]", "Dry;Oil"])
+def test_symbols_and_signals_name_no_tests(header, load):
+    measurement = load(f"Time [s];{header}\n1;5.2;5.1\n2;5.4;5.3\n")
+    assert not {"specimen", "lubricant"} & measurement.columns.keys()

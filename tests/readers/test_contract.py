@@ -32,7 +32,7 @@ def assert_well_formed(measurement):
         if not key.startswith(PLAIN):
             assert table[key].dtype == ("str" if CHANNELS[key].unit is None else np.float64)
     for name, value in measurement.conditions.items():
-        assert isinstance(value, str if CHANNELS[name].unit is None else float)
+        assert isinstance(value, float if name in CHANNELS and CHANNELS[name].unit else str)
     assert not measurement.unresolved.keys() & measurement.columns.keys()
     assert all(
         note.endswith(".") for note in [*measurement.notes, *measurement.unresolved.values()]

@@ -95,3 +95,57 @@ def test_umt_parts_are_joined_by_the_date_of_the_run(tmp_path):
     groups[0][1].write_bytes(b"")
     with pytest.raises(InputError, match="In part 2"):
         read(groups[0], ReadOptions())
+
+
+def test_compend_gives_its_units_to_the_names_of_other_rigs(load):
+    text = exports.compend().decode().replace("\tLoad", "\tApplied Load")
+    text = text.replace("A.CFG", "A.CFG\nLubricant\t\tOil")
+    text = text.replace("Test Time", "Elapsed Time").replace("Friction Force", "Torque")
+    measurement, usual = load(text), load(exports.compend())
+    assert measurement.conditions == {"comment": "Lubricant Oil"}
+    for channel, same in (
+        ("time", "time"),
+        ("load", "load"),
+        ("friction_torque", "friction_force"),
+    ):
+        assert_allclose(measurement.channel(channel), usual.channel(same))
+
+
+def test_compend_doubts_a_displacement_that_must_be_in_millimetres(load):
+    text = exports.compend().replace(b"4100", b"4,105", 9).replace(b"4100", b"4,093")
+    assert "moves by only 0.012 µm" in load(text).cautions[0]
+    assert not load(text, units={"wear_depth": "mm"}).notes
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Statischer Partner|Abmessung|Geometrie: Kugel|Probe|Substrat|Radius|Lin. Geschwindigkeit"
+        "|Rohdaten|Zeit|Sequenz ID|Zyklus ID|Nennlast",
+        "Partenaire statique|Dimension|Géométrie: Bille|Échantillon|Substrat|Rayon|Vitesse lin."
+        "|Données brutes|Temps|ID séquence|ID cycle|Charge nominale",
+    ],
+)
+def test_anton_paar_in_other_languages(words, load):
+    english = (
+        "Static partner|Dimension|Geometry: Ball|Sample|Substrate|Radius|Lin. Speed"
+        "|Raw Data|Time|Sequence ID|Cycle ID|Nominal Load"
+    )
+    text, usual = exports.anton_paar().decode("utf-16"), load(exports.anton_paar())
+    for old, new in zip(english.split("|"), words.split("|"), strict=True):
+        text = text.replace(old, new)
+    measurement = load(text.encode("cp1252"))
+    assert measurement.conditions == usual.conditions
+    assert_allclose(measurement.table, usual.table)
+
+
+def test_a_pcs_speed_sweep_is_one_of_the_rolling_speed(load):
+    measurement = load(exports.pcs().replace(b"Rolling Speed", b"Mean Speed"))
+    assert measurement.has("rolling_speed") and not measurement.has("speed")
+
+
+def test_rtec_friction_is_on_the_axis_that_bears_it(load):
+    header = "Timestamp, RecipeStep, DAQ.Fz (N),DAQ.Fx (N),DAQ.Fy (N),Recip.Velocity (Hz)"
+    measurement = load(f"{header}\n1,1,5,0.01,1.5,2\n2,1,5,0.02,-1.5,2\n")
+    assert_allclose(measurement.channel("friction_force"), [1.5, -1.5])
+    assert_allclose(measurement.channel("frequency"), 2)

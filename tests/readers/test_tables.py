@@ -251,3 +251,12 @@ def test_a_guessed_code_page_is_noted_and_can_be_stated(load):
 def test_what_is_no_table_gets_its_own_error(content, error, load):
     with pytest.raises(error):
         load(content)
+
+
+@pytest.mark.parametrize("first", ["500", "1,000"])
+def test_thousands_commas_beside_decimal_commas_wait_for_the_study(first, load):
+    text = f"Distance [m];Mass loss [g]\n{first};0,5\n1,500;1,25\n"
+    with pytest.raises(AmbiguousFileError, match="thousands"):
+        load(text)
+    stated = load(text, decimal=".")
+    assert stated.channel("distance")[1] == 1500 and stated.channel("mass_loss")[1] == 1.25e-3

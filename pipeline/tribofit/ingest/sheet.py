@@ -14,7 +14,7 @@ from tribofit.readers import ReadOptions, read_cells
 from tribofit.readers.header_units import is_unit
 from tribofit.readers.headers import bare_unit, read_header
 from tribofit.readers.numbers import EITHER_WAY, MISSING_MARKS, decimal_shown, parse_number
-from tribofit.readers.vocabulary import fold
+from tribofit.readers.vocabulary import AFTER_WORDS, BEFORE_WORDS, fold
 from tribofit.results import Conditions
 
 
@@ -27,9 +27,7 @@ _FILE_HEADERS = _folded(
     "файл, назва файлу, ім'я файлу, имя файла"
 )
 _OTHER_SPECIMEN_HEADERS = _folded("id, name, test, test id, versuch, unit")
-_BEFORE = _folded("before, initial, start, vor, vorher, до, початкова, начальная")
-_AFTER = _folded("after, final, end, nach, nachher, після, кінцева, после, конечная")
-_WEIGHINGS = {"mass before": _BEFORE, "mass after": _AFTER}
+_WEIGHINGS = {"mass before": BEFORE_WORDS, "mass after": AFTER_WORDS}
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)\s*(.*)")
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
 _MOST_TITLE_LINES = 30

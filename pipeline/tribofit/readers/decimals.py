@@ -7,6 +7,7 @@ from tribofit.errors import AmbiguousFileError
 from tribofit.readers.numbers import EITHER_WAY, Kind, decimal_shown, kind_of, split_unit
 from tribofit.readers.source import Source
 
+_TYPED_BYTES = 1000  # a table this small was typed, not logged
 _MARKED = re.compile(rb"[.,](?<=\d[.,])\d")
 _TELLING = re.compile(rb"[.,](?<=\d[.,])(?:\d\d?(?!\d)|\d{4}|(?<=\b0[.,])|(?<=\d{4}[.,]))")
 
@@ -30,7 +31,7 @@ def _marks_shown(numbers: list[str]) -> list[str]:
 def _ambiguous(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
     return AmbiguousFileError(
         f"{number} may be {number.replace(',', '.')} with decimals or "
-        f"{re.sub('[.,]', '', number)} with a thousands mark, and no other number shows which.",
+        f"{re.sub('[.,]', '', number)} with a thousands mark, and its column does not show which.",
         'State `decimal = ","` or `decimal = "."`.',
         line=line,
         column=column,
@@ -61,13 +62,34 @@ def find_decimals(
         shown = [_marks_shown(numbers) for numbers in columns]
     own = [max(".,", key=marks.count) if marks else None for marks in shown]
     common = {mark for mark in own if mark}
-    if len(common) == 1:
-        return [common.pop()] * len(columns)
+    shared = next(iter(common)) if len(common) == 1 else None
+    is_typed = len(source.data) - start < _TYPED_BYTES
     for numbers, mark, name in zip(columns, own, names, strict=True):
-        if not mark and (number := _open_number(numbers, source.separator, bool(common))):
+        if mark:
+            continue
+        if shared:
+            number = _as_thousands(numbers, shared, columns if is_typed else [])
+        else:
+            number = _open_number(numbers, source.separator, bool(common))
+        if number:
             line = source.line_at(max(source.data.find(number.encode(), start), start))
             raise _ambiguous(number, line, name)
-    return [mark or "." for mark in own]
+    return [mark or shared or "." for mark in own]
+
+
+def _as_thousands(numbers: list[str], mark: str, typed_columns: list[list[str]]) -> str | None:
+    """A number such as 1,500 in which the other columns' decimal mark seems to part thousands.
+
+    It does beside a 500, and in a typed table where no other column has three decimals.
+    """
+    either = [number for number in numbers if mark in number]
+    if not any(number.endswith("0") for number in either):
+        return None
+    if any(number.isdigit() and len(number) == 3 for number in numbers):
+        return either[0]
+    decimals = [len(n.partition(",")[2]) for c in typed_columns if c is not numbers for n in c]
+    is_round = len(set(either)) > 1 and all(re.search(",.00$", number) for number in either)
+    return either[0] if is_round and max(decimals, default=3) < 3 else None
 
 
 def _with_later_rows(source: Source, start: int, columns: list[list[str]]) -> list[list[str]]:

@@ -48,6 +48,9 @@ for _word, _unit in _WORDS.items():
     _ANY_CASE.setdefault(_word.casefold(), []).append(_unit)
 
 _PURE_NUMBER = {"", "-", "--", "–", "—", "1", "/", "none", "unitless", "dimensionless", "б/р"}
+_PURE_NUMBER |= {"отн. ед.", "відн. од."}
+_FRICTION_SYMBOLS = {"μ", "mu", "cof"}  # as in "Friction [µ]"
+_LEADING_FACTOR = re.compile(r"1e[-+]?\d\d?(?: |$)")
 _COUNTS = {"#", "n", "rev", "revs", "u", "lap", "laps", "cycle", "cycles", "count", "об", "цикл"}
 _CLOCK = re.compile(r"(?i)h+:m+(:s+)?(\.\w+)?|m+(in)?:s+(\.\w+)?")
 _SHAPE = re.compile(r"(1 ?/ ?)?\(?w(\^-?\d)?( ?[*/ ] ?\(?w(\^-?\d)?\)?){0,3}\)?")
@@ -96,6 +99,8 @@ def unit_for(text: str, channel: str) -> str | None:
         return None
     if channel in ("cycles", "step"):
         return "1" if text.casefold() in _COUNTS | _PURE_NUMBER else None
+    if channel == "friction_coefficient" and text.casefold() in _FRICTION_SYMBOLS:
+        return "1"
     for unit in readings(text) or (respell(text),):
         if target == "N":  # rigs that are loaded with weights log forces in grams
             unit = _WEIGHTS.get(unit, unit)
@@ -107,6 +112,16 @@ def unit_for(text: str, channel: str) -> str | None:
             continue
         return unit
     return None
+
+
+def split_factor(unit: str) -> tuple[float, str]:
+    """The power of ten that a stated unit may start with, and the rest.
+
+    >>> split_factor("1e-3 g"), split_factor("1e6"), split_factor("1/min")
+    ((0.001, 'g'), (1000000.0, '1'), (1.0, '1/min'))
+    """
+    factor = _LEADING_FACTOR.match(unit)
+    return (float(factor[0]), unit[factor.end() :] or "1") if factor else (1.0, unit)
 
 
 def plain_unit(text: str | None) -> str | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,13 +15,18 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}
 _BEFORE_UNIT = re.compile(r"(?i) in |\s*[,;/_]\s*|\s+|(?=[°%])")
 _QUANTITY = re.compile(r"(?<![^\W_])(\d+(?:[.,]\d+)?) ?([^\W\d_][^\s,;_()\[\]]*|°[CС])")
 _CODE = re.compile(r"[^\W\d_]{0,2}\d{1,3}[^\W\d_]?|[^\W\d_]")
+# "Δm·10³, g" may hold thousands of grams or thousandths, as the author's school has it.
+POWER_OF_TEN = re.compile(
+    r"(?:(?<![^\W_])[xх]|[×*·⋅∙]) ?10+(?: ?\^? ?[-−]?\d\b|[⁻²³⁴-⁹]+|\b)"
+    r"|\b10(?:\^[-−]?\d+|[⁻²³⁴-⁹]+)|\b1e-?\d\b|\b(?:тыс|тис|млн)\b\.?"
+)
 _GAS_PRESSURE = re.compile("(?i)bar|бар|hpa|torr|atm")
 _WIDE_BRACKETS = str.maketrans("（）［］，", "()[],")
 _UNIT_NAMES = {
     "time": {"seconds", "minutes", "hours", "days", "years", "sekunden", "minuten", "stunden"},
     "rotational_speed": {"rpm"},
 }
-_UNITLESS = {"friction_coefficient", "signed_friction", "cycles", "step"}
+UNITLESS = {"friction_coefficient", "signed_friction", "cycles", "step"}
 _NEVER_LABELLED = {"cycles", "step", "specimen", "material", "lubricant"}
 LOOSE = 3  # the rank of a header that has more words than a known name
 
@@ -121,7 +127,7 @@ def _without_unit(header: str) -> Meaning:
     if folded in SYMBOLS:
         return Meaning(folded, maybe=("time",) if folded == "t" else ())
     ranks, label, exact = _find_name(header)
-    needs_none = [c for c in ranks if c in _UNITLESS or CHANNELS[c].unit is None]
+    needs_none = [c for c in ranks if c in UNITLESS or CHANNELS[c].unit is None]
     if exact and needs_none and (len(ranks) == 1 or "cycles" in ranks):
         return Meaning(folded, None, needs_none[0], ranks[needs_none[0]], (), label)
     unit = header if len(header) > 3 and not ranks and readings(header) else None  # "microns"
@@ -135,9 +141,15 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
     >>> read_header("Шлях тертя, км")[1:3], read_header("wear_mg")[1:3]
     (('км', 'distance'), ('mg', 'mass_loss'))
     """
+    with suppress(UnicodeError):  # "Âµm": UTF-8 that a spreadsheet took for its code page
+        header = header.encode("cp1252").decode()
     header = " ".join(header.translate(_WIDE_BRACKETS).split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
+    if POWER_OF_TEN.search(header):
+        rest = read_header(POWER_OF_TEN.sub(" ", header), unit)
+        maybe = (rest.channel,) if rest.channel else rest.maybe
+        return Meaning(fold(header), maybe=maybe, label=rest.label, exact=rest.exact)
     fallback = None
     for name, own, is_marked in _splits(header):
         own = "mN" if own == "MN" and header.isupper() else own

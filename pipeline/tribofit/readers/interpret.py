@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from tribofit.channels import CHANNELS
 from tribofit.errors import AmbiguousFileError
 from tribofit.measurement import PLAIN, Column, Measurement
-from tribofit.readers.header_units import plain_unit, unit_for
+from tribofit.readers.header_units import plain_unit, split_factor, unit_for
+from tribofit.readers.headers import POWER_OF_TEN, UNITLESS
 from tribofit.readers.matching import STATED, Glossary, Match, match_columns
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
@@ -22,9 +23,10 @@ from tribofit.readers.weighings import loss_between_weighings
 from tribofit.readers.wide import make_long
 from tribofit.units import conversion, respell
 
-_UNITLESS = ("friction_coefficient", "signed_friction", "cycles", "step")
 _MOST_TEXT = 0.05
-_USUAL_UNITS = {"m": "um", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
+# For examples in messages: by channel, or else by SI unit.
+_USUAL_UNITS = {"distance": "m", "wear_depth": "um", **dict.fromkeys(UNITLESS, "1")}
+_USUAL_UNITS |= {"m": "mm", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
 _LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
 _RESPONSES = {"friction_force", "friction_coefficient", "friction_torque", "wear_depth"}
 _RESPONSES |= {"wear_volume", "mass", "mass_loss", "scar_diameter", "track_width", "profile_z"}
@@ -36,11 +38,17 @@ def interpret(
 ) -> Measurement:
     notes = list(table.notes)
     _blank_missing(table, options)
+    stated = {name: split_factor(unit) for name, unit in options.units.items()}
+    if stated:
+        options = options.model_copy(update={"units": {n: unit for n, (_, unit) in stated.items()}})
     matches = match_columns(table, options, glossary or {}, notes)
     matches, lines = make_long(matches, table.lines, options, notes, automatic=not glossary)
     matches += loss_between_weighings(matches)
     unresolved: dict[str, str] = {}
     chosen = _choose(matches, unresolved, notes)
+    for channel, (factor, _) in stated.items():
+        if factor != 1 and channel in chosen and not chosen[channel].field.is_text:
+            chosen[channel].field.values *= factor
     values, columns = _convert(matches, chosen, options, unresolved, notes)
     _make_magnitudes(values, columns, keep_signed=not glossary)
     _fill_down(values, notes)
@@ -162,7 +170,7 @@ def _in_si(match: Match, channel: str, notes: list[str]) -> tuple[Values, Column
                 f"Time was counted from the first clock reading in column '{field.header}'."
             )
         return seconds, Column(field.header, "s")
-    written = match.meaning.unit or ("1" if channel in _UNITLESS else None)
+    written = match.meaning.unit or ("1" if channel in UNITLESS else None)
     unit = unit_for(written, channel) if written else None
     if unit is None or not isinstance(field.values, np.ndarray):
         raise AmbiguousFileError(*_unit_problem(match, channel), column=field.header)
@@ -176,8 +184,13 @@ def _in_si(match: Match, channel: str, notes: list[str]) -> tuple[Values, Column
 
 def _unit_problem(match: Match, channel: str) -> tuple[str, str]:
     header, unit, si = match.field.header, match.meaning.unit, CHANNELS[channel].unit or ""
-    example = si if channel == "distance" else _USUAL_UNITS.get(si, si)
-    example = "1" if channel in _UNITLESS else example
+    example = _USUAL_UNITS.get(channel) or _USUAL_UNITS.get(si, si)
+    if POWER_OF_TEN.search(f"{header} {unit}"):
+        scaled = f"1e-3 {example}".removesuffix(" 1")
+        return (
+            f"Column '{header}' is scaled by a power of ten, which may multiply or divide.",
+            f'State what a 1 in it stands for, as in `units = {{ {channel} = "{scaled}" }}`.',
+        )
     problem = f"is in '{unit}', which is no unit of {channel}" if unit else "has no unit"
     return (
         f"Column '{header}' {problem}.",
@@ -266,6 +279,8 @@ def _explain_absent(
         for channel in meaning.maybe if meaning.rank != STATED and not match.field.is_text else ():
             if channel in columns or channel in unresolved or CHANNELS[channel].unit is None:
                 continue
+            if channel == "mass" and "mass_loss" in columns:
+                continue  # the weighings that gave the loss
             unresolved[channel] = (
                 " ".join(_unit_problem(match, channel))
                 if meaning.exact

@@ -23,6 +23,7 @@ Glossary = Mapping[str, tuple[str | None, str | None]]
 
 STATED = -1000
 _CLOCK_RANK = 10
+_ROWS_LOOKED_AT = 5_000
 _LATERAL = {"x", "lateral", "position", "lateral position", "x position", "distance", "length"}
 _LATERAL |= {"scan length", "scan distance", "weg", "messstrecke", "довжина", "длина"}
 _HEIGHT = {"z", "y", "height", "profile", "profile height", "z height", "hoehe", "profil"}
@@ -201,10 +202,11 @@ def _restate_unit(match: Match, name: str, unit: str, notes: list[str]) -> None:
     else:
         match.meaning = read_header(match.field.header, unit)._replace(unit=unit)
     channel = match.meaning.channel
-    if meaning.unit and channel and unit_for(meaning.unit, channel) != unit_for(unit, channel):
+    written = read_header(match.field.header, match.field.unit).unit
+    if written and channel and unit_for(written, channel) != unit_for(unit, channel):
         notes.append(
             f"Column '{match.field.header}' was read in {unit}, as stated, "
-            f"though the file gives {meaning.unit}."
+            f"though the file gives {written}."
         )
 
 
@@ -229,6 +231,10 @@ def _read_by_company(matches: list[Match], notes: list[str]) -> None:
     if len(forces) == 1 and "position" in present and not present & {"load", *_FRICTION}:
         forces[0].assign("drive_force")
         notes.append(f"Column '{forces[0].field.header}' was taken as the driving force.")
+    for match in free:
+        if "position" not in present and _goes_to_and_fro(match, matches):
+            match.assign("position")
+            notes.append(f"Column '{match.field.header}' goes to and fro, so it is the position.")
     _suggest(radii, "track_radius")
     _suggest(forces, "friction_force", "load", "drive_force")
     _suggest(named(_DISPLACEMENT, "position"), "wear_depth", "position")
@@ -242,6 +248,19 @@ def _is_trace(lateral: Match, height: Match) -> bool:
     rows = len(height.field.values)
     is_plain = height.meaning.name == "y" and height.meaning.unit == lateral.meaning.unit
     return rows >= (200 if is_plain else 20)
+
+
+def _goes_to_and_fro(match: Match, matches: list[Match]) -> bool:
+    """A log's "Weg" or "Travel" may be the place along the stroke, and not the distance slid."""
+    clocks = [other for other in matches if other.meaning.channel == "time"]
+    if match.meaning.channel != "distance" or not clocks or len(match.field.values) < 20:
+        return False
+    steps = np.diff(match.field.values[:_ROWS_LOOKED_AT])
+    if min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) <= len(steps) / 4:
+        return False
+    time = clocks[0].field  # a list of results has its distances in any order, and its times too
+    stamps = np.asarray(time.values[:_ROWS_LOOKED_AT])
+    return bool(np.all(stamps[1:] > stamps[:-1]))
 
 
 def _is_coefficient_f(match: Match) -> bool:
@@ -258,9 +277,9 @@ def _suggest(matches: list[Match], *channels: str) -> None:
 
 
 def _is_row_counter(match: Match, matches: list[Match]) -> bool:
-    """A column "Sample", "Probe" or "Step" of a log may count rows, or be a signal."""
+    """A column "Sample", "Oil" or "Step" of a log may count rows, or be a signal."""
     values = match.field.values
-    if match.meaning.channel not in ("specimen", "step") or match.meaning.rank < 0:
+    if match.meaning.channel not in ("specimen", "lubricant", "step") or match.meaning.rank < 0:
         return False
     if match.field.is_text or len(np.unique(values)) <= max(len(values) / 2, 1):
         return False

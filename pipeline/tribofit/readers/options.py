@@ -7,7 +7,7 @@ from pydantic import Field, StrictInt, field_validator
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError, nearest
-from tribofit.readers.header_units import unit_for
+from tribofit.readers.header_units import split_factor, unit_for
 from tribofit.settings import ONE_OR_MORE, Section
 from tribofit.units import conversion
 
@@ -81,7 +81,7 @@ class ReadOptions(Section):
             wanted = CHANNELS[name].unit if name in CHANNELS else None
             if wanted is None:
                 conversion(unit, unit)
-            elif unit_for(unit, name) is None:
+            elif unit_for(split_factor(unit)[1], name) is None:
                 raise StudyError(f"'{unit}' is not a unit of {name}, such as {wanted}.")
         return units
 

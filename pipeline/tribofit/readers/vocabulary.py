@@ -1,4 +1,4 @@
-"""What labs call each channel, in English, German, Ukrainian and Russian.
+"""What labs call each channel, in English, German, French, Ukrainian and Russian.
 
 A name may stand under several channels: the column's unit then decides.
 """
@@ -11,7 +11,8 @@ from tribofit.channels import CHANNELS
 # Names after ">" are second best: they give way to a column that has one of the first names.
 _NAMES = {
     "time": """elapsed time, time elapsed, elapsed, test time, run time, runtime, running time,
-        sliding time, operating time, zeit, versuchszeit, prüfzeit, laufzeit, messzeit, час,
+        sliding time, operating time, zeit, versuchszeit, prüfzeit, laufzeit, messzeit,
+        temps, час,
         час випробування, час випробувань, время, время испытания, время испытаний
         > step time, timestamp, time stamp, date time, datetime, duration, test duration, dauer,
         versuchsdauer, prüfdauer, zeitstempel, uhrzeit, тривалість, продолжительность,
@@ -21,13 +22,15 @@ _NAMES = {
         шлях ковзання, відстань, путь, путь трения, путь скольжения, расстояние
         > path, travel, пробіг, пробег""",
     "cycles": """number of cycles, no of cycles, cycle count, laps, revolutions, revs, zyklen,
-        zyklenzahl, anzahl zyklen, umdrehungen, runden, lastwechsel, цикли, кількість циклів,
+        zyklenzahl, anzahl zyklen, umdrehungen, runden, lastwechsel, tours,
+        цикли, кількість циклів,
         число циклів, оберти, циклы, число циклов, количество циклов, обороты
         > cycle, cycle number, cycle no, lap, zyklus, цикл""",
     "speed": """sliding speed, sliding velocity, slip speed, gleitgeschwindigkeit,
-        швидкість ковзання, скорость скольжения
+        vitesse de glissement,        швидкість ковзання, скорость скольжения
         > speed, velocity, linear speed, lin speed, linear velocity, surface speed,
-        geschwindigkeit, швидкість, скорость""",
+        geschwindigkeit, lineare geschwindigkeit, lin geschwindigkeit, vitesse, vitesse linéaire,
+        vitesse lin, швидкість, скорость""",
     "rotational_speed": """rotation speed, rotating speed, rotary speed, rotary velocity,
         spindle speed, shaft speed, angular speed, angular velocity, speed, velocity, drehzahl,
         geschwindigkeit, частота обертання, швидкість обертання, швидкість, оберти,
@@ -35,19 +38,21 @@ _NAMES = {
     "rolling_speed": """entrainment speed, entrainment velocity, rolling velocity,
         rollgeschwindigkeit, швидкість кочення, скорость качения""",
     "slide_roll_ratio": "srr, slide to roll ratio, schlupf, проковзування, проскальзывание",
-    "frequency": "freq, oscillation frequency, frequenz, частота",
-    "position": """linear position, stroke position, pos, положення, позиція, положение,
-        позиция""",
+    "frequency": "freq, oscillation frequency, frequenz, fréquence, частота",
+    "position": """linear position, stroke position, pos, lineare position, position linéaire,
+        положення, позиція, положение, позиция""",
     "stroke": """stroke length, hub, hublänge, schwingweg, хід, довжина ходу, ход, длина хода""",
     "load": """normal load, normal force, applied load, contact load, vertical load, fn, fz,
         normalkraft, normallast, last, belastung, prüfkraft, anpresskraft, навантаження,
         нормальне навантаження, нормальна сила, сила притискання, нагрузка, нормальная нагрузка,
-        нормальная сила, сила прижатия > nominal load, set load, set force, nennlast, sollkraft""",
+        нормальная сила, сила прижатия, force normale, charge normale
+        > nominal load, set load, set force, nennlast, sollkraft, charge, charge nominale""",
     "pressure": """contact pressure, nominal pressure, flächenpressung, pressung, kontaktdruck,
         контактний тиск, питомий тиск, питоме навантаження, контактное давление,
         удельное давление, удельная нагрузка > druck, тиск, давление""",
     "friction_force": """frictional force, tangential force, traction force, friction, ff, ft,
-        reibkraft, reibungskraft, tangentialkraft, reibung, сила тертя, сила трения, fтр
+        reibkraft, reibungskraft, tangentialkraft, reibung, сила тертя, сила трения, fтр,
+        force de frottement, force tangentielle
         > lateral force, shear force, fr, fx, fy""",
     "friction_torque": """frictional torque, friction moment, reibmoment, reibungsmoment,
         момент тертя, момент трения, мтр, mтр > torque, drehmoment, момент""",
@@ -55,14 +60,16 @@ _NAMES = {
         friction coeff, friction coef, frictional coefficient, coefficient friction, cof, c o f,
         μ, mu, traction coefficient, traction coeff, friction factor, reibungskoeffizient,
         reibkoeffizient, reibwert, reibungszahl, reibzahl, reibbeiwert, коефіцієнт тертя,
-        коеф тертя, коэффициент трения, коэф трения, коэфф трения, kтр, ктр
+        коеф тертя, коэффициент трения, коэф трения, коэфф трения, kтр, ктр, fric coeff,
+        friction co efficient, co efficient of friction, coefficient de frottement, mu k, μk
         > friction, reibung, fтр""",
     "drive_force": """driving force, motor force, actuator force, antriebskraft, рушійна сила,
         движущая сила""",
     "wear_depth": """linear wear, wear, wear displacement, height loss, verschleiß,
         verschleißtiefe, verschleißweg, verschleißhöhe, linearer verschleiß, знос, зношування,
-        лінійний знос, глибина зносу, износ, линейный износ, глубина износа
-        > penetration depth, depth, lvdt, eindringtiefe, tiefe, глибина, глубина""",
+        лінійний знос, глибина зносу, износ, линейный износ, глубина износа, usure
+        > penetration depth, depth, lvdt, eindringtiefe, tiefe, глибина, глубина, profondeur,
+        profondeur de pénétration""",
     "wear_volume": """volume loss, worn volume, volumetric wear, wear, verschleiß,
         verschleißvolumen, volumenverlust, знос, об'ємний знос, об'єм зносу, износ,
         объемный износ, объем износа""",
@@ -81,11 +88,11 @@ _NAMES = {
     "flank_angle": "flankenwinkel, кут точки, угол точки",
     "temperature": """temp, specimen temperature, specimen temp, sample temperature, sample temp,
         contact temperature, contact temp, temperatur, probentemperatur, температура,
-        температура зразка, температура образца
+        температура зразка, температура образца, température échantillon
         > oil temperature, oil temp, lubricant temperature, lube temp, öltemperatur,
         температура мастила, температура оливи, температура масла""",
     "humidity": """relative humidity, rel humidity, rh, feuchte, luftfeuchte, luftfeuchtigkeit,
-        вологість, влажность""",
+        feuchtigkeit, humidité, вологість, влажность""",
     "viscosity": "kinematic viscosity, viskosität, в'язкість, вязкость",
     "contact_area": """pin area, kontaktfläche, площа контакту, площадь контакта""",
     "pin_diameter": "stiftdurchmesser, діаметр пальця, диаметр пальца",
@@ -104,8 +111,8 @@ _NAMES = {
         sample name, probe nr, probennummer, prüfling, prüfkörper, зразок, номер зразка,
         no зразка, образец, номер образца, no образца > sample, probe, sample no, sample number""",
     "material": "werkstoff, матеріал, материал",
-    "lubricant": """lubricant name, lube, oil, schmierstoff, schmiermittel, öl, мастило, олива,
-        мастильний матеріал, смазка, масло, смазочный материал""",
+    "lubricant": """lubricant name, lube, schmierstoff, schmiermittel, мастило,
+        мастильний матеріал, смазка, смазочный материал > oil, öl, олива, масло""",
 }
 # A symbol names a channel only together with a unit that suits it.
 _SYMBOLS = {
@@ -129,6 +136,8 @@ _NEUTRAL = """
     середній середня середнє сумарний при средний средняя среднее суммарный
 """
 _SPECIMEN_WORDS = "specimen sample probe prüfling зразок зразка зразків образец образца образцов"
+_BEFORE_WORDS = "before initial start pre vor vorher anfang до початкова начальная"
+_AFTER_WORDS = "after final end post nach nachher ende після кінцева после конечная"
 _AVERAGE_WORDS = """
     mean average avg median sum sd std stdev stddev mittelwert durchschnitt summe
     standardabweichung середнє сума среднее сумма
@@ -150,7 +159,7 @@ def fold(name: str) -> str:
 
 
 _VARIANTS = str.maketrans(
-    {"ä": "ae", "ö": "oe", "ü": "ue", "ё": "е", "і": "i", "'": "", "’": "", "ʼ": ""}
+    {"ä": "ae", "ö": "oe", "ü": "ue", "é": "e", "ё": "е", "і": "i", "'": "", "’": "", "ʼ": ""}
 )
 
 
@@ -170,5 +179,7 @@ for _channel, _symbols in _SYMBOLS.items():
         SYMBOLS.setdefault(_symbol, {})[_channel] = 2
 NEUTRAL_WORDS = frozenset(fold(_NEUTRAL).split())
 SPECIMEN_WORDS = frozenset(fold(_SPECIMEN_WORDS).split())
+BEFORE_WORDS = frozenset(fold(_BEFORE_WORDS).split())
+AFTER_WORDS = frozenset(fold(_AFTER_WORDS).split())
 AVERAGE_WORDS = frozenset(fold(_AVERAGE_WORDS).split())  # unlike "max", never a name
 SUMMARY_WORDS = AVERAGE_WORDS | frozenset(fold(_SUMMARY_WORDS).split())

@@ -120,7 +120,8 @@ def _add_own_axes(blocks: Blocks, matches: list[Match]) -> None:
 
 
 def _names_specimen(label: str) -> bool:
-    is_code = re.fullmatch(r"[^\W\d_]{1,2}\d+", label)
+    """A1 does, but m0 and d2 are the symbols of one specimen's readings."""
+    is_code = re.fullmatch(r"(?![mdh]\d)[^\W\d_]{1,2}\d+", label)
     return bool(is_code or _condition(label, None) or SPECIMEN_WORDS & set(fold(label).split()))
 
 

@@ -5,22 +5,43 @@ from itertools import islice
 
 from tribofit.errors import DamagedFileError
 from tribofit.measurement import Measurement
+from tribofit.readers.headers import read_header
 from tribofit.readers.interpret import interpret
 from tribofit.readers.matching import Glossary
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import Setting, add_conditions, quantity, settings_in
 from tribofit.readers.source import Line, Source
-from tribofit.readers.table import read_table
+from tribofit.readers.table import Table, read_table
 from tribofit.readers.vocabulary import fold
 
-_GLOSSARY: Glossary = {"sequence id": ("step", None), "cycle id": (None, None)}
-_ROTARY: Glossary = {"max linear speed": ("speed", None), "max lin speed": ("speed", None)}
-_BALL = ("ball", "sphere", "kugel")
+# Patterns on folded text, in English, German and French.
+_SEQUENCE = re.compile(r"sequen(ce|z) id|id (de )?sequence")
+_CYCLE = re.compile(r"(cycle|zyklus) id|id (de )?cycle")
+_SPEED = re.compile("speed|geschwindigkeit|vitesse")
+_LINEAR = re.compile(r"linear mode|linearer modus|mode lineaire|amplitude|lineare? position")
+_PARTNER = re.compile(r"stati\w+ partner|partenaire statique|gegenkoerper")
+_RAW_DATA = re.compile("raw data|rohdaten|donnees brutes")
+_SIGNS = (_SEQUENCE, _CYCLE, _PARTNER, _RAW_DATA, re.compile("tribometer ?modul|module tribom"))
+_NAMES = {
+    **dict.fromkeys(("abmessung", "dimension"), "dimension"),
+    **dict.fromkeys(("geometrie", "geometry"), "geometry"),
+    **dict.fromkeys(("substrat", "substrate"), "substrate"),
+    **dict.fromkeys(("beschichtung", "revêtement", "coating"), "coating"),
+    **dict.fromkeys(("probe", "echantillon", "sample"), "sample"),
+    **dict.fromkeys(("rayon", "radius"), "radius"),
+}
+_BALL = ("ball", "sphere", "kugel", "bille")
 
 
 def recognises(source: Source) -> bool:
-    signs = ("tribometer module", "static partner", "sequence id", "cycle id", "raw data")
-    return sum(sign in source.head for sign in signs) > 1
+    words = _words(source)
+    return sum(bool(sign.search(words)) for sign in _SIGNS) > 1
+
+
+def _words(source: Source) -> str:
+    """The start of the text, folded; nothing if it cannot be an export, as folding takes time."""
+    is_likely = any(sign in source.head for sign in ("tribom", "part", "quence", "sequenz"))
+    return fold(source.head) if is_likely else ""
 
 
 def read(source: Source, options: ReadOptions) -> Measurement:
@@ -35,12 +56,23 @@ def read(source: Source, options: ReadOptions) -> Measurement:
             "Export it again with the measured points.",
         )
     table = read_table(source.since(line), options)
-    # On a linear stage the greatest speed is that of mid-stroke, not the sliding speed.
-    is_linear = re.search("linear mode|amplitude|linear position", source.head) is not None
-    glossary = _GLOSSARY if is_linear else {**_GLOSSARY, **_ROTARY}
-    measurement = interpret(table, options, "anton_paar", glossary)
+    is_linear = _LINEAR.search(fold(source.head)) is not None
+    measurement = interpret(table, options, "anton_paar", _glossary(table, is_linear))
     add_conditions(measurement, _settings(above, is_linear, table.decimal), table.decimal)
     return measurement
+
+
+def _glossary(table: Table, is_linear: bool) -> Glossary:
+    glossary: dict[str, tuple[str | None, str | None]] = {"cycle id": (None, None)}
+    for name in (read_header(field.header).name for field in table.fields):
+        if _SEQUENCE.fullmatch(name):
+            glossary[name] = ("step", None)
+        elif _CYCLE.fullmatch(name):
+            glossary[name] = (None, None)
+        elif "max" in name and _SPEED.search(name):
+            # On a linear stage the greatest speed is that of mid-stroke, not the sliding speed.
+            glossary[name] = (None if is_linear else "speed", None)
+    return glossary
 
 
 def _is_header(line: Line) -> bool:
@@ -54,16 +86,19 @@ def _settings(lines: list[Line], is_linear: bool, decimal: str | None) -> list[S
     for line in lines:
         pairs = settings_in([line])
         if not pairs and not line.text.lstrip('"').startswith("-"):
-            section = fold(line.text)
+            title = fold(line.text)
+            section = "static partner" if _PARTNER.fullmatch(title) else _NAMES.get(title, title)
         for name, value in pairs:
-            values[section, fold(name)] = value
-            if fold(name) == "radius" and not is_linear:
+            key = _NAMES.get(fold(name), fold(name))
+            values[section, key] = value
+            if key == "radius" and not is_linear:
                 settings.append(("track radius", value))
-            elif fold(name) in ("full amplitude", "amplitude"):
+            # A bare "Amplitude" may be the stroke or half of it.
+            elif re.fullmatch(r"(full|volle) amplitude|amplitude totale", key):
                 settings.append(("stroke", value))
-            elif fold(name) in ("1 2 amplitude", "half amplitude"):
+            elif re.fullmatch(r"(1 2|half|halbe|demi) amplitude", key):
                 settings.append(("stroke", f"{2 * (quantity(value, 'stroke', decimal) or 0):e} m"))
-            elif not (is_linear and "speed" in fold(name)):
+            elif not (is_linear and _SPEED.search(key)):
                 settings.append((name, value))
     shape = values.get(("static partner", "geometry"), "").lower()
     if size := values.get(("static partner", "dimension")):

@@ -7,6 +7,7 @@ import numpy as np
 
 from tribofit.errors import DamagedFileError
 from tribofit.measurement import Measurement
+from tribofit.readers.formats.axes import friction_axis
 from tribofit.readers.header_units import unit_for
 from tribofit.readers.interpret import interpret
 from tribofit.readers.layout import NoRowsError
@@ -25,7 +26,7 @@ _GLOSSARY: Glossary = {
     "z": ("wear_depth", "mm"),  # the carriage follows the wear to hold the load
     "te": ("temperature", None),
 }
-_NAMES = {"t", "fx", "fy", "fz", "ff", "cof"}
+_NAMES = {"t", "time", "fx", "fy", "fz", "ff", "cof"}
 
 
 def recognises(source: Source) -> bool:
@@ -57,9 +58,8 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
         table = read_table(section.since(header), options)
     except NoRowsError:
         return None
-    step = interpret(
-        table, options, "bruker_umt", {**_GLOSSARY, **_drives(table), **_friction(table)}
-    )
+    glossary = {**_GLOSSARY, **_drives(table), **friction_axis(table)}
+    step = interpret(table, options, "bruker_umt", glossary)
     settings = settings_in(line for line in lines if line.number < header.number)
     add_conditions(step, settings, table.decimal)
     rows = {name.lower(): value for name, value in settings}.get("data count", "")
@@ -68,23 +68,6 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
             f"The table on line {header.number} has {len(step.table)} of its {rows} rows."
         )
     return step
-
-
-def _friction(table: Table) -> Glossary:
-    """Ff is the size of the friction force. Fx or Fy has its sign too, if it is that force."""
-    forces = {
-        f.header.lower(): np.asarray(f.values, dtype=float) for f in table.fields if not f.is_text
-    }
-    axes: list[str] = [name for name in ("fx", "fy") if name in forces]
-    if "ff" in forces:
-        slack = 0.05 * np.nansum(np.abs(forces["ff"]))
-        gaps = {name: np.nansum(np.abs(np.abs(forces[name]) - forces["ff"])) for name in axes}
-        axes = [name for name in axes if gaps[name] <= slack] or ["ff"]
-    else:
-        axes.sort(key=lambda name: -np.nansum(np.abs(forces[name])))
-    return {
-        name: ("friction_force" if name in axes[:1] else None, None) for name in ("fx", "fy", "ff")
-    }
 
 
 def _drives(table: Table) -> Glossary:

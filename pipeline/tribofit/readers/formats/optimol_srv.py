@@ -30,10 +30,11 @@ def read(source: Source, options: ReadOptions) -> Measurement:
     _drop_shifted_row(table)
     measurement = interpret(table, options, "optimol_srv", _GLOSSARY)
     add_conditions(measurement, settings_in(table.above), table.decimal)
-    if "friction_coefficient" not in measurement.columns:
+    others = [field.header for field in table.fields if field.header.startswith("Friction")]
+    if others and "friction_coefficient" not in measurement.columns:
         measurement.unresolved["friction_coefficient"] = (
             "The SRV export has no column COF. To use another measure of friction, name it, as in "
-            '`columns = { friction_coefficient = "Friction absolute integral" }`.'
+            f'`columns = {{ friction_coefficient = "{others[0]}" }}`.'
         )
     return measurement
 

@@ -20,6 +20,7 @@ from tribofit.readers.table import Table, read_table
 _STEP = r"step\W{1,2}\d+[^\n]{0,200}?started\W{1,2}at"
 _GLOSSARY: Glossary = {
     "step time": ("time", "s"),
+    "rolling speed": ("rolling_speed", "mm/s"),
     "traction coeff": ("friction_coefficient", None),
     "friction coeff": ("friction_coefficient", None),
     "traction force": ("friction_force", "N"),
@@ -28,6 +29,8 @@ _GLOSSARY: Glossary = {
     "lube temp": ("temperature", "degC"),
     "pot rtd temp": ("temperature", "degC"),
     "pot temp": ("temperature", "degC"),
+    "mean speed": ("rolling_speed", "mm/s"),
+    "speed": ("rolling_speed", "mm/s"),
     "disc frequency": ("frequency", "Hz"),
     # Single readings, from which the rig works out the speeds and the force.
     **{
@@ -87,7 +90,7 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
     _drop_plotted_columns(table)
     above = [line for line in lines if line.number < header.number]
     is_pin = re.search(r"(?i)step type\W*(pod|pin)", " ".join(line.text for line in above))
-    loads = _PIN_LOAD if is_pin else _BALL_LOAD
+    loads = _PIN_LOAD if is_pin or not _has_ball_load(table) else _BALL_LOAD
     step = interpret(table, options, "pcs", {**_GLOSSARY, **loads})
     set_column(step, "step", float(re.findall(r"\d{1,9}", lines[0].text)[0]), "the step's title")
     settings = [(re.sub(r"(?i) used for this step", "", k), v) for k, v in settings_in(above)]
@@ -95,9 +98,14 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
     return step
 
 
+def _has_ball_load(table: Table) -> bool:
+    loads = [f for f in table.fields if read_header(f.header).name == "ball load" and not f.is_text]
+    return any(np.nansum(field.values) for field in loads)
+
+
 def _is_header(line: Line) -> bool:
     names = [cell for cell in line.cells if cell]
-    return len(names) > 2 and sum(bool(read_header(name).unit) for name in names) > 1
+    return sum(bool(read_header(name).unit) for name in names) > 1
 
 
 def _drop_plotted_columns(table: Table) -> None:

@@ -5,6 +5,7 @@ from itertools import islice
 
 from tribofit.errors import DamagedFileError
 from tribofit.measurement import Measurement
+from tribofit.readers.formats.axes import friction_axis
 from tribofit.readers.headers import read_header
 from tribofit.readers.interpret import interpret
 from tribofit.readers.matching import Glossary
@@ -19,8 +20,6 @@ _GLOSSARY: Glossary = {
     "recipestep": ("step", None),
     "daq cof": ("friction_coefficient", None),
     "daq fz": ("load", "N"),
-    "daq fx": ("friction_force", "N"),
-    "daq ff": ("friction_force", "N"),
     "daq tz": ("friction_torque", None),
     "rotary velocity": ("rotational_speed", "rpm"),
     "xyz z depth": ("wear_depth", "mm"),
@@ -41,7 +40,8 @@ def read(source: Source, options: ReadOptions) -> Measurement:
     if header is None:
         raise DamagedFileError("The Rtec log ends before its table.", "Export it again.")
     table = read_table(source.since(header), options)
-    measurement = interpret(table, options, "rtec", {**_GLOSSARY, **_other_signals(table)})
+    glossary = {**_GLOSSARY, **_other_signals(table), **friction_axis(table, "daq ", "N")}
+    measurement = interpret(table, options, "rtec", glossary)
     if "rotational_speed" in measurement.columns and not measurement.has("track_radius"):
         measurement.unresolved["track_radius"] = (
             "The Radius in an Rtec header is not that of the track. "
@@ -60,6 +60,8 @@ def _other_signals(table: Table) -> Glossary:
         signal = read_header(field.header.partition(".")[2])
         if _STAGE_AXIS.match(name):
             glossary[name] = (None, None)
+        elif name.startswith("recip") and signal.unit == "Hz":  # also under the name Velocity
+            glossary[name] = ("frequency", None)
         elif signal.channel and not signal.label:
             glossary[name] = (signal.channel, None)
     return glossary

@@ -32,7 +32,8 @@ def read(data: bytes, options: ReadOptions) -> Measurement:
         from nptdms import TdmsFile
     except ImportError:
         raise UnknownFormatError(
-            "Reading TDMS needs the package npTDMS.", 'Install it: pip install "tribofit[tdms]".'
+            "Reading TDMS needs the package npTDMS.",
+            'Install it with `pip install ".[tdms]"` in the checkout of tribofit.',
         ) from None
     with damage_reported("TDMS file"), _silenced(), TdmsFile.open(io.BytesIO(data)) as file:
         group = _choose_group(file, options)
