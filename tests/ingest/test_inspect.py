@@ -50,7 +50,7 @@ def test_a_sample_gives_its_figures_and_raises_no_alarm(samples, name):
 
 def test_no_two_samples_are_taken_for_one_test(samples):
     paths = [next((samples / "data").rglob(name)) for name in SAMPLES]
-    assert len({fingerprint(read_file(path)) for path in paths}) == len(paths)
+    assert len({fingerprint(read_file(path)).digest for path in paths}) == len(paths)
 
 
 def test_the_json_has_each_channel_in_si(tmp_path):

@@ -17,7 +17,7 @@ from tests.ingest.logs import (
     said,
     save,
 )
-from tribofit.ingest import check_name, facts, fingerprint, read_file
+from tribofit.ingest import Originals, check_name, facts, fingerprint, read_file
 
 
 def test_force_over_load_is_checked_against_the_coefficient(tmp_path):
@@ -64,6 +64,20 @@ def test_the_peak_speed_of_a_stroke_agrees_with_its_distance(tmp_path):
 def test_a_name_is_checked_against_the_contents(tmp_path, name, contradicted):
     notes = check_name(name, facts(loaded(tmp_path, log())))
     assert [note.split()[4].rstrip(",") for note in notes] == contradicted
+
+
+@pytest.mark.parametrize(
+    ("comment", "is_other"),
+    [("run 2 PA_60N_1", True), ("POM_60N_2", True), ("pom_60n_1", False), ("2019-04-09", False)],
+)
+def test_a_comment_that_names_another_test_is_noted(comment, is_other):
+    assert bool(check_name("POM_60N_1.tsv", {"comment": comment})) is is_other
+
+
+def test_one_real_te67_log_names_another_test(samples):
+    paths = sorted((samples / "data/instruments/phoenix-te67").iterdir())
+    noted = [path.stem for path in paths if "names another test" in said(read_file(path))]
+    assert noted == ["PPS+30PTFE_60N_200RPM_30MINS_1"]
 
 
 def test_a_name_may_give_any_load_of_a_stepped_test(tmp_path):
@@ -114,6 +128,16 @@ def test_a_clipped_sensor_is_noted(tmp_path, sign):
     assert test.cautions[0] == test.notes[0]
 
 
+def test_a_coarse_sensor_is_seen_to_clip_but_not_at_the_ends_of_a_stroke(tmp_path):
+    time = np.arange(2000)
+    force = np.round(30 + np.random.default_rng(0).normal(size=2000))
+    table = pd.DataFrame({TIME: time, FORCE: force})
+    assert not loaded(tmp_path, table).cautions
+    assert "clipped at 30 N" in said(loaded(tmp_path, table.assign(**{FORCE: force.clip(0, 30)})))
+    table[FORCE] = np.resize([30] * 16 + [29, 28, 0, 29], 2000)
+    assert not loaded(tmp_path, table).cautions
+
+
 @pytest.mark.parametrize("decimals", [1, 2, 3])
 @pytest.mark.parametrize("correlation", [0, 0.95, 0.995])
 def test_a_coarse_but_sound_sensor_raises_no_alarm(tmp_path, decimals, correlation):
@@ -131,24 +155,37 @@ def test_a_pause_and_a_curve_without_noise_raise_no_alarm(tmp_path):
     assert loaded(tmp_path, paused).notes == loaded(tmp_path, smooth).notes == []
 
 
-def test_a_test_saved_again_has_the_same_fingerprint(tmp_path):
+def originals(tests):
+    """For each test, the number of the first that is the same."""
+    seen = Originals()
+    return [seen.original_of(number, fingerprint(test)) for number, test in enumerate(tests)]
+
+
+def test_a_test_saved_again_is_a_copy(tmp_path):
     table = log()
     german = table.rename(columns={TIME: "Zeit [s]", LOAD: "Normalkraft [N]"}).iloc[:, ::-1]
     german["Verschleiß [mm]"] = german.pop(DEPTH) / 1000
     german.to_csv(tmp_path / "de.txt", sep=";", decimal=",", index=False, encoding="utf-16")
     table.to_excel(tmp_path / "copy.xlsx", index=False, engine="xlsxwriter")
     table.to_parquet(tmp_path / "copy.parquet", index=False)
-    prints = {fingerprint(read_file(path)) for path in [*tmp_path.iterdir(), save(tmp_path, table)]}
-    prints.add(fingerprint(loaded(tmp_path, table, conditions={"load": "80 N", "material": "POM"})))
-    assert len(prints) == 1
+    tests = [read_file(path) for path in [*tmp_path.iterdir(), save(tmp_path, table)]]
+    tests.append(loaded(tmp_path, table, conditions={"load": "80 N", "material": "POM"}))
+    assert originals(tests) == [0] * 5
 
 
-def test_different_tests_have_different_fingerprints(tmp_path):
-    tables = [log(0), log(1), log(0, k_w=3e-15), log(0).iloc[:-1]]
-    assert len({fingerprint(loaded(tmp_path, table)) for table in tables}) == 4
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_copy_that_a_spreadsheet_has_rounded_is_one_too(tmp_path, order):
+    table = log()
+    tables = [table, table.round(3), table.round({DEPTH: 0, FORCE: 1}), table.round(3)][::order]
+    assert originals(loaded(tmp_path, table) for table in tables) == [0] * 4
+
+
+def test_different_tests_are_no_copies_however_they_are_rounded(tmp_path):
+    tables = [log(0), log(1).round(2), log(0, k_w=3e-15).round(1), log(0).iloc[:-1]]
+    tables += [log(seed)[[TIME, COEFFICIENT]].round(seed % 4 + 1) for seed in range(2, 10)]
+    assert originals(loaded(tmp_path, table) for table in tables) == list(range(12))
 
 
 def test_a_few_equal_readings_are_one_test_only_under_equal_conditions(tmp_path):
     text = "Distance [m],Mass loss [mg]\n500,0.1\n1000,0.2\n"
-    prints = [fingerprint(loaded(tmp_path, text, conditions={"specimen": s})) for s in "ABA"]
-    assert prints[0] == prints[2] != prints[1]
+    assert originals(loaded(tmp_path, text, conditions={"specimen": s}) for s in "ABA") == [0, 1, 0]

@@ -5,11 +5,13 @@ from tribofit.ingest.inspection import Inspection, inspect_file
 from tribofit.ingest.loading import load, read_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.stated import Stated, stated_conditions, support_files
-from tribofit.validation import check_name, facts, fingerprint
+from tribofit.validation import Fingerprint, Originals, check_name, facts, fingerprint
 
 __all__ = [
+    "Fingerprint",
     "IngestOptions",
     "Inspection",
+    "Originals",
     "Stated",
     "check_name",
     "facts",

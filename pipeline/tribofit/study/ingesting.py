@@ -135,7 +135,7 @@ def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataS
 def _judge(sources: list[Source], cache: Cache) -> list[tuple[Source, list[Specimen]]]:
     """Those of one data set's sources that are sound and no copy, each with its specimens."""
     specimens = {}
-    first_seen: dict[str, Source] = {}
+    originals = ingest.Originals[Source]()
     # Shortest name first, so that the original is kept and its "- Copy" is not.
     for source in sorted(sources, key=lambda source: len(source.files[0].path)):
         if source.key is None:
@@ -144,7 +144,7 @@ def _judge(sources: list[Source], cache: Cache) -> list[tuple[Source, list[Speci
         _describe(source, record)
         if record.problem is not None:
             source.set_aside(record.problem, record.waiting)
-        elif (first := first_seen.setdefault(record.fingerprint, source)) is not source:
+        elif (first := originals.original_of(source, record.fingerprint)) is not source:
             source.set_aside(
                 f"It is the same test as {first.files[0].path}, which counts once. "
                 "Remove the copy, or list it under `exclude`."

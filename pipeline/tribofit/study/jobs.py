@@ -29,7 +29,7 @@ class Ingested(Record):
     format: str | None = None
     rows: int | None = None
     notes: list[str] = []
-    fingerprint: str = ""
+    fingerprint: ingest.Fingerprint = ingest.Fingerprint()
     facts: Conditions = {}
     specimens: list[Specimen] = []
 

@@ -1,38 +1,104 @@
 """Recognising one test that was saved twice."""
 
 import hashlib
+from array import array
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from tribofit.measurement import Measurement
+from tribofit.records import Record
 from tribofit.validation.rows import Floats, spread
 from tribofit.validation.rules import COUNTERS, READINGS
 
 _VALUES_THAT_IDENTIFY_A_TEST = 12
-_MOST_ROWS_HASHED = 20_000
+_MOST_ROWS_HASHED = 1_000
+_SAMPLED_ROWS = 32
+_LEVELS_OF_A_SAMPLE = 6  # a sample that was rounded to fewer could match another test's
+_PLACES = 10.0 ** np.arange(10)[:, None]
+Test = TypeVar("Test")
 
 
-def fingerprint(measurement: Measurement) -> str:
-    """Equal for the same test, whatever its file's name, format, encoding, headers or units.
+class Fingerprint(Record):
+    """`digest` knows a test again exactly, and a sample of its readings after rounding too."""
+
+    digest: str = ""
+    layout: str = ""  # the number of rows and the channels of the sample
+    sample: list[float] = []  # in SI, one channel after the other
+    last_digits: list[float] = []  # the size of each channel's last decimal, in SI
+
+
+class Originals(Generic[Test]):
+    """The tests seen so far."""
+
+    def __init__(self) -> None:
+        self._by_digest: dict[str, Test] = {}
+        # By layout, then by last digits. Only tests that differ in those need to be compared.
+        self._samples: dict[str, dict[tuple[float, ...], tuple[array[float], list[Test]]]] = {}
+
+    def original_of(self, test: Test, mark: Fingerprint) -> Test:
+        """The earlier test of which this one is a copy, or else the test itself."""
+        first = self._by_digest.setdefault(mark.digest, test)
+        if first is not test or not mark.sample:
+            return first
+        alike = self._samples.setdefault(mark.layout, {})
+        for digits, (samples, tests) in alike.items():
+            if list(digits) != mark.last_digits and (found := _matches(mark, samples, digits)):
+                self._by_digest[mark.digest] = tests[found[0]]
+                return tests[found[0]]
+        samples, tests = alike.setdefault(tuple(mark.last_digits), (array("d"), []))
+        samples.extend(mark.sample)
+        tests.append(test)
+        return test
+
+
+def _matches(mark: Fingerprint, samples: "array[float]", digits: tuple[float, ...]) -> list[int]:
+    """Which of the samples differ from this one by no more than the coarser was rounded."""
+    own = np.array(mark.sample)
+    others = np.frombuffer(samples).reshape(-1, len(own))
+    slack = 0.501 * np.repeat(np.maximum(digits, mark.last_digits), _SAMPLED_ROWS)
+    slack += 1e-6 * np.abs(own)
+    close = np.flatnonzero(np.abs(others[:, -1] - own[-1]) <= slack[-1])
+    return [int(index) for index in close[(np.abs(others[close] - own) <= slack).all(axis=1)]]
+
+
+def fingerprint(measurement: Measurement) -> Fingerprint:
+    """What a test keeps whatever its file's name, format, encoding, headers or units.
 
     Many readings cannot match by chance, so they decide alone, and a copy is found even if
     its name states another material. A few can, so then the whole table and the conditions
     must match too.
     """
+    rows = len(measurement.table)
     logged = [name for name, column in measurement.columns.items() if not column.derived]
-    readings = [name for name in logged if name in READINGS]
-    if any(_is_distinctive(measurement.channel(name)) for name in readings):
-        names = sorted([*readings, *(name for name in logged if name in COUNTERS)])
-        stride = 1 + len(measurement.table) // _MOST_ROWS_HASHED
-        parts = [_number_bytes(measurement.channel(name)[::stride]) for name in names]
+    readings = {name: measurement.channel(name) for name in sorted(logged) if name in READINGS}
+    if any(map(_is_distinctive, readings.values())):
+        counters = [measurement.channel(name) for name in COUNTERS if name in logged]
+        stride = 1 + rows // _MOST_ROWS_HASHED
+        parts = [_number_bytes(values[::stride]) for values in (*readings.values(), *counters)]
     else:
         parts = sorted(_cell_bytes(measurement.table[name]) for name in logged)
         parts.append(repr(sorted(measurement.conditions.items())).encode())
-    digest = hashlib.sha256(str(len(measurement.table)).encode())
-    for part in parts:
-        digest.update(part)
-    return digest.hexdigest()
+    mark = Fingerprint(digest=hashlib.sha256(b"".join([b"%d" % rows, *parts])).hexdigest())
+    if rows >= _SAMPLED_ROWS:
+        _add_sample(mark, measurement, readings)
+    return mark
+
+
+def _add_sample(mark: Fingerprint, measurement: Measurement, readings: dict[str, Floats]) -> None:
+    stride = len(measurement.table) // _SAMPLED_ROWS
+    samples = [np.nan_to_num(values[::-stride][:_SAMPLED_ROWS]) for values in readings.values()]
+    if all(len(set(sample.tolist())) < _LEVELS_OF_A_SAMPLE for sample in samples):
+        return
+    mark.layout = " ".join([str(len(measurement.table)), *readings])
+    mark.sample = np.concatenate(samples).tolist()
+    for name, sample in zip(readings, samples, strict=True):
+        unit = abs(measurement.columns[name].scale)
+        shifted = sample / unit * _PLACES
+        is_whole = (np.abs(shifted - shifted.round()) < 1e-4).all(axis=1)
+        decimals = int(is_whole.argmax()) if is_whole.any() else len(_PLACES)
+        mark.last_digits.append(unit / 10.0**decimals)
 
 
 def _is_distinctive(values: Floats) -> bool:

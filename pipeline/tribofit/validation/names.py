@@ -58,6 +58,8 @@ def facts(measurement: Measurement) -> Conditions:
     for channel in dict.fromkeys(channel for channel, _, _ in NAME_UNITS.values()):
         if span := _span(measurement, channel):
             known[f"least_{channel}"], known[f"most_{channel}"] = span
+    if "comment" in measurement.conditions:
+        known["comment"] = measurement.conditions["comment"]
     return known
 
 
@@ -74,10 +76,14 @@ def _span(measurement: Measurement, channel: str) -> tuple[float, float] | None:
 
 
 def check_name(file_name: str, facts: Conditions) -> list[str]:
-    """A note for each quantity in the name that the contents contradict."""
+    """A note for each part of the name that the contents contradict."""
     # An extension has letters only: "0.5kN" is none.
     stem = re.sub(r"\.[A-Za-z]+$", "", PurePath(file_name).name)
-    notes = []
+    notes = [
+        f"The comment in the header names another test, {word}. Check which one this file holds."
+        for word in str(facts.get("comment", "")).split()
+        if _names_another_test(word, stem)
+    ]
     for match, channel, named in quantities_in(stem):
         if f"least_{channel}" not in facts:
             continue
@@ -90,3 +96,10 @@ def check_name(file_name: str, facts: Conditions) -> list[str]:
             how = "for" if channel in COUNTERS else "at"
             notes.append(f"The file name says {match[0]}, but the test ran {how} {found}.")
     return notes
+
+
+def _names_another_test(word: str, stem: str) -> bool:
+    """Whether a word is built like the file's name, but differs in a part of it."""
+    theirs, ours = (re.split("[-_]", name.casefold()) for name in (word, stem))
+    alike = sum(one == other for one, other in zip(theirs, ours, strict=False))
+    return len(theirs) == len(ours) and max(2, len(ours) / 2) <= alike < len(ours)

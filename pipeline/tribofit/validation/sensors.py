@@ -20,6 +20,7 @@ _PILE_UP = 3  # times as many readings on the last value as on the one before it
 # A coarse sensor dithers between two values, and rests on one without being at fault.
 _LEVELS_OF_A_LIVE_SENSOR = 3
 _REVERSALS_OF_A_LIVE_SENSOR = 5
+_DIPS_OF_A_CLIPPED_SENSOR = 10
 
 
 def check_sensors(measurement: Measurement) -> list[str]:
@@ -140,7 +141,7 @@ def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) ->
     if len(values) < _LEAST_STUCK_ROWS:
         return []
     for sign in (1, -1):
-        at_limit = _clipped(sign * values)
+        at_limit = _clipped(sign * values, pauses=np.diff(rows, prepend=rows[0]) > 1)
         limit = values[at_limit.argmax()]
         # The least friction of a test is no limit of its sensor.
         if at_limit.any() and (channel == "wear_depth" or sign * limit > 0):
@@ -152,7 +153,7 @@ def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) ->
     return []
 
 
-def _clipped(values: Floats) -> Mask:
+def _clipped(values: Floats, pauses: Mask) -> Mask:
     """The readings that pile up on the largest value, if they reach it from many others."""
     on_top = values == values.max()
     pile = np.count_nonzero(on_top)
@@ -160,5 +161,19 @@ def _clipped(values: Floats) -> Mask:
         return np.zeros_like(on_top)
     next_pile = np.count_nonzero(values == values[~on_top].max())
     neighbours = values[~on_top & (np.roll(on_top, 1) | np.roll(on_top, -1))]
-    clipped = pile >= _PILE_UP * next_pile and len(np.unique(neighbours)) > _LEVELS_OF_A_LIVE_SENSOR
-    return on_top & clipped
+    if len(np.unique(neighbours)) > _LEVELS_OF_A_LIVE_SENSOR and pile >= _PILE_UP * next_pile:
+        return on_top
+    return on_top & (pile >= next_pile and _is_lopsided(values, pauses))
+
+
+def _is_lopsided(values: Floats, pauses: Mask) -> bool:
+    """Whether a coarse sensor keeps dipping a few steps below a value that it never exceeds.
+
+    Noise that often reaches two steps below the usual reading would reach one step above it.
+    Deep dips and pauses, as at the ends of a stroke, are no noise.
+    """
+    levels = np.unique(values)
+    tops, step = np.flatnonzero(values == levels[-1]), np.diff(levels[-6:]).min()
+    dips = (levels[-1] - np.minimum.reduceat(np.where(pauses, -np.inf, values), tops)[:-1]) / step
+    shallow, deep = np.count_nonzero((dips > 1.7) & (dips < 6)), np.count_nonzero(dips >= 6)
+    return bool(shallow >= _DIPS_OF_A_CLIPPED_SENSOR and shallow >= 2 * deep)
