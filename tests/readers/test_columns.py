@@ -287,3 +287,21 @@ def test_a_path_that_goes_to_and_fro_is_a_position(load):
 def test_symbols_and_signals_name_no_tests(header, load):
     measurement = load(f"Time [s];{header}\n1;5.2;5.1\n2;5.4;5.3\n")
     assert not {"specimen", "lubricant"} & measurement.columns.keys()
+
+
+def test_a_running_total_beats_the_loss_of_each_interval(load):
+    header = "Distance [m];Total distance [m];Mass loss [g];Cumulative mass loss [g]"
+    measurement = load(f"{header}\n100;200;3;3\n200;200;2;5\n")
+    assert_allclose(measurement.channel("mass_loss"), [3e-3, 5e-3])
+    assert_allclose(measurement.channel("distance"), [100, 200])
+
+
+def test_a_negative_load_is_turned_also_after_a_long_approach(load):
+    text = "Time [s];Fz [N]\n" + "".join(f"{t};{-5 if t > 59 else 0.01}\n" for t in range(99))
+    assert_allclose(load(text).channel("load"), 60 * [0.01] + 39 * [5])
+
+
+def test_the_density_of_the_ball_is_not_taken_for_the_wearing_body(load):
+    measurement = load("Ball density: 3.9 g/cm3\nTime [s];Mass [g]\n0;5.2\n9;5.1\n")
+    with pytest.raises(AmbiguousFileError, match="the ball's"):
+        measurement.channel("density")

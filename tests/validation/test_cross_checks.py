@@ -189,3 +189,12 @@ def test_different_tests_are_no_copies_however_they_are_rounded(tmp_path):
 def test_a_few_equal_readings_are_one_test_only_under_equal_conditions(tmp_path):
     text = "Distance [m],Mass loss [mg]\n500,0.1\n1000,0.2\n"
     assert originals(loaded(tmp_path, text, conditions={"specimen": s}) for s in "ABA") == [0, 1, 0]
+
+
+def test_a_row_of_nines_far_from_the_readings_is_missing(tmp_path):
+    table = log()
+    table.loc[50, DEPTH] = -9999
+    test = loaded(tmp_path, table)
+    assert "-9999 (line 50)" in said(test) and np.isnan(test.channel("wear_depth")).sum() == 1
+    table[DEPTH] = np.linspace(900, 999, len(table))
+    assert not loaded(tmp_path, table).notes

@@ -18,7 +18,7 @@ from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Values
 from tribofit.readers.table import Field, Table
 from tribofit.readers.text_columns import UnclearTimeError, as_names, as_seconds
-from tribofit.readers.vocabulary import AVERAGE_WORDS, fold
+from tribofit.readers.vocabulary import AVERAGE_WORDS, TOTAL_WORDS, fold
 from tribofit.readers.weighings import loss_between_weighings
 from tribofit.readers.wide import make_long
 from tribofit.units import conversion, respell
@@ -30,6 +30,7 @@ _USUAL_UNITS |= {"m": "mm", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm
 _LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
 _RESPONSES = {"friction_force", "friction_coefficient", "friction_torque", "wear_depth"}
 _RESPONSES |= {"wear_volume", "mass", "mass_loss", "scar_diameter", "track_width", "profile_z"}
+_ACCUMULATED = {"time", "distance", "cycles", "wear_depth", "wear_volume", "mass_loss"}
 _ESSENTIAL = _RESPONSES | {"time", "distance", "load", "speed", "temperature"}
 
 
@@ -106,6 +107,8 @@ def _choose(matches: list[Match], unresolved: dict[str, str], notes: list[str]) 
     for channel, group in candidates.items():
         rank = min(match.meaning.rank for match in group)
         best = [match for match in group if match.meaning.rank == rank]
+        if rank >= 0 and len(group) > 1:
+            best = [match for match in group if _is_running_total(match)] or best
         if not all(_agree(best[0], other, channel) for other in best[1:]):
             unresolved[channel] = _rivals(channel, best)
             continue
@@ -121,6 +124,14 @@ def _choose(matches: list[Match], unresolved: dict[str, str], notes: list[str]) 
                 f'`columns = {{ {channel} = "{header}" }}` takes the other.'
             )
     return chosen
+
+
+def _is_running_total(match: Match) -> bool:
+    """Beside a "Cumulative mass loss", a plain "Mass loss" is that of one interval."""
+    if match.meaning.channel not in _ACCUMULATED or match.field.is_text:
+        return False
+    values = np.asarray(match.field.values)
+    return bool(TOTAL_WORDS & set(match.meaning.name.split()) and values[-1] > values[0])
 
 
 def _too_much_text(field: Field) -> str | None:
@@ -215,7 +226,9 @@ def _make_magnitudes(
 ) -> None:
     load = values.get("load")
     if isinstance(load, np.ndarray) and (load < 0).any():
-        typical = float(np.median(load[~np.isnan(load)]))
+        # A log may be out of contact for most of its rows; a few rows may hold a wild one.
+        shares = [0.8, 0.2] if len(load) >= 50 else [0.5]
+        typical = max(np.nanquantile(load, shares, method="nearest"), key=abs)
         if typical < 0:  # the rig's axis points up
             np.negative(load, out=load)
             columns["load"] = Column(

@@ -19,6 +19,9 @@ _SETTINGS = {
     *("pin_diameter", "ball_diameter", "track_radius", "track_diameter", "base_radius"),
     *("density", "hardness", "yield_stress", "material", "lubricant"),
 }
+# Of the wearing body, which a header's "Ball density" or "Disc material" need not be.
+_PROPERTIES = {"density", "hardness", "yield_stress", "material"}
+_COUNTERPARTS = {"ball", "disc", "disk"}
 _NEXT_SETTING = re.compile(r"(?<=\S)[;,]\s+(?=[^:=;,]+[:=])")
 Setting = tuple[str, str]  # a name and its value, as written
 
@@ -60,6 +63,7 @@ def add_conditions(
 ) -> None:
     """Adds the settings that name a channel. One that is given two values stays unresolved."""
     found: dict[str, set[float | str]] = {}
+    doubtful = set()
     for name, text in settings:
         meaning = read_header(name, (split_unit(text) or ("", None))[1])
         channel = meaning.channel
@@ -73,12 +77,15 @@ def add_conditions(
             value = abs(value)
         if value:  # a setting of zero is a field that the operator left alone
             found.setdefault(channel, set()).add(value)
+            if channel in _PROPERTIES and _COUNTERPARTS.intersection(meaning.name.split()):
+                doubtful.add(channel)
     for channel, values in found.items():
-        if len(values) == 1:
+        if len(values) == 1 and channel not in doubtful:
             measurement.conditions[channel] = values.pop()
             measurement.unresolved.pop(channel, None)
         elif channel not in measurement.columns:
+            what = "the ball's or the disc's" if channel in doubtful else "several values of"
             measurement.unresolved[channel] = (
-                f"The header gives several values of {channel}. "
+                f"The header gives {what} {channel}. "
                 f"State the right one with `conditions = {{ {channel} = ... }}`."
             )

@@ -130,10 +130,13 @@ _SYMBOLS = {
 }
 # Words that leave the meaning of a name as it is.
 _NEUTRAL = """
-    mean avg average averaged measured actual current value total cumulative accumulated raw
+    mean avg average averaged measured actual current value raw
     filtered smoothed signal sensor daq ch channel test of the at abs absolute dynamic kinetic
-    pin ball disc disk mittel mittlere mittlerer mittelwert gesamt ist istwert der bei
-    середній середня середнє сумарний при средний средняя среднее суммарный
+    pin ball disc disk mittel mittlere mittlerer mittelwert ist istwert der bei
+    середній середня середнє при средний средняя среднее
+"""
+_TOTAL_WORDS = """
+    total cumulative accumulated gesamt kumuliert kumulierter сумарний сумарна суммарный суммарная
 """
 _SPECIMEN_WORDS = "specimen sample probe prüfling зразок зразка зразків образец образца образцов"
 _BEFORE_WORDS = "before initial start pre vor vorher anfang до початкова начальная"
@@ -177,7 +180,8 @@ SYMBOLS: dict[str, dict[str, int]] = {}
 for _channel, _symbols in _SYMBOLS.items():
     for _symbol in _symbols.split():
         SYMBOLS.setdefault(_symbol, {})[_channel] = 2
-NEUTRAL_WORDS = frozenset(fold(_NEUTRAL).split())
+TOTAL_WORDS = frozenset(fold(_TOTAL_WORDS).split())
+NEUTRAL_WORDS = TOTAL_WORDS | frozenset(fold(_NEUTRAL).split())
 SPECIMEN_WORDS = frozenset(fold(_SPECIMEN_WORDS).split())
 BEFORE_WORDS = frozenset(fold(_BEFORE_WORDS).split())
 AFTER_WORDS = frozenset(fold(_AFTER_WORDS).split())

@@ -1,5 +1,7 @@
 """A sensor that is dead, stuck for a while, or clipped at the end of its range."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,10 +9,11 @@ from tribofit.measurement import Measurement
 from tribofit.validation.rows import Floats, Mask, clock_of, idle, specimen_rows
 from tribofit.validation.rules import FRICTION
 from tribofit.validation.table import blank, set_aside
-from tribofit.validation.wording import show_cell
+from tribofit.validation.wording import show_cell, show_lines
 
 # Forces come first: a coefficient is computed from them, and shares their faults.
 _WATCHED = ("friction_force", "friction_torque", "friction_coefficient", "wear_depth", "load")
+_NINES = re.compile(r"-?9{3,}(\.9+)?")
 _LEAST_STUCK_ROWS = 30
 _LEAST_STUCK_SHARE = 0.05
 _STUCK_OVER_REST = 3  # times as long as the sensor otherwise rests on a value
@@ -35,8 +38,13 @@ def check_sensors(measurement: Measurement) -> list[str]:
 
 
 def _check_sensor(measurement: Measurement, channel: str) -> list[str]:
+    if measurement.columns[channel].derived:
+        return []
     values = measurement.channel(channel)
-    if measurement.columns[channel].derived or not _may_be_faulty(values):
+    extremes = float(np.fmax.reduce(values)), float(np.fmin.reduce(values))
+    if _blank_nines(measurement, channel, max(extremes, key=abs)):
+        return _check_sensor(measurement, channel)
+    if not _may_be_faulty(values, extremes):
         return []
     if values.min() == values.max():
         return _dead(measurement, channel)
@@ -50,11 +58,26 @@ def _check_sensor(measurement: Measurement, channel: str) -> list[str]:
     return faults
 
 
-def _may_be_faulty(values: Floats) -> bool:
+def _blank_nines(measurement: Measurement, channel: str, extreme: float) -> bool:
+    """Blanks a value such as -9999, which loggers write for none, if it is far from the rest."""
+    column = measurement.columns[channel]
+    written = f"{extreme / column.scale:.8g}"
+    if not _NINES.fullmatch(written):
+        return False
+    values = measurement.channel(channel)
+    marked = values == extreme
+    if not 0 < np.fmax.reduce(np.abs(values[~marked]), initial=0) < abs(extreme) / 2:
+        return False
+    blank(measurement, channel, marked)
+    lines = show_lines(measurement.table.index[marked].tolist())
+    measurement.notes.append(f"Column '{column.source}' has {written} ({lines}), read as missing.")
+    return True
+
+
+def _may_be_faulty(values: Floats, extremes: tuple[float, float]) -> bool:
     """A quick test that most healthy sensors pass: no long repeat, no pile at an extreme."""
     if len(values) < _LEAST_STUCK_ROWS:
         return False
-    extremes = np.fmax.reduce(values), np.fmin.reduce(values)
     # Friction rests on zero while the rig stands still.
     piles = (np.count_nonzero(values == extreme) for extreme in extremes if extreme != 0)
     if max(piles, default=0) >= _least_clipped(len(values)):
