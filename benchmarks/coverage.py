@@ -78,7 +78,7 @@ def specimens(random: Random, count: int) -> Iterator[str]:
 
 
 def quiet_specimens(random: Random) -> Iterator[str]:
-    """So noisy that about a third of the specimens show no wear."""
+    """So noisy that some of the specimens show no wear."""
     for k_w in K_W * random.lognormal(0, 0.8, 10):
         yield straight_log(random, k_w, rows=100, noise=30e-6)
 

@@ -184,3 +184,10 @@ def test_motion_finds_its_force_by_the_unit(tmp_path):
 def test_a_law_of_reversals_refuses_a_coefficient(tmp_path):
     with pytest.raises(InputError, match="with its sign"):
         fit_file(constant_test(tmp_path / "a.csv", 0.3, 0.1), "lugre")
+
+
+def test_a_signed_coefficient_is_signed_for_a_curve_and_a_magnitude_for_a_law(tmp_path):
+    speed = np.linspace(-1, 1, 40)
+    path = write(tmp_path / "a.csv", {"Speed [m/s]": speed, "COF": 0.3 * np.tanh(speed / 0.2)})
+    assert values(fit_file(path, "c*tanh(x/v)"), "cv") == approx({"c": 0.3, "v": 0.2})
+    assert fit_file(path, "coulomb", y="COF").y == "friction_coefficient"

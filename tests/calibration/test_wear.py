@@ -28,7 +28,8 @@ def test_one_log_gives_its_steady_slope(tmp_path, k_w):
     fit = fit_file(wear_log(tmp_path / "a.csv", k_w, noise=0.01), "archard", conditions=PIN)
     assert fit.parameters["k_w"].value == near(k_w, 0.01)
     assert fit.verdict == "ok"
-    assert [series.style for series in fit.charts[0].series] == ["trace", "curve"]
+    assert [series.style for series in fit.charts[0].series] == ["trace", "confidence", "curve"]
+    assert np.abs(fit.charts[1].series[0].y).max() < 0.1e-6
 
 
 def test_group_is_the_geometric_mean_with_students_interval(tmp_path):

@@ -87,5 +87,7 @@ def cumulative(values: Floats, along: Floats) -> Floats:
 
 def numeric_columns(rows: Measurement) -> list[str]:
     """The keys of the file's own columns of numbers."""
-    own = [key for key, column in rows.columns.items() if not column.derived]
+    own = {
+        column.source: key for key, column in rows.columns.items() if not column.derived
+    }.values()
     return [key for key in own if pd.api.types.is_numeric_dtype(rows.table[key])]

@@ -7,10 +7,12 @@ import numpy as np
 from scipy import special
 
 from tribofit.calibration.pooling import Coefficients, Regression
+from tribofit.calibration.specimen import coefficient_of
+from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import predict
-from tribofit.fitting.correlated import half_width
+from tribofit.fitting.correlated import half_width, mean_with_error
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity
@@ -164,6 +166,33 @@ def _points(x: Floats, measured: Coefficients, factors: Floats) -> list[Series]:
         label = "Within the noise: upper bound"
         series.append(Series(label=label, style="outliers", x=x[quiet], y=bounds[quiet]))
     return series
+
+
+def add_band_and_residuals(fit: Fit, trace: WearTrace) -> None:
+    """Completes the chart of one test's steady line. Too much to keep for every test of a study."""
+    chart, slope = fit.charts[0], coefficient_of(fit)
+    line = chart.series[-1]
+    assert line.y is not None
+    distance, drawn = trace.distance[trace.steady], np.isfinite(line.x)
+    residuals = trace.wear[trace.steady] - np.interp(distance, line.x[drawn], line.y[drawn])
+    if len(line.x) == 2 and slope.value and slope.high is not None:
+        level = mean_with_error(residuals)
+        x = np.linspace(line.x[0], line.x[1], 40)
+        y = np.interp(x, line.x, line.y)
+        tilt = (slope.high / slope.value - 1) * (y - np.interp(distance.mean(), x, y))
+        half = np.hypot(tilt, half_width(level.stderr, level.dof))
+        label = "95 % confidence in the line"
+        chart.series.insert(
+            0, Series(label=label, style="confidence", x=x, low=y - half, high=y + half)
+        )
+    shown = envelope(residuals, _MOST_POINTS)
+    points = Series(
+        label="Measured less fitted", style="points", x=distance[shown], y=residuals[shown]
+    )
+    y_axis = chart.y.model_copy(update={"label": f"Residual of {chart.y.label.lower()}"})
+    fit.charts.append(
+        Chart(key="residuals", title="Residuals", x=chart.x, y=y_axis, series=[points])
+    )
 
 
 def add_scatter_band(fit: Fit) -> None:

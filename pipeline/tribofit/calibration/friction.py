@@ -88,6 +88,15 @@ def _depends_on_speed(laws: Sequence[Law]) -> bool:
 
 def _named_output(name: str, rows: Measurement, dynamic: bool) -> str:
     key = locate(rows, name)
+    # A signed coefficient is kept twice, and only its magnitude has a steady state.
+    magnitude = rows.columns.get("friction_coefficient")
+    if (
+        not dynamic
+        and magnitude
+        and key in rows.columns
+        and rows.columns[key].source == magnitude.source
+    ):
+        return "friction_coefficient"
     if dynamic and key == "friction_coefficient":
         raise UnsuitableFileError(
             "The law follows friction through reversals, and a coefficient has no sign.",

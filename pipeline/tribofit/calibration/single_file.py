@@ -6,12 +6,13 @@ from typing import Any
 
 from tribofit import reduction
 from tribofit.calibration.columns import numeric_columns
+from tribofit.calibration.figures import add_band_and_residuals
 from tribofit.calibration.group import ONE_SPECIMEN, Group, lacks_scatter
 from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.samples import add_note
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit, fit_specimen
-from tribofit.calibration.wear import with_named_columns
+from tribofit.calibration.wear import wear_trace, with_named_columns
 from tribofit.charts import Chart
 from tribofit.errors import InputError, StudyError
 from tribofit.fitting import formula
@@ -138,6 +139,8 @@ def _fit_table(spec: FitSpec, rows: Measurement, options: ReduceOptions, notes: 
     if len(specimens) == 1:
         fit.specimens = []
         notes += specimens[0].notes
+        if fit.charts and fit.charts[0].key in ("wear", "wear_volume"):
+            add_band_and_residuals(fit, wear_trace(spec, laws, *usable[0], direction))
         fit.charts = _over_traces(fit, specimens[0])
     fit.notes = list(dict.fromkeys(fit.notes + notes))
     return fit
