@@ -26,6 +26,7 @@ from tribofit.results import Fit, Quantity, Statistics, Uncertainty
 
 Indices = NDArray[np.intp]
 
+_STEPPED_LOG = ("stepped", "depth sensor")
 _RATE_RESULTS = {"wear_depth": "wear_rate", "wear_volume": "volume_wear_rate"}
 
 
@@ -76,7 +77,11 @@ def _steady_stretches(trace: WearTrace) -> list[Indices]:
     """The steady rows, split where a step's own settling interrupts them."""
     rows = np.flatnonzero(trace.steady)
     unsettled = np.cumsum(~trace.steady & np.isfinite(trace.wear))[rows]
-    stretches = np.split(rows, np.flatnonzero(np.diff(unsettled)) + 1)
+    breaks, findings = np.diff(unsettled) > 0, trace.specimen.findings
+    if breaks.size and (findings.get("test"), findings.get("wear_source")) == _STEPPED_LOG:
+        # The depth may be blank while a step settles.
+        breaks |= np.diff(rows) > 2 * np.median(np.diff(rows))
+    stretches = np.split(rows, np.flatnonzero(breaks) + 1)
     return [rows for rows in stretches if np.ptp(trace.distance[rows]) > 0] or [rows]
 
 
