@@ -162,10 +162,44 @@ def test_fit_that_runs_away_claims_no_interval():
     assert fit.parameters["tau"].stderr is fit.parameters["f_inf"].high is fit.uncertainty is None
 
 
-def test_clock_time_as_x_gets_its_remedy():
-    fit = fit_arrays("exponential", X + 1.7e9, np.exp(-X / 3) + NOISE)
-    assert fit.verdict != "ok"
-    assert any("Count x from the first reading" in note for note in fit.notes)
+@pytest.mark.parametrize(
+    ("model", "origin"), [("exponential", 1.7e9), ("exponential", 2000), ("polynomial", 1.7e9)]
+)
+def test_clock_time_as_x_fails_with_its_remedy(model, origin):
+    fit = fit_arrays(model, X + origin, np.exp(X / 2) + NOISE)
+    assert says(fit, "failed", "Count x from the first reading")
+
+
+def test_speed_is_never_to_be_counted_from_the_first_reading():
+    fit = fit_arrays("coulomb_viscous", 1 + X / 1e3, 1 + NOISE, FitOptions(free=["offset"]))
+    assert says(fit, "caution", "undetermined")
+    assert not any("first reading" in note for note in fit.notes)
+
+
+def test_stuck_reading_is_no_perfect_fit():
+    assert says(fit_arrays("line", X, np.full(30, 0.1)), "caution", "the same in every row")
+
+
+@pytest.mark.parametrize("row", range(2, 20, 3))
+def test_wild_row_does_not_pass_for_uneven_scatter(row):
+    x = np.linspace(1, 10, 20)
+    y = 3 * (1 - np.exp(-0.4 * x)) + NOISE[:20] / 3 + 2 * (np.arange(20) == row)
+    assert says(fit_arrays("a*(1-exp(-b*x))", x, y), "caution", f"{x[row]:.6g}")
+
+
+def test_scatter_that_grows_with_the_signal_is_seldom_taken_for_outliers():
+    x, rng = np.geomspace(1, 100, 60), np.random.default_rng(4)
+    fits = [fit_arrays("line", x, rng.normal(2 * x, 0.1 * x)) for _ in range(100)]
+    uneven = [" ".join(fit.notes) for fit in fits if "scatter changes" in " ".join(fit.notes)]
+    assert len(uneven) > 50
+    assert sum("outlier" in notes for notes in uneven) <= 5
+
+
+def test_laws_that_all_misfit_are_still_told_apart():
+    y = 3 * (1 - np.exp(-0.4 * X)) + NOISE / 5
+    best = rank([fit_arrays(model, X, y) for model in ("line", "power", "polynomial")])
+    assert [entry.model for entry in best.ranking] == ["polynomial", "power", "line"]
+    assert not best.ranking[-1].tied
 
 
 def test_coarse_readings_are_neither_outliers_nor_certain():

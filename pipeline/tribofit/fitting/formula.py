@@ -30,7 +30,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
         *("arcsin", "arccos", "arctan", "sinh", "cosh", "tanh"),
     )
 }
-_SYNONYMS = {"ln": "log", "sgn": "sign", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_SYNONYMS = {"ln": "log", "lg": "log10", "sgn": "sign"} | {
+    f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan")
+}
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _OPERATIONS = FUNCTIONS | {
     "+": np.add,

@@ -55,9 +55,9 @@ def _columns_called(text: str, names: Sequence[str], variables: Sequence[str]) -
     # A fit remembers only the columns that it used, so their numbers must not depend on others.
     skips = set(called) - set(variables) and set(variables) - set(called.values())
     if not called or skips or ("x" in names and "x" not in called):
+        other = "" if numbered == list(variables) else f", or else use {', '.join(numbered)}"
         raise StudyError(
-            f"The formula '{text}' must call its columns by name ({', '.join(variables)}), "
-            f"or else use {', '.join(numbered)}."
+            f"The formula '{text}' must call its columns by name ({', '.join(variables)}){other}."
         )
     return called
 

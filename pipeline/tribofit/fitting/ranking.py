@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tribofit.errors import StudyError
-from tribofit.fitting.verdict import listed
+from tribofit.fitting.verdict import FEWEST_INDEPENDENT, listed
 from tribofit.results import Fit, Rank
 
 _TIED_WITHIN = 4.0  # of the best AICc; a law this far behind still has an eighth of its support
@@ -64,7 +64,8 @@ def _scores(fits: Sequence[Fit]) -> list[float]:
     penalties = [penalty(f.statistics.n, f.statistics.free_parameters or 0) for f in fits]
     deviances = [(f.statistics.aicc or 0.0) - p for f, p in zip(fits, penalties, strict=True)]
     closest = fits[deviances.index(min(deviances))].statistics
-    worth = (closest.effective_n or closest.n) / closest.n
+    # Where every law misfits, the rows seem worth one or two, and the simplest law would win.
+    worth = min(max(closest.effective_n or closest.n, FEWEST_INDEPENDENT) / closest.n, 1)
     return [worth * deviance + p for deviance, p in zip(deviances, penalties, strict=True)]
 
 

@@ -12,6 +12,7 @@ from tribofit.laws.law import Floats
 _FALSE_OUTLIER = 0.01  # the chance that a sound data set has a row flagged
 _FALSE_STRUCTURE = 0.002
 _WAVES = 6
+_NEIGHBOURS = 8
 
 
 def total_squares(rows: Rows) -> float:
@@ -24,10 +25,15 @@ def find_outliers(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
     """Rows further out than normal noise would put any."""
     none = np.zeros(len(rows), dtype=bool)
     is_rounding = precision.exact and np.array_equal(residuals, precision.residuals)
-    if precision.dof < 5 or is_rounding or precision.noise.kind == "uneven":
+    if precision.dof < 5 or is_rounding:
         return none
     leverage = np.sum(precision.basis**2, axis=1)
     sizes = np.abs(residuals) / np.sqrt(np.maximum(1 - leverage, 0.01))
+    if precision.noise.kind == "uneven":  # which one wild row can feign, by pulling the curve
+        level = np.abs(rows.y - residuals / rows.root_weights)
+        floor = robust_deviation(sizes, rows, precision.basis.shape[1])
+        limit = -special.stdtrit(_NEIGHBOURS, _FALSE_OUTLIER / 2 / len(rows))
+        return sizes > limit * np.maximum(_scatter_nearby(sizes, level), floor)
     # The median finds suspects that would hide each other; the other rows then judge them.
     suspect = sizes > 3.5 * robust_deviation(sizes, rows, precision.basis.shape[1])
     dof = precision.dof - np.count_nonzero(suspect)
@@ -35,6 +41,14 @@ def find_outliers(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
         return none
     limit = -special.stdtrit(dof, _FALSE_OUTLIER / 2 / len(rows))
     return suspect & (sizes > limit * np.sqrt(np.mean(sizes[~suspect] ** 2)))
+
+
+def _scatter_nearby(sizes: Floats, level: Floats) -> Floats:
+    """For each row, the root mean square of `sizes` in the other rows nearest to it in level."""
+    order = np.argsort(level, kind="stable")
+    sums = np.convolve(sizes[order] ** 2, np.ones(_NEIGHBOURS + 1), mode="valid")
+    sums = np.pad(sums, _NEIGHBOURS // 2, mode="edge")[np.argsort(order)]
+    return np.sqrt(np.maximum(sums - sizes**2, 0) / _NEIGHBOURS)
 
 
 def input_with_structure(rows: Rows, precision: Precision) -> str | None:

@@ -18,7 +18,7 @@ from tribofit.laws.law import Floats
 from tribofit.results import Verdict
 
 _TIED = 0.99
-_FEWEST_INDEPENDENT = 8
+FEWEST_INDEPENDENT = 8
 _LOOSE_FACTOR = 100
 
 
@@ -75,6 +75,12 @@ class Review:
             )
             names = self._named(precision.undetermined)
             yield Finding("caution", f"The data leave {names} undetermined: {cause}.")
+        if problem.law.topic == "curve" and precision.dof and not np.ptp(self.rows.y):
+            yield Finding(
+                "caution",
+                f"{self.rows.y_name} is the same in every row, so the data show neither a trend "
+                "nor their noise. Check the column and the sensor's resolution.",
+            )
         if not precision.dof:
             yield Finding(
                 "caution",
@@ -85,13 +91,16 @@ class Review:
             yield Finding("caution", "One point is to spare, too few to test the law.")
 
     def _origin(self) -> Iterator[Finding]:
+        """Over a date or a clock time, rounding can keep the search from the minimum."""
+        law = self.solution.problem.law
         x, name = self.rows.inputs[0], self.rows.x_names[0]
+        movable = law.topic == "curve" or law.inputs == ("time",)  # a speed's zero is physical
         troubled = self.precision.undetermined.any() or not self.solution.converged
-        if troubled and np.abs(x).min() > 30 * np.ptp(x) > 0:
+        if movable and troubled and np.abs(x).min() > 30 * np.ptp(x) > 0:
             yield Finding(
-                "caution",
-                f"{name} lies far from zero for its range, and the parameters refer to zero. "
-                f"Count {name} from the first reading.",
+                "failed",
+                f"{name} lies too far from zero for its range to find parameters that refer to "
+                f"zero. Count {name} from the first reading.",
             )
 
     def _bounds(self) -> Iterator[Finding]:
@@ -205,11 +214,11 @@ class Review:
                 "for that; weights would make better use of the data.",
             )
         elif precision.noise.kind == "serial" and (worth < count / 2 or not self.ordered):
+            counted = f" The intervals count the {count} rows as worth about {worth:.0f}."
             yield Finding(
-                "ok" if self.ordered and worth >= _FEWEST_INDEPENDENT else "caution",
-                f"Neighbouring residuals are alike, from correlated noise or from structure that "
-                f"the law misses. The intervals count the {count} rows as about {worth:.0f} "
-                "independent ones.",
+                "ok" if self.ordered and worth >= FEWEST_INDEPENDENT else "caution",
+                "Neighbouring residuals are alike, from correlated noise or from structure that "
+                "the law misses." + counted * (round(worth) < count),
             )
 
     def _tests(self) -> Iterator[Finding]:
@@ -233,7 +242,7 @@ class Review:
     def _outliers(self) -> Iterator[Finding]:
         if not (count := int(self.outliers.sum())):
             return
-        places = listed([f"{x:.6g}" for x in self.rows.inputs[0][self.outliers]])
+        places = listed([f"{x:.6g}" for x in np.unique(self.rows.inputs[0][self.outliers])])
         found = f"{count} outlier{'s' * (count > 1)}, at {self.rows.x_names[0]} = {places}"
         if self.robust:
             yield Finding("ok", f"The robust loss gives little weight to {found}.")
