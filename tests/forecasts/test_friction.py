@@ -82,3 +82,12 @@ def test_a_curve_of_something_the_machine_does_not_know_is_refused():
 def test_unsuitable_laws_are_refused_before_any_fit(model, message):
     with pytest.raises(StudyError, match=message):
         check_friction_model(model)
+
+
+def test_a_curve_over_a_column_called_x_keeps_that_columns_unit():
+    x = np.linspace(100, 3000, 9)
+    fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "mm/s"})
+    assert friction_coefficient(fit, estimates(fit), speed=2.0) == pytest.approx(0.06)
+    fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "rpm"})
+    with pytest.raises(ForecastError, match="no unit of speed"):
+        friction_coefficient(fit, estimates(fit), speed=2.0)

@@ -114,6 +114,7 @@ def test_a_fitted_misharin_law_is_not_held_below_what_was_measured():
             "zero or less",
         ),
         ({"profile_shift": None}, "backlash"),
+        ({"friction": {"model": "coulomb", "f_c": 3}}, "per cent"),
         ({"friction": "steel on steel, oiled"}, "handbook"),
     ],
 )
@@ -248,6 +249,7 @@ def test_a_law_that_explodes_gives_no_forecast():
         ({"duty": [{"share": 0.5}]}, "add up to 0.5"),
         ({"duty": [{"share": 1, "speed": "0 rpm"}]}, "nothing is lost"),
         ({"limit_flank_wear": "1 mm"}, "go together"),
+        (WEAR | {"limit_flank_wear": "50 mm"}, "tooth is thick"),
         ({"required_life": "1 h"}, "needs a law under wear"),
         (WEAR | {"required_life": "1 kg"}, "should be a time"),
     ],

@@ -65,10 +65,16 @@ def _input_channels(fit: Fit, law: Law) -> list[str]:
 
 
 def _in_fitted_unit(fit: Fit, law: Law, channel: str, values: Floats) -> Floats:
-    span = fit.tested.get(channel)
+    span = fit.tested.get("x" if fit.x == ["x"] else channel)
     if law.topic != "curve" or span is None or span.unit is None:
         return values
-    scale, offset = conversion(CHANNELS[channel].unit or "1", span.unit)
+    try:
+        scale, offset = conversion(CHANNELS[channel].unit or "1", span.unit)
+    except UnitError:
+        raise ForecastError(
+            f"The friction curve was fitted over {span.unit}, which is no unit of {channel}. "
+            f'Fit it with x = "{channel}".'
+        ) from None
     return scale * values + offset
 
 
@@ -83,8 +89,8 @@ def _coefficient_scale(fit: Fit, law: Law) -> float:
             pass
     fitted = f"'{fit.y or law.output}'" + (f" in {unit}" if unit not in (None, "1") else "")
     raise ForecastError(
-        f"The friction law was fitted to {fitted}, and a machine needs the coefficient: a force "
-        f'or torque holds for the test rig alone. Fit it with y = "{_COEFFICIENT}".'
+        f"The friction law was fitted to {fitted}, and a machine needs the coefficient. Name its "
+        f'columns by channel, as in x = "speed" and y = "{_COEFFICIENT}".'
     )
 
 

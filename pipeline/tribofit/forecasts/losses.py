@@ -139,6 +139,11 @@ def remark_on_friction(
             remarks.notes.append("The friction tests record no speed to compare the duty with.")
     remarks.cautions += [f"Friction law. {note}" for note in extrapolation_notes(fit, duty)]
     _weigh_untested_speeds(remarks, sliding, coefficient * weight, *tested)
+    if (loss := np.sum(coefficient * weight)) > weight.sum():
+        remarks.cautions.append(
+            f"The friction coefficient averages {figure(loss / weight.sum())}, at which a machine "
+            "would seize. Is it in per cent, or a force?"
+        )
     remarks.notes += uncertainty_notes(fit, "friction")
     if fit.model != "coulomb":
         remark_on_negative_friction(remarks, coefficient, weight)

@@ -164,7 +164,7 @@ def gear_pair(
     1.635186
     """
     if min(teeth) < 1 or module <= 0:
-        raise ForecastError("The numbers of teeth and the module must be positive.")
+        raise ForecastError("The teeth and module must be positive: no internal gear is covered.")
     if not (0 < pressure_angle <= math.pi / 4 and abs(helix_angle) <= math.pi / 3):
         raise ForecastError(
             "The pressure_angle must lie between 0 and 45 deg, and the helix_angle within 60 deg."

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.errors import ForecastError
+from tribofit.laws.friction import CENTISTOKES
 from tribofit.laws.law import Floats
 
-_CENTISTOKES = 1e-6
 _KELVIN_40, _KELVIN_100 = 313.15, 373.15
-WALTHER_LOWEST_VISCOSITY = 2 * _CENTISTOKES
+WALTHER_LOWEST_VISCOSITY = 2 * CENTISTOKES
 
 
 def walther_viscosity(viscosity_40: float, viscosity_100: float, temperature: ArrayLike) -> Floats:
@@ -20,14 +20,14 @@ def walther_viscosity(viscosity_40: float, viscosity_100: float, temperature: Ar
     >>> round(float(walther_viscosity(100e-6, 11e-6, 313.15)) * 1e6, 6)
     100.0
     """
-    if not viscosity_40 > viscosity_100 > 0.3 * _CENTISTOKES:
+    if not viscosity_40 > viscosity_100 > 0.3 * CENTISTOKES:
         raise ForecastError(
             "An oil must be thicker at 40 °C than at 100 °C, and there thicker than 0.3 cSt."
         )
-    at_40, at_100 = np.log(np.log(np.array([viscosity_40, viscosity_100]) / _CENTISTOKES + 0.7))
+    at_40, at_100 = np.log(np.log(np.array([viscosity_40, viscosity_100]) / CENTISTOKES + 0.7))
     way = np.log(np.asarray(temperature) / _KELVIN_40) / np.log(_KELVIN_100 / _KELVIN_40)
     with np.errstate(over="ignore"):
         viscosity = np.exp(np.exp(at_40 + way * (at_100 - at_40))) - 0.7
     if not np.isfinite(viscosity).all():
         raise ForecastError("At this temperature the oil is solid. Is it meant in degC, not K?")
-    return viscosity * _CENTISTOKES
+    return viscosity * CENTISTOKES

@@ -42,12 +42,11 @@ def _losses(mesh: Mesh) -> dict[str, Quantity]:
     keys, pair, steps = mesh.keys, mesh.pair, mesh.keys.loaded_steps()
     power = sum(math.prod(step) for step in steps)
     precise, rows = _power_loss(mesh.best(), 160), _power_loss(mesh, 32)
-    ratio = quantity(rows / power, "1", precise / power)
     ripple = [gear_mesh.torque_ripple(pair, mesh.finite_friction(*step[:2])) for step in steps]
     factor = power * gear_mesh.loss_factor(pair)
     results = {
         "efficiency": quantity(1 - rows / power, "1", 1 - precise / power),
-        "loss_ratio": ratio,
+        "loss_ratio": quantity(rows / power, "1", precise / power),
         "power_loss": quantity(rows, "W", precise),
         "input_power": quantity(power, "W"),
         "mean_friction_coefficient": quantity(rows / factor, "1", precise / factor),

@@ -153,6 +153,8 @@ class GearKeys(LifeQuestions):
         ):
             raise _no_viscosity(self.friction.model)
         self.pair()
+        if (self.limit_flank_wear or 0) >= math.pi / 2 * self.module:
+            raise StudyError("limit_flank_wear is more than a tooth is thick. Check its unit.")
         return self
 
     def _check_duty(self) -> None:
