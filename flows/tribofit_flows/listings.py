@@ -4,6 +4,7 @@ import json
 from typing import TYPE_CHECKING
 
 import tribofit
+from tribofit.channels import CHANNELS
 from tribofit.report import wording
 from tribofit.results import to_json
 from tribofit_flows.terminal import say, show_table
@@ -24,10 +25,18 @@ def show_models(as_json: bool) -> None:
             for name, about in law["parameters"].items()
         )
         say(f"{law['name']} ({law['topic']}): {law['equation']}")
-        say(f"    parameters: {', '.join(units)}")
+        if law["inputs"] and law["topic"] != "curve":
+            say(f"    fits: {_channel(law['output'])}")
+            say(f"    from: {', '.join(map(_channel, law['inputs']))}")
+        say(f"    parameters: {', '.join(units) or 'none'}")
         say(f"    valid: {law['validity']}\n    source: {law['source']}\n")
     say("In a unit, x and y stand for the units of what is fitted.")
-    say("weibull and lognormal fit observed lives. Any other model is a formula: b1*(1-exp(-b2*x))")
+    say("A friction law also fits a force or a torque, and a wear law a volume or a mass loss.")
+    say("Any other model is a formula: b1*(1-exp(-b2*x))")
+
+
+def _channel(name: str) -> str:
+    return f"{name} [{CHANNELS[name].unit}]"
 
 
 def show_history(entries: list["HistoryEntry"], as_json: bool) -> None:

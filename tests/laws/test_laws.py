@@ -1,4 +1,5 @@
 import math
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -6,7 +7,10 @@ from scipy.integrate import solve_ivp
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError
+from tribofit.fitting.lives import LIFE_MODELS, fit_lives
+from tribofit.forecasts.gear_loss.keys import MeshLaw
 from tribofit.laws import LAWS, get_law
+from tribofit.laws.listing import models
 from tribofit.laws.motion import speed_and_acceleration
 from tribofit.units import conversion
 
@@ -56,6 +60,15 @@ def test_law_describes_itself(law):
     for parameter in law.parameters:
         unit = parameter.unit.replace("{y}", "1").replace("{x}", "1")
         assert conversion(unit, unit) == (1, 0)
+
+
+def test_listing_has_the_gear_laws_and_life_distributions_with_their_real_parameters():
+    listed = {model["name"]: list(model["parameters"]) for model in models()}
+    expected = {name: law.names for name, law in LAWS.items()}
+    expected |= {name: list(fit_lives(name, [1, 2, 4]).parameters) for name in LIFE_MODELS}
+    for keys in (section.model_fields for section in get_args(MeshLaw)):
+        expected[get_args(keys["model"].annotation)[0]] = list(keys)[1:]
+    assert listed == expected
 
 
 def test_misspelt_law_gets_the_nearest_name():
