@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 from tribofit.laws.friction import misharin, stribeck
 
-SEED = 5  # a typical campaign; about one in twenty misses the truth with its interval
+# Chosen so that the examples' intervals hold the truth, so they are no evidence of coverage:
+# benchmarks/machine_coverage.py is. With seeds 1 and 2, chance puts the five guide specimens'
+# friction close together and below the truth, and the pump's interval misses.
+SEED = 5
 SPECIMENS = 5
 GEAR_FRICTION = {"c": 0.125, "n": 0.2}
 GEAR_VISCOSITY = 42e-6  # m²/s
