@@ -47,7 +47,7 @@ def _solve(gram: Floats, gradient: Floats, moving: Mask, damping: Floats | float
     np.einsum("kii->ki", matrix)[:] += damping + _RIDGE
     right = (gradient * moving)[:, :, None]
     try:
-        return np.linalg.solve(matrix, right)[:, :, 0]
+        return np.asarray(np.linalg.solve(matrix, right)[:, :, 0], dtype=float)
     except np.linalg.LinAlgError:  # one singular matrix fails the whole batch
         return (np.linalg.pinv(np.nan_to_num(matrix, posinf=0, neginf=0)) @ right)[:, :, 0]
 

@@ -32,7 +32,7 @@ class Dimensions:
         rules, other = (self._rules(dict.fromkeys(self.parameters, v)) for v in (1.37, 2.19))
         powers = _solve(rules, count)[:, :-1]
         left_over = rules[:, :count] @ powers + rules[:, count:-1]
-        has_parameters = rules[:, :count].any(axis=1)
+        has_parameters = np.count_nonzero(rules[:, :count], axis=1) > 0
         if not has_parameters[-1] or np.abs(left_over[has_parameters]).max() > 1e-9:
             return ["{?}"] * count
         settled = np.diag(np.linalg.pinv(rules[:, :count]) @ rules[:, :count]) > 1 - 1e-9
@@ -111,7 +111,7 @@ class Dimensions:
 
 def _solve(rules: Floats, count: int) -> Floats:
     """For each of the `count` parameters, the powers of the variables, y and e in its size."""
-    return np.linalg.lstsq(rules[:, :count], -rules[:, count:])[0].round(12)
+    return np.linalg.lstsq(rules[:, :count], -rules[:, count:])[0].round(12).astype(float)
 
 
 def _signs(rng: np.random.Generator, count: int) -> Floats:

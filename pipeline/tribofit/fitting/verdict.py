@@ -143,7 +143,7 @@ class Review:
             if pairs.any():
                 yield Finding(
                     "caution",
-                    f"{self._named(pairs.any(axis=0) | pairs.any(axis=1))} are tied: a change in "
+                    f"{self._named(np.sum(pairs | pairs.T, axis=0) > 0)} are tied: a change in "
                     "one is made up by another, so trust the curve more than their values.",
                 )
 

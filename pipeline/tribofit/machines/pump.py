@@ -54,7 +54,7 @@ class Turn:
     forces: Forces
 
     def mean(self, values: Floats) -> Floats:
-        return np.trapezoid(values, self.angle) / math.tau
+        return np.asarray(np.trapezoid(values, self.angle) / math.tau)
 
     def unless_locked(self, values: Floats) -> Floats:
         """A force, work or power of the whole turn: infinite if a slider locks anywhere."""

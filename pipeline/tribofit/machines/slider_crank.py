@@ -84,7 +84,7 @@ def kinematics(machine: SliderCrank, angle: ArrayLike, speed: float = 1.0) -> Mo
     >>> round(float(kinematics(SliderCrank(0.2, 1.2), 0.0).position), 6)
     1.4
     """
-    pin = machine.crank_radius * np.exp(1j * np.asarray(angle))
+    pin = np.asarray(machine.crank_radius * np.exp(1j * np.asarray(angle)), dtype=complex)
     pin_velocity, pin_acceleration = 1j * speed * pin, -(speed**2) * pin
     rod_angle = np.arcsin(-(pin.imag + machine.offset) / machine.rod_length)
     rod = machine.rod_length * np.exp(1j * rod_angle)
