@@ -38,6 +38,7 @@ class Campaign(NamedTuple):
     lag_one: float | None = None  # of the noise, where the rows are a time series
     specimens: int = 1
     scatter: float = 0.0
+    white: float = 0.0  # noise on top of the correlated one
 
 
 CAMPAIGNS = (
@@ -49,6 +50,7 @@ CAMPAIGNS = (
     Campaign("3 specimens, 10 % apart", 20, 0.002, specimens=3, scatter=0.1),
     Campaign("5 specimens, 10 % apart", 20, 0.002, specimens=5, scatter=0.1),
     Campaign("10 specimens, 10 % apart", 20, 0.002, specimens=10, scatter=0.1),
+    Campaign("200 points, 0.95, under white noise twice as strong", 200, 0.002, 0.95, white=0.004),
 )
 
 
@@ -98,6 +100,8 @@ def _sweeps(campaign: Campaign, speed: Floats, rng: np.random.Generator) -> Iter
         shocks = rng.normal(0, campaign.noise, len(speed))
         shocks[1:] *= np.sqrt(1 - lag_one**2)
         noise = signal.lfilter([1], [1, -lag_one], shocks)
+        if campaign.white:
+            noise += rng.normal(0, campaign.white, len(speed))
         yield get_law("stribeck").function(speed, **own) + noise
 
 
@@ -131,7 +135,7 @@ def main() -> None:
     print(f"Coverage of 95 % intervals in {count:,} simulated campaigns (target: 92 to 98 %)")
     for campaign in CAMPAIGNS:
         shares = [f"{name} {share:.1%}" for name, share in coverage(campaign, count).items()]
-        print(f"  {campaign.label:48} {'  '.join(shares)}", flush=True)
+        print(f"  {campaign.label:52} {'  '.join(shares)}", flush=True)
 
 
 if __name__ == "__main__":
