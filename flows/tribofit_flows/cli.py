@@ -211,6 +211,9 @@ def main() -> None:
     except TribofitError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, StudyError) else 1)
+    except MemoryError:
+        sys.exit("Error: there is too little memory. Free some, and run again.")
     except OSError as error:
-        print(f"Error: {error.filename or ''}: {error.strerror or error}.", file=sys.stderr)
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"Error: {place}{error.strerror or error}.", file=sys.stderr)
         sys.exit(2 if isinstance(error, FileNotFoundError | IsADirectoryError) else 1)

@@ -1,5 +1,6 @@
 """The Prefect flows: one for a study, with a subflow for each of its steps."""
 
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
+from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
@@ -21,7 +23,7 @@ from tribofit.study.workers import Batch, LocalCores
 from tribofit_flows import live
 from tribofit_flows.cluster import task_runner
 from tribofit_flows.connection import wait_until_recorded
-from tribofit_flows.terminal import log_sweep
+from tribofit_flows.terminal import log, show_outcome
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
@@ -116,14 +118,25 @@ def sweep(
         dask: The address of a Dask scheduler. The default is this machine's cores.
         settle: Seconds for which a file must have been unchanged before it is read.
     """
+    for logger in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(logger).addFilter(_is_unforeseen)
     try:
         outcome = study_flow.fn(study, out, dask, settle)
     except TribofitError as error:
+        log(f"Error: {error}")
         return Failed(message=str(error))
-    log_sweep(outcome)
+    message = "New results." if outcome.changed else "Nothing new."
+    log(message)
+    if outcome.changed or outcome.warnings:
+        show_outcome(outcome)
     if outcome.exit_code == 1 and all(file.status != "waiting" for file in outcome.results.files):
         return Failed(message="Nothing could be produced. The run's artifact says why.")
-    return Completed(message="New results." if outcome.changed else "Nothing new.")
+    return Completed(message=message)
+
+
+def _is_unforeseen(record: logging.LogRecord) -> bool:
+    """A lost share or a misspelt key gets its sentence; only a bug deserves a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], TribofitError | FailedRun))
 
 
 def slug(text: str) -> str:

@@ -1,10 +1,12 @@
 """The commands that carry out a study: `run` and `serve`."""
 
+import os
+import shutil
 import signal
 import sys
 from pathlib import Path
 
-from tribofit.store.catalogue import refuse_newer_format
+from tribofit.store.folder import check_usable
 from tribofit.study.cache import Progress
 from tribofit.study.run import Outcome, run_with
 from tribofit.study.spec import Study, load_study
@@ -36,7 +38,9 @@ def run(path: Path, out: Path | None, direct: bool, dask: str | None) -> int:
 
 
 def _through_prefect(study: Study, folder: Path, dask: str | None, progress: Progress) -> Outcome:
-    _refuse_early(study, folder)
+    # What the run would refuse at once should not wait for a server to start.
+    find_data(study, folder)
+    check_usable(folder)
     progress(_STARTING, 0, 1)
     with own_server(None, embedded=True) as server:
         from tribofit_flows import connection, flows, live
@@ -55,7 +59,9 @@ def serve(
 ) -> None:
     study = load_study(path)
     folder = study.results_folder(out)
-    refuse_newer_format(folder)
+    check_usable(folder)
+    if sys.stdout.isatty():  # sweeps print through a pipe, which has no width
+        os.environ["COLUMNS"] = str(shutil.get_terminal_size().columns)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the schedule takes over
     with own_server(port or free_port(_USUAL_PORT), embedded=False) as server:
         from tribofit_flows import connection, schedule
@@ -69,12 +75,6 @@ def serve(
         schedule.serve(study, folder, dask, timetable, server)
         connection.flush()
     terminal.say("Stopped.")
-
-
-def _refuse_early(study: Study, folder: Path) -> None:
-    """What the run would refuse at once should not wait for a server to start."""
-    find_data(study, folder)
-    refuse_newer_format(folder)
 
 
 def _connect(server: Server | None) -> None:

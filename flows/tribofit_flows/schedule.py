@@ -93,7 +93,11 @@ def _has_died(server: Server | None) -> bool:
 
 
 def _end_children(but: int | None) -> None:
-    children = [child for child in psutil.Process().children(recursive=True) if child.pid != but]
+    """Spares `but` with its own children: on Windows, a venv's Python is only a launcher."""
+    children = []
+    for child in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):
+            children += [] if child.pid == but else [child, *child.children(recursive=True)]
     for child in children:
         with suppress(psutil.NoSuchProcess):
             child.kill()

@@ -1,5 +1,6 @@
 """What the commands print. Text from users' files is never read as markup."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,7 +39,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*(Text(_printable(cell), _COLOURS.get(cell, "")) for cell in row))
     # A log file has no width, and a figure that is folded there cannot be searched for.
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    Console(width=None if sys.stdout.isatty() or "COLUMNS" in os.environ else 200).print(table)
 
 
 @contextmanager
@@ -89,6 +90,7 @@ def _attention(outcome: "Outcome") -> list[str]:
         (cautions if concern.level == "caution" else lines).append(line)
     if cautions:
         lines += [*cautions[:_MOST_CAUTIONS], "The report gives every note in full."]
+    lines += [f"Note: {note}" for note in outcome.results.notes]
     return lines + [f"Warning: {warning}" for warning in outcome.warnings]
 
 
@@ -97,13 +99,5 @@ def _count_files(results: Results) -> str:
     return ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
 
 
-def log_sweep(outcome: "Outcome") -> None:
-    if outcome.changed:
-        say(f"{_now()} New results.")
-        show_outcome(outcome)
-    else:
-        say(f"{_now()} Nothing new.")
-
-
-def _now() -> str:
-    return datetime.now().strftime("%Y-%m-%d %H:%M:%S")
+def log(text: str) -> None:
+    say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {text}")

@@ -125,12 +125,14 @@ def test_serve_follows_the_lab_and_stops_cleanly(lab, env, tmp_path):
         second = lab.latest()["fits"][0]
         assert second["parameters"]["k_w"]["value"] > 2 * first["parameters"]["k_w"]["value"]
 
+        lab.logs.rename(lab.folder / "gone")
         wait_for(lambda: events() == {"tribofit.drift", "tribofit.required-life"}, "both events")
         artifacts = _api(port, "artifacts/filter", {})
         assert any("3 of 4 files accepted" in artifact["data"] for artifact in artifacts)
         with urllib.request.urlopen(f"http://127.0.0.1:{port}/", timeout=60) as ui:
             assert b"<html" in ui.read()
 
+        wait_for(lambda: "Check the share" in log.read_text("utf-8"), "word of the lost share")
         family = serve.children(recursive=True)
         listening = {
             connection.laddr.ip

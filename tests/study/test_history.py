@@ -74,7 +74,7 @@ def test_recomputing_shows_a_figure_that_differs(lab):
     assert "life_time" in difference
 
 
-def test_drift_is_flagged_and_stands_until_the_group_changes(lab):
+def test_drift_is_flagged_and_stands_while_its_specimens_do(lab):
     lab.add("POM_3.csv", 3)
     assert tribofit.run_study(lab.study).results.alerts == []
     lab.add("POM_4.csv", 4)
@@ -87,9 +87,18 @@ def test_drift_is_flagged_and_stands_until_the_group_changes(lab):
     assert "disagree" in (lab.out / "latest/report.html").read_text(encoding="utf-8")
 
     lab.add("PEEK_0.csv", 10)
+    (lab.logs / "POM_0.csv").unlink()
     assert [alert.kind for alert in tribofit.run_study(lab.study).results.alerts] == ["drift"]
     (lab.logs / "POM_5.csv").unlink()
     assert tribofit.run_study(lab.study).results.alerts == []
+
+
+@pytest.mark.parametrize(("k_w", "alerts"), [(4e-15, 0), (16e-15, 1)])
+def test_a_batch_that_replaces_the_earlier_one_is_judged_against_it(lab, k_w, alerts):
+    tribofit.run_study(lab.study)
+    for number in range(3):
+        lab.add(f"POM_{number}.csv", 10 + number, k_w=k_w)
+    assert len(tribofit.run_study(lab.study).results.alerts) == alerts
 
 
 def test_an_edit_to_the_study_is_no_drift(lab):

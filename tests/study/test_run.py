@@ -8,7 +8,8 @@ import pytest
 
 import tribofit
 from tests.lab import figures
-from tribofit.study import finding, jobs, survey
+from tribofit import calibration
+from tribofit.study import finding, forecasting, jobs, survey
 
 
 def test_bad_files_are_named_and_the_rest_forecast(lab, cli):
@@ -204,3 +205,66 @@ def test_a_fault_on_one_file_does_not_stop_the_others(lab, monkeypatch):
     assert outcome.exit_code == 3
     assert "ZeroDivisionError" in outcome.results.files[0].notes[0]
     assert len(outcome.results.fits[0].specimens) == 2
+
+
+@pytest.mark.parametrize("step", ["fit_specimen", "fit_group", "evaluate"])
+def test_a_passing_fault_is_tried_again_by_the_next_run(lab, monkeypatch, step):
+    with monkeypatch.context() as patch:
+        patch.setattr(forecasting if step == "evaluate" else calibration, step, lambda *_: 1 / 0)
+        assert tribofit.run_study(lab.study).exit_code in (1, 3)
+        assert not tribofit.run_study(lab.study).changed
+    outcome = tribofit.run_study(lab.study)
+    assert (outcome.exit_code, outcome.changed) == (0, True)
+    assert tribofit.history(lab.out)[-1].verdict != "failed"
+
+
+def test_a_share_that_lists_files_but_serves_none_leaves_the_results(lab, monkeypatch):
+    tribofit.run_study(lab.study)
+    before = lab.latest()
+
+    def stale(path):
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(finding, "RETRY_DELAYS", ())
+    monkeypatch.setattr(survey, "stamp", stale)
+    with pytest.raises(tribofit.StoreError, match="Input/output error"):
+        tribofit.run_study(lab.study)
+    assert lab.latest() == before
+
+
+def test_results_may_lie_among_the_data(lab):
+    lab.edit("logs/*.csv", "logs/**")
+    first, second = (tribofit.run_study(lab.study, lab.logs) for _ in range(2))
+    assert (first.exit_code, second.exit_code, second.changed) == (0, 0, False)
+
+
+@pytest.mark.parametrize("name", ["staging", "measurements"])
+def test_a_run_writes_into_no_folder_that_is_not_its_own(lab, cli, name):
+    lab.logs.rename(lab.folder / name)
+    lab.edit("logs/", f"{name}/")
+    before = set(lab.folder.rglob("*"))
+    code, _, err = cli("run", lab.study, "--direct", "--out", lab.folder)
+    assert code == 2
+    assert "--out" in err
+    assert set(lab.folder.rglob("*")) == before
+
+
+def test_a_group_that_the_other_fit_lacks_does_not_vanish(lab):
+    lab.add("PEEK_0.csv", 10)
+    friction = """
+        friction = "friction"
+        [data.friction]
+        files = "logs/POM_*"
+        conditions = { material = "POM" }
+        [fit.friction]
+        data = "friction"
+        model = "coulomb"
+        by = "material"
+    """
+    lab.edit("poisson = 0.38 }", "poisson = 0.38 }" + friction)
+    forecasts = tribofit.run_study(lab.study).results.forecasts
+    assert [(f.group["material"], bool(f.results)) for f in forecasts] == [
+        ("POM", True),
+        ("PEEK", False),
+    ]
+    assert "[fit.friction]" in forecasts[1].notes[0]

@@ -9,10 +9,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tribofit.errors import StoreError
+from tribofit.errors import StoreError, StudyError
 from tribofit.store.catalogue import CATALOGUE, Catalogue, refuse_newer_format
 
 RESULTS, REPORT, WORKBOOK = "results.json", "report.html", "results.xlsx"
+_LOCK = "store.lock"
+_SUBFOLDERS = ("latest", "measurements", "runs", "staging")
+OWN_NAMES = (CATALOGUE, f"{CATALOGUE}-journal", _LOCK, *_SUBFOLDERS)
 
 
 @contextmanager
@@ -79,13 +82,25 @@ def _move(staged: Path, target: Path) -> None:
     staged.replace(target)
 
 
+def check_usable(folder: Path) -> None:
+    """Refuses a newer store, and a folder in which a run would overwrite what is not its own."""
+    with store_errors(folder):
+        taken = [name for name in _SUBFOLDERS if (folder / name).exists()]
+        if taken and not (folder / CATALOGUE).is_file():
+            raise StudyError(
+                f"{folder} is no results folder, yet holds '{taken[0]}', which a run would "
+                "write into. Choose a new or empty folder with --out."
+            )
+        refuse_newer_format(folder)
+
+
 @contextmanager
 def open_for_writing(folder: Path, on_wait: Callable[[], object]) -> Iterator[Store]:
     """The store, for this run alone. The system frees the lock when its process dies."""
+    check_usable(folder)
     with store_errors(folder):
-        refuse_newer_format(folder)
         folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / "store.lock")
+        lock = FileLock(folder / _LOCK)
         try:
             lock.acquire(blocking=False)
         except Timeout:

@@ -6,14 +6,14 @@ from functools import partial
 
 from tribofit import calibration
 from tribofit.calibration import FitSpec
-from tribofit.errors import InputError, StudyError, TribofitError
+from tribofit.errors import InputError, StudyError
 from tribofit.measurement import Measurement
 from tribofit.results import Comparison, Fit
 from tribofit.store.measurements import read_rows
 from tribofit.study.cache import Cache
 from tribofit.study.identity import key_of
 from tribofit.study.ingesting import DataSet, Test
-from tribofit.study.jobs import FitJob, Fitted, fault
+from tribofit.study.jobs import FitJob, Fitted
 from tribofit.study.spec import Study
 from tribofit.study.workers import Mapper
 
@@ -85,16 +85,20 @@ def _fit_specimens(
 def _fit_groups(
     name: str, spec: FitSpec, data: DataSet, usable: list[tuple[Test, str]], cache: Cache
 ) -> list[Calibrated]:
+    failed = Fit(name=name, model=spec.models[0], verdict="failed")
     if not usable:
-        note = f"No file of [data.{spec.data}] could be used. Each file's own note says why."
-        failed = Fit(name=name, model=spec.models[0], verdict="failed", notes=[note])
+        failed.notes = [
+            f"No file of [data.{spec.data}] could be used. Each file's own note says why."
+        ]
         return [Calibrated(key_of("group", name), failed, [])]
     calibrated = []
     for group, members in calibration.group_specimens(spec, [test.specimen for test, _ in usable]):
         chosen = [usable[member] for member in members]
         key = key_of("group", spec.by, [(test.specimen.name, key) for test, key in chosen])
-        fit = cache.remember("group", Fit, key, partial(_pool, spec, data, chosen, cache))
+        fit = cache.remember("group", key, partial(_pool, spec, data, chosen, cache), failed)
         fit.name, fit.group = name, group
+        if key in cache.faults:  # neither history nor a forecast may take it for the real fit
+            key = key_of(key, "fault")
         calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
     return calibrated
 
@@ -106,15 +110,7 @@ def _pool(spec: FitSpec, data: DataSet, chosen: list[tuple[Test, str]], cache: C
 
     specimens = [test.specimen for test, _ in chosen]
     fits = [fit for _, key in chosen if (fit := cache.get(Fitted, key).fit) is not None]
-    try:
-        return calibration.fit_group(spec, specimens, fits, load_rows, data.direction)
-    except InputError as error:
-        problem = error.describe()
-    except (TribofitError, MemoryError):
-        raise
-    except Exception as error:
-        problem = fault(error)
-    return Fit(model=spec.models[0], verdict="failed", notes=[problem])
+    return calibration.fit_group(spec, specimens, fits, load_rows, data.direction)
 
 
 def _report_left_out(

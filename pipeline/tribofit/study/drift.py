@@ -1,32 +1,46 @@
 """Whether a group's new specimens disagree with those of its standing calibration."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy import special
 
-from tribofit.results import Alert, Fit
+from tribofit.results import Alert, Fit, Quantity
 
 FALSE_ALARM_RATE = 0.05
 
 
-def find_drift(fit: Fit, is_new: Sequence[bool]) -> Alert | None:
+def specimen_values(fit: Fit) -> dict[str, list[float | None]]:
+    """Each specimen's own value of the parameters on which drift is judged."""
+    if (known := fit.uncertainty) is None:
+        return {}
+    return {
+        name: [one.parameters.get(name, Quantity(value=None)).value for one in fit.specimens]
+        for name in ([known.scatter_of] if known.scatter_of else known.names)
+    }
+
+
+def find_drift(
+    fit: Fit, is_new: Sequence[bool], earlier: Mapping[str, list[float | None]] | None = None
+) -> Alert | None:
     """An alert if the new specimens' mean lies outside the standing ones' prediction interval.
 
     Both sides are taken from the present fit, so that an edit to the study is never mistaken
-    for a change in the material. The rate of false alarms is shared out among the parameters.
+    for a change in the material. Only where the standing specimens have been taken away do
+    their `earlier` values step in. The rate of false alarms is shared among the parameters.
     """
     if fit.uncertainty is None or len(is_new) != len(fit.specimens):
         return None
-    known = fit.uncertainty
-    names = [known.scatter_of] if known.scatter_of else known.names
+    present = specimen_values(fit)
     findings = []
-    for name in names:
-        values = np.array([_value(specimen, name) for specimen in fit.specimens])
-        new, usable = np.array(is_new, dtype=bool), np.isfinite(values)
-        logarithmic = name in known.logarithmic and bool((values[usable & ~new] > 0).all())
-        standing, added = values[usable & ~new], values[usable & new]
-        if finding := _disagreement(standing, added, logarithmic, FALSE_ALARM_RATE / len(names)):
+    for name, values in present.items():
+        added = _known(compress(values, is_new))
+        standing = _known(compress(values, (not new for new in is_new)))
+        if len(standing) < 2 and earlier:
+            standing = _known(earlier.get(name, []))
+        logarithmic = name in fit.uncertainty.logarithmic and bool((standing > 0).all())
+        if finding := _disagreement(standing, added, logarithmic, FALSE_ALARM_RATE / len(present)):
             findings.append(f"{name} {finding}")
     if not findings:
         return None
@@ -38,9 +52,8 @@ def find_drift(fit: Fit, is_new: Sequence[bool]) -> Alert | None:
     return Alert(kind="drift", message=message, name=fit.name, group=fit.group)
 
 
-def _value(specimen: Fit, name: str) -> float:
-    quantity = specimen.parameters.get(name)
-    return np.nan if quantity is None or quantity.value is None else quantity.value
+def _known(values: Iterable[float | None]) -> np.ndarray:
+    return np.array([value for value in values if value is not None])
 
 
 def _disagreement(

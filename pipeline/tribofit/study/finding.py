@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from tribofit.errors import StoreError
 from tribofit.store import CATALOGUE
+from tribofit.store.folder import OWN_NAMES
 
 T = TypeVar("T")
 
@@ -89,7 +90,10 @@ def _split(pattern: str, base: Path) -> tuple[Path, tuple[str, ...]]:
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:
-    return with_retries(lambda: list(os.scandir(folder)))
+    """What `folder` holds, without a store's own files: results are never input."""
+    entries = with_retries(lambda: list(os.scandir(folder)))
+    is_store = any(entry.name == CATALOGUE for entry in entries)
+    return [entry for entry in entries if not (is_store and entry.name in OWN_NAMES)]
 
 
 def _is_match(name: str, pattern: str) -> bool:
@@ -101,13 +105,10 @@ def _is_match(name: str, pattern: str) -> bool:
 
 
 def _matches(folder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
-    entries = _entries(folder)
-    if any(entry.name == CATALOGUE for entry in entries):  # results are never input
-        return
     first, rest = parts[0], parts[1:]
     if first == "**":
         yield from _matches(folder, rest or ("*",))
-    for entry in entries:
+    for entry in _entries(folder):
         if not _is_match(entry.name, first):
             continue
         if first == "**":

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
-from tribofit.errors import TribofitError
+from tribofit.errors import ForecastError, StudyError
 from tribofit.forecasts import evaluate, stated_laws
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.results import Conditions, Fit, Forecast
 from tribofit.study.cache import Cache
 from tribofit.study.calibrating import Calibrated
 from tribofit.study.identity import key_of
-from tribofit.study.jobs import fault
 from tribofit.study.spec import Study
 
 
@@ -28,19 +27,31 @@ def _for_each_group(
     name: str, spec: ForecastSpec, groups: dict[str, list[Calibrated]], cache: Cache
 ) -> list[Forecast]:
     named = {key: law for key, law in spec.laws().items() if isinstance(law, str) and law in groups}
+    used = list(dict.fromkeys(named.values()))
+    failed = Forecast(name=name, kind=spec.kind, verdict="failed")
     forecasts = []
     for group, chosen in _matching([groups[fit] for fit in named.values()]):
         fits = stated_laws(spec) | {key: one.fit for key, one in zip(named, chosen, strict=True)}
         key = key_of("forecast", spec.model_dump_json(), group, [one.key for one in chosen])
-        result = cache.remember("forecast", Forecast, key, partial(_attempt, spec, fits))
-        result.name, result.group, result.fits = name, group, list(dict.fromkeys(named.values()))
+        result = cache.remember("forecast", key, partial(_evaluate, spec, fits), failed)
+        result.name, result.group, result.fits = name, group, used
         for alert in result.alerts:
             alert.name, alert.group = name, group
         forecasts.append(result)
-    if not forecasts:
-        note = f"The fits {' and '.join(named.values())} have no group in common."
-        return [Forecast(name=name, kind=spec.kind, verdict="failed", notes=[note])]
-    return forecasts
+    return forecasts + [
+        failed.model_copy(update={"group": one.fit.group, "notes": [_unmatched(fit, used)]})
+        for fit in used
+        for one in groups[fit]
+        if not any(one.fit.group.items() <= done.group.items() for done in forecasts)
+    ]
+
+
+def _unmatched(fit: str, used: list[str]) -> str:
+    others = " and ".join(f"[fit.{other}]" for other in used if other != fit)
+    return (
+        f"This group of [fit.{fit}] has no counterpart in {others}. "
+        "Add such tests, or take the key that parts them out of one fit's `by`."
+    )
 
 
 def _matching(fits: list[list[Calibrated]]) -> Iterator[tuple[Conditions, tuple[Calibrated, ...]]]:
@@ -51,13 +62,8 @@ def _matching(fits: list[list[Calibrated]]) -> Iterator[tuple[Conditions, tuple[
             yield merged, chosen
 
 
-def _attempt(spec: ForecastSpec, fits: dict[str, Fit]) -> Forecast:
+def _evaluate(spec: ForecastSpec, fits: dict[str, Fit]) -> Forecast:
     try:
         return evaluate(spec, fits)
-    except TribofitError as error:
-        problem = str(error)
-    except MemoryError:
-        raise
-    except Exception as error:
-        problem = fault(error)
-    return Forecast(kind=spec.kind, verdict="failed", notes=[problem])
+    except StudyError as error:  # it may hold for this group alone, so the others go on
+        raise ForecastError(str(error)) from None

@@ -23,7 +23,10 @@ class Basis(Record):
     files: list[StoredFile]
     settings: dict[str, Any]  # the study's sections, in SI
     versions: dict[str, str]
+    model: str
+    values: dict[str, list[float | None]]  # of each specimen, by parameter
     drift: Alert | None = None
+    suspects: list[str] = []  # the specimens that raised it
 
 
 class HistoryEntry(Calibration):
@@ -55,9 +58,7 @@ def history(
                 name is None or str(facts.get(key, "")).casefold() == name.casefold()
                 for key, name in wanted.items()
             ):
-                rests_on = {k: v for k, v in json.loads(basis).items() if k not in _INTERNAL}
+                stored = json.loads(basis)
+                rests_on = {key: stored[key] for key in ("files", "settings", "versions", "drift")}
                 entries.append(HistoryEntry(**dict(entry), **rests_on))
     return entries
-
-
-_INTERNAL = ("key", "specimens")

@@ -18,6 +18,7 @@ from tribofit.study.spec import DataSpec
 
 CHARTS = TypeAdapter(list[list[Chart]])
 STILL_WRITTEN = "It is still being written, and waits for the next run."
+UNREADABLE = "It cannot be read"
 _ORDINARY_LOG = 300_000  # bytes
 
 
@@ -41,13 +42,15 @@ class Fitted(Record):
 
 def unreadable(error: OSError) -> str:
     return (
-        f"It cannot be read: {error.strerror or error}. "
+        f"{UNREADABLE}: {error.strerror or error}. "
         "Check the share and the file's permissions; the next run tries again."
     )
 
 
 def fault(error: Exception) -> str:
     """One odd file or fit must not stop an unattended run, even where the fault is ours."""
+    if isinstance(error, MemoryError):
+        return "There was too little memory for this. Free some; the next run tries again."
     return f"tribofit failed on this ({type(error).__name__}: {error}). Please report it as a bug."
 
 

@@ -9,7 +9,7 @@ from tribofit.results import Alert, Calibration, Provenance, Results, Specimen, 
 from tribofit.store import Catalogue, StoredRun
 from tribofit.store.folder import REPORT, RESULTS, WORKBOOK, Store
 from tribofit.study.calibrating import Calibrated
-from tribofit.study.drift import find_drift
+from tribofit.study.drift import find_drift, specimen_values
 from tribofit.study.history import Basis, StoredFile
 from tribofit.study.identity import versions
 from tribofit.study.ingesting import DataSet, Test
@@ -58,27 +58,30 @@ def review_history(
 
 
 def _basis(study: Study, group: Calibrated, standing: Basis | None) -> Basis:
-    specimens = [f"{test.source.files[0].sha256} {test.specimen.label}" for test in group.tests]
-    drift = None
-    if standing is not None:
-        earlier = set(standing.specimens)
-        if earlier == set(specimens):  # a rename or an upgrade settles nothing
-            drift = standing.drift
-        else:
-            drift = find_drift(group.fit, [specimen not in earlier for specimen in specimens])
     files = {file.path: file.sha256 for test in group.tests for file in test.source.files}
     spec = study.fits[group.fit.name]
-    return Basis(
+    basis = Basis(
         key=group.key,
-        specimens=specimens,
+        specimens=[f"{test.source.files[0].sha256} {test.specimen.label}" for test in group.tests],
         files=[StoredFile(path=path, sha256=sha256) for path, sha256 in files.items()],
         settings={
-            "data": study.data[spec.data].model_dump(mode="json"),
-            "fit": spec.model_dump(mode="json"),
+            "data": json.loads(study.data[spec.data].model_dump_json()),
+            "fit": json.loads(spec.model_dump_json()),
         },
         versions=versions(),
-        drift=drift,
+        model=group.fit.model,
+        values=specimen_values(group.fit),
     )
+    if standing is None:
+        return basis
+    if added := set(basis.specimens) - set(standing.specimens):
+        alike = (basis.model, basis.settings) == (standing.model, standing.settings)
+        is_new = [specimen in added for specimen in basis.specimens]
+        basis.drift = find_drift(group.fit, is_new, standing.values if alike else None)
+        basis.suspects = sorted(added) if basis.drift else []
+    elif set(standing.suspects) <= set(basis.specimens):  # losing another file settles nothing
+        basis.drift, basis.suspects = standing.drift, standing.suspects
+    return basis
 
 
 def _summary(group: Calibrated, run: StoredRun) -> Calibration:

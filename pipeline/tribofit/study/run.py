@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from tribofit.errors import StoreError
 from tribofit.results import Alert, Forecast, Results
 from tribofit.store.folder import RESULTS, Store, open_for_writing
 from tribofit.study import calibrating, forecasting, ingesting, publishing
@@ -13,6 +14,7 @@ from tribofit.study.cache import Cache, Progress
 from tribofit.study.finding import Found
 from tribofit.study.identity import key_of
 from tribofit.study.ingesting import DataSet, Source
+from tribofit.study.jobs import UNREADABLE
 from tribofit.study.spec import Study, load_study
 from tribofit.study.survey import find_data, still_growing
 from tribofit.study.workers import LocalCores, Mapper
@@ -75,6 +77,7 @@ class Run:
         # A share that went away meanwhile would leave a calibration on a part of the files.
         if any(not source.accepted for source in self._sources):
             find_data(self.study, self._store.folder)
+            self._refuse_unreadable_data()
         self._manifest = SOURCES.dump_json([s for s in self._sources if s.accepted]).decode()
         files = [file for source in self._sources for file in source.files]
         self._key = key_of(
@@ -106,7 +109,9 @@ class Run:
     def publish(self) -> Outcome:
         self._cache.progress("Writing the report", 0, 1)
         catalogue = self._store.catalogue
-        run, is_new = publishing.next_run(catalogue, self._key, self._manifest)
+        # A run with faults never stands, so that the next one tries them again.
+        key = key_of(self._key, sorted(self._cache.faults)) if self._cache.faults else self._key
+        run, is_new = publishing.next_run(catalogue, key, self._manifest)
         groups = [group for fit in self._calibrations.groups.values() for group in fit]
         rows, drift = publishing.review_history(self.study, groups, run, catalogue)
         results = Results(
@@ -133,6 +138,12 @@ class Run:
         yield [alert for alert, text in zip(alerts, texts, strict=True) if text not in told]
         if told != set(texts):
             self._store.catalogue.set_announced(texts)
+
+    def _refuse_unreadable_data(self) -> None:
+        """A share may still list files that it no longer serves."""
+        for file in (file for source in self._sources for file in source.files):
+            if not self._data[file.data].tests and UNREADABLE in "".join(file.notes[:1]):
+                raise StoreError(f"{file.notes[0]} The stored results were left as they are.")
 
     def _has_only_waiting_files(self) -> bool:
         """Whether a data set would be empty for now, which must not replace a good report."""

@@ -1,5 +1,6 @@
 """A look at the data folders: which files there are, their hashes, and which are still growing."""
 
+import operator
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -17,6 +18,7 @@ from tribofit.study.spec import Study
 # A file written twice within one tick of a coarse clock keeps its stamp, so none is trusted
 # while it is this young.
 _CLOCK_TICK = 2.0
+_MOST_RETRIED = 5  # files that fail for good; to wait for each of thousands would take hours
 
 
 @dataclass(frozen=True)
@@ -84,20 +86,22 @@ def hash_files(paths: Iterable[Path], catalogue: Catalogue) -> dict[Path, Hashed
     """Only files whose stamp is new are read, which keeps a sweep with nothing new cheap."""
     remembered = catalogue.hashes()
     hashed: dict[Path, Hashed | OSError] = {}
-    fresh = []
+    fresh, failures = [], 0
     for path in paths:
         name = ascii(str(path))
+        attempt = with_retries if failures < _MOST_RETRIED else operator.call
         try:
-            seen = with_retries(partial(stamp, path))
+            seen = attempt(partial(stamp, path))
             text = " ".join(map(str, seen))
             earlier, sha256 = remembered.get(name, ("", ""))
             if earlier != text:
                 settled = _age(seen) > _CLOCK_TICK
-                sha256 = with_retries(partial(sha256_of, path))
+                sha256 = attempt(partial(sha256_of, path))
                 if settled:
                     fresh.append((name, text, sha256))
             hashed[path] = Hashed(seen, sha256)
         except OSError as error:
             hashed[path] = error
+            failures += 1
     catalogue.put_hashes(fresh)
     return hashed
