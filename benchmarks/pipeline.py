@@ -25,7 +25,7 @@ Row = tuple[str, float, float]  # what, the ratio to its baseline, and the most 
 def rows(logs: int = 1000, repeats: int = 3) -> list[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         small, large = Path(scratch, "small"), Path(scratch, "large")
-        _write_lab(small, logs)
+        write_lab(small, logs)
         with own_server(None, embedded=False) as server:
             if server is not None:
                 server.wait_until_ready()
@@ -36,7 +36,7 @@ def rows(logs: int = 1000, repeats: int = 3) -> list[Row]:
         for number in range(logs, logs + repeats):
             _write_log(small, number)
             updates.append(_measure("direct", small)[0])
-        _write_lab(large, 10 * logs)
+        write_lab(large, 10 * logs)
         many, many_memory = _measure("direct", large)
     again = statistics.median(updates)
     print(
@@ -55,7 +55,7 @@ def rows(logs: int = 1000, repeats: int = 3) -> list[Row]:
     ]
 
 
-def _write_lab(folder: Path, logs: int) -> None:
+def write_lab(folder: Path, logs: int) -> None:
     (folder / "logs").mkdir(parents=True)
     (folder / "study.toml").write_text(example_study("logs"), encoding="utf-8")
     for number in range(logs):
@@ -89,7 +89,7 @@ def _measure(work: str, folder: Path) -> tuple[float, float]:
         return float(run.stdout.read()), peak
 
 
-def _prepare(work: str, folder: Path) -> Callable[[], object]:
+def prepare(work: str, folder: Path) -> Callable[[], object]:
     """Does the imports, and returns the work."""
     import lmfit.models
     import pandas as pd
@@ -137,7 +137,7 @@ def _help_ratio() -> float:
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
     if sys.argv[1:2] == ["--time"]:
-        timed = _prepare(sys.argv[2], Path(sys.argv[3]))
+        timed = prepare(sys.argv[2], Path(sys.argv[3]))
         start = time.perf_counter()
         timed()
         print(time.perf_counter() - start)

@@ -1,0 +1,64 @@
+"""Where a study's time goes: CPU time for each log, stage by stage, on one core.
+
+python -m benchmarks.stages [LOGS]
+"""
+
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from benchmarks.pipeline import prepare, write_lab
+from tribofit import calibration, ingest, reduction
+from tribofit.study import jobs, publishing
+from tribofit.study.run import run_with
+from tribofit.study.spec import load_study
+
+_STAGES = {
+    "detect, read, validate, cross-check": [(ingest, "load"), (ingest, "fingerprint")],
+    "reduce": [(reduction, "reduce")],
+    "write and read Parquet": [(jobs, "write_rows"), (jobs, "read_rows")],
+    "fit the specimen": [(calibration, "fit_specimen")],
+    "report, workbook, JSON": [(publishing, "publish"), (publishing, "charted_specimens")],
+}
+
+
+def seconds_by_stage(folder: Path) -> dict[str, float]:
+    spent: dict[str, float] = dict.fromkeys(_STAGES, 0.0)
+
+    def timed(stage: str, function: Any) -> Any:
+        def call(*arguments: Any) -> Any:
+            started = time.process_time()
+            result = function(*arguments)
+            spent[stage] += time.process_time() - started
+            return result
+
+        return call
+
+    prepare("direct", folder)
+    with ExitStack() as patches:
+        for stage, places in _STAGES.items():
+            for module, name in places:
+                patches.enter_context(
+                    patch.object(module, name, timed(stage, getattr(module, name)))
+                )
+        started = time.process_time()
+        study = load_study(folder / "study.toml")
+        run_with(study, None, lambda batches: (batch.run() for batch in batches), None)
+        spent["hash, catalogue, pool, forecast"] = (
+            time.process_time() - started - sum(spent.values())
+        )
+    started = time.process_time()
+    prepare("loop", folder)()
+    return spent | {"the baseline's loop": time.process_time() - started}
+
+
+if __name__ == "__main__":
+    logs = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    with tempfile.TemporaryDirectory() as scratch:
+        write_lab(Path(scratch), logs)
+        for what, seconds in seconds_by_stage(Path(scratch)).items():
+            print(f"{what:<40} {1000 * seconds / logs:5.1f} ms")
