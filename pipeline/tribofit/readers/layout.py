@@ -209,7 +209,9 @@ def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
     layout.heading = [header, *below]
     layout.above = [line for line in layout.above if line.number < header.number]
     if layout.above and layout.above[-1].number == header.number - 1 and source.separator != " ":
-        _take_groups(layout, layout.above[-1].cells)
+        cells_above = layout.above[-1].cells
+        if len(cells_above) > 1 or not cells_above[0].startswith("#"):  # a comment names no group
+            _take_groups(layout, cells_above)
 
 
 def _take_groups(layout: Layout, cells: list[str]) -> None:
