@@ -15,8 +15,9 @@ from tribofit.results import Conditions
 PLAIN = "plain:"
 
 
-def _bare(header: str) -> str:
-    return re.sub(r"\s*[\[(,].*", "", header).strip().casefold()
+def without_unit(header: str) -> str:
+    """A header as a formula can spell it: "T [K]" is T."""
+    return re.sub(r"\s*[\[(,].*", "", header).strip()
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,11 @@ class Measurement:
         key = known.get(name) or folded.get(name.strip().casefold())
         if key is not None:
             return key
-        without_unit = [k for header, k in headers.items() if _bare(header) == name.casefold()]
-        if len(without_unit) == 1:
-            return without_unit[0]
+        bare = {key: without_unit(header) for header, key in headers.items()}
+        alike = [key for key in bare if bare[key] == name]  # t and T may both be there
+        alike = alike or [key for key in bare if bare[key].casefold() == name.casefold()]
+        if len(alike) == 1:
+            return alike[0]
         if name in self.unresolved:
             raise AmbiguousFileError(self.unresolved[name])
         raise UnsuitableFileError(f"The file has no column '{name}'.", nearest(name, known))

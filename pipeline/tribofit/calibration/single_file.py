@@ -20,7 +20,7 @@ from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.fitting.verdict import listed
 from tribofit.ingest import IngestOptions, read_file
 from tribofit.laws import LAWS, Law
-from tribofit.measurement import PLAIN, Measurement
+from tribofit.measurement import PLAIN, Measurement, without_unit
 from tribofit.reduction import ReduceOptions
 from tribofit.reduction.log import Log
 from tribofit.reduction.splitting import constant_conditions, split_specimens
@@ -82,7 +82,8 @@ def _curve_columns(
 ) -> tuple[list[str], str | None]:
     """`x` and `y`, completed from the names in a formula or from a table of two columns."""
     keys = [key for key in numeric_columns(rows) if key != "specimen"]
-    spellings = {key.removeprefix(PLAIN) for key in keys} | {rows.columns[k].source for k in keys}
+    spellings = {key.removeprefix(PLAIN) for key in keys}
+    spellings |= {without_unit(rows.columns[key].source) for key in keys}
     called = [
         name for one in models if one not in LAWS for name in formula.names_in(formula.parse(one))
     ]
