@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import signal
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -70,6 +71,7 @@ async def _serve(
     async with get_client() as client:
         await client.create_flow_run_from_deployment(deployment)
 
+    _shield_children_from_ctrl_c()
     running = asyncio.create_task(runner.start())
     await asyncio.sleep(0)  # the runner claims SIGTERM as it starts, and we take it back
     stop = asyncio.Event()
@@ -86,6 +88,14 @@ async def _serve(
     running.cancel()
     why = failure if server is None or failure else f"see {server.log}"
     raise ServerError(f"The Prefect server was lost ({why}). Start `tribofit serve` again.")
+
+
+def _shield_children_from_ctrl_c() -> None:
+    """A sweep would die of it in a traceback, so we end it ourselves. Children inherit this
+    thread's mask, and an idle thread takes the signal. On Windows they have their own group."""
+    if hasattr(signal, "pthread_sigmask"):
+        threading.Thread(target=threading.Event().wait, daemon=True).start()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _has_died(server: Server | None) -> bool:

@@ -23,8 +23,8 @@ class Basis(Record):
     files: list[StoredFile]
     settings: dict[str, Any]  # the study's sections, in SI
     versions: dict[str, str]
-    model: str
-    values: dict[str, list[float | None]]  # of each specimen, by parameter
+    model: str = ""
+    values: dict[str, list[float | None]] = {}  # of each specimen, by parameter
     drift: Alert | None = None
     suspects: list[str] = []  # the specimens that raised it
 
