@@ -49,6 +49,7 @@ class Specimen(Record):
     findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
     windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
     points: dict[str, Array] = {}  # by channel, in SI: one steady point for each step
+    wear_remarks: dict[str, Verdict] = {}  # those notes that a fit of its wear must repeat
     charts: list[Chart] = []
 
 
@@ -212,7 +213,7 @@ _BULK: dict[type[Record], dict[str, Any]] = {
     Forecast: {"charts": True},
     Results: {
         "history": True,
-        "specimens": {"__all__": {"charts", "points"}},
+        "specimens": {"__all__": {"charts", "points", "wear_remarks"}},
         "fits": {"__all__": _FIT},
         "forecasts": {"__all__": {"charts"}},
     },

@@ -183,3 +183,12 @@ def test_the_critical_load_is_where_the_period_is_lost():
     log["friction_coefficient"] += 0.008 * np.sin(log["time"] / 5) * (log["load"] < 350)
     critical = reduce_one(measurement(**log))[0].results["critical_load"]
     assert (critical.value, critical.low) == (400, 300)
+
+
+def test_recovery_from_scuffing_is_no_latent_period():
+    time = np.arange(2000.0)
+    friction = np.where(abs(time - 930) < 30, 0.5, 0.09) + 0.002 * np.sin(time**2)
+    rows = measurement({"lubricant": "oil"}, time=time, friction_coefficient=friction)
+    results = reduce_one(rows)[0].results
+    assert results["scuffing_time"].value == approx(900, abs=3)
+    assert "latent_period" not in results

@@ -1,5 +1,6 @@
 """The fit of a group of specimens, and the choice between rival laws."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,9 +34,10 @@ from tribofit.fitting.ranking import penalty
 from tribofit.fitting.verdict import listed
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import Measurement
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict
 
 _TELLING_SHARE = 0.2  # a doubt about fewer of the specimens is noted, but is no caution
+_MOST_PASSED_ON = 4
 ONE_SPECIMEN = (
     "One specimen has no known scatter: the interval holds for this specimen alone, and others "
     "may differ by far more. Repeat the test."
@@ -87,7 +89,7 @@ class Group:
         rates = [
             test
             for table, specimen in zip(tables, self.specimens, strict=True)
-            for test in ([table] if specimen.label else row_by_row(table))
+            for test in ([table] if "specimen" in specimen.conditions else row_by_row(table))
         ]
         names = [str(number) for number in range(1, len(rates) + 1)]
         laws = self.spec.laws()
@@ -166,9 +168,7 @@ class Group:
             fit.charts = [friction_chart(fit, own)]
         if law.topic == "wear" and fit.verdict != "failed":
             _scatter_from_shared(fit, law, own)
-        self._pass_on_cautions(
-            fit, [o for o, one in zip(own, self.fits, strict=True) if one.steady]
-        )
+        self._pass_on(fit, own, [one.steady for one in self.fits])
         return fit
 
     def _from_own_fits(self, law: Law, own: Sequence[Fit]) -> Fit:
@@ -199,20 +199,30 @@ class Group:
         else:
             fit = fits[0].model_copy(deep=True)
         if len(own) > 1:
-            self._pass_on_cautions(fit, [one for one in fits if not is_quiet(one)])
+            self._pass_on(fit, own, [one.verdict != "failed" and not is_quiet(one) for one in own])
         if failed := [own[place].name for place in sorted(set(range(len(own))) - set(usable))]:
             add_note(fit, "caution", f"Left out, as their own fits failed: {listed(failed)}.")
         return fit
 
-    def _pass_on_cautions(self, fit: Fit, own: Sequence[Fit]) -> None:
-        reasons: dict[str, list[str]] = {}
-        for one in own:
-            if one.verdict == "caution" and one.notes and one.notes[0] not in fit.notes:
-                reasons.setdefault(one.notes[0], []).append(one.name)
-        for reason, names in sorted(reasons.items(), key=lambda item: -len(item[1]))[:3]:
-            count = f"{len(names)} of {len(self.fits)} specimens ({listed(names, 4)})"
-            grave = len(names) >= _TELLING_SHARE * len(self.fits)
-            add_note(fit, "caution" if grave else "ok", f"In {count}: {reason}")
+    def _pass_on(self, fit: Fit, own: Sequence[Fit], judged: Sequence[bool]) -> None:
+        """Repeats the remarks on the specimens' data, and why the `judged` own fits are doubted."""
+        alike: dict[tuple[Verdict, str], dict[str, str]] = {}
+        for one, kept, counts in zip(own, self.fits, judged, strict=True):
+            reason = one.notes[:1] if counts and one.verdict == "caution" else []
+            for note, verdict in (dict.fromkeys(reason, one.verdict) | kept.remarks).items():
+                if note not in fit.notes:
+                    kind = verdict, re.sub(r"[-\d.]", "", note)  # the same but for its figures
+                    alike.setdefault(kind, {})[one.name] = note
+        commonest = sorted(alike.items(), key=lambda item: (item[0][0] == "ok", -len(item[1])))
+        for (verdict, _), notes in commonest[:_MOST_PASSED_ON][::-1]:
+            first, note = next(iter(notes.items()))
+            count = f"{len(notes)} of {len(own)} specimens"
+            if len(set(notes.values())) > 1:
+                count += f", such as {first}"
+            elif len(notes) < len(own):
+                count += f" ({listed(list(notes), 4)})"
+            grave = len(notes) >= _TELLING_SHARE * len(own)
+            add_note(fit, verdict if grave else "ok", f"In {count}: {note}")
 
 
 def fit_group(

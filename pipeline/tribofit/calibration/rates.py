@@ -17,7 +17,13 @@ from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import fit_arrays
-from tribofit.fitting.correlated import Estimate, half_width, slope_with_error, with_interval
+from tribofit.fitting.correlated import (
+    Estimate,
+    half_width,
+    noise_reach,
+    slope_with_error,
+    with_interval,
+)
 from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
 from tribofit.laws import Law, Parameter, get_law
@@ -47,7 +53,6 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
     if np.ptp(exposure[rows]) == 0:
         estimate = _from_one_reading(trace, exposure[rows[-1]], rows[-1])
         fit.statistics = Statistics(n=len(rows), free_parameters=1)
-        fit.notes.append(f"{parameter.name} rests on one reading, so it includes running-in.")
     else:
         line = _line(spec, law, trace, exposure, steps)
         estimate, fit.statistics = line.slope, line.statistics
@@ -204,26 +209,29 @@ def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     sources = {} if any(map(depends_on_pressure, laws)) else {"pressure": trace.force}
     inputs = {name: trace.filled(sources.get(name, name)) for name in names}
     exposure, archard = trace.exposure, get_law("archard")
-    means, estimates = [], []
-    for rows in _constant_stretches(trace, inputs):
+    means, estimates, noise = [], [], []
+    for parts in _constant_stretches(trace, inputs):
+        rows = np.concatenate(parts)
         if np.ptp(exposure[rows]) == 0:
             estimates.append(_from_one_reading(trace, exposure[rows[-1]], rows[-1]))
         else:
-            estimates.append(_line(spec, archard, trace, exposure, [rows]).slope)
+            estimates.append(_line(spec, archard, trace, exposure, parts).slope)
+        noise.append(noise_reach(estimates[-1], len(rows)))
         # A reading's conditions are those of the run that led up to it.
         means.append([inputs[name][rows[1:] if len(rows) > 1 else rows].mean() for name in names])
-    noise = [half_width(stderr, dof) for _, stderr, dof in estimates]
     x = dict(zip(names, np.transpose(means), strict=True)) | {"noise": np.array(noise)}
     return Sample(x=x, y=np.array([estimate.value for estimate in estimates]), y_name="k_w")
 
 
-def _constant_stretches(trace: WearTrace, inputs: dict[str, Floats]) -> list[Indices]:
-    stretches = _steady_stretches(trace)
-    if trace.specimen.findings.get("wear_source") == "depth sensor" or len(stretches[0]) < 3:
-        return stretches
+def _constant_stretches(trace: WearTrace, inputs: dict[str, Floats]) -> list[list[Indices]]:
+    """For each set of conditions, the stretches that have it: a pause may part them."""
+    stretches, findings = _steady_stretches(trace), trace.specimen.findings
+    if findings.get("test") == "steady":
+        return [stretches]
     (rows, *_), held = stretches, trace.specimen.conditions
-    varied = [levels(name, values[rows[1:]]) for name, values in inputs.items() if name not in held]
-    if trace.specimen.findings.get("test") == "steady" or not varied:
-        return stretches
-    edges = [0, *(np.flatnonzero(np.diff(varied).any(axis=0)) + 1), len(rows) - 1]
-    return [rows[start : stop + 1] for start, stop in pairwise(edges)]
+    varied = [name for name in inputs if name not in held]
+    if findings.get("wear_source") == "depth sensor" or len(rows) < 3 or not varied:
+        return [[rows] for rows in stretches]
+    numbers = [levels(name, inputs[name][rows[1:]]) for name in varied]
+    edges = [0, *(np.flatnonzero(np.diff(numbers).any(axis=0)) + 1), len(rows) - 1]
+    return [[rows[start : stop + 1]] for start, stop in pairwise(edges)]

@@ -13,10 +13,11 @@ from tribofit.calibration.samples import Sample, add_note, as_written, fit_sampl
 from tribofit.calibration.spec import FitSpec, is_steady_wear
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
 from tribofit.channels import CHANNELS
+from tribofit.fitting.correlated import Estimate, noise_reach
 from tribofit.laws import Law
 from tribofit.measurement import Measurement
 from tribofit.records import Record
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict
 
 _MOST_ROWS_KEPT = 200
 _TESTED = ("pressure", "load", "speed", "temperature")
@@ -27,6 +28,7 @@ class SpecimenFit(Record):
 
     fits: dict[str, Fit] = {}  # its own, by model; none for a table of lives or of rates
     scores: dict[str, Statistics] = {}  # of rival models on the same rows, where `fits` are not
+    remarks: dict[str, Verdict] = {}  # on its data, which its group's fit must repeat
     sample: Sample | None = None  # its rows, where they are few; else they are loaded again
     units: dict[str, str | None] = {}  # of those rows
     rates: Sample | None = None  # K_w under each set of conditions, for the laws of those
@@ -50,7 +52,11 @@ def fit_specimen(
             result = _of_friction(spec, laws, specimen, rows)
         else:
             result = _of_rows(spec, laws, as_written(spec, rows))
+    if topics != {"curve"}:
+        result.remarks |= dict.fromkeys(rows.cautions, "caution")
     for fit in result.fits.values():
+        for note, verdict in result.remarks.items():
+            add_note(fit, verdict, note)
         fit.conditions = specimen.conditions
         fit.tested = _tested(specimen) | fit.tested
     return result
@@ -111,6 +117,7 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         rivals = [with_intercept(law) if law in steady else law for law in laws]
         result = _of_rows(spec, rivals, whole_trace(spec, physical, trace))
         result.scores = {law.name: result.fits[law.name].statistics for law in steady}
+    result.remarks = dict(trace.specimen.wear_remarks)
     for law in steady:
         result.fits[law.name] = rates.steady_coefficient(spec, law, trace)
     if len(steady) > 1 or any(len(law.parameters) > 1 for law in steady):
@@ -131,7 +138,11 @@ def coefficient_of(fit: Fit) -> Quantity:
 def is_quiet(fit: Fit) -> bool:
     """Whether a specimen's own fit leaves open that it did not wear at all."""
     coefficient = coefficient_of(fit)
-    least = coefficient.value if coefficient.low is None else coefficient.low
+    value, known = coefficient.value, fit.uncertainty
+    least = value if coefficient.low is None else coefficient.low
+    if least and value and coefficient.stderr and known:
+        error = Estimate(value, coefficient.stderr, known.dof)
+        least = max(least, value - noise_reach(error, fit.statistics.n))
     return least is not None and least <= 0
 
 
@@ -147,7 +158,8 @@ def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
         coefficient.low, coefficient.high = 0.0, max(coefficient.high or 0, 2 * coefficient.value)
     if specimen.findings.get("thermal_drift"):
         add_note(fit, "caution", "The depth may be mostly thermal drift, not wear.")
-    if not (held_load or specimen.label or specimen.findings.get("wear_source") == "depth sensor"):
+    sensor = specimen.findings.get("wear_source") == "depth sensor"
+    if not (held_load or sensor or "specimen" in specimen.conditions):
         add_note(
             fit,
             "caution",

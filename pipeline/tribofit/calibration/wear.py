@@ -102,6 +102,11 @@ def _measure(specimen: Specimen, sliding: Measurement) -> tuple[str, str]:
     for channel, force in measured:
         if sliding.has(force):
             return channel, force
+    if measured and measured[0][0] == "wear_depth" and sliding.has("ball_diameter"):
+        raise UnsuitableFileError(
+            "The depth under a ball gives no wear coefficient, as the contact grows with the wear.",
+            "Give the scar_diameter, the track_width or a profile, as a column or a condition.",
+        )
     if measured:
         sliding.channel(measured[0][1])  # raises, with the remedy
     for channel in ("wear_volume", "wear_depth", *SOURCES):

@@ -40,6 +40,16 @@ def half_width(stderr: float, dof: float) -> float:
     return stderr * float(special.stdtrit(dof, 0.975))
 
 
+def noise_reach(estimate: Estimate, readings: int) -> float:
+    """How far from zero noise alone may put an estimate.
+
+    On one or two degrees of freedom, Student's t would call nearly any wear noise, although a
+    reading fewer, which shows no error at all, is believed.
+    """
+    half = half_width(estimate.stderr, estimate.dof)
+    return min(half, 3 * estimate.stderr) if readings < _FEWEST_CORRELATED else half
+
+
 def with_interval(estimate: Estimate, unit: str | None) -> Quantity:
     """The estimate with its 95 % interval, where that is known."""
     value, stderr, dof = estimate

@@ -1,15 +1,20 @@
 """Clears a depth sensor's reading of what is not wear: offset, jumps and glitches."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tribofit.reduction.log import Log, plain_number
 from tribofit.reduction.series import (
     Floats,
     Indices,
+    finite,
     line_at,
+    pieces,
     running_median,
     typical,
 )
+from tribofit.reduction.settling import find_running_in
 
 _LONGEST_JUMP = 0.03  # share of the rows within which the load has come on, or gone off
 _AFTERMATH = 10  # rows after a move that show whether it was abrupt
@@ -54,6 +59,7 @@ def clean_trace(log: Log, restarts: Indices) -> Floats:
         usual = max(1.5 * typical(moves), moves[moves > 0].min())
         known = _drop_glitches(log, depth, known, _GLITCH * usual)
         _close_jumps(log, depth, known, _GLITCH * usual, restarts)
+        known = np.flatnonzero(np.isfinite(depth))
     first = known[: min(max(len(known) // 200, 1), 20)]
     return depth - line_at(log.x[first], depth[first], log.x[first[0]])
 
@@ -76,18 +82,36 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
     moves = np.diff(depth[known])
     jumps = moves - running_median(moves, 7)
     at_restart = np.isin(np.arange(1, len(known)), np.searchsorted(known, restarts))
-    closed = np.where(at_restart & (np.abs(jumps) > limit / 2), jumps, 0.0)
-    depth[known[1:]] -= np.cumsum(closed)
-    if closed.any():
+    closed = np.flatnonzero(at_restart & (np.abs(jumps) > limit / 2)) + 1
+    for before, after in pairwise(known[part] for part in pieces(closed, len(known))):
+        _join(log, depth, before, after, max(len(known) // 12, 2))
+    if len(closed):
         log.notes.append("Jumps of the depth sensor at pauses and between steps were taken out.")
     others = np.abs(np.where(at_restart, 0.0, jumps))
     largest = int(others.argmax())
-    if others[largest] > max(limit, 0.05 * np.ptp(depth[known])):
+    if others[largest] > max(limit, 0.05 * np.ptp(finite(depth))):
         log.doubts["wear_depth"] = (
             f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
             f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
             "off rather than a knock to the sensor."
         )
+
+
+def _join(log: Log, depth: Floats, before: Indices, after: Indices, reach: int) -> None:
+    """Moves the depth from `after` on, so that lines through `reach` rows on either side meet.
+
+    Two single readings would leave their noise in the trace, as a step that bends its slope.
+    """
+    place, step = after[0], log.channels.get("step")
+    before, settled = before[np.isfinite(depth[before])][-reach:], after[:reach]
+    if step is None or step[before[-1]] == step[place]:
+        # A rig that cooled in a pause has to warm up again, which is no wear.
+        warming = find_running_in(log.x[after], depth[after], trend=True)
+        if warming.stages and not warming.disturbed:
+            depth[after[: warming.rows]], settled = np.nan, after[warming.rows :]
+    left, resumed = (line_at(log.x[rows], depth[rows], log.x[place]) for rows in (before, settled))
+    depth[place:] -= resumed - left
+    log.joins.append(int(log.rows[after[np.isfinite(depth[after])][0]]))
 
 
 def zero_readings(log: Log) -> Floats:

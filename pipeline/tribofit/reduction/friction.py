@@ -72,7 +72,11 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
             "give another.",
         )
     elif time is not None and len(known) >= FEWEST_LOGGED:
-        specimen.results["latent_period"] = _latent_period(time, friction, steady)
+        latent = _latent_period(time, friction, steady)
+        scuffing = specimen.results.get("scuffing_time")
+        # What friction recovers from is then the scuffing, not its running-in.
+        if scuffing is None or (latent.value or 0.0) < (scuffing.value or 0.0):
+            specimen.results["latent_period"] = latent
     return slice(known[steady.first], known[-1] + 1)
 
 

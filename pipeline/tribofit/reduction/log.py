@@ -9,7 +9,7 @@ import numpy as np
 from tribofit.channels import CHANNELS
 from tribofit.measurement import Measurement
 from tribofit.reduction.series import Floats, Indices, Mask
-from tribofit.results import Specimen
+from tribofit.results import Specimen, Verdict
 
 CLOCKS = ("distance", "time", "cycles")  # what a test runs along, the preferred one first
 FEWEST_LOGGED = 30  # fewer values are single readings, not a sensor's trace
@@ -25,7 +25,9 @@ class Log:
     all_lines: Indices  # of the file, for every row of the table
     clock: str | None = None
     notes: list[str] = field(default_factory=list)
-    doubts: dict[str, str] = field(default_factory=dict)  # by channel: notes that are cautions
+    remarks: dict[str, Verdict] = field(default_factory=dict)  # notes that bear on the wear
+    doubts: dict[str, str] = field(default_factory=dict)  # by channel: cautions on its sensor
+    joins: list[int] = field(default_factory=list)  # of `rows`: where a depth jump was closed
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:
@@ -67,6 +69,11 @@ class Log:
         channels = {name: values[rows] for name, values in self.channels.items()}
         return replace(self, channels=channels, rows=self.rows[rows])
 
+    def joined_rows(self) -> Indices:
+        """Where among these rows the depth starts from a level of its own."""
+        places = np.searchsorted(self.rows, self.joins)
+        return places[(places > 0) & (places < len(self))]
+
     def place(self, row: int) -> str:
         """A row in words: its distance, time or cycle, and else its line."""
         unit = {"distance": "m", "time": "s", "cycles": "cycles"}.get(self.clock or "")
@@ -94,3 +101,12 @@ def caution(specimen: Specimen, note: str) -> None:
     """Marks the specimen. The note goes first, as a summary quotes only the first one."""
     specimen.verdict = "caution"
     specimen.notes.insert(0, note)
+
+
+def remark(specimen: Specimen, verdict: Verdict, note: str) -> None:
+    """A note on the wear, which the fits and forecasts that rest on it must repeat."""
+    specimen.wear_remarks[note] = verdict
+    if verdict == "ok":
+        specimen.notes.append(note)
+    else:
+        caution(specimen, note)

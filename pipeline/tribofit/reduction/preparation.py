@@ -6,9 +6,17 @@ import numpy as np
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
+from tribofit.reduction.clocks import (
+    close_gaps,
+    count_from_start,
+    gaps,
+    hold_counters,
+    mend_clocks,
+    timed_counters,
+)
 from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zero_readings
-from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number, plain_number
-from tribofit.reduction.series import Floats, Indices, fill_gaps, finite, stretch_means
+from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number, plain_number
+from tribofit.reduction.series import Floats, Indices, finite, stretch_means
 from tribofit.reduction.standstill import sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
@@ -52,14 +60,17 @@ def prepare(rows: Measurement, log: Log) -> Prepared:
     log = _with_one_source(log, rows, source)
     has_friction = "friction_coefficient" in log.channels or "friction_force" in log.channels
     if not has_friction and (source != "wear_depth" or len(log) < FEWEST_LOGGED):
-        return _prepare_readings(log, source) if source else Prepared(log, None)
+        named = "specimen" in rows.columns
+        return _prepare_readings(log, source, named) if source else Prepared(log, None)
     if log.clock and len(log) < FEWEST_LOGGED:
         log = log.take(np.argsort(log.x, kind="stable"))
 
     test = Prepared(log, source)
     if log.clock and len(log) >= _FEWEST_TO_TRIM:
         test.log = _cut_standstill(log, rows)
-    _mend_clocks(test.log)
+    mend_clocks(test.log)
+    if source:
+        close_gaps(test.log, timed_counters(test.log, rows))
     if "time" in test.log.channels:
         test.start_time = test.log.channels["time"][0]
     if source == "wear_depth" and source in test.log.channels:
@@ -68,6 +79,8 @@ def prepare(rows: Measurement, log: Log) -> Prepared:
             test.log = _clean_depth(test.log)
         else:
             test.log.channels[source] = zero_readings(test.log)
+    if source:
+        count_from_start(test.log, test.sensor)
     _condense(test)
     test.factors, test.steps = plan_of(test.log)
     _drop_run_in_steps(test)
@@ -92,7 +105,7 @@ def _with_one_source(log: Log, rows: Measurement, source: str | None) -> Log:
     return log
 
 
-def _prepare_readings(log: Log, source: str) -> Prepared:
+def _prepare_readings(log: Log, source: str, named: bool) -> Prepared:
     """One row for each stop of the test, in order, with repeated readings averaged."""
     test = Prepared(log, source)
     if test.wear_channel is None:
@@ -110,10 +123,10 @@ def _prepare_readings(log: Log, source: str) -> Prepared:
         channels[log.clock] = stops[order][starts]
     test.log = replace(log, channels=channels, rows=log.rows[order][starts])
     if len(starts) < len(log) and source not in ("profile_z", "flank_angle"):
-        log.notes.append(
-            "Readings at the same point of the test were averaged. If they are of different "
-            "specimens, name the column that tells them apart with `specimen`."
-        )
+        note = "Readings at the same point of the test were averaged."
+        if not named:
+            note += " If they are of different specimens, add a `specimen` column."
+        log.remarks[note] = "ok"
     if source == "wear_depth":
         channels["wear_depth"] = zero_readings(test.log)
     _convert_wear(test.log, source)
@@ -133,6 +146,7 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
         f"{np.count_nonzero(~sliding)} of {len(log)} rows were left out as standstill, run-up or "
         "out of contact."
     )
+    hold_counters(log, timed_counters(log, rows), ~sliding)
     rows_kept = np.flatnonzero(sliding)
     unbroken = rows_kept[-1] - rows_kept[0] == len(rows_kept) - 1
     kept = log.take(slice(rows_kept[0], rows_kept[-1] + 1) if unbroken else rows_kept)
@@ -153,21 +167,6 @@ def _with_readings(before: Floats, after: Floats, kept_rows: Indices) -> Floats:
     return moved
 
 
-def _mend_clocks(log: Log) -> None:
-    """Makes the clocks run on where a step restarts them, and never backwards."""
-    for name in CLOCKS:
-        if name not in log.channels:
-            continue
-        values = fill_gaps(log.channels[name])
-        back = values[1:] < values[:-1]
-        if back.any():
-            if "step" in log.channels:
-                restarts = back & (np.diff(log.channels["step"]) != 0)
-                values = values + np.append(0.0, np.cumsum(np.where(restarts, values[:-1], 0.0)))
-            values = np.maximum.accumulate(values)
-        log.channels[name] = values
-
-
 def _clean_depth(log: Log) -> Log:
     depth = log.channels["wear_depth"]
     new_step = np.diff(log.channels.get("step", np.zeros(len(log)))) != 0
@@ -182,6 +181,8 @@ def _clean_depth(log: Log) -> Log:
         log.notes.append(f"The depth jumps as the test ends, from line {log.line(kept.stop)} on.")
     log = log.take(kept)
     restarts = new_step[kept.start : kept.stop - 1] | (np.diff(log.rows) > 1)
+    if "time" in log.channels and len(pauses := gaps(log.channels["time"])):
+        restarts[np.setdiff1d(pauses, gaps(log.x)) - 1] = True
     log.channels["wear_depth"] = clean_trace(log, np.flatnonzero(restarts) + 1)
     return log
 

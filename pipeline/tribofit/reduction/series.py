@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.fitting.correlated import Estimate, half_width
+from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.results import Quantity
 
 Floats = NDArray[np.float64]
@@ -113,6 +113,5 @@ def line_at(x: Floats, y: Floats, place: float) -> float:
 
 def quantity(estimate: Estimate, unit: str, scale: float = 1.0) -> Quantity:
     """The estimate, times a positive `scale`, with its 95 % interval where that is known."""
-    value, stderr = estimate.value * scale, estimate.stderr * scale
-    reach = half_width(stderr, estimate.dof) if estimate.dof else math.nan
-    return Quantity(value=value, stderr=stderr, low=value - reach, high=value + reach, unit=unit)
+    value, stderr, dof = estimate
+    return with_interval(Estimate(value * scale, stderr * scale, dof), unit)

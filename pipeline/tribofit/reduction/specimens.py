@@ -16,7 +16,7 @@ from tribofit.reduction.friction import (
     judge_regime,
     steady_friction,
 )
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, remark
 from tribofit.reduction.options import FrictionThresholds, ReduceOptions, parse_extent
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Prepared, prepare
@@ -26,7 +26,7 @@ from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.surveys import measure_flank, measure_profiles
 from tribofit.reduction.transitions import find_transitions
-from tribofit.reduction.wear import report_totals, steady_wear
+from tribofit.reduction.wear import check_first_step, report_totals, steady_wear
 from tribofit.results import Quantity, Span, Specimen
 
 _SOURCE_NAMES = {
@@ -62,6 +62,10 @@ def _reduce_one(
         _analyse(specimen, test, options)
     if "friction_coefficient" not in test.log.channels and test.log.clock:
         _show_friction_force(specimen, test, rows)
+    for note, verdict in test.log.remarks.items():
+        remark(specimen, verdict, note)
+    if jump := test.log.doubts.pop("wear_depth", None):
+        remark(specimen, "caution", jump)
     for doubt in [*test.log.doubts.values(), *rows.cautions]:
         caution(specimen, doubt)
     return specimen, worn
@@ -90,9 +94,8 @@ def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
     specimen.findings["wear_source"] = _SOURCE_NAMES[source]
     unused = sorted({_SOURCE_NAMES[name] for name in others} - {_SOURCE_NAMES[source]})
     if unused:
-        specimen.notes.append(
-            f"Wear is taken from the {_SOURCE_NAMES[source]}, not the {' or the '.join(unused)}."
-        )
+        note = f"Wear is taken from the {_SOURCE_NAMES[source]}, not the {' or the '.join(unused)}."
+        remark(specimen, "ok", note)
     if source == "profile_z":
         wear = measure_profiles(specimen, rows)
     elif source == "flank_angle":
@@ -197,13 +200,17 @@ def _analyse_wear(
     readings = len(finite(test.log.channels[channel]))
     if len(finite(sound.channels[channel])) < min(readings, 2):
         sound = test.log
-        caution(specimen, "The wear was measured after scuffing, and includes it.")
+        remark(specimen, "caution", "The wear was measured after scuffing, and includes it.")
     if not readings:
         return {}
     if test.holds_conditions or not test.sensor:
         return {"wear": steady_wear(specimen, sound, channel, start)}
     if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
-        caution(specimen, "The load is swept, so the depth includes the rig's elastic deflection.")
+        note = "The load is swept, so the depth includes the rig's elastic deflection."
+        remark(specimen, "caution", note)
+    elif not test.swept and not start:
+        first = test.windows[0]
+        check_first_step(specimen, test.log.take(slice(first.stop)), first.start)
     return {"wear": slice(min(start or 0, len(sound) - 1), len(sound))}
 
 

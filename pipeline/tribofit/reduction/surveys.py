@@ -8,7 +8,7 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate, mean_with_error
 from tribofit.measurement import Measurement
 from tribofit.reduction.groove import FEWEST_POINTS, Groove, find_groove
-from tribofit.reduction.log import CLOCKS, caution, plain_number
+from tribofit.reduction.log import CLOCKS, caution, plain_number, remark
 from tribofit.reduction.series import Floats, Indices, pieces, quantity
 from tribofit.reduction.volumes import track_length
 from tribofit.results import Quantity, Specimen
@@ -90,13 +90,15 @@ def _report_grooves(specimen: Specimen, grooves: list[Groove]) -> Estimate:
     ):
         specimen.results[name] = quantity(mean_with_error(values), unit)
     if sum(groove.pile_up for groove in found) > 0.5 * sum(groove.area.value for groove in found):
-        caution(
+        remark(
             specimen,
+            "caution",
             "The pile-up is over half the groove's area: much of the material was pushed aside, "
             "not worn away. The wear counts the whole groove.",
         )
     if any(groove.another for groove in found):
-        caution(specimen, "The trace crosses more than one groove. Only the largest was measured.")
+        note = "The trace crosses more than one groove. Only the largest was measured."
+        remark(specimen, "caution", note)
     return area
 
 
@@ -152,9 +154,11 @@ def measure_flank(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
     depth = np.full(len(radius), np.nan)
     if len(surveys) == 1:
         depth[first] = deviation[first]
-        specimen.notes.append(
+        remark(
+            specimen,
+            "ok",
             "With one survey, wear is taken from the true involute, so it includes any error of "
-            "manufacture and any tip relief."
+            "manufacture and any tip relief.",
         )
     else:
         for survey in surveys:
@@ -173,8 +177,9 @@ def _report_flank(specimen: Specimen, radius: Floats, depth: Floats) -> None:
         "max_flank_wear_radius": Quantity(value=radius[deepest], unit="m"),
     }
     if depth.mean() < 0:
-        caution(
+        remark(
             specimen,
+            "caution",
             "The flank seems to have gained material. Check base_radius, and that flank_angle "
             "grows from the involute's origin towards the middle of the tooth.",
         )

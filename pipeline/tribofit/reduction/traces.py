@@ -42,5 +42,7 @@ def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.Dat
             steady &= without_spikes(table["friction_coefficient"])
         if key == "friction" or test.sensor:
             steady &= settled
+        if key == "wear":
+            steady[log.joined_rows()] = False  # so that each side has its own intercept
         masks[f"steady_{key}"] = steady
     return pd.DataFrame(table | masks, index=log.all_lines[log.rows], copy=False)

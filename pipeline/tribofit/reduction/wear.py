@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from tribofit.fitting.correlated import Estimate, half_width, slope_with_error
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
+from tribofit.fitting.correlated import Estimate, half_width, noise_reach, slope_with_error
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number, remark
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
 from tribofit.reduction.settling import LATEST_START, Steady, find_steady, steady_from
 from tribofit.results import Quantity, Specimen
@@ -50,9 +50,11 @@ def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | 
     if log.clock is None:
         return window
 
+    if log.joins:
+        steady = steady._replace(estimate=_common_slope(log.take(known[steady.first :]), channel))
     _report_rates(specimen, log.take(window), channel, steady.estimate)
     if len(known) == 2:
-        specimen.notes.append("The wear rate rests on two readings, so it includes running-in.")
+        remark(specimen, "ok", "The wear rate rests on two readings, so it may include running-in.")
     elif steady.estimate.dof:
         _judge(specimen, log.take(window), channel, steady)
     if steady.running_in.rows and log.clock == "distance" and specimen.findings.get("wear_settled"):
@@ -60,18 +62,49 @@ def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | 
     return window
 
 
+def _common_slope(log: Log, channel: str) -> Estimate:
+    """With an intercept on each side of a closed jump, as its size is only an estimate."""
+    joins = np.unique(log.joined_rows())
+    x, wear = (
+        np.concatenate([part - part.mean() for part in np.split(values, joins)])
+        for values in (log.x, log.channels[channel])
+    )
+    return slope_with_error(x, wear)
+
+
+def check_first_step(specimen: Specimen, step: Log, first: int) -> None:
+    """A step's steady part, from row `first`, is set by its friction. Wear may take longer."""
+    known = np.flatnonzero(np.isfinite(step.channels["wear_depth"]))
+    x, depth, used = step.x[known], step.channels["wear_depth"][known], known >= first
+    if used.sum() < FEWEST_LOGGED or np.ptp(x[used]) == 0:
+        return
+    steady = find_steady(x, depth, trend=True)
+    if not steady.running_in.stages:
+        return
+    rate, late = slope_with_error(x[used], depth[used]).value, steady.estimate.value
+    if steady.change or abs(rate - late) > 0.1 * abs(late):
+        remark(
+            specimen,
+            "caution",
+            "Running-in outlasts the start of the first step, and distorts its wear rate. Leave "
+            "that step out with `running_in`, or run the specimen in first.",
+        )
+
+
 def _check_growth(specimen: Specimen, x: Floats, wear: Floats) -> None:
     """Wear that is measured on the part itself can only grow."""
     worn = wear[x > 0]
     if wear[-1] < 0:
-        caution(
+        remark(
             specimen,
+            "caution",
             "The specimen gained material, as it can by transfer or by soaking up oil. Its wear "
             "is negative.",
         )
     elif len(worn) > 2 and worn.min() > 0 and worn[-1] <= 1.1 * worn[0]:
-        caution(
+        remark(
             specimen,
+            "caution",
             "The wear hardly grows after the first reading. If each reading is that of its own "
             "interval, add them up: they are taken as totals since the start.",
         )
@@ -122,7 +155,7 @@ def _report_one_reading(specimen: Specimen, log: Log, row: int) -> None:
             numbers = specimen.results[total].model_dump(exclude={"unit"}, exclude_none=True)
             rate = {key: number / extent for key, number in numbers.items()}
             specimen.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
-    specimen.notes.append("The wear rate rests on one reading, so it includes running-in.")
+    remark(specimen, "ok", "The wear rate rests on one reading, so it includes running-in.")
 
 
 def _report_rates(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> None:
@@ -145,7 +178,7 @@ def _judge(specimen: Specimen, window: Log, channel: str, steady: Steady) -> Non
     moves = np.abs(np.diff(finite(window.channels[channel])))
     # A sensor that moves by less than its resolution has shown nothing.
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
-    quiet = bool(abs(rate.value) <= half_width(rate.stderr, rate.dof) or worn < resolution)
+    quiet = bool(abs(rate.value) <= noise_reach(rate, len(moves) + 1) or worn < resolution)
     specimen.findings["wear_within_noise"] = quiet
     if quiet:
         caution(
