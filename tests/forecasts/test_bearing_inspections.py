@@ -93,3 +93,10 @@ def test_a_part_past_its_limit_has_no_life_left():
 def test_a_depth_of_wear_given_as_the_clearance_is_refused():
     with pytest.raises(ForecastError, match="not the depth of wear"):
         inspected([1e6], [12e-6])
+
+
+@pytest.mark.parametrize(("leap", "verdict"), [(0, "ok"), (9e-6, "caution"), (-9e-6, "ok")])
+def test_a_last_reading_that_runs_ahead_is_a_caution(leap, verdict):
+    ages = BRONZE_TIME * np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.55])
+    readings = [clearance_at(age) + leap * (age == ages[-1]) for age in ages]
+    assert inspected(ages, readings, error="2.5 um").verdict == verdict

@@ -256,3 +256,10 @@ def test_any_readings_give_a_forecast_or_a_reason(name, counts, noise, scatter, 
     else:
         assert 0 <= value(result, "b10") <= value(result, "life")
         assert value(result, "inspection_interval") >= 0
+
+
+@pytest.mark.parametrize(("exponent", "way"), [(2, "speeds up"), (0.5, "slows down")])
+def test_paths_that_bend_off_the_curve_are_a_caution(exponent, way):
+    units = units_on(lambda used: 10 * used**exponent, noise=0.02)
+    assert says(wear_out(fleet("line", units)), way)
+    assert not says(wear_out(fleet("power", units)), way)

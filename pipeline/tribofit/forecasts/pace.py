@@ -19,6 +19,7 @@ CANDIDATES = 512
 DEFAULT_ERROR = 0.05  # of an inspection, as a share of the wear that the limit allows
 PAST_THE_LIMIT = "The last inspection found the part at or past its limit: it has no life left."
 SURPRISE = 0.002  # a probability under which the model is in doubt
+_LEAP = 2.33  # deviations, which noise passes once in a hundred times
 _STEPS = np.linspace(-6, 6, 49)
 
 
@@ -53,6 +54,11 @@ def update_pace(paths: Paths, ages: Floats, readings: Floats, error: float) -> O
             "`inspection_error`, which was widened to match. If the wear is speeding up, the "
             "remaining life is too long."
         )
+    elif len(ages) > 1 and _has_leapt(paths, ages, readings, error, misfit):
+        cautions.append(
+            "The last inspection shows more wear than the earlier ones led to expect. If the wear "
+            "is speeding up, the remaining life is too long: inspect again soon."
+        )
     pace = float(np.exp(weighted_quantile(log_paces, weights, 0.5)))
     if paths.scatters is not None and abs(np.log(pace)) > 3 * np.median(paths.scatters) + 0.01:
         cautions.append(unusual_part(pace))
@@ -68,6 +74,14 @@ def update_pace(paths: Paths, ages: Floats, readings: Floats, error: float) -> O
 
     horizon = ages[-1] + min(remaining(0.9), 3 * remaining(0.5))
     return Outlook(float(ages[-1]), remaining, cautions, _band(paths, log_paces, weights, horizon))
+
+
+def _has_leapt(paths: Paths, ages: Floats, readings: Floats, error: float, misfit: float) -> bool:
+    """One reading that runs ahead hardly shows in the `misfit` of many, yet matters the most."""
+    log_paces, weights, before = _posterior(paths, ages[:-1], readings[:-1], error)
+    pace = np.exp(weighted_quantile(log_paces, weights, 0.5))
+    expected = np.median(paths.levels_at(np.full((len(paths.lives), 1), pace * ages[-1])))
+    return bool(readings[-1] > expected and misfit - before > _LEAP**2)
 
 
 def unusual_part(pace: float) -> str:

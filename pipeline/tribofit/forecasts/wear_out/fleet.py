@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import polynomial
 from scipy import special
 
 from tribofit.errors import ForecastError
@@ -32,6 +33,7 @@ from tribofit.results import Fit
 # The work grows with the cube of a unit's readings, and evenly spread ones tell most of its life.
 _READINGS_A_UNIT, _READINGS_IN_ALL = (8, 30), 1500
 ENDLESS = 100.0  # a logarithm of life that no real path has
+_TELLING_BEND = 0.4
 _RELATIONS = {
     "power": "a power of",
     "exponential": "exponential in",
@@ -108,6 +110,24 @@ class Fleet:
         slope = self.typical_line(PathForm(self.fit.model, self.limit))[1]
         return PathForm(self.fit.model, self.limit, 1.0 if slope > 0 else -1.0)
 
+    def bend(self) -> float:
+        """How much steeper the straightened paths end than they begin.
+
+        A share of their mean slope, and 0 unless the units agree on it. One curve through all
+        the readings cannot show this, as the scatter between units hides it.
+        """
+        bends = []
+        for x, y in (self.form.straightened(*unit) for unit in self.readings):
+            if len(np.unique(x)) > 2:
+                _, slope, curvature = polynomial.polyfit((x - x.min()) / np.ptp(x) - 0.5, y, 2)
+                bends.append((slope, 2 * curvature))
+        if len(bends) < 3:
+            return 0.0
+        slopes, changes = np.transpose(bends)
+        stderr = changes.std(ddof=1) / np.sqrt(len(changes))
+        clear = abs(changes.mean()) > special.stdtrit(len(changes) - 1, 0.995) * stderr
+        return float(changes.mean() / slopes.mean()) if clear and slopes.mean() else 0.0
+
     def own_effects(self) -> Floats:
         return np.array([self.form.effects_of(self.form.straight_line(*u)) for u in self.readings])
 
@@ -129,6 +149,12 @@ def population_of(fleet: Fleet, regression: LifeRegression, curve: Curve) -> Pop
         how = "" if covariate.name in fleet.spec.relation else " `relation` chooses otherwise."
         population.notes.append(
             f"Life is taken as {_RELATIONS[covariate.relation]} {covariate.name}.{how}"
+        )
+    if fleet.has_form and abs(bend := fleet.bend()) > _TELLING_BEND:
+        way, error = ("speeds up", "long") if bend > 0 else ("slows down", "short")
+        population.cautions.append(
+            f"The units' wear {way} more than the fitted {fit.model} allows, so a life beyond "
+            f"the readings is too {error}. Fit another curve."
         )
     if regression.blur > 2 * regression.variance:
         population.cautions.append(
