@@ -243,6 +243,7 @@ def summary_markdown(results: Results) -> str:
     lines = [f"# {_as_text(results.name or 'Study')}", ""]
     if results.files:
         lines += [f"{accepted} of {wording.count(len(results.files), 'file')} accepted.", ""]
+    lines += [line for note in results.notes for line in (_as_text(note), "")]
     if rows := summary_rows(results):
         lines += ["| Name | Group | Result | Value | 95 % interval | Verdict |", "|---" * 6 + "|"]
         lines += _capped([f"| {' | '.join(map(_as_text, row))} |" for row in rows])
