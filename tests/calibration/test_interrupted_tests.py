@@ -1,10 +1,10 @@
-"""Pauses, counters that were not reset, and doubts that must reach the group's fit."""
+"""Tests as they go wrong in a lab, and the doubts that must reach their fit."""
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from tests.calibration.campaigns import AREA, PIN, fit_of, holds, says, write
+from tests.calibration.campaigns import AREA, PIN, fit_of, holds, says, wear_log, write
 from tests.reduction.simulated import measurement, noise, reduce_one
 from tribofit.errors import InputError
 
@@ -112,3 +112,29 @@ def test_a_depth_under_a_ball_is_not_asked_for_a_pin_diameter(tmp_path):
     log = write(tmp_path / "a.csv", {"Distance [m]": DISTANCE, "Wear depth [m]": depth()})
     with pytest.raises(InputError, match="under a ball"):
         fit_of([log], {"load": "5 N", "ball_diameter": "6 mm"}, model="archard")
+
+
+def test_materials_in_one_fit_are_a_caution(tmp_path):
+    logs = [wear_log(tmp_path / f"{n}.csv", n * K_W, seed=n) for n in (1, 2, 3)]
+    for names, mixed in ((["POM", "pom", "POM"], False), (["POM", "PA6", "POM"], True)):
+        fit = fit_of(logs, [PIN | {"material": name} for name in names], model="archard")
+        assert says(fit, "differ in material") == mixed
+
+
+def test_load_and_speed_that_rise_together_give_no_exponents(tmp_path):
+    logs = [
+        wear_log(tmp_path / f"{n}.csv", K_W * 10, seed=n, load=load, speed=load / 100)
+        for n, load in enumerate([25, 25, 50, 50, 100, 100])
+    ]
+    fit = fit_of(logs, model="power_wear")
+    assert fit.verdict == "failed"
+    assert says(fit, "change in step")
+    assert fit_of(logs, model="power_wear", fixed={"n": 0}).parameters["m"].value == approx(1, 0.05)
+
+
+def test_one_weighing_stated_for_all_gives_no_scatter(tmp_path):
+    logs = [
+        friction_log(tmp_path / f"{n}.csv", **{"Distance [m]": DISTANCE * (1 + n * 1e-4)})
+        for n in range(3)
+    ]
+    assert fit_of(logs, weighed_after(1200), model="archard").parameters["scatter"].value is None

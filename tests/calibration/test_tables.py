@@ -113,3 +113,25 @@ def test_an_unclear_mark_of_censoring_is_refused(tmp_path):
 def test_mistakes_are_refused_before_any_work(keys, message):
     with pytest.raises(StudyError, match=message):
         parse_section(FitSpec, {"data": "tests"} | keys)
+
+
+STOPPED = np.array([410, 620, 700, 850, 930, 1000, 1000, 1000])
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "running"),
+    [("Status", "failed", "suspended"), ("Failed", 1, 0), ("censored", 0, 1), ("Event", "yes", "")],
+)
+def test_parts_still_running_are_known_by_their_column(tmp_path, header, failed, running):
+    marks = np.where(STOPPED < 1000, failed, running)
+    fit = fit_file(write(tmp_path / "a.csv", {"Life [h]": STOPPED, header: marks}), "weibull")
+    lives = stats.CensoredData.right_censored(STOPPED, STOPPED == 1000)
+    shape, _, scale = stats.weibull_min.fit(lives, floc=0)
+    assert [fit.parameters[name].value for name in ("shape", "scale")] == approx(
+        [shape, scale], 1e-3
+    )
+
+
+def test_lives_that_end_together_may_be_a_stopped_test(tmp_path):
+    fit = fit_file(write(tmp_path / "a.csv", {"Life": STOPPED}), "weibull")
+    assert says(fit, "3 lives end together at 1000")

@@ -78,6 +78,14 @@ class Group:
             else:
                 best = self._best_law()
         best.conditions = shared_conditions(self.specimens)
+        for key in ("material", "lubricant"):
+            named = {str(one.conditions[key]) for one in self.specimens if key in one.conditions}
+            if len({name.strip().casefold() for name in named}) > 1:
+                note = (
+                    f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to "
+                    f'all holds for none. Part them with `by = ["{key}"]` in a study.'
+                )
+                add_note(best, "caution", note)
         add_dimensionless(best, best.conditions.get("hardness"))
         return best
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tribofit.calibration.columns import numeric_columns
-from tribofit.calibration.samples import Sample, add_notes_of
+from tribofit.calibration.samples import Sample, add_note, add_notes_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.fitting.lives import fit_lives
@@ -14,17 +14,18 @@ from tribofit.laws.law import Floats
 from tribofit.measurement import PLAIN, Measurement
 from tribofit.results import Fit
 
-_RUNNING = ("1", "true", "yes", "censored", "suspended", "s", "running", "runout", "survived")
-_FAILED = ("0", "false", "no", "failed", "failure", "f")
+_RUNNING = ("censored", "suspended", "suspension", "running", "runout", "run-out", "survived", "s")
+_FAILED = ("failed", "failure", "f")
+_YES, _NO = ("1", "true", "yes"), ("0", "false", "no")
+_FAILURE_HEADERS = ("failed", "failure", "event")  # under these, yes means that the part failed
 
 
 def life_sample(spec: FitSpec, rows: Measurement) -> Sample:
     """The lives as `y`, in their own unit, and 1 in `x["censored"]` for a part still running."""
     notes = []
     marks = spec.censored
-    if marks is None and any(c.source.casefold() == "censored" for c in rows.columns.values()):
-        marks = "censored"
-        notes.append("The column 'censored' was taken to mark the parts that had not failed.")
+    if marks is None and (marks := _marking_column(rows)):
+        notes.append(f"The column '{marks}' was taken to say which parts had not failed.")
     name = spec.y or next(iter(spec.x), None) or _only_column(rows, marks)
     lives, unit = rows.as_written(name)
     known = np.isfinite(lives)
@@ -53,18 +54,36 @@ def _only_column(rows: Measurement, marks: str | None) -> str:
     return names[0]
 
 
+def _words(cells: pd.Series) -> list[str]:
+    return ["" if pd.isna(c) else str(c).strip().casefold().removesuffix(".0") for c in cells]
+
+
+def _marking_column(rows: Measurement) -> str | None:
+    """The header of a column that plainly tells failures from parts still running."""
+    for key, column in rows.columns.items():
+        header, words = column.source.casefold(), set(_words(rows.table[key])) - {""}
+        in_words = words <= {*_RUNNING, *_FAILED} and any(len(word) > 1 for word in words)
+        ticked = header in _FAILURE_HEADERS and words and words <= {*_YES, *_NO}
+        if header == "censored" or in_words or ticked:
+            return column.source
+    return None
+
+
 def _censored(rows: Measurement, name: str, known: np.ndarray) -> Floats:
-    cells = rows.table[rows.find(name)][known]
-    words = ["0" if pd.isna(c) else str(c).strip().casefold().removesuffix(".0") for c in cells]
+    key = rows.find(name)
+    cells = rows.table[key][known]
+    of_failure = rows.columns[key].source.casefold() in _FAILURE_HEADERS
+    words = _words(cells)
+    running = [*_RUNNING, *(("", *_NO) if of_failure else _YES)]
     for line, word in zip(cells.index, words, strict=True):
-        if word not in _RUNNING + _FAILED:
+        if word not in ("", *_RUNNING, *_FAILED, *_YES, *_NO):
             raise UnsuitableFileError(
                 f"'{word}' does not say whether the part had failed.",
-                "Write 1 for a part that was still running, and 0 for one that failed.",
+                "Write 'failed', or 'suspended' for a part that was still running.",
                 line=int(line),
                 column=name,
             )
-    return np.array([word in _RUNNING for word in words], dtype=float)
+    return np.array([word in running for word in words], dtype=float)
 
 
 def pool_lives(model: str, samples: Sequence[Sample]) -> Fit:
@@ -72,4 +91,11 @@ def pool_lives(model: str, samples: Sequence[Sample]) -> Fit:
     censored = np.concatenate([sample.x["censored"] for sample in samples])
     fit = fit_lives(model, lives, censored > 0, samples[0].units["life"])
     add_notes_of(fit, samples)
+    _, ties = np.unique(lives, return_counts=True)
+    if not censored.any() and len(ties) > 1 and ties[-1] > max(2, *ties[:-1]):
+        note = (
+            f"{ties[-1]} lives end together at {lives.max():g}, and count as failures. If the test "
+            "was stopped there, mark them in a `censored` column."
+        )
+        add_note(fit, "caution", note)
     return fit

@@ -168,6 +168,8 @@ def _judge_wear(fit: Fit, law: Law, specimen: Specimen) -> None:
         )
     if specimen.findings.get("wear_settled") is False and held_load and is_steady_wear(law):
         add_note(fit, "caution", "The wear rate had not settled when the test ended.")
+    if specimen.findings.get("scuffed"):
+        add_note(fit, "caution", "The specimen scuffed, and a law of steady wear ends there.")
     if specimen.findings.get("test") == "sweep":
         add_note(fit, "caution", "The conditions were swept, so the wear was never steady.")
     if coefficient.value < 0 and (coefficient.high or -1) < 0:

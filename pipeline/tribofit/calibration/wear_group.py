@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from scipy import special
@@ -18,6 +19,7 @@ from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity, Span
 
 _FALSE_ALARM = 0.01
+_ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
 _TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
 
 
@@ -35,12 +37,13 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
         return _bound_from_above(Fit(model=law.name, x=fits[0].x, y=fits[0].y), law, measured)
     pooled = mean_of_fits(law, fits)
     pooled.charts = [specimens_chart(pooled, scale, measured, names)]
-    if np.ptp(measured.values) <= 1e-9 * measured.values.max():
+    if np.ptp(measured.values) <= _ALIKE * measured.values.max():
         pooled.uncertainty, value = None, pooled.parameters[scale]
         pooled.parameters[scale] = Quantity(value=value.value, unit=value.unit)
         pooled.parameters["scatter"], pooled.charts = Quantity(unit="1"), []
         note = (
-            "The specimens agree exactly, so their scatter is unknown: readings may be too coarse."
+            "The specimens agree exactly, so their scatter is unknown: readings may be too coarse, "
+            "or one was stated for them all."
         )
         add_note(pooled, "caution", note)
     elif not measured.quiet.any():
@@ -62,6 +65,12 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
     pooled, measured = regression.fit, regression.measured
     if measured.quiet.all():
         return _bound_from_above(pooled, law, measured)
+    if tied := _changed_in_step(law, options, regression.inputs):
+        note = (
+            f"{listed(tied).capitalize()} change in step from test to test, so {law.name} cannot "
+            "tell their effects apart. Vary one at a time, or fix an exponent."
+        )
+        return Fit(model=law.name, verdict="failed", notes=[note])
     if pooled.verdict == "failed" or len(measured.values) == 1:
         note = (
             f"Too few levels of {listed(law.inputs[1:])} for {law.name}: it takes tests under "
@@ -78,6 +87,15 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
     ends = np.cumsum([len(sample.y) for sample in rates])[:-1]
     _note_quiet(pooled, names, np.array([part.any() for part in np.split(measured.quiet, ends)]))
     return pooled
+
+
+def _changed_in_step(law: Law, options: FitOptions, inputs: dict[str, Floats]) -> list[str]:
+    """Two conditions with free exponents, of which the tests made one a power of the other."""
+    free = [p.factor[0] for p in law.parameters if p.factor and p.name not in options.fixed]
+    varied = [name for name in free if np.ptp(np.log(inputs[name])) > 0.1]
+    pairs = (list(pair) for pair in combinations(varied, 2))
+    tied = (p for p in pairs if abs(np.corrcoef(np.log([inputs[n] for n in p]))[0, 1]) > 0.999)
+    return next(tied, [])
 
 
 def _bound_from_above(pooled: Fit, law: Law, measured: Coefficients) -> Fit:

@@ -99,5 +99,7 @@ def shown(value: float, unit: str | None) -> str:
     """An amount for a sentence."""
     if unit == "m" and value >= 1e4:
         return f"{figure(value / 1e3)} km"
+    if unit == "m" and 0 < abs(value) < 1e-3:
+        return f"{figure(value * 1e6)} µm"
     scale, symbol = _DISPLAY.get(unit or "1", (1.0, unit or ""))
     return f"{figure(value * scale)} {symbol}".rstrip()

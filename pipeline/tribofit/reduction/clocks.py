@@ -31,7 +31,7 @@ def mend_clocks(log: Log) -> None:
 def timed_counters(log: Log, rows: Measurement) -> list[str]:
     """The counters, if they only multiply the time, and so run on while the rig stands still."""
     columns = {name: rows.columns[name] for name in _COUNTERS if name in log.channels}
-    derived = all(column.derived for column in columns.values())
+    derived = "time" in log.channels and all(column.derived for column in columns.values())
     return list(columns) if derived and any("× time" in c.source for c in columns.values()) else []
 
 
