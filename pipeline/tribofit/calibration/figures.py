@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
-from tribofit.calibration.pooling import Coefficients, Regression
+from tribofit.calibration.pooling import NORMAL_95, Coefficients, Regression
 from tribofit.calibration.specimen import coefficient_of
 from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
@@ -19,7 +18,6 @@ from tribofit.results import Fit, Quantity
 
 _MOST_POINTS = 400
 _MOST_NAMES = 30
-_NORMAL_95 = float(special.ndtri(0.975))
 _Band = Literal["prediction", "scatter", "confidence"]
 _BANDS: dict[_Band, str] = {
     "prediction": "95 % prediction of one specimen",
@@ -61,7 +59,7 @@ def friction_chart(fit: Fit, own: Sequence[Fit]) -> Chart:
     ends, mean = np.array([-0.5, count - 0.5]), np.full(2, pooled.value)
     scatter = float(np.nanstd(value, ddof=1))
     reach = half_width(scatter / count**0.5, count - 1)
-    halves = (reach * (count + 1) ** 0.5, _NORMAL_95 * scatter, reach)
+    halves = (reach * (count + 1) ** 0.5, NORMAL_95 * scatter, reach)
     shown = envelope(value, _MOST_POINTS)
     return Chart(
         key="specimens",
@@ -149,7 +147,7 @@ def _bands(fit: Fit, x: Floats, centre: Floats, variance: Floats | None) -> list
         if (scatter := fit.parameters["scatter"].value) is not None:
             anew = student * np.sqrt(variance + scatter**2)
             series.append(band("prediction", anew))
-            series.append(band("scatter", np.array(_NORMAL_95 * scatter)))
+            series.append(band("scatter", np.array(NORMAL_95 * scatter)))
         series.append(band("confidence", student * variance**0.5))
     return [*series, Series(label="Typical specimen", style="curve", x=x, y=centre)]
 
@@ -204,7 +202,7 @@ def add_scatter_band(fit: Fit) -> None:
         return
     curves = np.array([predict(one, curve.x) for one in own[:_MOST_POINTS]])
     with np.errstate(all="ignore"):
-        half = _NORMAL_95 * curves.std(axis=0, ddof=1)
+        half = NORMAL_95 * curves.std(axis=0, ddof=1)
     half[~np.isfinite(half)] = np.nan
     low, high = curve.y - half, curve.y + half
     series.insert(

@@ -19,7 +19,7 @@ from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity, Statistics, Uncertainty
 
-_NORMAL_95 = float(special.ndtri(0.975))
+NORMAL_95 = float(special.ndtri(0.975))
 
 
 class Coefficients(NamedTuple):
@@ -36,7 +36,7 @@ class Coefficients(NamedTuple):
         reach = np.where(self.reach > 0, self.reach, least * self.quiet)
         # Wear cannot be negative, so a clearly negative reading is all disturbance.
         disturbed = self.values + np.nan_to_num(self.reach) < 0
-        noise = np.where(disturbed, np.fmax(-self.values, reach / _NORMAL_95), reach / _NORMAL_95)
+        noise = np.where(disturbed, np.fmax(-self.values, reach / NORMAL_95), reach / NORMAL_95)
         return complete(np.where(disturbed, 0.0, self.values), noise, self.quiet, law, parameters)
 
 

@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tribofit.calibration.grouping import levels
 from tribofit.calibration.samples import Sample, add_note
@@ -28,9 +27,8 @@ from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
 from tribofit.laws import Law, Parameter, get_law
 from tribofit.laws.law import Floats
+from tribofit.reduction.series import Indices
 from tribofit.results import Fit, Quantity, Statistics, Uncertainty
-
-Indices = NDArray[np.intp]
 
 _STEPPED_LOG = ("stepped", "depth sensor")
 _RATE_RESULTS = {"wear_depth": "wear_rate", "wear_volume": "volume_wear_rate"}

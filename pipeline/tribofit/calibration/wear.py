@@ -17,12 +17,11 @@ from tribofit.ingest.derive import derive_channels
 from tribofit.laws import Law, Parameter
 from tribofit.laws.law import Floats
 from tribofit.measurement import Column, Measurement
-from tribofit.reduction.volumes import SOURCES
+from tribofit.reduction.volumes import SOURCES, WEAR_CHANNELS
 from tribofit.results import Direction, Specimen
 
 # Depth times area is not the volume of a scar or a groove.
 _NOT_FLAT = ("ball scar", "track width", "profile")
-_WEAR_BY_UNIT = ("wear_depth", "wear_volume", "mass_loss")
 
 
 @dataclass(frozen=True)
@@ -154,7 +153,7 @@ def with_named_columns(
 
 def _wear_channel(rows: Measurement, key: str) -> str:
     unit = unit_of(rows, key)
-    for channel in _WEAR_BY_UNIT:
+    for channel in WEAR_CHANNELS:
         if (key not in CHANNELS and not unit) or converts(unit, CHANNELS[channel].unit):
             return channel
     raise UnsuitableFileError(
