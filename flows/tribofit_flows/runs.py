@@ -1,7 +1,5 @@
 """The commands that carry out a study: `run` and `serve`."""
 
-import os
-import shutil
 import signal
 import sys
 from pathlib import Path
@@ -60,8 +58,6 @@ def serve(
     study = load_study(path)
     folder = study.results_folder(out)
     check_usable(folder)
-    if sys.stdout.isatty():  # sweeps print through a pipe, which has no width
-        os.environ["COLUMNS"] = str(shutil.get_terminal_size().columns)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the schedule takes over
     with own_server(port or free_port(_USUAL_PORT), embedded=False) as server:
         from tribofit_flows import connection, schedule

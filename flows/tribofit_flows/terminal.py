@@ -1,6 +1,5 @@
 """What the commands print. Text from users' files is never read as markup."""
 
-import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -39,7 +38,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*(Text(_printable(cell), _COLOURS.get(cell, "")) for cell in row))
     # A log file has no width, and a figure that is folded there cannot be searched for.
-    Console(width=None if sys.stdout.isatty() or "COLUMNS" in os.environ else 200).print(table)
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 
 @contextmanager
