@@ -14,6 +14,7 @@ from tests.forecasts.life_cases import (
     says,
     value,
 )
+from tests.forecasts.machine_cases import fitted
 from tests.machines.bearing_simulation import bushing_wear
 from tribofit.errors import ForecastError, StudyError
 from tribofit.forecasts import forecast
@@ -122,6 +123,27 @@ def test_duty_cycle_agrees_with_a_simulation_that_alternates_its_loads():
     depth, _ = bushing_wear(0.025, 50e-6, [1e5, 2.5e4], 1e-11, 1.3, distance, steps=600)
     assert depth[0] == approx(50e-6, rel=0.01)
     assert value(result, "life_time") == approx(distance / (0.4 * BRONZE_SPEED))
+
+
+def test_a_step_at_rest_needs_neither_load_nor_temperature():
+    wear = {"model": "rowe", "k_0": "1e-17 1/Pa", "v_0": "1e4 m/s", "energy": "30 kJ/mol"}
+    duty = [
+        {"share": 0.5, "load": "2 kN", "temperature": "80 degC"},
+        {"share": 0.5, "speed": "0 rpm"},
+    ]
+    resting = bronze(wear=wear, load=None, duty=duty, target_life="1000 h")
+    running = bronze(wear=wear, temperature="80 degC", target_life="500 h")
+    assert value(resting, "life_time") == approx(2 * value(running, "life_time"))
+    assert value(resting, "load_for_target") == approx(value(running, "load_for_target"))
+
+
+@pytest.mark.parametrize(("fastest", "verdict"), [(1000, "ok"), (200, "caution")])
+def test_a_friction_curve_is_held_against_the_duty_in_si(fastest, verdict):
+    tested = {"speed": (100, fastest, "mm/s")}
+    curve = fitted("line", {"intercept": 0.1, "slope": 0.0}, tested=tested, x=["speed"])
+    result = bronze(friction=curve)
+    assert result.verdict == verdict
+    assert says(result, "3.93 times the highest tested (0.2 m/s)") == (verdict == "caution")
 
 
 def test_friction_torque_and_power():

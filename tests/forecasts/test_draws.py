@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from tests.forecasts.machine_cases import T_975, fitted
-from tribofit.forecasts.draws import draw_calibrations, spread_evenly, summarise
+from tribofit.fitting.sampling import spread_evenly
+from tribofit.forecasts.draws import draw_calibrations, summarise
 from tribofit.results import Uncertainty
 
 

@@ -16,7 +16,7 @@ from scipy import optimize, special
 
 from tribofit.charts import Axis, Chart, Series
 from tribofit.errors import StudyError, nearest
-from tribofit.fitting.lattice import lattice
+from tribofit.fitting.sampling import INTERVAL_LEVELS, lattice, with_interval
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity, Span, Statistics
 
@@ -129,11 +129,11 @@ def fit_lives(
 
     sample = LifeSample(model, values, failed)
     cautions = _cautions(sample)
-    running = [f"Of {len(values)} parts, {np.sum(~failed)} had not failed, and count as censored."]
+    running = f"Of {len(values)} parts, {np.sum(~failed)} had not failed, and count as censored."
     return Fit(
         model=model,
         verdict="caution" if cautions else "ok",
-        notes=cautions + running * (not failed.all()),
+        notes=cautions if failed.all() else [*cautions, running],
         parameters=_parameters(sample, unit),
         statistics=_statistics(sample),
         derived={
@@ -191,10 +191,8 @@ def _parameters(sample: LifeSample, unit: str | None) -> dict[str, Quantity]:
 
 def _quantity(logs: Floats, unit: str | None) -> Quantity:
     """From the logarithm for each calibration, the estimate first."""
-    bounds = np.quantile(logs[1:], [0.025, special.ndtr(-1), special.ndtr(1), 0.975])
     with np.errstate(over="ignore"):
-        value, low, below, above, high = np.exp([logs[0], *bounds]).tolist()
-    return Quantity(value=value, stderr=(above - below) / 2, low=low, high=high, unit=unit)
+        return with_interval(np.exp(logs[0]), np.exp(np.quantile(logs[1:], INTERVAL_LEVELS)), unit)
 
 
 def _statistics(sample: LifeSample) -> Statistics:

@@ -1,7 +1,7 @@
 """The keys and the guide friction that both slider-crank forecasts share."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -9,10 +9,15 @@ from pydantic import Field, model_validator
 
 from tribofit.charts import Axis, Mark
 from tribofit.errors import ForecastError, StudyError
+from tribofit.forecasts.draws import Rows
 from tribofit.forecasts.friction import check_friction_model, friction_coefficient
-from tribofit.forecasts.losses import Remarks, bounded_at_rest, remark_on_friction
+from tribofit.forecasts.losses import (
+    Friction,
+    bounded_at_rest,
+    remark_on_friction,
+)
+from tribofit.forecasts.sentences import Remarks
 from tribofit.forecasts.spec import ForecastSpec, LawInput
-from tribofit.laws.law import Floats
 from tribofit.machines.crank_forces import GRAVITY
 from tribofit.machines.pump import Pump, Turn, piston_forces, run_turn
 from tribofit.machines.slider_crank import Link, SliderCrank, uniform_bar
@@ -119,9 +124,7 @@ class CrankKeys(ForecastSpec):
             gravity=self.gravity,
         )
 
-    def guide_friction(
-        self, fit: Fit | None, rows: Mapping[str, Floats]
-    ) -> Callable[[Floats], Floats]:
+    def guide_friction(self, fit: Fit | None, rows: Rows) -> Friction:
         """The coefficient at sliding speeds, with a leading axis for the `rows` of parameters."""
         if fit is None:
             return lambda speed: np.zeros((1, 1, 1))
@@ -132,7 +135,7 @@ class CrankKeys(ForecastSpec):
         )
 
 
-def free_turn(pump: Pump, friction: Callable[[Floats], Floats], count: int) -> Turn:
+def free_turn(pump: Pump, friction: Friction, count: int) -> Turn:
     """A turn; raises ForecastError if friction, at its best values, locks the slider."""
     turn = run_turn(pump, friction, count)
     if turn.forces.locked[0].any():
@@ -148,11 +151,10 @@ def remark_on_guide(
     remarks: Remarks,
     fit: Fit,
     turn: Turn,
-    friction: Callable[[Floats], Floats],
+    friction: Friction,
     duty: Mapping[str, float],
 ) -> None:
     """For a `turn` at the best values. `duty` holds the guide's conditions other than speed."""
     sliding = np.abs(turn.motion.velocity[0])
     weight = np.abs(turn.forces.guide[0, 0]) * sliding * np.gradient(turn.angle)
-    ranges = {channel: (value, value) for channel, value in duty.items()}
-    remark_on_friction(remarks, fit, sliding, friction(sliding)[0, 0], weight, ranges)
+    remark_on_friction(remarks, fit, sliding, friction(sliding)[0, 0], weight, duty)

@@ -2,7 +2,13 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.channels import CHANNELS
+from tribofit.forecasts.sentences import figure, shown
 from tribofit.results import Fit
+from tribofit.units import conversion
 
 # A rig holds its settings to a few per cent, so a duty this close counts as tested.
 _CLOSE_RATIO = 1.1
@@ -10,30 +16,49 @@ _CLOSE_KELVIN = 10.0
 # Every service life is longer than its test; only this many times longer is worth a note.
 _FAR_RATIO = 10.0
 _ACCUMULATING = ("distance", "time", "cycles")
-_DISPLAY = {"Pa": (1e-6, "MPa"), "m^2/s": (1e6, "cSt"), "1": (1.0, "")}
 
 
-def extrapolation_notes(fit: Fit, duty: Mapping[str, tuple[float, float]]) -> list[str]:
-    """One note for each way in which `duty`, a range in SI by channel, leaves `fit.tested`.
+def tested_unit(fit: Fit, column: str) -> str | None:
+    return fit.tested[column].unit if column in fit.tested else None
+
+
+def tested_range(fit: Fit, channel: str) -> tuple[float, float] | None:
+    """In SI, although a curve is fitted in its columns' own units; None if it is unknown."""
+    span = fit.tested.get(channel)
+    if span is None or span.low is None or span.high is None:
+        return None
+    unit = _si_unit(fit, channel)
+    if span.unit is None or unit is None or span.unit == unit:
+        return span.low, span.high
+    scale, offset = conversion(span.unit, unit)
+    return scale * span.low + offset, scale * span.high + offset
+
+
+def _si_unit(fit: Fit, channel: str) -> str | None:
+    return CHANNELS[channel].unit if channel in CHANNELS else tested_unit(fit, channel)
+
+
+def extrapolation_notes(fit: Fit, duty: Mapping[str, ArrayLike]) -> list[str]:
+    """One note for each way in which `duty`, one or more values in SI by channel, leaves the tests.
 
     A channel that the tests did not record is passed over.
     """
     notes = []
-    for channel, (low, high) in duty.items():
-        span = fit.tested.get(channel)
-        if span is None or span.low is None or span.high is None:
+    for channel, values in duty.items():
+        if (tested := tested_range(fit, channel)) is None:
             continue
-        name, tested = channel.replace("_", " "), (span.low, span.high)
+        name, unit = channel.replace("_", " "), _si_unit(fit, channel)
+        low, high = float(np.min(values)), float(np.max(values))
         if channel == "temperature":
             notes += _temperature_notes((low, high), tested)
         elif channel in _ACCUMULATING:
-            notes += duration_notes(name, high, span.high, span.unit)
+            notes += duration_notes(name, high, tested[1], unit)
         else:
-            notes += range_notes(name, _magnitudes(low, high), _magnitudes(*tested), span.unit)
+            notes += _range_notes(name, magnitudes(low, high), magnitudes(*tested), unit)
     return notes
 
 
-def range_notes(
+def _range_notes(
     name: str, duty: tuple[float, float], tested: tuple[float, float], unit: str | None
 ) -> list[str]:
     """Notes on a quantity that is not negative, where its `duty` leaves the `tested` range."""
@@ -66,16 +91,6 @@ def duration_notes(
     ]
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """A number for a sentence, with an exponent only where it is very large or small.
-
-    >>> figure(3067.5), figure(0.012345), figure(3.204e6)
-    ('3070', '0.0123', '3 200 000')
-    """
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.0f}".replace(",", " ") if 1e4 <= abs(rounded) < 1e12 else f"{rounded:g}"
-
-
 def _temperature_notes(duty: tuple[float, float], tested: tuple[float, float]) -> list[str]:
     ends = [
         (duty[1], tested[1], duty[1] - tested[1], "above the highest"),
@@ -89,17 +104,7 @@ def _temperature_notes(duty: tuple[float, float], tested: tuple[float, float]) -
     ]
 
 
-def _magnitudes(low: float, high: float) -> tuple[float, float]:
+def magnitudes(low: float, high: float) -> tuple[float, float]:
     """A reversing test has signed speeds, but a law does not care for the direction."""
     smallest = 0.0 if low < 0 < high else min(abs(low), abs(high))
     return smallest, max(abs(low), abs(high))
-
-
-def shown(value: float, unit: str | None) -> str:
-    """An amount for a sentence."""
-    if unit == "m" and value >= 1e4:
-        return f"{figure(value / 1e3)} km"
-    if unit == "m" and 0 < abs(value) < 1e-3:
-        return f"{figure(value * 1e6)} µm"
-    scale, symbol = _DISPLAY.get(unit or "1", (1.0, unit or ""))
-    return f"{figure(value * scale)} {symbol}".rstrip()

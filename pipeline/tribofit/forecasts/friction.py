@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import ForecastError, StudyError
+from tribofit.forecasts.extrapolation import tested_unit
 from tribofit.laws.law import Floats, Law
 from tribofit.results import Fit
 from tribofit.units import UnitError, conversion
@@ -80,7 +81,7 @@ def _in_fitted_unit(fit: Fit, law: Law, channel: str, values: Floats) -> Floats:
 
 def _coefficient_scale(fit: Fit, law: Law) -> float:
     """What turns the fit's y into a coefficient: 0.01 for per cent. Nothing does for a force."""
-    unit = fit.tested[fit.y].unit if fit.y in fit.tested else None
+    unit = tested_unit(fit, fit.y)
     # A column of another name may well be a force whose unit was never written down.
     if law.topic != "wear" and fit.y in ("", "y", _COEFFICIENT):
         try:

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.fitting.sampling import INTERVAL_LEVELS, with_interval
 from tribofit.forecasts.draws import scatter_of
 from tribofit.forecasts.life_questions import LifeQuestions, LifeScale
 from tribofit.forecasts.reliability import Lives
+from tribofit.forecasts.sentences import add_cautions
 from tribofit.results import Alert, Fit, Forecast, Quantity
 
 _SOURCES = {
@@ -30,13 +32,6 @@ class Outlook:
     series: list[Series]  # its readings, and where they are heading
 
 
-def add_cautions(forecast: Forecast, cautions: list[str]) -> None:
-    """Add notes that lower the verdict. They go first, as they are the reason for it."""
-    if cautions:
-        forecast.verdict = "caution"
-        forecast.notes[:0] = cautions
-
-
 def life_forecast(
     lives: Lives,
     asked: LifeQuestions,
@@ -50,9 +45,10 @@ def life_forecast(
     """
     forecast = Forecast(
         results=_lives(lives, asked, scale) | _survivals(lives, asked, scale),
-        headline=[f"life{scale.ending}", f"b10{scale.ending}"][: 1 + lives.scatter_known],
+        headline=[f"life{scale.ending}"],
     )
     if lives.scatter_known:
+        forecast.headline.append(f"b10{scale.ending}")
         forecast.charts.append(_survival_chart(lives, asked, scale))
         _add_dominance(forecast, lives, tolerances or {})
     else:
@@ -125,8 +121,7 @@ def _inspection_interval(lives: Lives, risk: float, outlook: Outlook | None) -> 
 
 def _add_remaining(forecast: Forecast, outlook: Outlook, scale: LifeScale) -> None:
     left = outlook.remaining
-    stderr = (left(special.ndtr(1)) - left(special.ndtr(-1))) / 2
-    remaining = Quantity(value=left(0.5), stderr=stderr, low=left(0.025), high=left(0.975))
+    remaining = with_interval(left(0.5), [left(level) for level in INTERVAL_LEVELS])
     forecast.results |= scale.results("remaining_life{}", remaining)
     forecast.results |= scale.results("remaining_b10{}", Quantity(value=left(0.1)))
     forecast.headline[:0] = [f"remaining_life{scale.ending}", f"remaining_b10{scale.ending}"]
@@ -192,7 +187,7 @@ def _survival_chart(lives: Lives, asked: LifeQuestions, scale: LifeScale) -> Cha
 
 def _add_dominance(forecast: Forecast, lives: Lives, tolerances: Mapping[str, float]) -> None:
     """Split the variance of ln life by its source, to show whether more tests would help."""
-    between_parts = ((lives.log_estimate(1.0) - lives.log_estimate(-1.0)) / 2) ** 2
+    between_parts = lives.log_scatter() ** 2
     variances = {"scatter": max(between_parts - sum(tolerances.values()), 0.0), **tolerances}
     # At B10, where the doubt about the scatter counts as well as that about the median.
     bounds = lives.log_bounds(float(special.ndtri(0.1)), np.array([0.025, 0.975]))

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from tribofit.errors import StudyError
-from tribofit.forecasts.extrapolation import shown
+from tribofit.forecasts.sentences import shown
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.results import Quantity
 from tribofit.settings import ONE_OR_MORE, si
@@ -42,6 +42,17 @@ class LifeQuestions(ForecastSpec):
     risk: Probability | None = None
     required_life: Age | None = None
     reliability: Probability = 0.9  # the share of parts that must reach a required or target life
+
+    def check_machine_ages(self) -> None:
+        check_machine_age("required_life", self.required_life)
+        for age in self.survival_at:
+            check_machine_age("survival_at", age)
+
+
+def check_machine_age(key: str, age: float | str | None) -> None:
+    """Raise StudyError for an age that is no time, distance or number of revolutions."""
+    if age is not None:
+        LifeScale.of_machine(1.0, 1.0).read(key, age)
 
 
 @dataclass(frozen=True)

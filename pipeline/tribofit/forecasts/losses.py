@@ -5,41 +5,25 @@ any others are draws from its uncertainty.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.channels import CHANNELS
 from tribofit.charts import Series
-from tribofit.forecasts.draws import draw_calibrations, estimates, scatter_of, summarise
-from tribofit.forecasts.extrapolation import extrapolation_notes, figure
-from tribofit.forecasts.life_answers import add_cautions
+from tribofit.forecasts.draws import Rows, draw_calibrations, estimates, scatter_of, summarise
+from tribofit.forecasts.extrapolation import extrapolation_notes, magnitudes, tested_range
+from tribofit.forecasts.sentences import Remarks, figure, per_cent
 from tribofit.laws.law import Floats
-from tribofit.results import Fit, Forecast, Quantity, Span
-from tribofit.units import conversion
+from tribofit.results import Fit, Quantity
 
-DRAWS = 1000
+Friction = Callable[[Floats], Floats]  # coefficients, with a leading axis of rows
+Figures = dict[str, tuple[Floats, str]]  # the rows of each result, and its unit
+
+_DRAWS = 1000
 # What affects less than this share of the loss gets a note, but no caution.
 MINOR_SHARE = 0.1
 # A law that is infinite at rest is held at its value for this share of the top sliding speed.
 _NEAR_REST = 0.01
-
-
-@dataclass
-class Remarks:
-    """The sentences of a forecast. Cautions decide its verdict, and are read first."""
-
-    cautions: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def add(self, sentence: str, *, caution: bool) -> None:
-        (self.cautions if caution else self.notes).append(sentence)
-
-    def add_to(self, forecast: Forecast) -> Forecast:
-        forecast.notes += self.notes
-        add_cautions(forecast, self.cautions)
-        return forecast
 
 
 def parameter_rows(fit: Fit, seed: int) -> dict[str, Floats]:
@@ -47,11 +31,11 @@ def parameter_rows(fit: Fit, seed: int) -> dict[str, Floats]:
     best = estimates(fit)
     if fit.uncertainty is None or not fit.uncertainty.names:
         return {name: np.array([value]) for name, value in best.items()}
-    draws = draw_calibrations(fit, DRAWS, np.random.default_rng(seed))
+    draws = draw_calibrations(fit, _DRAWS, np.random.default_rng(seed))
     return {name: np.append(value, draws[name]) for name, value in best.items()}
 
 
-def best_row(rows: Mapping[str, Floats]) -> dict[str, Floats]:
+def best_row(rows: Rows) -> dict[str, Floats]:
     return {name: values[:1] for name, values in rows.items()}
 
 
@@ -73,6 +57,10 @@ def quantity(rows: ArrayLike, unit: str, precise: ArrayLike | None = None) -> Qu
     return found
 
 
+def quantities(figures: Figures, precise: Figures) -> dict[str, Quantity]:
+    return {name: quantity(rows, unit, precise[name][0]) for name, (rows, unit) in figures.items()}
+
+
 def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
     """The first row as a curve, with the 95 % confidence band of the others."""
     series = [Series(label=label, style="curve", x=x, y=rows[0])]
@@ -83,7 +71,7 @@ def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
     return series
 
 
-def bounded_at_rest(friction: Callable[[Floats], Floats], top: float) -> Callable[[Floats], Floats]:
+def bounded_at_rest(friction: Friction, top: float) -> Friction:
     """`friction`, held near zero in the rows where it is infinite there.
 
     It is a function of the sliding speed, or of something in proportion to it, up to `top`.
@@ -121,18 +109,17 @@ def remark_on_friction(
     sliding: Floats,
     coefficient: Floats,
     weight: Floats,
-    duty: Mapping[str, tuple[float, float]],
+    duty: Mapping[str, ArrayLike],
 ) -> None:
     """Says where the machine leaves the tests behind `fit`, and what that is worth.
 
     Each sample of the motion has a `sliding` speed, a friction `coefficient`, and a `weight`:
-    its loss for a coefficient of one. `duty` holds the ranges of the other channels.
+    its loss for a coefficient of one. `duty` holds the values of the other channels.
     """
-    fit = fit.model_copy(update={"tested": _tested_in_si(fit)})
-    if (span := fit.tested.get("speed")) and span.low is not None and span.high is not None:
-        tested = max(span.low, -span.high, 0.0), max(span.high, -span.low)
+    if (speeds := tested_range(fit, "speed")) is not None:
+        tested = magnitudes(*speeds)
         # Sliding passes through zero in every cycle, so the slow end is weighed, not flagged.
-        duty = {"speed": (tested[1], max(float(sliding.max()), tested[1])), **duty}
+        duty = {"speed": max(float(sliding.max()), tested[1]), **duty}
     else:
         tested = (0.0, np.inf)
         if fit.statistics.n > 0:
@@ -171,19 +158,3 @@ def remark_on_negative_friction(remarks: Remarks, coefficient: Floats, weight: F
             "which is counted as free of loss.",
             caution=share > MINOR_SHARE / 10,
         )
-
-
-def per_cent(share: float) -> str:
-    return f"{figure(100 * share, 2)} %" if share >= 0.001 else "under 0.1 %"
-
-
-def _tested_in_si(fit: Fit) -> dict[str, Span]:
-    """A curve is fitted in its columns' own units, and its tested ranges are in those."""
-    tested = {}
-    for name, span in fit.tested.items():
-        unit = CHANNELS[name].unit if name in CHANNELS else None
-        if unit and span.low is not None and span.high is not None:
-            scale, offset = (1, 0) if span.unit in (None, unit) else conversion(span.unit, unit)
-            low, high = scale * span.low + offset, scale * span.high + offset
-            tested[name] = Span(low=low, high=high, unit=unit)
-    return tested

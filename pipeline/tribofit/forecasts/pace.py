@@ -10,9 +10,9 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Series
-from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.life_answers import Outlook
 from tribofit.forecasts.reliability import weighted_quantile
+from tribofit.forecasts.sentences import figure, shown
 from tribofit.laws.law import Floats
 
 CANDIDATES = 512
@@ -88,6 +88,13 @@ def unusual_part(pace: float) -> str:
     return (
         f"The inspected part wears {figure(pace, 2)} times as fast as the median part, outside "
         "the scatter of the calibration. Check that its duty and material are as stated."
+    )
+
+
+def assumed_error(error: float, unit: str | None) -> str:
+    return (
+        f"Each inspection is taken to be good to {shown(error, unit)}. "
+        "State `inspection_error` if you know better."
     )
 
 

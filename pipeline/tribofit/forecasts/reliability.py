@@ -7,25 +7,26 @@ of those lives has confidence bounds.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tribofit.forecasts.draws import draw_calibrations, estimates, scatter_of
+from tribofit.fitting.sampling import INTERVAL_LEVELS, with_interval
+from tribofit.forecasts.draws import Rows, draw_calibrations, estimates, scatter_of
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity
 
-DRAWS = 4096
+_DRAWS = 4096
 # The scores at which a distribution over parts is tabulated.
-SCORES = np.linspace(-4, 4, 81)
-SCORE_WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+_SCORES = np.linspace(-4, 4, 81)
+_SCORE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 # Logarithms that stay finite in sums, but stand for a life of zero and one without end.
 _LOG_RANGE = (-800.0, 800.0)
-_INTERVAL = np.array([0.025, special.ndtr(-1), special.ndtr(1), 0.975])
+_TENTH = 1.2816  # the score that a tenth of the parts exceed
 
 
 class Lives(ABC):
@@ -45,16 +46,27 @@ class Lives(ABC):
     def predicted(self, risk: float) -> float:
         """The life that one new part misses with probability `risk`, both spreads counted."""
 
+    def median(self) -> float:
+        return float(exp_life(self.log_estimate(0.0)))
+
+    def log_scatter(self) -> float:
+        """The standard deviation of ln life between parts, as half its central 68 %."""
+        return (self.log_estimate(1.0) - self.log_estimate(-1.0)) / 2
+
+    def outer_log_paces(self) -> Floats:
+        """ln of the paces, over the median part's, between which 80 % of the parts wear."""
+        slow, fast = self.log_estimate(_TENTH), self.log_estimate(-_TENTH)
+        return self.log_estimate(0.0) - np.array([slow, fast])
+
     def life(self, share: float) -> Quantity:
         """The life by which `share` of the parts have failed, with its 95 % interval."""
         if share != 0.5 and not self.scatter_known:
             return Quantity()
         score = float(special.ndtri(share))
         value = float(exp_life(self.log_estimate(score)))
-        if (bounds := self.log_bounds(score, _INTERVAL)) is None:
+        if (bounds := self.log_bounds(score, INTERVAL_LEVELS)) is None:
             return Quantity(value=value)
-        low, below, above, high = exp_life(bounds).tolist()
-        return Quantity(value=value, stderr=(above - below) / 2, low=low, high=high)
+        return with_interval(value, exp_life(bounds))
 
     def lower_bound(self, share: float) -> float | None:
         """The one-sided 95 % lower confidence bound on that life."""
@@ -68,7 +80,7 @@ class Lives(ABC):
         # Wider than the table of parts, because a confidence bound can lie far from the estimate.
         scores = np.sinh(np.linspace(-2.5, 2.5, 41)).tolist()
         curves = [np.array([self.log_estimate(score) for score in scores])]
-        bounds = [self.log_bounds(score, _INTERVAL[[0, -1]]) for score in scores]
+        bounds = [self.log_bounds(score, INTERVAL_LEVELS[[0, -1]]) for score in scores]
         if bounds[0] is not None:
             curves += list(np.array(bounds).T)
         return [special.ndtr(-np.interp(log_life(ages), curve, scores)) for curve in curves]
@@ -159,7 +171,7 @@ def calibrations(fit: Fit, seed: int, drawn: bool = True) -> dict[str, Floats]:
     best = estimates(fit)
     if (scatter := scatter_of(fit)) is not None:
         best["scatter"] = scatter
-    draws = draw_calibrations(fit, DRAWS, np.random.default_rng(seed)) if drawn else {}
+    draws = draw_calibrations(fit, _DRAWS, np.random.default_rng(seed)) if drawn else {}
     return {
         name: np.append(value, draws[name] if np.any(draws.get(name, value) != value) else [])
         for name, value in best.items()
@@ -167,7 +179,7 @@ def calibrations(fit: Fit, seed: int, drawn: bool = True) -> dict[str, Floats]:
 
 
 def calibrated_lives(
-    fit: Fit, rows: Mapping[str, Floats], medians: ArrayLike, offsets: Floats | None = None
+    fit: Fit, rows: Rows, medians: ArrayLike, offsets: Floats | None = None
 ) -> Lives:
     """The lives of parts that wear by `fit`, from the median life for each of its `calibrations`.
 
@@ -182,13 +194,13 @@ def calibrated_lives(
         return exact
     if offsets is None:
         return DrawnLives(lambda score: logs + score * scatters, "scatter" in rows)
-    tabulated = np.quantile(offsets, special.ndtr(SCORES))
+    tabulated = np.quantile(offsets, special.ndtr(_SCORES))
     return DrawnLives(
         lambda score: logs + _quantile_of_sum(tabulated, scatters, score), "scatter" in rows
     )
 
 
-def _exactly_lognormal(fit: Fit, rows: Mapping[str, Floats], logs: Floats) -> Lives | None:
+def _exactly_lognormal(fit: Fit, rows: Rows, logs: Floats) -> Lives | None:
     """The closed form, where nothing but a lognormal coefficient moves the life."""
     known, coefficient = fit.uncertainty, LAWS[fit.model].scale
     if known is None or coefficient not in known.logarithmic or "scatter" not in rows:
@@ -203,15 +215,15 @@ def _exactly_lognormal(fit: Fit, rows: Mapping[str, Floats], logs: Floats) -> Li
 
 def _quantile_of_sum(offsets: Floats, scatters: Floats, score: float) -> Floats:
     """For each of `scatters`, the quantile of a normal of that deviation plus the `offsets`."""
-    spread = max(math.sqrt(np.cov(offsets, aweights=SCORE_WEIGHTS, ddof=0)), 1e-12)
+    spread = max(math.sqrt(np.cov(offsets, aweights=_SCORE_WEIGHTS, ddof=0)), 1e-12)
     # The quantile, in deviations of the sum, changes so slowly with the scatter that a few do.
-    few = np.unique(np.append(np.quantile(scatters, special.ndtr(SCORES[10:-10:5])), scatters[0]))
+    few = np.unique(np.append(np.quantile(scatters, special.ndtr(_SCORES[10:-10:5])), scatters[0]))
     smooth = np.maximum(few, 0.04 * spread)  # fills the gaps in the table
     low, high = offsets[0] + score * smooth, offsets[-1] + score * smooth
     side = 1 if score <= 0 else -1  # the smaller tail is the accurate one
     for _ in range(24):
         middle = (low + high) / 2
-        tail = special.ndtr(side * (middle[:, None] - offsets) / smooth[:, None]) @ SCORE_WEIGHTS
+        tail = special.ndtr(side * (middle[:, None] - offsets) / smooth[:, None]) @ _SCORE_WEIGHTS
         short = side * (tail - special.ndtr(side * score)) < 0
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     standard = (low + high) / 2 / np.hypot(few, spread)

@@ -5,17 +5,18 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from tribofit.errors import ForecastError, StudyError
-from tribofit.forecasts.extrapolation import extrapolation_notes, figure
-from tribofit.forecasts.life_answers import add_cautions, life_forecast, stated_law_notes
+from tribofit.forecasts.draws import Rows
+from tribofit.forecasts.extrapolation import extrapolation_notes
+from tribofit.forecasts.life_answers import life_forecast, stated_law_notes
 from tribofit.forecasts.life_questions import LifeQuestions, LifeScale
 from tribofit.forecasts.losses import best_row
 from tribofit.forecasts.reliability import calibrated_lives, calibrations, interval_known
+from tribofit.forecasts.sentences import add_cautions, figure
 from tribofit.forecasts.wear_rate import check_wear_model, check_wears, running_in_depth
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Forecast
 
-Rows = Mapping[str, Floats]
 _SLIGHT = 0.01  # of the life
 
 
@@ -29,12 +30,7 @@ def check_life_keys(spec: LifeQuestions, limit_key: str) -> None:
     ]
     if asked and not wear:
         raise StudyError(f"{asked[0]} needs a law under wear, and {limit_key}.")
-    for key, age in [
-        ("required_life", spec.required_life),
-        *(("survival_at", age) for age in spec.survival_at),
-    ]:
-        if age is not None:
-            LifeScale.of_machine(1.0, 1.0).read(key, age)
+    spec.check_machine_ages()
 
 
 def check_wear_law(model: str, temperature: float | None) -> None:
@@ -88,8 +84,7 @@ def wear_life(
 
 def flag_extrapolation(forecast: Forecast, fit: Fit, duty: Mapping[str, float]) -> None:
     """Cautions where the `duty` of the point that wears most lies outside the wear tests."""
-    ranges = {channel: (value, value) for channel, value in duty.items()}
-    add_cautions(forecast, [f"Wear law. {note}" for note in extrapolation_notes(fit, ranges)])
+    add_cautions(forecast, [f"Wear law. {note}" for note in extrapolation_notes(fit, duty)])
     unknown = [channel for channel in ("pressure", "speed") if channel not in fit.tested]
     if unknown and fit.statistics.n:
         forecast.notes.append(

@@ -11,10 +11,10 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from tribofit.laws.law import Floats
+
 Values = Floats | float
 
 # Hertz's arc would reach 180° and then cease to exist; it is held at sin² 60°.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
+from scipy import integrate, optimize
 
 from tribofit.laws.law import Floats
 
@@ -19,8 +19,7 @@ STALLED = 2.0  # the speed fluctuation at which the lowest speed is zero
 
 def excess_work(angle: Floats, resisting_torque: Floats) -> Floats:
     """∫(driving − resisting torque) dα, for the steady driving torque that keeps the mean speed."""
-    steps = np.diff(angle) * (resisting_torque[..., 1:] + resisting_torque[..., :-1]) / 2
-    resisted = np.cumulative_sum(steps, axis=-1, include_initial=True)
+    resisted = integrate.cumulative_trapezoid(resisting_torque, angle, initial=0)
     return resisted[..., -1:] * (angle - angle[0]) / (angle[-1] - angle[0]) - resisted
 
 

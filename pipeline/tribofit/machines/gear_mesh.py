@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import integrate, special
 
 from tribofit.errors import ForecastError
 from tribofit.laws.law import Floats
@@ -173,8 +173,7 @@ def _across_face(pair: GearPair, travel: Floats, values: Floats) -> Floats:
     if pair.overlap_ratio < 1e-6:
         return values
     span = pair.overlap_ratio * pair.base_pitch
-    areas = np.diff(travel) * (values[..., 1:] + values[..., :-1]) / 2
-    integral = np.cumulative_sum(areas, axis=-1, include_initial=True)
+    integral = integrate.cumulative_trapezoid(values, travel, initial=0)
     pitches, rest = np.divmod(travel + span, pair.base_pitch)
     left, part = np.divmod(np.interp(rest, travel, np.arange(len(travel))), 1)
     before, after = (integral.take(left.astype(int) + step, -1, mode="clip") for step in (0, 1))

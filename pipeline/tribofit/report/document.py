@@ -12,6 +12,7 @@ import numpy as np
 
 from tribofit.charts import Chart
 from tribofit.errors import StudyError
+from tribofit.laws import LAWS
 from tribofit.report import digits, figures, packing, summary, svg, views, wording
 from tribofit.results import Fit, Results
 
@@ -96,6 +97,11 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        digits=digits, summary=summary, views=views, wording=wording, palette=figures.PALETTE
+        digits=digits,
+        summary=summary,
+        views=views,
+        wording=wording,
+        LAWS=LAWS,
+        palette=figures.PALETTE,
     )
     return environment

@@ -5,14 +5,13 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tribofit.charts import Axis, Chart, Series
+from tribofit.laws.law import Floats
 from tribofit.report.trade import SUPERSCRIPT, Unit, chosen_unit, own_unit, trade_unit, without_unit
 
 Figure = dict[str, Any]
 Extent = tuple[float, float] | None
-Floats = NDArray[np.float64]
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness, less their yellow.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tribofit.report.figures import BANDS, PALETTE, Figure, Floats
+from tribofit.laws.law import Floats
+from tribofit.report.figures import BANDS, PALETTE, Figure
 
 _WIDTH, _LEFT, _RIGHT = 720, 95, 700
 _HEIGHT = 270  # of a panel's plotting area
@@ -95,7 +96,7 @@ def _legend(figure: Figure, top: int) -> tuple[list[str], int]:
         along = np.array([x + 12.0] if series["style"] in ("points", "outliers") else [x, x + 24.0])
         level = np.full(len(along), top - 4.0)
         sample = {"y": level, "low": level + 5, "high": level - 5}
-        parts += _marks(series, along, {name: sample[name] for name in sample if name in series})
+        parts += _series(series, along, {name: sample[name] for name in sample if name in series})
         parts.append(_text(x + 30, top, label))
         x += width
     return parts, top + 10
@@ -122,7 +123,7 @@ def _panel(figure: Figure, top: int, name: str) -> Iterator[str]:
         zip(every, heights, strict=True), key=lambda pair: pair[0]["style"] not in BANDS
     )
     for series, own in layers:
-        yield from _marks(series, x(series["x"]), {key: y(array) for key, array in own.items()})
+        yield from _series(series, x(series["x"]), {key: y(array) for key, array in own.items()})
     yield f'</g><rect {frame} fill="none" stroke="{_QUIET}"/>'
 
 
@@ -139,7 +140,7 @@ def _axes(figure: Figure, x: _Scale, y: _Scale) -> Iterator[str]:
     yield _text(-(top + bottom) / 2, 22, figure["y"]["title"], f'{centred} transform="rotate(-90)"')
 
 
-def _marks(series: dict[str, Any], x: Floats, heights: dict[str, Floats]) -> Iterator[str]:
+def _series(series: dict[str, Any], x: Floats, heights: dict[str, Floats]) -> Iterator[str]:
     """One series, whose places on the drawing are `x` and `heights`."""
     style, colour = series["style"], PALETTE[series["look"] % len(PALETTE)]
     y, low, high = (heights.get(name) for name in ("y", "low", "high"))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
+from tribofit.laws import LAWS
 from tribofit.report import wording
 from tribofit.report.digits import Shown, show, unit_for
 from tribofit.report.summary import KEY_RESULTS
@@ -237,7 +238,7 @@ def _history_chart(entries: list[Calibration]) -> Chart | None:
     usable = [entry for entry in entries if entry.parameters and entry.verdict != "failed"]
     if len(usable) < 2:
         return None
-    law = wording.law_named(usable[-1].model)
+    law = LAWS.get(usable[-1].model)
     name = (law and law.scale) or next(iter(usable[-1].parameters))
     return _interval_chart(
         f"{wording.label(name)} after each run",

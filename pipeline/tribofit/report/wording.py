@@ -5,7 +5,6 @@ from functools import lru_cache
 
 from tribofit.channels import CHANNELS
 from tribofit.laws import LAWS
-from tribofit.laws.law import Law
 from tribofit.report.digits import Shown, format_number, show, unit_for, with_unit
 from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
@@ -92,12 +91,8 @@ def tested(fit: Fit, name: str) -> tuple[str, str]:
     return label(without_unit(name, span.unit)), extent
 
 
-def law_named(model: str) -> Law | None:
-    return LAWS.get(model)
-
-
 def is_physical(model: str) -> bool:
-    law = law_named(model)
+    law = LAWS.get(model)
     return law is not None and law.topic != "curve"
 
 
@@ -117,7 +112,7 @@ def show_parameter(model: str, name: str, quantity: Quantity) -> Shown:
 def meaning(model: str, name: str) -> str:
     if name == "scatter":
         return "Standard deviation of the coefficient's logarithm between specimens"
-    law = law_named(model)
+    law = LAWS.get(model)
     known = {parameter.name: parameter.meaning for parameter in law.parameters} if law else {}
     text = known.get(name, "")
     return text[:1].upper() + text[1:]
@@ -125,7 +120,7 @@ def meaning(model: str, name: str) -> str:
 
 def is_fixed(fit: Fit, name: str) -> bool:
     """Whether a parameter with no interval was held at its value, not left undetermined."""
-    law = law_named(fit.model)
+    law = LAWS.get(fit.model)
     usually = law is not None and any(
         p.name == name and p.default is not None for p in law.parameters
     )

@@ -10,9 +10,11 @@ from tribofit.forecasts.bearing_life.history import history_charts, state_result
 from tribofit.forecasts.bearing_life.inspections import bearing_outlook, reading_error
 from tribofit.forecasts.bearing_life.model import EXPONENT_RANGE, Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLife
-from tribofit.forecasts.extrapolation import extrapolation_notes, figure
-from tribofit.forecasts.life_answers import add_cautions, life_forecast, stated_law_notes
+from tribofit.forecasts.extrapolation import extrapolation_notes
+from tribofit.forecasts.life_answers import life_forecast, stated_law_notes
+from tribofit.forecasts.pace import assumed_error
 from tribofit.forecasts.reliability import calibrations, interval_known
+from tribofit.forecasts.sentences import add_cautions, figure
 from tribofit.forecasts.wear_rate import check_wears, running_in_depth
 from tribofit.machines import bearing
 from tribofit.results import Fit, Forecast
@@ -64,9 +66,8 @@ def _check_solvable(best: Bearing) -> None:
         cause = "the elastic contact under load"
         if running_in_depth(best.wear_rows) > 0:
             cause = f"running-in, with {cause},"
-        strained = " Hertz's theory no longer holds for it." * (
-            _hertz_degrees(best) > _HERTZ_BROKEN
-        )
+        broken = _hertz_degrees(best) > _HERTZ_BROKEN
+        strained = " Hertz's theory no longer holds for it." if broken else ""
         raise ForecastError(
             f"The bearing is at its limit from the start: {cause} opens the radial clearance to "
             f"{figure(start * 1e6)} µm, and limit_radial_clearance is {figure(limit * 1e6)} µm."
@@ -111,10 +112,7 @@ def _assumptions(best: Bearing) -> list[str]:
     if (depth := running_in_depth(best.wear_rows).item()) > 0:
         notes.append(f"Running-in is taken to wear {figure(depth * 1e6)} µm at once, as tested.")
     if spec.inspections and spec.inspection_error is None:
-        notes.append(
-            f"Each inspection is taken to be good to {figure(reading_error(spec) * 1e6)} µm. "
-            "State `inspection_error` if you know better."
-        )
+        notes.append(assumed_error(reading_error(spec), "m"))
     return notes
 
 
@@ -139,14 +137,10 @@ def _extrapolations(best: Bearing) -> list[str]:
         step.line_load / (2 * best.radius * np.sin(best.angle(bedded, step.line_load)))
         for step in best.steps
     ]
-    values = {
-        "pressure": np.ravel(pressures).tolist(),
-        "speed": [step.speed for step in best.steps],
-        "temperature": [step.temperature for step in best.steps if step.temperature],
-    }
-    duty = {channel: (min(found), max(found)) for channel, found in values.items() if found}
-    distance = {"distance": (0.0, times[-1] * best.mean_speed)}
-    notes = extrapolation_notes(best.wear, duty | distance)
+    duty = {"pressure": np.ravel(pressures), "speed": np.array([s.speed for s in best.steps])}
+    if temperatures := [step.temperature for step in best.steps if step.temperature]:
+        duty["temperature"] = np.array(temperatures)
+    notes = extrapolation_notes(best.wear, duty | {"distance": times[-1] * best.mean_speed})
     if best.friction is not None:
         of_friction = extrapolation_notes(best.friction, duty)
         notes += [f"Friction law. {note}" for note in of_friction if note not in notes]

@@ -4,8 +4,8 @@ import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.forecasts.bearing_life.model import Bearing
-from tribofit.forecasts.draws import summarise
 from tribofit.forecasts.life_answers import Outlook
+from tribofit.forecasts.losses import quantity
 from tribofit.forecasts.reliability import Lives
 from tribofit.laws.law import Floats
 from tribofit.results import Quantity
@@ -24,17 +24,13 @@ def state_results(model: Bearing) -> dict[str, Quantity]:
         results[f"{state}_peak_pressure"] = Quantity(value=pressure, unit="Pa")
         if model.friction is not None:
             torque, power = model.friction_losses(clearance)
-            results[f"{state}_friction_torque"] = _drawn(torque, "N*m")
-            results[f"{state}_power_loss"] = _drawn(power, "W")
+            results[f"{state}_friction_torque"] = quantity(torque, "N*m")
+            results[f"{state}_power_loss"] = quantity(power, "W")
     return results | {
         "limit_wear_depth": Quantity(value=limit - model.spec.radial_clearance, unit="m"),
         "limit_radial_clearance": Quantity(value=limit, unit="m"),
         "limit_diametral_gap": Quantity(value=float(best.diametral_gap(limit)), unit="m"),
     }
-
-
-def _drawn(rows: Floats, unit: str) -> Quantity:
-    return summarise(float(rows[0]), rows[1:] if len(rows) > 1 else None, unit)
 
 
 def history_charts(model: Bearing, lives: Lives, outlook: Outlook | None) -> list[Chart]:
@@ -74,8 +70,7 @@ def _clearance_chart(
     elif lives.scatter_known:
         far = best.clearances(3 * clearances[-1], 160).ravel()
         far_times = best.time_to(far)
-        median = lives.log_estimate(0.0)
-        paces = np.exp([median - lives.log_estimate(score) for score in (1.2816, -1.2816)])
+        paces = np.exp(lives.outer_log_paces())
         low, high = (np.interp(pace * times, far_times, far) for pace in np.minimum(paces, 1e9))
         series.append(Series(label="80 % of parts", style="scatter", x=times, low=low, high=high))
     gaps = best.diametral_gap(clearances)

@@ -4,12 +4,12 @@ import numpy as np
 
 from tribofit.charts import Series
 from tribofit.errors import ForecastError
+from tribofit.fitting.sampling import stratified
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLife, Inspection
-from tribofit.forecasts.draws import stratified
-from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.life_answers import Outlook
 from tribofit.forecasts.pace import CANDIDATES, DEFAULT_ERROR, Paths, update_pace
+from tribofit.forecasts.sentences import figure
 
 
 def reading_error(spec: BearingLife) -> float:

@@ -1,7 +1,6 @@
 """One design of bearing under its duty: the mechanics joined to the calibrated laws."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from tribofit.fitting.lattice import lattice
+from tribofit.fitting.sampling import lattice
 from tribofit.forecasts.bearing_life.spec import BearingLife
+from tribofit.forecasts.draws import Rows
 from tribofit.forecasts.friction import friction_coefficient
 from tribofit.forecasts.life_questions import LifeScale
 from tribofit.forecasts.reliability import Lives, calibrated_lives, log_life
@@ -20,7 +20,6 @@ from tribofit.machines import bearing
 from tribofit.machines.bearing import Values
 from tribofit.results import Fit
 
-Rows = Mapping[str, Floats]
 # The contact has no solution for m ≤ 0, and a wide calibration draws absurdly large ones.
 EXPONENT_RANGE = (0.05, 10.0)
 
@@ -77,10 +76,7 @@ class Bearing:
 
     @property
     def modulus(self) -> float:
-        shaft, bushing = self.spec.shaft, self.spec.bushing
-        return bearing.contact_modulus(
-            shaft.modulus, shaft.poisson, bushing.modulus, bushing.poisson
-        )
+        return self.spec.shaft.contact_modulus(self.spec.bushing)
 
     @property
     def exponent(self) -> Values:
@@ -89,19 +85,16 @@ class Bearing:
     @cached_property
     def steps(self) -> list[Step]:
         """The steps in which something wears."""
-        total = sum(step.share for step in self.spec.steps())
         length, radius = self.spec.length, self.radius
         return [
-            Step(step.share / total, step.load / length, step.speed * radius, step.temperature)
+            Step(step.share, step.load / length, step.speed * radius, step.temperature)
             for step in self.spec.steps()
             if step.load and step.speed
         ]
 
     @cached_property
     def mean_speed(self) -> float:
-        steps = self.spec.steps()
-        turning = sum(step.share * (step.speed or 0.0) for step in steps)
-        return self.radius * turning / sum(step.share for step in steps)
+        return self.radius * sum(step.share * (step.speed or 0.0) for step in self.spec.steps())
 
     @property
     def scale(self) -> LifeScale:

@@ -7,7 +7,8 @@ from pydantic import Field, field_validator, model_validator
 
 from tribofit.errors import StudyError
 from tribofit.forecasts.friction import check_friction_model
-from tribofit.forecasts.life_questions import Age, LifeQuestions, LifeScale
+from tribofit.forecasts.life_questions import Age, LifeQuestions, check_machine_age
+from tribofit.forecasts.machine_keys import DutyStep, Material, filled_duty
 from tribofit.forecasts.spec import LawInput
 from tribofit.forecasts.wear_rate import check_wear_model
 from tribofit.laws import LAWS
@@ -16,7 +17,6 @@ from tribofit.settings import (
     NOT_NEGATIVE,
     Force,
     Length,
-    Pressure,
     RotationalSpeed,
     Section,
     Temperature,
@@ -37,17 +37,8 @@ SWEPT = {
 }
 
 
-class Material(Section):
-    modulus: Pressure
-    poisson: Annotated[float, Field(ge=0, le=0.5)]
-
-
-class DutyStep(Section):
-    """A share of the time at one load and speed. What it leaves out is the forecast's own."""
-
-    share: Annotated[float, si("1"), Field(gt=0, le=1)]
+class BearingStep(DutyStep):
     load: Annotated[float, si("N"), NOT_NEGATIVE] | None = None
-    speed: Annotated[float, si("rad/s"), NOT_NEGATIVE] | None = None
     temperature: Temperature | None = None
 
 
@@ -80,7 +71,7 @@ class BearingLife(LifeQuestions):
     load: Force | None = None
     speed: RotationalSpeed | None = None
     temperature: Temperature | None = None
-    duty: list[DutyStep] = []
+    duty: list[BearingStep] = []
 
     clearance_tolerance: Annotated[float, si("m"), NOT_NEGATIVE] = 0.0
     load_scatter: Annotated[float, si("1"), Field(ge=0, le=1)] = 0.0
@@ -109,15 +100,14 @@ class BearingLife(LifeQuestions):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         self._check_geometry()
-        self._check_duty()
+        if not self.loaded_steps():
+            raise StudyError("No step of the duty has both load and speed, so nothing wears.")
         if self.method == "published" and self.wearing == "shaft":
             raise StudyError('method = "published" is for a wearing bushing only.')
-        ages = [(key, getattr(self, key)) for key in ("required_life", "target_life")]
-        ages += [("survival_at", age) for age in self.survival_at]
-        ages += [("inspections", inspection.age) for inspection in self.inspections]
-        for key, age in ages:
-            if age is not None:
-                LifeScale.of_machine(1.0, 1.0).read(key, age)
+        self.check_machine_ages()
+        check_machine_age("target_life", self.target_life)
+        for inspection in self.inspections:
+            check_machine_age("inspections", inspection.age)
         return self
 
     def _check_geometry(self) -> None:
@@ -139,26 +129,12 @@ class BearingLife(LifeQuestions):
                 "or be at its limit. It is the ± on radial_clearance."
             )
 
-    def _check_duty(self) -> None:
-        for key in ("load", "speed"):
-            if any(getattr(step, key) is None for step in self.steps()):
-                raise StudyError(f"{key} is missing. Give it here, or in every step of a duty.")
-        total = sum(step.share for step in self.steps())
-        if abs(total - 1) > 0.011:
-            raise StudyError(
-                f"The shares of the duty add up to {total:g}, not 1. "
-                'For time at rest, add a step with speed = "0 rpm".'
-            )
-        if not any(step.load and step.speed for step in self.steps()):
-            raise StudyError("No step of the duty has both load and speed, so nothing wears.")
-
-    def steps(self) -> list[DutyStep]:
+    def steps(self) -> list[BearingStep]:
         """The duty, with what its steps leave out filled in; a single step if there is none."""
-        common = {"load": self.load, "speed": self.speed, "temperature": self.temperature}
-        return [
-            step.model_copy(update=common | step.model_dump(exclude_none=True))
-            for step in self.duty or [DutyStep(share=1.0)]
-        ]
+        return filled_duty(self, self.duty or [BearingStep(share=1.0)], "load")
+
+    def loaded_steps(self) -> list[BearingStep]:
+        return [step for step in self.steps() if step.load and step.speed]
 
     def check_model(self, key: str, model: str) -> None:
         if key == "friction":
@@ -168,7 +144,7 @@ class BearingLife(LifeQuestions):
         law = LAWS[model]
         if "friction_coefficient" in law.inputs and self.friction is None:
             raise StudyError(f"{model} wears by friction work, so it needs `friction` as well.")
-        if "temperature" in law.inputs and not all(step.temperature for step in self.steps()):
+        if "temperature" in law.inputs and not all(s.temperature for s in self.loaded_steps()):
             raise StudyError(f"{model} needs the bearing's `temperature`.")
         if self.method == "published" and model == "power_wear":
             raise StudyError('method = "published" has no form for power_wear. Use "exact".')

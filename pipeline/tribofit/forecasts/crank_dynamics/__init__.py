@@ -11,14 +11,15 @@ from tribofit.forecasts.crank_dynamics.curve import check_curve, fitted_mass
 from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
 from tribofit.forecasts.crank_dynamics.resonance import resonances
 from tribofit.forecasts.crank_keys import COARSE, FINE, free_turn, remark_on_guide
+from tribofit.forecasts.draws import Rows
 from tribofit.forecasts.losses import (
-    Remarks,
+    Figures,
     best_row,
     parameter_rows,
-    per_cent,
-    quantity,
+    quantities,
     uncertainty_notes,
 )
+from tribofit.forecasts.sentences import Remarks, per_cent
 from tribofit.laws.law import Floats
 from tribofit.machines import drive
 from tribofit.machines.pump import Turn
@@ -27,7 +28,6 @@ from tribofit.results import Fit, Forecast
 
 __all__ = ["CrankDynamics"]
 
-Rows = Mapping[str, Floats]
 # Above this fluctuation, friction and mean speed are no longer those of a steady shaft.
 _UNSTEADY = 0.3
 _HIGHEST_ORDER = 24
@@ -55,7 +55,7 @@ class CrankDynamics(DynamicsKeys):
         shaft, rough = self._shaft(fits, best, FINE), self._shaft(fits, rows, COARSE)
         precise, figures = self._figures(shaft), self._figures(rough)
         forecast = Forecast(
-            results={name: quantity(*figures[name], precise[name][0]) for name in figures},
+            results=quantities(figures, precise),
             charts=self._charts(rough, curve),
         )
         if self.drive:
@@ -91,8 +91,7 @@ class CrankDynamics(DynamicsKeys):
             turn, links, links + steady, drive.excess_work(turn.angle, turn.resisting_torque)
         )
 
-    def _figures(self, shaft: Shaft) -> dict[str, tuple[Floats, str]]:
-        """The rows of each result, and its unit."""
+    def _figures(self, shaft: Shaft) -> Figures:
         turn, links, inertia, work = shaft
         fluctuation = drive.speed_fluctuation(inertia, work, self.speed)
         fluctuation = turn.unless_locked(np.where(fluctuation < drive.STALLED, fluctuation, np.inf))

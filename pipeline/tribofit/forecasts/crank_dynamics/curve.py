@@ -1,14 +1,15 @@
 """A fitted curve of reduced mass over the crank's angle, brought into SI."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from tribofit.errors import ForecastError
 from tribofit.fitting import law_of
-from tribofit.forecasts.extrapolation import figure
-from tribofit.forecasts.losses import best_row, per_cent
+from tribofit.forecasts.draws import Rows
+from tribofit.forecasts.extrapolation import tested_unit
+from tribofit.forecasts.losses import best_row
+from tribofit.forecasts.sentences import figure, per_cent
 from tribofit.laws.law import Floats
 from tribofit.results import Fit
 from tribofit.units import UnitError, conversion
@@ -17,9 +18,7 @@ _TURN = np.linspace(0, math.tau, 361)
 _LARGEST_STEP = 0.01  # of the curve's peak, from one turn to the next
 
 
-def fitted_mass(
-    fit: Fit, rows: Mapping[str, Floats], unit_mass: float | None, angle: Floats
-) -> Floats:
+def fitted_mass(fit: Fit, rows: Rows, unit_mass: float | None, angle: Floats) -> Floats:
     """The reduced mass in kg at `angle` from the outer dead centre, with a leading axis of rows."""
     law = law_of(fit)
     shaped = {name: rows[name].reshape(-1, *[1] * angle.ndim) for name in law.names}
@@ -28,7 +27,7 @@ def fitted_mass(
     return values * _kilograms_per_unit(fit, unit_mass) * np.ones((1, *angle.shape))
 
 
-def check_curve(fit: Fit, rows: Mapping[str, Floats], unit_mass: float | None) -> list[str]:
+def check_curve(fit: Fit, rows: Rows, unit_mass: float | None) -> list[str]:
     """Cautions on the curve. Raises ForecastError if it cannot be a mechanism's."""
     if len(law_of(fit).inputs) != 1:
         raise ForecastError("The reduced mass must be a curve of the crank's angle alone.")
@@ -53,14 +52,10 @@ def check_curve(fit: Fit, rows: Mapping[str, Floats], unit_mass: float | None) -
     return [f"The reduced mass was fitted over {figure(covered)}° of the turn, and is used on all."]
 
 
-def _unit_of(fit: Fit, column: str) -> str | None:
-    return fit.tested[column].unit if column in fit.tested else None
-
-
 def _radians_per_unit(fit: Fit) -> float:
     if not fit.x:  # stated inline
         return math.radians(1)
-    unit = _unit_of(fit, fit.x[0])
+    unit = tested_unit(fit, fit.x[0])
     try:
         return conversion(unit or "1", "rad")[0]
     except UnitError:
@@ -72,7 +67,7 @@ def _radians_per_unit(fit: Fit) -> float:
 
 
 def _kilograms_per_unit(fit: Fit, unit_mass: float | None) -> float:
-    unit = _unit_of(fit, fit.y)
+    unit = tested_unit(fit, fit.y)
     if unit in (None, "1"):
         if unit_mass is None:
             raise ForecastError(

@@ -8,8 +8,8 @@ import numpy as np
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import ForecastError
 from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
-from tribofit.forecasts.extrapolation import figure
-from tribofit.forecasts.losses import Remarks, quantity
+from tribofit.forecasts.losses import quantity
+from tribofit.forecasts.sentences import Remarks, figure
 from tribofit.laws.law import Floats
 from tribofit.machines.drive import chain_modes, resonance_band
 from tribofit.results import Quantity

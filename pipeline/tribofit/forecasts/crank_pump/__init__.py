@@ -1,7 +1,7 @@
 """The reactions, driving torque and friction loss of a piston pump with worn crosshead guides."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,15 @@ from tribofit.forecasts.crank_keys import COARSE, FINE, free_turn, remark_on_gui
 from tribofit.forecasts.crank_pump.charts import mechanism_chart, turn_charts, wear_effect_chart
 from tribofit.forecasts.crank_pump.guide import shoe_duty, shoe_life
 from tribofit.forecasts.crank_pump.keys import PumpKeys
-from tribofit.forecasts.extrapolation import figure
-from tribofit.forecasts.losses import Remarks, best_row, parameter_rows, quantity
+from tribofit.forecasts.losses import (
+    Figures,
+    Friction,
+    best_row,
+    parameter_rows,
+    quantities,
+    quantity,
+)
+from tribofit.forecasts.sentences import Remarks, figure
 from tribofit.laws.law import Floats
 from tribofit.machines.crank_forces import friction_angle, reaction_shift, self_locking_margin
 from tribofit.machines.pump import Pump, Turn
@@ -21,8 +28,6 @@ from tribofit.results import Fit, Forecast, Quantity
 
 __all__ = ["CrankPump"]
 
-Friction = Callable[[Floats], Floats]
-Figures = dict[str, tuple[Floats, str]]  # the rows of each result, and its unit
 
 _CHARTED_CHANGES = {
     "max_guide_reaction_forward": "Guide reaction, forward",
@@ -44,7 +49,7 @@ class CrankPump(PumpKeys):
             unworn = free_turn(pump.worn(0), drawn, COARSE)
             precise |= _changes(precise, _figures(free_turn(pump.worn(0), best, FINE)))
             figures |= _changes(figures, _figures(unworn))
-        results = {name: quantity(*figures[name], precise[name][0]) for name in figures}
+        results = quantities(figures, precise)
 
         remarks = Remarks(notes=["The loss is that of the guides, without bearings and seals."])
         results |= self._locking(pump, fit, drawn, remarks) | self._shoe(turn, rough, remarks)
@@ -53,7 +58,7 @@ class CrankPump(PumpKeys):
 
         forecast = Forecast()
         if self.limit_guide_wear is not None and self.shoe_area is not None:
-            forecast = shoe_life(self, dict(fits), rows, self.limit_guide_wear, self.shoe_area)
+            forecast = shoe_life(self, fits, rows, self.limit_guide_wear, self.shoe_area)
         forecast.results = results | forecast.results
         forecast.headline += ["guide_power_loss", "efficiency", "max_guide_reaction"]
         charts = [mechanism_chart(pump), *turn_charts(rough, unworn)]

@@ -1,6 +1,7 @@
 """The life of a crosshead guide: wear lowers the crosshead, and so changes its own load."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from tribofit.forecasts.crank_keys import COARSE, free_turn
 from tribofit.forecasts.crank_pump.keys import PumpKeys
-from tribofit.forecasts.life_answers import add_cautions
+from tribofit.forecasts.draws import Rows
 from tribofit.forecasts.life_questions import LifeScale
-from tribofit.forecasts.losses import MINOR_SHARE, best_row, per_cent
-from tribofit.forecasts.wear_life import Rows, flag_extrapolation, wear_life, wear_rows
+from tribofit.forecasts.losses import MINOR_SHARE, best_row
+from tribofit.forecasts.sentences import add_cautions, per_cent
+from tribofit.forecasts.wear_life import flag_extrapolation, wear_life, wear_rows
 from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
 from tribofit.laws.law import Floats
 from tribofit.machines.pump import Turn, guide_life
@@ -19,7 +21,7 @@ from tribofit.results import Fit, Forecast
 
 
 def shoe_life(
-    keys: PumpKeys, fits: dict[str, Fit], friction_rows: Rows, limit: float, area: float
+    keys: PumpKeys, fits: Mapping[str, Fit], friction_rows: Rows, limit: float, area: float
 ) -> Forecast:
     """The life that is left, from `guide_wear` to the `limit`."""
     fit, rows = fits["wear"], wear_rows(fits["wear"], keys.seed + 1)

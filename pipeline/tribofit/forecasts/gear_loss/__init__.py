@@ -6,13 +6,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from tribofit.errors import ForecastError
-from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.gear_loss.charts import loss_charts
 from tribofit.forecasts.gear_loss.flank import flank_life
 from tribofit.forecasts.gear_loss.keys import GearKeys, MeshLaw
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.gear_loss.remarks import remark_on_mesh
 from tribofit.forecasts.losses import parameter_rows, quantity
+from tribofit.forecasts.sentences import figure
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh
 from tribofit.results import Fit, Forecast, Quantity

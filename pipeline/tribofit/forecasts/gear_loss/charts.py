@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.losses import curve_with_band
+from tribofit.forecasts.sentences import figure
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_pair import GearPair
 

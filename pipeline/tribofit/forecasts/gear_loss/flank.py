@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.draws import Rows
 from tribofit.forecasts.gear_loss.charts import PATH_AXIS, landmark_marks
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.life_questions import LifeScale
 from tribofit.forecasts.losses import best_row, quantity
-from tribofit.forecasts.wear_life import Rows, flag_extrapolation, wear_life, wear_rows
+from tribofit.forecasts.sentences import figure
+from tribofit.forecasts.wear_life import flag_extrapolation, wear_life, wear_rows
 from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh

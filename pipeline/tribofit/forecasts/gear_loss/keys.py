@@ -7,14 +7,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, PlainValidator, SerializeAsAny, StrictInt, model_validator
 
 from tribofit.errors import StudyError, nearest
-from tribofit.forecasts.bearing_life.spec import Material
 from tribofit.forecasts.friction import check_friction_model
 from tribofit.forecasts.inline import inline_fit
 from tribofit.forecasts.life_questions import LifeQuestions
+from tribofit.forecasts.machine_keys import DutyStep, Material, filled_duty
 from tribofit.forecasts.spec import LawInput
 from tribofit.forecasts.wear_life import check_life_keys, check_wear_law
 from tribofit.laws import LAWS
-from tribofit.machines.bearing import contact_modulus
 from tribofit.machines.gear_friction import MISHARIN_C, MISHARIN_N
 from tribofit.machines.gear_pair import GearPair, gear_pair
 from tribofit.machines.oil import walther_viscosity
@@ -97,12 +96,8 @@ def _viscosity(text: Any) -> Viscosity:
     raise StudyError(f'Expected a viscosity such as "50 cSt" or "43 mPa*s", not {text!r}.')
 
 
-class DutyStep(Section):
-    """A share of the time at one torque and speed. What it leaves out is the forecast's own."""
-
-    share: Annotated[float, si("1"), Field(gt=0, le=1)]
+class GearStep(DutyStep):
     torque: Annotated[float, si("N*m"), NOT_NEGATIVE] | None = None
-    speed: Annotated[float, si("rad/s"), NOT_NEGATIVE] | None = None
 
 
 class Step(NamedTuple):
@@ -131,7 +126,7 @@ class GearKeys(LifeQuestions):
 
     torque: Torque | None = None
     speed: RotationalSpeed | None = None
-    duty: list[DutyStep] = []
+    duty: list[GearStep] = []
     duration: Duration | None = None
 
     viscosity: SerializeAsAny[Annotated[Viscosity, PlainValidator(_viscosity)]] | None = None
@@ -146,7 +141,8 @@ class GearKeys(LifeQuestions):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        self._check_duty()
+        if not self.loaded_steps():
+            raise StudyError("No step of the duty has both torque and speed, so nothing is lost.")
         check_life_keys(self, "limit_flank_wear")
         if self.kinematic_viscosity() is None and isinstance(
             self.friction, Schlenk | BenedictKelley
@@ -156,16 +152,6 @@ class GearKeys(LifeQuestions):
         if (self.limit_flank_wear or 0) >= math.pi / 2 * self.module:
             raise StudyError("limit_flank_wear is more than a tooth is thick. Check its unit.")
         return self
-
-    def _check_duty(self) -> None:
-        total = sum(step.share for step in self.duty)
-        if self.duty and abs(total - 1) > 0.011:
-            raise StudyError(
-                f"The shares of the duty add up to {total:g}, not 1. "
-                'For time at rest, add a step with speed = "0 rpm".'
-            )
-        if not self.loaded_steps():
-            raise StudyError("No step of the duty has both torque and speed, so nothing is lost.")
 
     def laws(self) -> dict[str, str | Fit]:
         return {key: law for key, law in super().laws().items() if isinstance(law, str | Fit)}
@@ -195,17 +181,8 @@ class GearKeys(LifeQuestions):
 
     def steps(self) -> list[Step]:
         """The duty, with what its steps leave out filled in; a single step if there is none."""
-        duty = self.duty or [DutyStep(share=1.0)]
-        total = sum(step.share for step in duty)
-        steps = []
-        for step in duty:
-            speed = self.speed if step.speed is None else step.speed
-            torque = self.torque if step.torque is None else step.torque
-            if speed is None or (torque is None and speed > 0):
-                key = "speed" if speed is None else "torque"
-                raise StudyError(f"{key} is missing. Give it here, or in every step of a duty.")
-            steps.append(Step(torque or 0.0, speed, step.share / total))
-        return steps
+        duty = filled_duty(self, self.duty or [GearStep(share=1.0)], "torque")
+        return [Step(step.torque or 0.0, step.speed or 0.0, step.share) for step in duty]
 
     def loaded_steps(self) -> list[Step]:
         return [step for step in self.steps() if step.torque and step.speed]
@@ -234,8 +211,7 @@ class GearKeys(LifeQuestions):
     def contact_modulus(self) -> float:
         """E* of the two gears; one that is not described is of steel."""
         steel = Material.model_construct(modulus=210e9, poisson=0.3)
-        driver, driven = self.driver or steel, self.driven or steel
-        return contact_modulus(driver.modulus, driver.poisson, driven.modulus, driven.poisson)
+        return (self.driver or steel).contact_modulus(self.driven or steel)
 
 
 def _no_viscosity(model: str) -> StudyError:

@@ -1,7 +1,6 @@
 """A gear pair with its friction law, at any torque and speed."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +8,11 @@ from numpy.typing import ArrayLike
 
 from tribofit.forecasts.friction import friction_coefficient
 from tribofit.forecasts.gear_loss.keys import GearKeys, MeshLaw, Schlenk, SingleDouble
-from tribofit.forecasts.losses import best_row, bounded_at_rest
+from tribofit.forecasts.losses import Friction, best_row, bounded_at_rest
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_friction, gear_mesh
 from tribofit.machines.gear_pair import GearPair
 from tribofit.results import Fit
-
-Friction = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.forecasts.extrapolation import figure
 from tribofit.forecasts.gear_loss.keys import USUAL_OIL_DENSITY, BenedictKelley, Schlenk
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.losses import (
-    MINOR_SHARE,
-    Remarks,
-    per_cent,
-    remark_on_friction,
-    remark_on_negative_friction,
-)
+from tribofit.forecasts.losses import MINOR_SHARE, remark_on_friction, remark_on_negative_friction
+from tribofit.forecasts.sentences import Remarks, figure, per_cent
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_friction import SCHLENK_HIGHEST_SPEED, SCHLENK_LOWEST_LOAD
@@ -35,8 +29,7 @@ def remark_on_mesh(mesh: Mesh) -> Remarks:
         sliding = contact.pop("speed")
         # It falls to zero with the sliding speed, which is weighed by its share of the loss.
         contact["slide_roll_ratio"] = contact["slide_roll_ratio"].max()
-        duty = {name: (float(v.min()), float(v.max())) for name, v in contact.items()}
-        remark_on_friction(remarks, mesh.law, sliding, used, weight, duty)
+        remark_on_friction(remarks, mesh.law, sliding, used, weight, contact)
         _remark_on_range(
             remarks, mesh, position, mesh.free_friction(position, torque, speed), weight
         )

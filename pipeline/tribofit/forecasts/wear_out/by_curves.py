@@ -1,17 +1,15 @@
 """A population from the life that each unit's own curve gives it."""
 
 import numpy as np
-from scipy import special
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.lives import fit_lives, sample_of
+from tribofit.fitting.lives import fit_lives
 from tribofit.fitting.random_effects_path import STEEPNESS
 from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.reliability import DrawnLives, Lives
-from tribofit.forecasts.wear_out.covariates import (
-    candidates,
-)
+from tribofit.forecasts.reliability import Lives
+from tribofit.forecasts.wear_out.covariates import candidates
 from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
+from tribofit.forecasts.wear_out.laws import observed_population
 from tribofit.forecasts.wear_out.population import (
     Curve,
     Population,
@@ -43,17 +41,17 @@ def by_own_curves(fleet: Fleet, method: str) -> Population:
     distribution = _weibull(lives[found]) if method == "weibull" else regression.lives()
     # The middle unit lends its shape to the median path.
     middle = np.flatnonzero(found)[np.argsort(lives[found])[found.sum() // 2]]
-    curve, stretch = _own_curve(fleet, middle), lives[middle] / np.exp(distribution.log_estimate(0))
+    curve, stretch = _own_curve(fleet, middle), lives[middle] / distribution.median()
     population = population_of(fleet, regression, lambda ages: curve(ages * stretch))
     population.lives = distribution
     population.notes.insert(
         0, f"Each unit's own curve gives it a life; these are taken as {method}."
     )
     if left_out := [unit.name for unit, kept in zip(fleet.units, found, strict=True) if not kept]:
+        names = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
         population.cautions.append(
             f"{len(left_out)} of {len(lives)} units are left out, as they have too few readings or "
-            f"their curves never cross the limit: {', '.join(left_out[:5])}"
-            f"{', ...' * (len(left_out) > 5)}. The rest may not stand for them."
+            f"their curves never cross the limit: {names}. The rest may not stand for them."
         )
     return population
 
@@ -62,8 +60,7 @@ def _weibull(lives: Floats) -> Lives:
     fit = fit_lives("weibull", lives)
     if fit.verdict == "failed":
         raise ForecastError(fit.notes[0])
-    sample = sample_of(fit)
-    return DrawnLives(lambda score: sample.log_lives(special.ndtr(score)))
+    return observed_population(fit).lives
 
 
 def _straightens(fleet: Fleet) -> bool:
@@ -72,7 +69,7 @@ def _straightens(fleet: Fleet) -> bool:
 
 def _own_curve(fleet: Fleet, place: int) -> Curve:
     if _straightens(fleet):
-        effects = fleet.own_effects()[place]
+        effects = fleet.own_effects[place]
         return lambda ages: fleet.form.evaluate(ages, effects)[0]
     return curve_of(fleet.fit, estimates(fleet.units[place]))
 
@@ -81,7 +78,7 @@ def _own_lives(fleet: Fleet, direction: float) -> Floats:
     """NaN for a unit with no curve of its own."""
     if _straightens(fleet):
         has_line = [len(np.unique(unit.ages)) > 1 for unit in fleet.readings]
-        logs = np.nan_to_num(fleet.own_effects()[:, 0], nan=np.inf)
+        logs = np.nan_to_num(fleet.own_effects[:, 0], nan=np.inf)
         return np.where(
             has_line, np.where(logs < ENDLESS, np.exp(np.minimum(logs, ENDLESS)), np.inf), np.nan
         )

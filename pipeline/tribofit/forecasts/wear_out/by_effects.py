@@ -9,18 +9,11 @@ from tribofit.errors import ForecastError
 from tribofit.fitting.random_effects import RandomEffects, Readings, fit_random_effects
 from tribofit.fitting.random_effects_path import STEEPNESS
 from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.wear_out.covariates import (
-    candidates,
-    design_of,
-    service_row,
-)
+from tribofit.forecasts.extrapolation import tested_unit
+from tribofit.forecasts.wear_out.covariates import candidates, design_of, service_row
 from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
 from tribofit.forecasts.wear_out.inspections import effects_outlook
-from tribofit.forecasts.wear_out.population import (
-    Population,
-    column_axis,
-    never_reached,
-)
+from tribofit.forecasts.wear_out.population import Population, never_reached
 from tribofit.forecasts.wear_out.regression import LifeRegression
 from tribofit.laws.law import Floats
 from tribofit.results import Quantity
@@ -43,11 +36,11 @@ def by_random_effects(fleet: Fleet) -> Population:
     effects = model.coefficients @ row
     population = population_of(fleet, regression, lambda x: fleet.form.evaluate(x, effects)[0])
     population.outlook = partial(effects_outlook, model, row)
-    unit = column_axis(fleet.fit, fleet.fit.y).unit
+    unit = tested_unit(fleet.fit, fleet.fit.y)
     error = np.sqrt(model.error(np.array([fleet.longest]), effects).item())
     population.results["reading_error"] = Quantity(value=error, unit=unit)
     population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
-    if sum(len(unit.ages) > 1 for unit in fleet.readings) < min(3, len(start)):
+    if sum(len(each.ages) > 1 for each in fleet.readings) < min(3, len(start)):
         population.cautions.append(
             "Too few units were read twice, so the scatter between units cannot be told "
             "from the error of a reading. Take the intervals as rough."
@@ -68,7 +61,7 @@ def _starting_effects(fleet: Fleet) -> Floats:
         typical[1] = form.steepness_of(estimates(fleet.fit)[name])
     if not np.all(np.abs(typical) < ENDLESS):
         raise never_reached(fleet.limit)
-    own = fleet.own_effects()
+    own = fleet.own_effects
     trusted = np.array([len(unit.ages) > 2 for unit in fleet.readings]) & (not fixed)
     trusted &= np.all(np.abs(own - typical) < 20, axis=1)
     return np.where(trusted[:, None], own, typical)

@@ -8,8 +8,9 @@ import numpy as np
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import ForecastError, nearest
-from tribofit.forecasts.extrapolation import extrapolation_notes, figure
+from tribofit.forecasts.extrapolation import extrapolation_notes, tested_unit
 from tribofit.forecasts.life_questions import in_unit
+from tribofit.forecasts.sentences import figure
 from tribofit.forecasts.wear_out.spec import Relation, WearOut
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Span
@@ -72,9 +73,7 @@ def covariate_cautions(spec: WearOut, fit: Fit, units: Sequence[Fit]) -> list[st
     for name in spec.at:
         unit, tested, service = _values(spec, fit, units, name)
         span = Span(low=tested.min(), high=tested.max(), unit=unit)
-        outside = extrapolation_notes(
-            Fit(model="", tested={name: span}), {name: (service, service)}
-        )
+        outside = extrapolation_notes(Fit(model="", tested={name: span}), {name: service})
         if outside and _levels(name, tested) == 1:
             outside.append(
                 f"Every unit ran at one {name}, so its effect is unknown: these lives are for the "
@@ -113,10 +112,7 @@ def _values(
         raise ForecastError(
             f"at.{name}: not every unit has a constant, numeric '{name}'. {nearest(name, known)}"
         )
-    if name in CHANNELS:
-        unit = CHANNELS[name].unit
-    else:
-        unit = fit.tested[name].unit if name in fit.tested else None
+    unit = CHANNELS[name].unit if name in CHANNELS else tested_unit(fit, name)
     return unit, known[name], in_unit(f"at.{name}", spec.at[name], unit)
 
 

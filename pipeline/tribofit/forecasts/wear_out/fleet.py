@@ -12,11 +12,10 @@ from tribofit.errors import ForecastError
 from tribofit.fitting.random_effects import Readings
 from tribofit.fitting.random_effects_path import STEEPNESS, PathForm
 from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.extrapolation import tested_unit
 from tribofit.forecasts.life_questions import in_unit
-from tribofit.forecasts.wear_out.covariates import (
-    covariate_cautions,
-)
+from tribofit.forecasts.sentences import figure
+from tribofit.forecasts.wear_out.covariates import covariate_cautions
 from tribofit.forecasts.wear_out.population import (
     Curve,
     Path,
@@ -69,7 +68,7 @@ class Fleet:
 
     @cached_property
     def limit(self) -> float:
-        return in_unit("limit", self.spec.limit or 0, column_axis(self.fit, self.fit.y).unit)
+        return in_unit("limit", self.spec.limit or 0, tested_unit(self.fit, self.fit.y))
 
     @cached_property
     def longest(self) -> float:
@@ -128,6 +127,7 @@ class Fleet:
         clear = abs(changes.mean()) > special.stdtrit(len(changes) - 1, 0.995) * stderr
         return float(changes.mean() / slopes.mean()) if clear and slopes.mean() else 0.0
 
+    @cached_property
     def own_effects(self) -> Floats:
         return np.array([self.form.effects_of(self.form.straight_line(*u)) for u in self.readings])
 

@@ -7,9 +7,9 @@ from tribofit.errors import ForecastError
 from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.fitting.random_effects import Readings
 from tribofit.forecasts.extrapolation import duration_notes
-from tribofit.forecasts.life_answers import Outlook, add_cautions, life_forecast
+from tribofit.forecasts.life_answers import Outlook, life_forecast
 from tribofit.forecasts.life_questions import difference_in_unit, in_unit
-from tribofit.forecasts.reliability import exp_life
+from tribofit.forecasts.sentences import add_cautions
 from tribofit.forecasts.wear_out.by_curves import by_own_curves
 from tribofit.forecasts.wear_out.by_effects import by_random_effects
 from tribofit.forecasts.wear_out.fleet import Fleet, read_units, unit_readings
@@ -60,9 +60,8 @@ def _population(spec: WearOut, fit: Fit) -> Population:
     if units:
         population.measured = [_measured([unit_readings(fit, unit) for unit in units])]
     if fit.x and (span := fit.tested.get(fit.x[0])) and span.high:
-        median = float(exp_life(population.lives.log_estimate(0.0)))
         population.cautions += duration_notes(
-            "median life", median, span.high, span.unit, _FAR_BEYOND
+            "median life", population.lives.median(), span.high, span.unit, _FAR_BEYOND
         )
     return population
 
@@ -103,8 +102,7 @@ def _measured(units: list[Readings]) -> Series:
 
 def _paths_chart(population: Population, path: Path, outlook: Outlook | None) -> Chart:
     lives, scale = population.lives, population.scale
-    median = lives.log_estimate(0.0)
-    ages = exp_life(median) * np.linspace(0.03, 1, 120) ** 2 * 1.05
+    ages = lives.median() * np.linspace(0.03, 1, 120) ** 2 * 1.05
     style = "guide" if outlook else "curve"
     series = [
         *population.measured,
@@ -113,7 +111,7 @@ def _paths_chart(population: Population, path: Path, outlook: Outlook | None) ->
     if outlook is not None:
         series = outlook.series + series
     elif lives.scatter_known:
-        paces = np.exp(np.clip([median - lives.log_estimate(z) for z in (-1.2816, 1.2816)], -9, 9))
+        paces = np.exp(np.clip(lives.outer_log_paces(), -9, 9))
         low, high = np.sort([path.curve(pace * ages) for pace in paces], axis=0)
         series.append(Series(label="80 % of parts", style="scatter", x=ages, low=low, high=high))
     # On a plain axis, tests that are far shorter than the life would vanish in the corner.

@@ -6,8 +6,7 @@ from scipy import special
 from tribofit.errors import ForecastError
 from tribofit.fitting.random_effects import RandomEffects, Readings
 from tribofit.fitting.random_effects_part import InspectedUnit
-from tribofit.forecasts.draws import stratified
-from tribofit.forecasts.extrapolation import figure, shown
+from tribofit.fitting.sampling import deviation_ratio, stratified
 from tribofit.forecasts.life_answers import Outlook
 from tribofit.forecasts.pace import (
     CANDIDATES,
@@ -15,11 +14,13 @@ from tribofit.forecasts.pace import (
     PAST_THE_LIMIT,
     SURPRISE,
     Paths,
+    assumed_error,
     part_series,
     unusual_part,
     update_pace,
 )
 from tribofit.forecasts.reliability import exp_life
+from tribofit.forecasts.sentences import figure
 from tribofit.forecasts.wear_out.population import Path, Population
 from tribofit.laws.law import Floats
 
@@ -67,23 +68,20 @@ def effects_outlook(
     middle, spread = unit.path(ages)
     reach = spread * special.stdtrit(model.dof, 0.975)
     series = part_series(ages, middle - reach, middle, middle + reach)
-    return Outlook(age, remaining, [PAST_THE_LIMIT] * bool(worn_out) + cautions, series)
+    return Outlook(age, remaining, [PAST_THE_LIMIT, *cautions] if worn_out else cautions, series)
 
 
 def pace_outlook(
     population: Population, path: Path, readings: Readings, error: float | None, seed: int
 ) -> Outlook:
     """For any other curve: the part follows the median path, at a pace of its own."""
-    median = float(exp_life(population.lives.log_estimate(0.0)))
+    median = population.lives.median()
     ages = median * 4 * np.linspace(1e-4, 1, 200) ** 2
     levels = path.curve(ages)
     direction = 1.0 if path.limit > levels[0] else -1.0
     if error is None:
         error = DEFAULT_ERROR * abs(path.limit - path.curve(np.array([median / 1000])).item())
-        population.notes.append(
-            f"Each inspection is taken to be good to {shown(error, path.axis.unit)}. "
-            "State `inspection_error` if you know better."
-        )
+        population.notes.append(assumed_error(error, path.axis.unit))
     shape = (CANDIDATES, len(ages))
     paths = Paths(
         ages=np.broadcast_to(ages, shape),
@@ -104,12 +102,10 @@ def _spreads(population: Population, seed: int) -> Floats | None:
     lives = population.lives
     if not lives.scatter_known:
         return None
-    scatter = (lives.log_estimate(1.0) - lives.log_estimate(-1.0)) / 2
+    scatter = lives.log_scatter()
     if population.dof is None:
         return np.full(CANDIDATES, scatter)
     shares = stratified(CANDIDATES, np.random.default_rng(seed))
     bounds = lives.log_bounds(0.0, special.stdtr(population.dof, [-1.0, 1.0]))
     stderr = 0.0 if bounds is None else np.ptp(bounds) / 2
-    return np.hypot(scatter, stderr) * np.sqrt(
-        population.dof / special.chdtri(population.dof, shares)
-    )
+    return np.hypot(scatter, stderr) * deviation_ratio(population.dof, shares)

@@ -8,7 +8,7 @@ from tribofit.charts import Axis
 from tribofit.errors import ForecastError, StudyError, nearest
 from tribofit.fitting.lives import sample_of
 from tribofit.forecasts.draws import estimates, scatter_of
-from tribofit.forecasts.extrapolation import extrapolation_notes, figure
+from tribofit.forecasts.extrapolation import extrapolation_notes
 from tribofit.forecasts.life_answers import stated_law_notes
 from tribofit.forecasts.life_questions import in_unit
 from tribofit.forecasts.reliability import (
@@ -18,6 +18,7 @@ from tribofit.forecasts.reliability import (
     calibrations,
     log_life,
 )
+from tribofit.forecasts.sentences import figure
 from tribofit.forecasts.wear_out.population import (
     Path,
     Population,
@@ -42,7 +43,7 @@ def observed_population(fit: Fit) -> Population:
     sample = sample_of(fit)
     lives = DrawnLives(lambda score: sample.log_lives(special.ndtr(score)))
     population = Population(lives, age_scale(column_axis(fit, "life")))
-    if (median := np.exp(lives.log_estimate(0.0))) > 1.5 * sample.lives.max():
+    if (median := lives.median()) > 1.5 * sample.lives.max():
         population.cautions.append(
             f"Extrapolation: the median life is {figure(median / sample.lives.max())} times the "
             "longest test, so it rests on the shape of the distribution."
@@ -62,7 +63,6 @@ def wear_law_population(spec: WearOut, fit: Fit) -> Population:
     if limit <= running_in[0]:
         raise never_reached(limit)
     medians = (limit - running_in) / rate
-    ranges = {channel: (value, value) for channel, value in duty.items()}
     depth = Axis(label="Wear depth", unit="m")
     return Population(
         lives=calibrated_lives(fit, rows, medians),
@@ -70,7 +70,7 @@ def wear_law_population(spec: WearOut, fit: Fit) -> Population:
         path=Path(depth, limit, lambda distance: running_in[0] + rate[0] * distance),
         dof=fit.uncertainty.dof if fit.uncertainty else None,
         notes=stated_law_notes(fit),
-        cautions=extrapolation_notes(fit, ranges | {"distance": (0.0, medians[0])}),
+        cautions=extrapolation_notes(fit, duty | {"distance": medians[0]}),
     )
 
 
@@ -118,6 +118,7 @@ def curve_population(spec: WearOut, fit: Fit) -> Population:
     else:
         logs = log_lives(rows)
         lives = DrawnLives(lambda _: logs, scatter_known=scatter is not None)
-        notes += ["The interval on the life holds for the tested part alone."] * (len(logs) > 1)
+        if len(logs) > 1:
+            notes.append("The interval on the life holds for the tested part alone.")
     scale = age_scale(column_axis(fit, column))
     return Population(lives, scale, Path(axis, limit, curve), notes=notes)

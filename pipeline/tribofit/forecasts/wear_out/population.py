@@ -8,10 +8,11 @@ import numpy as np
 from tribofit.charts import Axis, Chart, Series
 from tribofit.errors import ForecastError
 from tribofit.fitting.random_effects import Readings
-from tribofit.forecasts.extrapolation import figure
+from tribofit.forecasts.extrapolation import tested_unit
 from tribofit.forecasts.life_answers import Outlook
 from tribofit.forecasts.life_questions import LifeScale
 from tribofit.forecasts.reliability import Lives
+from tribofit.forecasts.sentences import figure
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity
 
@@ -45,8 +46,7 @@ class Population:
 
 def column_axis(fit: Fit, column: str) -> Axis:
     """A fitted column, shown in its own unit."""
-    unit = fit.tested[column].unit if column in fit.tested else None
-    return Axis(label=column.replace("_", " ").capitalize(), unit=unit)
+    return Axis(label=column.replace("_", " ").capitalize(), unit=tested_unit(fit, column))
 
 
 def age_scale(axis: Axis) -> LifeScale:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.fitting.lattice import lattice
 from tribofit.fitting.random_effects import RandomEffects
+from tribofit.fitting.sampling import deviation_ratio, lattice
 from tribofit.forecasts.life_questions import LifeScale
 from tribofit.forecasts.reliability import DrawnLives, Lives, LognormalLives, exp_life
 from tribofit.forecasts.wear_out.covariates import Covariate, design_of, service_row
@@ -55,7 +55,7 @@ class LifeRegression:
         if self.blur <= 1e-3 * self.variance:
             return LognormalLives(median, float(np.sqrt(self.variance)), stderr, self.dof)
         first, second = lattice(4181)
-        widening = np.sqrt(self.dof / special.chdtri(self.dof, first))
+        widening = deviation_ratio(self.dof, first)
         medians = np.append(median, median + stderr * widening * special.ndtri(second))
         scatters = self._scatters(np.append(self._best_widening(), widening))
         return DrawnLives(lambda score: medians + score * scatters)
@@ -66,7 +66,7 @@ class LifeRegression:
         # The chance that the draws put on no scatter is spread over the rest of them.
         possible = special.chdtr(self.dof, self.dof / hidden)
         level = special.chdtr(self.dof, self.dof) * possible
-        return float(np.sqrt(self.dof / special.chdtri(self.dof, 1 - level)))
+        return float(deviation_ratio(self.dof, 1 - level))
 
     def _scatters(self, widening: Floats) -> Floats:
         # The units show variance and blur together, so the sum is what is uncertain.
@@ -74,7 +74,7 @@ class LifeRegression:
 
     def results(self) -> dict[str, Quantity]:
         """The scatter of ln life, and the constant of each covariate's relation."""
-        widening = np.sqrt(self.dof / special.chdtri(self.dof, [0.025, 0.975]))
+        widening = deviation_ratio(self.dof, [0.025, 0.975])
         value, low, high = self._scatters(np.append(self._best_widening(), widening)).tolist()
         results = {"life_scatter": Quantity(value=value, low=low, high=high, unit="1")}
         for place, covariate in enumerate(self.covariates, start=1):
