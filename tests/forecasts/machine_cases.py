@@ -52,7 +52,3 @@ def values(forecast):
 
 def chart(forecast, key):
     return next(each for each in forecast.charts if each.key == key)
-
-
-def said(forecast, words):
-    return any(words in note for note in forecast.notes)

@@ -146,6 +146,16 @@ def test_a_friction_curve_is_held_against_the_duty_in_si(fastest, verdict):
     assert says(result, "3.93 times the highest tested (0.2 m/s)") == (verdict == "caution")
 
 
+def test_a_coefficient_that_no_bearing_has_is_not_passed_in_silence():
+    in_per_cent = bronze(friction={"model": "coulomb", "f_c": 9})
+    assert in_per_cent.verdict == "caution" and "averages 9" in in_per_cent.notes[0]
+    falling = fitted("line", {"intercept": 0.1, "slope": -0.2}, x=["speed"])
+    negative = bronze(friction=falling)
+    assert negative.verdict == "caution" and "zero or less over 100 %" in negative.notes[0]
+    with pytest.raises(ForecastError, match="would wear nothing"):
+        bronze(wear={"model": "energy_wear", "alpha": "1e-16 m^3/J"}, friction=falling)
+
+
 def test_friction_torque_and_power():
     result = bronze(friction={"model": "coulomb", "f_c": 0.1})
     wedging = 2 * np.sin(np.pi / 3) / (np.pi / 3 + np.sin(np.pi / 3) * 0.5)

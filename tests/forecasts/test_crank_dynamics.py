@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.forecasts.machine_cases import PUMP, chart, said, values
+from tests.forecasts.life_cases import says
+from tests.forecasts.machine_cases import PUMP, chart, values
 from tests.machines.sample_machines import EQUAL_BARS, RPM
 from tribofit.errors import ForecastError, StudyError
 from tribofit.fitting import FitOptions, fit_arrays
@@ -41,7 +42,7 @@ def test_an_idle_mechanism_swings_as_the_root_of_its_inertia():
     assert found["max_speed"] / found["min_speed"] == pytest.approx(math.sqrt(most / least))
     mass = chart(result, "reduced_mass").series[0]
     assert np.interp(math.radians(60), mass.x, mass.y) == pytest.approx(2.6176, abs=2e-3)
-    assert said(result, "runs idle")
+    assert says(result, "runs idle")
 
 
 def test_the_flywheel_of_a_double_acting_cylinder():
@@ -139,7 +140,7 @@ def test_a_geared_motor_on_a_damped_shaft():
         {f"avoid_mode_1_order_{k}_from": 0.95 * natural / k for k in range(2, 13, 2)}
     )
     assert "order 4 of the torque (20 % of the strongest)" in result.notes[0]
-    assert said(result, "take the drive as rigid")
+    assert says(result, "take the drive as rigid")
 
 
 def test_a_varying_inertia_widens_a_resonance_into_a_band():

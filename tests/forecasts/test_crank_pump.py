@@ -3,7 +3,8 @@ import math
 import pytest
 from scipy import integrate
 
-from tests.forecasts.machine_cases import PUMP, T_975, chart, fitted, said, values
+from tests.forecasts.life_cases import says
+from tests.forecasts.machine_cases import PUMP, T_975, chart, fitted, values
 from tribofit.errors import ForecastError, StudyError
 from tribofit.forecasts import forecast, parse_forecast
 
@@ -154,7 +155,7 @@ def test_guide_life_has_the_interval_of_its_calibration():
     result = pump(**WEAR | {"wear": fit})
     life = result.results["life_time"]
     assert life.value / life.low == pytest.approx(math.exp(T_975 * 0.1))
-    assert said(result, "times the longest test")
+    assert says(result, "times the longest test")
 
 
 def test_no_life_is_given_where_the_upper_guide_takes_the_load():

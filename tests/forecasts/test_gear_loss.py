@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from tests.forecasts.machine_cases import GEAR, T_975, chart, fitted, said, values
+from tests.forecasts.life_cases import says
+from tests.forecasts.machine_cases import GEAR, T_975, chart, fitted, values
 from tests.machines.sample_machines import FZG_C, RPM
 from tribofit.errors import ForecastError, StudyError
 from tribofit.forecasts import forecast, parse_forecast
@@ -40,7 +41,7 @@ def test_fzg_type_c_with_constant_friction():
     assert found["torque_ripple"] == pytest.approx(0.0162, abs=5e-5)
     assert result.verdict == "ok"
     assert result.results["power_loss"].low is None
-    assert said(result, "stated, not fitted")
+    assert says(result, "stated, not fitted")
 
 
 @pytest.mark.parametrize(
@@ -67,14 +68,14 @@ def test_schlenk_and_benedict_kelley_take_the_dynamic_viscosity():
     result = gear(friction=SCHLENK, viscosity="13.28 mPa*s")
     assert values(result)["mean_friction_coefficient"] == pytest.approx(0.0449, abs=5e-5)
     assert result.verdict == "ok"
-    assert not said(result, "oil_density")
+    assert not says(result, "oil_density")
 
     result = gear(friction={"model": "benedict_kelley"}, viscosity="50 cSt")
     expected = loss_ratio(FZG_C, lambda y: benedict_kelley(FZG_C, y, 200, 1500 * RPM, 0.043))
     assert values(result)["loss_ratio"] == pytest.approx(expected)
     assert 0 < values(result)["torque_ripple"] < 0.05
-    assert said(result, "860 kg/m³")
-    assert said(result, "infinite at the pitch point")
+    assert says(result, "860 kg/m³")
+    assert says(result, "infinite at the pitch point")
 
 
 def test_the_helical_pair_of_gearpie():
@@ -91,8 +92,8 @@ def test_the_helical_pair_of_gearpie():
 def test_it_says_where_misharins_law_is_held():
     # With V_r of the pitch point, f = 0.08 at |y| = 2.25 mm; the reference losses differ by 1.7 %.
     result = gear(**MISHARIN)
-    assert said(result, "above its valid range from -2.3 to +2.2 mm")
-    assert said(result, "1.7 %")
+    assert says(result, "above its valid range from -2.3 to +2.2 mm")
+    assert says(result, "1.7 %")
     assert result.verdict == "ok"
     assert gear(**MISHARIN | {"speed": "100 rpm"}).verdict == "caution"
 
@@ -121,7 +122,7 @@ def test_a_fitted_misharin_law_is_not_held_below_what_was_measured():
 def test_cautions(keys, words):
     result = gear(viscosity="50 cSt", **keys)
     assert result.verdict == "caution"
-    assert said(result, words)
+    assert says(result, words)
 
 
 def test_the_interval_of_the_fit_is_carried_through():
@@ -143,7 +144,7 @@ def test_speeds_outside_the_tests_are_weighed_by_their_loss():
     slow = (0.5 / (1500 * RPM * 5 / 3)) ** 2 * 5 / 3
     share = slow / (0.198622 * FZG_C.base_pitch * FZG_C.base_radius[0])
     assert share == pytest.approx(0.068, abs=5e-4)
-    assert said(tested_over(0.5, 3.0), "6.8 % of the loss arises outside")
+    assert says(tested_over(0.5, 3.0), "6.8 % of the loss arises outside")
     assert tested_over(0.5, 3.0).verdict == "ok"
     assert tested_over(1.0, 3.0).verdict == "caution"
     assert "100 % of the loss arises outside the tested 4 m/s" in tested_over(4, 4).notes[0]

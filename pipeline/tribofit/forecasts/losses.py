@@ -126,13 +126,18 @@ def remark_on_friction(
             remarks.notes.append("The friction tests record no speed to compare the duty with.")
     remarks.cautions += [f"Friction law. {note}" for note in extrapolation_notes(fit, duty)]
     _weigh_untested_speeds(remarks, sliding, coefficient * weight, *tested)
+    remarks.notes += uncertainty_notes(fit, "friction")
+    remark_on_coefficient(remarks, fit, coefficient, weight)
+
+
+def remark_on_coefficient(remarks: Remarks, fit: Fit, coefficient: Floats, weight: Floats) -> None:
+    """Says where the law gives a coefficient that no machine has."""
     if (loss := np.sum(coefficient * weight)) > weight.sum():
         remarks.cautions.append(
             f"The friction coefficient averages {figure(loss / weight.sum())}, at which a machine "
             "would seize. Is it in per cent, or a force?"
         )
-    remarks.notes += uncertainty_notes(fit, "friction")
-    if fit.model != "coulomb":
+    if fit.model != "coulomb":  # by which a study may leave friction out on purpose
         remark_on_negative_friction(remarks, coefficient, weight)
 
 

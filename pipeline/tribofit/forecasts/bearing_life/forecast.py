@@ -12,10 +12,13 @@ from tribofit.forecasts.bearing_life.model import EXPONENT_RANGE, Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLife
 from tribofit.forecasts.extrapolation import extrapolation_notes
 from tribofit.forecasts.life_answers import life_forecast, stated_law_notes
+from tribofit.forecasts.losses import remark_on_coefficient
 from tribofit.forecasts.pace import assumed_error
 from tribofit.forecasts.reliability import calibrations, interval_known
-from tribofit.forecasts.sentences import add_cautions, figure
+from tribofit.forecasts.sentences import Remarks, add_cautions, figure
 from tribofit.forecasts.wear_rate import check_wears, running_in_depth
+from tribofit.laws import LAWS
+from tribofit.laws.law import Floats
 from tribofit.machines import bearing
 from tribofit.results import Fit, Forecast
 
@@ -41,6 +44,7 @@ def bearing_forecast(spec: BearingLife, wear: Fit, friction: Fit | None) -> Fore
     if friction is not None:
         forecast.headline.append("limit_power_loss")
     forecast.notes += _assumptions(model.best)
+    _friction_remarks(model.best).add_to(forecast)
     _add_hertz_note(forecast, model.best)
     add_cautions(forecast, _method_cautions(model.best) + _extrapolations(model.best))
     if spec.target_life is not None:
@@ -59,8 +63,13 @@ def _check_solvable(best: Bearing) -> None:
             f"solved only for m from {EXPONENT_RANGE[0]:g} to {EXPONENT_RANGE[1]:g}. "
             "Test a wider range of pressures, or fix m."
         )
-    if not all(np.isfinite(best.coefficient(step)).all() for step in best.steps):
+    if not np.isfinite(_coefficients(best)).all():
         raise ForecastError("The friction law has no value at this bearing's duty.")
+    if "friction_coefficient" in LAWS[best.wear.model].inputs and not _coefficients(best).any():
+        raise ForecastError(
+            f"The friction law gives zero or less at this bearing's duty, so {best.wear.model} "
+            "would wear nothing. Test the friction at this duty."
+        )
     start, limit = np.asarray(best.start_clearance).item(), best.spec.limit_radial_clearance
     if start >= limit:
         cause = "the elastic contact under load"
@@ -73,6 +82,18 @@ def _check_solvable(best: Bearing) -> None:
             f"{figure(start * 1e6)} µm, and limit_radial_clearance is {figure(limit * 1e6)} µm."
             f"{strained} Raise the limit, lower the load, or choose a stiffer bushing."
         )
+
+
+def _coefficients(best: Bearing) -> Floats:
+    return np.ravel([best.coefficient(step) for step in best.steps])
+
+
+def _friction_remarks(best: Bearing) -> Remarks:
+    remarks = Remarks()
+    if best.friction is not None:
+        weight = np.array([step.share * step.line_load * step.speed for step in best.steps])
+        remark_on_coefficient(remarks, best.friction, _coefficients(best), weight)
+    return remarks
 
 
 def _hertz_degrees(best: Bearing) -> float:
