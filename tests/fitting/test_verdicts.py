@@ -207,3 +207,20 @@ def test_coarse_readings_are_neither_outliers_nor_certain():
     fit = fit_arrays("line", X, y, FitOptions(loss="huber"))
     assert not any("outlier" in note for note in fit.notes)
     assert fit.parameters["slope"].stderr > fit_arrays("line", X, y).parameters["slope"].stderr / 2
+
+
+def test_a_fast_unit_is_no_outlier_but_a_bad_reading_is():
+    time, unit = np.tile([0.0, 1000, 2000, 3000, 5000], 6), np.repeat(np.arange(6), 5)
+    pace = np.exp(0.2 * np.linspace(-1.3, 1.3, 6))[unit]
+    for seed in range(5):
+        y = (pace * time / 7071) ** 2 + np.random.default_rng(seed).normal(0, 0.01, 30)
+        assert "outlier" not in " ".join(fit_arrays("power", time, y, tests=unit).notes)
+        y[12] += 1
+        assert "1 outlier, at x = 2000" in " ".join(fit_arrays("power", time, y, tests=unit).notes)
+
+
+def test_wear_that_levels_off_is_not_said_to_have_the_wrong_sign():
+    distance = np.linspace(0, 1000, 50)
+    x = {"distance": distance, "pressure": np.full(50, 1e6)}
+    fit = fit_arrays("running_in", x, 1e-5 * np.tanh(distance / 400))
+    assert fit.verdict == "failed" and "running-in alone" in fit.notes[0]

@@ -22,7 +22,29 @@ def total_squares(rows: Rows) -> float:
 
 
 def find_outliers(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
-    """Rows further out than normal noise would put any."""
+    """Rows further out than normal noise would put any, and out of line with their own test."""
+    far = _far_from_fit(rows, residuals, precision)
+    if far.any() and rows.replicated:
+        far &= ~_in_line_with_own_test(rows, residuals, precision.basis)
+    return far
+
+
+def _in_line_with_own_test(rows: Rows, residuals: Floats, basis: Floats) -> Mask:
+    """Rows that fit once each test has parameters of its own: a fast unit is no bad reading."""
+    left, freedom = np.zeros(len(rows)), np.zeros(len(rows))
+    for test in rows.by_test():
+        shapes, strengths, _ = np.linalg.svd(basis[test], full_matrices=False)
+        own = shapes[:, strengths > 1e-8]
+        left[test] = residuals[test] - own @ (residuals[test] @ own)
+        freedom[test] = 1 - np.sum(own**2, axis=1)
+    checked = freedom > 1e-6
+    if not checked.any():
+        return checked
+    sizes = np.abs(left) / np.sqrt(np.maximum(freedom, 1e-6))
+    return checked & (sizes <= 4 * robust_deviation(sizes[checked], rows, 0))
+
+
+def _far_from_fit(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
     none = np.zeros(len(rows), dtype=bool)
     is_rounding = precision.exact and np.array_equal(residuals, precision.residuals)
     if precision.dof < 5 or is_rounding:

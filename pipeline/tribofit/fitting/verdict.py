@@ -108,10 +108,10 @@ class Review:
         for place in np.flatnonzero((point <= problem.low) | (point >= problem.high)):
             name = problem.labels()[place]
             if name == problem.law.scale and point[place] == 0:
-                note = (
-                    f"{name} is at its bound of 0: {self.rows.y_name} has the wrong sign or trend."
-                )
-                yield Finding("failed", note)
+                reason = f"{self.rows.y_name} has the wrong sign or trend"
+                if problem.law.name == "running_in" and self.rows.y.mean() > 0:
+                    reason = "running-in alone explains the wear. Fit archard, or test for longer"
+                yield Finding("failed", f"{name} is at its bound of 0: {reason}.")
             else:
                 note = (
                     f"{name} is at its bound of {point[place]:.4g}; the data would take it further."
