@@ -305,3 +305,26 @@ def test_the_density_of_the_ball_is_not_taken_for_the_wearing_body(load):
     measurement = load("Ball density: 3.9 g/cm3\nTime [s];Mass [g]\n0;5.2\n9;5.1\n")
     with pytest.raises(AmbiguousFileError, match="the ball's"):
         measurement.channel("density")
+
+
+@pytest.mark.parametrize(
+    ("headers", "channel"),
+    [
+        ("Scar diameter X [mm],Scar diameter Y [mm]", "scar_diameter"),
+        ("Scar diameter X [mm],Y [mm]", "scar_diameter"),
+        ("WSD parallel (mm),WSD perpendicular (mm)", "scar_diameter"),
+        ("d1 [mm],d2 [mm]", "scar_diameter"),
+        ("Track width 1 [mm],Track width 2 [mm]", "track_width"),
+    ],
+)
+def test_a_scar_measured_twice_gives_the_mean(load, headers, channel):
+    text = f"Ball,Load [N],{headers}\n1,10,0.5,0.7\n2,10,0.8,\n3,10,0.6,0.8\n"
+    table = load(text)
+    assert_allclose(table.channel(channel), [0.6e-3, 0.8e-3, 0.7e-3])
+    assert "mean of" in " ".join(table.notes) and list(table.table["specimen"]) == list("123")
+    assert_allclose(load(text, columns={channel: 3}).channel(channel), [0.5e-3, 0.8e-3, 0.6e-3])
+
+
+def test_scars_of_two_bodies_are_not_averaged_and_a_material_names_no_specimen(load):
+    table = load("Ball,Ball scar [mm],Disc scar [mm]\n100Cr6,0.5,0.7\nZrO2,0.6,0.8\n")
+    assert "scar_diameter" in table.unresolved and "specimen" not in table.columns

@@ -50,7 +50,7 @@ for _word, _unit in _WORDS.items():
 _PURE_NUMBER = {"", "-", "--", "–", "—", "1", "/", "none", "unitless", "dimensionless", "б/р"}
 _PURE_NUMBER |= {"отн. ед.", "відн. од."}
 _FRICTION_SYMBOLS = {"μ", "mu", "cof"}  # as in "Friction [µ]"
-_LEADING_FACTOR = re.compile(r"1e[-+]?\d\d?(?: |$)")
+_LEADING_FACTOR = re.compile(r"(?:-?1e[-+]?\d\d?|-1)(?: |$)")
 _COUNTS = {"#", "n", "rev", "revs", "u", "lap", "laps", "cycle", "cycles", "count", "об", "цикл"}
 _CLOCK = re.compile(r"(?i)h+:m+(:s+)?(\.\w+)?|m+(in)?:s+(\.\w+)?")
 _SHAPE = re.compile(r"(1 ?/ ?)?\(?w(\^-?\d)?( ?[*/ ] ?\(?w(\^-?\d)?\)?){0,3}\)?")
@@ -115,7 +115,7 @@ def unit_for(text: str, channel: str) -> str | None:
 
 
 def split_factor(unit: str) -> tuple[float, str]:
-    """The power of ten that a stated unit may start with, and the rest.
+    """The power of ten, or the -1, that a stated unit may start with, and the rest.
 
     >>> split_factor("1e-3 g"), split_factor("1e6"), split_factor("1/min")
     ((0.001, 'g'), (1000000.0, '1'), (1.0, '1/min'))

@@ -16,6 +16,7 @@ from tribofit.readers.matching import STATED, Glossary, Match, match_columns
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Values
+from tribofit.readers.scars import mean_of_measurements
 from tribofit.readers.table import Field, Table
 from tribofit.readers.text_columns import UnclearTimeError, as_names, as_seconds
 from tribofit.readers.vocabulary import AVERAGE_WORDS, TOTAL_WORDS, fold
@@ -45,6 +46,7 @@ def interpret(
     matches = match_columns(table, options, glossary or {}, notes)
     matches, lines = make_long(matches, table.lines, options, notes, automatic=not glossary)
     matches += loss_between_weighings(matches)
+    matches += mean_of_measurements(matches, options, notes)
     unresolved: dict[str, str] = {}
     chosen = _choose(matches, unresolved, notes)
     for channel, (factor, _) in stated.items():

@@ -1,5 +1,6 @@
 """Which column holds which channel: as the study states, as the instrument has it, or by name."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from tribofit.readers.numbers import Kind
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.rows import Findings
 from tribofit.readers.table import Field, Table
-from tribofit.readers.text_columns import add_dates, make_numeric, number_runs, usual_kind
+from tribofit.readers.text_columns import add_dates, as_names, make_numeric, number_runs, usual_kind
 from tribofit.readers.vocabulary import NAMES, fold
 
 # An instrument's own names for its columns, as `fold` gives them: the channel (None for a
@@ -33,6 +34,8 @@ _FORCE = {"force", "kraft", "сила", "зусилля", "усилие", "f"}
 _DISPLACEMENT = {"displacement", "disp", "verschiebung", fold("переміщення"), "перемещение"}
 _RADIUS = {"radius", "r", fold("радіус"), "радиус"}
 _ANGLE = {"angle", "theta", "θ", "winkel", "кут", "угол"}
+_BODY = re.compile(r"(?:ball|pin|kugel|stift)(?: (?:no|nr|number|id))?")
+_SERIAL = re.compile(r"(?i)(?:ball|pin|kugel|stift|[a-z])?[ #_-]*\d{1,2}|[a-z]")
 
 
 @dataclass(eq=False)
@@ -235,12 +238,24 @@ def _read_by_company(matches: list[Match], notes: list[str]) -> None:
         if "position" not in present and _goes_to_and_fro(match, matches):
             match.assign("position")
             notes.append(f"Column '{match.field.header}' goes to and fro, so it is the position.")
+    bodies = [match for match in matches if _numbers_bodies(match)]
+    if len(bodies) == 1 and "specimen" not in present:
+        bodies[0].assign("specimen")
     _suggest(radii, "track_radius")
     _suggest(forces, "friction_force", "load", "drive_force")
     _suggest(named(_DISPLACEMENT, "position"), "wear_depth", "position")
     for match in free:
         if present and _is_coefficient_f(match):
             match.assign("friction_coefficient")
+
+
+def _numbers_bodies(match: Match) -> bool:
+    """A column "Ball" or "Pin" names specimens by 1, 2 or B1, B2, but not by a material."""
+    meaning = match.meaning
+    if meaning.channel or meaning.unit or not _BODY.fullmatch(meaning.name):
+        return False
+    names = {str(name) for name in as_names(match.field).to_pylist() if name}
+    return len(names) > 1 and all(map(_SERIAL.fullmatch, names))
 
 
 def _is_trace(lateral: Match, height: Match) -> bool:
