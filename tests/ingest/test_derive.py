@@ -99,3 +99,32 @@ def test_an_impossible_coefficient_is_not_derived(tmp_path):
 def test_a_channel_that_cannot_be_derived_says_what_it_needs(tmp_path, column, channel, remedy):
     with pytest.raises(InputError, match=remedy):
         loaded(tmp_path, pd.DataFrame({TIME: SECONDS, column: SECONDS})).channel(channel)
+
+
+TICKS = np.arange(0, 20, 0.005)
+STROKES = 5 * np.sin(4 * np.pi * TICKS)  # mm: 10 mm at 2 Hz, so 40 mm/s
+
+
+@pytest.mark.parametrize("noise", [0, 0.05, 0.2])
+@pytest.mark.parametrize("wave", [STROKES, 10 / np.pi * np.arcsin(STROKES / 5)])
+def test_a_noisy_position_gives_distance_and_speed(tmp_path, wave, noise):
+    position = wave + np.random.default_rng(0).normal(0, noise, len(TICKS))
+    test = loaded(tmp_path, pd.DataFrame({TIME: TICKS, "Position [mm]": position}))
+    assert test.channel("distance")[-1] == pytest.approx(0.8, rel=0.015)
+    assert test.channel("speed") == pytest.approx(0.04, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("time", "position"),
+    [
+        (TICKS, np.random.default_rng(0).normal(0, 1, len(TICKS))),
+        (TICKS[::17], STROKES[::17]),
+        (TICKS + 60 * (TICKS // 5), STROKES),
+        (TICKS, STROKES * np.where(TICKS < 10, 0.3, 1)),
+    ],
+    ids=["noise", "too slow", "bursts", "two strokes"],
+)
+def test_a_position_that_hides_strokes_gives_no_distance(tmp_path, time, position):
+    test = loaded(tmp_path, pd.DataFrame({TIME: time, "Position [mm]": position}))
+    with pytest.raises(InputError, match="stroke"):
+        test.channel("distance")

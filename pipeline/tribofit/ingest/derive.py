@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tribofit.channels import CHANNELS
+from tribofit.ingest.travel import travel
 from tribofit.measurement import Column, Measurement
 from tribofit.results import Conditions
 from tribofit.validation.order import never_falls
@@ -84,6 +85,8 @@ _LACKS = (
     Lack(("friction_coefficient",), ("friction_torque",), "track_radius", 'track_radius = "20 mm"'),
     Lack(("speed", "distance"), ("frequency",), "stroke", 'stroke = "10 mm"'),
     Lack(("speed", "distance"), ("rotational_speed",), "track_radius", 'track_radius = "20 mm"'),
+    Lack(("speed", "distance"), ("position",), "stroke", 'stroke = "10 mm"'),
+    Lack(("speed", "distance"), ("position", "stroke"), "frequency", 'frequency = "5 Hz"'),
     Lack(("distance",), ("time", "wear_depth"), "speed", 'speed = "0.5 m/s"'),
     Lack(("pressure",), ("wear_depth",), "load", 'load = "50 N"'),
     Lack(("pressure",), ("wear_depth",), "contact_area", 'pin_diameter = "8 mm"'),
@@ -99,6 +102,7 @@ def derive_channels(measurement: Measurement) -> None:
         _load_from_friction(measurement)
         for rule in RULES:
             _apply(measurement, rule)
+        _travel_from_position(measurement)
         _speed_from_distance(measurement)
     _explain_lacks(measurement)
 
@@ -225,6 +229,27 @@ def _load_from_friction(measurement: Measurement) -> None:
         measurement.notes.append(
             f"The load is not recorded; friction force over coefficient gives {show('load', load)}."
         )
+
+
+def _travel_from_position(measurement: Measurement) -> None:
+    logged = {"time", "position"} <= measurement.columns.keys()
+    if not logged or any(_knows(measurement, name) for name in ("speed", "distance")):
+        return
+    time, position = measurement.channel("time"), measurement.channel("position")
+    distance, speed = np.empty((2, len(time)))
+    for rows in specimen_rows(measurement):
+        if (found := travel(time[rows], position[rows])) is None:
+            return
+        distance[rows], speed[rows] = found
+    frequency = level(measurement.channel("frequency")) if measurement.has("frequency") else 0
+    if frequency * level(np.diff(time)) > 0.1:
+        return  # a log too slow for its strokes shows slower ones
+    _put(measurement, "distance", distance, "the path between the reversals of position")
+    _put(measurement, "speed", speed, "that path / time")
+    measurement.notes.append(
+        f"The position gives a mean speed of {show('speed', level(speed))}. If the log is too "
+        "slow to show every stroke, state `stroke` and `frequency`."
+    )
 
 
 def _speed_from_distance(measurement: Measurement) -> None:
