@@ -1,6 +1,7 @@
 """The columns and rows that a friction law takes from a test."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def friction_sample(
     dynamic = any(law.dynamic for law in laws)
     output = _named_output(spec.y, rows, dynamic) if spec.y else _output(laws, rows)
     sources = _sources(spec, laws, rows, output)
-    used, steady = rows, False
+    used, steady = _with_motion(rows) if dynamic else rows, False
     if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
         used, steady = _rows_of_interest(specimen, rows, laws, list(sources.values()), output)
 
@@ -54,6 +55,10 @@ def friction_sample(
     sample.units = {name: CHANNELS[name].unit for name in sample.x} | {y_name: unit}
     if not dynamic:
         _in_one_sense(sample)
+    elif y_name != "drive_force":
+        _along_motion(sample)
+    if dynamic and "position" in sample.x and "time" not in sample.x:
+        sample.x["position"] = _without_jitter(sample.x["position"])
     if not np.isfinite([*sample.x.values(), y]).all(axis=0).any():
         raise UnsuitableFileError(f"No row of sliding has both {y_name} and {', '.join(sample.x)}.")
     if len(spec.models) > 1 and not dynamic and "speed" in sample.x:
@@ -65,6 +70,24 @@ def friction_sample(
         sample.x[name] = sample.x[at] if at else used.as_written(name)[0]
         sample.units[name] = sample.units[at] if at else used.as_written(name)[1]
     return sample, steady
+
+
+def _with_motion(rows: Measurement) -> Measurement:
+    """For a law that follows reversals: a "Displacement" is the position, a mean speed no use."""
+    table, columns = rows.table, dict(rows.columns)
+    lengths = [key for key in columns if key not in CHANNELS and converts(unit_of(rows, key), "m")]
+    if len(lengths) == 1 and "position" in rows.unresolved and not _has_own_speed(rows):
+        table = table.assign(position=in_si(rows, lengths[0], "m", []))
+        columns["position"] = columns[lengths[0]]
+    if "position" not in columns or _has_own_speed(rows):
+        return rows
+    columns.pop("speed", None)
+    conditions = {name: value for name, value in rows.conditions.items() if name != "speed"}
+    return replace(rows, table=table, columns=columns, conditions=conditions)
+
+
+def _has_own_speed(rows: Measurement) -> bool:
+    return "speed" in rows.columns and _reverses(rows.channel("speed"))
 
 
 def _sources(spec: FitSpec, laws: Sequence[Law], rows: Measurement, output: str) -> dict[str, str]:
@@ -193,10 +216,41 @@ def _in_one_sense(sample: Sample) -> None:
     elif not _reverses(speed):
         speed, sample.y = np.abs(speed), np.abs(friction)
     elif np.nansum(np.sign(speed) * friction) < 0:
-        sample.y = -friction
-        sample.notes.append("Friction is logged against the motion, so its sign was turned.")
+        _turn(sample)
     if name:
         sample.x[name] = speed
+
+
+def _along_motion(sample: Sample) -> None:
+    """Friction takes work, so a log in which it gives work counts it the other way."""
+    position = sample.x.get("position")
+    moves = sample.x.get("speed", np.zeros(1))
+    if position is not None and len(position) > 1:
+        moves = np.gradient(position)
+    if np.nansum(moves * sample.y) < 0:
+        _turn(sample)
+
+
+def _without_jitter(position: Floats) -> Floats:
+    """Smoothed as little as its noise allows: Dahl's law takes each false reversal as real."""
+    from scipy.signal import savgol_filter
+
+    known = np.isfinite(position)
+    readings, smooth = position[known], position.copy()
+    if len(readings) < 50:
+        return position
+    noise = np.median(np.abs(np.diff(readings, 4))) / 5.6  # its standard deviation, if white
+    jitter = np.sqrt(2) * noise  # of the move from one row to the next
+    for window in (5, 9, 17, 33, 65, 129):
+        if jitter <= 0.05 * np.abs(np.diff(smooth[known])).mean() or window > len(readings) / 20:
+            break
+        smooth[known], jitter = savgol_filter(readings, window, 2), 2 * noise / window
+    return smooth
+
+
+def _turn(sample: Sample) -> None:
+    sample.y = -sample.y
+    sample.notes.append("Friction is logged against the motion, so its sign was turned.")
 
 
 def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
