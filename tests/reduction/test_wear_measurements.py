@@ -6,6 +6,7 @@ from pytest import approx
 
 from tests.reduction.simulated import holds, measurement, profile, reduce_one, sliding
 from tribofit.errors import InputError
+from tribofit.ingest import read_file
 from tribofit.reduction import ReduceOptions, decide_direction, reduce, trace
 
 BRONZE = {"density": 8800.0}
@@ -229,3 +230,29 @@ def test_two_surveys_cancel_the_error_of_manufacture(clock):
 def test_a_point_inside_the_base_circle_is_refused():
     with pytest.raises(InputError, match="inside the base circle"):
         reduce(measurement({"base_radius": 0.04}, **flank(lambda roll: 0 * roll)))
+
+
+@pytest.mark.parametrize("shape", [{}, {"pile_up": 0.6e-6}, {"bow": 5e-6}, {"depth": 0.5e-6}])
+def test_a_profile_saved_upside_down_is_doubted_with_a_remedy_that_works(tmp_path, shape):
+    x, z = (profile(0, **shape)[name] for name in ("profile_x", "profile_z"))
+    path = tmp_path / "trace.csv"
+    np.savetxt(path, np.c_[x * 1e3, -z * 1e6], "%.5f", ",", header="x [mm],z [um]", comments="")
+    if "depth" in shape:  # low enough to pass for a flat
+        ((specimen, _),) = reduce(read_file(path))
+        assert "upside down" in specimen.notes[0]
+        assert specimen.wear_remarks[specimen.notes[0]] == "caution"
+    else:
+        with pytest.raises(InputError, match=r"upside down.*-1 um"):
+            reduce(read_file(path))
+    ((specimen, _),) = reduce(read_file(path, units={"profile_z": "-1 um"}))
+    area = 2 / 3 * 0.6e-3 * shape.get("depth", 2e-6)
+    assert specimen.results["groove_area"].value == approx_si(area, 0.1)
+
+
+@pytest.mark.parametrize(("factor", "doubted"), [(0.1, True), (0.8, False), (10, True)])
+def test_a_weighing_far_from_the_depth_sensor_is_cautioned(factor, doubted):
+    log = sliding(0)
+    log["wear_depth"] = 3e-4 - np.linspace(0, 50e-6, len(log["wear_depth"]))
+    weighed = {"contact_area": 5e-5, "mass_loss": factor * 50e-6 * 5e-5 * 8800}
+    specimen, _ = reduce_one(measurement(BRONZE | weighed, **log))
+    assert ("caution" in specimen.wear_remarks.values()) == doubted

@@ -14,6 +14,11 @@ _EDGE = 0.04  # share of the trace at each end that must be unworn
 _CORE = 0.2  # of the depth: what lies lower is groove, however poorly the trace is levelled so far
 _SHOULDER = 0.35  # of the groove's width, on each side: kept out of the levelling for its pile-up
 _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wavy
+_DUST = 0.04  # share of the trace: a narrower ridge is a speck
+_ROUNDING = 1e-6
+TURN_OVER = (
+    'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
+)
 _REFERENCE_BLOCKS = 8
 _FLAT = (
     1e-6  # m from peak to valley: a smooth trace that departs further from a parabola is no flat
@@ -30,6 +35,7 @@ class Groove(NamedTuple):
     depth: float = 0.0
     pile_up: float = 0.0
     another: bool = False
+    ridge: float = 0.0  # the height of one that would be the larger groove, upside down
 
 
 class _Levelling(NamedTuple):
@@ -54,33 +60,45 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     z = z - z.mean()
     tilt = _surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
-    rounding = 1e-6 * np.ptp(z)
+    groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
+    groove = groove or _flat(x, powers, z, smooth)
+    is_wide = ridge and np.ptp(ridge.edges or ()) > _DUST * np.ptp(x)
+    if ridge and is_wide and ridge.area.value > 2 * groove.area.value:
+        return groove._replace(ridge=ridge.depth)
+    return groove
 
+
+def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove | None:
+    along = (x - x[0]) / (x[-1] - x[0])
     # A wide groove shows against the line through the ends, a faint one only once bow is out.
     ends = (along <= _EDGE) | (along >= 1 - _EDGE)
     starts = (_surface(powers[:, 1:], z, ends), _surface(powers, z, along >= 0))
     tries = [_level(along, powers, z, smooth, surface) for surface in starts]
     # Little land is easy to level well, so it must not win by that.
     for level in sorted(tries, key=lambda each: each.waviness / each.land):
-        least = max(_CLEAR * level.waviness, rounding)
+        least = max(_CLEAR * level.waviness, _ROUNDING * np.ptp(z))
         left, right = along[level.hollow][[0, -1]]
         # A wide hollow between narrow lands may be the specimen's own form: it must be clearer.
         deep = -level.smooth[level.hollow].min() > least * max(0.6 / level.land, 1)
         if deep and left > _EDGE and right < 1 - _EDGE:
             return _measure(x, powers, level, least)
+    return None
 
-    waves = smooth - _surface(powers, z, along >= 0)
+
+def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
+    surface = _surface(powers, z, np.ones(len(z), dtype=bool))
+    waves = smooth - surface
     roughness = robust_spread(z - running_mean(z, len(x) // 30 | 1))
     if np.ptp(waves) > max(_FLAT, 20 * roughness) and -waves.min() > 0.3 * waves.max():
         raise UnsuitableFileError(
             f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no groove with "
             "unworn surface on both sides, so it cannot be levelled.",
-            "Take a longer trace, with the track in its middle.",
+            f"Take a longer trace, with the track in its middle. {TURN_OVER}",
         )
-    least = max(_CLEAR * float(waves.std()), rounding)
+    least = max(_CLEAR * float(waves.std()), _ROUNDING * np.ptp(z))
     # What could hide is a groove of that depth, a third of the trace wide.
     hidden = 2 / 3 * least * (x[-1] - x[0]) / 3
-    return Groove(z - _surface(powers, z, along >= 0), None, Estimate(0.0, hidden / 2, 60), least)
+    return Groove(z - surface, None, Estimate(0.0, hidden / 2, 60), least)
 
 
 def _surface(powers: Floats, z: Floats, reference: Mask) -> Floats:

@@ -16,12 +16,12 @@ from tribofit.reduction.friction import (
     judge_regime,
     steady_friction,
 )
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, remark
+from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number, remark
 from tribofit.reduction.options import FrictionThresholds, ReduceOptions, parse_extent
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Prepared, prepare
 from tribofit.reduction.scuffing import find_scuffing
-from tribofit.reduction.series import finite
+from tribofit.reduction.series import Floats, finite, typical
 from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.surveys import measure_flank, measure_profiles
@@ -40,6 +40,7 @@ _SOURCE_NAMES = {
     "wear_depth": "depth readings",
 }
 _UNITS = {"distance": "m", "time": "s"}
+_SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 
 
 def reduce(
@@ -104,12 +105,39 @@ def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
         return rows
     else:
         wear = volumes.wear_from_readings(rows, source, np.nan_to_num(log.x))
+    if _SOURCE_NAMES[source] == "weighing" and "wear_depth" in others and "wear_volume" in wear:
+        _check_against_sensor(specimen, rows, finite(wear["wear_volume"]))
     if missing := volumes.missing_for(rows, source):
         remedy = volumes.how_to_state(source, missing)
         specimen.notes.append(remedy)
         lacking = {name: remedy for name in ("wear_depth", "wear_volume") if not rows.has(name)}
         rows = replace(rows, unresolved=rows.unresolved | lacking)
     return volumes.with_channels(rows, wear, source)
+
+
+def _check_against_sensor(specimen: Specimen, rows: Measurement, weighed: Floats) -> None:
+    """A slip in a density or a unit shows as a weighing far from what the depth sensor saw."""
+    log = Log.of(rows)
+    for name in set(volumes.SOURCES) - {"wear_depth"}:
+        log.channels.pop(name, None)
+        log.constants.pop(name, None)
+    if not (log.has("contact_area") and len(weighed)):
+        return
+    by_mass = weighed[-1] / typical(log.get("contact_area"))
+    test = prepare(rows, log)
+    if not test.sensor:
+        return
+    by_sensor = abs(typical(finite(test.log.channels["wear_depth"])[-5:]))
+    low, high = sorted((by_mass, by_sensor))
+    if high > 2 * low and high - low > _SENSOR_SLACK:
+        remark(
+            specimen,
+            "caution",
+            f"The weighing amounts to {plain_number(by_mass * 1e6, 2)} µm of wear, but the depth "
+            f"sensor moved by {plain_number(by_sensor * 1e6, 2)} µm. The weighing is used. Check "
+            "the density, the contact area and the units; creep, heat, soaked-up oil or wear of "
+            "the counterface can also part the two.",
+        )
 
 
 def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None:

@@ -7,7 +7,7 @@ from tribofit.charts import Axis, Chart, Mark, Series, envelope
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate, mean_with_error
 from tribofit.measurement import Measurement
-from tribofit.reduction.groove import FEWEST_POINTS, Groove, find_groove
+from tribofit.reduction.groove import FEWEST_POINTS, TURN_OVER, Groove, find_groove
 from tribofit.reduction.log import CLOCKS, caution, plain_number, remark
 from tribofit.reduction.series import Floats, Indices, pieces, quantity
 from tribofit.reduction.volumes import track_length
@@ -58,6 +58,13 @@ def measure_profiles(specimen: Specimen, rows: Measurement) -> dict[str, Floats]
     earlier = [clock[trace[0]] < clock[traces[-1][0]] for trace in traces]
     final = [groove for groove, early in zip(grooves, earlier, strict=True) if not early]
     area = _report_grooves(specimen, final)
+    if ridge := max(groove.ridge for groove in grooves):
+        remark(
+            specimen,
+            "caution",
+            f"The profile shows a ridge {plain_number(ridge * 1e6, 2)} µm high rather than a "
+            f"groove. Material may have built up on the track. {TURN_OVER}",
+        )
     specimen.charts.append(_profile_chart(x[traces[-1]], grooves[-1]))
     length = track_length(rows)
     if length is None:
