@@ -52,11 +52,12 @@ def in_batches(jobs: Sequence[Job]) -> list[Batch]:
     """Batches that shrink towards the end, so that the workers finish together."""
     remaining = sum(job.weight for job in jobs)
     shares = 2 * loky.cpu_count()
+    smallest = max(_SMALLEST_BATCH, remaining / (8 * shares))
     batches, current, weight = [], [], 0.0
     for job in jobs:
         current.append(job)
         weight += job.weight
-        if weight >= min(max(remaining / shares, _SMALLEST_BATCH), _LARGEST_BATCH):
+        if weight >= min(max(remaining / shares, smallest), _LARGEST_BATCH):
             batches.append(Batch(current))
             remaining -= weight
             current, weight = [], 0.0
