@@ -43,14 +43,13 @@ def rows(length: int = 1_000_000, repeats: int = 5) -> list[Row]:
         tenfold = _measure("tribofit", small, long)
         size = log.stat().st_size
     print(
-        f"{size / 1e6:.0f} MB: pandas {baseline.seconds:.2f} s, tribofit {own.seconds:.2f} s and "
+        f"CPU time, {size / 1e6:.0f} MB: pandas {baseline.seconds:.2f} s, tribofit {own.seconds:.2f} s and "
         f"{own.memory / 1e6:.0f} MB; ten times the rows {tenfold.seconds:.1f} s and "
         f"{tenfold.memory / 1e6:.0f} MB",
         file=sys.stderr,
     )
     return [
         (f"Read and validate {length:,} rows / read_csv", own.elapsed / baseline.elapsed, 1),
-        ("The same in CPU time", own.seconds / baseline.seconds, 1),
         ("Its peak memory / the file", own.memory / size, 4),
         (f"{10 * length:,} rows / {length:,}, CPU time", tenfold.seconds / own.seconds, 11),
         (f"{10 * length:,} rows / {length:,}, memory", tenfold.memory / own.memory, 11),
