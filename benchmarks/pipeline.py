@@ -110,6 +110,8 @@ def prepare(work: str, folder: Path) -> Callable[[], object]:
     import tribofit.report
 
     if work == "flow":
+        import fastapi.encoders  # noqa: F401 - Prefect would import it during its first flow
+
         from tribofit_flows.flows import study_flow as run
     else:
         run = tribofit.run_study

@@ -43,9 +43,9 @@ def rows(length: int = 1_000_000, repeats: int = 5) -> list[Row]:
         tenfold = _measure("tribofit", small, long)
         size = log.stat().st_size
     print(
-        f"CPU time, {size / 1e6:.0f} MB: pandas {baseline.seconds:.2f} s, tribofit {own.seconds:.2f} s and "
-        f"{own.memory / 1e6:.0f} MB; ten times the rows {tenfold.seconds:.1f} s and "
-        f"{tenfold.memory / 1e6:.0f} MB",
+        f"CPU time, {size / 1e6:.0f} MB: pandas {baseline.seconds:.2f} s, "
+        f"tribofit {own.seconds:.2f} s and {own.memory / 1e6:.0f} MB; "
+        f"ten times the rows {tenfold.seconds:.1f} s and {tenfold.memory / 1e6:.0f} MB",
         file=sys.stderr,
     )
     return [
