@@ -128,6 +128,9 @@ def fit_samples(
         law = _by_volume(law)
     sizes = [len(sample.y) for sample in samples]
     weights = [sample.weights for sample in samples if sample.weights is not None]
+    if law.name == "coulomb" and not weights and len(set(sizes)) > 1:
+        # One level for the group: a sweep's many points must not outvote the other specimens.
+        weights = [np.ones(size) / max(size, 1) for size in sizes]
     fit = fit_arrays(
         law,
         {name: np.concatenate([sample.x[name] for sample in samples]) for name in inputs},
