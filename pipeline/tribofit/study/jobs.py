@@ -1,7 +1,9 @@
 """The work on one file or one specimen, as a worker anywhere can carry it out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 from pydantic import TypeAdapter
 
@@ -68,6 +70,15 @@ class IngestJob:
     def weight(self) -> float:
         return max(1.0, self.size / _ORDINARY_LOG)
 
+    @classmethod
+    def run_all(cls, jobs: Sequence[Self]) -> list[Entry]:
+        """One entry for each job, in order."""
+        return [job.run() for job in jobs]
+
+    def failed(self, reason: str) -> Entry:
+        """A rejection for this run alone."""
+        return Entry(self.key, Ingested(problem=reason).model_dump_json(), lasting=False)
+
     def run(self) -> Entry:
         if not self.store.is_dir():
             raise StoreError(f"A worker cannot see {self.store}. All must share that path.")
@@ -79,7 +90,7 @@ class IngestJob:
             problem = unreadable(error)
         except Exception as error:
             problem = fault(error)
-        return Entry(self.key, Ingested(problem=problem).model_dump_json(), lasting=False)
+        return self.failed(problem)
 
     def _attempt(self) -> Entry:
         try:
@@ -124,6 +135,15 @@ class FitJob:
     index: int
     weight: float = 1.0
 
+    @classmethod
+    def run_all(cls, jobs: Sequence[Self]) -> list[Entry]:
+        """One entry for each job, in order."""
+        return [job.run() for job in jobs]
+
+    def failed(self, reason: str) -> Entry:
+        """A rejection for this run alone."""
+        return Entry(self.key, Fitted(problem=reason).model_dump_json(), lasting=False)
+
     def run(self) -> Entry:
         rows = read_rows(self.store, self.source, self.index)
         try:
@@ -133,5 +153,5 @@ class FitJob:
         except StudyError:
             raise
         except Exception as error:
-            return Entry(self.key, Fitted(problem=fault(error)).model_dump_json(), lasting=False)
+            return self.failed(fault(error))
         return Entry(self.key, Fitted(fit=fit).model_dump_json())
