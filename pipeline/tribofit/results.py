@@ -5,17 +5,13 @@ from __future__ import annotations
 from typing import Any, Literal
 
 from tribofit.charts import Chart
+from tribofit.notes import Judged, Noted, Notes, Verdict
 from tribofit.records import Array, Number, Record
 
 FORMAT_VERSION = 1
 
-Verdict = Literal["ok", "caution", "failed"]
 Direction = Literal["rising", "falling"]
 Conditions = dict[str, float | str]
-
-
-def worst(*verdicts: Verdict) -> Verdict:
-    return max(verdicts, key=("ok", "caution", "failed").index, default="ok")
 
 
 class Quantity(Record):
@@ -34,7 +30,7 @@ class Span(Record):
     unit: str | None = None
 
 
-class Specimen(Record):
+class Specimen(Judged):
     """One test, reduced. `name`, `file` and `data` come from the study, not from the content."""
 
     name: str = ""
@@ -44,7 +40,7 @@ class Specimen(Record):
     # Stated and header conditions, columns that are constant, and steady load, speed and so on.
     conditions: Conditions = {}
     verdict: Verdict = "ok"
-    notes: list[str] = []
+    notes: Notes = []
     results: dict[str, Quantity] = {}
     findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
     windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
@@ -88,14 +84,14 @@ class Rank(Record):
     tied: bool
 
 
-class Fit(Record):
+class Fit(Judged):
     """A law calibrated on one specimen, or on a group with its specimens' fits nested inside."""
 
     name: str = ""
     group: Conditions = {}
     model: str
     verdict: Verdict = "ok"
-    notes: list[str] = []
+    notes: Notes = []
     parameters: dict[str, Quantity] = {}
     statistics: Statistics = Statistics()
     derived: dict[str, Quantity] = {}  # what follows from the parameters
@@ -119,12 +115,12 @@ class Alert(Record):
     group: Conditions = {}
 
 
-class Forecast(Record):
+class Forecast(Judged):
     name: str = ""
     kind: str = ""
     group: Conditions = {}
     verdict: Verdict = "ok"
-    notes: list[str] = []
+    notes: Notes = []
     results: dict[str, Quantity] = {}
     headline: list[str] = []  # the few results that answer the question, best first
     fits: list[str] = []  # names of the fits that it rests on
@@ -147,21 +143,21 @@ class Difference(Record):
     significant: bool | None
 
 
-class Comparison(Record):
+class Comparison(Noted):
     """The groups of one fit ranked on one quantity, the best first."""
 
     fit: str = ""
     quantity: str
     ranking: list[Contender]
     differences: list[Difference] = []
-    notes: list[str] = []
+    notes: Notes = []
 
 
-class FileResult(Record):
+class FileResult(Noted):
     path: str
     sha256: str | None
     status: Literal["accepted", "rejected", "waiting"]
-    notes: list[str] = []
+    notes: Notes = []
     data: str = ""
     format: str | None = None
     rows: int | None = None
@@ -190,12 +186,12 @@ class Provenance(Record):
     versions: dict[str, str]
 
 
-class Results(Record):
+class Results(Noted):
     """All that one run of a study found."""
 
     format_version: int = FORMAT_VERSION
     name: str = ""
-    notes: list[str] = []
+    notes: Notes = []
     alerts: list[Alert] = []
     files: list[FileResult] = []
     specimens: list[Specimen] = []

@@ -10,8 +10,8 @@ from scipy import special
 
 from tribofit.calibration.spec import FitSpec
 from tribofit.fitting.correlated import Estimate, with_interval
-from tribofit.fitting.verdict import listed
 from tribofit.laws import LAWS
+from tribofit.notes import listed
 from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
 
 _MOST_IN_FULL = 40  # more groups than this are each compared with the best alone

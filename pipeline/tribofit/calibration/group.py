@@ -31,10 +31,10 @@ from tribofit.calibration.wear_group import pool_coefficient, pool_rates
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
 from tribofit.fitting.ranking import penalty
-from tribofit.fitting.verdict import listed
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import Measurement
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict
+from tribofit.notes import Verdict, listed
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
 
 _TELLING_SHARE = 0.2  # a doubt about fewer of the specimens is noted, but is no caution
 _MOST_PASSED_ON = 4

@@ -13,8 +13,9 @@ from tribofit.fitting import fit_arrays
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.measurement import Measurement
+from tribofit.notes import Verdict, worst
 from tribofit.records import Array, Record
-from tribofit.results import Fit, Verdict, worst
+from tribofit.results import Fit
 from tribofit.units import conversion
 
 _FEWEST_IN_A_LOG = 50

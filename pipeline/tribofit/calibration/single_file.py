@@ -17,10 +17,10 @@ from tribofit.charts import Chart
 from tribofit.errors import InputError, StudyError
 from tribofit.fitting import formula
 from tribofit.fitting.lives import LIFE_MODELS
-from tribofit.fitting.verdict import listed
 from tribofit.ingest import IngestOptions, read_file
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import PLAIN, Measurement, without_unit
+from tribofit.notes import listed
 from tribofit.reduction import ReduceOptions
 from tribofit.reduction.log import Log
 from tribofit.reduction.splitting import constant_conditions, split_specimens

@@ -16,8 +16,9 @@ from tribofit.channels import CHANNELS
 from tribofit.fitting.correlated import Estimate, noise_reach
 from tribofit.laws import Law
 from tribofit.measurement import Measurement
+from tribofit.notes import Verdict
 from tribofit.records import Record
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics, Verdict
+from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
 
 _MOST_ROWS_KEPT = 200
 _TESTED = ("pressure", "load", "speed", "temperature")

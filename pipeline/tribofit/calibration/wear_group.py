@@ -13,9 +13,9 @@ from tribofit.calibration.samples import Sample, add_note
 from tribofit.calibration.spec import depends_on_pressure, is_steady_wear
 from tribofit.channels import CHANNELS
 from tribofit.fitting import FitOptions
-from tribofit.fitting.verdict import listed
 from tribofit.laws import Law, get_law
 from tribofit.laws.law import Floats
+from tribofit.notes import listed
 from tribofit.results import Fit, Quantity, Span
 
 _FALSE_ALARM = 0.01

@@ -18,10 +18,11 @@ from tribofit.fitting.ranking import penalty
 from tribofit.fitting.residuals import find_outliers, total_squares
 from tribofit.fitting.rows import Rows, gather_rows
 from tribofit.fitting.solution import solve
-from tribofit.fitting.verdict import Finding, Review, listed
+from tribofit.fitting.verdict import Finding, Review
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
-from tribofit.results import Fit, Span, Statistics, worst
+from tribofit.notes import listed, worst
+from tribofit.results import Fit, Span, Statistics
 
 _ONE_LEVEL = 0.1  # a factor that varies by less than this share was held constant
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from tribofit.errors import StudyError
-from tribofit.fitting.verdict import FEWEST_INDEPENDENT, listed
+from tribofit.fitting.verdict import FEWEST_INDEPENDENT
+from tribofit.notes import listed
 from tribofit.results import Fit, Rank
 
 _TIED_WITHIN = 4.0  # of the best AICc; a law this far behind still has an eighth of its support

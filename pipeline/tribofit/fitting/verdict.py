@@ -1,6 +1,6 @@
 """What a user should know before trusting a fit, in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from tribofit.fitting.residuals import input_with_structure, total_squares
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.solution import Solution
 from tribofit.laws.law import Floats
-from tribofit.results import Verdict
+from tribofit.notes import Verdict, listed
 
 _TIED = 0.99
 FEWEST_INDEPENDENT = 8
@@ -25,12 +25,6 @@ _LOOSE_FACTOR = 100
 class Finding(NamedTuple):
     verdict: Verdict
     note: str
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Any
 
 from tribofit.errors import ForecastError, StudyError, nearest
 from tribofit.forecasts.spec import ForecastSpec
-from tribofit.results import Fit, Forecast, worst
+from tribofit.notes import worst
+from tribofit.results import Fit, Forecast
 from tribofit.settings import parse_section
 
 # Each kind lives in the module of its name, which is imported only when a study uses it.

@@ -8,8 +8,9 @@ import numpy as np
 
 from tribofit.channels import CHANNELS
 from tribofit.measurement import Measurement
+from tribofit.notes import Verdict
 from tribofit.reduction.series import Floats, Indices, Mask
-from tribofit.results import Specimen, Verdict
+from tribofit.results import Specimen
 
 CLOCKS = ("distance", "time", "cycles")  # what a test runs along, the preferred one first
 FEWEST_LOGGED = 30  # fewer values are single readings, not a sensor's trace

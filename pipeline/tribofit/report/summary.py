@@ -5,19 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from tribofit.notes import Verdict
 from tribofit.report import wording
 from tribofit.report.digits import Shown, show, unit_for
 from tribofit.report.trade import Unit
-from tribofit.results import (
-    Alert,
-    Conditions,
-    FileResult,
-    Fit,
-    Forecast,
-    Quantity,
-    Results,
-    Verdict,
-)
+from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Quantity, Results
 
 KEY_RESULTS = ("steady_friction", "wear_rate")  # of a test
 _MOST_FIGURES = 4

@@ -9,19 +9,11 @@ import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
 from tribofit.laws import LAWS
+from tribofit.notes import Verdict, worst
 from tribofit.report import wording
 from tribofit.report.digits import Shown, show, unit_for
 from tribofit.report.summary import KEY_RESULTS
-from tribofit.results import (
-    Calibration,
-    Comparison,
-    Fit,
-    Quantity,
-    Results,
-    Specimen,
-    Verdict,
-    worst,
-)
+from tribofit.results import Calibration, Comparison, Fit, Quantity, Results, Specimen
 
 MOST_TESTS = 1000
 MOST_OPEN = 16  # a longer list of cards starts folded
