@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tribofit.calibration.figures import add_scatter_band, friction_chart
+from tribofit.calibration.charts import add_scatter_band, friction_chart
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.calibration.lives import pool_lives
 from tribofit.calibration.pooling import mean_of_fits, regress

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from tribofit import reduction
+from tribofit.calibration.charts import add_band_and_residuals
 from tribofit.calibration.columns import numeric_columns
-from tribofit.calibration.figures import add_band_and_residuals
 from tribofit.calibration.group import ONE_SPECIMEN, Group, lacks_scatter
 from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.samples import add_note

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from tribofit.calibration.figures import factor_charts, specimens_chart
+from tribofit.calibration.charts import factor_charts, specimens_chart
 from tribofit.calibration.pooling import Coefficients, coefficients_of, mean_of_fits, regress
 from tribofit.calibration.samples import Sample, add_note
 from tribofit.calibration.spec import depends_on_pressure, is_steady_wear

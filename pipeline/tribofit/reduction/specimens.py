@@ -8,8 +8,8 @@ from tribofit.charts import Mark, Series
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.reduction import volumes
-from tribofit.reduction.description import describe, is_ramped
-from tribofit.reduction.figures import points_chart, trace_chart
+from tribofit.reduction.charts import points_chart, trace_chart
+from tribofit.reduction.conditions import describe, is_ramped
 from tribofit.reduction.friction import (
     check_pressure,
     is_lubricated,
@@ -24,7 +24,7 @@ from tribofit.reduction.scuffing import find_scuffing
 from tribofit.reduction.series import Floats, finite, typical
 from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.reduction.steps import step_points
-from tribofit.reduction.surveys import measure_flank, measure_profiles
+from tribofit.reduction.surfaces import measure_flank, measure_profiles
 from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import check_first_step, report_totals, steady_wear
 from tribofit.results import Quantity, Span, Specimen
