@@ -147,7 +147,10 @@ def test_level_friction_has_no_transition():
 def test_missing_values_and_standstill_are_left_out_and_counted():
     fit = fit_arrays("coulomb", [0, 1, 2, np.nan, 3, -1], [0, 0.1, 0.1, 0.1, np.inf, -0.1])
     assert (fit.statistics.n, values(fit)) == (3, [pytest.approx(0.1)])
-    assert [note[:15] for note in fit.notes] == ["Left out 2 of 6", "Left out 1 of 6"]
+    assert [(note.code, note.numbers["rows"]) for note in fit.notes] == [
+        ("missing-values", 2),
+        ("rows-at-rest", 1),
+    ]
 
 
 def test_coefficient_is_a_magnitude_whichever_way_the_rig_turns():

@@ -32,7 +32,7 @@ def test_saturation_that_the_data_never_reach_has_an_open_interval():
 
 def test_tied_parameters_are_named():
     fit = fit_arrays("a*(1-exp(-b*x))", X, 20 * (1 - np.exp(-0.012 * X)) + NOISE)
-    assert says(fit, "caution", "a and b are tied")
+    assert says(fit, "caution", "a and b are strongly correlated")
 
 
 def test_too_few_levels():
@@ -60,7 +60,7 @@ def test_wrong_shape_shows_in_the_residuals(count):
 
 def test_rival_minimum_is_reported():
     x = np.concatenate([np.linspace(0, 2, 15), np.linspace(30, 32, 15)])
-    assert says(fit_arrays("sinusoid", x, np.sin(3 * x) + 4 * NOISE), "caution", "rival minimum")
+    assert says(fit_arrays("sinusoid", x, np.sin(3 * x) + 4 * NOISE), "caution", "second solution")
 
 
 def test_outlier_is_flagged_but_kept():
@@ -158,7 +158,7 @@ def test_friction_of_the_wrong_sign_fails():
 
 def test_fit_that_runs_away_claims_no_interval():
     fit = fit_arrays("settling", X, X + NOISE + X**2 / 500)
-    assert says(fit, "caution", "did not settle")
+    assert says(fit, "caution", "did not converge")
     assert fit.parameters["tau"].stderr is fit.parameters["f_inf"].high is fit.uncertainty is None
 
 
@@ -224,3 +224,17 @@ def test_wear_that_levels_off_is_not_said_to_have_the_wrong_sign():
     x = {"distance": distance, "pressure": np.full(50, 1e6)}
     fit = fit_arrays("running_in", x, 1e-5 * np.tanh(distance / 400))
     assert fit.verdict == "failed" and "running-in alone" in fit.notes[0]
+
+
+def test_notes_are_records_and_the_verdict_follows_from_them():
+    y = np.append(X[:-1] + NOISE[:-1], np.nan)
+    y[5] += 5
+    fit = fit_arrays("line", X, y)
+    first, last = fit.notes[0], fit.notes[-1]
+    assert (fit.verdict, first.code, first.severity) == ("caution", "outliers", "caution")
+    assert "huber" in first.remedy and "huber" not in first.finding
+    assert (last.code, last.severity, last.numbers) == (
+        "missing-values",
+        "ok",
+        {"rows": 1, "of": 30},
+    )

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.fitting import estimates
+from tribofit.fitting.charts import fit_charts
 from tribofit.fitting.estimates import Units
-from tribofit.fitting.figures import fit_charts
 from tribofit.fitting.intervals import confidence_intervals
 from tribofit.fitting.models import Columns, by_name, named_inputs, resolve_model
 from tribofit.fitting.options import Constraints, FitOptions, constraints_of, is_freed
@@ -18,10 +18,10 @@ from tribofit.fitting.ranking import penalty
 from tribofit.fitting.residuals import find_outliers, total_squares
 from tribofit.fitting.rows import Rows, gather_rows
 from tribofit.fitting.solution import solve
-from tribofit.fitting.verdict import Finding, Review
+from tribofit.fitting.verdict import Review
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
-from tribofit.notes import listed, worst
+from tribofit.notes import Note, caution, failure, listed, worst
 from tribofit.results import Fit, Span, Statistics
 
 _ONE_LEVEL = 0.1  # a factor that varies by less than this share was held constant
@@ -57,15 +57,15 @@ def fit_arrays(
     law = resolve_model(model, options, variables) if isinstance(model, str) else model
     columns = named_inputs(law, x)
     rows, notes = gather_rows(law, columns, y, y_name, weights, tests)
-    findings = [Finding("ok", note) for note in notes]
     if law.topic == "curve" and len(variables) > len(columns):
         unused = listed([name for name in variables if name not in columns])
-        findings.append(Finding("caution", f"The model does not use {unused}. Check the spelling."))
+        finding = f"The model does not use {unused}."
+        notes.append(caution("unused-column", finding, "Check the spelling."))
 
     with np.errstate(all="ignore"):
         if law.finds_order and options.order is None:
             law = _with_best_order(law, rows, options, ordered)
-        return _fit(law, rows, options, units or {}, ordered or law.dynamic, findings)
+        return _fit(law, rows, options, units or {}, ordered or law.dynamic, notes)
 
 
 def _with_best_order(law: Law, rows: Rows, options: FitOptions, ordered: bool) -> Law:
@@ -95,21 +95,21 @@ def _with_best_order(law: Law, rows: Rows, options: FitOptions, ordered: bool) -
 
 
 def _fit(
-    law: Law, rows: Rows, options: FitOptions, stated: Units, ordered: bool, earlier: list[Finding]
+    law: Law, rows: Rows, options: FitOptions, stated: Units, ordered: bool, earlier: list[Note]
 ) -> Fit:
     constraints, held = _hold_untested(law, rows, options)
     problem = Problem(law, rows, constraints)
     units = estimates.column_units(law, rows, stated)
     fit = Fit(model=law.name, x=rows.x_names, y=rows.y_name, statistics=Statistics(n=len(rows)))
     if obstacle := _obstacle(problem):
-        return _judged(fit, [Finding("failed", obstacle), *earlier])
+        return _judged(fit, [obstacle, *earlier])
     fit.tested = {
         name: Span(low=column.min(), high=column.max(), unit=units[name])
         for name, column in zip([*rows.x_names, rows.y_name], [*rows.inputs, rows.y], strict=True)
     }
     if (solution := solve(problem, options.loss)) is None:
-        note = f"{law.name} has no finite value on these data. Its range: {law.validity}."
-        return _judged(fit, [Finding("failed", note), *earlier])
+        finding = f"{law.name} has no finite value on these data. Its range: {law.validity}."
+        return _judged(fit, [failure("no-finite-value", finding), *earlier])
 
     point = solution.point
     precision = assess(solution.problem, point, ordered)
@@ -131,13 +131,13 @@ def _fit(
     fit.charts = fit_charts(rows, solution, precision, outliers, units)
     robust = options.loss != "linear"
     review = Review(rows, residuals, solution, precision, intervals, outliers, ordered, robust)
-    return _judged(fit, [*held, *review.findings(), *earlier])
+    return _judged(fit, [*held, *review.notes(), *earlier])
 
 
-def _hold_untested(law: Law, rows: Rows, options: FitOptions) -> tuple[Constraints, list[Finding]]:
+def _hold_untested(law: Law, rows: Rows, options: FitOptions) -> tuple[Constraints, list[Note]]:
     """Holds each exponent whose factor was tested at one level only."""
     constraints = constraints_of(law, options)
-    fixed, findings = dict(constraints.fixed), []
+    fixed, notes = dict(constraints.fixed), []
     for parameter in law.parameters:
         if not parameter.factor or parameter.name in fixed or is_freed(parameter.name, options):
             continue
@@ -145,22 +145,34 @@ def _hold_untested(law: Law, rows: Rows, options: FitOptions) -> tuple[Constrain
         levels = np.abs(rows.inputs[law.inputs.index(factor)])
         if levels.size and np.ptp(np.quantile(levels, [0.02, 0.98])) <= _ONE_LEVEL * levels.mean():
             fixed[parameter.name] = usual
-            note = (
-                f"Too few levels of {factor} to fit {parameter.name}, which is held at {usual:g}. "
-                f"The law is calibrated for the tested {factor} only."
+            note = caution(
+                "exponent-held",
+                f"Too few levels of {factor} were tested to fit {parameter.name}, which is "
+                f"held at {usual:g}. The law is calibrated for the tested {factor} only.",
+                f"Test at more levels of {factor}.",
+                numbers={"held_at": usual},
             )
-            findings.append(Finding("caution", note))
-    return replace(constraints, fixed=fixed), findings
+            notes.append(note)
+    return replace(constraints, fixed=fixed), notes
 
 
-def _obstacle(problem: Problem) -> str | None:
+def _obstacle(problem: Problem) -> Note | None:
     rows = problem.rows
     if len(rows) < max(problem.size, 1):
-        return f"Too few points: {len(rows)}, for {problem.size} free parameters."
+        return failure(
+            "too-few-points",
+            f"Too few points: {len(rows)}, for {problem.size} free parameters.",
+            "Measure more points, or fix a parameter.",
+            numbers={"points": len(rows), "parameters": problem.size},
+        )
     if problem.law.dynamic and "time" in problem.law.inputs:
         time = rows.inputs[problem.law.inputs.index("time")]
         if ((np.diff(time) < 0) & (np.diff(rows.test) == 0)).any():
-            return f"{problem.law.name} needs a log in order of time, and time steps backwards."
+            return failure(
+                "time-backwards",
+                f"{problem.law.name} needs a log in order of time, and time steps backwards.",
+                "Sort the rows, or split the log into its tests.",
+            )
     return None
 
 
@@ -182,9 +194,10 @@ def _statistics(problem: Problem, residuals: Floats, precision: Precision) -> St
     )
 
 
-def _judged(fit: Fit, findings: list[Finding]) -> Fit:
-    """`fit` with its verdict, and its notes with the gravest first."""
-    gravity = ("failed", "caution", "ok")
-    fit.verdict = worst(*(finding.verdict for finding in findings))
-    fit.notes = [note for _, note in sorted(findings, key=lambda f: gravity.index(f.verdict))]
+def _judged(fit: Fit, notes: list[Note]) -> Fit:
+    """`fit` with its `notes`: the gravest first, and otherwise in their order."""
+    # `add` puts each new reason for the verdict first, and all else last.
+    gravest = worst(*(note.severity for note in notes))
+    reasons = [note for note in notes if note.severity == gravest != "ok"]
+    fit.add(*reversed(reasons), *sorted(notes, key=lambda note: note.severity == "ok"))
     return fit

@@ -7,23 +7,51 @@ test stopped at a set number of failures.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from tribofit.charts import Axis, Chart, Series
 from tribofit.errors import StudyError, nearest
 from tribofit.fitting.sampling import INTERVAL_LEVELS, lattice, with_interval
 from tribofit.laws.law import Floats
+from tribofit.notes import Note, caution, failure
 from tribofit.results import Fit, Quantity, Span, Statistics
 
-LIFE_MODELS = ("weibull", "lognormal")
 _FEW_FAILURES = 5
 _POINTS = 17711
 _TAILS = 3  # degrees of freedom of the points' spread: its tails must outlast the likelihood's
+
+
+class _Distribution(NamedTuple):
+    """That of e. `parameters` gives the logarithm and unit of each, from location and scale."""
+
+    quantile: Callable[[Floats], Floats]
+    log_survival: Callable[[Floats], Floats]
+    log_density: Callable[[Floats], Floats]
+    parameters: Callable[[Floats, Floats, str | None], dict[str, tuple[Floats, str | None]]]
+
+
+_DISTRIBUTIONS = {
+    "weibull": _Distribution(
+        quantile=lambda share: np.log(-np.log1p(-share)),
+        log_survival=lambda e: -np.exp(np.minimum(e, 200)),
+        log_density=lambda e: e - np.exp(np.minimum(e, 200)),
+        parameters=lambda at, by, unit: {"shape": (-np.log(by), "1"), "scale": (at, unit)},
+    ),
+    "lognormal": _Distribution(
+        quantile=special.ndtri,
+        log_survival=lambda e: special.log_ndtr(-e),
+        log_density=lambda e: -(e**2 + math.log(math.tau)) / 2,
+        parameters=lambda at, by, unit: {"median": (at, unit), "sigma": (np.log(by), "1")},
+    ),
+}
+LIFE_MODELS = tuple(_DISTRIBUTIONS)
 
 
 @dataclass(frozen=True)
@@ -34,34 +62,29 @@ class LifeSample:
     lives: Floats
     failed: np.ndarray
 
+    @property
+    def distribution(self) -> _Distribution:
+        return _DISTRIBUTIONS[self.model]
+
     def standard_life(self, share: ArrayLike) -> Floats:
         """The quantile of e."""
-        if self.model == "lognormal":
-            return special.ndtri(share)
-        return np.log(-np.log1p(-np.asarray(share)))
+        return self.distribution.quantile(np.asarray(share))
 
     def survival(self, standard: Floats) -> Floats:
-        return np.exp(self._log_survival(standard))
-
-    def _log_survival(self, standard: Floats) -> Floats:
-        if self.model == "lognormal":
-            return special.log_ndtr(-standard)
-        return -np.exp(np.minimum(standard, 200))
-
-    def _log_density(self, standard: Floats) -> Floats:
-        if self.model == "lognormal":
-            return -(standard**2 + math.log(math.tau)) / 2
-        return standard + self._log_survival(standard)
+        return np.exp(self.distribution.log_survival(standard))
 
     def log_likelihood(self, location: ArrayLike, scale: ArrayLike) -> Floats:
         location, scale = np.asarray(location)[..., None], np.asarray(scale)[..., None]
         failures, running = np.log(self.lives[self.failed]), np.log(self.lives[~self.failed])
-        density = self._log_density((failures - location) / scale) - np.log(scale) - failures
-        return density.sum(axis=-1) + self._log_survival((running - location) / scale).sum(axis=-1)
+        density = self.distribution.log_density((failures - location) / scale)
+        survival = self.distribution.log_survival((running - location) / scale)
+        return (density - np.log(scale) - failures).sum(axis=-1) + survival.sum(axis=-1)
 
     @cached_property
     def estimate(self) -> tuple[float, float]:
         """The location and scale of greatest likelihood."""
+        from scipy import optimize
+
         logs = np.log(self.lives)
         centre, spread = logs.mean(), logs.std()
         found = optimize.minimize(
@@ -125,15 +148,13 @@ def fit_lives(
     if len(failed) != len(values):
         raise StudyError(f"There are {len(values)} lives, but {len(failed)} marks of censoring.")
     if reason := _why_not(values, failed):
-        return Fit(model=model, verdict="failed", notes=[reason])
+        fit = Fit(model=model)
+        fit.add(reason)
+        return fit
 
     sample = LifeSample(model, values, failed)
-    cautions = _cautions(sample)
-    running = f"Of {len(values)} parts, {np.sum(~failed)} had not failed, and count as censored."
-    return Fit(
+    fit = Fit(
         model=model,
-        verdict="caution" if cautions else "ok",
-        notes=cautions if failed.all() else [*cautions, running],
         parameters=_parameters(sample, unit),
         statistics=_statistics(sample),
         derived={
@@ -145,6 +166,11 @@ def fit_lives(
         readings={"life": values, "censored": ~failed},
         charts=[_chart(sample, unit)],
     )
+    fit.add(*_cautions(sample))
+    if running := int(np.sum(~failed)):
+        finding = f"Of {len(values)} parts, {running} had not failed, and count as censored."
+        fit.add(Note("censored", finding, numbers={"parts": len(values), "censored": running}))
+    return fit
 
 
 def sample_of(fit: Fit) -> LifeSample:
@@ -152,22 +178,29 @@ def sample_of(fit: Fit) -> LifeSample:
     return LifeSample(fit.model, fit.readings["life"], fit.readings["censored"] == 0)
 
 
-def _why_not(lives: Floats, failed: np.ndarray) -> str | None:
+def _why_not(lives: Floats, failed: np.ndarray) -> Note | None:
     if (unusable := ~(np.isfinite(lives) & (lives > 0))).any():
         place = int(unusable.argmax())
-        return f"Every life must be a positive number, but number {place + 1} is {lives[place]:g}."
+        return failure(
+            "bad-life",
+            f"Every life must be a positive number, but number {place + 1} is {lives[place]:g}.",
+        )
     if len(np.unique(lives[failed])) < 2:
-        return (
+        return failure(
+            "too-few-failures",
             f"A distribution of life needs two failures at different lives, and {failed.sum()} of "
-            f"the {len(lives)} parts failed. Test for longer, or test more parts."
+            f"the {len(lives)} parts failed.",
+            "Test for longer, or test more parts.",
+            numbers={"failures": failed.sum(), "parts": len(lives)},
         )
     return None
 
 
-def _cautions(sample: LifeSample) -> list[str]:
+def _cautions(sample: LifeSample) -> list[Note]:
     failures = int(sample.failed.sum())
     if failures < _FEW_FAILURES:
-        return [f"Only {failures} parts failed, too few to check the shape of the distribution."]
+        finding = f"Only {failures} parts failed, too few to check the shape of the distribution."
+        return [caution("few-failures", finding, numbers={"failures": failures})]
     location, scale = sample.estimate
     lives, observed = sample.kaplan_meier()
     gaps = observed - sample.survival((np.log(lives) - location) / scale)
@@ -176,17 +209,16 @@ def _cautions(sample: LifeSample) -> list[str]:
     gap = np.abs(np.bincount(group, gaps) / np.bincount(group)).max()
     if gap * math.sqrt(failures) < 1.05:  # about the 1 % point of Lilliefors' test
         return []
-    return [
+    finding = (
         f"The lives do not follow a {sample.model} distribution: the share that survives is off "
-        f"by up to {100 * gap:.0f} points. There may be more than one mode of failure."
-    ]
+        f"by up to {100 * gap:.0f} percentage points. There may be more than one mode of failure."
+    )
+    return [caution("distribution-misfit", finding, numbers={"gap": gap})]
 
 
 def _parameters(sample: LifeSample, unit: str | None) -> dict[str, Quantity]:
-    locations, scales = sample.calibrations
-    if sample.model == "weibull":
-        return {"shape": _quantity(-np.log(scales), "1"), "scale": _quantity(locations, unit)}
-    return {"median": _quantity(locations, unit), "sigma": _quantity(np.log(scales), "1")}
+    logs = sample.distribution.parameters(*sample.calibrations, unit)
+    return {name: _quantity(*entry) for name, entry in logs.items()}
 
 
 def _quantity(logs: Floats, unit: str | None) -> Quantity:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tribofit.errors import StudyError
 from tribofit.fitting.verdict import FEWEST_INDEPENDENT
-from tribofit.notes import listed
+from tribofit.notes import Note, caution, listed
 from tribofit.results import Fit, Rank
 
 _TIED_WITHIN = 4.0  # of the best AICc; a law this far behind still has an eighth of its support
@@ -31,10 +31,8 @@ def rank(fits: Sequence[Fit]) -> Fit:
     scored = [fit for fit in usable if fit.statistics.aicc is not None]
     if not scored:
         best = min(usable or fits, key=lambda fit: len(fit.parameters))
-        note = "The laws cannot be ranked: there are too few points for AICc, or the fits failed."
-        verdict = "caution" if usable else "failed"
-        update = {"ranking": list(map(_unranked, fits)), "notes": [*best.notes, note]}
-        return best.model_copy(update=update | {"verdict": verdict})
+        finding = "The laws cannot be ranked: there are too few points, or the fits failed."
+        return _ranked(best, list(map(_unranked, fits)), [caution("not-rankable", finding)])
 
     data = [(fit.y, fit.statistics.n) for fit in scored]
     comparable = [f for f, d in zip(scored, data, strict=True) if d == max(data, key=data.count)]
@@ -54,10 +52,13 @@ def rank(fits: Sequence[Fit]) -> Fit:
         for score, fit in ordered
     ]
     others = [fit for fit in fits if not any(fit is other for other in comparable)]
-    notes = [*best.notes, *_notes(ranking, others)]
-    return best.model_copy(
-        update={"ranking": ranking + list(map(_unranked, others)), "notes": notes}
-    )
+    return _ranked(best, ranking + list(map(_unranked, others)), _notes(ranking, others))
+
+
+def _ranked(best: Fit, ranking: list[Rank], notes: list[Note]) -> Fit:
+    best = best.model_copy(update={"ranking": ranking, "notes": list(best.notes)})
+    best.add(*notes)
+    return best
 
 
 def _scores(fits: Sequence[Fit]) -> list[float]:
@@ -76,16 +77,19 @@ def _unranked(fit: Fit) -> Rank:
     )
 
 
-def _notes(ranking: Sequence[Rank], others: Sequence[Fit]) -> list[str]:
+def _notes(ranking: Sequence[Rank], others: Sequence[Fit]) -> list[Note]:
     notes = []
     if tied := [entry.model for entry in ranking[1:] if entry.tied]:
-        notes.append(
-            f"The data cannot tell {ranking[0].model} from {listed(tied)}. They may differ "
-            "outside the tested range, so choose on physical grounds."
+        finding = (
+            f"The data cannot tell {ranking[0].model} from {listed(tied)}, but these laws may "
+            "differ outside the tested range."
         )
+        notes.append(Note("laws-tied", finding, "Choose the law on physical grounds."))
     elif len(ranking) > 1:
         first, second = ranking[:2]
-        notes.append(f"{first.model} leads {second.model} by {second.delta_aicc:.1f} in AICc.")
+        lead = second.delta_aicc or 0.0
+        finding = f"{first.model} fits better than {second.model}: its AICc is {lead:.1f} lower."
+        notes.append(Note("law-leads", finding, numbers={"delta_aicc": lead}))
     for fit in others:
         if fit.verdict == "failed":
             reason = f"its fit failed. {' '.join(fit.notes[:1])}".strip()
@@ -93,5 +97,5 @@ def _notes(ranking: Sequence[Rank], others: Sequence[Fit]) -> list[str]:
             reason = "it has too many parameters for so few points."
         else:
             reason = "it was fitted to other data than the rest."
-        notes.append(f"{fit.model} is not ranked: {reason}")
+        notes.append(Note("law-not-ranked", f"{fit.model} is not ranked: {reason}"))
     return notes

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from tribofit.errors import StudyError
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
+from tribofit.notes import Note
 
 Indices = NDArray[np.intp]
 
@@ -55,7 +56,7 @@ def gather_rows(
     y_name: str,
     weights: ArrayLike | None,
     tests: ArrayLike | None,
-) -> tuple[Rows, list[str]]:
+) -> tuple[Rows, list[Note]]:
     """The usable rows, and notes on those left out."""
     y = _numbers(y_name, y, np.size(y))
     inputs = [_numbers(name, column, len(y)) for name, column in x.items()]
@@ -65,14 +66,17 @@ def gather_rows(
 
     notes = []
     usable = np.isfinite([*inputs, y, weights]).all(axis=0) & (weights > 0)
-    if left_out := np.count_nonzero(~usable):
-        notes.append(f"Left out {left_out} of {len(y)} rows, for a missing value or no weight.")
+    if left_out := int(np.sum(~usable)):
+        notes.append(
+            _left_out(
+                "missing-values", left_out, len(y), "a value is missing or the weight is zero"
+            )
+        )
     if law.needs_sliding:
         at = law.inputs.index("speed")
-        if at_rest := np.count_nonzero(usable & (inputs[at] == 0)):
-            notes.append(
-                f"Left out {at_rest} of {len(y)} rows at zero speed: the law is of sliding."
-            )
+        if at_rest := int(np.sum(usable & (inputs[at] == 0))):
+            why = "the speed is zero, and the law holds only for sliding"
+            notes.append(_left_out("rows-at-rest", at_rest, len(y), why))
         usable &= inputs[at] != 0
         if y_name == "friction_coefficient" and not (y < 0).any():  # a magnitude has no direction
             inputs[at] = np.abs(inputs[at])
@@ -87,6 +91,11 @@ def gather_rows(
         kept = kept[np.argsort(test[kept], kind="stable")]
     rows = Rows(list(x), y_name, tuple(inputs), y, np.sqrt(weights), test, test_names)
     return rows.take(kept), notes
+
+
+def _left_out(code: str, count: int, total: int, why: str) -> Note:
+    finding = f"The fit leaves out {count} of {total} rows, in which {why}."
+    return Note(code, finding, numbers={"rows": count, "of": total})
 
 
 def _numbers(name: str, column: ArrayLike, length: int) -> Floats:
