@@ -4,7 +4,7 @@ from tribofit.errors import StudyError, nearest
 from tribofit.laws import boundary, curves, dynamic, friction, motion, wear
 from tribofit.laws.law import Law, Parameter
 
-__all__ = ["LAWS", "Law", "Parameter", "get_law"]
+__all__ = ["LAWS", "STEADY_FRICTION", "STEADY_WEAR", "Law", "Parameter", "get_law"]
 
 LAWS: dict[str, Law] = {
     law.name: law
@@ -34,6 +34,10 @@ LAWS: dict[str, Law] = {
         curves.fourier_law(3),
     )
 }
+
+# All that one test under constant conditions can determine, whichever law its group is fitted to.
+STEADY_WEAR = wear.ARCHARD
+STEADY_FRICTION = friction.COULOMB
 
 
 def get_law(name: str) -> Law:

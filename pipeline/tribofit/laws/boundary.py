@@ -33,6 +33,8 @@ SETTLING = Law(
     function=settling,
     start=lambda time, y: {"tau": scales(time - time.min())},
     validity="Constant conditions, in a test that lasts several times tau",
+    rows="whole_trace",
+    pooling="by_specimen",
 )
 
 

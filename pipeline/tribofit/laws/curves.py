@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tribofit.laws.law import Floats, Law, Parameter, Trials
+from tribofit.laws.law import Floats, Law, Parameter, Straight, Trials
 from tribofit.laws.trials import EXPONENTS, span, strongest_waves
 
 _OFFSET = Parameter("offset", "{y}", "mean level", linear=True)
@@ -31,6 +31,7 @@ LINE = Law(
     function=line,
     validity=_TESTED_RANGE,
     scale="slope",
+    straight=Straight(log_x=False, log_y=False, rate="slope", steepness="intercept"),
 )
 
 
@@ -82,6 +83,7 @@ POWER = Law(
     start=lambda x, y: {"b": EXPONENTS},
     validity=f"{_TESTED_RANGE}, which must not be negative",
     scale="a",
+    straight=Straight(log_x=True, log_y=True, rate="a", steepness="b"),
 )
 
 
@@ -105,6 +107,7 @@ EXPONENTIAL = Law(
     start=lambda x, y: {"b": np.sinh(np.linspace(-6, 6, 40)) / span(x)},
     validity=_TESTED_RANGE,
     scale="a",
+    straight=Straight(log_x=False, log_y=True, rate="b", steepness="a"),
 )
 
 

@@ -57,7 +57,8 @@ DAHL = Law(
     function=dahl,
     start=_dahl_start,
     validity="A log with reversals, sampled several times within the distance f_c/sigma_0",
-    dynamic=True,
+    rows="reversals",
+    pooling="by_specimen",
 )
 
 
@@ -126,5 +127,6 @@ LUGRE = Law(
     function=lugre,
     start=_lugre_start,
     validity="A log of signed speed, with reversals that the sampling resolves",
-    dynamic=True,
+    rows="reversals",
+    pooling="by_specimen",
 )

@@ -31,6 +31,8 @@ COULOMB = Law(
     function=coulomb,
     validity="Dry or boundary sliding, where speed has no effect",
     scale="f_c",
+    pooling="equal_weight",  # a sweep's many points must not outvote the other specimens
+    constant=True,
     needs_sliding=True,
 )
 
@@ -187,8 +189,15 @@ MISHARIN = Law(
     inputs=("speed", "rolling_speed", "viscosity"),
     output="friction_coefficient",
     parameters=(
-        Parameter("c", "{y}", "coefficient; 0.325 as published", positive=True, linear=True),
-        Parameter("n", "1", "exponent; 0.25 as published"),
+        Parameter(
+            "c",
+            "{y}",
+            "coefficient; 0.325 as published",
+            positive=True,
+            linear=True,
+            published=0.325,
+        ),
+        Parameter("n", "1", "exponent; 0.25 as published", published=0.25),
     ),
     function=misharin,
     start=lambda *_: {"n": np.linspace(-1, 2, 13)},

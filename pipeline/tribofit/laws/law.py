@@ -1,14 +1,25 @@
-"""What the fitting engine and the forecasts need to know of a law."""
+"""What a law declares of itself, so that no other stage needs to know its name."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Trials = Mapping[str, Floats | float]
+
+Rows = Literal[
+    "steady",  # after running-in: a rate of wear or a level of friction, for each test or step
+    "whole_trace",  # all the sliding, running-in included
+    "reversals",  # the log as it was written, with its signs and its rests, in order of time
+]
+Pooling = Literal[
+    "joint",  # one fit to the points of all the specimens
+    "equal_weight",  # the same, but each specimen weighs the same however many points it has
+    "by_specimen",  # each specimen determines the law alone, and the group takes the mean
+]
 
 TEXTBOOK = "textbook form, not checked against the original"
 
@@ -24,6 +35,17 @@ class Parameter:
     default: float | None = None  # held at this value unless it is freed
     linear: bool = False  # the law is linear in all such parameters together: no start needed
     factor: tuple[str, float] | None = None  # an input that must vary, and the value if it does not
+    published: float | None = None  # stands in where a study states the law without it
+    times_hardness: str | None = None  # the name of the pure number that this product gives
+
+
+class Straight(NamedTuple):
+    """The axes on which a curve, without its offset, is a straight line."""
+
+    log_x: bool
+    log_y: bool
+    rate: str  # the parameter that sets the pace
+    steepness: str  # the other one
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,7 @@ class Law:
     """`function(*inputs, **parameters)` broadcasts over inputs and parameters alike.
 
     A physical law's `inputs` and `output` are channels, in SI; a curve's are "x" and "y".
+    A wear law gives the depth over "distance" under constant conditions, and has a `scale`.
     Derivatives are taken with complex parameters, so no parameter may pass through `abs`.
     `start(*inputs, y)` gives trial values of the parameters that are not linear, as arrays that
     broadcast against each other.
@@ -48,7 +71,13 @@ class Law:
     validity: str = ""  # the valid range, in words
     valid: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the same, by channel
     scale: str | None = None  # the parameter that multiplies the law, and scatters by specimen
-    dynamic: bool = False  # has a memory: its inputs are whole logs, in order of time
+    rows: Rows = "steady"  # a curve takes all rows as they are written, whatever this says
+    pooling: Pooling = "joint"
+    ranks_groups: bool = False  # the material or lubricant with the lower `scale` is the better
+    by_volume: bool = False  # wear is proportional to pressure, so volume and load serve as well
+    constant: bool = False  # friction has one level, which a test at any one speed determines
+    running_in: str | None = None  # the parameter that is the extra depth of running-in
+    straight: Straight | None = None
     needs_sliding: bool = False  # says nothing about rows at zero speed
     rugged: bool = False  # has many local minima, so the search goes on beyond its trials
     tidy: Callable[[dict[str, float]], dict[str, float]] | None = None  # the usual of equal forms
@@ -56,6 +85,15 @@ class Law:
     of_order: "Callable[[int], Law] | None" = None
     orders: range = range(0)  # those that the family has
     finds_order: bool = False  # the data choose the order, unless the user does
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether it has a memory, so that no row may be left out or moved."""
+        return self.rows == "reversals"
+
+    @property
+    def of_steady_wear(self) -> bool:
+        return self.topic == "wear" and self.rows == "steady"
 
     @property
     def names(self) -> list[str]:

@@ -78,5 +78,6 @@ MOTION = Law(
     ),
     function=motion,
     validity="30 samples or more of a rigid axis that moves both ways and seldom sticks",
-    dynamic=True,
+    rows="reversals",
+    pooling="by_specimen",
 )

@@ -9,7 +9,7 @@ REFERENCE_PRESSURE = 1e6  # Pa
 REFERENCE_SPEED = 1.0  # m/s
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 
-_K_W = Parameter("k_w", "1/Pa", "wear coefficient", positive=True, linear=True)
+_K_W = Parameter("k_w", "1/Pa", "wear coefficient", positive=True, linear=True, times_hardness="k")
 
 
 def archard(distance: Floats, pressure: Floats, k_w: float) -> Floats:
@@ -32,6 +32,9 @@ ARCHARD = Law(
     function=archard,
     validity="Steady wear by one mechanism, after running-in",
     scale="k_w",
+    pooling="by_specimen",
+    ranks_groups=True,
+    by_volume=True,
 )
 
 
@@ -64,6 +67,7 @@ POWER_WEAR = Law(
     start=_power_wear_start,
     validity="Steady wear within the tested pressures and speeds; each exponent needs levels",
     scale="k",
+    ranks_groups=True,
 )
 
 
@@ -88,6 +92,11 @@ RUNNING_IN = Law(
     start=lambda distance, pressure, y: {"s_0": scales(distance)},
     validity="Wear counted from first contact, in a test that lasts several times s_0",
     scale="k_w",
+    rows="whole_trace",
+    pooling="by_specimen",
+    ranks_groups=True,
+    by_volume=True,
+    running_in="u_0",
 )
 
 
@@ -111,6 +120,9 @@ ENERGY_WEAR = Law(
     function=energy_wear,
     validity="Steady wear by one mechanism, after running-in",
     scale="alpha",
+    pooling="by_specimen",
+    ranks_groups=True,
+    by_volume=True,
 )
 
 
@@ -152,6 +164,7 @@ ROWE = Law(
     function=rowe,
     start=_rowe_start,
     validity="Boundary lubrication by an adsorbed film; needs several speeds and temperatures",
-    scale="k_0",
+    scale="k_0",  # the wear with no film, which cannot rank lubricants
+    by_volume=True,
     needs_sliding=True,
 )
