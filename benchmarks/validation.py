@@ -41,11 +41,11 @@ def _cpu_seconds(work: Callable[[Measurement], object], path: Path, repeats: int
 def cost(path: Path, rows: int, repeats: int) -> None:
     path.write_text(simulate_log(0, rows=rows), encoding="utf-8")
     baseline = _cpu_seconds(lambda _: pd.read_csv(path, skiprows=1), path, repeats)
-    ours = _cpu_seconds(lambda test: prepare(test, _STATED), path, repeats)
+    ours = _cpu_seconds(lambda test: prepare(test, _OPTIONS, _STATED), path, repeats)
     schemas = _cpu_seconds(lambda m: [judge(c, m.table[c]) for c in m.columns], path, repeats)
     measurement = read([path], _OPTIONS)
     tracemalloc.start()
-    prepare(measurement, _STATED)
+    prepare(measurement, _OPTIONS, _STATED)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     print(

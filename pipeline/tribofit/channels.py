@@ -54,3 +54,21 @@ CHANNELS: dict[str, Channel] = {
     "material": Channel(None, "Material of the specimen"),
     "lubricant": Channel(None, "Lubricant; 'dry' or 'none' for a dry test"),
 }
+
+# Counters only grow as a test goes on; the first that a table has puts its rows in order.
+COUNTERS = ("time", "distance", "cycles")
+FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
+WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", "scar_diameter", "track_width")
+SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
+READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
+SENSORS = (*FRICTION, "wear_depth", "position")
+DRIVE = ("load", "speed", "rotational_speed")
+NAMING = ("specimen", "material", "lubricant")  # tell apart the tests of one table
+
+
+def is_number(name: str) -> bool:
+    return name in CHANNELS and CHANNELS[name].unit is not None
+
+
+def words(channel: str) -> str:
+    return channel.replace("_", " ")

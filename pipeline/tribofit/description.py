@@ -2,6 +2,8 @@
 
 from typing import Generic, Literal, TypeVar
 
+from pydantic import Field
+
 from tribofit.records import Record
 
 T = TypeVar("T")
@@ -13,31 +15,58 @@ Layout = Literal[
     "row_per_test",  # a row for each finished test
     "profile",  # points on a worn surface
 ]
+Role = Literal[
+    "clock",  # how long or how far the test had run
+    "logged",  # read by a sensor while the test ran
+    "setting",  # what the test was run at
+    "measured",  # found at a stop or after the test, such as a mass, a scar or a mean friction
+    "label",  # a name
+    "other",  # no channel: only curves and formulas can use it
+]
+# Entries of `split` that name no column.
+EACH_ROW = "row"
+RESTART = "restart"  # a test begins wherever the clock falls
 
 
 class Decision(Record, Generic[T]):
     """One entry of a description, and where it came from."""
 
     value: T
-    origin: Origin
-    reason: str = ""  # the evidence for a guess, in a few words
+    origin: Origin = "guessed"
+    reason: str = ""  # the evidence, as a clause
 
 
 class ColumnMeaning(Record):
     """What one column of the file holds."""
 
-    number: int  # its place, from 1
+    number: int | None = None  # its place, from 1; None if it is made of other columns
     header: str
-    channel: str | None  # None for a label, or a number that no stage knows
+    channel: str | None
     unit: str | None  # as the file writes it
+    role: Role = "other"
     origin: Origin
     reason: str = ""
 
 
 class Description(Record):
-    """Each entry can be stated with the key of the same name in `[data.NAME]`."""
+    """Each decision can be stated in `[data.NAME]`, with the key of the same name.
 
-    layout: Decision[Layout]
-    split: Decision[list[str]]  # what tells one test in the file from the next
-    method: Decision[str | None]
+    One without `columns` is blank: `describing.described` fills it in.
+    """
+
+    layout: Decision[Layout] = Field(default_factory=lambda: Decision[Layout](value="readings"))
+    # What tells one test in the file from the next: channels, headers, EACH_ROW or RESTART.
+    split: Decision[list[str]] = Field(default_factory=lambda: Decision[list[str]](value=[]))
+    method: Decision[str | None] = Field(default_factory=lambda: Decision[str | None](value=None))
+    bodies: Decision[list[str]] = Field(default_factory=lambda: Decision[list[str]](value=[]))
+    steps: int = 1  # how many the channel `step` counts
     columns: list[ColumnMeaning] = []
+    derived: dict[str, str] = {}  # the formula of each channel that follows from the others
+
+    @property
+    def is_log(self) -> bool:
+        return self.layout.value == "log"
+
+    def role_of(self, channel: str) -> Role | None:
+        """None unless the channel is one of the table's own columns."""
+        return next((column.role for column in self.columns if column.channel == channel), None)

@@ -1,18 +1,27 @@
-"""What a reader makes of a file: a table in SI, the test's conditions, and notes."""
+"""A file's tests: a table in SI, what it means, the conditions, and notes."""
 
 import re
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tribofit.channels import COUNTERS
+from tribofit.description import EACH_ROW, RESTART, Description
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.results import Conditions
 
 # Marks the table's columns that are no channel, so that a header "load" with no unit
 # can never pass for the channel `load`.
 PLAIN = "plain:"
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Rows = slice | NDArray[np.intp]  # places in a table
 
 
 def without_unit(header: str) -> str:
@@ -49,11 +58,17 @@ class Measurement:
     notes: list[str] = field(default_factory=list)
     unresolved: dict[str, str] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)  # those notes that put results in doubt
+    description: Description = field(default_factory=Description)
+
+    @property
+    def clock(self) -> str | None:
+        """The channel that puts the rows in order."""
+        return next((name for name in COUNTERS if name in self.columns), None)
 
     def has(self, channel: str) -> bool:
         return channel in self.columns or isinstance(self.conditions.get(channel), float)
 
-    def channel(self, name: str) -> NDArray[np.float64]:
+    def channel(self, name: str) -> Floats:
         """A channel in SI on every row, from its column or else from a constant condition."""
         if name in self.columns:
             return self.table[name].to_numpy(dtype=float)
@@ -83,7 +98,7 @@ class Measurement:
             raise AmbiguousFileError(self.unresolved[name])
         raise UnsuitableFileError(f"The file has no column '{name}'.", nearest(name, known))
 
-    def as_written(self, name: str) -> tuple[NDArray[np.float64], str | None]:
+    def as_written(self, name: str) -> tuple[Floats, str | None]:
         """A numeric column in its own unit, as curves and formulas take it, and that unit."""
         key = self.find(name)
         column = self.columns[key]
@@ -92,3 +107,65 @@ class Measurement:
                 "It holds text, not numbers.", "Choose another column.", column=column.source
             )
         return (self.table[key].to_numpy(dtype=float) - column.offset) / column.scale, column.unit
+
+    def tests(self) -> list[tuple[str, Self]]:
+        """The label and the rows of each test, as the description splits them, in file order."""
+        if self.columns and not self.description.columns:
+            raise ValueError("The measurement is not described: pass it through `described`.")
+        split = self.description.split.value
+        if not split or self.table.empty:
+            return [("", self)]
+        if "specimen" in self._keys(split) and pd.isna(self.table["specimen"].iloc[0]):
+            raise UnsuitableFileError(
+                "The first row names no specimen.",
+                "Fill it in.",
+                line=int(self.table.index[0]),
+                column=self.columns["specimen"].source,
+            )
+        places = [np.arange(len(self.table))[rows] for rows in self.test_rows()]
+        labels = self._labels(split, [int(rows[0]) for rows in places])
+        return [
+            (label, replace(self, table=self.table.iloc[rows]))
+            for label, rows in zip(labels, places, strict=True)
+        ]
+
+    def test_rows(self, split: Sequence[str] | None = None) -> list[Rows]:
+        """The places of each test's rows, by the description's split or by another."""
+        split = self.description.split.value if split is None else split
+        if EACH_ROW in split:
+            return list(np.arange(len(self.table))[:, None])
+        groups: list[Rows] = [slice(None)]
+        if keys := self._keys(split):
+            # A name or a setting is often written on a test's first row alone.
+            codes = self.table[keys].ffill().groupby(keys, sort=False, dropna=False).ngroup()
+            order = np.argsort(codes.to_numpy(), kind="stable")
+            groups = list(np.split(order, np.flatnonzero(np.diff(codes.to_numpy()[order])) + 1))
+        if RESTART not in split or self.clock is None:
+            return groups
+        counters = [
+            self.table[name].ffill().to_numpy() for name in COUNTERS if name in self.columns
+        ]
+        runs: list[Rows] = []
+        for rows in groups:
+            restarts = np.any([np.diff(counter[rows]) < 0 for counter in counters], axis=0)
+            runs += np.split(np.arange(len(self.table))[rows], np.flatnonzero(restarts) + 1)
+        return runs
+
+    def _keys(self, split: Sequence[str]) -> list[str]:
+        keys = (name if name in self.columns else PLAIN + name for name in split)
+        return [key for key in keys if key in self.columns]
+
+    def _labels(self, split: Sequence[str], firsts: list[int]) -> list[str]:
+        """As few of a test's names as tell it from the others, and else its first line too."""
+        keys = [k for k in self._keys(split) if not pd.api.types.is_numeric_dtype(self.table[k])]
+        cells = self.table[keys].ffill().iloc[firsts].fillna("").astype(str).to_numpy()
+        names = [tuple(row) for row in cells]
+        # The specimen's own name is label enough, unless each material numbers its own.
+        words = 1 if len({name[:1] for name in names}) == len(set(names)) else len(keys)
+        if len(set(names)) == 1 and "specimen" not in keys:
+            words = 0
+        tests_named = Counter(names)
+        return [
+            " ".join([*name[:words], *[f"line {line}"] * (tests_named[name] > 1)]).strip()
+            for name, line in zip(names, self.table.index[firsts], strict=True)
+        ]

@@ -1,9 +1,11 @@
 """From a study's files to measurements: conditions, validation and derived channels."""
 
+from tribofit.describing import described
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.inspection import Inspection, inspect_file
-from tribofit.ingest.loading import load, read_file
+from tribofit.ingest.loading import load, load_file, read_file
 from tribofit.ingest.options import IngestOptions
+from tribofit.ingest.restating import restated
 from tribofit.ingest.stated import Stated, stated_conditions, support_files
 from tribofit.validation import Fingerprint, Originals, check_name, facts, fingerprint
 
@@ -14,12 +16,15 @@ __all__ = [
     "Originals",
     "Stated",
     "check_name",
+    "described",
     "facts",
     "fingerprint",
     "inspect_file",
     "load",
+    "load_file",
     "parse_conditions",
     "read_file",
+    "restated",
     "stated_conditions",
     "support_files",
 ]

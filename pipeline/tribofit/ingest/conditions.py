@@ -4,12 +4,12 @@ import difflib
 import math
 from collections.abc import Mapping
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, READINGS, is_number
 from tribofit.errors import StudyError
 from tribofit.readers.header_units import unit_for
 from tribofit.results import Conditions
 from tribofit.units import UnitError, conversion, split_quantity
-from tribofit.validation.rules import READINGS, valid_range
+from tribofit.validation.rules import valid_range
 from tribofit.validation.wording import show
 
 # Names that would pass for a label, while the condition that was meant went missing.
@@ -66,10 +66,6 @@ def check_key(name: str) -> None:
     swapped = [channel for channel in CHANNELS if sorted(channel) == sorted(plain)]
     if meant := _SHORT_NAMES.get(plain) or next(iter(close + swapped), None):
         raise StudyError(f"'{name}' is not a condition. Did you mean '{meant}'?")
-
-
-def is_number(name: str) -> bool:
-    return name in CHANNELS and CHANNELS[name].unit is not None
 
 
 def is_unit_of(name: str, unit: str) -> bool:

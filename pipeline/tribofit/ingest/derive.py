@@ -1,34 +1,20 @@
 """Channels that a file lacks, from those that it has."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, COUNTERS, words
 from tribofit.ingest.travel import travel
-from tribofit.measurement import Column, Measurement
+from tribofit.measurement import Column, Floats, Measurement
+from tribofit.methods import METHODS, Rule
 from tribofit.results import Conditions
-from tribofit.validation.order import never_falls
-from tribofit.validation.rows import Floats, clock_of, idle, level, specimen_rows, spread
-from tribofit.validation.rules import COUNTERS, valid_range
-from tribofit.validation.wording import show, words
+from tribofit.validation.rows import idle, level, spread
+from tribofit.validation.rules import valid_range
+from tribofit.validation.wording import show
 
 Total = float | Conditions  # of the whole table, or by specimen
-
-
-class Rule(NamedTuple):
-    """`formula` takes the inputs in SI, each an array or one number.
-
-    With `along`, the formula is a rate that is summed over that counter.
-    """
-
-    target: str
-    inputs: tuple[str, ...]
-    formula: Callable[..., Any]
-    source: str
-    along: str | None = None
 
 
 def _coefficient(force: Floats | float, load: Floats | float) -> Floats:
@@ -98,9 +84,10 @@ _MOST_READINGS = 20  # more rows than this, at different times, are a log
 
 def derive_channels(measurement: Measurement) -> None:
     """Adds what can be derived, in place, and says in `unresolved` what a missing one needs."""
+    method = measurement.description.method.value
     with np.errstate(all="ignore"):
         _load_from_friction(measurement)
-        for rule in RULES:
+        for rule in (*(METHODS[method].geometry if method else ()), *RULES):
             _apply(measurement, rule)
         _travel_from_position(measurement)
         _speed_from_distance(measurement)
@@ -109,12 +96,12 @@ def derive_channels(measurement: Measurement) -> None:
 
 def spread_total(measurement: Measurement, counter: str, total: Total) -> None:
     """Spreads a test's stated duration, distance or cycles evenly along the counter it logs."""
-    clock = clock_of(measurement)
+    clock = measurement.clock
     if clock is None or counter in measurement.columns:
         return
     values = np.empty(len(measurement.table))
     with np.errstate(all="ignore"):
-        for rows in specimen_rows(measurement):
+        for rows in measurement.test_rows():
             elapsed = _elapsed(measurement.channel(clock)[rows])
             values[rows] = elapsed / np.fmax.reduce(elapsed)
     if isinstance(total, dict):
@@ -122,13 +109,14 @@ def spread_total(measurement: Measurement, counter: str, total: Total) -> None:
     else:
         values *= total
     _put(measurement, counter, values, f"the stated {counter}, in proportion to {clock}")
+    measurement.description.derived.pop(counter, None)  # it follows from no other channel
 
 
 def _value(measurement: Measurement, channel: str) -> Floats | float | None:
     if channel in measurement.columns:
         return measurement.channel(channel)
     # In a table that has a counter, another counter among the conditions is the planned total.
-    if channel in COUNTERS and clock_of(measurement):
+    if channel in COUNTERS and measurement.clock:
         return None
     value = measurement.conditions.get(channel)
     return np.float64(value) if isinstance(value, float) else None
@@ -166,6 +154,7 @@ def _put(measurement: Measurement, channel: str, values: Floats | float, source:
         measurement.columns[channel] = Column(source, CHANNELS[channel].unit, derived=True)
     else:
         measurement.conditions[channel] = float(values)
+    measurement.description.derived[channel] = source
     passed_over = measurement.unresolved.pop(channel, "")
     if "column" in passed_over.lower():
         measurement.notes.append(f"The {words(channel)} is derived as {source}. {passed_over}")
@@ -177,9 +166,9 @@ def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) ->
         return rate * float(measurement.conditions[counter])
     counts = measurement.channel(counter)
     rates, total = np.broadcast_to(rate, counts.shape), np.full(len(counts), np.nan)
-    for rows in specimen_rows(measurement):
+    for rows in measurement.test_rows():
         elapsed = _elapsed(counts[rows])
-        if _is_one_test(elapsed):
+        if _runs_on(measurement, elapsed):
             total[rows] = _running_sum(rates[rows], elapsed)
         else:
             total[rows] = rates[rows] * elapsed
@@ -205,11 +194,11 @@ def _elapsed(counts: Floats) -> Floats:
     return counts - first if is_clock or first < 0 else counts
 
 
-def _is_one_test(elapsed: Floats) -> bool:
-    """False for a list of results, in which each row is a test with a duration of its own."""
-    elapsed = elapsed[np.isfinite(elapsed)]
-    stamps = len(np.unique(elapsed[spread(len(elapsed))]))
-    return stamps > _MOST_READINGS or (never_falls(elapsed) and stamps == len(elapsed))
+def _runs_on(measurement: Measurement, counts: Floats) -> bool:
+    """Whether each row follows the one above. Readings may be repeated, or in any order."""
+    if measurement.description.is_log:
+        return True
+    return bool((np.diff(counts[np.isfinite(counts)]) > 0).all())
 
 
 def _load_from_friction(measurement: Measurement) -> None:
@@ -237,7 +226,7 @@ def _travel_from_position(measurement: Measurement) -> None:
         return
     time, position = measurement.channel("time"), measurement.channel("position")
     distance, speed = np.empty((2, len(time)))
-    for rows in specimen_rows(measurement):
+    for rows in measurement.test_rows():
         if (found := travel(time[rows], position[rows])) is None:
             return
         distance[rows], speed[rows] = found
@@ -260,8 +249,8 @@ def _speed_from_distance(measurement: Measurement) -> None:
         return
     speed = np.divide(distance, time)
     if isinstance(time, np.ndarray) and isinstance(distance, np.ndarray):
-        for rows in specimen_rows(measurement):
-            if len(time[rows]) > 1 and _is_one_test(time[rows]):
+        for rows in measurement.test_rows():
+            if len(time[rows]) > 1 and _runs_on(measurement, time[rows]):
                 speed[rows] = _slope(time[rows], distance[rows])
     _put(measurement, "speed", speed, "distance / time")
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
-from tribofit.ingest.conditions import is_number
+from tribofit.channels import CHANNELS, is_number
 from tribofit.ingest.loading import open_file
+from tribofit.ingest.options import IngestOptions
 from tribofit.measurement import PLAIN, Measurement
 from tribofit.records import Number, Record
 from tribofit.results import Conditions
+from tribofit.settings import parse_section
 
 
 class ChannelSummary(Record):
@@ -40,7 +41,7 @@ def inspect_file(
 ) -> Inspection:
     """Describes any readable table. Takes the same arguments as `read_file`."""
     keys = {**read_options, "conditions": conditions or {}}
-    measurement = open_file(Path(path), keys, keep_rows=True)
+    measurement = open_file(Path(path), parse_section(IngestOptions, keys), keep_rows=True)
     columns = measurement.columns
     return Inspection(
         format=measurement.format,

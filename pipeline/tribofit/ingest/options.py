@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
+from tribofit.describing import DescribeOptions
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.pattern import compile_pattern
-from tribofit.readers import ReadOptions
 from tribofit.results import Conditions
 
 
@@ -15,7 +15,7 @@ def _checked_pattern(text: str) -> str:
     return text
 
 
-class IngestOptions(ReadOptions):
+class IngestOptions(DescribeOptions):
     conditions: Annotated[Conditions, BeforeValidator(parse_conditions)] = {}
     name_pattern: Annotated[str, AfterValidator(_checked_pattern)] | None = None
     specimen_sheet: str | None = None  # relative to the study file

@@ -5,17 +5,16 @@ import math
 import numpy as np
 import pandas as pd
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, COUNTERS, DRIVE, READINGS, is_number, words
 from tribofit.errors import InputError
-from tribofit.ingest.conditions import differs, is_number, specimen_key
+from tribofit.ingest.conditions import differs, specimen_key
 from tribofit.ingest.derive import Total
 from tribofit.ingest.stated import Stated
-from tribofit.measurement import PLAIN, Column, Measurement
+from tribofit.measurement import PLAIN, Column, Floats, Measurement
 from tribofit.results import Conditions
-from tribofit.validation.rows import Floats, clock_of, idle, level, quantile, running_values
-from tribofit.validation.rules import COUNTERS, DRIVE, READINGS
+from tribofit.validation.rows import idle, level, quantile, running_values
 from tribofit.validation.table import set_aside
-from tribofit.validation.wording import show, words
+from tribofit.validation.wording import show
 
 # One number cannot stand for a column of these; it is the test's total, or its name.
 _NEVER_CONSTANT = frozenset((*COUNTERS, *READINGS, "specimen", "step"))
@@ -140,7 +139,7 @@ def _override_by_specimen(measurement: Measurement, name: str, values: Condition
     if name in _NEVER_CONSTANT and key in measurement.columns:
         measurement.notes.append(f"The file's own {words(name)} is used, not the sheet's.")
         return
-    if name in COUNTERS and clock_of(measurement):
+    if name in COUNTERS and measurement.clock:
         return  # it is spread along that clock, once the clock has been validated
     if name in READINGS:  # taken when the test had ended
         cells = cells.mask(specimens.duplicated(keep="last").to_numpy())

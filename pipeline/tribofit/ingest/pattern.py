@@ -6,8 +6,9 @@ from functools import cache
 from pathlib import PurePath
 from typing import NamedTuple
 
+from tribofit.channels import is_number
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest.conditions import check_key, is_number, is_unit_of, parse_conditions
+from tribofit.ingest.conditions import check_key, is_unit_of, parse_conditions
 from tribofit.results import Conditions
 
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")

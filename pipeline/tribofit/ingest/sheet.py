@@ -7,9 +7,9 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, is_number
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest.conditions import is_number, parse_conditions, specimen_key
+from tribofit.ingest.conditions import parse_conditions, specimen_key
 from tribofit.readers import ReadOptions, read_cells
 from tribofit.readers.header_units import is_unit
 from tribofit.readers.headers import bare_unit, read_header

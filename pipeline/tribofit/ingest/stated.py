@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from tribofit.channels import words
 from tribofit.errors import InputError
 from tribofit.ingest.conditions import differs
 from tribofit.ingest.options import IngestOptions
@@ -10,7 +11,7 @@ from tribofit.ingest.pattern import compile_pattern
 from tribofit.ingest.sheet import SpecimenSheet, read_sheet
 from tribofit.records import Record
 from tribofit.results import Conditions
-from tribofit.validation.wording import show, words
+from tribofit.validation.wording import show
 
 
 class Stated(Record):

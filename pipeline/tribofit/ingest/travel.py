@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tribofit.validation.rows import Floats
+from tribofit.measurement import Floats
 
 _FEWEST_PASSES = 4
 _FEWEST_ROWS_A_PASS = 8  # with fewer, the log misses the ends of the stroke

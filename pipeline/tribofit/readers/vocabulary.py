@@ -139,6 +139,10 @@ _TOTAL_WORDS = """
     total cumulative accumulated gesamt kumuliert kumulierter сумарний сумарна суммарный суммарная
 """
 _SPECIMEN_WORDS = "specimen sample probe prüfling зразок зразка зразків образец образца образцов"
+_RUN_NAMES = """
+    run, run no, run order, test, test no, test id, exp, exp no, expt, expt no, experiment,
+    experiment no, trial, trial no, versuch, versuch nr, essai, дослід, no досліду, опыт, no опыта
+"""
 _BEFORE_WORDS = "before initial start pre vor vorher anfang до початкова начальная"
 _AFTER_WORDS = "after final end post nach nachher ende після кінцева после конечная"
 _AVERAGE_WORDS = """
@@ -183,6 +187,7 @@ for _channel, _symbols in _SYMBOLS.items():
 TOTAL_WORDS = frozenset(fold(_TOTAL_WORDS).split())
 NEUTRAL_WORDS = TOTAL_WORDS | frozenset(fold(_NEUTRAL).split())
 SPECIMEN_WORDS = frozenset(fold(_SPECIMEN_WORDS).split())
+RUN_NAMES = frozenset(map(fold, _RUN_NAMES.split(",")))
 BEFORE_WORDS = frozenset(fold(_BEFORE_WORDS).split())
 AFTER_WORDS = frozenset(fold(_AFTER_WORDS).split())
 AVERAGE_WORDS = frozenset(fold(_AVERAGE_WORDS).split())  # unlike "max", never a name

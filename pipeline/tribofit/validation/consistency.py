@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from tribofit.measurement import Measurement
-from tribofit.validation.rows import Floats, idle, is_log, specimen_rows, spread
+from tribofit.measurement import Floats, Measurement
+from tribofit.validation.rows import idle, spread
 from tribofit.validation.wording import show
 
 _TOLERANCE = 0.05
@@ -39,7 +39,7 @@ def check_distance(measurement: Measurement) -> list[str]:
     if not (logged and measurement.has("speed")):
         return []
     columns = [measurement.channel(name) for name in ("time", "speed", "distance")]
-    specimens = specimen_rows(measurement)
+    specimens = measurement.test_rows()
     # A few hundred rows are enough to pass a sound log; only all of them can fault one.
     if len(specimens) == 1:
         sample = spread(len(measurement.table))
@@ -50,7 +50,7 @@ def check_distance(measurement: Measurement) -> list[str]:
     reciprocating = any(measurement.has(name) for name in ("stroke", "frequency", "position"))
     factors = (1, _PEAK_OVER_MEAN_SPEED) if reciprocating else (1,)
     agree = any(math.isclose(computed, f * recorded, rel_tol=_TOLERANCE) for f in factors)
-    if agree or not is_log(measurement):
+    if agree or not measurement.description.is_log:
         return []
     return [
         f"Speed times time disagrees with the distance: it gives {show('distance', computed)}, "

@@ -7,10 +7,10 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from tribofit.measurement import Measurement
+from tribofit.channels import COUNTERS, READINGS
+from tribofit.measurement import Floats, Measurement
 from tribofit.records import Record
-from tribofit.validation.rows import Floats, spread
-from tribofit.validation.rules import COUNTERS, READINGS
+from tribofit.validation.rows import spread
 
 _VALUES_THAT_IDENTIFY_A_TEST = 12
 _MOST_ROWS_HASHED = 1_000

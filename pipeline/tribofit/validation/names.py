@@ -6,10 +6,10 @@ from pathlib import PurePath
 
 import numpy as np
 
+from tribofit.channels import COUNTERS
 from tribofit.measurement import Measurement
 from tribofit.results import Conditions
 from tribofit.validation.rows import quantile, running_values
-from tribofit.validation.rules import COUNTERS
 from tribofit.validation.wording import show
 
 # Units as names spell them, in lower case -> channel, size and zero in SI. A bare "m" is left

@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from tribofit.validation.rows import Floats, Mask, Rows
+from tribofit.measurement import Floats, Mask, Rows
 
 
 def never_falls(clock: Floats) -> bool:

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from tribofit.channels import COUNTERS, DRIVE, FRICTION, READINGS, WEAR
+
 
 class Range(NamedTuple):
     low: float
@@ -48,16 +50,6 @@ RANGES: dict[str, Range] = {
     "yield_stress": Range(_TINY, 1e11),
 }
 _ANY_FINITE = Range(-1e30, 1e30)  # short of the 9.9e37 that instruments log on overflow
-
-# Counters only grow as a test goes on; the first that a table has puts its rows in order.
-COUNTERS = ("time", "distance", "cycles")
-FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
-WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", "scar_diameter", "track_width")
-SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
-READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
-NAMING = ("specimen", "material", "lubricant")  # tell apart the tests of one table
-SENSORS = (*FRICTION, "wear_depth", "position")
-DRIVE = ("load", "speed", "rotational_speed")
 
 # A bad cell in one of these costs its row. Every other channel is minor: only the cell is lost.
 MAIN = frozenset((*COUNTERS, *READINGS, *DRIVE))

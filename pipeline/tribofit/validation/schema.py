@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tribofit.channels import CHANNELS
-from tribofit.measurement import Measurement
+from tribofit.measurement import Floats, Mask, Measurement, Rows
 from tribofit.validation.order import in_order, never_falls
-from tribofit.validation.rows import Floats, Mask, Rows, clock_of, is_log, specimen_rows
 from tribofit.validation.rules import valid_range
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ def find_faults(measurement: Measurement) -> dict[str, Faults]:
     pandera takes longer over a log than reading it does, so numpy first passes the columns
     that are sound by the same rules, and the schema judges the rest.
     """
-    clock = clock_of(measurement)
+    clock = measurement.clock
     faults = {}
     for channel in measurement.columns:
         if channel not in CHANNELS or CHANNELS[channel].unit is None:
@@ -86,8 +85,8 @@ def judge(channel: str, cells: pd.Series, ordered_within: list[Rows] | None = No
 
 def _disordered_log(measurement: Measurement, clock: pd.Series) -> list[Rows] | None:
     """The rows of each specimen, if the table is a log and its clock may be out of order."""
-    specimens = specimen_rows(measurement)
+    specimens = measurement.test_rows()
     stamps = clock.to_numpy()
     if stamps.dtype.kind in "fiu" and all(never_falls(stamps[rows]) for rows in specimens):
         return None
-    return specimens if is_log(measurement) else None
+    return specimens if measurement.description.is_log else None

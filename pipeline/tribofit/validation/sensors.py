@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.measurement import Measurement
-from tribofit.validation.rows import Floats, Mask, clock_of, idle, specimen_rows
-from tribofit.validation.rules import FRICTION
+from tribofit.channels import FRICTION
+from tribofit.measurement import Floats, Mask, Measurement
+from tribofit.validation.rows import idle
 from tribofit.validation.table import blank, set_aside
 from tribofit.validation.wording import show_cell, show_lines
 
@@ -29,7 +29,7 @@ _DIPS_OF_A_CLIPPED_SENSOR = 10
 def check_sensors(measurement: Measurement) -> list[str]:
     """A sentence on each faulty sensor. The readings of a stuck one are blanked, in place."""
     faults: list[str] = []
-    if clock_of(measurement) is None:
+    if measurement.clock is None:
         return faults
     for channel in _WATCHED:
         if channel in measurement.columns and not (faults and channel in FRICTION):
@@ -49,7 +49,7 @@ def _check_sensor(measurement: Measurement, channel: str) -> list[str]:
     if values.min() == values.max():
         return _dead(measurement, channel)
     live, faults = _sliding(measurement) & np.isfinite(values), []
-    for rows in specimen_rows(measurement):
+    for rows in measurement.test_rows():
         positions = np.arange(len(values))[rows][live[rows]]
         stuck = _stuck_stretches(values[positions])
         faults += [_discard_stuck(measurement, channel, positions[stretch]) for stretch in stuck]

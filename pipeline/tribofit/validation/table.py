@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tribofit.channels import COUNTERS, READINGS, words
 from tribofit.errors import DamagedFileError, InputError
-from tribofit.measurement import PLAIN, Measurement
-from tribofit.validation.rows import Floats, Mask, clock_of, idle, is_log, specimen_rows
-from tribofit.validation.rules import COUNTERS, MAIN, READINGS, STAND_INS, few, valid_range
+from tribofit.measurement import PLAIN, Floats, Mask, Measurement
+from tribofit.validation.rows import idle
+from tribofit.validation.rules import MAIN, STAND_INS, few, valid_range
 from tribofit.validation.schema import Faults, find_faults
-from tribofit.validation.wording import count, show_cell, show_lines, words
+from tribofit.validation.wording import count, show_cell, show_lines
 
 
 def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
@@ -95,7 +96,7 @@ def _judge_columns(measurement: Measurement, faults: dict[str, Faults], strict: 
 
 def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:
     rows, gaps = len(fault.missing), int(fault.missing.sum())
-    if gaps > few(rows) and channel == clock_of(measurement) and is_log(measurement):
+    if gaps > few(rows) and channel == measurement.clock and measurement.description.is_log:
         return True
     tolerated = few(rows - gaps) if channel in MAIN else (rows - gaps) // 2
     return gaps == rows or bool(fault.impossible.sum() > tolerated)
@@ -153,7 +154,7 @@ def _check_order(measurement: Measurement, channel: str, fault: Faults, strict: 
 
 def _first_fall(measurement: Measurement, clock: Floats) -> tuple[int, int]:
     falls = []
-    for rows in specimen_rows(measurement):
+    for rows in measurement.test_rows():
         stamped = np.arange(len(clock))[rows][np.isfinite(clock[rows])]
         falls += [stamped[i : i + 2] for i in np.flatnonzero(np.diff(clock[stamped]) < 0)[:1]]
     before, after = min(falls, key=lambda pair: pair[1])
@@ -195,7 +196,7 @@ def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
     """Keeps the rows of a column with gaps, and repeats a setting that is written just once."""
     values = measurement.channel(channel).copy()
     if channel not in (*READINGS, *COUNTERS):
-        for rows in specimen_rows(measurement):
+        for rows in measurement.test_rows():
             if fault.missing[rows][1:].all():
                 values[rows] = values[rows][0]
     measurement.table[channel] = values

@@ -19,10 +19,6 @@ _TRADE_UNITS = {
 _LINES_SHOWN = 5
 
 
-def words(channel: str) -> str:
-    return channel.replace("_", " ")
-
-
 def show(channel: str, value: float | str) -> str:
     """A condition, or a channel's value in SI, in the trade's unit.
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tribofit.channels import FRICTION
 from tribofit.errors import AmbiguousFileError, InputError
 from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
@@ -14,8 +15,7 @@ from tribofit.ingest.stated import stated_conditions
 from tribofit.measurement import Measurement
 from tribofit.reduction.log import Log
 from tribofit.reduction.volumes import missing_for, wear_sources
-from tribofit.validation.rows import quantile, running_values, specimen_rows
-from tribofit.validation.rules import FRICTION
+from tribofit.validation.rows import quantile, running_values
 
 _SPEED_RANGE_OF_A_SWEEP = 1.8
 _READING_KEY = re.compile("`(columns|units|wide)")
@@ -107,5 +107,5 @@ def _speed_varies(test: Measurement) -> bool:
     """Whether the speed is stepped or swept, which a reciprocating test's is not."""
     if "speed" not in test.columns or test.has("position"):
         return False
-    speeds = running_values(test.channel("speed")[specimen_rows(test)[0]])
+    speeds = running_values(test.channel("speed")[test.test_rows()[0]])
     return quantile(speeds, 0.85) > _SPEED_RANGE_OF_A_SWEEP * quantile(speeds, 0.15)

@@ -6,10 +6,11 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from tribofit.channels import words
 from tribofit.errors import StudyError
 from tribofit.study.drafting.contents import Contents
 from tribofit.study.drafting.survey import DataSet, Survey, survey
-from tribofit.validation.wording import count, words
+from tribofit.validation.wording import count
 
 _WIDTH = 96
 _UNUSABLE_SHOWN = 20
