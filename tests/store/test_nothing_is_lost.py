@@ -1,3 +1,4 @@
+import os
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -10,7 +11,7 @@ import pytest
 import tribofit
 from benchmarks.kills import kill_and_resume
 from tests.lab import TRIBOFIT, command, figures
-from tribofit.store.catalogue import STORE_FORMAT
+from tribofit.store.catalogue import STORE_FORMAT, Catalogue
 
 
 def _snapshot(folder):
@@ -40,10 +41,23 @@ def test_a_damaged_catalogue_is_named_and_left_alone(lab):
 
 def test_measurements_are_plain_parquet_in_si(lab):
     tribofit.run_study(lab.study)
-    tables = [pd.read_parquet(path) for path in (lab.out / "measurements").iterdir()]
-    assert len(tables) == 3
-    for table in tables:
+    (batch,) = (lab.out / "measurements").iterdir()
+    by_file = pd.read_parquet(batch).groupby("file_sha256")
+    assert set(by_file.groups) == {file["sha256"] for file in lab.latest()["files"]}
+    for _, table in by_file:
         assert np.median(table["load"]) == pytest.approx(60, rel=0.01)  # as simulated
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot flush a folder")
+def test_rows_are_on_the_disk_before_the_catalogue_names_them(lab, monkeypatch):
+    flushed, at_commit, fsync, put = set(), [], os.fsync, Catalogue.put
+    monkeypatch.setattr(os, "fsync", lambda file: flushed.add(os.fstat(file).st_ino) or fsync(file))
+    monkeypatch.setattr(
+        Catalogue, "put", lambda *given: at_commit.append(set(flushed)) or put(*given)
+    )
+    tribofit.run_study(lab.study)
+    folder = lab.out / "measurements"
+    assert {path.stat().st_ino for path in (lab.out, folder, *folder.iterdir())} <= at_commit[0]
 
 
 def test_kills_at_random_moments(tmp_path):

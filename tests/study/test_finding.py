@@ -1,6 +1,8 @@
+from pathlib import PureWindowsPath
+
 import pytest
 
-from tribofit.study.finding import NoFilesError, find_files
+from tribofit.study.finding import NoFilesError, find_files, split_at_wildcard
 
 
 @pytest.fixture
@@ -38,3 +40,12 @@ def test_one_lost_share_among_several_is_an_error(folder, share):
     (folder / "unmounted").mkdir()
     with pytest.raises(NoFilesError, match=share.split("/")[0]):
         find_files(["*.csv", share], [], folder)
+
+
+@pytest.mark.parametrize(
+    "root", ["C:\\", "\\\\?\\C:\\", "//?/C:/", "\\\\rig\\share\\", "\\\\?\\UNC\\rig\\share\\"]
+)
+def test_the_question_mark_of_a_long_windows_path_is_no_wildcard(root):
+    lab = PureWindowsPath(root, "lab")
+    assert split_at_wildcard(lab / "a.csv") == (lab, ("a.csv",))
+    assert split_at_wildcard(lab / "202?/logs/*.csv") == (lab, ("202?", "logs", "*.csv"))

@@ -1,6 +1,5 @@
 import hashlib
 import json
-import shutil
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -46,32 +45,6 @@ def test_queries(lab, cli):
     assert count("--since", day, "--until", day) == 2
     assert count("--since", day + timedelta(1)) == count("--until", day - timedelta(1)) == 0
     assert "PEEK" in cli("history", lab.out)[1]
-
-
-def test_a_past_run_is_recomputed_without_its_files(lab, cli):
-    first = tribofit.run_study(lab.study).results
-    lab.add("POM_0.csv", 7)
-    lab.edit('"900 N"', '"500 N"')
-    tribofit.run_study(lab.study)
-    shutil.rmtree(lab.logs)
-
-    again = tribofit.recompute(lab.out, 1)
-
-    assert again.differences == []
-    assert again.forecasts[0].results == first.forecasts[0].results
-    code, out, _ = cli("history", lab.out, "--recompute", 1)
-    assert code == 0
-    assert first.files[0].sha256 in out
-
-
-def test_recomputing_shows_a_figure_that_differs(lab):
-    tribofit.run_study(lab.study)
-    (stored,) = lab.out.glob("runs/*/results.json")
-    results = json.loads(stored.read_bytes())
-    results["forecasts"][0]["results"]["life_time"]["value"] *= 1.01
-    stored.write_text(json.dumps(results))
-    (difference,) = tribofit.recompute(lab.out).differences
-    assert "life_time" in difference
 
 
 def test_drift_is_flagged_and_stands_while_its_specimens_do(lab):

@@ -9,7 +9,7 @@ import pytest
 import tribofit
 from tests.lab import figures
 from tribofit import calibration
-from tribofit.study import finding, forecasting, jobs, survey
+from tribofit.study import forecasting, jobs, watching
 
 
 def test_bad_files_are_named_and_the_rest_forecast(lab, cli):
@@ -94,7 +94,7 @@ def test_only_what_depends_on_a_change_is_redone(lab):
 
 
 def test_a_change_that_keeps_size_and_date_is_seen(lab, monkeypatch):
-    monkeypatch.setattr(survey, "_CLOCK_TICK", -1)
+    monkeypatch.setattr(watching, "_CLOCK_TICK", -1)
     path = lab.logs / "POM_0.csv"
     before, stat = tribofit.run_study(lab.study).results.files[0].sha256, path.stat()
     path.write_bytes(path.read_bytes().replace(b"1", b"2", 1))
@@ -104,7 +104,9 @@ def test_a_change_that_keeps_size_and_date_is_seen(lab, monkeypatch):
     assert tribofit.run_study(lab.study).results.files[0].sha256 != before
 
 
-@pytest.mark.parametrize("lost", ["latest/report.html", "latest/results.json", "measurements"])
+@pytest.mark.parametrize(
+    "lost", ["latest/report.html", "latest/results.json", "latest", "measurements"]
+)
 def test_what_was_deleted_from_the_results_is_made_again(lab, lost):
     tribofit.run_study(lab.study)
     first = lab.latest()
@@ -117,7 +119,7 @@ def test_what_was_deleted_from_the_results_is_made_again(lab, lost):
 
 def _failing_reads(monkeypatch, name, failures):
     """The first `failures` attempts to open the file `name` fail, as on a poor share."""
-    monkeypatch.setattr(finding, "RETRY_DELAYS", (0, 0))
+    monkeypatch.setattr(watching, "RETRY_DELAYS", (0, 0))
     opened, left = Path.open, [failures]
 
     def flaky(path, *arguments, **options):
@@ -188,7 +190,7 @@ def test_only_a_file_that_keeps_changing_counts_as_growing(lab):
     writer = threading.Thread(target=rig)
     writer.start()
     try:
-        assert survey.still_growing(lab.logs.iterdir(), settle=2) == {growing}
+        assert watching.still_growing(lab.logs.iterdir(), settle=2) == {growing}
     finally:
         stop.set()
         writer.join()
@@ -225,8 +227,8 @@ def test_a_share_that_lists_files_but_serves_none_leaves_the_results(lab, monkey
     def stale(path):
         raise OSError(errno.EIO, "Input/output error")
 
-    monkeypatch.setattr(finding, "RETRY_DELAYS", ())
-    monkeypatch.setattr(survey, "stamp", stale)
+    monkeypatch.setattr(watching, "RETRY_DELAYS", ())
+    monkeypatch.setattr(watching, "stamp", stale)
     with pytest.raises(tribofit.StoreError, match="Input/output error"):
         tribofit.run_study(lab.study)
     assert lab.latest() == before

@@ -1,4 +1,4 @@
-"""A results folder: the SQLite catalogue, Parquet measurements and each run's files."""
+"""A results folder: the SQLite catalogue, Parquet measurements and the last run's files."""
 
 from tribofit.store.catalogue import CATALOGUE, Catalogue, Entry, StoredRun
 

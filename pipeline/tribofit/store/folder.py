@@ -1,10 +1,11 @@
 """The files of a results folder, written so that a kill or a full disk leaves them whole."""
 
+import errno
 import os
 import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -14,7 +15,8 @@ from tribofit.store.catalogue import CATALOGUE, Catalogue, refuse_newer_format
 
 RESULTS, REPORT, WORKBOOK = "results.json", "report.html", "results.xlsx"
 _LOCK = "store.lock"
-_SUBFOLDERS = ("latest", "measurements", "runs", "staging")
+MEASUREMENTS, STAGING = "measurements", "staging"
+_SUBFOLDERS = ("latest", MEASUREMENTS, "runs", STAGING)
 OWN_NAMES = (CATALOGUE, f"{CATALOGUE}-journal", _LOCK, *_SUBFOLDERS)
 
 
@@ -25,9 +27,13 @@ def store_errors(folder: Path) -> Iterator[None]:
         yield
     except (OSError, sqlite3.OperationalError) as error:
         cause = getattr(error, "strerror", None) or error
+        remedy = "Free some space or check its permissions, then run again."
+        if isinstance(error, FileNotFoundError):
+            cause = f"{error.filename} is missing"
+            remedy = "Check that the share is connected, then run again."
         raise StoreError(
             f"The results folder {folder} cannot be used: {cause}. "
-            "Earlier results are intact. Free some space or check its permissions, then run again."
+            f"Earlier results are intact. {remedy}"
         ) from error
     except sqlite3.DatabaseError as error:
         raise StoreError(
@@ -43,28 +49,34 @@ class Store:
         self.folder = folder
         self.catalogue = catalogue
         self.latest = folder / "latest"
-        self.staging = folder / "staging"
+        self.staging = folder / STAGING
+        self.runs = folder / "runs"
 
-    def results_of(self, run: int) -> Path:
-        return self.folder / "runs" / f"{run:06d}" / RESULTS
+    def format_1_results(self, run: int) -> Path:
+        return self.runs / f"{run:06d}" / RESULTS
 
-    def is_published(self) -> bool:
-        last = self.catalogue.run()
+    def results(self, run: int) -> str | None:
+        """The text of a run's results.json, unless it was deleted."""
+        if (text := self.catalogue.results(run)) is None:
+            with suppress(FileNotFoundError):
+                return self.format_1_results(run).read_text(encoding="utf-8")
+        return text
+
+    def published(self) -> str | None:
+        """The last run's results.json, if `latest` shows that run in full."""
+        last = self.catalogue.last_run()
         whole = all((self.latest / name).is_file() for name in (RESULTS, REPORT, WORKBOOK))
-        return last is not None and last.published and whole
-
-    def keep_results(self, run: int, text: str) -> None:
-        """Call before the run enters the catalogue, so that every run there has its file."""
-        staged = self.staging / f"run-{RESULTS}"
-        staged.write_text(text, encoding="utf-8")
-        _move(staged, self.results_of(run))
+        if last is None or not (last.published and whole):
+            return None
+        shown = (self.latest / RESULTS).read_text(encoding="utf-8", errors="replace")
+        return shown if shown == self.results(last.number) else None
 
     def publish(self, run: int) -> list[str]:
         """Move the staged files to `latest`. Returns a sentence for each that is held open."""
         held = []
         for name in (REPORT, WORKBOOK, RESULTS):
             try:
-                _move(self.staging / name, self.latest / name)
+                move_durably(self.staging / name, self.latest / name)
             except PermissionError:  # Windows replaces no file that Excel has open
                 held.append(
                     f"{self.latest / name} is in use and still shows an earlier run. "
@@ -75,11 +87,28 @@ class Store:
         return held
 
 
-def _move(staged: Path, target: Path) -> None:
+def move_durably(staged: Path, target: Path) -> None:
+    """After this, a power cut loses neither the content nor the name."""
     with staged.open("r+b") as file:
         os.fsync(file.fileno())
-    target.parent.mkdir(parents=True, exist_ok=True)
+    if not target.parent.is_dir():
+        target.parent.mkdir(exist_ok=True)
+        _sync_folder(target.parent.parent)
     staged.replace(target)
+    _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "nt":  # it cannot open a folder; NTFS journals a rename itself
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some shares offer none
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def check_usable(folder: Path) -> None:
@@ -107,7 +136,7 @@ def open_for_writing(folder: Path, on_wait: Callable[[], object]) -> Iterator[St
             on_wait()
             lock.acquire(poll_interval=0.2)
         try:
-            with closing(Catalogue(folder)) as catalogue:
+            with closing(Catalogue(folder, writing=True)) as catalogue:
                 store = Store(folder, catalogue)
                 shutil.rmtree(store.staging, ignore_errors=True)  # what a killed run left
                 store.staging.mkdir(exist_ok=True)
@@ -127,5 +156,5 @@ def open_for_reading(folder: Path) -> Iterator[Store]:
             hint = f"Did you mean {inside[0]}?" if inside else "Name a study's results folder."
             raise StoreError(f"{folder} holds no tribofit store. {hint}")
         refuse_newer_format(folder)
-        with closing(Catalogue(folder)) as catalogue:
+        with closing(Catalogue(folder, writing=False)) as catalogue:
             yield Store(folder, catalogue)

@@ -1,55 +1,70 @@
-"""Each specimen's validated rows, as Parquet that any tool can open."""
+"""Specimens' validated rows, as Parquet that any tool can open: a file for each batch, and a row
+group for each specimen."""
 
+import hashlib
 import json
 import uuid
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any, NamedTuple, get_type_hints
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pydantic import BaseModel, ConfigDict, create_model
 
 from tribofit.errors import StoreError
-from tribofit.measurement import Column, Measurement
-from tribofit.store.folder import store_errors
+from tribofit.measurement import Measurement
+from tribofit.notes import StoredNote, caution
+from tribofit.records import Record
+from tribofit.store.catalogue import RowGroup
+from tribofit.store.folder import MEASUREMENTS, STAGING, Store, move_durably, store_errors
 
-_LINE = "line_in_file"
-_METADATA = b"tribofit"
-
-
-def rows_path(folder: Path, source: str, specimen: int) -> Path:
-    return folder / "measurements" / f"{source}-{specimen}.parquet"
-
-
-def stored_sources(folder: Path) -> dict[str, int]:
-    """How many specimens of each source have their rows in `folder`."""
-    counts: dict[str, int] = {}
-    for path in (folder / "measurements").glob("*.parquet"):
-        source = path.name.partition("-")[0]
-        counts[source] = counts.get(source, 0) + 1
-    return counts
+_LINE, _FILE, _LABEL = "line_in_file", "file_sha256", "specimen_label"
+_MOST_ROW_GROUPS = 256  # in one file, whose footer is parsed whole
 
 
-def write_rows(folder: Path, source: str, specimen: int, rows: Measurement) -> None:
-    about = {
-        "format": rows.format,
-        "columns": {name: vars(column) for name, column in rows.columns.items()},
-        "conditions": rows.conditions,
-        "notes": rows.notes,
-        "unresolved": rows.unresolved,
-        "cautions": rows.cautions,
-    }
-    arrays = {name: _to_arrow(values) for name, values in rows.table.items()}
+class RowsRecord(Record):
+    """A measurement without its table. It is kept apart, in the catalogue, so that equal rows
+    are stored once whatever is said about them."""
+
+    digest: str
+    about: str
+
+
+class Packed(NamedTuple):
+    record: RowsRecord
+    sha256: str
+    table: pa.Table
+
+
+@cache
+def _about() -> type[BaseModel]:
+    """Every field of a Measurement but its table. Stored fields that it lacks are passed over."""
+    hints = get_type_hints(Measurement, include_extras=True) | {"notes": list[StoredNote]}
+    fields: dict[str, Any] = {name: (hint, None) for name, hint in hints.items() if name != "table"}
+    return create_model("About", __config__=ConfigDict(ser_json_inf_nan="constants"), **fields)
+
+
+def pack(rows: Measurement, sha256: str, label: str) -> Packed:
+    """One specimen's rows from the data file `sha256`, ready to be written."""
+    first = pa.array(np.zeros(len(rows.table), dtype=np.int8))
     table = pa.table(
-        {_LINE: rows.table.index.to_numpy(), **arrays}, metadata={_METADATA: json.dumps(about)}
+        {
+            _FILE: pa.DictionaryArray.from_arrays(first, [sha256], safe=False),
+            _LABEL: pa.DictionaryArray.from_arrays(first, [label], safe=False),
+            _LINE: rows.table.index.to_numpy(),
+            **{name: _to_arrow(values) for name, values in rows.table.items()},
+        }
     )
-    staged = folder / "staging" / uuid.uuid4().hex
-    target = rows_path(folder, source, specimen)
-    with store_errors(folder):
-        pq.write_table(
-            table, staged, compression="lz4", use_dictionary=False, write_statistics=False
-        )
-        target.parent.mkdir(exist_ok=True)
-        staged.replace(target)
+    content = pa.BufferOutputStream()
+    with pa.ipc.new_stream(content, table.schema) as stream:
+        stream.write_table(table)
+    about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
+    digest = hashlib.sha256(content.getvalue()).hexdigest()[:32]
+    return Packed(RowsRecord(digest=digest, about=about.model_dump_json()), sha256, table)
 
 
 def _to_arrow(values: pd.Series) -> pa.Array:
@@ -57,17 +72,101 @@ def _to_arrow(values: pd.Series) -> pa.Array:
     return pa.array(values.to_numpy() if values.dtype.kind in "fib" else values)
 
 
-def read_rows(folder: Path, source: str, specimen: int) -> Measurement:
-    path = rows_path(folder, source, specimen)
+def write_rows(folder: Path, specimens: Iterable[Packed]) -> dict[str, RowGroup]:
+    """Where each went, by its digest. Specimens with other columns go into another file."""
+    alike: dict[bytes, list[Packed]] = {}
+    for packed in {packed.record.digest: packed for packed in specimens}.values():
+        alike.setdefault(packed.table.schema.serialize().to_pybytes(), []).append(packed)
+    with store_errors(folder):
+        return {
+            group.digest: group
+            for members in alike.values()
+            for start in range(0, len(members), _MOST_ROW_GROUPS)
+            for group in _write_file(folder, members[start : start + _MOST_ROW_GROUPS])
+        }
+
+
+def _write_file(folder: Path, members: list[Packed]) -> list[RowGroup]:
+    name = f"{uuid.uuid4().hex}.parquet"
+    staged = folder / STAGING / name
+    options = {"compression": "lz4", "use_dictionary": [_FILE, _LABEL], "write_statistics": False}
+    # Python opens the files, as pyarrow takes no path that is not UTF-8.
+    with (
+        staged.open("wb") as file,
+        pq.ParquetWriter(file, members[0].table.schema, **options) as to,
+    ):
+        for packed in members:
+            to.write_table(packed.table, row_group_size=max(1, len(packed.table)))
+    move_durably(staged, folder / MEASUREMENTS / name)
+    return [RowGroup(p.record.digest, p.sha256, name, n) for n, p in enumerate(members)]
+
+
+class StoredRows(NamedTuple):
+    """All that a worker needs to read one specimen's rows."""
+
+    path: Path
+    row_group: int = 0
+    about: str | None = None  # format 1 has it in the file, which holds one specimen
+
+
+def read_rows(stored: StoredRows) -> Measurement:
     try:
-        with pq.ParquetFile(path, pre_buffer=False) as file:
-            table = file.read(use_threads=False)
+        footer = _footer(stored.path)
+        with stored.path.open("rb") as file:
+            parquet = pq.ParquetFile(file, metadata=footer, pre_buffer=False)
+            groups = [stored.row_group] if stored.about else range(footer.num_row_groups)
+            names = [name for name in footer.schema.names if name not in (_FILE, _LABEL)]
+            table = parquet.read_row_groups(groups, names, use_threads=False)
+    except MemoryError:
+        raise
     except (OSError, pa.ArrowException) as error:
         raise StoreError(
-            f"{path} cannot be read: {error}. Delete it, and the next run makes it anew."
+            f"{stored.path} cannot be read: {error}. Delete it, and the next run makes it anew "
+            "from the data files."
         ) from error
-    about = json.loads(table.schema.metadata[_METADATA])
-    about["columns"] = {name: Column(**column) for name, column in about["columns"].items()}
-    arrays = {name: table[name].to_numpy() for name in table.column_names}
+    about = _about().model_validate_json(stored.about or _from_format_1(footer))
+    arrays = {name: table[name].to_numpy() for name in names}
     lines = arrays.pop(_LINE)
-    return Measurement(table=pd.DataFrame(arrays, index=lines, copy=False), **about)
+    fields = {name: getattr(about, name) for name in about.model_fields_set}
+    return Measurement(table=pd.DataFrame(arrays, index=lines, copy=False), **fields)
+
+
+@lru_cache(maxsize=32)
+def _footer(path: Path) -> pq.FileMetaData:
+    """No file is ever changed, and a batch reads one many times."""
+    with path.open("rb") as file:
+        return pq.read_metadata(file)
+
+
+def _from_format_1(footer: pq.FileMetaData) -> str:
+    """Its notes are bare sentences, with the doubts among them listed under `cautions`."""
+    about = json.loads(footer.metadata[b"tribofit"])
+    doubts = {text: vars(caution("", text, subject="test")) for text in about["cautions"]}
+    return json.dumps(about | {"notes": [doubts.get(text, text) for text in about["notes"]]})
+
+
+class RowIndex:
+    """Which rows a store holds at this moment."""
+
+    def __init__(self, store: Store) -> None:
+        self._folder = store.folder / MEASUREMENTS
+        self.files = {path.name: path for path in self._folder.glob("*.parquet")}
+        groups = store.catalogue.row_groups()
+        self._groups = {group.digest: group for group in groups if group.file in self.files}
+        self._by_data_file: dict[str, set[str]] = {}
+        for group in self._groups.values():
+            self._by_data_file.setdefault(group.sha256, set()).add(group.digest)
+
+    def digests_from(self, sha256: str) -> set[str]:
+        return self._by_data_file.get(sha256, set())
+
+    def find(self, key: str, count: int, records: Sequence[RowsRecord]) -> list[StoredRows]:
+        """The rows that are there, of the `count` specimens that were ingested under `key`."""
+        if not records:  # format 1
+            names = (f"{key}-{index}.parquet" for index in range(count))
+            return [StoredRows(self.files[name]) for name in names if name in self.files]
+        return [
+            StoredRows(self.files[group.file], group.number, record.about)
+            for record in records
+            if (group := self._groups.get(record.digest))
+        ]

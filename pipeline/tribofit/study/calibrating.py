@@ -8,14 +8,18 @@ from tribofit import calibration
 from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
 from tribofit.measurement import Measurement
+from tribofit.notes import Note, failure, listed
 from tribofit.results import Comparison, Fit
 from tribofit.store.measurements import read_rows
 from tribofit.study.cache import Cache
+from tribofit.study.failures import UNSUITABLE_OPTION, explain
 from tribofit.study.identity import key_of
 from tribofit.study.ingesting import DataSet, Test
 from tribofit.study.jobs import FitJob, Fitted
 from tribofit.study.spec import Study
 from tribofit.study.workers import Mapper
+
+_SEE_FILES = "Each file's own note says why."
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,13 @@ class Calibrated:
 class Calibrations:
     groups: dict[str, list[Calibrated]]  # by the fit's name
     comparisons: list[Comparison]
-    notes: list[str]
+    notes: list[Note]
 
 
 def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapper) -> Calibrations:
     """Every fit of the study. A file that serves none of its data set's fits is rejected."""
     groups, comparisons = {}, []
-    left_out: dict[str, list[tuple[Test, str]]] = {}
+    left_out: dict[str, list[tuple[Test, Note]]] = {}
     for name, spec in study.fits.items():
         try:
             usable, left_out[name] = _fit_specimens(name, spec, data[spec.data], cache, mapper)
@@ -56,19 +60,19 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
 
 def _fit_specimens(
     name: str, spec: FitSpec, data: DataSet, cache: Cache, mapper: Mapper
-) -> tuple[list[tuple[Test, str]], list[tuple[Test, str]]]:
+) -> tuple[list[tuple[Test, str]], list[tuple[Test, Note]]]:
     """The tests that serve this fit, each with its key, and the others, each with the reason."""
-    settings = spec.model_dump_json(exclude={"data", "by"})
+    options = spec.model_dump_json(exclude={"data", "by"})
     keyed, left_out = [], []
     for test in data.tests:
         try:
             calibration.check_grouping(spec, test.specimen)
-            keyed.append((test, key_of("specimen", test.key, test.index, data.direction, settings)))
+            keyed.append((test, key_of("calibrate", test.key, test.index, data.direction, options)))
         except InputError as error:
-            left_out.append((test, error.describe()))
+            left_out.append((test, explain(error)))
     known = cache.known("specimen")
     jobs = [
-        FitJob(key, spec, test.specimen, data.direction, cache.store.folder, test.key, test.index)
+        FitJob(key, spec, test.specimen, data.direction, test.rows)
         for test, key in keyed
         if key not in known
     ]
@@ -79,6 +83,9 @@ def _fit_specimens(
             usable.append((test, key))
         else:
             left_out.append((test, problem))
+    # An option that suits no specimen is a mistake in the study, and not in each file.
+    if not usable and {problem.code for _, problem in left_out} == {UNSUITABLE_OPTION}:
+        raise StudyError(left_out[0][1])
     return usable, left_out
 
 
@@ -87,26 +94,24 @@ def _fit_groups(
 ) -> list[Calibrated]:
     failed = Fit(name=name, model=spec.models[0], verdict="failed")
     if not usable:
-        failed.notes = [
-            f"No file of [data.{spec.data}] could be used. Each file's own note says why."
-        ]
-        return [Calibrated(key_of("group", name), failed, [])]
+        finding = f"No file of [data.{spec.data}] could be used."
+        failed.notes = [failure("no-usable-file", finding, _SEE_FILES)]
+        return [Calibrated(key_of("calibrate", name), failed, [])]
     calibrated = []
     for group, members in calibration.group_specimens(spec, [test.specimen for test, _ in usable]):
         chosen = [usable[member] for member in members]
-        key = key_of("group", spec.by, [(test.specimen.name, key) for test, key in chosen])
+        key = key_of("calibrate", spec.by, [(test.specimen.name, key) for test, key in chosen])
         fit = cache.remember("group", key, partial(_pool, spec, data, chosen, cache), failed)
         fit.name, fit.group = name, group
         if key in cache.faults:  # neither history nor a forecast may take it for the real fit
-            key = key_of(key, "fault")
+            key = key_of("calibrate", key, "fault")
         calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
     return calibrated
 
 
 def _pool(spec: FitSpec, data: DataSet, chosen: list[tuple[Test, str]], cache: Cache) -> Fit:
     def load_rows(member: int) -> Measurement:
-        test, _ = chosen[member]
-        return read_rows(cache.store.folder, test.key, test.index)
+        return read_rows(chosen[member][0].rows)
 
     specimens = [test.specimen for test, _ in chosen]
     fits = [fit for _, key in chosen if (fit := cache.get(Fitted, key).fit) is not None]
@@ -114,22 +119,21 @@ def _pool(spec: FitSpec, data: DataSet, chosen: list[tuple[Test, str]], cache: C
 
 
 def _report_left_out(
-    left_out: dict[str, list[tuple[Test, str]]], used: Iterable[Test]
-) -> list[str]:
+    left_out: dict[str, list[tuple[Test, Note]]], used: Iterable[Test]
+) -> list[Note]:
     serving = {id(test.source) for test in used}
     notes = []
     for name, tests in left_out.items():
         partly = [test.specimen.name for test, _ in tests if id(test.source) in serving]
         if partly:
-            more = f" and {len(partly) - 5} more" if len(partly) > 5 else ""
-            notes.append(
-                f"The fit '{name}' leaves out {', '.join(partly[:5])}{more}. "
-                "Each file's own note says why."
-            )
+            finding = f"The fit '{name}' leaves out {listed(partly, 5)}."
+            notes.append(Note("left-out", finding, _SEE_FILES, tests=partly))
         for test, problem in tests:
             which = f"specimen {test.specimen.label}" if test.specimen.label else "this file"
             if id(test.source) in serving:
-                test.source.files[0].notes.append(f"The fit '{name}' leaves out {which}. {problem}")
+                finding = f"The fit '{name}' leaves out {which}. {problem.finding}"
+                test.source.files[0].notes.append(Note("left-out", finding, problem.remedy))
             elif test.source.accepted:
-                test.source.set_aside(f"{problem} The fit '{name}' needs that.")
+                needs = f"{problem.remedy} The fit '{name}' needs that.".strip()
+                test.source.set_aside(problem.but(remedy=needs))
     return notes

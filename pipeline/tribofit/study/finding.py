@@ -1,22 +1,24 @@
 """Which files a data set names. A folder that cannot be listed is an error, never an empty lab."""
 
 import os
-import time
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TypeVar
 
-from tribofit.errors import StoreError
+from tribofit import ingest
+from tribofit.errors import StoreError, StudyError
+from tribofit.notes import Note
 from tribofit.store import CATALOGUE
 from tribofit.store.folder import OWN_NAMES
+from tribofit.study.names import as_meant, escaped, relative_name
+from tribofit.study.spec import Study
+from tribofit.study.watching import with_retries
 
-T = TypeVar("T")
+P = TypeVar("P", bound=PurePath)
 
-RETRY_DELAYS = (0.2, 1.0, 3.0)  # seconds; a network share often answers a moment later
-_LASTING = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
@@ -27,18 +29,30 @@ class NoFilesError(StoreError):
 @dataclass(frozen=True)
 class Found:
     paths: list[Path]
-    notes: list[str]
+    notes: list[Note]
 
 
-def with_retries(read: Callable[[], T]) -> T:
-    for delay in RETRY_DELAYS:
+def find_data(study: Study, out: Path) -> dict[str, Found]:
+    """Each data set's files. To find none is a mistake in a new study, and later a lost share."""
+    found = {}
+    for name, spec in study.data.items():
         try:
-            return read()
-        except _LASTING:
-            raise
-        except OSError:
-            time.sleep(delay)
-    return read()
+            files = find_files(spec.files, spec.exclude, study.folder)
+        except NoFilesError as error:
+            message = f"{study.path}: [data.{name}] files: {error}"
+            if (out / CATALOGUE).is_file():
+                remedy = "Check the share and the path. The stored results were left as they are."
+                raise StoreError(f"{message} {remedy}") from None
+            raise StudyError(f"{message} Paths are relative to the study file.") from None
+        others = {study.path, *ingest.support_files(spec, study.folder)}
+        paths = [path for path in files.paths if not any(_same(path, other) for other in others)]
+        found[name] = Found(paths, files.notes)
+    return found
+
+
+def _same(one: Path, other: Path) -> bool:
+    named_alike = one.name.casefold() == other.name.casefold()
+    return named_alike and Path(os.path.realpath(one)) == Path(os.path.realpath(other))
 
 
 def find_files(patterns: Sequence[str], exclude: Sequence[str], base: Path) -> Found:
@@ -59,7 +73,7 @@ def find_files(patterns: Sequence[str], exclude: Sequence[str], base: Path) -> F
                 "Check that the share is connected and that you may read it."
             ) from None
         if not matched:
-            notes.append(f"'{pattern}' matches no file in {folder}.")
+            notes.append(Note("no-match", escaped(f"'{pattern}' matches no file in {folder}.")))
         paths |= matched
     if not paths:
         raise NoFilesError(" ".join(notes))
@@ -69,24 +83,20 @@ def find_files(patterns: Sequence[str], exclude: Sequence[str], base: Path) -> F
     return Found(sorted(kept, key=Path.as_posix), notes)
 
 
-def relative_name(path: Path, base: Path) -> str:
-    try:
-        name = os.path.relpath(path, base)
-    except ValueError:  # on another drive
-        name = str(path)
-    # A name in a legacy code page holds bytes that no JSON or database would take.
-    return name.replace(os.sep, "/").encode("utf-8", "backslashreplace").decode()
-
-
 def _split(pattern: str, base: Path) -> tuple[Path, tuple[str, ...]]:
     """The folder that a pattern starts in, and the rest of it. A folder means all its files."""
     full = base / Path(pattern.replace("\\", "/")).expanduser()
     if os.path.isdir(full):  # noqa: PTH112 - Path.is_dir raises on a share that is down
         return full, ("*",)
-    folder = full.parent
-    while "*" in str(folder) or "?" in str(folder):
-        folder = folder.parent
-    return folder, full.relative_to(folder).parts
+    return split_at_wildcard(full)
+
+
+def split_at_wildcard(full: P) -> tuple[P, tuple[str, ...]]:
+    r"""The anchor is no pattern, though on Windows it may hold a question mark: \\?\C:\ ."""
+    parts = full.parts[1:] if full.anchor else full.parts
+    wild = (at for at, part in enumerate(parts) if "*" in part or "?" in part)
+    start = next(wild, len(parts) - 1)
+    return type(full)(full.anchor, *parts[:start]), parts[start:] or ("*",)
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:
@@ -97,7 +107,8 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _is_match(name: str, pattern: str) -> bool:
-    name, pattern = unicodedata.normalize("NFC", name).casefold(), pattern.casefold()
+    name = unicodedata.normalize("NFC", as_meant(name)).casefold()
+    pattern = as_meant(pattern).casefold()
     if name == pattern:
         return True
     hidden = name.startswith((".", "~$")) or name in _SYSTEM_FILES
@@ -114,10 +125,16 @@ def _matches(folder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
         if first == "**":
             if entry.is_dir(follow_symlinks=False):
                 yield from _matches(folder / entry.name, parts)
-        elif rest and entry.is_dir():
-            yield from _matches(folder / entry.name, rest)
-        elif not rest and (entry.is_file() or (entry.is_symlink() and not entry.is_dir())):
+        elif _is_folder(entry):
+            if rest:
+                yield from _matches(folder / entry.name, rest)
+        elif not rest and (entry.is_symlink() or entry.is_file()):
             yield folder / entry.name
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    """A link that cannot be followed is no folder, but a file that cannot be read."""
+    return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()  # noqa: PTH112
 
 
 def _excluded(path: Path, pattern: str, base: Path) -> bool:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
-from tribofit.errors import ForecastError, StudyError
 from tribofit.forecasts import evaluate, stated_laws
 from tribofit.forecasts.spec import ForecastSpec
-from tribofit.results import Conditions, Fit, Forecast
+from tribofit.notes import Note, failure
+from tribofit.results import Conditions, Forecast
 from tribofit.study.cache import Cache
 from tribofit.study.calibrating import Calibrated
 from tribofit.study.identity import key_of
@@ -33,7 +33,7 @@ def _for_each_group(
     for group, chosen in _matching([groups[fit] for fit in named.values()]):
         fits = stated_laws(spec) | {key: one.fit for key, one in zip(named, chosen, strict=True)}
         key = key_of("forecast", spec.model_dump_json(), group, [one.key for one in chosen])
-        result = cache.remember("forecast", key, partial(_evaluate, spec, fits), failed)
+        result = cache.remember("forecast", key, partial(evaluate, spec, fits), failed)
         result.name, result.group, result.fits = name, group, used
         for alert in result.alerts:
             alert.name, alert.group = name, group
@@ -46,11 +46,12 @@ def _for_each_group(
     ]
 
 
-def _unmatched(fit: str, used: list[str]) -> str:
+def _unmatched(fit: str, used: list[str]) -> Note:
     others = " and ".join(f"[fit.{other}]" for other in used if other != fit)
-    return (
-        f"This group of [fit.{fit}] has no counterpart in {others}. "
-        "Add such tests, or take the key that parts them out of one fit's `by`."
+    return failure(
+        "no-counterpart",
+        f"This group of [fit.{fit}] has no counterpart in {others}.",
+        "Add such tests, or take the key that parts them out of one fit's `by`.",
     )
 
 
@@ -60,10 +61,3 @@ def _matching(fits: list[list[Calibrated]]) -> Iterator[tuple[Conditions, tuple[
         merged = {key: value for one in chosen for key, value in one.fit.group.items()}
         if all(one.fit.group.items() <= merged.items() for one in chosen):
             yield merged, chosen
-
-
-def _evaluate(spec: ForecastSpec, fits: dict[str, Fit]) -> Forecast:
-    try:
-        return evaluate(spec, fits)
-    except StudyError as error:  # it may hold for this group alone, so the others go on
-        raise ForecastError(str(error)) from None

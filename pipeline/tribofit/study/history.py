@@ -1,13 +1,14 @@
-"""The calibrations of all runs: recorded, queried, and traced back to their files."""
+"""Past runs: their results, and their calibrations, traced back to their files."""
 
 import json
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from tribofit.errors import StoreError
 from tribofit.records import Record
 from tribofit.results import Alert, Calibration
-from tribofit.store.folder import open_for_reading
+from tribofit.store.folder import Store, open_for_reading
 
 
 class StoredFile(Record):
@@ -62,3 +63,24 @@ def history(
                 rests_on = {key: stored[key] for key in ("files", "settings", "versions", "drift")}
                 entries.append(HistoryEntry(**dict(entry), **rests_on))
     return entries
+
+
+def results_json(folder: str | Path, run: int | None = None) -> str:
+    """The text of a past run's results.json (the last run's by default), as it was written."""
+    with open_for_reading(Path(folder)) as store:
+        return stored_results(store, run)[1]
+
+
+def stored_results(store: Store, run: int | None) -> tuple[int, str]:
+    runs = store.catalogue.runs()
+    number = max(runs, default=0) if run is None else run
+    if number not in runs:
+        held = f"runs {runs[0]} to {runs[-1]}" if runs else "no run yet"
+        pruned = " Earlier ones were pruned." if runs and runs[0] > 1 else ""
+        raise StoreError(f"{store.folder} has no such run. It holds {held}.{pruned}")
+    if (text := store.results(number)) is None:
+        raise StoreError(
+            f"{store.format_1_results(number)} was deleted. Restore it from a backup. "
+            "The history still has the calibrations of that run."
+        )
+    return number, text

@@ -1,56 +1,83 @@
-"""Keys: equal keys mean equal inputs, settings and code, and so an equal result."""
+"""Keys: equal keys mean equal inputs, options and code, and so an equal result."""
 
 import hashlib
 import json
 import platform
+import re
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, get_args
 
 import tribofit
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "lmfit", "pandera", "pint")
+Step = Literal["ingest", "calibrate", "forecast", "publish"]
+STEPS: tuple[Step, ...] = get_args(Step)
+
+# The first step that runs each part of the source. A part that is not named counts for all.
+LATER_SOURCE: dict[Step, tuple[str, ...]] = {
+    "calibrate": ("calibration/", "study/calibrating"),
+    "forecast": ("forecasts/", "machines/", "study/forecasting"),
+    "publish": ("report/", "example/", "study/drafting/", "study/publishing", "study/drift"),
+}
+LIBRARIES: dict[Step, tuple[str, ...]] = {
+    "ingest": (
+        *("numpy", "scipy", "pandas", "pyarrow", "lmfit", "pandera", "pint", "pydantic"),
+        *("charset-normalizer", "python-calamine", "nptdms"),
+    ),
+    "publish": ("jinja2", "plotly", "xlsxwriter"),
+}
+
+# Python's own tokenizer would take half a second. The first group is code, with its strings.
+_CODE = re.compile(
+    rb"""( (?: [^"'\#\n]+
+             | "{3} (?s:\\.|.)*? "{3} | '{3} (?s:\\.|.)*? '{3}
+             | " [^"\\\n]* (?:\\.[^"\\\n]*)* " | ' [^'\\\n]* (?:\\.[^'\\\n]*)* '
+             | \n (?! [ ]*[\#\n] | (?<=:\n) [ ]*r?"{3} )
+           )* )
+         (?: \#.* | \n [ ]* (?: r?"{3} (?s:.*?) "{3} )? | \Z )""",
+    re.VERBOSE,
+)
+
+
+def code_alone(source: bytes) -> bytes:
+    """A module without its comments, docstrings and blank lines."""
+    return b"".join(code.rstrip(b" ") for code in _CODE.findall(b":\n" + source))[1:]
 
 
 @cache
-def versions() -> dict[str, str]:
-    """What a result was computed with. `code` changes with any edit to tribofit's source."""
+def _versions_by_step() -> dict[Step, dict[str, str]]:
+    """What each step's results depend on, which includes all that the earlier steps' do."""
+    root = Path(tribofit.__file__).parent
+    files: dict[Step, list[Path]] = {step: [] for step in STEPS}
+    for path in sorted(root.rglob("*"), key=Path.as_posix):
+        if path.suffix in (".py", ".j2", ".js", ".css"):
+            name = path.relative_to(root).as_posix()
+            later = (step for step, parts in LATER_SOURCE.items() if name.startswith(parts))
+            files[next(later, STEPS[0])].append(path)
     code = hashlib.sha256()
-    for module in sorted(Path(tribofit.__file__).parent.rglob("*.py"), key=Path.as_posix):
-        code.update(module.read_bytes().replace(b"\r\n", b"\n"))
-    return {
-        "tribofit": tribofit.__version__,
-        "code": code.hexdigest()[:12],
-        "python": platform.python_version(),
-        **{library: version(library) for library in _LIBRARIES},
-    }
+    found = {"tribofit": tribofit.__version__, "code": "", "python": platform.python_version()}
+    by_step = {}
+    for step in STEPS:
+        for path in files[step]:
+            content = path.read_bytes().replace(b"\r\n", b"\n")
+            code.update(code_alone(content) if path.suffix == ".py" else content)
+        for library in LIBRARIES.get(step, ()):
+            with suppress(PackageNotFoundError):
+                found[library] = version(library)
+        by_step[step] = found | {"code": code.hexdigest()[:12]}
+    return by_step
 
 
-def key_of(*parts: object) -> str:
-    """A key for `parts`, which must be fit for JSON."""
-    return hashlib.sha256(json.dumps([versions(), parts]).encode()).hexdigest()[:32]
+def versions() -> dict[str, str]:
+    """What a run is computed with. `code` changes with any edit to what tribofit's source does."""
+    return _versions_by_step()[STEPS[-1]]
 
 
-class Stamp(NamedTuple):
-    """Changes whenever a file is written, even if its modification time is set back."""
-
-    size: int
-    modified: int  # nanoseconds
-    changed: int
-    inode: int
-
-    @property
-    def writing(self) -> tuple[int, int]:
-        """The part that every machine on a share sees alike."""
-        return self.size, self.modified // 1000
+def digest_of(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
 
 
-def stamp(path: Path) -> Stamp:
-    status = path.stat()
-    return Stamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def key_of(step: Step, *parts: object) -> str:
+    return digest_of(step, _versions_by_step()[step], parts)

@@ -1,4 +1,4 @@
-"""The work on one file or one specimen, as a worker anywhere can carry it out."""
+"""The work on files and specimens, as a worker anywhere can carry it out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,119 +9,139 @@ from pydantic import TypeAdapter
 
 from tribofit import calibration, ingest, reduction
 from tribofit.charts import Chart
-from tribofit.errors import InputError, StoreError, StudyError
+from tribofit.errors import StoreError
+from tribofit.measurement import Measurement
+from tribofit.notes import Note, StoredNote, failure
 from tribofit.records import Record
 from tribofit.results import Conditions, Direction, Specimen
 from tribofit.store import Entry
-from tribofit.store.measurements import read_rows, write_rows
-from tribofit.study.finding import with_retries
-from tribofit.study.identity import stamp
+from tribofit.store.measurements import (
+    Packed,
+    RowIndex,
+    RowsRecord,
+    StoredRows,
+    pack,
+    read_rows,
+    write_rows,
+)
+from tribofit.study.failures import STILL_WRITTEN, explain, is_lasting
+from tribofit.study.names import escaped
 from tribofit.study.spec import DataSpec
+from tribofit.study.watching import Hashed, has_changed, with_retries
 
 CHARTS = TypeAdapter(list[list[Chart]])
-STILL_WRITTEN = "It is still being written, and waits for the next run."
-UNREADABLE = "It cannot be read"
 _ORDINARY_LOG = 300_000  # bytes
+
+Reduced = list[tuple[Specimen, Measurement]]
 
 
 class Ingested(Record):
     """What became of a file, or of the parts of one test."""
 
-    problem: str | None = None
+    problem: StoredNote | None = None
     waiting: bool = False
     format: str | None = None
     rows: int | None = None
-    notes: list[str] = []
+    notes: list[StoredNote] = []
     fingerprint: ingest.Fingerprint = ingest.Fingerprint()
     facts: Conditions = {}
     specimens: list[Specimen] = []
+    stored: list[RowsRecord] = []  # for each specimen
+
+    def find_rows(self, key: str, index: RowIndex) -> list[StoredRows]:
+        """Fewer than its specimens, if some were deleted."""
+        return index.find(key, len(self.specimens), self.stored)
 
 
 class Fitted(Record):
-    problem: str | None = None
+    problem: StoredNote | None = None
     fit: calibration.SpecimenFit | None = None
 
 
-def unreadable(error: OSError) -> str:
-    return (
-        f"{UNREADABLE}: {error.strerror or error}. "
-        "Check the share and the file's permissions; the next run tries again."
-    )
+def to_entry(key: str, record: Record, lasting: bool = True) -> Entry:
+    body = record.model_dump_json()
+    record.model_validate_json(body)  # what cannot be read back must fail here, and alone
+    return Entry(key, body, lasting=lasting)
 
 
-def fault(error: Exception) -> str:
-    """One odd file or fit must not stop an unattended run, even where the fault is ours."""
-    if isinstance(error, MemoryError):
-        return "There was too little memory for this. Free some; the next run tries again."
-    return f"tribofit failed on this ({type(error).__name__}: {error}). Please report it as a bug."
+def _lost(reason: str) -> Note:
+    return failure("worker-lost", escaped(reason))
 
 
 @dataclass(frozen=True)
 class IngestJob:
     key: str
-    paths: list[Path]
-    stamps: list[tuple[int, int]]  # sizes and times, as they were when the files were hashed
-    size: int
+    parts: list[Hashed]
     spec: DataSpec
     stated: ingest.Stated
     store: Path
+    held: set[str]  # the digests of those rows from this file that the store has already
 
     @property
     def weight(self) -> float:
-        return max(1.0, self.size / _ORDINARY_LOG)
+        return max(1.0, sum(part.stamp.size for part in self.parts) / _ORDINARY_LOG)
+
+    @property
+    def sha256(self) -> str:
+        return self.parts[0].sha256
 
     @classmethod
     def run_all(cls, jobs: Sequence[Self]) -> list[Entry]:
-        """One entry for each job, in order."""
-        return [job.run() for job in jobs]
+        """One entry for each job, in order. Their rows go into one file."""
+        store = jobs[0].store
+        if not store.is_dir():
+            raise StoreError(f"A worker cannot see {store}. All must share that path.")
+        done = [job._attempt() for job in jobs]
+        try:
+            written = write_rows(store, (packed for _, rows in done for packed in rows))
+        except BaseException as error:
+            problem = explain(error)
+            if len(jobs) > 1:  # one by one, so that only the culprit fails
+                return [entry for job in jobs for entry in cls.run_all([job])]
+            return [to_entry(jobs[0].key, Ingested(problem=problem), lasting=False)]
+        return [
+            entry._replace(written=[written[packed.record.digest] for packed in rows])
+            for entry, rows in done
+        ]
+
+    def run(self) -> Entry:
+        return self.run_all([self])[0]
 
     def failed(self, reason: str) -> Entry:
         """A rejection for this run alone."""
-        return Entry(self.key, Ingested(problem=reason).model_dump_json(), lasting=False)
+        return to_entry(self.key, Ingested(problem=_lost(reason)), lasting=False)
 
-    def run(self) -> Entry:
-        if not self.store.is_dir():
-            raise StoreError(f"A worker cannot see {self.store}. All must share that path.")
-        try:
-            return with_retries(self._attempt)
-        except StoreError:
-            raise
-        except OSError as error:
-            problem = unreadable(error)
-        except Exception as error:
-            problem = fault(error)
-        return self.failed(problem)
-
-    def _attempt(self) -> Entry:
-        try:
-            measurement = ingest.load(self.paths, self.spec, self.stated)
-            reduced = reduction.reduce(measurement, self.spec)
-        except (InputError, StudyError) as error:
-            problem = error.describe() if isinstance(error, InputError) else str(error)
-            return self._if_changed() or Entry(
-                self.key, Ingested(problem=problem).model_dump_json()
-            )
-        if waiting := self._if_changed():
-            return waiting
-        for index, (_, rows) in enumerate(reduced):
-            write_rows(self.store, self.key, index, rows)
+    def read(self) -> tuple[Ingested, Reduced]:
+        paths = [part.path for part in self.parts]
+        measurement = with_retries(lambda: ingest.load(paths, self.spec, self.stated))
+        reduced = reduction.reduce(measurement, self.spec)
         record = Ingested(
             format=measurement.format,
             rows=len(measurement.table),
             notes=measurement.notes,
             fingerprint=ingest.fingerprint(measurement),
             facts=ingest.facts(measurement),
-            specimens=[specimen.model_copy(update={"charts": []}) for specimen, _ in reduced],
         )
-        charts = CHARTS.dump_json([specimen.charts for specimen, _ in reduced]).decode()
-        return Entry(self.key, record.model_dump_json(), charts)
+        return record, reduced
 
-    def _if_changed(self) -> Entry | None:
-        """What was read of a file that changed meanwhile must not be kept under its old hash."""
-        if [stamp(path).writing for path in self.paths] == self.stamps:
-            return None
-        record = Ingested(problem=STILL_WRITTEN, waiting=True)
-        return Entry(self.key, record.model_dump_json(), lasting=False)
+    def _attempt(self) -> tuple[Entry, list[Packed]]:
+        """The entry, and the rows that are still to be written."""
+        try:
+            record, reduced = self.read()
+            packed = [pack(rows, self.sha256, specimen.label) for specimen, rows in reduced]
+            record.stored = [one.record for one in packed]
+            record.specimens = [one.model_copy(update={"charts": []}) for one, _ in reduced]
+            charts = CHARTS.dump_json([specimen.charts for specimen, _ in reduced]).decode()
+            entry = to_entry(self.key, record)._replace(charts=charts)
+        except BaseException as error:
+            packed = []
+            entry = to_entry(self.key, Ingested(problem=explain(error)), is_lasting(error))
+            if isinstance(error, OSError):
+                return entry, []
+        # What was read of a file that changed meanwhile must not be kept under its old hash.
+        if any(has_changed(part.path, part.stamp) for part in self.parts):
+            return to_entry(self.key, Ingested(problem=STILL_WRITTEN, waiting=True), False), []
+        return entry, [one for one in packed if one.record.digest not in self.held]
 
 
 @dataclass(frozen=True)
@@ -130,28 +150,21 @@ class FitJob:
     spec: calibration.FitSpec
     specimen: Specimen
     direction: Direction
-    store: Path
-    source: str
-    index: int
+    rows: StoredRows
     weight: float = 1.0
 
     @classmethod
     def run_all(cls, jobs: Sequence[Self]) -> list[Entry]:
-        """One entry for each job, in order."""
         return [job.run() for job in jobs]
 
     def failed(self, reason: str) -> Entry:
-        """A rejection for this run alone."""
-        return Entry(self.key, Fitted(problem=reason).model_dump_json(), lasting=False)
+        """A failure for this run alone."""
+        return to_entry(self.key, Fitted(problem=_lost(reason)), lasting=False)
 
     def run(self) -> Entry:
-        rows = read_rows(self.store, self.source, self.index)
         try:
+            rows = read_rows(self.rows)
             fit = calibration.fit_specimen(self.spec, self.specimen, rows, self.direction)
-        except InputError as error:
-            return Entry(self.key, Fitted(problem=error.describe()).model_dump_json())
-        except StudyError:
-            raise
-        except Exception as error:
-            return self.failed(fault(error))
-        return Entry(self.key, Fitted(fit=fit).model_dump_json())
+            return to_entry(self.key, Fitted(fit=fit))
+        except BaseException as error:
+            return to_entry(self.key, Fitted(problem=explain(error)), is_lasting(error))

@@ -14,25 +14,26 @@ from tribofit.study.history import Basis, StoredFile
 from tribofit.study.identity import versions
 from tribofit.study.ingesting import DataSet, Test
 from tribofit.study.jobs import CHARTS
+from tribofit.study.names import escaped
 from tribofit.study.spec import Study
 
 MOST_CHARTED = 1000  # specimens whose traces the report shows
 
 
-def next_run(catalogue: Catalogue, key: str, sources: str) -> tuple[StoredRun, bool]:
+def next_run(catalogue: Catalogue, key: str) -> tuple[StoredRun, bool]:
     """The run to publish, and whether it is new: one that was cut short keeps its number."""
-    last = catalogue.run()
+    last = catalogue.last_run()
     if last is not None and last.key == key:
         return last, False
     now = datetime.now(UTC).isoformat(timespec="seconds")
-    return StoredRun(last.number + 1 if last else 1, key, now, sources, False), True
+    return StoredRun(last.number + 1 if last else 1, key, now, False), True
 
 
 def provenance(study: Study, run: StoredRun) -> Provenance:
     return Provenance(
         run=run.number,
         date=run.date,
-        study_file=study.path.name,
+        study_file=escaped(study.path.name),
         study_text=study.text,
         versions=versions(),
     )
@@ -111,19 +112,22 @@ def charted_specimens(data: dict[str, DataSet], catalogue: Catalogue) -> list[Sp
 
 
 def publish(
-    store: Store, run: StoredRun, results: Results, calibrations: list[tuple[str, str, str]] | None
+    store: Store,
+    study: Study,
+    run: StoredRun,
+    results: Results,
+    sources: str,
+    calibrations: list[tuple[str, str, str]],
 ) -> list[str]:
-    """Write everything aside first, so that a failure changes nothing. `calibrations` is None
-    for a run that the catalogue holds already. Returns what could not be replaced."""
+    """Write everything aside first, so that a failure changes nothing. Returns what could not
+    be replaced."""
     from tribofit.report import write_report, write_workbook
 
-    summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations or []]
+    summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations]
     results.history = [Calibration.model_validate_json(summary) for summary in summaries]
     write_report(results, store.staging / REPORT)
     write_workbook(results, store.staging / WORKBOOK)
     text = to_json(results)
     (store.staging / RESULTS).write_text(text, encoding="utf-8")
-    if calibrations is not None:
-        store.keep_results(run.number, text)
-        store.catalogue.add_run(run, calibrations)
-    return store.publish(run.number)
+    store.catalogue.put_run(run, sources, text, study.folder, calibrations)
+    return [escaped(warning) for warning in store.publish(run.number)]

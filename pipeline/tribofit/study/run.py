@@ -1,25 +1,24 @@
 """A run of a study: ingest, calibrate, forecast, publish."""
 
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from tribofit.errors import StoreError
+from tribofit.notes import Note, as_note
 from tribofit.results import Alert, Forecast, Results
-from tribofit.store.folder import RESULTS, Store, open_for_writing
+from tribofit.store.folder import Store, open_for_writing
 from tribofit.study import calibrating, forecasting, ingesting, publishing
 from tribofit.study.cache import Cache, Progress
-from tribofit.study.finding import Found
+from tribofit.study.failures import UNREADABLE
+from tribofit.study.finding import Found, find_data
 from tribofit.study.identity import key_of
-from tribofit.study.ingesting import DataSet, Source
-from tribofit.study.jobs import UNREADABLE
+from tribofit.study.ingesting import SOURCES, DataSet, Source
+from tribofit.study.names import escaped
 from tribofit.study.spec import Study, load_study
-from tribofit.study.survey import find_data, still_growing
+from tribofit.study.watching import still_growing
 from tribofit.study.workers import LocalCores, Mapper
-
-SOURCES = TypeAdapter(list[Source])
 
 
 class Outcome:
@@ -78,27 +77,19 @@ class Run:
         if any(not source.accepted for source in self._sources):
             find_data(self.study, self._store.folder)
             self._refuse_unreadable_data()
-        self._manifest = SOURCES.dump_json([s for s in self._sources if s.accepted]).decode()
-        files = [file for source in self._sources for file in source.files]
-        self._key = key_of(
-            self.study.text,
-            self._notes(),
-            self._manifest,
-            [file.model_dump_json() for file in files if file.status != "accepted"],
-        )
+        self._manifest = SOURCES.dump_json(self._sources).decode()
+        meaning = tomllib.loads(self.study.text)  # without its comments and layout
+        self._key = key_of("publish", self.study.name, meaning, self._notes(), self._manifest)
 
     def standing(self) -> Outcome | None:
         """After `ingest`: the last run's outcome, if this one could add nothing to it."""
-        last = self._store.catalogue.run()
-        if last is None or not self._store.is_published():
+        last = self._store.catalogue.last_run()
+        if last is None or (last.key != self._key and not self._has_only_waiting_files()):
             return None
-        if last.key != self._key and not self._has_only_waiting_files():
+        if (text := self._store.published()) is None:
             return None
-        text = self._store.results_of(last.number).read_bytes()
-        latest = self._store.latest
-        if (latest / RESULTS).read_bytes() != text:
-            return None
-        return Outcome(Results.model_validate_json(text), latest, False, self._cache.computed, [])
+        results = Results.model_validate_json(text)
+        return Outcome(results, self._store.latest, False, self._cache.computed, [])
 
     def calibrate(self, mapper: Mapper) -> None:
         self._calibrations = calibrating.calibrate(self.study, self._data, self._cache, mapper)
@@ -110,12 +101,13 @@ class Run:
         self._cache.progress("Writing the report", 0, 1)
         catalogue = self._store.catalogue
         # A run with faults never stands, so that the next one tries them again.
-        key = key_of(self._key, sorted(self._cache.faults)) if self._cache.faults else self._key
-        run, is_new = publishing.next_run(catalogue, key, self._manifest)
+        faults = sorted(self._cache.faults)
+        key = key_of("publish", self._key, faults) if faults else self._key
+        run, is_new = publishing.next_run(catalogue, key)
         groups = [group for fit in self._calibrations.groups.values() for group in fit]
         rows, drift = publishing.review_history(self.study, groups, run, catalogue)
         results = Results(
-            name=self.study.name,
+            name=escaped(self.study.name),
             notes=self._notes(),
             alerts=drift + [alert for forecast in self._forecasts for alert in forecast.alerts],
             files=[file for source in self._sources for file in source.files],
@@ -125,7 +117,9 @@ class Run:
             forecasts=self._forecasts,
             provenance=publishing.provenance(self.study, run),
         )
-        warnings = publishing.publish(self._store, run, results, rows if is_new else None)
+        warnings = publishing.publish(
+            self._store, self.study, run, results, self._manifest, rows if is_new else []
+        )
         self._cache.drop_unused("specimen", "group", "forecast")
         self._cache.progress("Writing the report", 1, 1)
         return Outcome(results, self._store.latest, is_new, self._cache.computed, warnings)
@@ -142,7 +136,8 @@ class Run:
     def _refuse_unreadable_data(self) -> None:
         """A share may still list files that it no longer serves."""
         for file in (file for source in self._sources for file in source.files):
-            if not self._data[file.data].tests and UNREADABLE in "".join(file.notes[:1]):
+            codes = [as_note(note).code for note in file.notes]
+            if not self._data[file.data].tests and UNREADABLE in codes:
                 raise StoreError(f"{file.notes[0]} The stored results were left as they are.")
 
     def _has_only_waiting_files(self) -> bool:
@@ -150,13 +145,13 @@ class Run:
         waiting = {s.data for s in self._sources if s.files[0].status == "waiting"}
         return any(not self._data[name].tests for name in waiting)
 
-    def _notes(self) -> list[str]:
+    def _notes(self) -> list[Note]:
         of_data = [
-            f"[data.{name}] {note}" if len(self._data) > 1 else note
+            note.but(finding=f"[data.{name}] {note.finding}") if len(self._data) > 1 else note
             for name, data in self._data.items()
             for note in self._found[name].notes + data.notes
         ]
-        return self.study.notes + of_data + self._calibrations.notes
+        return [*map(as_note, self.study.notes), *of_data, *self._calibrations.notes]
 
 
 @contextmanager

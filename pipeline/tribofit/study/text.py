@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from tribofit.errors import StudyError
+from tribofit.notes import Note
 from tribofit.readers.decoding import guess_encoding, wide_encoding
 
 _LARGEST = 2**20
@@ -36,5 +37,6 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
         return content.decode(wide_encoding(content) or "utf-8"), []
     except UnicodeDecodeError:
         encoding = guess_encoding(content, [])
-    note = f"The study file was read as {encoding}. If its names look wrong, save it as UTF-8."
+    remedy = "If its names look wrong, save it as UTF-8."
+    note = Note("study-encoding", f"The study file was read as {encoding}.", remedy)
     return content.decode(encoding, "replace"), [note]
