@@ -7,6 +7,8 @@ from tests.promises.corrections import CORRECTIONS
 
 # Well under the three digits of a report, and well over the point at which a search stops.
 TOLERANCE = 1e-4
+# Near zero these are rounding noise, so their tolerance is absolute.
+_JUDGED_AGAINST_ONE = ("r", "weight", "p_value", "aicc", "delta_aicc")
 
 # These stand for a value of which only the type is promised.
 TEXT, TEXTS, LIST = "<text>", "<texts>", "<list>"
@@ -42,7 +44,8 @@ def _differences(then, now, place, scale):
         sizes = [abs(then[key]) for key in ("value", "stderr") if isinstance(then.get(key), float)]
         for key, value in then.items():
             if key in now:
-                yield from _differences(value, now[key], f"{place}/{key}", max(sizes, default=0))
+                size = 1.0 if key in _JUDGED_AGAINST_ONE else max(sizes, default=0.0)
+                yield from _differences(value, now[key], f"{place}/{key}", size)
             else:
                 yield f"{place}/{key}", "is gone", False
     elif isinstance(then, list) and now is not None:

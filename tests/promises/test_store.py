@@ -72,7 +72,11 @@ def test_every_run_recomputes_without_its_files_and_reading_changes_nothing(rele
     assert len(_runs(release)) > 1
     for number in _runs(release):
         _assert_recomputes(release, store, number)
-    assert tribofit.history(store)
+    code, out, _ = run_command("history", store, "--recompute", 1, "--json")
+    printed = strict_json(out)
+    assert code == (3 if printed["differences"] else 0)
+    assert_kept(_runs(release)[1], printed["stored"], f"{release}/stored", corrections=())
+    _assert_history_is_kept(release, _history(store))
     assert _contents(store) == before
 
 
