@@ -36,6 +36,12 @@ class Decision(Record, Generic[T]):
     reason: str = ""  # the evidence, as a clause
 
 
+# Named here, as pickle finds a class only by a name in its module.
+LayoutDecision = Decision[Layout]
+NamesDecision = Decision[list[str]]
+MethodDecision = Decision[str | None]
+
+
 class ColumnMeaning(Record):
     """What one column of the file holds."""
 
@@ -54,11 +60,11 @@ class Description(Record):
     One without `columns` is blank: `describing.described` fills it in.
     """
 
-    layout: Decision[Layout] = Field(default_factory=lambda: Decision[Layout](value="readings"))
+    layout: LayoutDecision = Field(default_factory=lambda: LayoutDecision(value="readings"))
     # What tells one test in the file from the next: channels, headers, EACH_ROW or RESTART.
-    split: Decision[list[str]] = Field(default_factory=lambda: Decision[list[str]](value=[]))
-    method: Decision[str | None] = Field(default_factory=lambda: Decision[str | None](value=None))
-    bodies: Decision[list[str]] = Field(default_factory=lambda: Decision[list[str]](value=[]))
+    split: NamesDecision = Field(default_factory=lambda: NamesDecision(value=[]))
+    method: MethodDecision = Field(default_factory=lambda: MethodDecision(value=None))
+    bodies: NamesDecision = Field(default_factory=lambda: NamesDecision(value=[]))
     steps: int = 1  # how many the channel `step` counts
     columns: list[ColumnMeaning] = []
     derived: dict[str, str] = {}  # the formula of each channel that follows from the others

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tribofit.channels import COUNTERS
+from tribofit.channels import COUNTERS, FRICTION, WEAR
 from tribofit.description import EACH_ROW, RESTART, Description
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
+from tribofit.notes import Note, StoredNote, Subject, as_note
 from tribofit.results import Conditions
 
 # Marks the table's columns that are no channel, so that a header "load" with no unit
@@ -22,6 +23,17 @@ PLAIN = "plain:"
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Rows = slice | NDArray[np.intp]  # places in a table
+
+
+def remark(code: str, finding: str, remedy: str = "", *, on: str = "", **numbers: float) -> Note:
+    """A note on a file. The channel that it is `on` decides which results it bears on."""
+    subject: Subject = "friction" if on in FRICTION else "wear" if on in WEAR else "test"
+    return Note(code, finding, remedy, subject=subject, numbers=numbers)
+
+
+def doubt(code: str, finding: str, remedy: str = "", *, on: str = "", **numbers: float) -> Note:
+    """A remark that makes those results a caution."""
+    return remark(code, finding, remedy, on=on, **numbers).but(severity="caution")
 
 
 def without_unit(header: str) -> str:
@@ -48,15 +60,15 @@ class Measurement:
     `PLAIN + header`, as written. Its index is the line (or sheet row) in the file, from 1.
     `conditions` are floats in SI where the name is a channel's, and free text otherwise.
     `unresolved` maps a channel that the file may hold, but not unambiguously, to the
-    sentences that say why and which study line settles it. Notes never name the file.
+    note that says why, and which study line settles it. Notes never name the file.
     """
 
     format: str
     table: pd.DataFrame
     columns: dict[str, Column]
     conditions: Conditions = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    unresolved: dict[str, str] = field(default_factory=dict)
+    notes: list[StoredNote] = field(default_factory=list)
+    unresolved: dict[str, StoredNote] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)  # those notes that put results in doubt
     description: Description = field(default_factory=Description)
 
@@ -75,7 +87,7 @@ class Measurement:
         if self.has(name):
             return np.full(len(self.table), self.conditions[name], dtype=float)
         if name in self.unresolved:
-            raise AmbiguousFileError(self.unresolved[name])
+            raise self._why_unresolved(name)
         raise UnsuitableFileError(
             f"The file has no {name}.",
             f"Name its column with `columns`, or state it with `conditions = {{ {name} = ... }}`.",
@@ -95,7 +107,7 @@ class Measurement:
         if len(alike) == 1:
             return alike[0]
         if name in self.unresolved:
-            raise AmbiguousFileError(self.unresolved[name])
+            raise self._why_unresolved(name)
         raise UnsuitableFileError(f"The file has no column '{name}'.", nearest(name, known))
 
     def as_written(self, name: str) -> tuple[Floats, str | None]:
@@ -150,6 +162,10 @@ class Measurement:
             restarts = np.any([np.diff(counter[rows]) < 0 for counter in counters], axis=0)
             runs += np.split(np.arange(len(self.table))[rows], np.flatnonzero(restarts) + 1)
         return runs
+
+    def _why_unresolved(self, channel: str) -> AmbiguousFileError:
+        note = as_note(self.unresolved[channel])
+        return AmbiguousFileError(note.finding, note.remedy)
 
     def _keys(self, split: Sequence[str]) -> list[str]:
         keys = (name if name in self.columns else PLAIN + name for name in split)

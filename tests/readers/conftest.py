@@ -1,6 +1,7 @@
 import pytest
 
-from tribofit.readers import ReadOptions, read
+from tribofit.describing import DescribeOptions
+from tribofit.ingest.building import build
 
 
 @pytest.fixture
@@ -10,6 +11,6 @@ def load(tmp_path):
     def load(content, **options):
         path = tmp_path / "file.dat"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read([path], ReadOptions(**options))
+        return build([path], DescribeOptions(**options))
 
     return load

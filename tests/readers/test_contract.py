@@ -10,9 +10,10 @@ import pytest
 from tests.readers import exports
 from tests.readers.exports import EXPORTS, SEPARATORS
 from tribofit.channels import CHANNELS
+from tribofit.describing import DescribeOptions
 from tribofit.errors import InputError
+from tribofit.ingest.building import build
 from tribofit.measurement import PLAIN
-from tribofit.readers import ReadOptions, read
 from tribofit.readers.formats import FORMAT_NAMES
 
 RESAVES = {
@@ -58,11 +59,11 @@ def test_every_format_has_an_export_here():
 def test_reader_keeps_the_contract(name, tmp_path):
     data, path = EXPORTS[name](), tmp_path / "telltale.csv"
     path.write_bytes(data)
-    measurement = read([path], ReadOptions())
+    measurement = build([path], DescribeOptions())
     assert_well_formed(measurement)
     assert_holds_the_test(measurement, name)
     assert "telltale" not in repr(measurement) and path.read_bytes() == data
-    assert read([path], ReadOptions(format=name)).table.equals(measurement.table)
+    assert build([path], DescribeOptions(format=name)).table.equals(measurement.table)
 
 
 @pytest.mark.parametrize("name", EXPORTS)

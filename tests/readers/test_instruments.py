@@ -7,8 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.readers import exports
+from tribofit.describing import DescribeOptions
 from tribofit.errors import AmbiguousFileError, InputError
-from tribofit.readers import ReadOptions, group_parts, read
+from tribofit.ingest.building import build
+from tribofit.readers import group_parts
 
 
 def test_compend_has_its_own_units_and_its_mass_is_no_weighing(load):
@@ -89,12 +91,12 @@ def test_umt_parts_are_joined_by_the_date_of_the_run(tmp_path):
     groups = group_parts([tmp_path / name for name in contents])
     names = [[path.stem for path in group] for group in groups]
     assert names == [["a_001", "a_002"], ["a_003"], ["b_001"], ["b_002"]]
-    joined = read(groups[0], ReadOptions())
+    joined = build(groups[0], DescribeOptions())
     assert_allclose(joined.channel("time"), np.arange(1, 49))
     assert_allclose(joined.channel("step"), np.repeat([1, 2, 3, 4], 12))
     groups[0][1].write_bytes(b"")
     with pytest.raises(InputError, match="In part 2"):
-        read(groups[0], ReadOptions())
+        build(groups[0], DescribeOptions())
 
 
 def test_compend_gives_its_units_to_the_names_of_other_rigs(load):
@@ -113,7 +115,9 @@ def test_compend_gives_its_units_to_the_names_of_other_rigs(load):
 
 def test_compend_doubts_a_displacement_that_must_be_in_millimetres(load):
     text = exports.compend().replace(b"4100", b"4,105", 9).replace(b"4100", b"4,093")
-    assert "moves by only 0.012 µm" in load(text).cautions[0]
+    (note,) = load(text).notes
+    assert "moves by only 0.012 µm" in note
+    assert (note.severity, note.subject) == ("caution", "wear")
     assert not load(text, units={"wear_depth": "mm"}).notes
 
 

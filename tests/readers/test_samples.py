@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tribofit.describing import DescribeOptions
 from tribofit.errors import InputError
-from tribofit.readers import ReadOptions, group_parts, read
+from tribofit.ingest.building import build
+from tribofit.readers import group_parts
 
 DUCOM_LOAD = 50
 
 
 def sample(samples, pattern, **options):
     (path,) = (samples / "data").rglob(pattern)
-    return read([path], ReadOptions(**options))
+    return build([path], DescribeOptions(**options))
 
 
 @pytest.mark.parametrize(
@@ -77,7 +79,7 @@ def test_steps_parts_and_specimens(samples):
     assert sample(samples, "weighings*").table["specimen"].nunique() == 4
     assert sample(samples, "cylinder_liner.csv", specimen="ID").table["specimen"].nunique() == 32
     (parts,) = group_parts(sorted((samples / "data").rglob("bruker_umt_*")))
-    joined = read(parts, ReadOptions())
+    joined = build(parts, DescribeOptions())
     assert len(joined.table) == 400 and round(joined.channel("load").mean(), 2) == 4.90
 
 
@@ -94,4 +96,4 @@ def test_nist_tables_come_through_to_the_last_digit(samples):
     assert len(paths) == 27
     for path in paths:
         expected = np.loadtxt(path, delimiter=",", skiprows=1)
-        assert_allclose(read([path], ReadOptions()).table, expected, rtol=0)
+        assert_allclose(build([path], DescribeOptions()).table, expected, rtol=0)

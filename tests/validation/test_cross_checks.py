@@ -125,17 +125,17 @@ def test_a_clipped_sensor_is_noted(tmp_path, sign):
     table[FORCE] = sign * table[FORCE].clip(upper=15.3)
     test = loaded(tmp_path, table.iloc[400:])
     assert f"Column '{FORCE}' seems clipped at {sign * 15.3} N" in said(test)
-    assert test.cautions[0] == test.notes[0]
+    assert test.notes[0].severity == "caution"
 
 
 def test_a_coarse_sensor_is_seen_to_clip_but_not_at_the_ends_of_a_stroke(tmp_path):
     time = np.arange(2000)
     force = np.round(30 + np.random.default_rng(0).normal(size=2000))
     table = pd.DataFrame({TIME: time, FORCE: force})
-    assert not loaded(tmp_path, table).cautions
+    assert all(note.severity == "ok" for note in loaded(tmp_path, table).notes)
     assert "clipped at 30 N" in said(loaded(tmp_path, table.assign(**{FORCE: force.clip(0, 30)})))
     table[FORCE] = np.resize([30] * 16 + [29, 28, 0, 29], 2000)
-    assert not loaded(tmp_path, table).cautions
+    assert all(note.severity == "ok" for note in loaded(tmp_path, table).notes)
 
 
 @pytest.mark.parametrize("decimals", [1, 2, 3])

@@ -1,8 +1,11 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pandera.errors import SchemaError
 
 from tests.ingest.logs import (
     COEFFICIENT,
@@ -19,12 +22,12 @@ from tests.ingest.logs import (
 )
 from tribofit.channels import CHANNELS
 from tribofit.errors import AmbiguousFileError, DamagedFileError, InputError
-from tribofit.ingest import inspect_file, read_file
+from tribofit.ingest import IngestOptions, inspect_file, read_file
+from tribofit.ingest.building import build
 from tribofit.measurement import Column, Measurement
-from tribofit.validation import validate
+from tribofit.validation import SCHEMA, find_faults, mend
 from tribofit.validation.order import in_order
 from tribofit.validation.rules import RANGES, valid_range
-from tribofit.validation.schema import is_sound, judge
 
 
 def test_a_sound_log_keeps_every_row_without_a_note(tmp_path):
@@ -184,13 +187,14 @@ def test_inspect_counts_the_rows_that_a_study_would_drop(tmp_path):
 
 def test_an_empty_table_is_refused():
     with pytest.raises(DamagedFileError, match="no data rows"):
-        validate(Measurement("table", pd.DataFrame({"time": []}), {"time": Column("t")}))
+        mend(Measurement("table", pd.DataFrame({"time": []}), {"time": Column("t")}), {})
 
 
 def test_text_in_a_channel_hides_no_other_fault():
-    faults = judge("load", pd.Series(["5", "high", "-1", "inf"]))
-    assert faults.missing.tolist() == [False, True, False, False]
-    assert faults.impossible.tolist() == [False, False, True, True]
+    frame = pd.DataFrame({"Load [N]": ["5", "high", "-1", "inf", "5", "5"]})
+    (faults,) = find_faults([build(frame, IngestOptions())])
+    assert faults["load"].missing.tolist()[:4] == [False, True, False, False]
+    assert faults["load"].impossible.tolist()[:4] == [False, False, True, True]
 
 
 def test_every_range_is_that_of_a_channel():
@@ -198,11 +202,20 @@ def test_every_range_is_that_of_a_channel():
 
 
 @given(st.sampled_from(sorted(RANGES)), st.data())
-def test_the_quick_screen_passes_just_what_the_schema_passes(channel, data):
+def test_the_schema_passes_just_what_is_in_range_or_empty(channel, data):
     low, high = map(float, valid_range(channel))
     cells = st.one_of(st.floats(low, high), st.sampled_from([low, high]), st.floats())
     values = np.array(data.draw(st.lists(cells, min_size=1, max_size=3)))
-    assert is_sound(channel, values) == (not np.any(judge(channel, pd.Series(values))))
+    is_sound = all(np.isnan(value) or low <= value <= high for value in values)
+    with nullcontext() if is_sound else pytest.raises(SchemaError, match="possible"):
+        SCHEMA.validate(pd.DataFrame({channel: values}))
+
+
+def test_the_schema_checks_the_order_of_each_numbered_test():
+    table = pd.DataFrame({"time": [0.0, 1, 2, 0, 1, 2], "test": [1, 1, 1, 2, 2, 2]})
+    SCHEMA.validate(table)
+    with pytest.raises(SchemaError, match="clock_runs_forwards"):
+        SCHEMA.validate(table.assign(test=1))
 
 
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=12))

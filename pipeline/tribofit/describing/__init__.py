@@ -1,6 +1,21 @@
-"""Decides what a file means. All guessing about meaning is here, and all of it can be stated."""
+"""Decides what a file means. All guessing about meaning is here, and all of it can be stated.
 
+`name_columns` decides on each table's columns. Once those are in SI and the stated conditions
+are known, `describe` decides on the rows and the method.
+"""
+
+from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.settings import conditions_in
+from tribofit.describing.sheets import data_sheet
 from tribofit.describing.whole import describe, described
 
-__all__ = ["DescribeOptions", "describe", "described"]
+__all__ = [
+    "DescribeOptions",
+    "NamedTable",
+    "conditions_in",
+    "data_sheet",
+    "describe",
+    "described",
+    "name_columns",
+]

@@ -1,15 +1,20 @@
 """What the rows of a table are, and where one test ends."""
 
 import numpy as np
-import pandas as pd
 
 from tribofit.channels import COUNTERS, FRICTION, NAMING, SENSORS, WEAR, words
 from tribofit.describing.options import DescribeOptions
-from tribofit.description import EACH_ROW, RESTART, Decision, Layout
+from tribofit.description import (
+    EACH_ROW,
+    RESTART,
+    Layout,
+    LayoutDecision,
+    NamesDecision,
+)
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Measurement, Rows
 from tribofit.notes import listed
-from tribofit.readers.vocabulary import RUN_NAMES, fold
+from tribofit.vocabulary.names import RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
 _FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
@@ -24,7 +29,7 @@ _WHOLE: Split = [], ""
 
 def decide_rows(
     table: Measurement, options: DescribeOptions
-) -> tuple[Decision[Layout], Decision[list[str]]]:
+) -> tuple[LayoutDecision, NamesDecision]:
     """The layout and the split. Where only one of them is stated, the other follows it."""
     names = [name for name in NAMING if name in table.columns]
     split = names if options.split is None else _stated_split(table, options.split)
@@ -44,10 +49,10 @@ def decide_rows(
     if options.layout is None and layout == "readings" and len(tests) == len(table.table):
         layout, reason = "row_per_test", evidence if split != names else "no test has a second row"
     return (
-        Decision[Layout](value=layout, origin="guessed" if reason else "stated", reason=reason),
-        Decision[list[str]](value=split, reason=evidence)
+        LayoutDecision(value=layout, origin="guessed" if reason else "stated", reason=reason),
+        NamesDecision(value=split, reason=evidence)
         if options.split is None
-        else Decision[list[str]](value=split, origin="stated"),
+        else NamesDecision(value=split, origin="stated"),
     )
 
 
@@ -71,7 +76,7 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
         if is_steady and longest >= FEWEST_LOGGED:
             return "log", f"a sensor was read {longest:,} times, and no setting changes"
         return "readings", "no column counts time, distance or cycles"
-    clock, most = numbers(table, table.clock), 0
+    clock, most = table.channel(table.clock), 0
     for rows in tests:
         stamps = clock[rows]
         rises = not (stamps[1:] < stamps[:-1]).any()
@@ -95,9 +100,9 @@ def _unnamed_tests(table: Measurement, groups: list[Rows], may_be_rows: bool) ->
     if may_be_rows and (runs := _run_column(table)):
         return [runs], f"column '{runs}' gives each row a test of its own"
     counters = [name for name in COUNTERS if name in table.columns]
-    moving = (name for name in counters if len(np.unique(_known(numbers(table, name)))) > 1)
+    moving = (name for name in counters if len(np.unique(_known(table.channel(name)))) > 1)
     counter = next(moving, table.clock)
-    clock = numbers(table, counter) if counter else np.zeros(len(table.table))
+    clock = table.channel(counter) if counter else np.zeros(len(table.table))
     groups = [rows for rows in groups if not (np.diff(_known(clock[rows])) > 0).all()]
     if not groups or not (has_wear or (counter and "step" not in table.columns)):
         return _WHOLE  # the stops of one test, or the set points of one sweep
@@ -146,7 +151,7 @@ def _varied_settings(table: Measurement, groups: list[Rows]) -> list[str]:
     """The settings that take different levels within a group, rather than waver about one."""
     varied = []
     for name in (name for name in _SETTINGS if name in table.columns):
-        column = np.abs(numbers(table, name))
+        column = np.abs(table.channel(name))
         for values in (_known(column[rows]) for rows in groups):
             if len(values) and np.ptp(values) > (
                 10 if name == "temperature" else values.max() / 10
@@ -157,16 +162,8 @@ def _varied_settings(table: Measurement, groups: list[Rows]) -> list[str]:
 
 
 def _is_filled(table: Measurement, channel: str) -> bool:
-    return 2 * np.count_nonzero(np.isfinite(numbers(table, channel))) > len(table.table)
+    return 2 * np.count_nonzero(np.isfinite(table.channel(channel))) > len(table.table)
 
 
 def _known(values: Floats) -> Floats:
     return values[np.isfinite(values)]
-
-
-def numbers(table: Measurement, channel: str) -> Floats:
-    """A channel's column. It is not validated yet, so it may hold anything."""
-    cells = table.table[channel]
-    if cells.dtype.kind != "f":
-        cells = pd.to_numeric(cells, errors="coerce")
-    return cells.to_numpy(dtype=float)

@@ -1,22 +1,49 @@
 """The keys of `[data.NAME]` that say what a file means."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from tribofit.description import Layout
+from tribofit.channels import CHANNELS
+from tribofit.description import EACH_ROW, Layout
 from tribofit.errors import StudyError, nearest
 from tribofit.methods import METHODS
 from tribofit.readers import ReadOptions
+from tribofit.readers.formats import FORMAT_NAMES
 from tribofit.settings import ONE_OR_MORE
+from tribofit.units import conversion
+from tribofit.vocabulary.header_units import split_factor, unit_for
+
+Body = Literal["pin", "ball", "disc", "flat", "block", "ring"]
 
 
 class DescribeOptions(ReadOptions):
     """Everything is optional: a key overrules the guess of the same name."""
 
+    units: dict[str, str] = {}  # by channel or header
+    wide: str | None = None  # what a table with a column for each specimen holds
     layout: Layout | None = None
     split: Annotated[list[str], ONE_OR_MORE] | None = None
     method: str | None = None
+    bodies: Annotated[list[Body], Field(min_length=1, max_length=2)] | None = None
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, name: str | None) -> str | None:
+        if name is not None and name not in FORMAT_NAMES:
+            raise StudyError(f"'{name}' is not a format. {nearest(name, FORMAT_NAMES)}")
+        return name
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
+        for name, unit in units.items():
+            wanted = CHANNELS[name].unit if name in CHANNELS else None
+            if wanted is None:
+                conversion(unit, unit)
+            elif unit_for(split_factor(unit)[1], name) is None:
+                raise StudyError(f"'{unit}' is not a unit of {name}, such as {wanted}.")
+        return units
 
     @field_validator("method")
     @classmethod
@@ -27,6 +54,6 @@ class DescribeOptions(ReadOptions):
 
     @model_validator(mode="after")
     def _split_can_act(self) -> Self:
-        if self.layout == "row_per_test" and self.split not in (None, ["row"]):
+        if self.layout == "row_per_test" and self.split not in (None, [EACH_ROW]):
             raise StudyError('With layout = "row_per_test" each row is a test: remove `split`.')
         return self

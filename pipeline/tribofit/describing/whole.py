@@ -1,43 +1,34 @@
 """The description of a whole file: its rows, its method, and the role of each column."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from tribofit.channels import CHANNELS, COUNTERS, FRICTION, READINGS, SENSORS, is_number, words
-from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows, numbers
+from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows
 from tribofit.describing.options import DescribeOptions
-from tribofit.description import ColumnMeaning, Decision, Description, Role
+from tribofit.description import ColumnMeaning, Description, MethodDecision, NamesDecision, Role
 from tribofit.measurement import Floats, Measurement
 from tribofit.methods import METHODS
 from tribofit.notes import listed
 
 _MOST_WEIGHINGS = 100
 _MOST_MASS_LOST = 0.2
+_WORKED_OUT = (*READINGS, *COUNTERS, "signed_friction")  # no study can state a column of these
 
 
-def describe(
-    table: Measurement,
-    options: DescribeOptions,
-    columns: Sequence[ColumnMeaning] = (),
-    rig_method: str | None = None,
-) -> Description:
-    """`table` has its channels and its stated conditions, and `columns` says how they were found.
-
-    `rig_method` is the method that the instrument is built for, if there is only one.
-    """
+def describe(table: Measurement, options: DescribeOptions) -> Description:
+    """Completes the description of a table that has its channels and its stated conditions."""
     layout, split = decide_rows(table, options)
-    method = _decide_method(table, options.method, rig_method)
-    bodies = list(METHODS[method.value].bodies) if method.value else []
-    steps = numbers(table, "step") if "step" in table.columns else np.ones(1)
+    method = _decide_method(table, options.method)
+    steps = table.channel("step") if "step" in table.columns else np.ones(1)
     return Description(
         layout=layout,
         split=split,
         method=method,
-        bodies=Decision[list[str]](value=bodies, origin=method.origin, reason="by the method"),
+        bodies=_decide_bodies(table, options, method),
         steps=max(1, len(np.unique(steps[np.isfinite(steps)]))),
-        columns=_with_roles(table, columns, layout.value == "log", split.value),
+        columns=_with_roles(table, layout.value == "log", split.value),
     )
 
 
@@ -48,38 +39,46 @@ def described(table: Measurement) -> Measurement:
     return replace(table, description=describe(table, DescribeOptions()))
 
 
-def _decide_method(
-    table: Measurement, stated: str | None, of_rig: str | None
-) -> Decision[str | None]:
-    decision = Decision[str | None]
+def _decide_method(table: Measurement, stated: str | None) -> MethodDecision:
     if stated:
-        return decision(value=stated, origin="stated")
-    if of_rig in METHODS:
-        return decision(value=of_rig, origin="instrument", reason="the rig is built for it")
+        return MethodDecision(value=stated, origin="stated")
+    of_rig = table.description.method
+    if of_rig.origin == "instrument" and of_rig.value in METHODS:
+        return of_rig
     known = table.columns.keys() | table.conditions.keys()
     if "track_diameter" in known:
         known.add("track_radius")
     for method in METHODS.values():
         if signs := next((signs for signs in method.signs if signs <= known), None):
             found = listed([words(name) for name in sorted(signs)])
-            return decision(value=method.name, reason=f"the test has a {found}")
-    return decision(value=None, reason="no condition points to a method")
+            return MethodDecision(value=method.name, reason=f"the test has a {found}")
+    return MethodDecision(value=None, reason="no condition points to a method")
 
 
-def _with_roles(
-    table: Measurement, found: Sequence[ColumnMeaning], is_log: bool, split: list[str]
-) -> list[ColumnMeaning]:
+def _decide_bodies(
+    table: Measurement, options: DescribeOptions, method: MethodDecision
+) -> NamesDecision:
+    if options.bodies:
+        return NamesDecision(value=[*options.bodies], origin="stated")
+    if method.value is None:
+        return NamesDecision(value=[], reason="the method is not known")
+    first, *others = METHODS[method.value].bodies
+    if first == "ball" and others == ["flat"] and table.has("pin_diameter"):
+        return NamesDecision(value=["pin", *others], reason="the test has a pin diameter")
+    return NamesDecision(value=[first, *others], origin=method.origin, reason="by the method")
+
+
+def _with_roles(table: Measurement, is_log: bool, split: list[str]) -> list[ColumnMeaning]:
     """An entry for each column that is the table's own, or that the study has put there."""
-    known = {(column.channel, column.header): column for column in found}
+    known = {(column.channel, column.header): column for column in table.description.columns}
+    headers = {column.source for key, column in table.columns.items() if key in CHANNELS}
     entries = []
     for key, column in table.columns.items():
         channel = key if key in CHANNELS else None
         entry = known.get((channel, column.source))
-        if (
-            entry is None
-            and column.derived
-            and channel in (*READINGS, *COUNTERS, "signed_friction")
-        ):
+        if channel is None and entry is None and column.source in headers:
+            continue  # a channel's column once more, with its sign
+        if entry is None and column.derived and channel in _WORKED_OUT:
             continue
         entry = entry or ColumnMeaning(
             header=column.source, channel=channel, unit=column.unit, origin="stated"
@@ -98,12 +97,12 @@ def _role(table: Measurement, channel: str | None, is_log: bool, split: list[str
     if any(channel in shape and not shape <= table.columns.keys() for shape in SHAPES):
         return "other"  # one coordinate of a point says nothing without the other
     if channel == "mass":
-        masses = numbers(table, channel)
+        masses = table.channel(channel)
         beside_friction = any(name in table.columns for name in FRICTION)
         tests = (masses[rows] for rows in table.test_rows(split))
         return "measured" if any(_is_weighed(own, beside_friction) for own in tests) else "setting"
     if channel == "wear_depth" and is_log:
-        readings = np.count_nonzero(np.isfinite(numbers(table, channel)))
+        readings = np.count_nonzero(np.isfinite(table.channel(channel)))
         return "logged" if readings >= min(FEWEST_LOGGED, len(table.table)) else "measured"
     if channel in (*SENSORS, "signed_friction", "drive_force"):
         return "logged" if is_log else "measured"

@@ -1,9 +1,9 @@
-"""From a study's files to measurements: conditions, validation and derived channels."""
+"""Builds validated tests from files, as they are described and as the study states."""
 
 from tribofit.describing import described
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.inspection import Inspection, inspect_file
-from tribofit.ingest.loading import load, load_file, read_file
+from tribofit.ingest.loading import load, load_all, load_file, read_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.restating import restated
 from tribofit.ingest.stated import Stated, stated_conditions, support_files
@@ -21,6 +21,7 @@ __all__ = [
     "fingerprint",
     "inspect_file",
     "load",
+    "load_all",
     "load_file",
     "parse_conditions",
     "read_file",

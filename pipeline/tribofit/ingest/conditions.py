@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 from tribofit.channels import CHANNELS, READINGS, is_number
 from tribofit.errors import StudyError
-from tribofit.readers.header_units import unit_for
 from tribofit.results import Conditions
 from tribofit.units import UnitError, conversion, split_quantity
 from tribofit.validation.rules import valid_range
 from tribofit.validation.wording import show
+from tribofit.vocabulary.header_units import unit_for
 
 # Names that would pass for a label, while the condition that was meant went missing.
 _SHORT_NAMES = {
@@ -31,7 +31,6 @@ _SHORT_NAMES = {
 _SPELLING_CUTOFF = 0.85
 # A file's name cannot hold a slash.
 _SPEED_SPELLINGS = {"ms": "m/s", "cms": "cm/s", "mms": "mm/s", "mmps": "mm/s", "cmps": "cm/s"}
-_HARDNESS_NUMBERS = {"hv": "kgf/mm^2", "hb": "kgf/mm^2"}
 _MAY_BE_ZERO = ("speed", "rolling_speed", "slide_roll_ratio", "humidity")
 _AGREEMENT = 0.01
 
@@ -86,8 +85,8 @@ def specimen_key(name: float | str) -> str:
 
 def _read_unit(name: str, written: str) -> tuple[str, str] | None:
     """The channel and pint's spelling of the unit. A speed in rpm is the spindle's."""
-    spellings = {"speed": _SPEED_SPELLINGS, "hardness": _HARDNESS_NUMBERS}.get(name, {})
-    written = spellings.get(written.lower(), written)
+    if name == "speed":
+        written = _SPEED_SPELLINGS.get(written.lower(), written)
     for channel in (name, "rotational_speed") if name == "speed" else (name,):
         if unit := unit_for(written, channel):
             return channel, unit
@@ -106,13 +105,12 @@ def _parse_quantity(name: str, text: str) -> tuple[str, float]:
         raise UnitError(f'{problem}, as in "{number:g} {si_unit}".'.replace(' 1"', '"'))
     channel, unit = found
     scale, offset = conversion(unit, CHANNELS[channel].unit or "")
-    # Twelve digits, so that "0.05 kN" and "50 N" fall into one group.
-    value = float(f"{scale * number + offset:.12g}")
-    _check_range(channel, value, text)
-    return channel, value
+    return channel, checked(channel, scale * number + offset, text)
 
 
-def _check_range(channel: str, value: float, text: str) -> None:
+def checked(channel: str, value: float, text: str) -> float:
+    """A condition in SI, written as `text`. Raises StudyError if it cannot be right."""
+    value = float(f"{value:.12g}")  # so that "0.05 kN" and "50 N" fall into one group
     low, high = valid_range(channel)
     if value <= 0 and channel not in (*_MAY_BE_ZERO, *READINGS):
         raise StudyError(f"{channel} must be above zero, not {text}.")
@@ -121,3 +119,4 @@ def _check_range(channel: str, value: float, text: str) -> None:
             f"{channel} cannot be {text}: its range is "
             f"{show(channel, low)} to {show(channel, high)}. Check the unit."
         )
+    return value

@@ -7,8 +7,9 @@ import numpy as np
 
 from tribofit.channels import CHANNELS, COUNTERS, words
 from tribofit.ingest.travel import travel
-from tribofit.measurement import Column, Floats, Measurement
+from tribofit.measurement import Column, Floats, Measurement, remark
 from tribofit.methods import METHODS, Rule
+from tribofit.notes import Note
 from tribofit.results import Conditions
 from tribofit.validation.rows import idle, level, spread
 from tribofit.validation.rules import valid_range
@@ -77,9 +78,9 @@ _LACKS = (
     Lack(("pressure",), ("wear_depth",), "load", 'load = "50 N"'),
     Lack(("pressure",), ("wear_depth",), "contact_area", 'pin_diameter = "8 mm"'),
 )
+_NEEDED, _IMPOSSIBLE = "condition-needed", "derived-impossible"  # codes of notes
 _STEADY_LOAD_SPREAD = 0.02
 _WINDOWS_OF_A_LOG = 200
-_MOST_READINGS = 20  # more rows than this, at different times, are a log
 
 
 def derive_channels(measurement: Measurement) -> None:
@@ -102,7 +103,7 @@ def spread_total(measurement: Measurement, counter: str, total: Total) -> None:
     values = np.empty(len(measurement.table))
     with np.errstate(all="ignore"):
         for rows in measurement.test_rows():
-            elapsed = _elapsed(measurement.channel(clock)[rows])
+            elapsed = _elapsed(measurement, measurement.channel(clock)[rows])
             values[rows] = elapsed / np.fmax.reduce(elapsed)
     if isinstance(total, dict):
         values *= measurement.table["specimen"].ffill().map(total).to_numpy(dtype=float)
@@ -135,9 +136,13 @@ def _apply(measurement: Measurement, rule: Rule) -> None:
         values = _accumulate(measurement, values, rule.along)
     typical = level(np.atleast_1d(values))
     if typical > valid_range(rule.target).high:
-        problem = (
+        problem = remark(
+            _IMPOSSIBLE,
             f"The {words(rule.target)} from {rule.source} would be {show(rule.target, typical)}, "
-            "which is impossible. Check these quantities and their units."
+            "which is impossible.",
+            "Check these quantities and their units.",
+            on=rule.target,
+            value=typical,
         )
         measurement.notes.append(problem)
         measurement.unresolved[rule.target] = problem
@@ -155,9 +160,10 @@ def _put(measurement: Measurement, channel: str, values: Floats | float, source:
     else:
         measurement.conditions[channel] = float(values)
     measurement.description.derived[channel] = source
-    passed_over = measurement.unresolved.pop(channel, "")
-    if "column" in passed_over.lower():
-        measurement.notes.append(f"The {words(channel)} is derived as {source}. {passed_over}")
+    passed_over = measurement.unresolved.pop(channel, None)
+    if passed_over and passed_over.code not in (_NEEDED, _IMPOSSIBLE):  # so a column hints at it
+        finding = f"The {words(channel)} is derived as {source}. {passed_over.finding}"
+        measurement.notes.append(passed_over.but(code="column-passed-over", finding=finding))
 
 
 def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) -> Floats | float:
@@ -167,7 +173,7 @@ def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) ->
     counts = measurement.channel(counter)
     rates, total = np.broadcast_to(rate, counts.shape), np.full(len(counts), np.nan)
     for rows in measurement.test_rows():
-        elapsed = _elapsed(counts[rows])
+        elapsed = _elapsed(measurement, counts[rows])
         if _runs_on(measurement, elapsed):
             total[rows] = _running_sum(rates[rows], elapsed)
         else:
@@ -187,10 +193,10 @@ def _running_sum(rates: Floats, elapsed: Floats) -> Floats:
     return total
 
 
-def _elapsed(counts: Floats) -> Floats:
+def _elapsed(measurement: Measurement, counts: Floats) -> Floats:
     """A counter from the start of sliding: zero, unless it is a clock or a pre-trigger."""
     first, last = np.fmin.reduce(counts), np.fmax.reduce(counts)
-    is_clock = len(counts) > _MOST_READINGS and first > last - first
+    is_clock = measurement.description.is_log and first > last - first
     return counts - first if is_clock or first < 0 else counts
 
 
@@ -215,9 +221,10 @@ def _load_from_friction(measurement: Measurement) -> None:
     low, load, high = np.quantile(loads, [0.1, 0.5, 0.9])
     if high - low < _STEADY_LOAD_SPREAD * load:
         _put(measurement, "load", load, "friction force / coefficient")
-        measurement.notes.append(
+        finding = (
             f"The load is not recorded; friction force over coefficient gives {show('load', load)}."
         )
+        measurement.notes.append(remark("load-from-friction", finding, load=load))
 
 
 def _travel_from_position(measurement: Measurement) -> None:
@@ -236,8 +243,12 @@ def _travel_from_position(measurement: Measurement) -> None:
     _put(measurement, "distance", distance, "the path between the reversals of position")
     _put(measurement, "speed", speed, "that path / time")
     measurement.notes.append(
-        f"The position gives a mean speed of {show('speed', level(speed))}. If the log is too "
-        "slow to show every stroke, state `stroke` and `frequency`."
+        remark(
+            "speed-from-position",
+            f"The position gives a mean speed of {show('speed', level(speed))}.",
+            "If the log is too slow to show every stroke, state `stroke` and `frequency`.",
+            speed=level(speed),
+        )
     )
 
 
@@ -271,8 +282,15 @@ def _explain_lacks(measurement: Measurement) -> None:
             continue
         for target in lack.targets:
             if not measurement.has(target) and target not in unresolved:
-                unresolved[target] = unresolved.get(lack.needed) or (
-                    f"The {words(target)} needs the {words(lack.needed)}, which the file does "
-                    f"not give. State it, as in `conditions = {{ {lack.example} }}` in a study or "
-                    f"`--set {lack.example.replace(' ', '').replace(chr(34), '')}` in a command."
-                )
+                unresolved[target] = unresolved.get(lack.needed) or _needs(target, lack)
+
+
+def _needs(target: str, lack: Lack) -> Note:
+    flag = lack.example.replace(" ", "").replace('"', "")
+    return remark(
+        _NEEDED,
+        f"The {words(target)} needs the {words(lack.needed)}, which the file does not give.",
+        f"State it, as in `conditions = {{ {lack.example} }}` in a study or `--set {flag}` in a "
+        "command.",
+        on=target,
+    )

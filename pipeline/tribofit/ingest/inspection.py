@@ -1,15 +1,16 @@
 """What was understood of one file: the result of `tribofit inspect`."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tribofit.channels import CHANNELS, is_number
-from tribofit.ingest.loading import open_file
+from tribofit.description import Description
+from tribofit.ingest.loading import Data, open_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.measurement import PLAIN, Measurement
+from tribofit.notes import Noted, Notes
 from tribofit.records import Number, Record
 from tribofit.results import Conditions
 from tribofit.settings import parse_section
@@ -25,7 +26,7 @@ class ChannelSummary(Record):
     max: Number = None
 
 
-class Inspection(Record):
+class Inspection(Noted):
     """Figures are in SI, over all data rows; only a cell that cannot be right is left out."""
 
     format: str
@@ -33,15 +34,16 @@ class Inspection(Record):
     channels: dict[str, ChannelSummary]
     other_columns: list[str]  # headers that are no channel; curves and formulas can use them
     conditions: Conditions
-    notes: list[str]
+    notes: Notes
+    description: Description
 
 
 def inspect_file(
-    path: str | Path, *, conditions: Mapping[str, str | float] | None = None, **read_options: Any
+    path: Data, *, conditions: Mapping[str, str | float] | None = None, **read_options: Any
 ) -> Inspection:
-    """Describes any readable table. Takes the same arguments as `read_file`."""
+    """Describes any readable file or DataFrame. Takes the same arguments as `read_file`."""
     keys = {**read_options, "conditions": conditions or {}}
-    measurement = open_file(Path(path), parse_section(IngestOptions, keys), keep_rows=True)
+    measurement = open_file(path, parse_section(IngestOptions, keys), strict=False, keep_rows=True)
     columns = measurement.columns
     return Inspection(
         format=measurement.format,
@@ -50,6 +52,7 @@ def inspect_file(
         other_columns=[key.removeprefix(PLAIN) for key in columns if key not in CHANNELS],
         conditions=measurement.conditions,
         notes=list(dict.fromkeys([*measurement.notes, *measurement.unresolved.values()])),
+        description=measurement.description,
     )
 
 

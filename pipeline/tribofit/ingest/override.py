@@ -9,8 +9,9 @@ from tribofit.channels import CHANNELS, COUNTERS, DRIVE, READINGS, is_number, wo
 from tribofit.errors import InputError
 from tribofit.ingest.conditions import differs, specimen_key
 from tribofit.ingest.derive import Total
-from tribofit.ingest.stated import Stated
-from tribofit.measurement import PLAIN, Column, Floats, Measurement
+from tribofit.ingest.stated import Stated, no_row
+from tribofit.measurement import PLAIN, Column, Floats, Measurement, remark
+from tribofit.notes import Note
 from tribofit.results import Conditions
 from tribofit.validation.rows import idle, level, quantile, running_values
 from tribofit.validation.table import set_aside
@@ -54,14 +55,23 @@ def _override(measurement: Measurement, name: str, value: float | str) -> None:
     recorded = _disagreement(measurement, name, value)
     column_stays = name in measurement.columns and name in _NEVER_CONSTANT
     if recorded is not None:
-        measurement.notes.append(
-            f"The {words(name)} is stated as {show(name, value)}, but the file has {recorded}. "
-            + ("The file's column is used." if column_stays else "The stated value is used.")
-        )
+        measurement.notes.append(_stated_otherwise(name, "", value, recorded, column_stays))
     if name in measurement.columns and not column_stays:
         _replace_column(measurement, name, value)
     measurement.conditions[name] = value
     measurement.unresolved.pop(name, None)
+
+
+def _stated_otherwise(
+    name: str, whose: str, value: float | str, recorded: str, column_stays: bool = False
+) -> Note:
+    used = "file's column" if column_stays else "stated value"
+    return remark(
+        "stated-otherwise",
+        f"The {words(name)}{whose} is stated as {show(name, value)}, but the file has {recorded}. "
+        f"The {used} is used.",
+        on=name,
+    )
 
 
 def _disagreement(measurement: Measurement, name: str, value: float | str) -> str | None:
@@ -113,7 +123,7 @@ def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Condition
     rows = {name: stated.specimens[key] for name, key in keys.items() if key in stated.specimens}
     if not keys or len(rows) < len(keys):
         absent = ", ".join(f"'{name}'" for name in keys if name not in rows) or "this file"
-        measurement.notes.append(f"The sheet of specimens has no row for {absent}.")
+        measurement.notes.append(no_row(absent))
     return rows
 
 
@@ -137,7 +147,8 @@ def _override_by_specimen(measurement: Measurement, name: str, values: Condition
     specimens = measurement.table["specimen"].ffill()
     cells = specimens.map(values).astype(float if is_number(name) else "str")
     if name in _NEVER_CONSTANT and key in measurement.columns:
-        measurement.notes.append(f"The file's own {words(name)} is used, not the sheet's.")
+        finding = f"The file's own {words(name)} is used, not the sheet's."
+        measurement.notes.append(remark("stated-otherwise", finding, on=name))
         return
     if name in COUNTERS and measurement.clock:
         return  # it is spread along that clock, once the clock has been validated
@@ -157,7 +168,5 @@ def _note_disagreements(measurement: Measurement, key: str, values: Conditions) 
     recorded = groups.agg("median" if is_number(name) else "first").dropna()
     for specimen, value in values.items():
         if specimen in recorded and differs(value, recorded[specimen]):
-            measurement.notes.append(
-                f"The {words(name)} of '{specimen}' is stated as {show(name, value)}, but the "
-                f"file has {show(name, recorded[specimen])}. The stated value is used."
-            )
+            own = show(name, recorded[specimen])
+            measurement.notes.append(_stated_otherwise(name, f" of '{specimen}'", value, own))

@@ -6,10 +6,10 @@ from typing import Literal
 
 from tribofit.channels import CHANNELS, WEAR, words
 from tribofit.describing import DescribeOptions, describe, described
+from tribofit.description import Decision
 from tribofit.errors import UnsuitableFileError
 from tribofit.ingest.derive import derive_channels
-from tribofit.measurement import Column, Floats, Measurement
-from tribofit.notes import caution
+from tribofit.measurement import Column, Floats, Measurement, doubt
 from tribofit.units import UnitError, conversion
 from tribofit.validation.table import set_aside
 
@@ -40,11 +40,9 @@ def restated(measurement: Measurement, columns: Mapping[str, str | Literal[False
             del test.table[keys[channel]]
         test.table[channel], test.columns[channel] = values, column
 
-    decisions = {"layout": before.layout, "split": before.split, "method": before.method}
+    decisions = {key: one for key, one in before if isinstance(one, Decision)}
     stated = {key: one.value for key, one in decisions.items() if one.origin == "stated"}
-    rig_method = before.method.value if before.method.origin == "instrument" else None
-    options = DescribeOptions().model_copy(update=stated)
-    test.description = describe(test, options, before.columns, rig_method)
+    test.description = describe(test, DescribeOptions().model_copy(update=stated))
     derive_channels(test)
     return test
 
@@ -61,11 +59,11 @@ def _in_si(test: Measurement, key: str, channel: str) -> tuple[Floats, Column]:
     values, unit = test.as_written(column.source)
     if unit is None and target != "1":
         test.notes.append(
-            caution(
+            doubt(
                 "unit-assumed",
                 f"Column '{column.source}' has no unit, and was taken to be in {target}.",
                 "If it is not, state its unit with `units`.",
-                subject="wear" if channel in WEAR else "test",
+                on=channel,
             )
         )
     try:

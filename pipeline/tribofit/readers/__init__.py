@@ -1,9 +1,17 @@
-"""Reads what a lab's instruments and spreadsheets save into a Measurement in SI."""
+"""Decodes what instruments and spreadsheets save. What the tables mean is left to `describing`."""
 
-from tribofit.readers.files import read, read_cells
-from tribofit.readers.header_units import unit_for
-from tribofit.readers.headers import read_header
+from tribofit.readers.export import Export, Field, Table
+from tribofit.readers.files import read, read_cells, read_frame
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.parts import group_parts
 
-__all__ = ["ReadOptions", "group_parts", "read", "read_cells", "read_header", "unit_for"]
+__all__ = [
+    "Export",
+    "Field",
+    "ReadOptions",
+    "Table",
+    "group_parts",
+    "read",
+    "read_cells",
+    "read_frame",
+]

@@ -1,6 +1,7 @@
 """Which mark is the decimal one. A file that does not show it is refused, not guessed at."""
 
 import re
+from collections.abc import Iterable
 from itertools import islice
 
 from tribofit.errors import AmbiguousFileError
@@ -46,6 +47,14 @@ def decimal_of(cells: list[str], column: str | None = None) -> str:
     if number := _open_number(numbers, ",", mixed=False):
         raise _ambiguous(number, None, column)
     return "."
+
+
+def listed_decimal(rows: Iterable[list[str]], separator: str) -> str | None:
+    """The decimal mark of a typed list; None if a mark in it could part thousands as well."""
+    numbers = numbers_in([cell for row in rows for cell in row])
+    if marks := _marks_shown(numbers):
+        return max(".,", key=marks.count)
+    return None if separator == ";" or "," in "".join(numbers) else "."
 
 
 def find_decimals(

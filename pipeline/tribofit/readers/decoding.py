@@ -5,8 +5,10 @@ import re
 from functools import cache
 
 from tribofit.errors import DamagedFileError, UnknownFormatError, UnsuitableFileError
+from tribofit.measurement import remark
+from tribofit.notes import Note
 from tribofit.readers import limits
-from tribofit.readers.vocabulary import NAMES, fold
+from tribofit.vocabulary.names import NAMES, fold
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,12 +47,12 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def prepare(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+def prepare(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Note]]:
     """Bytes in which ASCII is itself and lines end in LF or CRLF, their encoding, and notes.
 
     A byte-order mark beats `encoding`. An ordinary file is not copied, since it may be large.
     """
-    notes: list[str] = []
+    notes: list[Note] = []
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data[len(codecs.BOM_UTF8) :], "utf-8"
     wide = wide_encoding(data)
@@ -119,7 +121,7 @@ def _lines_with_letters(data: bytes) -> list[bytes]:
     return list(lines)[:_SAMPLE_LINES]
 
 
-def guess_encoding(data: bytes, notes: list[str]) -> str:
+def guess_encoding(data: bytes, notes: list[Note]) -> str:
     """Judged by the lines with letters alone: rows of digits only mislead a guesser."""
     sample = b"\n".join(_lines_with_letters(data))[: 4 * _PROBE]
     as_utf8 = sample.decode("utf-8", "replace")
@@ -133,8 +135,11 @@ def guess_encoding(data: bytes, notes: list[str]) -> str:
         return best
     best = _likeliest_code_page(sample)
     notes.append(
-        f"The text is not Unicode and was read as {best}. If names look wrong, state the right "
-        'code page, as in `encoding = "cp1251"`.'
+        remark(
+            "encoding-guessed",
+            f"The text is not Unicode and was read as {best}.",
+            'If names look wrong, state the right code page, as in `encoding = "cp1251"`.',
+        )
     )
     return best
 

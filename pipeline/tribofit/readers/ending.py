@@ -2,17 +2,20 @@
 
 import re
 
+from tribofit.measurement import remark
+from tribofit.notes import Note
+from tribofit.readers.findings import excerpt
 from tribofit.readers.numbers import Kind, kind_of
-from tribofit.readers.rows import Plan, excerpt, is_summary
+from tribofit.readers.rows import Plan, is_summary
 from tribofit.readers.source import Source
-from tribofit.readers.vocabulary import AVERAGE_WORDS, fold
+from tribofit.vocabulary.names import AVERAGE_WORDS, fold
 
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
 _MACHINE_DIGITS = 6  # nobody types so many decimals
 
 
-def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[str]]:
+def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[Note]]:
     """The byte offset before a footer, and before a last row that was cut off."""
     data, end, notes = source.data, len(source.data), []
     for _ in range(_LONGEST_FOOTER):
@@ -22,14 +25,15 @@ def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[str]]:
         text = source.text(begin, end)
         cells = source.split(text)
         if not data.endswith(b"\n", 0, end) and _is_cut_off(source, begin, cells, plan):
-            notes.append(
-                f"The file ends in the middle of line {source.line_at(begin)}, which was left out."
-            )
+            line = source.line_at(begin)
+            finding = f"The file ends in the middle of line {line}, which was left out."
+            notes.append(remark("cut-off", finding, line=line))
         elif not _is_footer(cells, plan):
             break
         elif any(kind_of(cell) is Kind.NUMBER for cell in cells):
             line = source.line_at(begin)
-            notes.append(f"Line {line} ('{excerpt(text)}') is a footer, and was left out.")
+            finding = f"Line {line} ('{excerpt(text)}') is a footer, and was left out."
+            notes.append(remark("footer", finding, line=line))
         end = begin
     return end, notes[::-1][-3:]
 

@@ -5,7 +5,7 @@ import re
 from enum import Enum
 from functools import lru_cache
 
-from tribofit.readers.header_units import readings
+from tribofit.vocabulary.header_units import readings
 
 _MARKS = "- -- --- – — ? . na n/a n.a. #n/a #na nan -nan null none nil k.a. #nv н/д #н/д"
 MISSING_MARKS = frozenset(["", *_MARKS.split()])

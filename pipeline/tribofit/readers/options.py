@@ -7,9 +7,7 @@ from pydantic import Field, StrictInt, field_validator
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError, nearest
-from tribofit.readers.header_units import split_factor, unit_for
 from tribofit.settings import ONE_OR_MORE, Section
-from tribofit.units import conversion
 
 Position = Annotated[StrictInt, Field(ge=1)]
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -26,19 +24,8 @@ class ReadOptions(Section):
     header: Position | Literal[False] | None = None  # the line that names the columns
     # By channel, its header or number (false: the file has none); or every name, in order.
     columns: dict[str, str | Position | Literal[False]] | list[str] = {}
-    units: dict[str, str] = {}  # by channel or header
     missing: Annotated[list[str | float], ONE_OR_MORE] = []
     specimen: str | Position | None = None  # the column that names the specimens
-    wide: str | None = None  # what a table with a column for each specimen holds
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, name: str | None) -> str | None:
-        from tribofit.readers.formats import FORMAT_NAMES  # the formats import this module
-
-        if name is not None and name not in FORMAT_NAMES:
-            raise StudyError(f"'{name}' is not a format. {nearest(name, FORMAT_NAMES)}")
-        return name
 
     @field_validator("encoding")
     @classmethod
@@ -73,17 +60,6 @@ class ReadOptions(Section):
                 hint = swapped if source in CHANNELS else nearest(name, CHANNELS)
                 raise StudyError(f"'{name}' is not a channel. {hint}")
         return columns
-
-    @field_validator("units")
-    @classmethod
-    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
-        for name, unit in units.items():
-            wanted = CHANNELS[name].unit if name in CHANNELS else None
-            if wanted is None:
-                conversion(unit, unit)
-            elif unit_for(split_factor(unit)[1], name) is None:
-                raise StudyError(f"'{unit}' is not a unit of {name}, such as {wanted}.")
-        return units
 
     def stated_columns(self) -> dict[str, str | int]:
         """By channel, the header or number of its column; False where it is to have none."""

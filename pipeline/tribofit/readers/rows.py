@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,9 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from tribofit.readers import limits
-from tribofit.readers.layout import is_header, other_table_note
+from tribofit.readers.export import Values
+from tribofit.readers.findings import Findings
+from tribofit.readers.heading import is_header
 from tribofit.readers.numbers import (
     EITHER_WAY,
     MISSING_MARKS,
@@ -22,12 +24,10 @@ from tribofit.readers.numbers import (
     parse_number,
 )
 from tribofit.readers.source import Source
-from tribofit.readers.vocabulary import SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import SUMMARY_WORDS, fold
 
 _LONG_STRETCH, _SHORT_STRETCH = 2**22, 2**15  # bytes
-_EXAMPLES = 3
 _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper())} | {"NaN"})
-Values: TypeAlias = NDArray[np.float64] | pa.ChunkedArray
 
 
 @dataclass
@@ -40,51 +40,6 @@ class Plan:
     is_even: bool  # nearly every row has that many
     heading: list[list[str]]  # lines that may be repeated further down
     missing: list[str]
-
-
-@dataclass
-class TextCells:
-    """The cells of a numeric column that hold text: the first, and how many there are."""
-
-    line: int
-    text: str
-    count: int = 0
-
-
-@dataclass
-class Findings:
-    """What was out of the ordinary, as counts and a few examples of each kind."""
-
-    counts: dict[str, int] = field(default_factory=dict)
-    examples: dict[str, list[str]] = field(default_factory=dict)
-    remarks: dict[int, str] = field(default_factory=dict)  # by line
-    next_table: int | None = None
-    text_cells: dict[int, TextCells] = field(default_factory=dict)  # by column, from 1
-
-    def add(self, what: str, place: str) -> None:
-        self.counts[what] = self.counts.get(what, 0) + 1
-        if self.counts[what] <= _EXAMPLES:
-            self.examples.setdefault(what, []).append(place)
-
-    def add_text_cell(self, line: int, number: int, column: str, cell: str) -> None:
-        self.text_cells.setdefault(number, TextCells(line, excerpt(cell))).count += 1
-        what = "Text where a number belongs was read as missing"
-        self.add(what, f"line {line}, column '{column}' ('{excerpt(cell)}')")
-
-    def notes(self) -> list[str]:
-        for line in list(self.remarks):
-            place = f"line {line} ('{excerpt(self.remarks.pop(line))}')"
-            self.add("Lines that are not data were left out", place)
-        notes = [other_table_note(self.next_table)] if self.next_table else []
-        for what, count in self.counts.items():
-            more = f"; and {count - _EXAMPLES:,} more" if count > _EXAMPLES else ""
-            notes.append(f"{what}: {'; '.join(self.examples[what])}{more}.")
-        return notes
-
-
-def excerpt(text: str) -> str:
-    text = "".join(char if char.isprintable() else " " for char in text[:41]).strip()
-    return text if len(text) <= 40 else text[:40] + "…"
 
 
 def is_summary(cell: str) -> bool:
@@ -258,10 +213,10 @@ def _mend(
     is_long = bool(surplus) and kind_of(surplus[0]) is Kind.NUMBER
     is_short = len(cells) < plan.usual_width and len(cells) <= max(values, default=0)
     if is_long or (is_short and plan.is_even):  # its values may stand in the wrong columns
-        findings.add("Rows with too many or too few values were read as missing", f"line {line}")
+        findings.add("uneven-rows", line)
         values.update(dict.fromkeys(values, math.nan))
     elif is_short:
-        findings.add("Rows end early, and lack their last values", f"line {line}")
+        findings.add("short-rows", line)
     for index, value in values.items():
         if value is None:
             values[index] = math.nan
@@ -273,5 +228,4 @@ def _note_thousands(cells: list[str], line: int, plan: Plan, findings: Findings)
     for index, mark in plan.decimals.items():
         cell = cells[index]
         if mark not in cell and len(cell) > 4 and EITHER_WAY.fullmatch(cell):
-            what = f"The decimal mark is '{mark}', so the other mark was read as parting thousands"
-            findings.add(what, f"line {line} ({cell})")
+            findings.add("thousands-mark", line, f" ({cell}, where the decimal mark is '{mark}')")

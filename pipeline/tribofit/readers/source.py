@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from tribofit.notes import Note
 from tribofit.readers import limits
 from tribofit.readers.decoding import decode, prepare
-from tribofit.readers.header_units import readings
 from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
+from tribofit.vocabulary.header_units import readings
 
 _HEAD_BYTES = 2**13
 _SAMPLE_LINES = 10
@@ -35,7 +36,7 @@ class Source:
     decimal: str | None = None  # where it is stated or known
     encoding: str = "utf-8"
     first_line: int = 1
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @cached_property
     def head(self) -> str:

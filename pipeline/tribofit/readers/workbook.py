@@ -7,11 +7,12 @@ import re
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from tribofit.errors import (
+    AmbiguousFileError,
     DamagedFileError,
     InputError,
     UnknownFormatError,
@@ -27,6 +28,9 @@ _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
 _FILLED_CELL = re.compile(rb'r="([A-Z]{1,9})(\d{1,12})"[^<>]*+(?<!/)>')
 _SMALLER = "Save the table alone in a new workbook, or as CSV."
+Sheet = TypeVar("Sheet")
+Result = TypeVar("Result")
+Options = TypeVar("Options", bound=ReadOptions)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -65,6 +69,24 @@ def sheet_sources(data: bytes, options: ReadOptions) -> dict[str, Source]:
     if not sources:
         raise DamagedFileError("The workbook has no values.", "Export it again, or check `sheet`.")
     return sources
+
+
+def each_sheet(
+    work: Callable[[Sheet, Options], Result], sheets: dict[str, Sheet], options: Options
+) -> dict[str, Result]:
+    """Does `work` on each sheet. One that fails is passed over, unless `sheet` asks for it."""
+    results, errors = {}, []
+    for name, sheet in sheets.items():
+        try:
+            results[name] = work(sheet, options)
+        except InputError as error:
+            error.reason = f"In sheet '{name}': {error.reason}" if name else error.reason
+            if options.sheet or isinstance(error, AmbiguousFileError):
+                raise
+            errors.append(error)
+    if not results:
+        raise min(errors, key=lambda error: isinstance(error, UnknownFormatError))
+    return results
 
 
 def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> list[str]:

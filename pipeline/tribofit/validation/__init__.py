@@ -1,19 +1,30 @@
 """Checks of a measurement: the schema of its table, and cross-checks of what it says twice."""
 
-from tribofit.validation.consistency import check_distance, check_friction
+from importlib import import_module
+from typing import Any
+
+from tribofit.validation.consistency import cross_check
 from tribofit.validation.duplicates import Fingerprint, Originals, fingerprint
 from tribofit.validation.names import check_name, facts
+from tribofit.validation.rules import Faults
 from tribofit.validation.sensors import check_sensors
-from tribofit.validation.table import validate
+from tribofit.validation.table import mend
 
 __all__ = [
+    "Faults",
     "Fingerprint",
     "Originals",
-    "check_distance",
-    "check_friction",
     "check_name",
     "check_sensors",
+    "cross_check",
     "facts",
     "fingerprint",
-    "validate",
+    "mend",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`SCHEMA` and `find_faults` need pandera, which a run with no new file need not import."""
+    if name not in ("SCHEMA", "find_faults"):
+        raise AttributeError(f"module 'tribofit.validation' has no attribute '{name}'")
+    return getattr(import_module("tribofit.validation.schema"), name)

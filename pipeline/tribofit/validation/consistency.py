@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from tribofit.measurement import Floats, Measurement
+from tribofit.measurement import Floats, Measurement, doubt
+from tribofit.notes import Note
 from tribofit.validation.rows import idle, spread
 from tribofit.validation.wording import show
 
@@ -12,7 +13,11 @@ _TOLERANCE = 0.05
 _PEAK_OVER_MEAN_SPEED = math.pi / 2  # of a sinusoidal stroke
 
 
-def check_friction(measurement: Measurement) -> list[str]:
+def cross_check(measurement: Measurement) -> list[Note]:
+    return _check_friction(measurement) + _check_distance(measurement)
+
+
+def _check_friction(measurement: Measurement) -> list[Note]:
     """Friction force over load against the coefficient."""
     names = ("friction_force", "friction_coefficient")
     if not (all(_is_logged(measurement, name) for name in names) and measurement.has("load")):
@@ -26,17 +31,19 @@ def check_friction(measurement: Measurement) -> list[str]:
     logged = float(np.mean(coefficient[usable]))
     if math.isclose(computed, logged, rel_tol=_TOLERANCE, abs_tol=1e-3):
         return []
-    return [
+    finding = (
         f"Friction force over load disagrees with the friction coefficient: it averages "
         f"{computed:.3g}, but column '{measurement.columns['friction_coefficient'].source}' "
-        f"{logged:.3g}. The column is used. Check the load and the units of both forces."
-    ]
+        f"{logged:.3g}. The column is used."
+    )
+    remedy = "Check the load and the units of both forces."
+    return [doubt("friction-disagrees", finding, remedy, computed=computed, logged=logged)]
 
 
-def check_distance(measurement: Measurement) -> list[str]:
+def _check_distance(measurement: Measurement) -> list[Note]:
     """Speed times time against distance."""
     logged = _is_logged(measurement, "time") and _is_logged(measurement, "distance")
-    if not (logged and measurement.has("speed")):
+    if not (logged and measurement.has("speed") and measurement.description.is_log):
         return []
     columns = [measurement.channel(name) for name in ("time", "speed", "distance")]
     specimens = measurement.test_rows()
@@ -50,13 +57,15 @@ def check_distance(measurement: Measurement) -> list[str]:
     reciprocating = any(measurement.has(name) for name in ("stroke", "frequency", "position"))
     factors = (1, _PEAK_OVER_MEAN_SPEED) if reciprocating else (1,)
     agree = any(math.isclose(computed, f * recorded, rel_tol=_TOLERANCE) for f in factors)
-    if agree or not measurement.description.is_log:
+    if agree:
         return []
-    return [
+    finding = (
         f"Speed times time disagrees with the distance: it gives {show('distance', computed)}, "
         f"but column '{measurement.columns['distance'].source}' {show('distance', recorded)}. "
-        "The column is used. Check the speed, the track radius and the units."
-    ]
+        "The column is used."
+    )
+    remedy = "Check the speed, the track radius and the units."
+    return [doubt("distance-disagrees", finding, remedy, computed=computed, logged=recorded)]
 
 
 def _distances(time: Floats, speed: Floats, distance: Floats) -> tuple[float, float]:

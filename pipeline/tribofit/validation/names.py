@@ -7,7 +7,8 @@ from pathlib import PurePath
 import numpy as np
 
 from tribofit.channels import COUNTERS
-from tribofit.measurement import Measurement
+from tribofit.measurement import Measurement, remark
+from tribofit.notes import Note
 from tribofit.results import Conditions
 from tribofit.validation.rows import quantile, running_values
 from tribofit.validation.wording import show
@@ -75,12 +76,16 @@ def _span(measurement: Measurement, channel: str) -> tuple[float, float] | None:
     return (quantile(running, 0.05), quantile(running, 0.95)) if len(running) else None
 
 
-def check_name(file_name: str, facts: Conditions) -> list[str]:
+def check_name(file_name: str, facts: Conditions) -> list[Note]:
     """A note for each part of the name that the contents contradict."""
     # An extension has letters only: "0.5kN" is none.
     stem = re.sub(r"\.[A-Za-z]+$", "", PurePath(file_name).name)
     notes = [
-        f"The comment in the header names another test, {word}. Check which one this file holds."
+        remark(
+            "name-contradicted",
+            f"The comment in the header names another test, {word}.",
+            "Check which one this file holds.",
+        )
         for word in str(facts.get("comment", "")).split()
         if _names_another_test(word, stem)
     ]
@@ -94,7 +99,8 @@ def check_name(file_name: str, facts: Conditions) -> list[str]:
             if not math.isclose(least, most, rel_tol=_USUAL_TOLERANCE):
                 found += f" to {show(channel, most)}"
             how = "for" if channel in COUNTERS else "at"
-            notes.append(f"The file name says {match[0]}, but the test ran {how} {found}.")
+            finding = f"The file name says {match[0]}, but the test ran {how} {found}."
+            notes.append(remark("name-contradicted", finding, named=named, least=least, most=most))
     return notes
 
 

@@ -4,11 +4,20 @@ import math
 from typing import NamedTuple
 
 from tribofit.channels import COUNTERS, DRIVE, FRICTION, READINGS, WEAR
+from tribofit.measurement import Mask
 
 
 class Range(NamedTuple):
     low: float
     high: float
+
+
+class Faults(NamedTuple):
+    """The cells of one column that are empty, or that fail each check of the schema."""
+
+    missing: Mask
+    impossible: Mask
+    out_of_order: Mask
 
 
 _TINY = 1e-15  # the least value of what must be above zero

@@ -1,92 +1,141 @@
-"""The pandera schema of a measurement's channels: type, finiteness, range and time order."""
+"""The pandera schema that every table passes, and the cells of a batch of tables that fail it.
 
-from __future__ import annotations
+pandera takes a third of a second to import, so this module is imported on first use.
+"""
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
+import pandera.pandas as pa
+from pandera.errors import SchemaErrors
 
-from tribofit.channels import CHANNELS
-from tribofit.measurement import Floats, Mask, Measurement, Rows
+from tribofit.channels import CHANNELS, COUNTERS, is_number
+from tribofit.measurement import Floats, Mask, Measurement
 from tribofit.validation.order import in_order, never_falls
-from tribofit.validation.rules import valid_range
+from tribofit.validation.rules import Faults, valid_range
 
-if TYPE_CHECKING:
-    import pandera.pandas as pa
-
-
-class Faults(NamedTuple):
-    """The cells of one column that fail each check of the schema, by its name."""
-
-    missing: Mask
-    impossible: Mask
-    out_of_order: Mask
+TEST = "test"  # numbers the logs in a table; the clock of each must run forwards
+_MOST_ROWS_TOGETHER = 250_000  # more would save no time, and are copied
 
 
-def channel_schema(channel: str, ordered_within: list[Rows] | None = None) -> pa.SeriesSchema:
-    """The schema of one channel in SI; it must not fall within any of the given sets of rows."""
-    import pandera.pandas as pa
-
+def _column(channel: str) -> pa.Column:
     low, high = valid_range(channel)
 
-    def possible(cells: pd.Series) -> pd.Series:
+    def possible(cells: pd.Series) -> bool | pd.Series:
+        # The extremes cost a third as much as a verdict on each cell.
+        values = cells.to_numpy()
+        if not len(values) or (low <= values.min() and values.max() <= high):
+            return True
         return cells.between(low, high) | cells.isna()
 
-    def ordered(cells: pd.Series) -> pd.Series:
-        clock = cells.where(cells.between(low, high)).to_numpy(dtype=float)
-        return pd.Series(in_order(clock, ordered_within or []), index=cells.index)
-
-    tests = {"missing": pd.Series.notna, "impossible": possible, "out_of_order": ordered}
-    checks = [
-        pa.Check(test, name=name, ignore_na=False, n_failure_cases=1)
-        for name, test in tests.items()
-    ]
-    return pa.SeriesSchema(float, checks, nullable=True, coerce=True)
+    rule = f"possible: {low:g} to {high:g}"
+    return pa.Column(
+        float,
+        pa.Check(possible, error=rule, ignore_na=False, n_failure_cases=1),
+        nullable=True,
+        required=False,
+        description=f"{CHANNELS[channel].meaning}, in {CHANNELS[channel].unit}",
+    )
 
 
-def find_faults(measurement: Measurement) -> dict[str, Faults]:
-    """The faults of each channel that has any.
+def _clock_runs_forwards(table: pd.DataFrame) -> bool | pd.Series:
+    """Fails the fewest rows that restore the order."""
+    counter = next((name for name in COUNTERS if name in table), None)
+    if counter is None or TEST not in table:
+        return True
+    clock, tests = table[counter].to_numpy(), table[TEST].to_numpy()
+    if never_falls(tests) and ((clock[1:] >= clock[:-1]) | (tests[1:] != tests[:-1])).all():
+        return True
+    possible = table[counter].where(table[counter].between(*valid_range(counter))).to_numpy()
+    groups = [np.asarray(rows) for rows in table.groupby(TEST).indices.values()]
+    return pd.Series(in_order(possible, [*groups]), index=table.index)
 
-    pandera takes longer over a log than reading it does, so numpy first passes the columns
-    that are sound by the same rules, and the schema judges the rest.
+
+SCHEMA = pa.DataFrameSchema(
+    {channel: _column(channel) for channel in CHANNELS if is_number(channel)},
+    checks=pa.Check(
+        _clock_runs_forwards, name="clock_runs_forwards", ignore_na=False, n_failure_cases=1
+    ),
+    name="tribofit",
+    description="A table of channels in SI. Any channel may be absent, and any cell empty.",
+)
+
+
+def find_faults(measurements: Sequence[Measurement]) -> list[dict[str, Faults]]:
+    """For each table, the channels that have gaps or fail the schema.
+
+    Nearly all of pandera's time goes on the call, whatever the rows. So like tables are stacked.
     """
-    clock = measurement.clock
-    faults = {}
-    for channel in measurement.columns:
-        if channel not in CHANNELS or CHANNELS[channel].unit is None:
+    batches: dict[tuple[tuple[str, ...], bool], list[list[int]]] = {}
+    for place, one in enumerate(measurements):
+        kind = tuple(filter(is_number, one.columns)), one.description.is_log
+        alike = batches.setdefault(kind, [[]])
+        if alike[-1] and _rows(measurements, [*alike[-1], place]) > _MOST_ROWS_TOGETHER:
+            alike.append([])
+        alike[-1].append(place)
+    faults: dict[int, dict[str, Faults]] = {}
+    for (channels, are_logs), alike in batches.items():
+        for places in alike:
+            found = _judge([measurements[place] for place in places], channels, are_logs)
+            faults.update(zip(places, found, strict=True))
+    return [faults[place] for place in range(len(measurements))]
+
+
+def _rows(measurements: Sequence[Measurement], places: list[int]) -> int:
+    return sum(len(measurements[place].table) for place in places)
+
+
+def _judge(
+    batch: list[Measurement], channels: tuple[str, ...], are_logs: bool
+) -> list[dict[str, Faults]]:
+    cells = {name: _stacked([one.channel(name) for one in batch]) for name in channels}
+    ends = np.cumsum([len(one.table) for one in batch])
+    tests = {TEST: _test_numbers(batch, int(ends[-1]))} if are_logs else {}
+    failed = _failed_cells(pd.DataFrame(cells | tests, copy=False), channels)
+
+    faults: list[dict[str, Faults]] = [{} for _ in batch]
+    for name, values in cells.items():
+        disordered = failed.get(TEST) if name == batch[0].clock else None
+        masks = [np.isnan(values), failed.get(name), disordered]
+        if not any(mask is not None and mask.any() for mask in masks):
             continue
-        cells = measurement.table[channel]
-        ordered_within = _disordered_log(measurement, cells) if channel == clock else None
-        if ordered_within or not is_sound(channel, cells.to_numpy()):
-            faults[channel] = judge(channel, cells, ordered_within)
+        whole = np.array([np.zeros(len(values), bool) if m is None else m for m in masks])
+        for own, part in zip(faults, np.split(whole, ends[:-1], axis=1), strict=True):
+            if part.any():
+                own[name] = Faults(*part)
     return faults
 
 
-def is_sound(channel: str, values: Floats) -> bool:
-    low, high = valid_range(channel)
-    # A NaN spreads to the minimum, and fails the comparison.
-    return values.dtype.kind in "fiu" and bool(low <= values.min() and values.max() <= high)
+def _stacked(columns: list[Floats]) -> Floats:
+    return columns[0] if len(columns) == 1 else np.concatenate(columns)
 
 
-def judge(channel: str, cells: pd.Series, ordered_within: list[Rows] | None = None) -> Faults:
-    from pandera.errors import SchemaErrors
+def _test_numbers(batch: list[Measurement], rows: int) -> np.ndarray:
+    tests = [one.test_rows() for one in batch]
+    numbers = np.empty(rows, np.min_scalar_type(sum(map(len, tests))))
+    number, start = 0, 0
+    for one, own_tests in zip(batch, tests, strict=True):
+        own = numbers[start : (start := start + len(one.table))]
+        for places in own_tests:
+            own[places], number = number, number + 1
+    return numbers
 
-    failed = {name: np.zeros(len(cells), dtype=bool) for name in Faults._fields}
-    # Lines repeat in a test of several files, and one cell of text would hide other failures.
-    numbers = pd.to_numeric(cells.reset_index(drop=True), errors="coerce").rename(None)
+
+def _failed_cells(table: pd.DataFrame, channels: tuple[str, ...]) -> dict[str, Mask]:
+    """The cells out of range by channel, and under TEST the rows out of order."""
     try:
-        channel_schema(channel, ordered_within).validate(numbers, lazy=True, inplace=True)
+        _schema_of(channels).validate(table, lazy=True, inplace=True)
     except SchemaErrors as errors:
-        for error in errors.schema_errors:
-            failed[error.check.name] = ~error.check_output.to_numpy(dtype=bool)
-    return Faults(**failed)
+        if any(error.check_output is None for error in errors.schema_errors):
+            raise  # not a verdict on cells, but a check that broke
+        passed = {error.schema.name or TEST: error.check_output for error in errors.schema_errors}
+        return {name: ~cells.to_numpy(dtype=bool) for name, cells in passed.items()}
+    return {}
 
 
-def _disordered_log(measurement: Measurement, clock: pd.Series) -> list[Rows] | None:
-    """The rows of each specimen, if the table is a log and its clock may be out of order."""
-    specimens = measurement.test_rows()
-    stamps = clock.to_numpy()
-    if stamps.dtype.kind in "fiu" and all(never_falls(stamps[rows]) for rows in specimens):
-        return None
-    return specimens if measurement.description.is_log else None
+@cache
+def _schema_of(channels: tuple[str, ...]) -> pa.DataFrameSchema:
+    """The part of SCHEMA that applies, which spares pandera a look for each other column."""
+    return pa.DataFrameSchema({name: SCHEMA.columns[name] for name in channels}, SCHEMA.checks)

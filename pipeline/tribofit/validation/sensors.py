@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.channels import FRICTION
-from tribofit.measurement import Floats, Mask, Measurement
+from tribofit.measurement import Floats, Mask, Measurement, doubt, remark
+from tribofit.notes import Note
 from tribofit.validation.rows import idle
 from tribofit.validation.table import blank, set_aside
 from tribofit.validation.wording import show_cell, show_lines
@@ -26,9 +27,9 @@ _REVERSALS_OF_A_LIVE_SENSOR = 5
 _DIPS_OF_A_CLIPPED_SENSOR = 10
 
 
-def check_sensors(measurement: Measurement) -> list[str]:
-    """A sentence on each faulty sensor. The readings of a stuck one are blanked, in place."""
-    faults: list[str] = []
+def check_sensors(measurement: Measurement) -> list[Note]:
+    """A caution on each faulty sensor. The readings of a stuck one are blanked, in place."""
+    faults: list[Note] = []
     if measurement.clock is None:
         return faults
     for channel in _WATCHED:
@@ -37,7 +38,7 @@ def check_sensors(measurement: Measurement) -> list[str]:
     return faults
 
 
-def _check_sensor(measurement: Measurement, channel: str) -> list[str]:
+def _check_sensor(measurement: Measurement, channel: str) -> list[Note]:
     if measurement.columns[channel].derived:
         return []
     values = measurement.channel(channel)
@@ -70,7 +71,8 @@ def _blank_nines(measurement: Measurement, channel: str, extreme: float) -> bool
         return False
     blank(measurement, channel, marked)
     lines = show_lines(measurement.table.index[marked].tolist())
-    measurement.notes.append(f"Column '{column.source}' has {written} ({lines}), read as missing.")
+    finding = f"Column '{column.source}' has {written} ({lines}), read as missing."
+    measurement.notes.append(remark("missing-mark", finding, on=channel, count=marked.sum()))
     return True
 
 
@@ -128,24 +130,26 @@ def _reversals(values: Floats) -> int:
     return int(np.count_nonzero(np.diff(np.sign(steps[steps != 0]))))
 
 
-def _dead(measurement: Measurement, channel: str) -> list[str]:
+def _dead(measurement: Measurement, channel: str) -> list[Note]:
     column = measurement.columns[channel]
     value = measurement.channel(channel)[0]
     finding = f"Column '{column.source}' reads {show_cell(channel, column, value)} on every row"
     if channel in FRICTION:
-        return [f"{finding}: the sensor is stuck or absent."]
+        return [doubt("sensor-dead", f"{finding}: the sensor is stuck or absent.", on=channel)]
     # A constant load is a dead weight, but a constant depth must not count as no wear.
     if channel == "wear_depth" or value == 0:
         set_aside(measurement, channel)
-        measurement.unresolved[channel] = f"{finding}: the sensor was not in use, or froze."
+        measurement.unresolved[channel] = remark(
+            "sensor-unused", f"{finding}: the sensor was not in use, or froze.", on=channel
+        )
         measurement.notes.append(measurement.unresolved[channel])
     return []
 
 
-def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> str:
+def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> Note:
     column, lines = measurement.columns[channel], measurement.table.index[rows]
     reading = show_cell(channel, column, measurement.channel(channel)[rows[0]])
-    note = (
+    finding = (
         f"Column '{column.source}' is stuck at {reading} for {len(rows)} rows, from line "
         f"{lines[0]} to {lines[-1]}: the sensor froze, or is clipped at the end of its range."
     )
@@ -155,11 +159,11 @@ def _discard_stuck(measurement: Measurement, channel: str, rows: NDArray[np.intp
         affected = (*FRICTION, "signed_friction") if channel in FRICTION else (channel,)
         for name in measurement.columns.keys() & affected:
             blank(measurement, name, cells)
-        note += " These readings are left out."
-    return note
+        finding += " These readings are left out."
+    return doubt("sensor-stuck", finding, on=channel, line=lines[0], count=len(rows))
 
 
-def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> list[str]:
+def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) -> list[Note]:
     values, column = measurement.channel(channel)[rows], measurement.columns[channel]
     if len(values) < _LEAST_STUCK_ROWS:
         return []
@@ -168,11 +172,13 @@ def _clipping(measurement: Measurement, channel: str, rows: NDArray[np.intp]) ->
         limit = values[at_limit.argmax()]
         # The least friction of a test is no limit of its sensor.
         if at_limit.any() and (channel == "wear_depth" or sign * limit > 0):
-            return [
+            line, count = measurement.table.index[rows[at_limit][0]], at_limit.sum()
+            finding = (
                 f"Column '{column.source}' seems clipped at {show_cell(channel, column, limit)}: "
-                f"{at_limit.sum()} rows, from line {measurement.table.index[rows[at_limit][0]]}, "
-                "read exactly that and none reads beyond it. Results from it are too low."
-            ]
+                f"{count} rows, from line {line}, read exactly that and none reads beyond it. "
+                "Results from it are too low."
+            )
+            return [doubt("sensor-clipped", finding, on=channel, line=line, count=count)]
     return []
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 
 from tribofit.channels import COUNTERS, READINGS, words
 from tribofit.errors import DamagedFileError, InputError
-from tribofit.measurement import PLAIN, Floats, Mask, Measurement
+from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
 from tribofit.validation.rows import idle
-from tribofit.validation.rules import MAIN, STAND_INS, few, valid_range
-from tribofit.validation.schema import Faults, find_faults
+from tribofit.validation.rules import MAIN, STAND_INS, Faults, few, valid_range
 from tribofit.validation.wording import count, show_cell, show_lines
 
 
-def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
+def mend(measurement: Measurement, faults: dict[str, Faults], *, strict: bool = True) -> Mask:
     """Blanks bad cells and sets broken columns aside, in place, and marks the rows to drop.
 
     Everything is noted. A fault that spoils the whole test raises InputError if `strict`;
@@ -23,17 +22,15 @@ def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
     rows = len(measurement.table)
     if not rows:
         raise DamagedFileError("The table has no data rows.", "Export the test again.")
-    faults = find_faults(measurement)
-    for channel in faults:
-        measurement.table[channel] = _numbers(measurement, channel)
     undefined = _excuse_idle_rows(measurement, faults)
     _judge_columns(measurement, faults, strict)
     if undefined is not None and "friction_coefficient" in faults:
         blank(measurement, "friction_coefficient", undefined)
-        measurement.notes.append(
+        finding = (
             f"The friction coefficient is undefined on {count(undefined.sum(), 'row')} "
             "with no load."
         )
+        measurement.notes.append(remark("friction-undefined", finding, on="friction_coefficient"))
 
     bad_rows = np.zeros(rows, dtype=bool)
     # Main channels first, so that the others need not report the rows that those have cost.
@@ -42,7 +39,8 @@ def validate(measurement: Measurement, *, strict: bool = True) -> Mask:
     if bad_rows.all():
         raise DamagedFileError("No row of the table is whole.", "Export the test again.")
     if bad_rows.any():
-        measurement.notes.append(f"In all, {bad_rows.sum()} of {rows} rows are dropped.")
+        finding = f"In all, {bad_rows.sum()} of {rows} rows are dropped."
+        measurement.notes.append(remark("rows-dropped", finding, count=bad_rows.sum(), rows=rows))
     return bad_rows
 
 
@@ -56,10 +54,12 @@ def set_aside(measurement: Measurement, channel: str) -> None:
     if not column.derived and key not in measurement.columns:
         measurement.table[key] = cells
         measurement.columns[key] = replace(column, scale=1.0, offset=0.0)
-
-
-def _numbers(measurement: Measurement, channel: str) -> Floats:
-    return pd.to_numeric(measurement.table[channel], errors="coerce").to_numpy(dtype=float)
+    plain = {"channel": None, "role": "other", "reason": f"it is not used as {channel}"}
+    meanings = [
+        meaning.model_copy(update=plain) if meaning.channel == channel else meaning
+        for meaning in measurement.description.columns
+    ]
+    measurement.description = measurement.description.model_copy(update={"columns": meanings})
 
 
 def _excuse_idle_rows(measurement: Measurement, faults: dict[str, Faults]) -> Mask | None:
@@ -105,12 +105,14 @@ def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:
 def _give_up_column(measurement: Measurement, channel: str, fault: Faults, reject: bool) -> None:
     source = measurement.columns[channel].source
     if fault.missing.all():
-        problem = f"Column '{source}' holds no numbers, so it gives no {words(channel)}."
+        finding = f"Column '{source}' holds no numbers, so it gives no {words(channel)}."
+        problem = remark("column-empty", finding, on=channel)
     else:
         error = _broken_column(measurement, channel, fault)
         if reject:
             raise error
-        problem = f"The {words(channel)} is not used: {error}"
+        finding = f"The {words(channel)} is not used: {_placed(error)}"
+        problem = remark("column-broken", finding, error.remedy, on=channel)
     set_aside(measurement, channel)
     measurement.notes.append(problem)
     measurement.unresolved[channel] = problem
@@ -142,14 +144,20 @@ def _check_order(measurement: Measurement, channel: str, fault: Faults, strict: 
         f"The {channel} runs backwards, from {show_cell(channel, column, clock[before])} to "
         f"{show_cell(channel, column, clock[after])}, and {disordered} of {len(clock)} rows are "
         "out of order.",
-        "If the file holds several tests, name the column that tells them apart with `specimen`.",
+        "If the file holds several tests, name the column that tells them apart with `specimen`, "
+        'or state `split = "restart"`.',
         line=int(measurement.table.index[after]),
         column=column.source,
     )
     if strict:
         raise error
-    measurement.notes.append(f"A study would reject this file: {error}")
+    finding = f"A study would reject this file: {_placed(error)}"
+    measurement.notes.append(doubt("out-of-order", finding, error.remedy, count=disordered))
     fault.out_of_order[:] = False
+
+
+def _placed(error: InputError) -> str:
+    return f"line {error.line}, column '{error.column}': {error.reason}"
 
 
 def _first_fall(measurement: Measurement, clock: Floats) -> tuple[int, int]:
@@ -175,8 +183,9 @@ def _mend_column(measurement: Measurement, channel: str, fault: Faults, dropped:
     for cells, reason in bad_cells:
         if lines := _lines(measurement, cells & ~dropped):
             what = count(len(lines), "row" if is_main else "cell")
+            finding = f"Dropped {what} ({show_lines(lines)}) for column '{source}'. {reason}"
             measurement.notes.append(
-                f"Dropped {what} ({show_lines(lines)}) for column '{source}'. {reason}"
+                remark("bad-cells", finding, on=channel, line=lines[0], count=len(lines))
             )
     blank(measurement, channel, fault.impossible | fault.out_of_order)
     return np.logical_or.reduce([cells for cells, _ in bad_cells]) & is_main
@@ -202,15 +211,17 @@ def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
     measurement.table[channel] = values
     source, gaps = measurement.columns[channel].source, np.isnan(values)
     if (fault.missing & ~gaps).any():
-        measurement.notes.append(
+        finding = (
             f"Column '{source}' is filled in on a test's first row only, "
             "which is taken to hold for the whole test."
         )
+        measurement.notes.append(remark("setting-repeated", finding, on=channel))
     if (gaps := gaps & fault.missing).any():
-        measurement.notes.append(
+        finding = (
             f"Column '{source}' has no number on {gaps.sum()} of {len(gaps)} rows "
             f"({show_lines(_lines(measurement, gaps))}). They are kept for their other columns."
         )
+        measurement.notes.append(remark("sparse-column", finding, on=channel, count=gaps.sum()))
 
 
 def _first_impossible(measurement: Measurement, channel: str, cells: Mask) -> str:

@@ -2,9 +2,10 @@
 
 from typing import Protocol, TypeVar
 
-from tribofit.measurement import Measurement
+from tribofit.readers.export import Export
 from tribofit.readers.formats import (
     anton_paar,
+    arrow,
     bruker_umt,
     compend,
     dektak,
@@ -12,7 +13,6 @@ from tribofit.readers.formats import (
     ducom,
     lvm,
     optimol_srv,
-    parquet,
     pcs,
     rtec,
     tdms,
@@ -26,7 +26,7 @@ Content = TypeVar("Content", contravariant=True)
 class Format(Protocol[Content]):
     def recognises(self, content: Content, /) -> bool: ...
 
-    def read(self, content: Content, options: ReadOptions, /) -> Measurement: ...
+    def read(self, content: Content, options: ReadOptions, /) -> Export: ...
 
 
 # Read from text or from a sheet alike. The first that recognises the content is used.
@@ -43,7 +43,7 @@ FORMATS: dict[str, Format[Source]] = {
     "table": delimited,
 }
 BINARY_FORMATS: dict[str, Format[bytes]] = {
-    "parquet": parquet,
+    "parquet": arrow,
     "tdms": tdms,
 }
 FORMAT_NAMES = [*FORMATS, *BINARY_FORMATS]

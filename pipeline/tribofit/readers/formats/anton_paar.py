@@ -4,15 +4,13 @@ import re
 from itertools import islice
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.matching import Glossary
+from tribofit.readers.export import Export, Glossary, Setting, Table
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import Setting, add_conditions, quantity, settings_in
+from tribofit.readers.preamble import quantity, settings_in
 from tribofit.readers.source import Line, Source
-from tribofit.readers.table import Table, read_table
-from tribofit.readers.vocabulary import fold
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import read_header
+from tribofit.vocabulary.names import fold
 
 # Patterns on folded text, in English, German and French.
 _SEQUENCE = re.compile(r"sequen(ce|z) id|id (de )?sequence")
@@ -44,7 +42,7 @@ def _words(source: Source) -> str:
     return fold(source.head) if is_likely else ""
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     above: list[Line] = []
     for line in islice(source.lines(), 2000):
         if line.number == options.header or _is_header(line):
@@ -57,9 +55,9 @@ def read(source: Source, options: ReadOptions) -> Measurement:
         )
     table = read_table(source.since(line), options)
     is_linear = _LINEAR.search(fold(source.head)) is not None
-    measurement = interpret(table, options, "anton_paar", _glossary(table, is_linear))
-    add_conditions(measurement, _settings(above, is_linear, table.decimal), table.decimal)
-    return measurement
+    table.glossary = _glossary(table, is_linear)
+    table.settings = _settings(above, is_linear, table.decimal)
+    return Export([table], method="reciprocating" if is_linear else None)
 
 
 def _glossary(table: Table, is_linear: bool) -> Glossary:

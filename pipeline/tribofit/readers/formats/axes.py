@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from tribofit.readers.headers import read_header
-from tribofit.readers.matching import Glossary
-from tribofit.readers.table import Table
+from tribofit.readers.export import Glossary, Table
+from tribofit.vocabulary.headers import read_header
 
 
 def friction_axis(table: Table, prefix: str = "", unit: str | None = None) -> Glossary:

@@ -6,17 +6,15 @@ from itertools import islice
 import numpy as np
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
+from tribofit.measurement import remark
+from tribofit.readers.export import Export, Glossary, Table
 from tribofit.readers.formats.axes import friction_axis
-from tribofit.readers.header_units import unit_for
-from tribofit.readers.interpret import interpret
-from tribofit.readers.layout import NoRowsError
-from tribofit.readers.matching import Glossary
+from tribofit.readers.heading import NoRowsError
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import add_conditions, settings_in
+from tribofit.readers.preamble import settings_in
 from tribofit.readers.source import Source
-from tribofit.readers.steps import join, set_column
-from tribofit.readers.table import Table, read_table
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.header_units import unit_for
 
 _GLOSSARY: Glossary = {
     "t": ("time", "s"),
@@ -27,29 +25,29 @@ _GLOSSARY: Glossary = {
     "te": ("temperature", None),
 }
 _NAMES = {"t", "time", "fx", "fy", "fz", "ff", "cof"}
+_NO_SPEED = remark(
+    "condition-needed",
+    "A UMT header gives Velocity and Radius without units.",
+    'State the sliding speed, as in `conditions = { speed = "0.1 m/s" }`.',
+)
 
 
 def recognises(source: Source) -> bool:
     return re.search(r"created by (cetr|bruker)|step type code", source.head) is not None
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     sections = source.cut(r"step\W{1,2}no\b")
     steps = [step for section in sections if (step := _read_step(section, options))]
     if not steps:
         raise DamagedFileError("The UMT export ends before its first table.", "Export it again.")
     for number, step in enumerate(steps, 1):  # the rig's own numbers start again with each run
-        set_column(step, "step", float(number), "the order of the steps")
-    measurement = join(steps)
-    if not measurement.has("speed") and not measurement.has("rotational_speed"):
-        measurement.unresolved["speed"] = (
-            "A UMT header gives Velocity and Radius without units. "
-            'State the sliding speed, as in `conditions = { speed = "0.1 m/s" }`.'
-        )
-    return measurement
+        step.step = number
+    has_spindle = any(_drives(step) for step in steps)
+    return Export(steps, lacks={} if has_spindle else {"speed": _NO_SPEED})
 
 
-def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
+def _read_step(section: Source, options: ReadOptions) -> Table | None:
     lines = list(islice(section.lines(), 60))
     header = next((n for n in lines if len(_NAMES & {c.lower() for c in n.cells}) > 1), None)
     if header is None:
@@ -58,16 +56,13 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
         table = read_table(section.since(header), options)
     except NoRowsError:
         return None
-    glossary = {**_GLOSSARY, **_drives(table), **friction_axis(table)}
-    step = interpret(table, options, "bruker_umt", glossary)
-    settings = settings_in(line for line in lines if line.number < header.number)
-    add_conditions(step, settings, table.decimal)
-    rows = {name.lower(): value for name, value in settings}.get("data count", "")
-    if rows.isdecimal() and len(step.table) < int(rows[:12]):
-        step.notes.append(
-            f"The table on line {header.number} has {len(step.table)} of its {rows} rows."
-        )
-    return step
+    table.glossary = {**_GLOSSARY, **_drives(table), **friction_axis(table)}
+    table.settings = settings_in(line for line in lines if line.number < header.number)
+    rows = {name.lower(): value for name, value in table.settings}.get("data count", "")
+    if rows.isdecimal() and len(table.lines) < int(rows[:12]):
+        finding = f"The table on line {header.number} has {len(table.lines)} of its {rows} rows."
+        table.notes.append(remark("cut-off", finding, line=header.number))
+    return table
 
 
 def _drives(table: Table) -> Glossary:

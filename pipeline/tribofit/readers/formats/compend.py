@@ -7,15 +7,14 @@ from itertools import islice, takewhile
 import numpy as np
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
-from tribofit.readers.headers import LOOSE, read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.layout import is_header
-from tribofit.readers.matching import Glossary
+from tribofit.readers.export import Export, Glossary, Table
+from tribofit.readers.findings import UNFINISHED
+from tribofit.readers.heading import is_header
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Line, Source
-from tribofit.readers.table import Table, read_table
-from tribofit.readers.vocabulary import NAMES
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import LOOSE, read_header
+from tribofit.vocabulary.names import NAMES
 
 # The export has no units, and each rig's configuration names the columns in its own way.
 _UNITS = {
@@ -35,7 +34,6 @@ _GLOSSARY: Glossary = {
     "mass": (None, "g"),  # of the weights that load the pin
 }
 _FEWEST_ROWS_OF_A_STEP = 3
-_LEAST_TRAVEL = 1e-6  # m: the loading alone moves a depth sensor by more
 
 
 def recognises(source: Source) -> bool:
@@ -44,7 +42,7 @@ def recognises(source: Source) -> bool:
     return bool(is_preamble) or ("this step" in head and "test time" in head)
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     # The operator's comment may hold names such as Load, so the header is sought below it.
     first = source.head.count("\n", 0, max(source.head.find("test started"), 0)) + 1
     lines = islice(source.lines(), 200)
@@ -56,14 +54,10 @@ def read(source: Source, options: ReadOptions) -> Measurement:
             line=source.line_at(len(source.data.rstrip())),
         )
     table = read_table(source.since(header) if header else source, options)
-    measurement = interpret(table, options, "compend", _glossary(table))
-    if comment := _comment(takewhile(lambda line: line.number < first, source.lines())):
-        measurement.conditions["comment"] = comment
-    if "wear_depth" in measurement.columns and "wear_depth" not in options.units:
-        _doubt_micrometres(measurement)
-    if "test started" in source.head and b"test " not in source.data[-400:].lower():
-        measurement.notes.append("The log has no closing line: the test may not have finished.")
-    return measurement
+    table.glossary, table.settings = _glossary(table), []
+    comment = _comment(takewhile(lambda line: line.number < first, source.lines()))
+    is_open = "test started" in source.head and b"test " not in source.data[-400:].lower()
+    return Export([table], comment=comment, notes=[UNFINISHED] if is_open else [])
 
 
 def _glossary(table: Table) -> Glossary:
@@ -87,18 +81,6 @@ def _comment(above: Iterable[Line]) -> str:
     """What the operator typed, below the names of the rig's files."""
     typed = [line for line in above if not re.match(r"(?i)\W*[\w ]+ file\b", line.text)]
     return " ".join(cell for line in typed for cell in line.cells if cell)[:200]
-
-
-def _doubt_micrometres(measurement: Measurement) -> None:
-    column, depth = measurement.columns["wear_depth"], measurement.channel("wear_depth")
-    travel = np.fmax.reduce(depth) - np.fmin.reduce(depth)
-    if 0 < travel < _LEAST_TRAVEL and not read_header(column.source).unit:
-        doubt = (
-            f"Column '{column.source}' has no unit and was read in µm, but then it moves by only "
-            f'{travel * 1e6:.2g} µm. State its unit, as in `units = {{ wear_depth = "mm" }}`.'
-        )
-        measurement.notes.append(doubt)
-        measurement.cautions.append(doubt)
 
 
 def _has_steps(table: Table) -> bool:

@@ -1,9 +1,7 @@
 """CSV exports of Dektak stylus profilometers."""
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
-from tribofit.readers.interpret import interpret
-from tribofit.readers.matching import Glossary
+from tribofit.readers.export import Export, Glossary
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
 from tribofit.readers.table import read_table
@@ -23,8 +21,10 @@ def recognises(source: Source) -> bool:
     return (is_scan and "lateral" in head) or ("scan parameters" in head and "stylus" in head)
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     _, *tables = source.cut(r"(?:[^\n]{0,40}[\t,;\"])?lateral\b")
     if not tables:
         raise DamagedFileError("The Dektak export ends before its scan data.", "Export it again.")
-    return interpret(read_table(tables[-1], options), options, "dektak", _GLOSSARY)
+    table = read_table(tables[-1], options)
+    table.glossary = _GLOSSARY
+    return Export([table])

@@ -1,13 +1,10 @@
 """Ducom's WinDucom logs (.dwf), and the workbooks that labs make of them."""
 
-from tribofit.measurement import Measurement
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.matching import Glossary
+from tribofit.readers.export import Export, Glossary
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import add_conditions, settings_in
 from tribofit.readers.source import Source
 from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import read_header
 
 _GLOSSARY: Glossary = {
     "time": ("time", "s"),
@@ -26,11 +23,10 @@ def recognises(source: Source) -> bool:
     return False
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     table = read_table(source, options)
     filled = [field for field in table.fields if not field.is_empty]
     if len(filled) == 2 and all(field.is_unnamed for field in filled):
         filled[0].header, filled[1].header = "TIME", "FF"
-    measurement = interpret(table, options, "ducom", _GLOSSARY)
-    add_conditions(measurement, settings_in(table.above), table.decimal)
-    return measurement
+    table.glossary = _GLOSSARY
+    return Export([table])

@@ -7,15 +7,13 @@ from itertools import islice
 import numpy as np
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.layout import NoRowsError
+from tribofit.readers.export import Export, Table
+from tribofit.readers.heading import NoRowsError
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
-from tribofit.readers.steps import join
-from tribofit.readers.table import Table, read_table
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import read_header
 
 Settings = dict[str, list[str]]  # by key, a value under each column
 
@@ -24,17 +22,15 @@ def recognises(source: Source) -> bool:
     return "labview measurement" in source.head[:200] or "***end_of_header***" in source.head
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     _, *parts = source.cut(r"channels\b")
     segments = [segment for part in parts if (segment := _read_segment(part, options))]
     if not segments:
         raise DamagedFileError("The LabVIEW file ends before its first row.", "Export it again.")
-    _line_up(segments)
-    return join([measurement for measurement, _ in segments])
+    return Export(segments)
 
 
-def _read_segment(part: Source, options: ReadOptions) -> tuple[Measurement, float | None] | None:
-    """A segment's rows, and the second of the day at which it began."""
+def _read_segment(part: Source, options: ReadOptions) -> Table | None:
     lines = list(islice(part.lines(), 40))
     header = next((line for line in lines if "x_value" in line.text.lower()), None)
     if header is None:
@@ -53,8 +49,9 @@ def _read_segment(part: Source, options: ReadOptions) -> tuple[Measurement, floa
         field.unit = None if read_header(field.header).unit else unit or field.unit
     _make_time(table, settings)
     clock = re.fullmatch(r"(\d\d):(\d\d):(\d\d(?:[.,]\d+)?)", _setting(settings, "time", 1))
-    start = clock and 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    return interpret(table, options, "lvm"), start
+    if clock:
+        table.began = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    return table
 
 
 def _setting(settings: Settings, key: str, column: int) -> str:
@@ -76,18 +73,3 @@ def _make_time(table: Table, settings: Settings) -> None:
         axis.unit = _setting(settings, "x_unit_label", 1) or ("s" if is_time else None)
         if is_time and not has_own:
             axis.header = "Time"
-
-
-def _line_up(segments: list[tuple[Measurement, float | None]]) -> None:
-    """Where x starts again in each segment, places the segments by their clock times."""
-    if any("time" not in part.columns or start is None for part, start in segments):
-        return
-    first, end, days = segments[0][1] or 0.0, -np.inf, 0.0
-    for part, start in segments:
-        time = part.channel("time")
-        if time[0] < end or (time[0] == end and len(time) == 1):
-            offset = (start or 0.0) - first + days
-            if offset + time[0] < end - 43_200:  # past midnight
-                days, offset = days + 86_400, offset + 86_400
-            part.table["time"] = time = time + max(offset, end - time[0])
-        end = time[-1]

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from tribofit.measurement import Measurement
-from tribofit.readers.interpret import interpret
-from tribofit.readers.matching import Glossary
+from tribofit.measurement import remark
+from tribofit.readers.export import Export, Glossary, Table
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import add_conditions, settings_in
 from tribofit.readers.source import Source
-from tribofit.readers.table import Table, read_table
+from tribofit.readers.table import read_table
 
 _GLOSSARY: Glossary = {
     "time": ("time", "s"),
@@ -25,18 +23,19 @@ def recognises(source: Source) -> bool:
     return any(sign in source.head for sign in signs)
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     table = read_table(source, options)
     _drop_shifted_row(table)
-    measurement = interpret(table, options, "optimol_srv", _GLOSSARY)
-    add_conditions(measurement, settings_in(table.above), table.decimal)
-    others = [field.header for field in table.fields if field.header.startswith("Friction")]
-    if others and "friction_coefficient" not in measurement.columns:
-        measurement.unresolved["friction_coefficient"] = (
-            "The SRV export has no column COF. To use another measure of friction, name it, as in "
-            f'`columns = {{ friction_coefficient = "{others[0]}" }}`.'
+    table.glossary = _GLOSSARY
+    export = Export([table], method="reciprocating")
+    if others := [field.header for field in table.fields if field.header.startswith("Friction")]:
+        export.lacks["friction_coefficient"] = remark(
+            "column-unclear",
+            "The SRV export has no column COF.",
+            "To use another measure of friction, name it, as in "
+            f'`columns = {{ friction_coefficient = "{others[0]}" }}`.',
         )
-    return measurement
+    return export
 
 
 def _drop_shifted_row(table: Table) -> None:
@@ -45,9 +44,8 @@ def _drop_shifted_row(table: Table) -> None:
     if len(table.lines) > 1 and any(
         np.isnan(last) and not np.isnan(before) for before, last in ends
     ):
-        table.notes.append(
-            f"The last row (line {table.lines[-1]}) is incomplete, and was left out."
-        )
+        finding = f"The last row (line {table.lines[-1]}) is incomplete, and was left out."
+        table.notes.append(remark("cut-off", finding, line=table.lines[-1]))
         table.lines = table.lines[:-1]
         for field in table.fields:
             field.values = field.values[:-1]

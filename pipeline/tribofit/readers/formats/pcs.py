@@ -6,16 +6,14 @@ from itertools import islice
 import numpy as np
 
 from tribofit.errors import DamagedFileError, UnsuitableFileError
-from tribofit.measurement import Measurement
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.layout import NoRowsError
-from tribofit.readers.matching import Glossary
+from tribofit.readers.export import Export, Glossary, Table
+from tribofit.readers.findings import UNFINISHED
+from tribofit.readers.heading import NoRowsError
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import add_conditions, settings_in
+from tribofit.readers.preamble import settings_in
 from tribofit.readers.source import Line, Source
-from tribofit.readers.steps import join, set_column
-from tribofit.readers.table import Table, read_table
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import read_header
 
 _STEP = r"step\W{1,2}\d+[^\n]{0,200}?started\W{1,2}at"
 _GLOSSARY: Glossary = {
@@ -49,7 +47,7 @@ def recognises(source: Source) -> bool:
     return is_titled or ("step type" in head and re.search(_STEP, head) is not None)
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     preamble, *sections = source.cut(_STEP)
     steps = [step for section in sections if (step := _read_step(section, options))]
     if not steps:
@@ -57,25 +55,20 @@ def read(source: Source, options: ReadOptions) -> Measurement:
             "No step of the PCS test has a table of readings.",
             "The file may be cut off: export it again.",
         )
-    _add_up_times(steps)
-    measurement = join(steps)
-    add_conditions(measurement, settings_in(islice(preamble.lines(), 50)), None)
-    if b"all steps completed" not in source.data[-500:].lower():
-        measurement.notes.append("The log has no closing line: the test may not have finished.")
-    return measurement
+    return Export(
+        steps,
+        settings=settings_in(islice(preamble.lines(), 50)),
+        notes=[] if b"all steps completed" in source.data[-500:].lower() else [UNFINISHED],
+        method="rolling_sliding" if any(map(_rolls, steps)) else None,
+        clock_restarts=True,  # even where a short step before the next one hides that
+    )
 
 
-def _add_up_times(steps: list[Measurement]) -> None:
-    """Step Time always starts again, even where a short step before it hides that."""
-    elapsed = 0.0
-    for step in steps:
-        if "time" in step.columns:
-            time = step.channel("time")
-            step.table["time"] = time + elapsed
-            elapsed += time[np.isfinite(time)][-1:].sum()
+def _rolls(table: Table) -> bool:
+    return any(read_header(field.header).channel == "slide_roll_ratio" for field in table.fields)
 
 
-def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
+def _read_step(section: Source, options: ReadOptions) -> Table | None:
     lines = list(islice(section.lines(), 12))
     header = next((line for line in lines[1:] if _is_header(line)), None)
     if header is None:
@@ -91,11 +84,10 @@ def _read_step(section: Source, options: ReadOptions) -> Measurement | None:
     above = [line for line in lines if line.number < header.number]
     is_pin = re.search(r"(?i)step type\W*(pod|pin)", " ".join(line.text for line in above))
     loads = _PIN_LOAD if is_pin or not _has_ball_load(table) else _BALL_LOAD
-    step = interpret(table, options, "pcs", {**_GLOSSARY, **loads})
-    set_column(step, "step", float(re.findall(r"\d{1,9}", lines[0].text)[0]), "the step's title")
-    settings = [(re.sub(r"(?i) used for this step", "", k), v) for k, v in settings_in(above)]
-    add_conditions(step, settings, table.decimal)
-    return step
+    table.glossary = {**_GLOSSARY, **loads}
+    table.step = int(re.findall(r"\d{1,9}", lines[0].text)[0])
+    table.settings = [(re.sub("(?i) used for this step", "", k), v) for k, v in settings_in(above)]
+    return table
 
 
 def _has_ball_load(table: Table) -> bool:

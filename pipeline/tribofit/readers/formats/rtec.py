@@ -4,14 +4,13 @@ import re
 from itertools import islice
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Measurement
+from tribofit.measurement import remark
+from tribofit.readers.export import Export, Glossary, Table
 from tribofit.readers.formats.axes import friction_axis
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
-from tribofit.readers.matching import Glossary
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
-from tribofit.readers.table import Table, read_table
+from tribofit.readers.table import read_table
+from tribofit.vocabulary.headers import read_header
 
 _GLOSSARY: Glossary = {
     "timestamp": ("time", "s"),
@@ -26,6 +25,11 @@ _GLOSSARY: Glossary = {
     "xyz z position": ("wear_depth", "mm"),  # the carriage follows the wear to hold the load
 }
 _STAGE_AXIS = re.compile(r"xyz |rotary (position|angle)")
+_NO_RADIUS = remark(
+    "condition-needed",
+    "The Radius in an Rtec header is not that of the track.",
+    'State it, as in `conditions = { track_radius = "12.5 mm" }`.',
+)
 
 
 def recognises(source: Source) -> bool:
@@ -34,20 +38,15 @@ def recognises(source: Source) -> bool:
     return is_preamble or ("timestamp" in head and ("recipestep" in head or "daq.f" in head))
 
 
-def read(source: Source, options: ReadOptions) -> Measurement:
+def read(source: Source, options: ReadOptions) -> Export:
     lines = islice(source.lines(), 50)
     header = next((line for line in lines if re.search(r"(?i)timestamp|daq\.", line.text)), None)
     if header is None:
         raise DamagedFileError("The Rtec log ends before its table.", "Export it again.")
     table = read_table(source.since(header), options)
-    glossary = {**_GLOSSARY, **_other_signals(table), **friction_axis(table, "daq ", "N")}
-    measurement = interpret(table, options, "rtec", glossary)
-    if "rotational_speed" in measurement.columns and not measurement.has("track_radius"):
-        measurement.unresolved["track_radius"] = (
-            "The Radius in an Rtec header is not that of the track. "
-            'State it, as in `conditions = { track_radius = "12.5 mm" }`.'
-        )
-    return measurement
+    table.glossary = {**_GLOSSARY, **_other_signals(table), **friction_axis(table, "daq ", "N")}
+    turns = any(read_header(field.header).name == "rotary velocity" for field in table.fields)
+    return Export([table], lacks={"track_radius": _NO_RADIUS} if turns else {})
 
 
 def _other_signals(table: Table) -> Glossary:

@@ -10,22 +10,19 @@ from typing import Any
 import numpy as np
 
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
-from tribofit.measurement import Measurement
+from tribofit.measurement import remark
 from tribofit.readers import limits
-from tribofit.readers.headers import read_header
-from tribofit.readers.interpret import interpret
+from tribofit.readers.export import Export, Field, Table, Values, text_values
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.preamble import add_conditions
-from tribofit.readers.rows import Values
-from tribofit.readers.table import Field, Table, text_values
 from tribofit.readers.workbook import choose_named, damage_reported
+from tribofit.vocabulary.headers import read_header
 
 
 def recognises(data: bytes) -> bool:
     return data.startswith((b"TDSm", b"TDSh"))
 
 
-def read(data: bytes, options: ReadOptions) -> Measurement:
+def read(data: bytes, options: ReadOptions) -> Export:
     if data.startswith(b"TDSh"):
         raise UnknownFormatError("The file is only the index of a TDMS file.", "Leave it out.")
     try:
@@ -39,11 +36,11 @@ def read(data: bytes, options: ReadOptions) -> Measurement:
         group = _choose_group(file, options)
         table = _table([channel for channel in group.channels() if len(channel)])
         if file.file_status.incomplete_final_segment:
-            table.notes.append("The file is cut off; its whole rows were kept.")
+            table.notes.append(remark("cut-off", "The file is cut off; its whole rows were kept."))
         properties = {**file.properties, **group.properties}
-    measurement = interpret(table, options, "tdms")
-    add_conditions(measurement, [(name, str(value)) for name, value in properties.items()], ".")
-    return measurement
+    table.decimal = "."
+    table.settings = [(name, str(value)) for name, value in properties.items()]
+    return Export([table])
 
 
 @contextmanager
@@ -92,11 +89,11 @@ def _table(channels: list[Any]) -> Table:
         fields.append(Field("Time", time, len(fields) + 1, "s"))
     table = Table(fields, np.arange(1, rows + 1))
     if others := [channel.name for channel in channels if not any(channel is c for c in kept)]:
-        table.notes.append(
-            f"Channels of another rate or length were left out: {', '.join(others)}."
-        )
+        finding = f"Channels of another rate or length were left out: {', '.join(others)}."
+        table.notes.append(remark("other-table", finding))
     if rows < longest:
-        table.notes.append(f"The last {longest - rows} rows lack some channels, and were left out.")
+        finding = f"The last {longest - rows} rows lack some channels, and were left out."
+        table.notes.append(remark("cut-off", finding, count=longest - rows))
     return table
 
 

@@ -1,6 +1,5 @@
 """What one file offers a study, and what it lacks."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tribofit.channels import FRICTION
+from tribofit.describing.choosing import UNCLEAR
 from tribofit.errors import AmbiguousFileError, InputError
 from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
@@ -18,7 +18,7 @@ from tribofit.reduction.volumes import missing_for, wear_sources
 from tribofit.validation.rows import quantile, running_values
 
 _SPEED_RANGE_OF_A_SWEEP = 1.8
-_READING_KEY = re.compile("`(columns|units|wide)")
+_SETTLED_BY_A_KEY = (UNCLEAR, "column-broken")  # codes of notes
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _contents(test: Measurement) -> Contents:
     numeric = [key for key in test.columns if pd.api.types.is_numeric_dtype(test.table[key])]
     headers = [test.columns[key].source for key in numeric if not test.columns[key].derived]
     # What a key on reading would settle; the draft asks for missing conditions by itself.
-    questions = [why for why in test.unresolved.values() if _READING_KEY.search(why)]
+    questions = [why for why in test.unresolved.values() if why.code in _SETTLED_BY_A_KEY]
     return Contents(
         format=test.format,
         friction=friction,

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS
-from tribofit.measurement import Column, Measurement
+from tribofit.channels import CHANNELS, COUNTERS
+from tribofit.description import ColumnMeaning
+from tribofit.measurement import Column, Floats, Measurement, remark
 
-_RUNNING_TOTALS = ("time", "distance", "cycles")
+_DAY = 86_400.0
 
 
 def set_column(measurement: Measurement, channel: str, value: float | str, source: str) -> None:
     measurement.table[channel] = value
     measurement.columns[channel] = Column(source, derived=True)
+    meaning = ColumnMeaning(header=source, channel=channel, unit=None, origin="instrument")
+    measurement.description.columns.append(meaning)
 
 
 def join(parts: Sequence[Measurement]) -> Measurement:
@@ -37,6 +39,7 @@ def join(parts: Sequence[Measurement]) -> Measurement:
     for key in [key for key, dtype in table.dtypes.items() if dtype == np.dtype(object)]:
         table[key] = table[key].astype("str")  # numbers in one part, text in another
     unresolved = {name: why for part in parts for name, why in part.unresolved.items()}
+    meanings = [meaning for part in parts for meaning in part.description.columns]
     return Measurement(
         parts[0].format,
         table,
@@ -44,15 +47,21 @@ def join(parts: Sequence[Measurement]) -> Measurement:
         conditions,
         list(dict.fromkeys(note for part in parts for note in part.notes)),
         {name: why for name, why in unresolved.items() if name not in columns | conditions},
+        description=parts[0].description.model_copy(update={"columns": meanings}),
     )
 
 
 def join_parts(parts: Sequence[Measurement]) -> Measurement:
     """One test from the files that it was split over; their steps are numbered on."""
+    if len(parts) == 1:
+        return parts[0]
     last = 0.0
     for number, part in enumerate(parts, 1):
         part.notes = [
-            f"In part {number}: {note}" if "line" in note.lower() else note for note in part.notes
+            note.but(finding=f"In part {number}: {note.finding}")
+            if "line" in note.numbers
+            else note
+            for note in part.notes
         ]
         if "step" not in part.columns:
             set_column(part, "step", 1.0, "the number of the part")
@@ -61,8 +70,33 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
             part.table["step"] = steps - steps.min() + last + 1
         last = part.table["step"].max()
     joined = join(parts)
-    joined.notes.append(f"The test was joined from {len(parts)} files.")
+    joined.notes.append(remark("parts-joined", f"The test was joined from {len(parts)} files."))
     return joined
+
+
+def add_up_times(steps: Sequence[Measurement]) -> None:
+    """For steps that each count their time from zero."""
+    elapsed = 0.0
+    for step in steps:
+        if "time" in step.columns:
+            time = step.channel("time")
+            step.table["time"] = time + elapsed
+            elapsed += time[np.isfinite(time)][-1:].sum()
+
+
+def line_up(segments: Sequence[Measurement], starts: Sequence[float | None]) -> None:
+    """Where time starts again in each segment, places them by the second of the day they began."""
+    if None in starts or any("time" not in segment.columns for segment in segments):
+        return
+    end, days = -np.inf, 0.0
+    for segment, start in zip(segments, starts, strict=True):
+        time = segment.channel("time")
+        if time[0] < end or (time[0] == end and len(time) == 1):
+            offset = (start or 0.0) - (starts[0] or 0.0) + days
+            if offset + time[0] < end - _DAY / 2:  # past midnight
+                days, offset = days + _DAY, offset + _DAY
+            segment.table["time"] = time = time + max(offset, end - time[0])
+        end = time[-1]
 
 
 def run_on(measurement: Measurement) -> None:
@@ -74,7 +108,7 @@ def run_on(measurement: Measurement) -> None:
     groups = [np.arange(len(table))]
     if "specimen" in measurement.columns:
         groups = list(table.groupby("specimen", sort=False).indices.values())
-    for channel in [name for name in _RUNNING_TOTALS if name in measurement.columns]:
+    for channel in [name for name in COUNTERS if name in measurement.columns]:
         values = table[channel].to_numpy(dtype=float, copy=True)
         for rows in groups:
             rows = rows[np.isfinite(values[rows])]
@@ -82,7 +116,7 @@ def run_on(measurement: Measurement) -> None:
         table[channel] = values
 
 
-def _continued(values: NDArray[np.float64], steps: NDArray[np.float64]) -> NDArray[np.float64]:
+def _continued(values: Floats, steps: Floats) -> Floats:
     starts = np.flatnonzero(np.diff(steps)) + 1
     shifts = np.zeros(len(values))
     for start, end in zip(starts, [*starts[1:], len(values)], strict=False):

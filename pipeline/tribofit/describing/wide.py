@@ -5,35 +5,32 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, FRICTION, WEAR
+from tribofit.describing.match import STATED, Match
+from tribofit.describing.options import DescribeOptions
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
-from tribofit.readers.header_units import unit_for
-from tribofit.readers.headers import Meaning, read_header
-from tribofit.readers.matching import STATED, Match
+from tribofit.measurement import remark
+from tribofit.notes import Note, listed
+from tribofit.readers.export import Field, Table, text_values
 from tribofit.readers.numbers import EITHER_WAY, parse_number, split_unit
-from tribofit.readers.options import ReadOptions
-from tribofit.readers.table import Field, text_values
-from tribofit.readers.vocabulary import SPECIMEN_WORDS, SUMMARY_WORDS, fold
 from tribofit.units import conversion
+from tribofit.vocabulary.header_units import unit_for
+from tribofit.vocabulary.headers import Meaning, read_header
+from tribofit.vocabulary.names import SPECIMEN_WORDS, SUMMARY_WORDS, fold
 
-_MEASURED = (
-    *("friction_coefficient", "friction_force", "friction_torque", "wear_depth", "wear_volume"),
-    *("mass", "mass_loss", "scar_diameter", "track_width"),
-)
+_MEASURED = (*FRICTION, *WEAR)
 _VARIED = ("load", "pressure", "speed", "rotational_speed", "temperature")
 _QUANTITY = re.compile(r"(?<![^\W_])\d+(?:[.,]\d+)? ?[^\d\s,;_()\[\]]+")
+_SIDE_BY_SIDE = "there is such a column for each specimen"
 Blocks = dict[str, list[Match]]  # by specimen, the columns that are its own
 
 
 def make_long(
-    matches: list[Match],
-    lines: NDArray[np.int64],
-    options: ReadOptions,
-    notes: list[str],
-    automatic: bool,
+    matches: list[Match], table: Table, options: DescribeOptions, notes: list[Note]
 ) -> tuple[list[Match], NDArray[np.int64]]:
     """The columns and lines as they are, or those of the long table if this one is wide."""
-    if options.wide is None and not (automatic and len(matches) > 2):
+    lines = table.lines
+    if options.wide is None and (table.glossary or len(matches) < 3):
         return matches, lines
     numeric = [m for m in matches if not m.field.is_text and not m.field.is_empty]
     free = [match for match in numeric if match.meaning.rank != STATED]
@@ -42,14 +39,12 @@ def make_long(
         blocks = _by_header(free, options)
     if not blocks:
         return matches, lines
-    notes.append(
-        f"The table has its specimens side by side: {', '.join(list(blocks)[:8])}"
-        + (f" and {len(blocks) - 8} more." if len(blocks) > 8 else ".")
-    )
+    finding = f"The table has its specimens side by side: {listed(list(blocks), 8)}."
+    notes.append(remark("side-by-side", finding, count=len(blocks)))
     return _stack(matches, blocks, lines)
 
 
-def _by_group(matches: list[Match], options: ReadOptions) -> Blocks:
+def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     """Specimens named above their columns, or a quantity named above its specimens."""
     groups: Blocks = {}
     for match in matches:
@@ -74,7 +69,7 @@ def _by_group(matches: list[Match], options: ReadOptions) -> Blocks:
     return blocks
 
 
-def _stated_unit(meaning: Meaning, options: ReadOptions) -> str | None:
+def _stated_unit(meaning: Meaning, options: DescribeOptions) -> str | None:
     channels = [meaning.channel or "", *meaning.maybe]
     return next((options.units[name] for name in channels if name in options.units), None)
 
@@ -83,7 +78,7 @@ def _without_summaries(matches: list[Match]) -> list[Match]:
     return [m for m in matches if not SUMMARY_WORDS & set(fold(m.field.header).split())]
 
 
-def _by_label(matches: list[Match], options: ReadOptions) -> Blocks:
+def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
     """Headers such as "Wear A1 [um]" or "COF 10 N". A bare 1 and 2 may be two sensors."""
     blocks: Blocks = {}
     for channel in [options.wide] if options.wide else _MEASURED:
@@ -101,7 +96,7 @@ def _by_label(matches: list[Match], options: ReadOptions) -> Blocks:
         for match, label in zip(labelled, labels, strict=True):
             unique = label and labels.count(label) == 1
             name = label if unique else f"{label or 'column'} {match.field.number}"
-            match.assign(channel)
+            match.assign(channel, _SIDE_BY_SIDE)
             match.meaning = match.meaning._replace(
                 unit=options.units.get(channel, match.meaning.unit)
             )
@@ -125,7 +120,7 @@ def _names_specimen(label: str) -> bool:
     return bool(is_code or _condition(label, None) or SPECIMEN_WORDS & set(fold(label).split()))
 
 
-def _by_header(matches: list[Match], options: ReadOptions) -> Blocks:
+def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:
     """Every numeric column that is no channel is a specimen, and holds what `wide` names."""
     name = options.wide or ""
     unknown = [
@@ -143,7 +138,7 @@ def _by_header(matches: list[Match], options: ReadOptions) -> Blocks:
     for match in unknown:
         label, own = match.field.header, match.meaning
         unit = options.units.get(name, own.unit)
-        match.field.header = name
+        match.field.header, match.origin = name, "stated"
         match.meaning = (
             Meaning(name, unit, name, STATED) if name in CHANNELS else read_header(name, unit)
         )
@@ -203,13 +198,16 @@ def _stack(
 def _label_columns(labels: list[str], counts: list[int], decimal: str | None) -> list[Match]:
     """The specimens' names, and their load or the like if every name gives it."""
     names = text_values(labels).take(np.repeat(range(len(labels)), counts))
-    columns = [Match(Field("specimen", names, 0), Meaning("specimen", None, "specimen", STATED))]
+    meaning = Meaning("specimen", None, "specimen", STATED)
+    columns = [Match(Field("specimen", names, 0), meaning, "the headers name the specimens")]
     conditions = [found for label in labels if (found := _condition(label, decimal))]
     if len(conditions) == len(labels) and len({channel for channel, _ in conditions}) == 1:
         channel = conditions[0][0]
         levels = np.repeat([level for _, level in conditions], counts)
         meaning = Meaning(channel, CHANNELS[channel].unit, channel)
-        columns.append(Match(Field(f"{channel} in the headers", levels, 0), meaning))
+        columns.append(
+            Match(Field(f"{channel} in the headers", levels, 0), meaning, "each header gives it")
+        )
     return columns
 
 

@@ -143,6 +143,9 @@ _RUN_NAMES = """
     run, run no, run order, test, test no, test id, exp, exp no, expt, expt no, experiment,
     experiment no, trial, trial no, versuch, versuch nr, essai, дослід, no досліду, опыт, no опыта
 """
+_FILE_NAMES = """file, files, file name, filename, data file, log, log file, path, datei, dateiname,
+    файл, назва файлу, ім'я файлу, имя файла"""
+_ID_NAMES = "id, name, test, test id, versuch, unit"  # of specimens, in a sheet of them
 _BEFORE_WORDS = "before initial start pre vor vorher anfang до початкова начальная"
 _AFTER_WORDS = "after final end post nach nachher ende після кінцева после конечная"
 _AVERAGE_WORDS = """
@@ -188,6 +191,8 @@ TOTAL_WORDS = frozenset(fold(_TOTAL_WORDS).split())
 NEUTRAL_WORDS = TOTAL_WORDS | frozenset(fold(_NEUTRAL).split())
 SPECIMEN_WORDS = frozenset(fold(_SPECIMEN_WORDS).split())
 RUN_NAMES = frozenset(map(fold, _RUN_NAMES.split(",")))
+FILE_NAMES = frozenset(map(fold, _FILE_NAMES.split(",")))
+ID_NAMES = frozenset(map(fold, _ID_NAMES.split(",")))
 BEFORE_WORDS = frozenset(fold(_BEFORE_WORDS).split())
 AFTER_WORDS = frozenset(fold(_AFTER_WORDS).split())
 AVERAGE_WORDS = frozenset(fold(_AVERAGE_WORDS).split())  # unlike "max", never a name

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tribofit.describing import DescribeOptions
 from tribofit.errors import AmbiguousFileError, StudyError, UnsuitableFileError
-from tribofit.readers import ReadOptions
 from tribofit.settings import parse_section
 from tribofit.units import to_si
 
@@ -152,7 +152,7 @@ def test_the_study_can_name_or_refuse_a_column(load):
 )
 def test_a_wrong_key_is_refused_before_any_file_is_read(keys, hint):
     with pytest.raises(StudyError, match=hint):
-        parse_section(ReadOptions, keys)
+        parse_section(DescribeOptions, keys)
 
 
 def test_magnitudes(load):

@@ -12,13 +12,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tribofit.readers.decimals import decimal_of
-from tribofit.readers.header_units import readings
+from tribofit.readers.export import Field
+from tribofit.readers.findings import Findings
 from tribofit.readers.numbers import Kind, kind_of, parse_number, split_unit
-from tribofit.readers.rows import Findings
-from tribofit.readers.table import Field
 from tribofit.units import UnitError, conversion
+from tribofit.vocabulary.header_units import readings, unit_for
+from tribofit.vocabulary.headers import Meaning
 
 _DAY = 86_400.0
+_ISO_DATES = "Write them as 2024-01-31."
 _DATE = r"(\d{1,4}[-./ ](?:\d\d?|[^\W\d]{3,9})[-./ ]\d{1,4})"
 _TIME = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([AaPp])[Mm])?"
 _STAMP = re.compile(rf"(?:{_DATE}[ T,]*)?(?:{_TIME} ?(?:Z|([-+])(\d\d):?(\d\d))?)?")
@@ -26,7 +28,7 @@ _DATE_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-
 
 
 class UnclearTimeError(ValueError):
-    """A column of times can be read in more than one way, or in none."""
+    """A column of times can be read in more than one way, or in none. `args`: why, and remedy."""
 
 
 def usual_kind(field: Field) -> Kind:
@@ -49,15 +51,24 @@ def _distinct(field: Field) -> tuple[list[str], NDArray[np.intp]]:
 
 
 def make_numeric(
-    field: Field, lines: NDArray[np.int64], findings: Findings, missing: Container[object]
+    field: Field,
+    meaning: Meaning,
+    lines: NDArray[np.int64],
+    findings: Findings,
+    missing: Container[object],
 ) -> None:
-    """Turns text such as "12,5" or "10 N" into numbers in the unit that most cells have."""
+    """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
     cells, rows = _distinct(field)
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
-    unit = Counter(parts[row][1] for row in rows[:1000] if cells[row]).most_common(1)
-    common = unit[0][0] if unit else ""
+    units = Counter(parts[row][1] for row in rows[:1000] if cells[row])
+    common = max(units, key=units.__getitem__, default="")
+    if any(units) and meaning.unit and readings(meaning.unit):
+        common = meaning.unit
+    channel = meaning.channel or next(iter(meaning.maybe), None)
     decimal = field.decimal or decimal_of(cells, field.header)
-    values = [_in_unit(parse_number(number, decimal), own, common) for number, own in parts]
+    values = [
+        _in_unit(parse_number(number, decimal), own, common, channel) for number, own in parts
+    ]
     unreadable = np.array([value is None for value in values], dtype=bool)
     for row in np.flatnonzero(unreadable[rows]):
         findings.add_text_cell(int(lines[row]), field.number, field.header, cells[rows[row]])
@@ -66,11 +77,12 @@ def make_numeric(
     field.unit = common or field.unit
 
 
-def _in_unit(value: float | None, unit: str, wanted: str) -> float | None:
+def _in_unit(value: float | None, unit: str, wanted: str, channel: str | None) -> float | None:
     if value is None or unit == wanted or not unit:
         return value
+    known = ((channel and unit_for(text, channel)) or readings(text)[0] for text in (unit, wanted))
     try:
-        scale, offset = conversion(readings(unit)[0], readings(wanted)[0])
+        scale, offset = conversion(*known)
     except UnitError:
         return None
     return scale * value + offset if wanted else None
@@ -113,7 +125,7 @@ def as_seconds(field: Field, unit: str | None) -> tuple[NDArray[np.float64], boo
     clock = np.array([_clock_seconds(stamp, unit) if stamp else np.nan for stamp in stamps])[rows]
     known = np.flatnonzero(~np.isnan(clock))
     if not len(known):
-        raise UnclearTimeError("holds no times")
+        raise UnclearTimeError("holds no times", "")
     if any(stamp and stamp[1] for stamp in stamps):
         dates = [re.sub("[./ ]", "-", stamp[1] or "") if stamp else "" for stamp in stamps]
         return _since_first(dates, rows, clock), True
@@ -137,7 +149,8 @@ def _clock_seconds(stamp: re.Match[str], unit: str | None) -> float:
         if not written.startswith("h"):
             raise UnclearTimeError(
                 f"has times such as {stamp[0]}, which may be hours and minutes or minutes and "
-                'seconds. State `units = { time = "h" }` for the first or `"s"` for the second'
+                "seconds",
+                'State `units = { time = "h" }` for the first or `"s"` for the second.',
             )
     hours = float(first) % 12 + 12 * (noon in "Pp") if noon else float(first)
     zone = int(sign + "1") * (3600 * int(zone_hours) + 60 * int(zone_minutes)) if sign else 0
@@ -158,9 +171,7 @@ def _since_first(
     # A log that runs on through midnight shows which of the two is the day.
     forwards = [seconds for seconds in forwards if (np.diff(seconds) < 3600).all()] or forwards
     if not forwards:
-        raise UnclearTimeError("has dates that cannot be read. Write them as 2024-01-31")
+        raise UnclearTimeError("has dates that cannot be read", _ISO_DATES)
     if any(not np.array_equal(forwards[0], other, equal_nan=True) for other in forwards):
-        raise UnclearTimeError(
-            "has dates that may give the day or the month first. Write them as 2024-01-31"
-        )
+        raise UnclearTimeError("has dates that may give the day or the month first", _ISO_DATES)
     return forwards[0]

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
+from tribofit.measurement import remark
+from tribofit.notes import Note
 from tribofit.readers import limits
-from tribofit.readers.header_units import is_unit
-from tribofit.readers.headers import bare_unit, read_header
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Line, Source
+from tribofit.vocabulary.header_units import is_unit
+from tribofit.vocabulary.headers import bare_unit, read_header
 
 _SEARCHED_LINES = 5_000
 _SURE_RUN = 10  # so many rows in a run are the table, and no summary above it
@@ -24,17 +26,19 @@ class NoRowsError(DamagedFileError):
 
 
 @dataclass
-class Layout:
+class Heading:
+    """What stands above the rows of a table."""
+
     rows: list[Line]  # the first rows of data
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)  # names that span several columns
-    heading: list[Line] = field(default_factory=list)  # the lines that those came from
+    lines: list[Line] = field(default_factory=list)  # the lines that those came from
     above: list[Line] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
-def find_layout(source: Source, options: ReadOptions) -> Layout:
+def find_heading(source: Source, options: ReadOptions) -> Heading:
     lines = islice(source.lines(), _SEARCHED_LINES)
     if options.header and options.header >= source.first_line:
         return _below_stated_header(source, options.header)
@@ -55,26 +59,27 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     first = run[0]
     while first and _is_flawed_row(seen, first - 1, shape):
         first -= 1
-    layout = Layout(seen[first : run[-1] + 1], above=seen[:first])
+    heading = Heading(seen[first : run[-1] + 1], above=seen[:first])
     if run is not runs[0] and len(runs[0]) > 2 and runs[0][0]:
         line = seen[runs[0][0] - 1]
-        layout.notes.append(other_table_note(line.number))
+        heading.notes.append(other_table_note(line.number))
     if options.header is not False:
-        _take_heading(layout, shape, source)
-    is_named = _recognised(layout.names) or options.header is False
-    if not is_named and 0 not in shape and layout.rows[0].cells[0]:
+        _take_heading(heading, shape, source)
+    is_named = _recognised(heading.names) or options.header is False
+    if not is_named and 0 not in shape and heading.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
         for line in lines:
             if is_header(line.cells) and next(source.lines(line.end), None):
                 return _below_stated_header(source, line.number)
-    return layout
+    return heading
 
 
-def other_table_note(line: int) -> str:
-    return f"Line {line} heads another table, which was left out. `header = {line}` reads that one."
+def other_table_note(line: int) -> Note:
+    finding = f"Line {line} heads another table, which was left out."
+    return remark("other-table", finding, f"`header = {line}` reads that one.", line=line)
 
 
-def _below_stated_header(source: Source, number: int) -> Layout:
+def _below_stated_header(source: Source, number: int) -> Heading:
     above: list[Line] = []
     for line in source.lines():
         if line.number >= number:
@@ -83,14 +88,14 @@ def _below_stated_header(source: Source, number: int) -> Layout:
     else:
         raise NoRowsError(f"The file ends before line {number}.", "Correct `header`.")
     rows = list(islice(source.lines(line.end), _SURE_RUN))
-    layout = Layout(rows, heading=[line], above=above)
-    if rows and _is_units(rows[0].cells):
-        layout.heading.append(rows.pop(0))
-        layout.units = layout.heading[-1].cells
+    heading = Heading(rows, lines=[line], above=above)
+    if rows and is_units(rows[0].cells):
+        heading.lines.append(rows.pop(0))
+        heading.units = heading.lines[-1].cells
     if not rows:
         raise _no_table([line])
-    layout.names = _names(line, rows, source)
-    return layout
+    heading.names = _names(line, rows, source)
+    return heading
 
 
 def _no_table(lines: list[Line]) -> DamagedFileError | UnknownFormatError:
@@ -168,7 +173,7 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     if not right:  # dashes alone underline the header, or stand for no unit
         has_letters = re.search(r"\w", seen[index].text) is not None
         return has_letters and all(kind_of(cell) is Kind.MISSING for cell in cells)
-    if _recognised(cells) or _is_units(cells):
+    if _recognised(cells) or is_units(cells):
         return False
     leading = min(shape)
     if leading < len(cells) and kind_of(cells[leading]) is shape[leading]:
@@ -177,18 +182,18 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     return any(_compare(line.cells, shape) == (0, len(shape)) for line in seen[:index][-4:])
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = [cell for cell in filled if is_unit(bare_unit(cell)) or bare_unit(cell) != cell]
     numbers = [cell for cell in filled if cell != "1" and kind_of(cell) is Kind.NUMBER]
     return not numbers and 2 * len(units) >= len(filled) and bool(set(units) - {"1", "-"})
 
 
-def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
+def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     """Moves the rows of names, units and groups from `above` into the heading."""
-    near = [line for line in layout.above if re.search(r"[^\W_]|%", line.text)][-4:]
-    width = len(layout.rows[0].cells)
-    cells = {line.number: _names(line, layout.rows, source) for line in near}
+    near = [line for line in heading.above if re.search(r"[^\W_]|%", line.text)][-4:]
+    width = len(heading.rows[0].cells)
+    cells = {line.number: _names(line, heading.rows, source) for line in near}
 
     def covers(line: Line) -> bool:
         named = sum(bool(cell) for i, cell in enumerate(cells[line.number]) if i in shape)
@@ -196,7 +201,7 @@ def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
         return named >= min(len(shape), 2) and not is_setting
 
     candidates = [line for line in near if covers(line)]
-    named = [line for line in candidates if not _is_units(cells[line.number])] or candidates
+    named = [line for line in candidates if not is_units(cells[line.number])] or candidates
     if not named:
         return
     header = named[-1]
@@ -204,26 +209,26 @@ def _take_heading(layout: Layout, shape: Shape, source: Source) -> None:
         full = [line for line in named if all(cells[line.number][:width]) and is_header(line.cells)]
         header = full[-1] if full else header
     below = [line for line in near if line.number > header.number]
-    layout.names = cells[header.number]
-    layout.units = next((cells[n.number] for n in below if _is_units(cells[n.number])), [])
-    layout.heading = [header, *below]
-    layout.above = [line for line in layout.above if line.number < header.number]
-    if layout.above and layout.above[-1].number == header.number - 1 and source.separator != " ":
-        cells_above = layout.above[-1].cells
+    heading.names = cells[header.number]
+    heading.units = next((cells[n.number] for n in below if is_units(cells[n.number])), [])
+    heading.lines = [header, *below]
+    heading.above = [line for line in heading.above if line.number < header.number]
+    if heading.above and heading.above[-1].number == header.number - 1 and source.separator != " ":
+        cells_above = heading.above[-1].cells
         if len(cells_above) > 1 or not cells_above[0].startswith("#"):  # a comment names no group
-            _take_groups(layout, cells_above)
+            _take_groups(heading, cells_above)
 
 
-def _take_groups(layout: Layout, cells: list[str]) -> None:
+def _take_groups(heading: Heading, cells: list[str]) -> None:
     """A name that stands over one column and no other is that column's; others span."""
     group = ""
-    for index, (cell, name) in enumerate(zip_longest(cells, layout.names, fillvalue="")):
-        if index >= len(layout.names):
+    for index, (cell, name) in enumerate(zip_longest(cells, heading.names, fillvalue="")):
+        if index >= len(heading.names):
             break
         group = cell or group
-        layout.groups.append(group if name else "")
-        if not name and cell and any(layout.names):
-            layout.names[index] = cell
+        heading.groups.append(group if name else "")
+        if not name and cell and any(heading.names):
+            heading.names[index] = cell
 
 
 def _names(line: Line, rows: list[Line], source: Source) -> list[str]:
@@ -270,17 +275,18 @@ def _rejoin_units(names: list[str], width: int) -> list[str]:
     return joined if len(joined) == width else names
 
 
-def check_width(layout: Layout, separator: str) -> None:
+def check_width(heading: Heading, separator: str) -> None:
     """Refuses rows that have more values than names because commas both part and are decimal."""
-    named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
-    if not named or len(layout.names) > named:
+    named = max((index + 1 for index, name in enumerate(heading.names) if name), default=0)
+    if not named or len(heading.names) > named:
         return
     if separator != ",":
-        if all(any(row.cells[named:]) for row in layout.rows):
-            layout.notes.append("The rows have more values than names, which count from the left.")
+        if all(any(row.cells[named:]) for row in heading.rows):
+            finding = "The rows have more values than names, which count from the left."
+            heading.notes.append(remark("unnamed-columns", finding))
         return
-    long = [row for row in layout.rows if any(cell.isdigit() for cell in row.cells[named:])]
-    if 2 * len(long) > len(layout.rows) or (long and not any("." in r.text for r in layout.rows)):
+    long = [row for row in heading.rows if any(cell.isdigit() for cell in row.cells[named:])]
+    if 2 * len(long) > len(heading.rows) or (long and not any("." in r.text for r in heading.rows)):
         raise AmbiguousFileError(
             f"The row has {len(long[0].cells)} values under {named} names, so commas may stand "
             "both between numbers and inside them.",

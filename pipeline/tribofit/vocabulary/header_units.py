@@ -37,6 +37,7 @@ _LONG_NAMES = {
     "V": "volt",
     "m/s": "mps",
     "percent": "pct",
+    "(kgf/mm^2)": "HV HB",  # Vickers and Brinell numbers
 }
 _WORDS = (
     {word: word for word in _COMMON.split()}

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tribofit.channels import CHANNELS
-from tribofit.readers.header_units import is_clock_format, is_unit, readings, unit_for
-from tribofit.readers.vocabulary import NAMES, NEUTRAL_WORDS, SPECIMEN_WORDS, SYMBOLS, fold
+from tribofit.vocabulary.header_units import is_clock_format, is_unit, readings, unit_for
+from tribofit.vocabulary.names import NAMES, NEUTRAL_WORDS, SPECIMEN_WORDS, SYMBOLS, fold
 
 _LONGEST_HEADER = 120
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")

@@ -1,0 +1,103 @@
+"""Names that say too little alone, such as x, z or force, are read by the columns beside."""
+
+import re
+
+import numpy as np
+
+from tribofit.describing.match import STATED, Match
+from tribofit.describing.text_columns import as_names
+from tribofit.measurement import remark
+from tribofit.notes import Note
+from tribofit.vocabulary.names import fold
+
+_ROWS_LOOKED_AT = 5_000
+_LATERAL = {"x", "lateral", "position", "lateral position", "x position", "distance", "length"}
+_LATERAL |= {"scan length", "scan distance", "weg", "messstrecke", "довжина", "длина"}
+_HEIGHT = {"z", "y", "height", "profile", "profile height", "z height", "hoehe", "profil"}
+_HEIGHT |= {fold("висота"), "высота"}
+_FRICTION = {"friction_force", "friction_coefficient"}
+_FORCE = {"force", "kraft", "сила", "зусилля", "усилие", "f"}
+_DISPLACEMENT = {"displacement", "disp", "verschiebung", fold("переміщення"), "перемещение"}
+_RADIUS = {"radius", "r", fold("радіус"), "радиус"}
+_ANGLE = {"angle", "theta", "θ", "winkel", "кут", "угол"}
+_BODY = re.compile(r"(?:ball|pin|kugel|stift)(?: (?:no|nr|number|id))?")
+_SERIAL = re.compile(r"(?i)(?:ball|pin|kugel|stift|[a-z])?[ #_-]*\d{1,2}|[a-z]")
+
+
+def read_by_company(matches: list[Match], notes: list[Note]) -> None:
+    present = {match.meaning.channel or "" for match in matches} - {""}
+    free = [m for m in matches if m.meaning.rank != STATED and not m.field.is_text]
+
+    def named(names: set[str], channel: str) -> list[Match]:
+        return [match for match in free if match.meaning.name in names and match.suits(channel)]
+
+    lateral, heights = named(_LATERAL, "profile_x"), named(_HEIGHT, "profile_z")
+    is_log = bool(present & {"time", "cycles", "load", *_FRICTION})
+    if len(lateral) == len(heights) == 1 and not is_log and _is_trace(lateral[0], heights[0]):
+        lateral[0].assign("profile_x", "it stands beside a height, in a table that is no log")
+        heights[0].assign("profile_z", "it stands beside a position, in a table that is no log")
+    radii, angles = named(_RADIUS, "flank_radius"), named(_ANGLE, "flank_angle")
+    if len(radii) == len(angles) == 1 and not present & _FRICTION:
+        radii[0].assign("flank_radius", "it stands beside an angle")
+        angles[0].assign("flank_angle", "it stands beside a radius")
+    forces = named(_FORCE, "load")
+    if len(forces) == 1 and "position" in present and not present & {"load", *_FRICTION}:
+        forces[0].assign("drive_force", "it is the only force, and stands beside a position")
+        finding = f"Column '{forces[0].field.header}' was taken as the driving force."
+        notes.append(remark("column-guessed", finding))
+    for match in free:
+        if "position" not in present and _goes_to_and_fro(match, matches):
+            match.assign("position", "its values go to and fro")
+            finding = f"Column '{match.field.header}' goes to and fro, so it is the position."
+            notes.append(remark("column-guessed", finding))
+    bodies = [match for match in matches if _numbers_bodies(match)]
+    if len(bodies) == 1 and "specimen" not in present:
+        bodies[0].assign("specimen", "it numbers the balls or the pins")
+    _suggest(radii, "track_radius")
+    _suggest(forces, "friction_force", "load", "drive_force")
+    _suggest(named(_DISPLACEMENT, "position"), "wear_depth", "position")
+    for match in free:
+        if present and _is_coefficient_f(match):
+            match.assign("friction_coefficient", "it is a small f, with values below 3")
+
+
+def _numbers_bodies(match: Match) -> bool:
+    """A column "Ball" or "Pin" names specimens by 1, 2 or B1, B2, but not by a material."""
+    meaning = match.meaning
+    if meaning.channel or meaning.unit or not _BODY.fullmatch(meaning.name):
+        return False
+    names = {str(name) for name in as_names(match.field).to_pylist() if name}
+    return len(names) > 1 and all(map(_SERIAL.fullmatch, names))
+
+
+def _is_trace(lateral: Match, height: Match) -> bool:
+    """Any curve may have an x and a y in mm; a profile has many points, or a finer height."""
+    rows = len(height.field.values)
+    is_plain = height.meaning.name == "y" and height.meaning.unit == lateral.meaning.unit
+    return rows >= (200 if is_plain else 20)
+
+
+def _goes_to_and_fro(match: Match, matches: list[Match]) -> bool:
+    """A log's "Weg" or "Travel" may be the place along the stroke, and not the distance slid."""
+    clocks = [other for other in matches if other.meaning.channel == "time"]
+    if match.meaning.channel != "distance" or not clocks or len(match.field.values) < 20:
+        return False
+    steps = np.diff(match.field.values[:_ROWS_LOOKED_AT])
+    if min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) <= len(steps) / 4:
+        return False
+    time = clocks[0].field  # a list of results has its distances in any order, and its times too
+    stamps = np.asarray(time.values[:_ROWS_LOOKED_AT])
+    return bool(np.all(stamps[1:] > stamps[:-1]))
+
+
+def _is_coefficient_f(match: Match) -> bool:
+    """A small f is the coefficient of friction in much of the literature."""
+    is_unitless = match.meaning.unit is None or match.suits("cycles")
+    is_f = match.meaning.name == "f" and match.field.header.startswith("f")
+    return is_f and is_unitless and not np.any(np.abs(match.field.values) > 3)
+
+
+def _suggest(matches: list[Match], *channels: str) -> None:
+    for match in matches:
+        if match.meaning.channel is None:
+            match.meaning = match.meaning._replace(maybe=channels, exact=False)

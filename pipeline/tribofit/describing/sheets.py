@@ -1,0 +1,141 @@
+"""Which sheet of a workbook holds the data, and what the columns of a sheet of specimens are."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from tribofit.channels import CHANNELS, READINGS, is_number
+from tribofit.describing.choosing import best_of, candidates
+from tribofit.describing.combined import combined_readings
+from tribofit.describing.match import Match
+from tribofit.describing.matching import match_columns
+from tribofit.describing.options import DescribeOptions
+from tribofit.errors import AmbiguousFileError, UnsuitableFileError
+from tribofit.measurement import Measurement, doubt, remark
+from tribofit.notes import Note, listed
+from tribofit.readers.export import Field, Table, text_values
+from tribofit.readers.numbers import MISSING_MARKS
+from tribofit.vocabulary.header_units import is_unit
+from tribofit.vocabulary.headers import bare_unit, read_header
+from tribofit.vocabulary.names import FILE_NAMES, ID_NAMES
+
+_EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
+_MOST_TITLE_LINES = 30
+
+Lines = dict[int, list[str]]
+
+
+def data_sheet(sheets: dict[str, Measurement]) -> Measurement:
+    """The only sheet with channels, or the only one with more than a few rows of them."""
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    likely = [name for name, sheet in sheets.items() if sheet.columns.keys() & CHANNELS.keys()]
+    likely = likely or list(sheets)
+    name, *others = [name for name in likely if len(sheets[name].table) > 2] or likely
+    if others:
+        raise AmbiguousFileError(
+            f"Several sheets hold a table: {', '.join([name, *others[:7]])}.",
+            f'State `sheet = "{name}"`, or `sheet = "*"` if each is a specimen.',
+        )
+    finding = f"Of {len(sheets)} sheets with numbers, '{name}' was read."
+    sheets[name].notes.append(remark("sheet-chosen", finding))
+    return sheets[name]
+
+
+@dataclass
+class SheetColumns:
+    """The columns of a sheet of specimens. Each has a cell for each of `lines`."""
+
+    lines: list[int]
+    written: dict[Field, list[str]]  # the cells as they were typed
+    texts: dict[str, Field] = field(default_factory=dict)  # "file", names, and the lab's labels
+    numbers: dict[str, Match] = field(default_factory=dict)  # by channel
+    notes: list[Note] = field(default_factory=list)
+
+
+def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
+    """Names the columns as those of a data file. Any that is no channel is a label."""
+    table, id_column = _sheet_table({n: list(map(_tidy, row)) for n, row in lines.items()}, decimal)
+    sheet = SheetColumns(table.lines.tolist(), {f: f.values.to_pylist() for f in table.fields})
+    options = DescribeOptions(specimen=id_column)
+    matches = match_columns(table, options, notes=[])  # a bad cell is reported with its row
+    matches += combined_readings(matches, options, sheet.notes)
+    sheet.notes = [note.but(remedy="") for note in sheet.notes]  # `wide` is for data files
+    for match in matches:
+        _insist_on_channel(match)
+    used = set()
+    for channel, rivals in candidates(matches).items():
+        first, *equal = best_of(rivals)  # such as a set and a measured load
+        used |= {first.field, *first.made_of}
+        if not is_number(channel):
+            sheet.texts[channel] = first.field
+            continue
+        sheet.numbers[channel] = first
+        if equal and channel in READINGS:
+            sheet.notes.append(_several_readings(channel, [first, *equal]))
+    for match in matches:
+        if match.field in sheet.written and match.field not in used:
+            is_file = match.meaning.name in FILE_NAMES and "file" not in sheet.texts
+            sheet.texts.setdefault("file" if is_file else _label(match.field.header), match.field)
+    sheet.texts.pop("", None)
+    return sheet
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", cell).split())
+
+
+def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None]:
+    """The table below the first line that names files or specimens, and a column such as "ID"."""
+    for number, headers in islice(lines.items(), _MOST_TITLE_LINES):
+        meanings = [read_header(header) for header in headers]
+        is_keyed = any(m.name in FILE_NAMES or m.channel == "specimen" for m in meanings)
+        ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in ID_NAMES]
+        if sum(map(bool, headers)) > 1 and (is_keyed or ids):
+            rows = {line: cells for line, cells in lines.items() if line > number}
+            return _text_table(headers, rows, decimal), None if is_keyed else ids[0]
+    raise UnsuitableFileError("It needs a column 'file' or 'specimen', and one for each condition.")
+
+
+def _text_table(headers: list[str], rows: Lines, decimal: str | None) -> Table:
+    units = [bare_unit(cell) for cell in next(iter(rows.values()), [])]
+    if units and all(is_unit(unit) and not unit.isdecimal() for unit in units):
+        rows = dict(islice(rows.items(), 1, None))
+    else:
+        units = []
+    fields = []
+    for place, (header, unit) in enumerate(zip_longest(headers, units[: len(headers)])):
+        cells = [row[place] if place < len(row) else "" for row in rows.values()]
+        values = text_values(["" if cell.casefold() in _EMPTY_CELLS else cell for cell in cells])
+        unit = None if unit in _EMPTY_CELLS else unit
+        fields.append(Field(header, values, place + 1, unit, decimal=decimal or "."))
+    glossary = dict.fromkeys(FILE_NAMES, (None, None))
+    return Table(fields, np.array(list(rows), dtype=np.int64), glossary=glossary)
+
+
+def _insist_on_channel(match: Match) -> None:
+    """A "Load" with no unit, or a wrong one, must not pass for a label: its rows are refused."""
+    meaning = match.meaning
+    if not meaning.channel and meaning.maybe and meaning.exact:
+        match.assign(meaning.maybe[0], "its name")
+        if CHANNELS[meaning.maybe[0]].unit == "1":
+            match.meaning = match.meaning._replace(unit=meaning.unit or "1")
+
+
+def _several_readings(channel: str, rivals: list[Match]) -> Note:
+    headers = listed([f"'{match.field.header}'" for match in rivals])
+    return doubt(
+        "column-preferred",
+        f"In the sheet of specimens, {headers} may each hold {channel}. The first is used.",
+        "If another one is meant, rename or remove the others.",
+        on=channel,
+    )
+
+
+def _label(header: str) -> str:
+    """The header as a condition's name, which a channel's name cannot be."""
+    label = "_".join(re.findall(r"[^\W_]+", header.casefold()))
+    return f"sheet_{label}" if label in CHANNELS or label == "file" else label

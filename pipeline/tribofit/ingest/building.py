@@ -1,0 +1,127 @@
+"""Builds a measurement in SI from what was read, as `describing` names its columns."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tribofit import readers
+from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
+from tribofit.description import Description, MethodDecision
+from tribofit.errors import DamagedFileError, InputError
+from tribofit.ingest import joining
+from tribofit.measurement import PLAIN, Column, Floats, Measurement
+from tribofit.readers.export import Export, Setting, Table, Values
+from tribofit.readers.workbook import each_sheet
+from tribofit.validation.rows import quantile
+
+Content = Sequence[Path] | pd.DataFrame  # one file, the parts of one test in order, or a table
+
+
+def build(content: Content, options: DescribeOptions) -> Measurement:
+    """Every row, not yet validated. Only the columns are described. Raises InputError."""
+    with np.errstate(all="ignore"):  # infinities in a file are for validation to report
+        if isinstance(content, pd.DataFrame):
+            parts = [_build_file(readers.read_frame(content, options), options)]
+        else:
+            parts = _build_parts(content, options)
+        measurement = joining.join_parts(parts)
+        joining.run_on(measurement)
+    return measurement
+
+
+def _build_parts(paths: Sequence[Path], options: DescribeOptions) -> list[Measurement]:
+    parts: list[Measurement] = []
+    for path in paths:
+        try:
+            parts.append(_build_file(readers.read(Path(path), options), options))
+        except InputError as error:
+            if len(paths) > 1:
+                error.reason = f"In part {len(parts) + 1} of the test: {error.reason}"
+            raise
+    return parts
+
+
+def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measurement:
+    """The sheets that were asked for, a specimen each, or else the one that holds the data."""
+    sheets = each_sheet(_build_export, exports, options)
+    if len(sheets) == 1 or not options.sheet:
+        return data_sheet(sheets)
+    for name, sheet in sheets.items():
+        if "specimen" not in sheet.columns:
+            joining.set_column(sheet, "specimen", name, "the name of the sheet")
+    return joining.join(list(sheets.values()))
+
+
+def _build_export(export: Export, options: DescribeOptions) -> Measurement:
+    parts = [_build_table(table, export.format, options) for table in export.tables]
+    if export.clock_restarts:
+        joining.add_up_times(parts)
+    joining.line_up(parts, [table.began for table in export.tables])
+    measurement = joining.join(parts)
+    if not measurement.columns:
+        raise DamagedFileError("The table has no values.", "Export it again.")
+    _add_settings(measurement, export.settings, None)
+    if export.comment:
+        measurement.conditions["comment"] = export.comment
+    if export.method:
+        measurement.description.method = MethodDecision(
+            value=export.method, origin="instrument", reason="the rig's export shows it"
+        )
+    measurement.notes[:0] = export.notes
+    measurement.unresolved |= {c: why for c, why in export.lacks.items() if not measurement.has(c)}
+    return measurement
+
+
+def _build_table(table: Table, format: str, options: DescribeOptions) -> Measurement:
+    named = name_columns(table, options)
+    _convert(named, keep_signed=not table.glossary)
+    frame = pd.DataFrame(
+        {key: _cells(values) for key, values in named.values.items()},
+        index=pd.Index(named.lines, name="line", copy=False),
+        copy=False,
+    )
+    measurement = Measurement(format, frame, named.columns, {}, named.notes, named.unresolved)
+    measurement.description = Description(columns=named.meanings)
+    if table.step is not None:
+        joining.set_column(measurement, "step", float(table.step), "the rig's steps")
+    _add_settings(measurement, table.settings, table.decimal)
+    return measurement
+
+
+def _cells(values: Values) -> Floats | pd.api.extensions.ExtensionArray:
+    return values if isinstance(values, np.ndarray) else pd.array(values, dtype="str")
+
+
+def _add_settings(measurement: Measurement, settings: list[Setting], decimal: str | None) -> None:
+    conditions, unresolved = conditions_in(settings, decimal, measurement.columns)
+    measurement.conditions |= conditions
+    still_open = {c: why for c, why in measurement.unresolved.items() if c not in conditions}
+    measurement.unresolved = still_open | unresolved
+
+
+def _convert(named: NamedTable, keep_signed: bool) -> None:
+    """Scales to SI in place, and makes magnitudes of the load and the friction coefficient."""
+    values, columns = named.values, named.columns
+    for key, column in columns.items():
+        if column.scale != 1:
+            values[key] *= column.scale
+        if column.offset:
+            values[key] += column.offset
+    load = values.get("load")
+    if load is not None and np.signbit(load).any():
+        # Out of contact a load cell wavers about zero. Anything more is left for validation.
+        typical = quantile(np.sort(load[np.isfinite(load)]), 0.8 if len(load) >= 50 else 0.5)
+        np.abs(load, out=load, where=load > -0.05 * abs(typical))
+    friction = values.get("friction_coefficient")
+    if friction is None or not (negative := np.count_nonzero(friction < 0)):
+        return
+    column = columns["friction_coefficient"]
+    if "friction_force" not in values and 0.1 < negative / len(friction) < 0.9:
+        values["signed_friction"] = friction.copy()
+        columns["signed_friction"] = Column(f"{column.source}, with its sign", derived=True)
+    if keep_signed:  # for curves, which take a column as it is written
+        values[PLAIN + column.source] = friction / column.scale
+        columns[PLAIN + column.source] = Column(column.source, column.unit)
+    np.abs(friction, out=friction)

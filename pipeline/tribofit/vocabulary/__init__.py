@@ -1,0 +1,1 @@
+"""What labs call their channels and units: a dictionary, which decides nothing about a file."""

@@ -1,0 +1,3 @@
+from tests.readers.conftest import load
+
+__all__ = ["load"]
