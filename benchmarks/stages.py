@@ -18,7 +18,7 @@ from tribofit.study.run import run_with
 from tribofit.study.spec import load_study
 
 _STAGES = {
-    "detect, read, validate, cross-check": [(ingest, "load"), (ingest, "fingerprint")],
+    "detect, read, validate, cross-check": [(ingest, "load_all"), (ingest, "fingerprint")],
     "reduce": [(reduction, "reduce")],
     "write and read Parquet": [(jobs, "pack"), (jobs, "write_rows"), (jobs, "read_rows")],
     "fit the specimen": [(calibration, "fit_specimen")],

@@ -1,4 +1,4 @@
-"""What validation costs beside reading, and how its sensor checks fare on simulated logs.
+"""What the route from a file to a validated test costs, and how the sensor checks fare.
 
 python -m benchmarks.validation
 """
@@ -6,7 +6,6 @@ python -m benchmarks.validation
 import io
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,11 +13,8 @@ import numpy as np
 import pandas as pd
 
 from tribofit.example import simulate_log
-from tribofit.ingest import IngestOptions, Stated, load
-from tribofit.ingest.loading import prepare
-from tribofit.measurement import Measurement
-from tribofit.readers import read
-from tribofit.validation.schema import judge
+from tribofit.ingest import IngestOptions, Stated, load, load_all
+from tribofit.validation.schema import find_faults
 
 _OPTIONS = IngestOptions()
 _STATED = Stated(conditions={"pin_diameter": 5e-3})
@@ -28,30 +24,25 @@ _SEEDS = range(1000, 1200)
 _DECIMALS = {"fine": {_FRICTION: 3, _DEPTH: 1}, "coarse": {_FRICTION: 2, _DEPTH: 0}}
 
 
-def _cpu_seconds(work: Callable[[Measurement], object], path: Path, repeats: int) -> float:
+def _cpu_seconds(work: Callable[[], object], repeats: int) -> float:
     times = []
-    for _ in range(repeats):
-        measurement = read([path], _OPTIONS)
+    for _ in range(repeats + 1):
         start = time.process_time()
-        work(measurement)
+        work()
         times.append(time.process_time() - start)
-    return float(np.median(times))
+    return float(np.median(times[1:]))  # the first one pays for imports
 
 
-def cost(path: Path, rows: int, repeats: int) -> None:
+def cost(path: Path, rows: int, files: int) -> None:
     path.write_text(simulate_log(0, rows=rows), encoding="utf-8")
-    baseline = _cpu_seconds(lambda _: pd.read_csv(path, skiprows=1), path, repeats)
-    ours = _cpu_seconds(lambda test: prepare(test, _OPTIONS, _STATED), path, repeats)
-    schemas = _cpu_seconds(lambda m: [judge(c, m.table[c]) for c in m.columns], path, repeats)
-    measurement = read([path], _OPTIONS)
-    tracemalloc.start()
-    prepare(measurement, _OPTIONS, _STATED)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    batch = [([path], _STATED)] * files
+    tests = [load([path], _OPTIONS, _STATED)] * files
+    baseline = _cpu_seconds(lambda: [pd.read_csv(path, skiprows=1) for _ in batch], 5)
+    whole = _cpu_seconds(lambda: load_all(batch, _OPTIONS), 5)
+    schema = _cpu_seconds(lambda: find_faults(tests), 5)
     print(
-        f"{rows:>9,} rows: checks and derivations {ours / baseline:.2f} x read_csv, "
-        f"with {peak / path.stat().st_size:.2f} x the file in memory; "
-        f"pandera on every column {schemas / baseline:.2f} x"
+        f"{files:>2} x {rows:>9,} rows: the whole route {whole / baseline:.2f} x read_csv "
+        f"({1e3 * whole / files:.1f} ms a file), of which pandera {schema / baseline:.2f} x"
     )
 
 
@@ -90,8 +81,9 @@ def alarms(path: Path, resolution: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
-        cost(path, 3600, repeats=41)
-        cost(path, 1_000_000, repeats=3)
+        cost(path, 3600, files=1)
+        cost(path, 3600, files=50)
+        cost(path, 1_000_000, files=1)
         for resolution in _DECIMALS:
             alarms(path, resolution)
 

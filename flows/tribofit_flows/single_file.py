@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import tribofit
+from tribofit.description import Description
 from tribofit.errors import StudyError
 from tribofit.report import wording
 from tribofit.results import Fit, to_json
@@ -20,6 +21,7 @@ def inspect(file: Path, conditions: list[str], read: list[str], as_json: bool) -
         print(to_json(found))
         return
     say(f"{file}: {found.format}, {found.rows} rows\n")
+    _show_description(found.description)
     if found.channels:
         rows = (
             (name, c.source, c.unit or "", *map(_figure, (c.mean, c.min, c.max)))
@@ -27,12 +29,41 @@ def inspect(file: Path, conditions: list[str], read: list[str], as_json: bool) -
         )
         show_table(("Channel", "From", "SI unit", "Mean", "Min", "Max"), rows)
         say()
-    if found.other_columns:
-        say(f"Other columns: {', '.join(found.other_columns)}")
     for name, value in found.conditions.items():
         say(f"{name} = {wording.condition(name, value)[1]}")
     for note in found.notes:
         say(f"Note: {note}")
+
+
+def _show_description(description: Description) -> None:
+    from tribofit.describing import statements  # it needs pandas, which --help does not
+
+    lines = statements(description)
+    decisions = (
+        (key, _listed(one.value), _origin(one.origin, one.reason), lines.get(key, ""))
+        for key, one in description.decisions().items()
+    )
+    show_table(("Decision", "Value", "From", "To overrule it, edit this line"), decisions)
+    say()
+    columns = (
+        (c.header, c.channel or "", c.unit or "", c.role, _origin(c.origin, c.reason))
+        if c.channel or c.origin == "stated"
+        else (c.header, "", c.unit or "", c.role, c.reason)
+        for c in description.columns
+    )
+    show_table(("Column", "Channel", "Unit", "Role", "From"), columns)
+    if "columns" in lines:
+        say(f"\nTo overrule a column, edit this line (false takes none): {lines['columns']}")
+    say("Such lines go into [data.NAME] of a study, or after --read in a command.\n")
+
+
+def _listed(value: str | list[str] | None) -> str:
+    return (value if isinstance(value, str) else ", ".join(value or ())) or "none"
+
+
+def _origin(origin: str, reason: str) -> str:
+    mark = "GUESSED" if origin == "guessed" else origin
+    return f"{mark}: {reason}" if reason else mark
 
 
 def _figure(value: float | None) -> str:

@@ -1,6 +1,6 @@
 """What a file means. It is decided once, and no later stage guesses at it again."""
 
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 
@@ -72,6 +72,10 @@ class Description(Record):
     @property
     def is_log(self) -> bool:
         return self.layout.value == "log"
+
+    def decisions(self) -> dict[str, Decision[Any]]:
+        """By the key that states each."""
+        return {key: entry for key, entry in self if isinstance(entry, Decision)}
 
     def role_of(self, channel: str) -> Role | None:
         """None unless the channel is one of the table's own columns."""

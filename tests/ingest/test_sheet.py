@@ -103,3 +103,38 @@ def test_a_sheet_that_cannot_be_used_is_a_mistake_in_the_study(tmp_path):
         loaded(tmp_path, log(), specimen_sheet="absent.csv")
     with pytest.raises(StudyError, match="needs a column 'file' or 'specimen'"):
         with_sheet(tmp_path, "material,load [N]\nPOM,5\n")
+
+
+def test_repeated_readings_are_averaged_as_in_a_data_file(tmp_path):
+    sheet = "File,Scar diameter X (mm),Scar diameter Y (um)\na1,0.60,400\nb1,0.5,wide\n"
+    test = with_sheet(tmp_path, sheet)
+    assert test.conditions == {"scar_diameter": pytest.approx(0.5e-3)}
+    assert [note.code for note in test.notes] == ["readings-averaged"]
+    with pytest.raises(InputError, match="'wide' is not a number"):
+        with_sheet(tmp_path, sheet, name="b1.csv")
+
+
+def test_readings_that_cannot_be_of_one_scar_are_a_caution(tmp_path):
+    test = with_sheet(tmp_path, "File,Scar diameter 1 (mm),Scar diameter 2 (mm)\na1,0.2,0.9\n")
+    assert [(note.severity, note.subject) for note in test.notes] == [("caution", "wear")]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "channel", "value"),
+    [
+        ("Load [N]", ("2 kN", "30"), "load", 2000),
+        ("Load [N]", ("30", "2 kN"), "load", 30),
+        ("Load", ("1 kg", "30 N"), "load", 9.80665),
+        ("Hardness [HV]", ("100", "200"), "hardness", 980.665e6),
+        ("Speed", ("60 rpm", "30 rpm"), "rotational_speed", 6.283185),
+        ("Humidity", ("0.4", "0.5"), "humidity", 0.4),
+    ],
+)
+def test_a_cell_is_in_its_own_unit_or_else_in_the_headers(tmp_path, header, cells, channel, value):
+    test = with_sheet(tmp_path, f"file,{header}\na1,{cells[0]}\nb1,{cells[1]}\n")
+    assert test.conditions[channel] == pytest.approx(value)
+
+
+def test_a_condition_with_no_unit_is_no_label(tmp_path):
+    with pytest.raises(InputError, match="'Load' has no unit"):
+        with_sheet(tmp_path, "file,Load\na1,30\n")

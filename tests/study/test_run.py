@@ -161,7 +161,7 @@ def test_a_share_that_has_gone_is_an_error_and_the_results_stay(lab, cli, mount_
 
 
 def test_a_file_that_changes_while_it_is_read_waits(lab, monkeypatch):
-    load = jobs.ingest.load
+    load = jobs.ingest.loading.build
 
     def load_while_rig_writes(paths, *rest):
         if paths[0].name == "POM_2.csv":
@@ -170,7 +170,7 @@ def test_a_file_that_changes_while_it_is_read_waits(lab, monkeypatch):
         return load(paths, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(jobs.ingest, "load", load_while_rig_writes)
+        patch.setattr(jobs.ingest.loading, "build", load_while_rig_writes)
         outcome = tribofit.run_study(lab.study)
     assert [file.status for file in outcome.results.files] == ["accepted", "accepted", "waiting"]
     assert outcome.exit_code == 0
@@ -197,10 +197,10 @@ def test_only_a_file_that_keeps_changing_counts_as_growing(lab):
 
 
 def test_a_fault_on_one_file_does_not_stop_the_others(lab, monkeypatch):
-    load = jobs.ingest.load
+    load = jobs.ingest.loading.build
     monkeypatch.setattr(
-        jobs.ingest,
-        "load",
+        jobs.ingest.loading,
+        "build",
         lambda paths, *rest: 1 / 0 if "_0" in paths[0].name else load(paths, *rest),
     )
     outcome = tribofit.run_study(lab.study)

@@ -8,6 +8,7 @@ from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
+from tribofit.describing.statements import statements
 from tribofit.describing.whole import describe, described
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "describe",
     "described",
     "name_columns",
+    "statements",
 ]

@@ -22,7 +22,7 @@ def name_by_titles(table: Table, notes: list[Note]) -> None:
     if later:
         titles = text_values([*first, *map(table.remarks.pop, later)])
         names = titles.take(np.searchsorted(later, table.lines))
-        table.fields.append(Field("specimen", names, len(table.fields) + 1))
+        table.fields.append(Field("specimen", names, 0))
     findings = Findings()
     for line, text in table.remarks.items():
         findings.add("remarks", line, f" ('{excerpt(text)}')")

@@ -30,7 +30,7 @@ def candidates(matches: list[Match]) -> dict[str, list[Match]]:
     """The columns that claim each channel."""
     found: dict[str, list[Match]] = {}
     for match in matches:
-        if match.meaning.channel and not match.field.is_empty:
+        if match.meaning.channel:
             found.setdefault(match.meaning.channel, []).append(match)
     return found
 
@@ -48,7 +48,7 @@ def choose(
 ) -> dict[str, Match]:
     """The best column for each channel. Equally good ones that differ leave it unresolved."""
     chosen = {}
-    for channel, rivals in candidates(matches).items():
+    for channel, rivals in candidates([m for m in matches if not m.field.is_empty]).items():
         first, *equal = best = best_of(rivals)
         if not all(_agree(first, other, channel) for other in equal):
             unresolved[channel] = _several_columns(channel, best)

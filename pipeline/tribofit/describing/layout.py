@@ -79,7 +79,7 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
     clock, most = table.channel(table.clock), 0
     for rows in tests:
         stamps = clock[rows]
-        rises = not (stamps[1:] < stamps[:-1]).any()
+        rises = bool((stamps[1:] >= stamps[:-1]).all())
         count = 1 + np.count_nonzero(stamps[1:] > stamps[:-1]) if rises else len(np.unique(stamps))
         # Two of three signs: a sensor, a clock that runs on, and no list of weighings or scars.
         signs = has_sensor + rises + (not has_results or count >= _FEWEST_BESIDE_RESULTS)

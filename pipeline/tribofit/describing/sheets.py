@@ -67,7 +67,8 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     for match in matches:
         _insist_on_channel(match)
     used = set()
-    for channel, rivals in candidates(matches).items():
+    filled = [match for match in matches if match.made_of or any(sheet.written[match.field])]
+    for channel, rivals in candidates(filled).items():
         first, *equal = best_of(rivals)  # such as a set and a measured load
         used |= {first.field, *first.made_of}
         if not is_number(channel):

@@ -189,6 +189,7 @@ def _stack(
         model.field.values = np.concatenate(
             [part[own] for part, own in zip(parts, rows, strict=True)]
         )
+        model.field.number = 0
         if model.meaning.label and model.meaning.channel:
             model.field.header = model.meaning.channel
         long.append(model)

@@ -6,7 +6,6 @@ from typing import Literal
 
 from tribofit.channels import CHANNELS, WEAR, words
 from tribofit.describing import DescribeOptions, describe, described
-from tribofit.description import Decision
 from tribofit.errors import UnsuitableFileError
 from tribofit.ingest.derive import derive_channels
 from tribofit.measurement import Column, Floats, Measurement, doubt
@@ -40,8 +39,7 @@ def restated(measurement: Measurement, columns: Mapping[str, str | Literal[False
             del test.table[keys[channel]]
         test.table[channel], test.columns[channel] = values, column
 
-    decisions = {key: one for key, one in before if isinstance(one, Decision)}
-    stated = {key: one.value for key, one in decisions.items() if one.origin == "stated"}
+    stated = {key: one.value for key, one in before.decisions().items() if one.origin == "stated"}
     test.description = describe(test, DescribeOptions().model_copy(update=stated))
     derive_channels(test)
     return test

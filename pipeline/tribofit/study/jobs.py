@@ -1,7 +1,8 @@
 """The work on files and specimens, as a worker anywhere can carry it out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Self
 
@@ -32,6 +33,7 @@ from tribofit.study.watching import Hashed, has_changed, with_retries
 CHARTS = TypeAdapter(list[list[Chart]])
 _ORDINARY_LOG = 300_000  # bytes
 
+Loaded = Measurement | Exception | None
 Reduced = list[tuple[Specimen, Measurement]]
 
 
@@ -82,6 +84,10 @@ class IngestJob:
         return max(1.0, sum(part.stamp.size for part in self.parts) / _ORDINARY_LOG)
 
     @property
+    def paths(self) -> list[Path]:
+        return [part.path for part in self.parts]
+
+    @property
     def sha256(self) -> str:
         return self.parts[0].sha256
 
@@ -91,7 +97,7 @@ class IngestJob:
         store = jobs[0].store
         if not store.is_dir():
             raise StoreError(f"A worker cannot see {store}. All must share that path.")
-        done = [job._attempt() for job in jobs]
+        done = [job._attempt(loaded) for job, loaded in zip(jobs, cls.load_all(jobs), strict=True)]
         try:
             written = write_rows(store, (packed for _, rows in done for packed in rows))
         except BaseException as error:
@@ -111,9 +117,17 @@ class IngestJob:
         """A rejection for this run alone."""
         return to_entry(self.key, Ingested(problem=_lost(reason)), lasting=False)
 
-    def read(self) -> tuple[Ingested, Reduced]:
-        paths = [part.path for part in self.parts]
-        measurement = with_retries(lambda: ingest.load(paths, self.spec, self.stated))
+    @classmethod
+    def load_all(cls, jobs: Sequence[Self]) -> Iterator[Loaded]:
+        """The files of a data set are validated together."""
+        for spec, alike in groupby(jobs, key=lambda job: job.spec):
+            yield from ingest.load_all([(job.paths, job.stated) for job in alike], spec)
+
+    def read(self, measurement: Loaded) -> tuple[Ingested, Reduced]:
+        if measurement is None or isinstance(measurement, OSError):
+            measurement = with_retries(lambda: ingest.load(self.paths, self.spec, self.stated))
+        elif isinstance(measurement, Exception):
+            raise measurement
         reduced = reduction.reduce(measurement, self.spec)
         record = Ingested(
             format=measurement.format,
@@ -124,10 +138,10 @@ class IngestJob:
         )
         return record, reduced
 
-    def _attempt(self) -> tuple[Entry, list[Packed]]:
+    def _attempt(self, loaded: Loaded) -> tuple[Entry, list[Packed]]:
         """The entry, and the rows that are still to be written."""
         try:
-            record, reduced = self.read()
+            record, reduced = self.read(loaded)
             packed = [pack(rows, self.sha256, specimen.label) for specimen, rows in reduced]
             record.stored = [one.record for one in packed]
             record.specimens = [one.model_copy(update={"charts": []}) for one, _ in reduced]

@@ -4,10 +4,11 @@ import ast
 import json
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 from tribofit import ingest, reduction
 from tribofit.errors import StoreError, StudyError
@@ -20,7 +21,7 @@ from tribofit.study.cache import Cache
 from tribofit.study.history import stored_results
 from tribofit.study.identity import digest_of, versions
 from tribofit.study.ingesting import SOURCES, Source
-from tribofit.study.jobs import Ingested, IngestJob, Reduced
+from tribofit.study.jobs import Ingested, IngestJob, Loaded, Reduced
 from tribofit.study.names import unescaped
 from tribofit.study.spec import Study, parse_study
 from tribofit.study.watching import Hashed, sha256_of, stamp
@@ -99,11 +100,15 @@ class _RowsJob(IngestJob):
     def sha256(self) -> str:
         return self.key
 
-    def read(self) -> tuple[Ingested, Reduced]:
+    @classmethod
+    def load_all(cls, jobs: Sequence[Self]) -> Iterator[Loaded]:
+        return (None for _ in jobs)
+
+    def read(self, measurement: Loaded) -> tuple[Ingested, Reduced]:
         return self.record.model_copy(), [
             (specimen.model_copy(update={"label": earlier.label}), rows)
             for earlier, stored in zip(self.record.specimens, self.rows, strict=True)
-            for specimen, rows in reduction.reduce(read_rows(stored), self.spec)
+            for specimen, rows in reduction.reduce(ingest.described(read_rows(stored)), self.spec)
         ]
 
 

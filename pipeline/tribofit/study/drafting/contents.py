@@ -8,6 +8,7 @@ import pandas as pd
 
 from tribofit.channels import FRICTION
 from tribofit.describing.choosing import UNCLEAR
+from tribofit.description import Description
 from tribofit.errors import AmbiguousFileError, InputError
 from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
@@ -37,6 +38,7 @@ class Contents:
     settleable: bool = False  # a key of the study solves the problem
     known: frozenset[str] = field(default=frozenset(), compare=False)  # channels and conditions
     questions: tuple[str, ...] = field(default=(), compare=False)
+    description: Description | None = field(default=None, compare=False)
 
 
 def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Contents:
@@ -70,6 +72,7 @@ def _contents(test: Measurement) -> Contents:
         by=tuple(name for name in ("material", "lubricant") if name in known),
         known=known,
         questions=tuple(dict.fromkeys(questions)),
+        description=test.description,
     )
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tribofit.channels import words
+from tribofit.describing import statements
+from tribofit.description import Description
 from tribofit.errors import StudyError
 from tribofit.study.drafting.contents import Contents
 from tribofit.study.drafting.survey import DataSet, Survey, survey
@@ -97,6 +99,8 @@ def _data_section(name: str, data: DataSet, found: Survey, folder: Path) -> Iter
         if "{material}" in data.name_pattern:
             yield from _prose("CHECK that this part of the names is the material.")
         yield f"name_pattern = {_quote(data.name_pattern)}"
+    if held and contents.description:
+        yield from _guesses(contents.description, len(data.paths))
     for question in (contents.problem, *contents.questions):
         if question and (not held or contents.friction_needs or contents.wear_needs):
             yield from _prose(f"TODO {question}")
@@ -110,6 +114,16 @@ def _data_section(name: str, data: DataSet, found: Survey, folder: Path) -> Iter
     if contents.wear == "wear_depth" and "scar_diameter" not in needs:
         yield from _prose('Is the reading "rising" or "falling" with wear? If unsaid, data decide.')
         yield '# wear_direction = "?"'
+
+
+def _guesses(description: Description, files: int) -> Iterator[str]:
+    """The guesses that shape the results, each with the line that would overrule it."""
+    lines, where = statements(description), "" if files == 1 else " of one of the files"
+    for key in ("layout", "split", "method"):
+        guess = description.decisions()[key]
+        if guess.origin == "guessed" and guess.value and key in lines:
+            yield from _prose(f"CHECK The {key}{where} was guessed, because {guess.reason}.")
+            yield f"# {lines[key]}"
 
 
 def _file_keys(paths: Sequence[Path], all_files: Sequence[Path], folder: Path) -> Iterator[str]:
