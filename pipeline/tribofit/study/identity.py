@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import platform
 import re
 from contextlib import suppress
@@ -15,6 +16,7 @@ import tribofit
 Step = Literal["ingest", "calibrate", "forecast", "publish"]
 STEPS: tuple[Step, ...] = get_args(Step)
 
+_SOURCE = (".py", ".j2", ".js", ".css")
 # The first step that runs each part of the source. A part that is not named counts for all.
 LATER_SOURCE: dict[Step, tuple[str, ...]] = {
     "calibrate": ("calibration/", "study/calibrating"),
@@ -31,12 +33,12 @@ LIBRARIES: dict[Step, tuple[str, ...]] = {
 
 # Python's own tokenizer would take half a second. The first group is code, with its strings.
 _CODE = re.compile(
-    rb"""( (?: [^"'\#\n]+
-             | "{3} (?s:\\.|.)*? "{3} | '{3} (?s:\\.|.)*? '{3}
-             | " [^"\\\n]* (?:\\.[^"\\\n]*)* " | ' [^'\\\n]* (?:\\.[^'\\\n]*)* '
-             | \n (?! [ ]*[\#\n] | (?<=:\n) [ ]*r?"{3} )
-           )* )
-         (?: \#.* | \n [ ]* (?: r?"{3} (?s:.*?) "{3} )? | \Z )""",
+    rb"""( (?> [^"'\#\n]*+
+               (?: \n (?! [ ]*+ [\#\n] | (?<=:\n) [ ]*+ r?"{3} )
+                 | "{3} (?s:\\.|.)*? "{3} | '{3} (?s:\\.|.)*? '{3}
+                 | " [^"\\\n]*+ (?:\\.[^"\\\n]*+)* " | ' [^'\\\n]*+ (?:\\.[^'\\\n]*+)* ' )
+           )* [^"'\#\n]*+ )
+         (?: \#.* | \n [ ]*+ (?: r?"{3} [^"]*+ (?s:.*?) "{3} )? | \Z )""",
     re.VERBOSE,
 )
 
@@ -51,11 +53,11 @@ def _versions_by_step() -> dict[Step, dict[str, str]]:
     """What each step's results depend on, which includes all that the earlier steps' do."""
     root = Path(tribofit.__file__).parent
     files: dict[Step, list[Path]] = {step: [] for step in STEPS}
-    for path in sorted(root.rglob("*"), key=Path.as_posix):
-        if path.suffix in (".py", ".j2", ".js", ".css"):
-            name = path.relative_to(root).as_posix()
-            later = (step for step, parts in LATER_SOURCE.items() if name.startswith(parts))
-            files[next(later, STEPS[0])].append(path)
+    for folder, _, names in sorted(os.walk(root)):
+        inner = Path(folder).relative_to(root).as_posix()
+        for name in sorted(name for name in names if name.endswith(_SOURCE)):
+            later = (s for s, parts in LATER_SOURCE.items() if f"{inner}/{name}".startswith(parts))
+            files[next(later, STEPS[0])].append(Path(folder, name))
     code = hashlib.sha256()
     found = {"tribofit": tribofit.__version__, "code": "", "python": platform.python_version()}
     by_step = {}

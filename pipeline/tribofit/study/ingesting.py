@@ -200,7 +200,7 @@ def _describe(source: Source, record: Ingested) -> Note | None:
         if record.problem is None:
             name = as_meant(unescaped(PurePosixPath(file.path).name))
             try:
-                file.notes += ingest.check_name(name, record.facts)
+                file.notes += map(as_note, ingest.check_name(name, record.facts))
             except Exception as error:
                 return explain(error)
     return record.problem

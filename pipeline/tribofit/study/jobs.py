@@ -41,7 +41,7 @@ class Ingested(Record):
     """What became of a file, or of the parts of one test."""
 
     problem: StoredNote | None = None
-    waiting: bool = False
+    waiting: bool = False  # unused, but format 1 has it
     format: str | None = None
     rows: int | None = None
     notes: list[StoredNote] = []
@@ -154,7 +154,7 @@ class IngestJob:
                 return entry, []
         # What was read of a file that changed meanwhile must not be kept under its old hash.
         if any(has_changed(part.path, part.stamp) for part in self.parts):
-            return to_entry(self.key, Ingested(problem=STILL_WRITTEN, waiting=True), False), []
+            return to_entry(self.key, Ingested(problem=STILL_WRITTEN), lasting=False), []
         return entry, [one for one in packed if one.record.digest not in self.held]
 
 
