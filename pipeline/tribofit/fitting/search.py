@@ -54,9 +54,9 @@ def _from_trials(problem: Problem, trials: Floats) -> Minima:
     if not problem.law.rugged:
         seeds = _dips(problem, scan(sample, trials))
         if len(seeds) > 1 or problem.constraints.start:
-            return _settled(problem, descend(problem, seeds))
+            return _sorted(descend(problem, seeds))
         # With no rival to compare, the final minimisation can take over early.
-        return _settled(problem, descend(problem, seeds, tolerance=0.1 / len(problem.rows)))
+        return _sorted(descend(problem, seeds, tolerance=0.1 / len(problem.rows)))
     minima = _explore(sample, trials, rng)
     if sample is problem or not minima.rss.size:
         return minima
@@ -116,15 +116,7 @@ def _explore(problem: Problem, trials: Floats, rng: np.random.Generator) -> Mini
         minima = _sorted(joined(minima, found))
         if stale == 2:
             break
-    return _settled(problem, minima)
-
-
-def _settled(problem: Problem, minima: Minima) -> Minima:
-    """Sorted, after a longer descent if the lowest is still on its way down."""
-    minima = _sorted(minima)
-    if minima.converged[:1].all():
-        return minima
-    return _sorted(joined(descend(problem, minima.points[:2], steps=300), minima))
+    return minima
 
 
 def _sorted(minima: Minima) -> Minima:

@@ -1,12 +1,13 @@
-"""The final minimisation, by lmfit, and robust losses on top of it."""
+"""The final minimisation, with its bounds and its loss, by lmfit."""
 
+import math
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.descent import Mask, Minima, descend, sum_of_squares
+from tribofit.fitting.descent import Mask, Minima, sum_of_squares
 from tribofit.fitting.options import Loss
 from tribofit.fitting.problem import Problem
 from tribofit.fitting.rows import Rows
@@ -14,6 +15,9 @@ from tribofit.fitting.search import search
 from tribofit.laws.law import Floats
 
 _MAD_TO_SIGMA = 1.4826
+# Where each loss begins to bend, in standard deviations. These keep 95 % of the efficiency of
+# least squares under normal noise.
+_KNEES = {"huber": 1.345, "soft_l1": 1.287, "cauchy": 2.385}
 
 
 class Solution(NamedTuple):
@@ -34,8 +38,10 @@ def solve(problem: Problem, loss: Loss) -> Solution | None:
     point, minima = found.best, found.minima
     if loss != "linear" and problem.size:
         # Outliers may have led the search astray, so it is repeated with them weighted down.
-        weighted, point = _reweight(problem, point, loss)
-        weighted, point = _reweight(problem, (search(weighted) or found).best, loss)
+        weights, _ = _influence(problem, _robust_minimum(problem, point, loss), loss)
+        root_weights = problem.rows.root_weights * np.sqrt(weights)
+        again = search(problem.with_rows(replace(problem.rows, root_weights=root_weights)))
+        point = _robust_minimum(problem, (again or found).best, loss)
         problem, minima = _moderated(problem, point, loss), minima.take(slice(0))
     point, converged = polish(problem, point)
     return Solution(problem, _tidied(problem, point), converged, minima, found.start_was_worse)
@@ -44,11 +50,9 @@ def solve(problem: Problem, loss: Loss) -> Solution | None:
 def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
     """The minimum near `point` to full precision, and whether it was reached."""
     if not problem.linear[_moving(problem, point)].all():
-        rss = _rss(problem, point)
-        refined = _minimise(problem, point)
-        if not _is_acceptable(problem, refined, rss):  # it crossed a bound
-            refined = descend(problem, point[None], tolerance=1e-12).points[0]
-        point = refined
+        free = _free_minimum(problem, point)
+        kept_bounds = _is_acceptable(problem, free, _rss(problem, point))
+        point = free if kept_bounds else _bounded_minimum(problem, point)
     if not (moving := _moving(problem, point)).any():
         return point, True
 
@@ -98,29 +102,79 @@ def _variables(count: int) -> Any:
     return variables
 
 
-def _minimise(problem: Problem, point: Floats) -> Floats:
-    """lmfit's Levenberg-Marquardt, on variables and residuals that are scaled to order one."""
+class _Scaled:
+    """The problem around `point` as lmfit needs it: variables and residuals of order one.
+
+    lmfit's tolerances and bounds fail on a parameter of 1e-15, and it still reports success.
+    """
+
+    def __init__(self, problem: Problem, point: Floats, moving: Mask, size: float) -> None:
+        lengths = _lengths(problem.jacobian(point[None])[0])
+        self.problem, self.point, self.size = problem, point, size
+        self.moving = moving & np.isfinite(lengths)
+        self.units = size / lengths[self.moving]
+
+    def point_at(self, variables: Any) -> Floats:
+        moved = self.point.copy()
+        moved[self.moving] += self.units * [variable.value for variable in variables.values()]
+        return moved
+
+    def residuals(self, variables: Any) -> Floats:
+        residuals = self.problem.residuals(self.point_at(variables)[None])[0] / self.size
+        # A wall where the law is undefined makes the solver step back.
+        return np.fmax(np.fmin(residuals, 1e50), -1e50)
+
+    def jacobian(self, variables: Any) -> Floats:
+        columns = self.problem.jacobian(self.point_at(variables)[None])[0, self.moving]
+        return columns.T * (-self.units / self.size)
+
+
+def _free_minimum(problem: Problem, point: Floats) -> Floats:
+    """Levenberg-Marquardt, which knows no bounds but is several times as quick."""
     import lmfit
 
-    moving = _moving(problem, point)
     size = np.sqrt(_rss(problem, point) + problem.rounding)
-    units = size / _lengths(problem.jacobian(point[None])[0, moving])
+    scaled = _Scaled(problem, point, _moving(problem, point), size)
+    if not scaled.moving.any():
+        return point
+    variables = _variables(len(scaled.units))
+    minimizer = lmfit.Minimizer(scaled.residuals, variables, nan_policy="propagate")
+    result = minimizer.leastsq(Dfun=scaled.jacobian, ftol=1e-10, xtol=1e-13, max_nfev=400)
+    return scaled.point_at(result.params)
 
-    def point_at(variables: Any) -> Floats:
-        moved = point.copy()
-        moved[moving] += units * [variable.value for variable in variables.values()]
-        return moved[None]
 
-    def residuals(variables: Any) -> Floats:
-        # A wall where the law is undefined makes the solver step back.
-        return np.fmax(np.fmin(problem.residuals(point_at(variables))[0] / size, 1e50), -1e50)
+def _bounded_minimum(problem: Problem, point: Floats, loss: Loss = "linear") -> Floats:
+    """Within the bounds, and under a `loss` that is scaled to the noise at `point`."""
+    import lmfit
 
-    def jacobian(variables: Any) -> Floats:
-        return problem.jacobian(point_at(variables))[0, moving] * (-units / size)[:, None]
+    scaled = _Scaled(problem, point, np.ones(problem.size, dtype=bool), _deviation(problem, point))
+    if not (moving := scaled.moving).any():
+        return point
+    low, high = problem.low[moving], problem.high[moving]
+    variables = lmfit.Parameters()
+    for place, limits in enumerate(
+        np.transpose((np.array([low, high]) - point[moving]) / scaled.units)
+    ):
+        variables.add(f"v{place}", 0.0, min=limits[0], max=max(limits[1], limits[0] + 1e-12))
+    result = lmfit.Minimizer(scaled.residuals, variables, nan_policy="propagate").least_squares(
+        jac=scaled.jacobian, loss=loss, f_scale=_KNEES.get(loss, 1.0), ftol=1e-13, max_nfev=400
+    )
+    # It only comes close to a bound, and a verdict depends on whether the bound is reached.
+    found = scaled.point_at(result.params)
+    values, close = found[moving], 1e-6 * scaled.units
+    values = np.where(values < low + close, low, np.where(values > high - close, high, values))
+    found[moving] = np.where(problem.logarithmic[moving] & (values == 0), found[moving], values)
+    return found
 
-    minimizer = lmfit.Minimizer(residuals, _variables(len(units)), nan_policy="propagate")
-    result = minimizer.leastsq(Dfun=jacobian, col_deriv=True, ftol=1e-10, xtol=1e-13, max_nfev=400)
-    return point_at(result.params)[0]
+
+def _robust_minimum(problem: Problem, point: Floats, loss: Loss) -> Floats:
+    """The loss is scaled to the noise, which shows only once the fit is found."""
+    for _ in range(50):
+        before = _deviation(problem, point)
+        point = _bounded_minimum(problem, point, loss)
+        if abs(_deviation(problem, point) / before - 1) < 1e-6:
+            break
+    return point
 
 
 def _tidied(problem: Problem, point: Floats) -> Floats:
@@ -143,41 +197,28 @@ def robust_deviation(residuals: Floats, rows: Rows, parameters: int) -> float:
     return float(max(_MAD_TO_SIGMA * median, resolution / 2))
 
 
-def _influence(problem: Problem, residuals: Floats, loss: Loss) -> tuple[Floats, Floats]:
-    """Each row's weight under the loss, and the slope of its influence.
+def _deviation(problem: Problem, point: Floats) -> float:
+    residuals = problem.residuals(point[None])[0]
+    return robust_deviation(residuals, problem.rows, problem.size) + math.sqrt(problem.rounding)
 
-    The constants keep 95 % of the efficiency of least squares under normal noise.
-    """
-    deviation = robust_deviation(residuals, problem.rows, problem.size) + np.sqrt(problem.rounding)
-    size = np.abs(residuals) / deviation
+
+def _influence(problem: Problem, point: Floats, loss: Loss) -> tuple[Floats, Floats]:
+    """Each row's weight under the loss, and the slope of its influence."""
+    size = np.abs(problem.residuals(point[None])[0]) / _deviation(problem, point) / _KNEES[loss]
     if loss == "huber":
-        return np.minimum(1.345 / size, 1.0), (size <= 1.345).astype(float)
+        return np.minimum(1 / size, 1.0), (size <= 1).astype(float)
     if loss == "soft_l1":
-        weights = (1 + (size / 1.287) ** 2) ** -0.5
+        weights = (1 + size**2) ** -0.5
         return weights, weights**3
-    weights = 1 / (1 + (size / 2.385) ** 2)
+    weights = 1 / (1 + size**2)
     return weights, weights * (2 * weights - 1)
-
-
-def _reweight(problem: Problem, point: Floats, loss: Loss) -> tuple[Problem, Floats]:
-    """Iteratively reweighted least squares: the weighted problem, and its minimum."""
-    previous = np.zeros(len(problem.rows))
-    for _ in range(100):
-        weights, _ = _influence(problem, problem.residuals(point[None])[0], loss)
-        root_weights = problem.rows.root_weights * np.sqrt(weights)
-        weighted = problem.with_rows(replace(problem.rows, root_weights=root_weights))
-        point = descend(weighted, point[None], tolerance=1e-12).points[0]
-        if np.abs(weights - previous).max() < 1e-6:
-            break
-        previous = weights
-    return weighted, point
 
 
 def _moderated(problem: Problem, point: Floats, loss: Loss) -> Problem:
     """Huber's pseudo-observations: least squares on them has the robust estimate and its errors."""
     rows = problem.rows
     fitted = problem.predictions(point[None])[0]
-    weights, slopes = _influence(problem, (rows.y - fitted) * rows.root_weights, loss)
+    weights, slopes = _influence(problem, point, loss)
     correction = 1 + problem.size / len(rows) * slopes.var() / slopes.mean() ** 2
     y = fitted + (rows.y - fitted) * weights * correction / slopes.mean()
     return problem.with_rows(replace(rows, y=y))
