@@ -9,6 +9,7 @@ import lmfit
 import numpy as np
 from scipy import signal
 
+from benchmarks.row import Row
 from tribofit.fitting import fit_arrays
 from tribofit.laws import get_law
 from tribofit.laws.law import Floats
@@ -16,17 +17,6 @@ from tribofit.laws.law import Floats
 SPEED_TARGET = 3.0
 STRIBECK = {"f_c": 0.05, "f_s": 0.14, "v_s": 0.03, "b": 0.04}
 SINUSOID = {"offset": 1.4, "amplitude": 1.1, "period": 210.0, "phase": -0.7}
-
-
-class SpeedRow(NamedTuple):
-    work: str
-    seconds: float
-    baseline_seconds: float
-    target: float = SPEED_TARGET
-
-    @property
-    def ratio(self) -> float:
-        return self.seconds / self.baseline_seconds
 
 
 class Campaign(NamedTuple):
@@ -65,7 +55,7 @@ def _cpu_seconds(*jobs: Callable[[], object], repeats: int) -> list[float]:
     return list(np.median(times, axis=0))
 
 
-def _speed_row(name: str, x: Floats, truth: dict[str, float], noise: float) -> SpeedRow:
+def _speed_row(name: str, x: Floats, truth: dict[str, float], noise: float) -> Row:
     law = get_law(name)
     y = law.function(x, **truth) + np.random.default_rng(1).normal(0, noise, len(x))
     model = lmfit.Model(law.function, independent_vars=list(law.inputs), param_names=list(truth))
@@ -77,10 +67,10 @@ def _speed_row(name: str, x: Floats, truth: dict[str, float], noise: float) -> S
     if not np.isclose(fit_arrays(name, x, y).statistics.rss or 0, baseline().chisqr, rtol=1e-5):
         raise RuntimeError(f"The two fits of {name} disagree, so their times cannot be compared.")
     seconds, baseline_seconds = _cpu_seconds(lambda: fit_arrays(name, x, y), baseline, repeats=15)
-    return SpeedRow(f"{name} with no start, {len(x):,} points", seconds, baseline_seconds)
+    return Row(f"{name} with no start, {len(x):,} points", seconds / baseline_seconds, SPEED_TARGET)
 
 
-def speed_rows() -> list[SpeedRow]:
+def speed_rows() -> list[Row]:
     """A whole fit with no start, intervals, verdict and charts, against `lmfit.Model.fit`."""
     return [
         *(_speed_row("sinusoid", np.linspace(0, 720, n), SINUSOID, 0.1) for n in (25, 200, 2000)),
@@ -130,8 +120,7 @@ def main() -> None:
     count = parser.parse_args().campaigns
     print(f"Time against lmfit.Model.fit from a good start (target: {SPEED_TARGET:g}x or less)")
     for row in speed_rows():
-        times = f"{row.seconds * 1e3:.1f} ms against {row.baseline_seconds * 1e3:.1f} ms"
-        print(f"  {row.work:40} {row.ratio:.2f}x  {times}")
+        print(f"  {row.work:40} {row.ratio:.2f}x")
     print(f"Coverage of 95 % intervals in {count:,} simulated campaigns (target: 92 to 98 %)")
     for campaign in CAMPAIGNS:
         shares = [f"{name} {share:.1%}" for name, share in coverage(campaign, count).items()]

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, special
 
+from benchmarks.row import Row
 from tribofit.calibration import FitSpec, fit_group, fit_specimen
 from tribofit.example.simulation import PIN_DIAMETER, simulate_log
 from tribofit.fitting.lives import fit_lives
@@ -26,8 +27,6 @@ from tribofit.laws.law import Floats
 from tribofit.machines import bearing
 from tribofit.reduction import ReduceOptions, orient, reduce
 from tribofit.results import Fit, Quantity
-
-Row = tuple[str, float, float]  # what, the ratio to its baseline, and the most that is allowed
 
 BUSHING: dict[str, Any] = {
     "shaft_diameter": "50 mm",
@@ -46,7 +45,9 @@ Z_10 = float(special.ndtri(0.1))
 def rows(draws: int = 100_000) -> list[Row]:
     """The row for the table of speeds. Every draw has its own k, m, clearance and load."""
     ours, nested, _ = _speeds(draws)
-    return [(f"{draws:,} draws of bearing life, power law / a loop of quad", ours / nested, 0.01)]
+    return [
+        Row(f"{draws:,} draws of bearing life, power law / a loop of quad", ours / nested, 0.01)
+    ]
 
 
 def _speeds(draws: int) -> tuple[float, float, float]:

@@ -60,7 +60,7 @@ def test_a_feeler_gauge_reads_the_diametral_gap(wearing, gap):
     by_gap = bronze(wearing=wearing, inspections=[{"age": "500 h", "diametral_gap": gap}])
     radial = bronze(wearing=wearing, inspections=[{"age": "500 h", "radial_clearance": "70 um"}])
     assert value(by_gap, "remaining_life_time") == approx(value(radial, "remaining_life_time"))
-    assert says(by_gap, "good to 2.5 µm")
+    assert says(by_gap, "accurate to 2.5 µm")
 
 
 def test_doubt_about_the_new_clearance_widens_the_outlook():

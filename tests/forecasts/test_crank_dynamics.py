@@ -72,7 +72,7 @@ def test_a_shaft_that_stalls_still_gets_its_flywheel(inertia):
     result = dynamics(PUMP, inertia, limit_speed_fluctuation=0.05)
     assert values(result)["speed_fluctuation"] is None
     assert values(result)["required_flywheel_inertia"] > 1000
-    assert "cannot get round" in result.notes[0]
+    assert "cannot complete a turn" in result.notes[0]
 
 
 def test_a_fitted_curve_stands_in_for_the_links():
@@ -139,7 +139,11 @@ def test_a_geared_motor_on_a_damped_shaft():
     assert bands == pytest.approx(
         {f"avoid_mode_1_order_{k}_from": 0.95 * natural / k for k in range(2, 13, 2)}
     )
-    assert "order 4 of the torque (20 % of the strongest)" in result.notes[0]
+    assert any(
+        "order 4 of the torque (20 % of the strongest)" in note
+        for note in result.notes
+        if note.severity == "caution"
+    )
     assert says(result, "take the drive as rigid")
 
 

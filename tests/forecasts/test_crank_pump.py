@@ -103,7 +103,9 @@ def test_the_interval_of_the_fit_is_carried_through():
         found = result.results[name]
         assert found.low < found.value < found.high
         assert found.high - found.low == pytest.approx(abs(ends[1][name] - ends[0][name]), rel=0.08)
-    assert "the speed reaches 1.38 m/s" in result.notes[0]
+    assert any(
+        "the speed reaches 1.38 m/s" in note for note in result.notes if note.severity == "caution"
+    )
 
 
 def test_draws_that_lock_leave_the_upper_bound_open():

@@ -3,7 +3,7 @@ import pytest
 
 from tests.forecasts.machine_cases import T_975, fitted
 from tribofit.fitting.sampling import spread_evenly
-from tribofit.forecasts.draws import draw_calibrations, summarise
+from tribofit.forecasts.fits.draws import draw_calibrations, summarise
 from tribofit.results import Uncertainty
 
 

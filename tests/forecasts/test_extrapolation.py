@@ -1,7 +1,7 @@
 import pytest
 
 from tests.forecasts.life_cases import pooled_archard
-from tribofit.forecasts.extrapolation import extrapolation_notes
+from tribofit.forecasts.fits.extrapolation import extrapolation_notes
 
 FIT = pooled_archard(
     3,

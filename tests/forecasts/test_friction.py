@@ -5,9 +5,9 @@ from tests.forecasts.machine_cases import GEAR, PUMP, fitted, values
 from tribofit.errors import ForecastError, StudyError
 from tribofit.fitting import fit_arrays
 from tribofit.forecasts import forecast
-from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.friction import check_friction_model, friction_coefficient
-from tribofit.forecasts.handbook import PAIRS, handbook_fit
+from tribofit.forecasts.fits.draws import estimates
+from tribofit.forecasts.fits.friction import check_friction_model, friction_coefficient
+from tribofit.forecasts.fits.handbook import PAIRS, handbook_fit
 
 pytestmark = pytest.mark.filterwarnings("error")
 

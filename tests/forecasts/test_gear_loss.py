@@ -148,7 +148,8 @@ def test_speeds_outside_the_tests_are_weighed_by_their_loss():
     assert tested_over(0.5, 3.0).verdict == "ok"
     assert tested_over(1.0, 3.0).verdict == "caution"
     assert "100 % of the loss arises outside the tested 4 m/s" in tested_over(4, 4).notes[0]
-    assert "2.55 times the highest tested" in tested_over(0.01, 1.0).notes[0]
+    (above,) = [note for note in tested_over(0.01, 1.0).notes if note.code == "above-tested-range"]
+    assert above.severity == "caution" and "2.55 times the highest tested" in above
 
 
 def test_energy_over_a_duty_cycle():

@@ -206,7 +206,7 @@ def test_a_part_that_speeds_up_or_is_worn_out():
 
 
 def test_a_life_far_beyond_the_readings_is_flagged():
-    assert says(wear_out(lines(noise=0), 55), "10 times the longest test")
+    assert says(wear_out(lines(noise=0), 55), "10.0 times the longest test")
 
 
 @pytest.mark.parametrize("method", ["random_effects", "lognormal"])

@@ -7,6 +7,7 @@ from scipy import integrate
 
 from tests.machines.sample_machines import FZG_C, RPM, STANDARD, random_gear_pair
 from tribofit.errors import ForecastError
+from tribofit.laws import LAWS
 from tribofit.machines import gear_mesh as mesh
 from tribofit.machines.gear_friction import MISHARIN_RANGE, benedict_kelley, misharin, schlenk
 from tribofit.machines.gear_pair import gear_pair
@@ -187,3 +188,12 @@ def test_hertz_pressure_at_the_pitch_point_matches_the_zone_factor_form():
     expected = 189.8e6 * zone * math.sqrt(100 / 0.03 / (60 * 30) * 1.5)
     found = mesh.hertz_pressure(STANDARD, 0.0, 100, 206e9 / (2 * 0.91))
     assert found == pytest.approx(expected, rel=1e-4)
+
+
+def test_misharins_formula_is_the_law_that_labs_calibrate():
+    law, position = LAWS["misharin"], np.array([-0.004, 0.003])
+    sliding, rolling = FZG_C.sliding_speed(position, 150), FZG_C.sum_speed(position, 150) / 2
+    published = {parameter.name: parameter.published for parameter in law.parameters}
+    expected = law.function(sliding, rolling, 50e-6, **published)
+    assert misharin(FZG_C, position, 150, 50e-6) == pytest.approx(expected)
+    assert law.valid[law.output] == MISHARIN_RANGE

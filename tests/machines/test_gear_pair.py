@@ -5,7 +5,8 @@ import pytest
 
 from tests.machines.sample_machines import FZG_C, STANDARD, random_gear_pair
 from tribofit.errors import ForecastError
-from tribofit.machines.gear_pair import design_doubts, gear_pair
+from tribofit.forecasts.gear_loss.notes import design_notes
+from tribofit.machines.gear_pair import gear_pair
 from tribofit.machines.oil import walther_viscosity
 
 
@@ -84,11 +85,11 @@ def test_interference_begins_where_the_textbook_puts_it():
 
 
 def test_doubts_about_backlash_and_root_clearance():
-    assert design_doubts(FZG_C) == []
+    assert list(design_notes(FZG_C)) == []
     forgotten_shift = gear_pair((16, 24), 4.5e-3, centre_distance=91.5e-3)
-    assert "backlash" in design_doubts(forgotten_shift)[0]
+    assert next(design_notes(forgotten_shift)).code == "large-backlash"
     long_tips = gear_pair((20, 24), 3e-3, profile_shift=(0.9, 0.9))
-    assert "tip_diameter" in design_doubts(long_tips)[0]
+    assert next(design_notes(long_tips)).code == "tips-strike-root"
 
 
 def test_viscosity_lies_on_the_straight_line_of_the_walther_chart():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tribofit.report import format_quantity, trade
-from tribofit.report.digits import show
+from tribofit.report.quantities import show
 from tribofit.results import Quantity
 from tribofit.units import conversion
 

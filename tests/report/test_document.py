@@ -9,7 +9,9 @@ import pytest
 from tests.report import made_up
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import StudyError
-from tribofit.report import figures, packing, views, write_fit_plot, write_report
+from tribofit.notes import Note, caution
+from tribofit.report import charts, packing, views, write_fit_plot, write_report
+from tribofit.report.notes import GroupNotes
 from tribofit.results import Comparison, Contender, Difference, Fit, Quantity, Results
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -63,7 +65,7 @@ def test_a_fit_is_drawn_over_its_own_specimen_only():
     del results.fits[0].specimens[0]
     styles = [
         [[series.style for series in chart.series] for chart, _ in view.charts]
-        for view in views.specimen_views(results)
+        for view in views.specimen_views(results, GroupNotes(results))
     ]
     assert styles[0] == [["trace"], ["trace"]]
     assert styles[1] == [["trace"], ["trace", "confidence", "curve"]]
@@ -72,7 +74,7 @@ def test_a_fit_is_drawn_over_its_own_specimen_only():
 def test_rows_dropped_from_a_file_are_noted_on_its_test():
     results = made_up.study()
     results.files[1].notes = ["3 rows were dropped."]
-    assert [view.notes for view in views.specimen_views(results)][:2] == [
+    assert [view.notes for view in views.specimen_views(results, GroupNotes(results))][:2] == [
         [],
         ["3 rows were dropped."],
     ]
@@ -99,13 +101,16 @@ def test_the_first_screen_does_not_pass_off_a_doubtful_figure(tmp_path):
 def test_a_fit_on_other_axes_gets_a_figure_of_its_own():
     results = made_up.study()
     results.fits[0].specimens[0].charts[0].x = Axis(label="Time", unit="s")
-    assert [len(chart.series) for chart, _ in views.specimen_views(results)[0].charts] == [1, 1, 2]
+    assert [
+        len(chart.series)
+        for chart, _ in views.specimen_views(results, GroupNotes(results))[0].charts
+    ] == [1, 1, 2]
 
 
 def test_a_small_change_on_a_large_offset_survives():
     mass = 0.1234567 - 1e-9 * np.arange(5)
     chart = chart_of(Series(label="", style="points", x=np.arange(5), y=mass), unit="kg")
-    [figure] = json.loads(packing.to_json([figures.prepare(chart)], room=10_000))
+    [figure] = json.loads(packing.to_json([charts.prepare(chart)], room=10_000))
     assert figure["y"]["title"] == "y [g]"
     assert np.diff(unpack(figure["series"][0]["y"])) == pytest.approx(-1e-6)
 
@@ -117,7 +122,7 @@ def test_a_vast_band_does_not_flatten_the_data(log):
 
     def limits(factor):
         band = Series(label="Band", style="confidence", x=x, low=x / factor, high=x * factor)
-        return figures.prepare(chart_of(curve, band, log=log))["y"].get("limits")
+        return charts.prepare(chart_of(curve, band, log=log))["y"].get("limits")
 
     assert limits(1.5) is None
     low, high = limits(1e9)
@@ -136,7 +141,7 @@ def test_a_vast_band_does_not_flatten_the_data(log):
 def test_an_axis_title_and_its_values_agree(axis, value, title, shown):
     chart = chart_of(Series(label="", style="points", x=[0], y=[value]))
     chart.y, chart.marks = axis, [Mark(label="Limit", axis="y", start=value)]
-    figure = figures.prepare(chart)
+    figure = charts.prepare(chart)
     assert figure["y"]["title"] == title
     assert [*figure["series"][0]["y"], *figure["marks"][0]["at"]] == pytest.approx([shown] * 2)
 
@@ -193,3 +198,25 @@ def test_an_ending_that_cannot_be_written_is_refused(tmp_path):
     with pytest.raises(StudyError, match=r"'fit\.png'.*\.svg or \.html"):
         write_fit_plot(Fit(model="line"), tmp_path / "fit.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_note_is_said_once_for_its_group(tmp_path):
+    results = made_up.study()
+    for number, specimen in enumerate(results.specimens[:3]):
+        specimen.add(caution("unsettled", f"Friction still drifts by {number} %."))
+    results.specimens[0].add(caution("unsettled", "So does the wear."))
+    for fit in results.fits:
+        for own in fit.specimens:
+            own.add(Note("from-steady-rows", "Only steady rows count."))
+    for file in results.files[:2]:
+        file.notes = [Note("rows-dropped", "Rows were dropped.")]
+    page, _ = written(results, tmp_path)
+    for words in ("still drifts", "So does the wear", "Only steady rows", "Rows were dropped"):
+        assert page.count(words) == 1, words
+    assert "In 3 of 4 specimens" in page and page.count('href="#note-1"') == 3
+
+
+def test_plotly_is_asked_for_its_script_in_the_public_way(tmp_path, monkeypatch):
+    monkeypatch.setattr("plotly.offline.get_plotlyjs", lambda: "/* µ plotly */")
+    write_report(made_up.study(), tmp_path / "report.html")
+    assert "<script>/* µ plotly */</script>" in (tmp_path / "report.html").read_text("utf-8")

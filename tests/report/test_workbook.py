@@ -5,6 +5,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.report.made_up import about, study
+from tribofit.notes import caution
 from tribofit.report import workbook, write_workbook
 from tribofit.results import Fit, Results
 
@@ -81,3 +82,49 @@ def test_empty_results_give_a_workbook_with_no_empty_sheets(tmp_path):
 def test_a_file_that_cannot_be_written_is_an_os_error(tmp_path):
     with pytest.raises(OSError):
         write_workbook(study(), tmp_path / "missing" / "results.xlsx")
+
+
+@pytest.mark.parametrize(
+    "text", ["word " * 14_000 + "end", "𝜇" * 20_000, "a\n" * 600 + "z"], ids=len
+)
+def test_text_too_long_for_a_cell_goes_on_in_another_sheet(tmp_path, text):
+    book = tables(Results(notes=[text]), tmp_path)
+    cell, parts = book["About"][-1]["Text"], [row["Text"] for row in book["Long texts"]]
+    assert cell.startswith(text[:100]) and 'number 1 on the sheet "Long texts"' in cell
+    assert "".join(parts) == text
+    for part in (cell, *parts):
+        assert len(part.encode("utf-16-le")) // 2 <= 32_767 and part.count("\n") <= 253
+
+
+def test_rows_beyond_the_last_of_a_sheet_go_on_in_another(tmp_path, monkeypatch):
+    results = study(tests=60)
+    whole = tables(results, tmp_path)["Tests"]
+    monkeypatch.setattr(workbook, "_MOST_ROWS", 56)
+    book = tables(results, tmp_path)
+    assert len(book["Tests"]) == 55 and book["Tests"] + book["Tests (2)"] == whole
+
+
+def test_columns_beyond_the_last_of_a_sheet_go_on_in_another(tmp_path):
+    results = study(tests=2)
+    results.specimens[0].conditions |= {f"c{n}": "x" for n in range(16_400)}
+    book = tables(results, tmp_path)
+    left, right = book["Tests"][0], book["Tests (2)"][0]
+    assert len(left) == 16_384 and left["Test"] == right["Test"]
+    assert all((left | right)[f"c{n}"] == "x" for n in (0, 16_380, 16_399)) and "Notes" in right
+
+
+def test_a_name_that_is_no_unicode_is_written_with_its_bytes(tmp_path):
+    results = study()
+    results.files[-1].path = "Fl\udce4che.csv"
+    assert tables(results, tmp_path)["Files"][-1]["File"] == "Fl\\udce4che.csv"
+
+
+def test_a_note_of_several_tests_stands_once(tmp_path):
+    results = study()
+    for number, specimen in enumerate(results.specimens[:3]):
+        specimen.add(caution("unsettled", f"Friction still drifts by {number} %."))
+    book = tables(results, tmp_path)
+    (shared,) = [row for row in book["Shared notes"] if row["Code"] == "unsettled"]
+    assert (shared["Number"], shared["Tests"], shared["Severity"]) == (1, 3, "caution")
+    assert [row["Shared notes"] for row in book["Tests"]] == ["1", "1", "1", ""]
+    assert str(book).count("still drifts") == 1

@@ -196,8 +196,9 @@ def _statistics(problem: Problem, residuals: Floats, precision: Precision) -> St
 
 def _judged(fit: Fit, notes: list[Note]) -> Fit:
     """`fit` with its `notes`: the gravest first, and otherwise in their order."""
-    # `add` puts each new reason for the verdict first, and all else last.
     gravest = worst(*(note.severity for note in notes))
-    reasons = [note for note in notes if note.severity == gravest != "ok"]
-    fit.add(*reversed(reasons), *sorted(notes, key=lambda note: note.severity == "ok"))
+    for note in reversed(notes):  # each reason for the verdict goes to the front
+        if note.severity == gravest != "ok":
+            fit.add(note)
+    fit.add(*sorted(notes, key=lambda note: note.severity == "ok"))
     return fit

@@ -120,7 +120,7 @@ class Review:
                     "Check the bound, or try another law.",
                     numbers={"bound": point[place]},
                 )
-            elif problem.law.name == "running_in" and self.rows.y.mean() > 0:
+            elif problem.law.running_in and self.rows.y.mean() > 0:
                 yield failure(
                     "only-running-in",
                     f"{name} is at its bound of 0: running-in alone explains the wear.",

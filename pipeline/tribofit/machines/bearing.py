@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from tribofit.laws.law import Floats
+from tribofit.machines.units import Floats
 
 Values = Floats | float
 

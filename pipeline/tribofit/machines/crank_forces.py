@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tribofit.laws.law import Floats
 from tribofit.machines.slider_crank import SliderCrank, Vectors, kinematics
+from tribofit.machines.units import Floats
 
 GRAVITY = 9.80665
 _SEIZED = 1e6  # stands for an infinite coefficient of friction

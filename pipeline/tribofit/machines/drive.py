@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, optimize
 
-from tribofit.laws.law import Floats
+from tribofit.machines.units import Floats
 
 STALLED = 2.0  # the speed fluctuation at which the lowest speed is zero
 

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.laws.friction import MISHARIN
-from tribofit.laws.law import Floats
 from tribofit.machines.gear_pair import GearPair
+from tribofit.machines.units import CENTISTOKES, Floats
 
 MISHARIN_C, MISHARIN_N = 0.325, 0.25
-MISHARIN_RANGE = MISHARIN.valid[MISHARIN.output]
+MISHARIN_RANGE = (0.02, 0.08)
 # The usual limits of Schlenk's formula (textbook): N/m, and m/s at the pitch line.
 SCHLENK_LOWEST_LOAD, SCHLENK_HIGHEST_SPEED = 150e3, 50.0
 
@@ -18,9 +17,9 @@ def misharin(pair: GearPair, position: ArrayLike, speed: ArrayLike, viscosity: f
 
     `viscosity` is kinematic. The law is infinite at the pitch point.
     """
-    sliding, rolling = pair.sliding_speed(position, speed), pair.sum_speed(position, speed) / 2
+    speeds = np.abs(pair.sliding_speed(position, speed) * pair.sum_speed(position, speed))
     with np.errstate(divide="ignore"):
-        return MISHARIN.function(sliding, rolling, viscosity, MISHARIN_C, MISHARIN_N)
+        return MISHARIN_C * (speeds * viscosity / CENTISTOKES) ** -MISHARIN_N
 
 
 def schlenk(

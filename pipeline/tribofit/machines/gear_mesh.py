@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from scipy import integrate, special
 
 from tribofit.errors import ForecastError
-from tribofit.laws.law import Floats
 from tribofit.machines.gear_pair import GearPair
+from tribofit.machines.units import Floats
 
 # Positions on the line of action -> friction coefficients. It may add leading axes, for draws.
 MeshFriction = Callable[[Floats], ArrayLike]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from tribofit.errors import ForecastError
-from tribofit.laws.law import Floats
+from tribofit.machines.units import Floats
 
 ROLES = ("driver", "driven")
 _DEDENDUM = 1.25  # of the standard rack, in modules
@@ -213,24 +213,17 @@ def tight_centre_distance(
     return reference * math.cos(transverse) / math.cos(working)
 
 
-def design_doubts(pair: GearPair) -> list[str]:
-    """Signs of a mistyped or unusual pair, which can mesh only if it was made to."""
-    doubts = []
-    tight = tight_centre_distance(
+def spare_centre_distance(pair: GearPair) -> float:
+    """How much further apart the gears stand than they would with no backlash."""
+    return pair.centre_distance - tight_centre_distance(
         pair.teeth, pair.module, pair.profile_shift, pair.pressure_angle, pair.helix_angle
     )
-    if pair.centre_distance > tight + 0.2 * pair.module:
-        doubts.append(
-            f"The centre distance is {_mm(pair.centre_distance - tight)} more than these teeth "
-            "need, which leaves much backlash. Check it, and the profile_shift."
-        )
+
+
+def tip_clearance(pair: GearPair) -> float:
+    """The least gap between a tip and its mate's root, if the roots are of standard depth."""
     root = pair.reference_radius + pair.module * (np.array(pair.profile_shift) - _DEDENDUM)
-    if (pair.tip_radius + root[::-1]).max() > pair.centre_distance:
-        doubts.append(
-            "The tips would strike a root of standard depth. If they are shortened, state the "
-            "tip_diameter: the loss depends strongly on it."
-        )
-    return doubts
+    return float(pair.centre_distance - (pair.tip_radius + root[::-1]).max())
 
 
 def _check_teeth(pair: GearPair) -> None:

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.errors import ForecastError
-from tribofit.laws.friction import CENTISTOKES
-from tribofit.laws.law import Floats
+from tribofit.machines.units import CENTISTOKES, Floats
 
 _KELVIN_40, _KELVIN_100 = 313.15, 373.15
 WALTHER_LOWEST_VISCOSITY = 2 * CENTISTOKES

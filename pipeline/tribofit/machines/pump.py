@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.laws.law import Floats
 from tribofit.machines.crank_forces import GRAVITY, Forces, kinetostatics
 from tribofit.machines.slider_crank import Motion, SliderCrank, kinematics, reduced_inertia_slope
+from tribofit.machines.units import Floats
 
 # Sliding speeds -> friction coefficients. It may add leading axes, for draws.
 GuideFriction = Callable[[Floats], ArrayLike]

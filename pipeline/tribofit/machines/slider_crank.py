@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tribofit.errors import ForecastError
-from tribofit.laws.law import Floats
+from tribofit.machines.units import Floats
 
 Vectors = NDArray[np.complex128]  # x + iy
 

@@ -1,7 +1,7 @@
 """Results made readable: the HTML report, the workbook, and summaries for terminal and Prefect."""
 
-from tribofit.report.digits import format_quantity
 from tribofit.report.document import write_fit_plot, write_report
+from tribofit.report.quantities import format_quantity
 from tribofit.report.summary import SummaryRow, summary_markdown, summary_rows
 from tribofit.report.wording import format_group
 from tribofit.report.workbook import write_workbook

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import textwrap
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tribofit.charts import Chart
+from tribofit.digits import format_number
 from tribofit.errors import StudyError
 from tribofit.laws import LAWS
-from tribofit.report import digits, figures, packing, summary, svg, views, wording
+from tribofit.report import charts, packing, summary, svg, views, wording
+from tribofit.report.notes import GroupNotes
+from tribofit.report.quantities import UNKNOWN
 from tribofit.results import Fit, Results
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ _DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
 
 def write_report(results: Results, path: str | Path) -> None:
     """The whole run as one HTML file that needs no network."""
-    _write_page("report.html.j2", Path(path), results=results)
+    _write_page("report.html.j2", Path(path), results=results, group_notes=GroupNotes(results))
 
 
 def write_fit_plot(fit: Fit, path: str | Path) -> None:
@@ -50,23 +52,25 @@ def _fit_drawing(fit: Fit) -> str:
     ]
     lines += [line for note in fit.notes for line in textwrap.wrap(note, 115)]
     with np.errstate(over="ignore", invalid="ignore"):
-        prepared = [figures.prepare(chart, wording.is_physical(fit.model)) for chart in fit.charts]
+        prepared = [charts.prepare(chart, wording.is_physical(fit.model)) for chart in fit.charts]
         return svg.draw(f"{fit.model} on {wording.basis(fit)}: {fit.verdict}", lines, prepared)
 
 
 def _write_page(template: str, path: Path, **context: Any) -> None:
-    prepared: list[figures.Figure] = []
+    from plotly.offline import get_plotlyjs
 
-    def add_figure(chart: Chart, convert: bool) -> int:
-        prepared.append(figures.prepare(chart, convert))
+    prepared: list[charts.Drawing] = []
+
+    def add_chart(chart: Chart, convert: bool) -> int:
+        prepared.append(charts.prepare(chart, convert))
         return len(prepared) - 1
 
     # A bound too vast for its unit, or for single precision, is drawn as a gap.
     with np.errstate(over="ignore"):
-        page = _templates().get_template(template).render(add_figure=add_figure, **context)
+        page = _templates().get_template(template).render(add_chart=add_chart, **context)
         parts = [page.encode("utf-8", errors="replace")]
         if prepared:
-            plotly = _plotly().read_bytes()
+            plotly = get_plotlyjs().encode("utf-8")
             drawing = b"".join((_PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
             room = SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing)
             data = packing.to_json(prepared, room).encode("ascii")
@@ -75,14 +79,6 @@ def _write_page(template: str, path: Path, **context: Any) -> None:
             parts += [b'<script type="module">', drawing, b"</script>\n"]
     with path.open("wb") as file:
         file.writelines([*parts, b"</body>\n</html>\n"])
-
-
-def _plotly() -> Path:
-    """plotly.js as it ships inside the Python package, which need not be imported for that."""
-    package = find_spec("plotly")
-    if package is None or package.origin is None:
-        raise ModuleNotFoundError("The report needs plotly, which is not installed.", name="plotly")
-    return Path(package.origin).with_name("package_data") / "plotly.min.js"
 
 
 @cache
@@ -97,11 +93,12 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        digits=digits,
+        format_number=format_number,
+        UNKNOWN=UNKNOWN,
         summary=summary,
         views=views,
         wording=wording,
         LAWS=LAWS,
-        palette=figures.PALETTE,
+        palette=charts.PALETTE,
     )
     return environment

@@ -1,4 +1,4 @@
-"""Figures as compact JSON for the page, thinned where there are too many to fit."""
+"""Charts as compact JSON for the page, thinned where there are too many to fit."""
 
 import base64
 import json
@@ -8,38 +8,40 @@ from typing import Any
 import numpy as np
 
 from tribofit.charts import envelope
-from tribofit.report.figures import ARRAYS, Figure
+from tribofit.report.charts import ARRAYS, Drawing
 
 _FEWEST_POINTS = 24
 _MANY_ALIKE = 50
 _Entry = tuple[dict[str, Any], str, bool]  # a series, its precision, and whether it may be thinned
 
 
-def to_json(figures: list[Figure], room: int) -> str:
+def to_json(drawings: list[Drawing], room: int) -> str:
     """JSON that is safe inside a script element, and at most `room` characters if it can be.
 
-    Room is saved on the figures that repeat, test after test. Their series keep the extremes
+    Room is saved on the drawings that repeat, test after test. Their series keep the extremes
     of each stretch, so spikes survive.
     """
-    alike = Counter(figure["title"] for figure in figures)
+    alike = Counter(drawing["title"] for drawing in drawings)
     entries = [
-        (series, _precision(figure), alike[figure["title"]] > _MANY_ALIKE and "z" not in series)
-        for figure in figures
-        for series in figure["series"]
+        (series, _precision(drawing), alike[drawing["title"]] > _MANY_ALIKE and "z" not in series)
+        for drawing in drawings
+        for series in drawing["series"]
     ]
-    text_size = len(_dumps(figures, default=lambda array: "f4:===="))
+    text_size = len(_dumps(drawings, default=lambda array: "f4:===="))
     most = _most_points(entries, room - text_size)
     packed = (_pack(series, kind, most if thin else None) for series, kind, thin in entries)
-    complete = [figure | {"series": [next(packed) for _ in figure["series"]]} for figure in figures]
+    complete = [
+        drawing | {"series": [next(packed) for _ in drawing["series"]]} for drawing in drawings
+    ]
     return _dumps(complete)
 
 
-def _dumps(figures: list[Figure], **options: Any) -> str:
-    return json.dumps(figures, separators=(",", ":"), **options).replace("<", "\\u003c")
+def _dumps(drawings: list[Drawing], **options: Any) -> str:
+    return json.dumps(drawings, separators=(",", ":"), **options).replace("<", "\\u003c")
 
 
-def _precision(figure: Figure) -> str:
-    return "f8" if any("precise" in figure.get(axis, ()) for axis in "xyz") else "f4"
+def _precision(drawing: Drawing) -> str:
+    return "f8" if any("precise" in drawing.get(axis, ()) for axis in "xyz") else "f4"
 
 
 def _most_points(entries: list[_Entry], room: int) -> int:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tribofit.report import wording
-from tribofit.report.digits import in_unit, unit_for
+from tribofit.report.notes import GroupNotes
+from tribofit.report.quantities import in_unit, unit_for
 from tribofit.report.summary import concerns, forecast_units
 from tribofit.report.trade import Unit, own_unit
 from tribofit.results import Fit, Quantity, Results, Specimen
@@ -14,6 +15,7 @@ from tribofit.results import Fit, Quantity, Results, Specimen
 Cell = str | float | None
 Row = Sequence[Cell]
 _QUANTITY = ["Value", "Low (95 %)", "High (95 %)", "Standard error", "Unit"]
+_NOTES = ["Notes", "Shared notes"]
 
 
 class Sheet(NamedTuple):
@@ -23,7 +25,7 @@ class Sheet(NamedTuple):
 
 
 def of(results: Results) -> Iterator[Sheet]:
-    fit = ["Fit", "Group", "Model"]
+    fit, notes = ["Fit", "Group", "Model"], GroupNotes(results)
     yield Sheet(
         "Forecasts",
         ["Forecast", "Group", "Kind", "Verdict", "Result", *_QUANTITY],
@@ -52,8 +54,16 @@ def of(results: Results) -> Iterator[Sheet]:
     yield Sheet(
         "Differences", ["Fit", "Quantity", "Group", "Against", "p", "Significant"], _pairs(results)
     )
-    yield _tests(results.specimens)
-    yield _test_fits(results.fits)
+    yield _tests(results.specimens, notes)
+    yield _test_fits(results.fits, notes)
+    yield Sheet(
+        "Shared notes",
+        ["Number", "Group", "Severity", "Code", "Tests", "Note"],
+        (
+            [n, group, note.severity, note.code, len(note.tests), note]
+            for n, group, note in notes.shared
+        ),
+    )
     yield _steps(results.specimens)
     yield Sheet(
         "History",
@@ -62,11 +72,8 @@ def of(results: Results) -> Iterator[Sheet]:
     )
     yield Sheet(
         "Files",
-        ["File", "Status", "Data set", "Format", "Rows", "SHA-256", "Notes"],
-        (
-            [f.path, f.status, f.data, f.format, f.rows, f.sha256, " ".join(f.notes)]
-            for f in results.files
-        ),
+        ["File", "Status", "Data set", "Format", "Rows", "SHA-256", *_NOTES],
+        _files(results, notes),
     )
     yield Sheet("About", ["Item", "Text"], _about(results))
 
@@ -78,6 +85,16 @@ def _cells(quantity: Quantity, unit: Unit) -> list[Cell]:
 
 def _yes_no(answer: bool | None) -> str:
     return "" if answer is None else "yes" if answer else "no"
+
+
+def _note_cells(own: Iterable[str], shared: Iterable[int]) -> list[Cell]:
+    return [" ".join(own), ", ".join(map(str, shared))]
+
+
+def _files(results: Results, notes: GroupNotes) -> Iterator[Row]:
+    for file in results.files:
+        start: Row = [file.path, file.status, file.data, file.format, file.rows, file.sha256]
+        yield [*start, *_note_cells(*notes.of_file(file))]
 
 
 def _forecasts(results: Results) -> Iterator[Row]:
@@ -193,7 +210,7 @@ def _condition_units(tables: Iterable[Mapping[str, float | str]]) -> dict[str, U
     return {name: wording.condition_unit(name, size) for name, size in sizes.items()}
 
 
-def _tests(specimens: list[Specimen]) -> Sheet:
+def _tests(specimens: list[Specimen], notes: GroupNotes) -> Sheet:
     conditions = _condition_units(specimen.conditions for specimen in specimens)
     findings = list({name: None for specimen in specimens for name in specimen.findings})
     columns = _QuantityColumns((specimen.results, True) for specimen in specimens)
@@ -207,14 +224,14 @@ def _tests(specimens: list[Specimen]) -> Sheet:
         for name in findings:
             finding = specimen.findings.get(name)
             cells.append(finding if isinstance(finding, str) else _yes_no(finding))
-        return [*cells, " ".join(specimen.notes)]
+        return [*cells, *_note_cells(*notes.of_test(specimen))]
 
     header = ["Test", "File", "Data set", "Verdict"]
     header += [_heading(name, unit) for name, unit in conditions.items()]
-    return Sheet("Tests", [*header, *columns.header, *findings, "Notes"], map(row, specimens))
+    return Sheet("Tests", [*header, *columns.header, *findings, *_NOTES], map(row, specimens))
 
 
-def _test_fits(fits: list[Fit]) -> Sheet:
+def _test_fits(fits: list[Fit], notes: GroupNotes) -> Sheet:
     def table(own: Fit) -> tuple[dict[str, Quantity], bool]:
         return own.parameters | own.derived, wording.is_physical(own.model)
 
@@ -226,9 +243,10 @@ def _test_fits(fits: list[Fit]) -> Sheet:
             for own in fit.specimens:
                 start = [own.name, fit.name, group, own.model, own.verdict]
                 cells = columns.cells(*table(own))
-                yield [*start, *cells, own.statistics.n, own.statistics.r, " ".join(own.notes)]
+                noted = _note_cells(*notes.of_fit(fit.name, own.name))
+                yield [*start, *cells, own.statistics.n, own.statistics.r, *noted]
 
-    header = ["Test", "Fit", "Group", "Model", "Verdict", *columns.header, "n", "r", "Notes"]
+    header = ["Test", "Fit", "Group", "Model", "Verdict", *columns.header, "n", "r", *_NOTES]
     return Sheet("Test fits", header, rows())
 
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from tribofit.notes import Verdict
 from tribofit.report import wording
-from tribofit.report.digits import Shown, show, unit_for
+from tribofit.report.quantities import Shown, show, unit_for
 from tribofit.report.trade import Unit
 from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Quantity, Results
 
@@ -33,7 +33,7 @@ class Answer(NamedTuple):
 class Concern(NamedTuple):
     level: Literal["alert", "failed", "rejected", "caution", "waiting"]
     subject: str
-    notes: list[str]
+    notes: Sequence[str]
     anchor: str
 
 

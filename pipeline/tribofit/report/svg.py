@@ -1,4 +1,4 @@
-"""The figures of one fit as an SVG drawing. plotly.js could only make one inside a browser."""
+"""The drawings of one fit as an SVG drawing. plotly.js could only make one inside a browser."""
 
 import html
 import math
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tribofit.laws.law import Floats
-from tribofit.report.figures import BANDS, PALETTE, Figure
+from tribofit.report.charts import BANDS, PALETTE, Drawing
 
 _WIDTH, _LEFT, _RIGHT = 720, 95, 700
 _HEIGHT = 270  # of a panel's plotting area
@@ -57,15 +57,15 @@ class _Scale:
         return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def draw(heading: str, lines: list[str], figures: list[Figure]) -> str:
-    """A heading and lines of text, then the figures one below the other."""
+def draw(heading: str, lines: list[str], drawings: list[Drawing]) -> str:
+    """A heading and lines of text, then the drawings one below the other."""
     parts = [_text(20, 28, heading, 'font-size="16" font-weight="bold"')]
     parts += [_text(20, 52 + _LINE * row, line) for row, line in enumerate(lines)]
     top = 66 + _LINE * len(lines)
-    for number, figure in enumerate(figures):
-        parts.append(_text(20, top, figure["title"], 'font-weight="bold"'))
-        legend, top = _legend(figure, top + _LINE)
-        parts += [*legend, *_panel(figure, top, f"panel{number}")]
+    for number, drawing in enumerate(drawings):
+        parts.append(_text(20, top, drawing["title"], 'font-weight="bold"'))
+        legend, top = _legend(drawing, top + _LINE)
+        parts += [*legend, *_panel(drawing, top, f"panel{number}")]
         top += _HEIGHT + 70
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{top}" '
@@ -85,11 +85,11 @@ def _tick_text(tick: float) -> str:
     return f"{tick:.10g}".replace("-", "−")
 
 
-def _legend(figure: Figure, top: int) -> tuple[list[str], int]:
+def _legend(drawing: Drawing, top: int) -> tuple[list[str], int]:
     """The legend's entries, and where the room below them starts."""
     parts: list[str] = []
     x = _LEFT
-    for label, series in {s["label"]: s for s in figure["series"] if s["label"]}.items():
+    for label, series in {s["label"]: s for s in drawing["series"] if s["label"]}.items():
         width = 48 + 6 * len(label)
         if x > _LEFT and x + width > _RIGHT:
             x, top = _LEFT, top + _LINE
@@ -102,16 +102,16 @@ def _legend(figure: Figure, top: int) -> tuple[list[str], int]:
     return parts, top + 10
 
 
-def _panel(figure: Figure, top: int, name: str) -> Iterator[str]:
+def _panel(drawing: Drawing, top: int, name: str) -> Iterator[str]:
     bottom = top + _HEIGHT
-    every = [series for series in figure["series"] if series["style"] != "map"]  # no fit has one
+    every = [series for series in drawing["series"] if series["style"] != "map"]  # no fit has one
     heights = [{key: s[key] for key in ("y", "low", "high") if key in s} for s in every]
-    x = _Scale(figure["x"], [series["x"] for series in every], _LEFT, _RIGHT)
-    y = _Scale(figure["y"], [array for own in heights for array in own.values()], bottom, top)
-    yield from _axes(figure, x, y)
+    x = _Scale(drawing["x"], [series["x"] for series in every], _LEFT, _RIGHT)
+    y = _Scale(drawing["y"], [array for own in heights for array in own.values()], bottom, top)
+    yield from _axes(drawing, x, y)
     frame = f'x="{_LEFT}" y="{top}" width="{_RIGHT - _LEFT}" height="{_HEIGHT}"'
     yield f'<clipPath id="{name}"><rect {frame}/></clipPath><g clip-path="url(#{name})">'
-    for mark in figure["marks"]:
+    for mark in drawing["marks"]:
         left, right = x(mark["at"])[[0, -1]] if mark["axis"] == "x" else (_LEFT, _RIGHT)
         lower, upper = y(mark["at"])[[0, -1]] if mark["axis"] == "y" else (bottom, top)
         span = len(mark["at"]) > 1
@@ -127,17 +127,19 @@ def _panel(figure: Figure, top: int, name: str) -> Iterator[str]:
     yield f'</g><rect {frame} fill="none" stroke="{_QUIET}"/>'
 
 
-def _axes(figure: Figure, x: _Scale, y: _Scale) -> Iterator[str]:
+def _axes(drawing: Drawing, x: _Scale, y: _Scale) -> Iterator[str]:
     bottom, top, centred = y.start, y.end, 'text-anchor="middle"'
-    names = [(float(place), name) for place, name in enumerate(figure.get("categories", []))]
+    names = [(float(place), name) for place, name in enumerate(drawing.get("categories", []))]
     for tick, name in names or [(tick, _tick_text(tick)) for tick in x.ticks()]:
         yield f'<path d="M{x(tick):.1f} {top}V{bottom}" stroke="{_GRID}"/>'
         yield _text(float(x(tick)), bottom + 16, name, centred)
     for tick in y.ticks():
         yield f'<path d="M{_LEFT} {y(tick):.1f}H{_RIGHT}" stroke="{_GRID}"/>'
         yield _text(_LEFT - 6, float(y(tick)) + 4, _tick_text(tick), 'text-anchor="end"')
-    yield _text((_LEFT + _RIGHT) / 2, bottom + 36, figure["x"]["title"], centred)
-    yield _text(-(top + bottom) / 2, 22, figure["y"]["title"], f'{centred} transform="rotate(-90)"')
+    yield _text((_LEFT + _RIGHT) / 2, bottom + 36, drawing["x"]["title"], centred)
+    yield _text(
+        -(top + bottom) / 2, 22, drawing["y"]["title"], f'{centred} transform="rotate(-90)"'
+    )
 
 
 def _series(series: dict[str, Any], x: Floats, heights: dict[str, Floats]) -> Iterator[str]:

@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from tribofit.digits import SUPERSCRIPT
 from tribofit.units import UnitError, conversion
 
 
@@ -67,7 +68,6 @@ _BY_UNIT: dict[str, Ladder] = {
 }
 
 _SYMBOLS = {"um": "µm", "degC": "°C", "degF": "°F", "deg": "°", "percent": "%"}
-SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def trade_unit(unit: str | None, name: str, size: float) -> Unit:

@@ -1,6 +1,6 @@
 """Results arranged as the report's sections show them: tests, comparisons and history."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
@@ -11,7 +11,8 @@ from tribofit.charts import Axis, Chart, Series
 from tribofit.laws import LAWS
 from tribofit.notes import Verdict, worst
 from tribofit.report import wording
-from tribofit.report.digits import Shown, show, unit_for
+from tribofit.report.notes import GroupNotes
+from tribofit.report.quantities import Shown, show, unit_for
 from tribofit.report.summary import KEY_RESULTS
 from tribofit.results import Calibration, Comparison, Fit, Quantity, Results, Specimen
 
@@ -41,6 +42,7 @@ class SpecimenView(NamedTuple):
     rows: list[ResultRow]
     conditions: list[tuple[str, str]]
     notes: list[str]
+    shared_notes: list[int]
     charts: list[tuple[Chart, bool]]  # with whether to convert to the trade's units
 
 
@@ -60,7 +62,7 @@ class Timeline(NamedTuple):
     chart: Chart | None
 
 
-def specimen_views(results: Results) -> list[SpecimenView]:
+def specimen_views(results: Results, notes: GroupNotes) -> list[SpecimenView]:
     """Every test or, in a very large study, as many as fit, from among those that have charts."""
     specimens = results.specimens
     if len(specimens) > MOST_TESTS:
@@ -70,28 +72,29 @@ def specimen_views(results: Results) -> list[SpecimenView]:
         for own in fit.specimens:
             if own.name in fits:
                 fits[own.name].append((fit.name, own))
-    # What was noted of a whole file, such as rows dropped, belongs with its test if it holds one.
-    tests_in = Counter(specimen.file for specimen in results.specimens)
-    file_notes = {file.path: file.notes for file in results.files if tests_in[file.path] == 1}
-    return [_specimen_view(s, fits[s.name], file_notes.get(s.file, [])) for s in specimens]
+    return [_specimen_view(specimen, fits[specimen.name], notes) for specimen in specimens]
 
 
 def _specimen_view(
-    specimen: Specimen, fits: list[tuple[str, Fit]], file_notes: list[str]
+    specimen: Specimen, fits: list[tuple[str, Fit]], of_groups: GroupNotes
 ) -> SpecimenView:
     conditions = [("File", specimen.file)] if specimen.file else []
     conditions += [wording.condition(name, value) for name, value in specimen.conditions.items()]
-    notes = list(dict.fromkeys(specimen.notes + file_notes))
-    if not (specimen.results or specimen.charts or fits or notes):
+    own, shared = of_groups.of_test(specimen)
+    notes: list[str] = [*own]
+    if not (specimen.results or specimen.charts or fits or notes or shared):
         notes = ["It gives no friction and no wear. `tribofit inspect` shows what was read."]
-    for name, fit in fits:
-        notes += [f"Fit {name}: {note}" for note in fit.notes if note not in specimen.notes]
+    for name, _ in fits:
+        own, numbers = of_groups.of_fit(name, specimen.name)
+        notes += [f"Fit {name}: {note}" for note in own]
+        shared += numbers
     return SpecimenView(
         specimen,
         worst(specimen.verdict, *(fit.verdict for _, fit in fits)),
         list(_result_rows(specimen, fits)),
         conditions,
         notes,
+        shared,
         _overlaid(specimen.charts, fits),
     )
 

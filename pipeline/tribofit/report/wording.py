@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 
 from tribofit.channels import CHANNELS
+from tribofit.digits import format_number
 from tribofit.laws import LAWS
-from tribofit.report.digits import Shown, format_number, show, unit_for, with_unit
+from tribofit.report.quantities import Shown, show, unit_for, with_unit
 from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
 

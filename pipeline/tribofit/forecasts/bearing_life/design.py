@@ -5,16 +5,17 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from tribofit.charts import Axis, Chart, Series
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import SWEPT
-from tribofit.forecasts.life_answers import judged_share, life_title
-from tribofit.forecasts.life_questions import scaled
-from tribofit.forecasts.reliability import log_life
+from tribofit.forecasts.life.answers import judged_share, life_title
+from tribofit.forecasts.life.distribution import log_life
+from tribofit.forecasts.life.scale import scaled
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
+from tribofit.notes import Note
 from tribofit.results import Forecast, Quantity
 
 
@@ -42,12 +43,13 @@ def add_targets(forecast: Forecast, model: Bearing, target_life: float | str) ->
     forecast.results[f"{coefficient}_for_target"] = Quantity(value=allowed, unit=fitted.unit)
 
     goal = f"{life_title(share)} of {model.scale.show(target)}"
-    forecast.notes.append(f"Each result `for_target` gives a {goal} if that input alone changes.")
+    finding = f"Each result `for_target` gives a {goal} if that input alone changes."
+    forecast.add(Note("target-life", finding, numbers={"target": target}))
     for name, trials in _trials(model).items():
         answer = _solve(model, name, trials, share, target)
         forecast.results[f"{name}_for_target"] = answer
         if answer.value is None:
-            forecast.notes.append(f"No {name} alone gives a {goal}.")
+            forecast.add(Note("target-out-of-reach", f"No {name} alone gives a {goal}."))
 
 
 def _trials(model: Bearing) -> dict[str, Floats]:
@@ -85,6 +87,8 @@ def _solve(model: Bearing, name: str, trials: Floats, share: float, target: floa
 
 
 def _first_root(margin: Callable[[float], float], logs: list[float], within: float) -> float | None:
+    from scipy import optimize
+
     reached = next((place for place, log in enumerate(logs) if margin(log) >= 0), 0)
     if reached == 0:
         return None

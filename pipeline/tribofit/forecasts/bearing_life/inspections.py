@@ -3,16 +3,16 @@
 import numpy as np
 
 from tribofit.charts import Series
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting.sampling import stratified
 from tribofit.forecasts.bearing_life.model import Bearing
-from tribofit.forecasts.bearing_life.spec import BearingLife, Inspection
-from tribofit.forecasts.life_answers import Outlook
-from tribofit.forecasts.pace import CANDIDATES, DEFAULT_ERROR, Paths, update_pace
-from tribofit.forecasts.sentences import figure
+from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, Inspection
+from tribofit.forecasts.life.answers import Outlook
+from tribofit.forecasts.life.pace import CANDIDATES, DEFAULT_ERROR, Paths, update_pace
 
 
-def reading_error(spec: BearingLife) -> float:
+def reading_error(spec: BearingLifeSpec) -> float:
     """The standard deviation of a measured radial clearance."""
     allowed = spec.limit_radial_clearance - spec.radial_clearance
     return spec.inspection_error or DEFAULT_ERROR * allowed
@@ -27,8 +27,8 @@ def bearing_outlook(model: Bearing) -> Outlook:
     ages, readings = np.array(sorted(found)).T
     if readings.min() < spec.radial_clearance - spec.clearance_tolerance - 4 * error:
         raise ForecastError(
-            f"An inspection gives a radial clearance of {figure(readings.min() * 1e6)} µm, less "
-            "than the new bearing's. Give the whole clearance or gap, not the depth of wear."
+            f"An inspection gives a radial clearance of {format_number(readings.min() * 1e6)} µm, "
+            "less than the new bearing's. Give the whole clearance or gap, not the depth of wear."
         )
     end = 2 * max(spec.limit_radial_clearance, readings.max()) + 6 * error
     outlook = update_pace(_paths(model, end), ages, readings, error)
@@ -36,7 +36,7 @@ def bearing_outlook(model: Bearing) -> Outlook:
     return outlook
 
 
-def _radial(spec: BearingLife, inspection: Inspection) -> float:
+def _radial(spec: BearingLifeSpec, inspection: Inspection) -> float:
     if inspection.diametral_gap is None:
         return inspection.radial_clearance or 0.0
     if spec.wearing == "shaft":

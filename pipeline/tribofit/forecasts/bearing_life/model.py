@@ -9,12 +9,17 @@ import numpy as np
 from scipy import special
 
 from tribofit.fitting.sampling import lattice
-from tribofit.forecasts.bearing_life.spec import BearingLife
-from tribofit.forecasts.draws import Rows
-from tribofit.forecasts.friction import friction_coefficient
-from tribofit.forecasts.life_questions import LifeScale
-from tribofit.forecasts.reliability import Lives, calibrated_lives, log_life
-from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
+from tribofit.forecasts.bearing_life.spec import BearingLifeSpec
+from tribofit.forecasts.fits.draws import Rows
+from tribofit.forecasts.fits.friction import friction_coefficient
+from tribofit.forecasts.fits.wear import (
+    exponent_name,
+    pressure_exponent,
+    running_in_depth,
+    wear_rate,
+)
+from tribofit.forecasts.life.distribution import Lives, calibrated_lives, log_life
+from tribofit.forecasts.life.scale import LifeScale
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
 from tribofit.machines.bearing import Values
@@ -38,7 +43,7 @@ class Bearing:
     `clearance_shift` and `load_factor` make it one or more real parts instead of the nominal one.
     """
 
-    spec: BearingLife
+    spec: BearingLifeSpec
     wear: Fit
     wear_rows: Rows
     friction: Fit | None
@@ -80,7 +85,7 @@ class Bearing:
 
     @property
     def exponent(self) -> Values:
-        return np.clip(self.wear_rows.get("m", 1.0), *EXPONENT_RANGE)
+        return np.clip(pressure_exponent(self.wear, self.wear_rows), *EXPONENT_RANGE)
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -110,7 +115,7 @@ class Bearing:
         start = self.new_clearance
         if self.spec.wearing == "bushing":
             start = start / np.cos(bearing.hertz_angle(self.highest_line_load, self.modulus, start))
-        return start + running_in_depth(self.wear_rows)
+        return start + running_in_depth(self.wear, self.wear_rows)
 
     def conditions(self, step: Step) -> dict[str, Values]:
         """What a law may depend on in `step`. The pressure is on the projected area."""
@@ -128,7 +133,8 @@ class Bearing:
         """The step's part of the depth worn per second, at the pressure Q/R."""
         duty = self.conditions(step)
         duty |= {"pressure": 2 * duty["pressure"], "friction_coefficient": self.coefficient(step)}
-        parameters = {**self.wear_rows, "m": self.exponent}
+        name = exponent_name(self.wear.model)
+        parameters = {**self.wear_rows, name: self.exponent} if name else self.wear_rows
         return step.share * step.speed * wear_rate(self.wear, parameters, **duty)
 
     def time_to(self, clearance: Values) -> Floats:

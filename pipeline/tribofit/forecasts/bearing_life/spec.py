@@ -6,13 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from tribofit.errors import StudyError
-from tribofit.forecasts.friction import check_friction_model
-from tribofit.forecasts.life_questions import Age, LifeQuestions, check_machine_age
-from tribofit.forecasts.machine_keys import DutyStep, Material, filled_duty
-from tribofit.forecasts.spec import LawInput
-from tribofit.forecasts.wear_rate import check_wear_model
+from tribofit.forecasts.fits.friction import check_friction_model
+from tribofit.forecasts.fits.wear import check_wear_model, exponent_name
+from tribofit.forecasts.life.spec import Age, LifeSpec, check_machine_age
+from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
 from tribofit.laws import LAWS
-from tribofit.results import Fit, Forecast
 from tribofit.settings import (
     NOT_NEGATIVE,
     Force,
@@ -54,7 +52,7 @@ class Inspection(Section):
         return self
 
 
-class BearingLife(LifeQuestions):
+class BearingLifeSpec(LifeSpec):
     kind: Literal["bearing_life"] = "bearing_life"
     wear: LawInput
     friction: LawInput | None = None
@@ -146,12 +144,7 @@ class BearingLife(LifeQuestions):
             raise StudyError(f"{model} wears by friction work, so it needs `friction` as well.")
         if "temperature" in law.inputs and not all(s.temperature for s in self.loaded_steps()):
             raise StudyError(f"{model} needs the bearing's `temperature`.")
-        if self.method == "published" and model == "power_wear":
-            raise StudyError('method = "published" has no form for power_wear. Use "exact".')
+        if self.method == "published" and exponent_name(model):
+            raise StudyError(f'method = "published" has no form for {model}. Use "exact".')
         if "k_w" in self.sweep and law.scale != "k_w":
             raise StudyError(f"sweep: {model} has no k_w.")
-
-    def compute(self, fits: Mapping[str, Fit]) -> Forecast:
-        from tribofit.forecasts.bearing_life.forecast import bearing_forecast
-
-        return bearing_forecast(self, fits["wear"], fits.get("friction"))

@@ -1,10 +1,10 @@
-"""The figures of a crankshaft's motion. Arrays have the axes (row, angle)."""
+"""The charts of a crankshaft's motion. Arrays have the axes (row, angle)."""
 
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.forecasts.crank_keys import TURN_AXIS
-from tribofit.forecasts.losses import curve_with_band
+from tribofit.forecasts.crank.turn import TURN_AXIS
+from tribofit.forecasts.loss.results import curve_with_band
 from tribofit.laws.law import Floats
 from tribofit.machines.pump import Turn
 from tribofit.machines.slider_crank import reduced_mass

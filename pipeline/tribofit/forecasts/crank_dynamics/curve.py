@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting import law_of
-from tribofit.forecasts.draws import Rows
-from tribofit.forecasts.extrapolation import tested_unit
-from tribofit.forecasts.losses import best_row
-from tribofit.forecasts.sentences import figure, per_cent
+from tribofit.forecasts.fits.draws import Rows, best_row
+from tribofit.forecasts.fits.extrapolation import tested_unit
+from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
+from tribofit.notes import Note, caution
 from tribofit.results import Fit
 from tribofit.units import UnitError, conversion
 
@@ -27,7 +28,7 @@ def fitted_mass(fit: Fit, rows: Rows, unit_mass: float | None, angle: Floats) ->
     return values * _kilograms_per_unit(fit, unit_mass) * np.ones((1, *angle.shape))
 
 
-def check_curve(fit: Fit, rows: Rows, unit_mass: float | None) -> list[str]:
+def check_curve(fit: Fit, rows: Rows, unit_mass: float | None) -> list[Note]:
     """Cautions on the curve. Raises ForecastError if it cannot be a mechanism's."""
     if len(law_of(fit).inputs) != 1:
         raise ForecastError("The reduced mass must be a curve of the crank's angle alone.")
@@ -49,7 +50,11 @@ def check_curve(fit: Fit, rows: Rows, unit_mass: float | None) -> list[str]:
     covered = math.degrees((span.high - span.low) * _radians_per_unit(fit))
     if covered >= 300:
         return []
-    return [f"The reduced mass was fitted over {figure(covered)}° of the turn, and is used on all."]
+    finding = (
+        f"The reduced mass was fitted over {format_number(covered)}° only, and is used for the "
+        "whole turn."
+    )
+    return [caution("part-of-a-turn", finding, numbers={"angle": math.radians(covered)})]
 
 
 def _radians_per_unit(fit: Fit) -> float:

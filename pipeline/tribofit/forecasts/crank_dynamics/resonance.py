@@ -1,17 +1,19 @@
 """The natural frequencies of the drive, and the bands of speed in which the crank excites them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError
-from tribofit.forecasts.crank_dynamics.keys import DynamicsKeys
-from tribofit.forecasts.losses import quantity
-from tribofit.forecasts.sentences import Remarks, figure
+from tribofit.forecasts.crank_dynamics.spec import CrankDynamicsSpec
+from tribofit.forecasts.loss.results import quantity
 from tribofit.laws.law import Floats
 from tribofit.machines.drive import chain_modes, resonance_band
+from tribofit.notes import Note, caution
 from tribofit.results import Quantity
 
 # At resonance a lightly damped shaft lifts a harmonic this weak to half of the strongest.
@@ -29,8 +31,8 @@ class Band(NamedTuple):
 
 
 def resonances(
-    keys: DynamicsKeys, crankshaft: Floats, amplitudes: Floats, remarks: Remarks
-) -> tuple[dict[str, Quantity], Chart]:
+    spec: CrankDynamicsSpec, crankshaft: Floats, amplitudes: Floats
+) -> tuple[dict[str, Quantity], Chart, list[Note]]:
     """`crankshaft` holds rows of its least, mean and greatest inertia.
 
     `amplitudes` are those of the torque, from the first order up.
@@ -40,7 +42,7 @@ def resonances(
             "The crankshaft has no inertia at the dead centres, so the drive has no natural "
             "frequency there. Give the crank's mass or a flywheel_inertia."
         )
-    natural, damped, ratio = _modes(keys, crankshaft)
+    natural, damped, ratio = _modes(spec, crankshaft)
     results: dict[str, Quantity] = {}
     for mode, (highest, mean, lowest) in enumerate(natural, start=1):
         results |= {
@@ -53,24 +55,24 @@ def resonances(
 
     orders = (np.flatnonzero(amplitudes > _WEAKEST_HARMONIC * amplitudes.max()) + 1).tolist()
     bands = [
-        Band(mode, order, *resonance_band(lowest, highest, order, keys.resonance_margin))
+        Band(mode, order, *resonance_band(lowest, highest, order, spec.resonance_margin))
         for mode, (highest, _, lowest) in enumerate(natural, start=1)
         for order in orders
         if ratio[mode - 1, 1, 0] < math.sqrt(0.5)  # with more damping there is no peak
     ]
     bands.sort(key=lambda band: band.low[0])
-    bands = [band for band in bands if band.low[0] < _SPEED_RANGE * keys.speed] or bands[:1]
+    bands = [band for band in bands if band.low[0] < _SPEED_RANGE * spec.speed] or bands[:1]
     for band in bands:
         name = f"avoid_mode_{band.mode}_order_{band.order}"
         results[f"{name}_from"] = quantity(band.low, "rad/s")
         results[f"{name}_to"] = quantity(band.high, "rad/s")
-    _remark(remarks, keys.speed, bands, amplitudes, natural[0, 2, 0])
-    return results, _campbell_chart(keys.speed, bands, natural[..., 0] / math.tau)
+    notes = list(_notes(spec.speed, bands, amplitudes, natural[0, 2, 0]))
+    return results, _campbell_chart(spec.speed, bands, natural[..., 0] / math.tau), notes
 
 
-def _modes(keys: DynamicsKeys, crankshaft: Floats) -> Floats:
+def _modes(spec: CrankDynamicsSpec, crankshaft: Floats) -> Floats:
     """Natural and damped frequency and damping ratio, over (those three, mode, inertia, row)."""
-    inertias, stiffnesses, dampings = zip(*(p.at_crankshaft() for p in keys.drive), strict=True)
+    inertias, stiffnesses, dampings = zip(*(p.at_crankshaft() for p in spec.drive), strict=True)
     # They change smoothly with the one inertia, so the draws are read off a table.
     spread = np.quantile(crankshaft, np.linspace(0, 1, 41), method="nearest")
     nodes = np.unique(np.append(crankshaft[:, 0], spread))
@@ -80,32 +82,38 @@ def _modes(keys: DynamicsKeys, crankshaft: Floats) -> Floats:
     )
 
 
-def _remark(
-    remarks: Remarks, speed: float, bands: list[Band], amplitudes: Floats, lowest: float
-) -> None:
-    struck = [band for band in bands if band.low[0] <= speed <= band.high[0]]
-    for band in struck:
-        strength = 100 * amplitudes[band.order - 1] / amplitudes.max()
-        remarks.cautions.append(
-            f"Resonance: {_rpm(speed)} rpm lies in the band from {_rpm(band.low[0])} to "
-            f"{_rpm(band.high[0])} rpm, where order {band.order} of the torque "
-            f"({strength:.0f} % of the strongest) meets mode {band.mode} of the drive."
-        )
+def _notes(speed: float, bands: list[Band], amplitudes: Floats, lowest: float) -> Iterator[Note]:
     for band in bands:
-        reach = np.quantile(band.low, 0.025), np.quantile(band.high, 0.975)
-        if reach[0] <= speed <= reach[1] and not band.low[0] <= speed <= band.high[0]:
-            remarks.cautions.append(
+        low, high = band.low[0], band.high[0]
+        numbers = {"mode": band.mode, "order": band.order, "low": low, "high": high}
+        if low <= speed <= high:
+            strength = 100 * amplitudes[band.order - 1] / amplitudes.max()
+            yield caution(
+                "resonance",
+                f"Resonance: {_rpm(speed)} rpm lies in the band from {_rpm(low)} to {_rpm(high)} "
+                f"rpm, where order {band.order} of the torque ({strength:.0f} % of the strongest) "
+                f"meets mode {band.mode} of the drive.",
+                "Change the speed, or the drive's stiffness or inertia.",
+                numbers=numbers,
+            )
+        elif np.quantile(band.low, 0.025) <= speed <= np.quantile(band.high, 0.975):
+            yield caution(
+                "possible-resonance",
                 f"Within the uncertainty of the reduced mass, {_rpm(speed)} rpm may lie in the "
-                f"band of order {band.order} and mode {band.mode}."
+                f"band of order {band.order} and mode {band.mode}.",
+                numbers=numbers,
             )
     if passed := sum(band.high[0] < speed for band in bands):
-        remarks.notes.append(f"A start passes through {passed} of the bands of resonance.")
-    pulsing = (amplitudes.argmax() + 1) * speed
-    if amplitudes.any() and pulsing > _RIGID_FREQUENCY_RATIO * lowest:
-        remarks.cautions.append(
-            f"The speed fluctuation and the flywheel take the drive as rigid, which it is not: "
-            f"the torque pulses at {figure(pulsing / math.tau)} Hz, and the lowest natural "
-            f"frequency is {figure(lowest / math.tau)} Hz."
+        finding = f"A start passes through {passed} of the bands of resonance."
+        yield Note("resonance-at-start", finding, numbers={"bands": passed})
+    pulsing, natural = (amplitudes.argmax() + 1) * speed / math.tau, lowest / math.tau
+    if amplitudes.any() and pulsing > _RIGID_FREQUENCY_RATIO * natural:
+        yield caution(
+            "drive-not-rigid",
+            "The speed fluctuation and the flywheel take the drive as rigid, which it is not: "
+            f"the torque pulses at {format_number(pulsing)} Hz, and the lowest natural "
+            f"frequency is {format_number(natural)} Hz.",
+            numbers={"pulse_frequency": pulsing, "natural_frequency": natural},
         )
 
 
@@ -148,4 +156,4 @@ def _campbell_chart(speed: float, bands: list[Band], frequencies: Floats) -> Cha
 
 
 def _rpm(speed: float) -> str:
-    return figure(speed * 60 / math.tau)
+    return format_number(speed * 60 / math.tau)

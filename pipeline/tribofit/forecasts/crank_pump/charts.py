@@ -1,12 +1,12 @@
-"""The figures of a piston pump."""
+"""The charts of a piston pump."""
 
 import math
 
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
-from tribofit.forecasts.crank_keys import FORWARD_STROKE, TURN_AXIS
-from tribofit.forecasts.losses import curve_with_band
+from tribofit.forecasts.crank.turn import FORWARD_STROKE, TURN_AXIS
+from tribofit.forecasts.loss.results import curve_with_band
 from tribofit.laws.law import Floats
 from tribofit.machines.pump import Pump, Turn
 from tribofit.machines.slider_crank import kinematics

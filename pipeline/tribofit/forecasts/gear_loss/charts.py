@@ -1,13 +1,13 @@
-"""The figures of a gear pair's loss."""
+"""The charts of a gear pair's loss."""
 
 import math
 
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.digits import format_number
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.losses import curve_with_band
-from tribofit.forecasts.sentences import figure
+from tribofit.forecasts.loss.results import curve_with_band
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_pair import GearPair
 
@@ -21,7 +21,7 @@ def landmark_marks(pair: GearPair) -> list[Mark]:
 def loss_charts(mesh: Mesh, torque: float, speed: float) -> list[Chart]:
     """The curves are for one `torque` and `speed`; the maps span the whole duty."""
     pair, friction = mesh.pair, mesh.finite_friction(torque, speed)
-    at = f"At {figure(torque)} N·m and {figure(speed * 60 / math.tau, 4)} rpm."
+    at = f"At {format_number(torque)} N·m and {format_number(speed * 60 / math.tau, 4)} rpm."
     position = gear_mesh.path_positions(pair, 25)
     coefficient = friction(position)
     power = torque * speed * gear_mesh.local_loss(pair, position, coefficient)
@@ -69,7 +69,7 @@ def loss_charts(mesh: Mesh, torque: float, speed: float) -> list[Chart]:
 
 
 def _maps(mesh: Mesh) -> list[Chart]:
-    duty_torque, duty_speed, _ = np.array(mesh.keys.loaded_steps()).T
+    duty_torque, duty_speed, _ = np.array(mesh.spec.loaded_steps()).T
     torques, speeds = (
         np.linspace(min(0.1 * values.max(), 0.8 * values.min()), 1.25 * values.max(), 24)
         for values in (duty_torque, duty_speed)

@@ -5,58 +5,61 @@ import math
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.forecasts.draws import Rows
+from tribofit.digits import format_number
+from tribofit.forecasts.fits.draws import Rows, best_row
+from tribofit.forecasts.fits.wear import pressure_exponent, running_in_depth, wear_rate
 from tribofit.forecasts.gear_loss.charts import PATH_AXIS, landmark_marks
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.life_questions import LifeScale
-from tribofit.forecasts.losses import best_row, quantity
-from tribofit.forecasts.sentences import figure
-from tribofit.forecasts.wear_life import flag_extrapolation, wear_life, wear_rows
-from tribofit.forecasts.wear_rate import running_in_depth, wear_rate
+from tribofit.forecasts.life.scale import LifeScale
+from tribofit.forecasts.life.to_limit import wear_duty_notes, wear_life, wear_rows
+from tribofit.forecasts.loss.results import quantity
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_pair import ROLES
+from tribofit.notes import Note
 from tribofit.results import Fit, Forecast
 
 
 def flank_life(mesh: Mesh, fit: Fit, limit: float) -> Forecast:
-    keys, pair = mesh.keys, mesh.pair
-    rows = wear_rows(fit, keys.seed + 1)
+    spec, pair = mesh.spec, mesh.pair
+    rows = wear_rows(fit, spec.seed + 1)
     position = gear_mesh.path_positions(pair, 20)
-    wearing = [gear for gear, role in enumerate(ROLES) if keys.wearing in (role, "both")]
+    wearing = [gear for gear, role in enumerate(ROLES) if spec.wearing in (role, "both")]
 
     def time_to_limit(rows: Rows, drawn_friction: bool) -> Floats:
         rates = _wear_rates(mesh if drawn_friction else mesh.best(), fit, rows, position)
-        return np.maximum(limit - running_in_depth(rows), 0) / rates[wearing].max(axis=(0, 2))
+        return np.maximum(limit - running_in_depth(fit, rows), 0) / rates[wearing].max(axis=(0, 2))
 
     rates = _wear_rates(mesh.best(), fit, best_row(rows), position)[:, 0]
     gear = max(wearing, key=lambda gear: rates[gear].max())
     worst = position[rates[gear].argmax()]
-    turns = sum(step.speed * step.share for step in keys.steps()) / math.tau
+    turns = sum(step.speed * step.share for step in spec.steps()) / math.tau
     scale = LifeScale.of_machine(turns * _sliding_per_turn(mesh, gear), turns)
-    forecast = wear_life(keys, fit, rows, time_to_limit, scale)
+    forecast = wear_life(spec, fit, rows, time_to_limit, scale)
 
     life = float(time_to_limit(best_row(rows), False)[0])
     radius = math.hypot(pair.base_radius[gear], pair.curvature_radii(worst)[gear])
     forecast.results["most_worn_diameter"] = quantity(2 * radius, "m")
-    forecast.notes.append(
+    finding = (
         f"The {ROLES[gear]} gear reaches the limit first, at a diameter of "
-        f"{figure(2e3 * radius, 4)} mm. The flanks are taken to keep their load as they wear."
+        f"{format_number(2e3 * radius, 4)} mm. The flanks are taken to keep their load as they "
+        "wear."
     )
+    forecast.add(Note("most-worn-point", finding, numbers={"diameter": 2 * radius}))
     depths = {
-        ROLES[gear]: rates[gear] * life + running_in_depth(best_row(rows)) for gear in wearing
+        ROLES[gear]: rates[gear] * life + running_in_depth(fit, best_row(rows)) for gear in wearing
     }
     forecast.charts.insert(0, _wear_chart(mesh, position, depths, limit))
-    flag_extrapolation(forecast, fit, _worst_duty(mesh, gear, worst, life))
+    forecast.add(*wear_duty_notes(fit, _worst_duty(mesh, gear, worst, life)))
     return forecast
 
 
 def _wear_rates(mesh: Mesh, fit: Fit, rows: Rows, position: Floats) -> Floats:
     """Depth per second, over the axes (gear, row, position)."""
     shaped = {name: values[:, None] for name, values in rows.items()}
-    spread = gear_mesh.hertz_power_mean(shaped.get("m", 1.0))
+    spread = gear_mesh.hertz_power_mean(pressure_exponent(fit, shaped))
     total = np.zeros((2, 1, 1))
-    for torque, speed, share in mesh.keys.loaded_steps():
+    for torque, speed, share in mesh.spec.loaded_steps():
         contact = mesh.contact(position, torque, speed)
         friction = mesh.finite_friction(torque, speed)(position)
         rate = wear_rate(fit, shaped, **contact, friction_coefficient=friction)
@@ -77,7 +80,7 @@ def _sliding_per_turn(mesh: Mesh, gear: int) -> float:
 
 def _worst_duty(mesh: Mesh, gear: int, position: float, life: float) -> dict[str, float]:
     """What the most worn point goes through, in the step that wears it most."""
-    steps = mesh.keys.loaded_steps()
+    steps = mesh.spec.loaded_steps()
     torque, speed, _ = max(steps, key=math.prod)
     contact = mesh.contact(np.array(position), torque, speed)
     duty = {channel: float(value) for channel, value in contact.items()}

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.forecasts.friction import friction_coefficient
-from tribofit.forecasts.gear_loss.keys import GearKeys, MeshLaw, Schlenk, SingleDouble
-from tribofit.forecasts.losses import Friction, best_row, bounded_at_rest
+from tribofit.fitting import law_of
+from tribofit.forecasts.fits.draws import best_row
+from tribofit.forecasts.fits.friction import friction_coefficient
+from tribofit.forecasts.gear_loss.spec import GearLossSpec, MeshLaw, Schlenk, SingleDouble
+from tribofit.forecasts.loss.results import Friction, bounded_at_rest
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_friction, gear_mesh
 from tribofit.machines.gear_pair import GearPair
@@ -19,7 +21,7 @@ from tribofit.results import Fit
 class Mesh:
     """Its friction functions give one row for each row of parameters."""
 
-    keys: GearKeys
+    spec: GearLossSpec
     pair: GearPair
     law: Fit | MeshLaw
     rows: dict[str, Floats]
@@ -31,20 +33,22 @@ class Mesh:
         """The conditions between the flanks, by channel. The pressure is Hertz's mean."""
         sliding = self.pair.sliding_speed(position, speed)
         rolling = self.pair.sum_speed(position, speed) / 2
-        peak = gear_mesh.hertz_pressure(self.pair, position, torque, self.keys.contact_modulus())
+        peak = gear_mesh.hertz_pressure(self.pair, position, torque, self.spec.contact_modulus())
         return {
             "speed": sliding,
             "rolling_speed": rolling,
             "slide_roll_ratio": sliding / rolling,
             "pressure": math.pi / 4 * peak,
-            **{channel: np.array(value) for channel, value in self.keys.conditions().items()},
+            **{channel: np.array(value) for channel, value in self.spec.conditions().items()},
         }
 
     def valid_range(self) -> tuple[float, float] | None:
-        """Misharin's range of the coefficient, widened to what a lab's own tests covered."""
-        if not isinstance(self.law, Fit) or self.law.model != "misharin":
+        """The law's range of the coefficient, widened to what a lab's own tests covered."""
+        if not isinstance(self.law, Fit):
             return None
-        low, high = gear_friction.MISHARIN_RANGE
+        if (valid := law_of(self.law).valid.get("friction_coefficient")) is None:
+            return None
+        low, high = valid
         span = self.law.tested.get(self.law.y)
         if span is not None and span.low is not None and span.high is not None:
             return min(low, span.low), max(high, span.high)
@@ -59,7 +63,7 @@ class Mesh:
         if isinstance(law, SingleDouble):
             friction = np.where(pair.pairs_in_mesh(position) > 1, law.f_double, law.f_single)
         else:
-            viscosity = self.keys.conditions()["viscosity"] * self.keys.density
+            viscosity = self.spec.conditions()["viscosity"] * self.spec.density
             if isinstance(law, Schlenk):
                 friction = gear_friction.schlenk(
                     pair, torque, speed, viscosity, law.roughness, law.lubricant_factor
@@ -70,7 +74,7 @@ class Mesh:
 
     def friction(self, torque: ArrayLike, speed: ArrayLike) -> Friction:
         """The law that the loss is computed with."""
-        limits = self.valid_range() if self.keys.hold_to_range else None
+        limits = self.valid_range() if self.spec.hold_to_range else None
         low, high = limits or (0.0, np.inf)
         return lambda position: np.clip(self.free_friction(position, torque, speed), low, high)
 

@@ -4,12 +4,11 @@ import numpy as np
 
 from tribofit.errors import ForecastError
 from tribofit.fitting.lives import fit_lives
-from tribofit.fitting.random_effects_path import STEEPNESS
-from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.reliability import Lives
+from tribofit.forecasts.fits.draws import estimates
+from tribofit.forecasts.life.distribution import Lives
+from tribofit.forecasts.wear_out.by_parameters import observed_population
 from tribofit.forecasts.wear_out.covariates import candidates
 from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
-from tribofit.forecasts.wear_out.laws import observed_population
 from tribofit.forecasts.wear_out.population import (
     Curve,
     Population,
@@ -19,6 +18,7 @@ from tribofit.forecasts.wear_out.population import (
 )
 from tribofit.forecasts.wear_out.regression import LifeRegression
 from tribofit.laws.law import Floats
+from tribofit.notes import Note, caution, listed
 
 
 def by_own_curves(fleet: Fleet, method: str) -> Population:
@@ -44,15 +44,18 @@ def by_own_curves(fleet: Fleet, method: str) -> Population:
     curve, stretch = _own_curve(fleet, middle), lives[middle] / distribution.median()
     population = population_of(fleet, regression, lambda ages: curve(ages * stretch))
     population.lives = distribution
-    population.notes.insert(
-        0, f"Each unit's own curve gives it a life; these are taken as {method}."
-    )
+    finding = f"Each unit's own curve gives it a life, and these lives are taken as {method}."
+    population.notes.insert(0, Note("lives-from-own-curves", finding))
     if left_out := [unit.name for unit, kept in zip(fleet.units, found, strict=True) if not kept]:
-        names = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
-        population.cautions.append(
+        note = caution(
+            "units-left-out",
             f"{len(left_out)} of {len(lives)} units are left out, as they have too few readings or "
-            f"their curves never cross the limit: {names}. The rest may not stand for them."
+            f"their curves never cross the limit: {listed(left_out, 5)}. The other units may not "
+            "represent them.",
+            numbers={"units": len(left_out), "of": len(lives)},
+            tests=left_out,
         )
+        population.notes.append(note)
     return population
 
 
@@ -64,7 +67,7 @@ def _weibull(lives: Floats) -> Lives:
 
 
 def _straightens(fleet: Fleet) -> bool:
-    return fleet.has_form and not fleet.is_fixed(STEEPNESS[fleet.fit.model])
+    return fleet.has_form and not fleet.is_fixed(fleet.axes.steepness)
 
 
 def _own_curve(fleet: Fleet, place: int) -> Curve:

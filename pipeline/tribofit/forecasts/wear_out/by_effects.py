@@ -6,17 +6,29 @@ from functools import partial
 import numpy as np
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects import RandomEffects, Readings, fit_random_effects
-from tribofit.fitting.random_effects_path import STEEPNESS
-from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.extrapolation import tested_unit
+from tribofit.fitting.random_effects.model import RandomEffects, Readings, fit_random_effects
+from tribofit.forecasts.fits.draws import estimates
+from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.wear_out.covariates import candidates, design_of, service_row
 from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
 from tribofit.forecasts.wear_out.inspections import effects_outlook
 from tribofit.forecasts.wear_out.population import Population, never_reached
 from tribofit.forecasts.wear_out.regression import LifeRegression
 from tribofit.laws.law import Floats
+from tribofit.notes import caution
 from tribofit.results import Quantity
+
+_READ_ONCE = caution(
+    "few-repeated-readings",
+    "Too few units were read twice, so the scatter between units cannot be told from the error "
+    "of a reading. The intervals are rough.",
+    "Read at least three units more than once.",
+)
+_UNSETTLED = caution(
+    "not-converged",
+    "The fit of the random effects did not converge, so the readings may not follow this curve.",
+    'Compare with method = "lognormal".',
+)
 
 
 def by_random_effects(fleet: Fleet) -> Population:
@@ -41,21 +53,15 @@ def by_random_effects(fleet: Fleet) -> Population:
     population.results["reading_error"] = Quantity(value=error, unit=unit)
     population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
     if sum(len(each.ages) > 1 for each in fleet.readings) < min(3, len(start)):
-        population.cautions.append(
-            "Too few units were read twice, so the scatter between units cannot be told "
-            "from the error of a reading. Take the intervals as rough."
-        )
+        population.notes.append(_READ_ONCE)
     if not model.settled:
-        population.cautions.append(
-            "The random effects did not settle, so the readings may not follow this curve. "
-            'Compare with method = "lognormal".'
-        )
+        population.notes.append(_UNSETTLED)
     return population
 
 
 def _starting_effects(fleet: Fleet) -> Floats:
     """Each unit's own line where it has a sound one, and the typical line otherwise."""
-    form, name = fleet.form, STEEPNESS[fleet.form.model]
+    form, name = fleet.form, fleet.axes.steepness
     typical = form.effects_of(fleet.typical_line(form))
     if fixed := fleet.is_fixed(name):
         typical[1] = form.steepness_of(estimates(fleet.fit)[name])
@@ -69,7 +75,7 @@ def _starting_effects(fleet: Fleet) -> Floats:
 
 def _fit(fleet: Fleet, design: Floats, start: Floats) -> RandomEffects:
     form, units = fleet.form, _measured(fleet.readings)
-    fixed = fleet.is_fixed(STEEPNESS[form.model])
+    fixed = fleet.is_fixed(fleet.axes.steepness)
     with (
         suppress(FloatingPointError, np.linalg.LinAlgError),
         np.errstate(over="raise", invalid="raise", divide="raise"),

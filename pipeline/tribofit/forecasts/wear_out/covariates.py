@@ -1,18 +1,19 @@
 """Conditions such as load and temperature, on which the logarithm of life depends linearly."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from tribofit.channels import CHANNELS
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError, nearest
-from tribofit.forecasts.extrapolation import extrapolation_notes, tested_unit
-from tribofit.forecasts.life_questions import in_unit
-from tribofit.forecasts.sentences import figure
-from tribofit.forecasts.wear_out.spec import Relation, WearOut
+from tribofit.forecasts.fits.extrapolation import extrapolation_notes, tested_unit
+from tribofit.forecasts.life.scale import in_unit
+from tribofit.forecasts.wear_out.spec import Relation, WearOutSpec
 from tribofit.laws.law import Floats
+from tribofit.notes import Note, caution
 from tribofit.results import Fit, Span
 
 _TRANSFORMS: dict[str, Callable[..., Floats]] = {
@@ -57,7 +58,7 @@ def service_row(covariates: Sequence[Covariate], **changed: float) -> Floats:
     return np.array([1.0, *(c.column(changed.get(c.name, c.service)) for c in covariates)])
 
 
-def candidates(spec: WearOut, fit: Fit, units: Sequence[Fit]) -> list[list[Covariate]]:
+def candidates(spec: WearOutSpec, fit: Fit, units: Sequence[Fit]) -> list[list[Covariate]]:
     """The covariates of `at` that the tests varied, once for each choice of their relations."""
     choices = []
     for name in spec.at:
@@ -68,29 +69,31 @@ def candidates(spec: WearOut, fit: Fit, units: Sequence[Fit]) -> list[list[Covar
     return [list(choice) for choice in product(*choices)]
 
 
-def covariate_cautions(spec: WearOut, fit: Fit, units: Sequence[Fit]) -> list[str]:
-    cautions = []
+def covariate_cautions(spec: WearOutSpec, fit: Fit, units: Sequence[Fit]) -> Iterator[Note]:
     for name in spec.at:
         unit, tested, service = _values(spec, fit, units, name)
         span = Span(low=tested.min(), high=tested.max(), unit=unit)
         outside = extrapolation_notes(Fit(model="", tested={name: span}), {name: service})
+        yield from outside
         if outside and _levels(name, tested) == 1:
-            outside.append(
+            yield caution(
+                "effect-untested",
                 f"Every unit ran at one {name}, so its effect is unknown: these lives are for the "
-                f"tested {name}, not for the one in service."
+                f"tested {name}, not for the one in service.",
             )
-        cautions += outside
     for name, tested in _shared_numbers(units).items():
         levels = _levels(name, tested)
         set_by_rig = name in ("load", "pressure", "speed", "temperature")
         is_factor = set_by_rig or (name not in CHANNELS and levels <= len(units) / 2)
         if name not in (*spec.at, *fit.x, fit.y) and levels > 1 and is_factor:
-            cautions.append(
-                f"The units differ in {name} ({figure(tested.min())} to {figure(tested.max())}), "
-                "and that is counted as scatter. State the value in service under `at`, or group "
-                "the fit with `by`."
+            low, high = tested.min(), tested.max()
+            yield caution(
+                "mixed-conditions",
+                f"The units differ in {name} ({format_number(low)} to {format_number(high)}), and "
+                "that is counted as scatter.",
+                "State the value in service under `at`, or group the fit with `by`.",
+                numbers={"low": low, "high": high},
             )
-    return cautions
 
 
 def _shared_numbers(units: Sequence[Fit]) -> Mapping[str, Floats]:
@@ -104,7 +107,7 @@ def _shared_numbers(units: Sequence[Fit]) -> Mapping[str, Floats]:
 
 
 def _values(
-    spec: WearOut, fit: Fit, units: Sequence[Fit], name: str
+    spec: WearOutSpec, fit: Fit, units: Sequence[Fit], name: str
 ) -> tuple[str | None, Floats, float]:
     """The unit of a covariate, its value for each tested unit, and its value in service."""
     known = _shared_numbers(units)
@@ -125,7 +128,7 @@ def _levels(name: str, tested: Floats) -> int:
     return levels
 
 
-def _relations(spec: WearOut, name: str, levels: int, positive: bool) -> list[Relation]:
+def _relations(spec: WearOutSpec, name: str, levels: int, positive: bool) -> list[Relation]:
     if stated := spec.relation.get(name):
         if stated != "exponential" and not positive:
             raise ForecastError(f'relation.{name}: "{stated}" needs every {name} to be above 0.')

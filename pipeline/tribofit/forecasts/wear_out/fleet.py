@@ -1,6 +1,6 @@
 """Several units with their repeated readings, against the study's limit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import special
 
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects import Readings
-from tribofit.fitting.random_effects_path import STEEPNESS, PathForm
-from tribofit.forecasts.draws import estimates
-from tribofit.forecasts.extrapolation import tested_unit
-from tribofit.forecasts.life_questions import in_unit
-from tribofit.forecasts.sentences import figure
+from tribofit.fitting.random_effects.model import Readings
+from tribofit.fitting.random_effects.path import PathForm
+from tribofit.forecasts.fits.draws import estimates
+from tribofit.forecasts.fits.extrapolation import tested_unit
+from tribofit.forecasts.life.scale import in_unit
 from tribofit.forecasts.wear_out.covariates import covariate_cautions
 from tribofit.forecasts.wear_out.population import (
     Curve,
@@ -25,8 +25,10 @@ from tribofit.forecasts.wear_out.population import (
     curve_of,
 )
 from tribofit.forecasts.wear_out.regression import LifeRegression
-from tribofit.forecasts.wear_out.spec import WearOut
-from tribofit.laws.law import Floats
+from tribofit.forecasts.wear_out.spec import WearOutSpec
+from tribofit.laws import LAWS
+from tribofit.laws.law import Floats, Straight
+from tribofit.notes import Note, caution
 from tribofit.results import Fit
 
 # The work grows with the cube of a unit's readings, and evenly spread ones tell most of its life.
@@ -40,10 +42,16 @@ _RELATIONS = {
 }
 
 
+def _straight(fit: Fit) -> Straight | None:
+    return LAWS[fit.model].straight if fit.model in LAWS else None
+
+
 def unit_readings(fit: Fit, unit: Fit) -> Readings:
     """A unit's readings in order of age; none if the fit did not keep them."""
     ages, values = (unit.readings.get(name, np.empty(0)) for name in (fit.x[0], fit.y))
-    usable = np.isfinite(ages) & np.isfinite(values) & ((ages != 0) | (fit.model != "power"))
+    usable = np.isfinite(ages) & np.isfinite(values)
+    if (axes := _straight(fit)) and axes.log_x:
+        usable &= ages != 0
     order = np.flatnonzero(usable)[np.argsort(ages[usable], kind="stable")]
     most = int(np.clip(_READINGS_IN_ALL // len(fit.specimens), *_READINGS_A_UNIT))
     if len(order) > most:
@@ -58,7 +66,7 @@ def read_units(fit: Fit) -> list[Fit]:
 
 @dataclass(frozen=True)
 class Fleet:
-    spec: WearOut
+    spec: WearOutSpec
     fit: Fit
     units: Sequence[Fit]
 
@@ -81,12 +89,15 @@ class Fleet:
     @property
     def has_form(self) -> bool:
         """Whether the curve is straight on some axes, with its rate left free."""
-        offset = estimates(self.fit).get("offset", 0.0)
-        return self.fit.model in STEEPNESS and offset == 0 and not self._rate_is_fixed
+        axes, offset = _straight(self.fit), estimates(self.fit).get("offset", 0.0)
+        return axes is not None and offset == 0 and not self.is_fixed(axes.rate)
 
     @property
-    def _rate_is_fixed(self) -> bool:
-        return self.is_fixed({"line": "slope", "exponential": "b", "power": "a"}[self.fit.model])
+    def axes(self) -> Straight:
+        """Those axes, for a fleet that `has_form`."""
+        axes = _straight(self.fit)
+        assert axes is not None
+        return axes
 
     def typical_line(self, form: PathForm) -> Floats:
         """The median of the units' own lines; one line through all, if most have none."""
@@ -94,20 +105,20 @@ class Fleet:
         if np.isfinite(lines[:, 0]).mean() > 0.5:
             return np.nanmedian(lines, axis=0)
         ages, values = (np.concatenate(column) for column in zip(*self.readings, strict=True))
-        if self.is_fixed(STEEPNESS[form.model]):
+        if self.is_fixed(self.axes.steepness):
             ages = self.longest * np.array([0.5, 1.0])
             values = curve_of(self.fit, estimates(self.fit))(ages)
         elif len(np.unique(ages)) == 1:
             raise ForecastError(
                 "Every unit was read at one and the same age, which shows no path. "
-                f"Add readings, or fix `{STEEPNESS[form.model]}` in the fit."
+                f"Add readings, or fix `{self.axes.steepness}` in the fit."
             )
         return form.straight_line(ages, values)
 
     @cached_property
     def form(self) -> PathForm:
-        slope = self.typical_line(PathForm(self.fit.model, self.limit))[1]
-        return PathForm(self.fit.model, self.limit, 1.0 if slope > 0 else -1.0)
+        slope = self.typical_line(PathForm(self.axes, self.limit))[1]
+        return PathForm(self.axes, self.limit, 1.0 if slope > 0 else -1.0)
 
     def bend(self) -> float:
         """How much steeper the straightened paths end than they begin.
@@ -136,35 +147,46 @@ def population_of(fleet: Fleet, regression: LifeRegression, curve: Curve) -> Pop
     """The population that a regression describes, whose median part follows `curve`."""
     fit = fleet.fit
     scale = age_scale(column_axis(fit, fit.x[0]))
-    population = Population(
+    return Population(
         lives=regression.lives(),
         scale=scale,
         path=Path(column_axis(fit, fit.y), fleet.limit, curve),
         dof=regression.dof,
         results=regression.results(),
-        cautions=covariate_cautions(fleet.spec, fit, fleet.units),
+        notes=[*covariate_cautions(fleet.spec, fit, fleet.units), *_notes(fleet, regression)],
         charts=[regression.chart(place, scale) for place in range(len(regression.covariates))],
     )
+
+
+def _notes(fleet: Fleet, regression: LifeRegression) -> Iterator[Note]:
     for covariate in regression.covariates:
-        how = "" if covariate.name in fleet.spec.relation else " `relation` chooses otherwise."
-        population.notes.append(
-            f"Life is taken as {_RELATIONS[covariate.relation]} {covariate.name}.{how}"
+        yield Note(
+            "life-relation",
+            f"Life is taken as {_RELATIONS[covariate.relation]} {covariate.name}.",
+            "" if covariate.name in fleet.spec.relation else "State `relation` to choose another.",
         )
     if fleet.has_form and abs(bend := fleet.bend()) > _TELLING_BEND:
         way, error = ("speeds up", "long") if bend > 0 else ("slows down", "short")
-        population.cautions.append(
-            f"The units' wear {way} more than the fitted {fit.model} allows, so a life beyond "
-            f"the readings is too {error}. Fit another curve."
+        yield caution(
+            "paths-bend",
+            f"The units' wear {way} more than the fitted {fleet.fit.model} allows, so a life "
+            f"beyond the readings is too {error}.",
+            "Fit another curve.",
+            numbers={"bend": bend},
         )
     if regression.blur > 2 * regression.variance:
-        population.cautions.append(
-            "The readings are too few, noisy or early to show the scatter between units well. "
-            "Plan on the lower bound of B10, not on its estimate."
+        yield caution(
+            "scatter-hidden",
+            "The readings are too few, noisy or early to show the scatter between units well.",
+            "Plan on the lower bound of B10, not on its estimate.",
         )
     doubt = special.stdtrit(regression.dof, 0.975) * np.sqrt(regression.covariance[0, 0])
     if doubt > np.log(3):
-        factor = figure(np.exp(min(doubt, 99)), 2)
-        population.cautions.append(
-            f"The readings fix the median life only to a factor of {factor}."
+        factor = np.exp(min(doubt, 99))
+        yield caution(
+            "vague-life",
+            "The readings determine the median life only to a factor of "
+            f"{format_number(factor, 2)}.",
+            "Take more readings, or test for longer.",
+            numbers={"factor": factor},
         )
-    return population

@@ -1,26 +1,27 @@
 """The `wear_out` forecast."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import ForecastError
 from tribofit.fitting.lives import LIFE_MODELS
-from tribofit.fitting.random_effects import Readings
-from tribofit.forecasts.extrapolation import duration_notes
-from tribofit.forecasts.life_answers import Outlook, life_forecast
-from tribofit.forecasts.life_questions import difference_in_unit, in_unit
-from tribofit.forecasts.sentences import add_cautions
+from tribofit.fitting.random_effects.model import Readings
+from tribofit.forecasts.fits.extrapolation import duration_notes
+from tribofit.forecasts.life.answers import Outlook, life_forecast
+from tribofit.forecasts.life.scale import difference_in_unit, in_unit
 from tribofit.forecasts.wear_out.by_curves import by_own_curves
 from tribofit.forecasts.wear_out.by_effects import by_random_effects
-from tribofit.forecasts.wear_out.fleet import Fleet, read_units, unit_readings
-from tribofit.forecasts.wear_out.inspections import pace_outlook
-from tribofit.forecasts.wear_out.laws import (
+from tribofit.forecasts.wear_out.by_parameters import (
     curve_population,
     observed_population,
     wear_law_population,
 )
+from tribofit.forecasts.wear_out.fleet import Fleet, read_units, unit_readings
+from tribofit.forecasts.wear_out.inspections import pace_outlook
 from tribofit.forecasts.wear_out.population import Path, Population
-from tribofit.forecasts.wear_out.spec import WearOut
+from tribofit.forecasts.wear_out.spec import WearOutSpec
 from tribofit.laws import LAWS
 from tribofit.results import Fit, Forecast
 
@@ -29,20 +30,19 @@ _FAR_BEYOND = 2.0
 _MOST_PATHS = 100
 
 
-def wear_out_forecast(spec: WearOut, fit: Fit) -> Forecast:
-    population = _population(spec, fit)
+def compute(spec: WearOutSpec, fits: Mapping[str, Fit]) -> Forecast:
+    population = _population(spec, fits["wear"])
     path = population.path
     outlook = _outlook(spec, population, path) if path and spec.inspections else None
     forecast = life_forecast(population.lives, spec, population.scale, outlook)
     forecast.results |= population.results
-    forecast.notes += population.notes
     charts = [_paths_chart(population, path, outlook)] if path else []
     forecast.charts[1:1] = charts + population.charts
-    add_cautions(forecast, population.cautions)
+    forecast.add(*population.notes)
     return forecast
 
 
-def _population(spec: WearOut, fit: Fit) -> Population:
+def _population(spec: WearOutSpec, fit: Fit) -> Population:
     if fit.model in LIFE_MODELS:
         return observed_population(fit)
     if fit.model in LAWS and LAWS[fit.model].topic == "wear":
@@ -60,7 +60,7 @@ def _population(spec: WearOut, fit: Fit) -> Population:
     if units:
         population.measured = [_measured([unit_readings(fit, unit) for unit in units])]
     if fit.x and (span := fit.tested.get(fit.x[0])) and span.high:
-        population.cautions += duration_notes(
+        population.notes += duration_notes(
             "median life", population.lives.median(), span.high, span.unit, _FAR_BEYOND
         )
     return population
@@ -73,7 +73,7 @@ def _of_fleet(fleet: Fleet) -> Population:
     return by_random_effects(fleet) if method == "random_effects" else by_own_curves(fleet, method)
 
 
-def _outlook(spec: WearOut, population: Population, path: Path) -> Outlook:
+def _outlook(spec: WearOutSpec, population: Population, path: Path) -> Outlook:
     unit = path.axis.unit
     found = [
         (population.scale.read("inspections", each.age), in_unit("inspections", each.reading, unit))

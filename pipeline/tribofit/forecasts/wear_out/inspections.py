@@ -4,11 +4,12 @@ import numpy as np
 from scipy import special
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects import RandomEffects, Readings
-from tribofit.fitting.random_effects_part import InspectedUnit
+from tribofit.fitting.random_effects.model import RandomEffects, Readings
+from tribofit.fitting.random_effects.unit import InspectedUnit
 from tribofit.fitting.sampling import deviation_ratio, stratified
-from tribofit.forecasts.life_answers import Outlook
-from tribofit.forecasts.pace import (
+from tribofit.forecasts.life.answers import Outlook
+from tribofit.forecasts.life.distribution import exp_life
+from tribofit.forecasts.life.pace import (
     CANDIDATES,
     DEFAULT_ERROR,
     PAST_THE_LIMIT,
@@ -16,11 +17,10 @@ from tribofit.forecasts.pace import (
     Paths,
     assumed_error,
     part_series,
+    straying,
     unusual_part,
     update_pace,
 )
-from tribofit.forecasts.reliability import exp_life
-from tribofit.forecasts.sentences import figure
 from tribofit.forecasts.wear_out.population import Path, Population
 from tribofit.laws.law import Floats
 
@@ -29,7 +29,7 @@ def effects_outlook(
     model: RandomEffects, row: Floats, readings: Readings, error: float | None
 ) -> Outlook:
     """By random effects. Without a stated `error`, the part is read as well as the tests were."""
-    if model.form.model == "power":
+    if model.form.axes.log_x:
         readings = Readings(*(column[readings.ages > 0] for column in readings))
     limit, typical = model.form.limit, model.coefficients @ row
     to_go = limit - model.form.evaluate(np.exp(typical[:1] - 1), typical)[0].item()
@@ -53,11 +53,7 @@ def effects_outlook(
     misfit = max(unit.misfit / count, 1.0)
     if special.fdtrc(count, 10 * model.dof, misfit) < SURPRISE:
         deviation *= np.sqrt(misfit)
-        cautions.append(
-            f"The inspections stray from the tested paths {figure(np.sqrt(misfit), 2)} times as "
-            "far as the tests did, and the interval was widened to match. If the wear is "
-            "speeding up, the remaining life is too long."
-        )
+        cautions.append(straying(np.sqrt(misfit), "times as much as the tests did"))
     worn_out = (readings.values[-1] - limit) * to_go >= 0
 
     def remaining(share: float) -> float:

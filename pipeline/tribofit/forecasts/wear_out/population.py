@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
+from tribofit.digits import format_number
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects import Readings
-from tribofit.forecasts.extrapolation import tested_unit
-from tribofit.forecasts.life_answers import Outlook
-from tribofit.forecasts.life_questions import LifeScale
-from tribofit.forecasts.reliability import Lives
-from tribofit.forecasts.sentences import figure
+from tribofit.fitting import law_of
+from tribofit.fitting.random_effects.model import Readings
+from tribofit.forecasts.fits.extrapolation import tested_unit
+from tribofit.forecasts.life.answers import Outlook
+from tribofit.forecasts.life.distribution import Lives
+from tribofit.forecasts.life.scale import LifeScale
 from tribofit.laws.law import Floats
+from tribofit.notes import Note
 from tribofit.results import Fit, Quantity
 
 Curve = Callable[[Floats], Floats]
@@ -38,8 +40,7 @@ class Population:
     dof: float | None = None
     outlook: Callable[[Readings, float | None], Outlook] | None = None
     results: dict[str, Quantity] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     measured: list[Series] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
 
@@ -55,8 +56,6 @@ def age_scale(axis: Axis) -> LifeScale:
 
 def curve_of(fit: Fit, parameters: Mapping[str, Floats | float]) -> Curve:
     """The fit's curve for `parameters`, which broadcast against its ages."""
-    from tribofit.fitting import law_of
-
     law = law_of(fit)
     values = {parameter.name: parameters[parameter.name] for parameter in law.parameters}
 
@@ -86,6 +85,6 @@ def crossing(curve: Curve, limit: float, direction: float, longest: float) -> Fl
 
 def never_reached(limit: float) -> ForecastError:
     return ForecastError(
-        f"The readings do not run towards the limit of {figure(limit)}: they start beyond it, "
-        "move away from it, or level off short of it. Check the limit and its unit."
+        f"The readings do not run towards the limit of {format_number(limit)}: they start beyond "
+        "it, move away from it, or level off short of it. Check the limit and its unit."
     )

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Mark, Series
-from tribofit.fitting.random_effects import RandomEffects
+from tribofit.fitting.random_effects.model import RandomEffects
 from tribofit.fitting.sampling import deviation_ratio, lattice
-from tribofit.forecasts.life_questions import LifeScale
-from tribofit.forecasts.reliability import DrawnLives, Lives, LognormalLives, exp_life
+from tribofit.forecasts.life.distribution import DrawnLives, Lives, LognormalLives, exp_life
+from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.wear_out.covariates import Covariate, design_of, service_row
 from tribofit.laws.law import Floats
 from tribofit.laws.wear import GAS_CONSTANT

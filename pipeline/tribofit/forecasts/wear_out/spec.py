@@ -1,6 +1,5 @@
 """The `wear_out` section of the study file."""
 
-from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -8,10 +7,9 @@ from pydantic import model_validator
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError
 from tribofit.fitting.lives import LIFE_MODELS
-from tribofit.forecasts.life_questions import Age, Amount, LifeQuestions
+from tribofit.forecasts.life.spec import Age, Amount, LifeSpec
 from tribofit.forecasts.spec import LawInput
 from tribofit.laws import LAWS
-from tribofit.results import Fit, Forecast
 from tribofit.settings import Section
 from tribofit.units import UnitError, split_quantity, to_si
 
@@ -23,7 +21,7 @@ class Inspection(Section):
     reading: Amount
 
 
-class WearOut(LifeQuestions):
+class WearOutSpec(LifeSpec):
     kind: Literal["wear_out"] = "wear_out"
     wear: LawInput
     limit: Amount | None = None
@@ -66,8 +64,3 @@ class WearOut(LifeQuestions):
             raise StudyError("limit is missing: the reading at which a part is worn out.")
         if topic == "wear" and (self.method or self.relation):
             raise StudyError(f"`method` and `relation` are for curves, and {model} is a wear law.")
-
-    def compute(self, fits: Mapping[str, Fit]) -> Forecast:
-        from tribofit.forecasts.wear_out.forecast import wear_out_forecast
-
-        return wear_out_forecast(self, fits["wear"])

@@ -12,7 +12,8 @@ const troubled = document.getElementById("troubled");
 function filter() {
   const words = find.value.toLowerCase().split(/\s+/);
   for (const test of document.querySelectorAll(".test")) {
-    const text = test.textContent.toLowerCase();
+    const shared = [...test.querySelectorAll("p.notes a")].map((a) => document.querySelector(`${a.hash} span`));
+    const text = [test, ...shared].map((part) => part.textContent).join(" ").toLowerCase();
     const found = words.every((word) => text.includes(word));
     test.hidden = !found || (troubled.checked && test.dataset.verdict === "ok");
   }

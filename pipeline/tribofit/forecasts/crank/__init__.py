@@ -1,0 +1,1 @@
+"""What the two slider-crank forecasts share."""

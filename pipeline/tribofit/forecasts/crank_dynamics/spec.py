@@ -1,0 +1,60 @@
+"""The `crank_dynamics` section of the study file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tribofit.errors import StudyError
+from tribofit.forecasts.crank.spec import CrankSpec, InertiaOrZero
+from tribofit.forecasts.spec import LawInput
+from tribofit.laws import LAWS
+from tribofit.results import Fit
+from tribofit.settings import NOT_NEGATIVE, POSITIVE, Mass, Section, si
+
+
+class DrivePart(Section):
+    """An inertia, and the spring and damper that join it to the next part or to the crankshaft.
+
+    All three are as they are on the part's own shaft, which turns `ratio` times as fast.
+    """
+
+    inertia: Annotated[float, si("kg*m^2"), POSITIVE]
+    stiffness: Annotated[float, si("N*m/rad"), POSITIVE]
+    damping: Annotated[float, si("N*m*s/rad"), NOT_NEGATIVE] = 0.0
+    ratio: Annotated[float, POSITIVE] = 1.0
+
+    def at_crankshaft(self) -> tuple[float, float, float]:
+        square = self.ratio**2
+        return self.inertia * square, self.stiffness * square, self.damping * square
+
+
+class CrankDynamicsSpec(CrankSpec):
+    kind: Literal["crank_dynamics"] = "crank_dynamics"
+    reduced_mass: LawInput | None = None
+    unit_mass: Mass | None = None
+    flywheel_inertia: InertiaOrZero = 0.0
+    limit_speed_fluctuation: Annotated[float, si("1"), Field(gt=0, lt=1)] | None = None
+    drive: Annotated[list[DrivePart], Field(max_length=20)] = []
+    resonance_margin: Annotated[float, si("1"), Field(ge=0, lt=1)] = 0.1
+
+    @model_validator(mode="after")
+    def _has_inertia(self) -> Self:
+        if not (
+            self.crank or self.rod or self.slider_mass or self.reduced_mass or self.flywheel_inertia
+        ):
+            raise StudyError(
+                "Nothing has inertia. Give the masses under crank, rod and slider_mass, a fitted "
+                "curve under reduced_mass, or a flywheel_inertia."
+            )
+        if self.unit_mass is not None and self.reduced_mass is None:
+            raise StudyError("unit_mass scales a curve under reduced_mass, and there is none.")
+        return self
+
+    def laws(self) -> dict[str, str | Fit]:
+        curve = {} if self.reduced_mass is None else {"reduced_mass": self.reduced_mass}
+        return super().laws() | curve
+
+    def check_model(self, key: str, model: str) -> None:
+        super().check_model(key, model)
+        if key == "reduced_mass" and model in LAWS and LAWS[model].topic != "curve":
+            raise StudyError(f"reduced_mass needs a curve such as fourier, not {model}.")

@@ -1,0 +1,83 @@
+"""A fitted wear law as a machine needs it: the depth worn per distance under given conditions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tribofit.errors import ForecastError, StudyError
+from tribofit.forecasts.wording import shown
+from tribofit.laws import LAWS
+from tribofit.laws.law import Floats
+from tribofit.notes import Note
+from tribofit.results import Fit
+
+
+def check_wear_model(model: str) -> None:
+    """Raise StudyError unless `model` is a physical law of wear."""
+    valid = [name for name, law in LAWS.items() if law.topic == "wear"]
+    if model not in valid:
+        raise StudyError(
+            f"This forecast needs a law of wear ({', '.join(valid)}), which '{model}' is not. "
+            'For readings that run towards a limit, use kind = "wear_out".'
+        )
+
+
+def check_wears(fit: Fit) -> None:
+    """Raise ForecastError if the fit found no wear, or none that a machine can use as a depth."""
+    coefficient = fit.parameters.get(str(LAWS[fit.model].scale))
+    if coefficient is None or coefficient.value is None or coefficient.value <= 0:
+        raise ForecastError(
+            "The tests show no wear, so no life follows from them. "
+            "Test for longer or at a higher load."
+        )
+    running_in = fit.parameters.get(str(LAWS[fit.model].running_in))
+    if running_in is not None and running_in.unit == "m^3":
+        raise ForecastError(
+            "The running-in was fitted as a volume, and a forecast needs it as a depth. "
+            "State the tests' contact_area, or fit archard."
+        )
+
+
+def wear_rate(fit: Fit, parameters: Mapping[str, ArrayLike], **duty: ArrayLike) -> Floats:
+    """The steady dU/dS for `parameters` under `duty`, by channel and in SI. Everything broadcasts.
+
+    Running-in is left out: see `running_in_depth`. Raises ForecastError if the law needs a
+    channel that `duty` lacks.
+    """
+    law = LAWS[fit.model]
+    given = {**duty, "distance": 1.0}
+    if missing := [channel for channel in law.inputs if channel not in given]:
+        raise ForecastError(f"The wear law {fit.model} needs the {missing[0]} in service.")
+    steady = {**parameters, law.running_in: 0.0} if law.running_in else parameters
+    values = {parameter.name: np.asarray(steady[parameter.name]) for parameter in law.parameters}
+    with np.errstate(all="ignore"):
+        rate = law.function(*(np.asarray(given[channel]) for channel in law.inputs), **values)
+    # A wide calibration has draws that do not wear at all, or wear beyond any float.
+    return np.clip(np.nan_to_num(rate, nan=np.inf), 1e-200, 1e100)
+
+
+def running_in_depth(fit: Fit, parameters: Mapping[str, ArrayLike]) -> Floats:
+    """The extra depth that running-in takes; zero for a law of steady wear."""
+    return np.maximum(parameters.get(str(LAWS[fit.model].running_in), 0.0), 0.0)
+
+
+def running_in_notes(fit: Fit, parameters: Mapping[str, ArrayLike]) -> list[Note]:
+    if (depth := np.ravel(running_in_depth(fit, parameters))[0]) <= 0:
+        return []
+    finding = (
+        f"The life assumes that running-in wears a new part by {shown(depth, 'm')}, as tested."
+    )
+    return [Note("running-in-counted", finding, numbers={"depth": depth})]
+
+
+def exponent_name(model: str) -> str | None:
+    """The parameter of the wear law `model` that is its exponent of pressure, if it has one."""
+    parameters = LAWS[model].parameters
+    return next((p.name for p in parameters if p.factor and p.factor[0] == "pressure"), None)
+
+
+def pressure_exponent(fit: Fit, parameters: Mapping[str, Floats]) -> Floats | float:
+    """One, for a law whose wear is proportional to the pressure."""
+    name = exponent_name(fit.model)
+    return parameters[name] if name else 1.0

@@ -1,0 +1,169 @@
+"""Where a gear pair leaves the range of its friction law, or of the method."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tribofit.digits import format_number
+from tribofit.forecasts.gear_loss.mesh import Mesh
+from tribofit.forecasts.gear_loss.spec import USUAL_OIL_DENSITY, BenedictKelley, Schlenk
+from tribofit.forecasts.loss.notes import MINOR_SHARE, friction_notes, negative_friction_notes
+from tribofit.forecasts.wording import per_cent
+from tribofit.laws.law import Floats
+from tribofit.machines import gear_mesh
+from tribofit.machines.gear_friction import SCHLENK_HIGHEST_SPEED, SCHLENK_LOWEST_LOAD
+from tribofit.machines.gear_pair import GearPair, spare_centre_distance, tip_clearance
+from tribofit.machines.oil import WALTHER_LOWEST_VISCOSITY
+from tribofit.notes import Note, caution
+from tribofit.results import Fit
+
+
+def mesh_notes(mesh: Mesh) -> Iterator[Note]:
+    """`mesh` has the best values of its law alone."""
+    yield from design_notes(mesh.pair)
+    scope = "The loss is that of sliding in the mesh, without bearings, seals and churning."
+    yield Note("loss-scope", scope)
+    position, width = gear_mesh.path_quadrature(mesh.pair)
+    torque, speed, share = np.array(mesh.spec.loaded_steps()).T[..., None]
+    weight = share * torque * speed * width * gear_mesh.local_loss(mesh.pair, position, 1.0)
+    used = np.broadcast_to(mesh.friction(torque, speed)(position), weight.shape)
+
+    if isinstance(mesh.law, Fit):
+        contact = mesh.contact(position, torque, speed)
+        sliding = contact.pop("speed")
+        # It falls to zero with the sliding speed, which is weighed by its share of the loss.
+        contact["slide_roll_ratio"] = contact["slide_roll_ratio"].max()
+        yield from friction_notes(mesh.law, sliding, used, weight, contact)
+        yield from _range_notes(mesh, position, mesh.free_friction(position, torque, speed), weight)
+    else:
+        finding = f"The {mesh.law.model} law has no known uncertainty, so there are no intervals."
+        yield Note("no-interval", finding)
+        yield from negative_friction_notes(used, weight)
+    if isinstance(mesh.law, Schlenk):
+        yield from _schlenk_notes(mesh, torque, speed)
+    yield from _oil_notes(mesh)
+    yield from _method_notes(mesh)
+
+
+def design_notes(pair: GearPair) -> Iterator[Note]:
+    """Signs of a mistyped or unusual pair, which can mesh only if it was made to."""
+    if (spare := spare_centre_distance(pair)) > 0.2 * pair.module:
+        yield caution(
+            "large-backlash",
+            f"The centre distance is {format_number(spare * 1e3)} mm more than these teeth need, "
+            "which leaves much backlash.",
+            "Check it, and the profile_shift.",
+            numbers={"spare": spare},
+        )
+    if (clearance := tip_clearance(pair)) < 0:
+        yield caution(
+            "tips-strike-root",
+            "The tips would strike a root of standard depth.",
+            "If they are shortened, state the tip_diameter: the loss depends strongly on it.",
+            numbers={"clearance": clearance},
+        )
+
+
+def _range_notes(mesh: Mesh, position: Floats, free: Floats, weight: Floats) -> Iterator[Note]:
+    if (limits := mesh.valid_range()) is None:
+        return
+    low, high = limits
+    for bound, side, outside in [(high, "above", free > high), (low, "below", free < low)]:
+        if not outside.any():
+            continue
+        effect = abs(np.sum((bound - free) * weight * outside)) / np.sum(free * weight)
+        action = "It is held" if mesh.spec.hold_to_range else "It is not held"
+        yield Note(
+            f"{side}-valid-range",
+            f"The friction law goes {side} its valid range {_where(position, outside)} along the "
+            f"path of contact, counted from the pitch point. {action} at {format_number(bound)} "
+            f"there, which makes a difference of {per_cent(effect)} to the loss.",
+            severity="caution" if effect > MINOR_SHARE else "ok",
+            numbers={"bound": bound, "effect": effect},
+        )
+
+
+def _where(position: Floats, outside: NDArray[np.bool_]) -> str:
+    """The stretches of the path on which any step of the duty is `outside`."""
+    edges = np.flatnonzero(np.diff(outside.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
+    return " and ".join(
+        f"from {position[first] * 1e3:+.1f} to {position[after - 1] * 1e3:+.1f} mm"
+        for first, after in edges
+    )
+
+
+def _schlenk_notes(mesh: Mesh, torque: Floats, speed: Floats) -> Iterator[Note]:
+    load = float(mesh.pair.line_load(torque.min()))
+    if load < SCHLENK_LOWEST_LOAD:
+        yield caution(
+            "load-below-formula",
+            f"The load is as low as {format_number(load / 1e3)} N/mm. Schlenk's formula is meant "
+            f"for {SCHLENK_LOWEST_LOAD / 1e3:g} N/mm or more, and gives too little friction below.",
+            numbers={"line_load": load, "lowest": SCHLENK_LOWEST_LOAD},
+        )
+    pitch_line = speed.max() * mesh.pair.centre_distance / (1 + mesh.pair.ratio)
+    if pitch_line > SCHLENK_HIGHEST_SPEED:
+        yield caution(
+            "speed-above-formula",
+            f"The pitch line runs at {format_number(pitch_line)} m/s. Schlenk's formula is meant "
+            f"for up to {SCHLENK_HIGHEST_SPEED:g} m/s.",
+            numbers={"speed": pitch_line, "highest": SCHLENK_HIGHEST_SPEED},
+        )
+
+
+def _oil_notes(mesh: Mesh) -> Iterator[Note]:
+    spec, viscosity = mesh.spec, mesh.spec.kinematic_viscosity()
+    if viscosity is None:
+        return
+    if spec.viscosity is None and viscosity < WALTHER_LOWEST_VISCOSITY:
+        yield caution(
+            "thin-oil",
+            f"The oil thins to {format_number(viscosity * 1e6)} cSt, and Walther's equation holds "
+            "only down to 2 cSt.",
+            "State the viscosity at the working temperature.",
+            numbers={"viscosity": viscosity},
+        )
+    stated_dynamic = spec.viscosity is not None and spec.viscosity.dynamic
+    needs_dynamic = isinstance(mesh.law, Schlenk | BenedictKelley)
+    if spec.oil_density is None and stated_dynamic != needs_dynamic:
+        yield Note(
+            "oil-density-assumed",
+            f"No oil_density was given, so {USUAL_OIL_DENSITY:g} kg/m³ is used to convert the "
+            "viscosity.",
+            numbers={"density": USUAL_OIL_DENSITY},
+        )
+
+
+def _method_notes(mesh: Mesh) -> Iterator[Note]:
+    spec, pair = mesh.spec, mesh.pair
+    ratio = {"contact_ratio": pair.contact_ratio}
+    if pair.contact_ratio < 1:
+        yield Note(
+            "low-contact-ratio",
+            f"The transverse contact ratio is {pair.contact_ratio:.3f}: only the helix keeps the "
+            "teeth in mesh. The load is spread evenly over the lines of contact.",
+            numbers=ratio,
+        )
+    elif pair.contact_ratio > 2:
+        yield Note(
+            "high-contact-ratio",
+            f"The contact ratio is {pair.contact_ratio:.3f}: all pairs in mesh share the load "
+            "equally, also where there are more than two.",
+            numbers=ratio,
+        )
+    by_pressure = spec.wear or (isinstance(mesh.law, Fit) and "pressure" in mesh.law.tested)
+    if by_pressure and not (spec.driver and spec.driven):
+        yield Note(
+            "steel-assumed",
+            "For the contact pressure, a gear with no stated material is taken to be of steel.",
+            "State any other material under driver or driven.",
+        )
+    start, end = pair.path
+    torque, speed, _ = spec.loaded_steps()[0]
+    if start < 0 < end and np.isinf(mesh.friction(torque, speed)(np.zeros(1))).any():
+        yield Note(
+            "infinite-at-pitch-point",
+            "The friction law is infinite at the pitch point. The loss stays finite, but the "
+            "torque ripple is only a guide: it takes the law down to 1 % of the top sliding speed.",
+        )

@@ -1,0 +1,223 @@
+"""The `gear_loss` section of the study file."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictInt, model_validator
+
+from tribofit.errors import StudyError, nearest
+from tribofit.forecasts.fits.friction import check_friction_model
+from tribofit.forecasts.fits.inline import inline_fit
+from tribofit.forecasts.fits.wear import exponent_name
+from tribofit.forecasts.life.spec import LifeSpec
+from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
+from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
+from tribofit.laws import LAWS
+from tribofit.machines.gear_pair import GearPair, gear_pair
+from tribofit.machines.oil import walther_viscosity
+from tribofit.results import Fit
+from tribofit.settings import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Angle,
+    Duration,
+    Length,
+    RotationalSpeed,
+    Section,
+    Temperature,
+    Torque,
+    parse_section,
+    si,
+)
+from tribofit.units import UnitError, to_si
+
+USUAL_OIL_DENSITY = 860.0  # kg/m³, of a warm mineral gear oil
+
+Coefficient = Annotated[float, Field(ge=0)]
+KinematicViscosity = Annotated[float, si("m^2/s"), POSITIVE]
+
+
+class SingleDouble(Section):
+    model: Literal["single_double"]
+    f_single: Coefficient
+    f_double: Coefficient
+
+
+class Schlenk(Section):
+    model: Literal["schlenk"]
+    roughness: Length
+    lubricant_factor: Annotated[float, POSITIVE] = 1.0
+
+
+class BenedictKelley(Section):
+    model: Literal["benedict_kelley"]
+
+
+# Laws of a gear mesh as a whole, which no tribometer calibrates.
+MeshLaw = SingleDouble | Schlenk | BenedictKelley
+_MESH_LAWS: dict[str, type[MeshLaw]] = {
+    "single_double": SingleDouble,
+    "schlenk": Schlenk,
+    "benedict_kelley": BenedictKelley,
+}
+
+
+def _friction_input(value: Any) -> str | Fit | MeshLaw:
+    if isinstance(value, str | Fit | MeshLaw):
+        return value
+    model = value.get("model") if isinstance(value, Mapping) else None
+    if not isinstance(model, str):
+        raise StudyError(
+            'Give the name of a fit, or a law such as { model = "coulomb", f_c = ... }.'
+        )
+    if model in _MESH_LAWS:
+        return parse_section(_MESH_LAWS[model], value)
+    if model not in LAWS:
+        raise StudyError(f"There is no law '{model}'. {nearest(model, [*_MESH_LAWS, *LAWS])}")
+    return inline_fit(value)
+
+
+class Viscosity(NamedTuple):
+    value: float
+    dynamic: bool
+
+
+def _viscosity(text: Any) -> Viscosity:
+    for unit in ("m^2/s", "Pa*s"):
+        try:
+            value = to_si(text, unit)
+        except UnitError:
+            continue
+        if value > 0:
+            return Viscosity(value, dynamic=unit == "Pa*s")
+    raise StudyError(f'Expected a viscosity such as "50 cSt" or "43 mPa*s", not {text!r}.')
+
+
+class GearStep(DutyStep):
+    torque: Annotated[float, si("N*m"), NOT_NEGATIVE] | None = None
+
+
+class Step(NamedTuple):
+    torque: float
+    speed: float
+    share: float
+
+
+class GearLossSpec(LifeSpec):
+    """Pairs of values are (driver, driven); torque and speed are the driver's."""
+
+    kind: Literal["gear_loss"] = "gear_loss"
+    friction: SerializeAsAny[Annotated[str | Fit | MeshLaw, PlainValidator(_friction_input)]]
+    hold_to_range: bool = True
+
+    teeth: tuple[StrictInt, StrictInt]
+    module: Length
+    face_width: Length
+    profile_shift: tuple[float, float] = (0.0, 0.0)
+    centre_distance: Length | None = None
+    pressure_angle: Angle = math.radians(20)
+    helix_angle: Angle = 0.0
+    tip_diameter: tuple[Length, Length] | None = None
+    driver: Material | None = None
+    driven: Material | None = None
+
+    torque: Torque | None = None
+    speed: RotationalSpeed | None = None
+    duty: list[GearStep] = []
+    duration: Duration | None = None
+
+    viscosity: SerializeAsAny[Annotated[Viscosity, PlainValidator(_viscosity)]] | None = None
+    viscosity_40: KinematicViscosity | None = None
+    viscosity_100: KinematicViscosity | None = None
+    oil_density: Annotated[float, si("kg/m^3"), POSITIVE] | None = None
+    temperature: Temperature | None = None
+
+    wear: LawInput | None = None
+    limit_flank_wear: Length | None = None
+    wearing: Literal["both", "driver", "driven"] = "both"
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not self.loaded_steps():
+            raise StudyError("No step of the duty has both torque and speed, so nothing is lost.")
+        check_life_spec(self, "limit_flank_wear")
+        if self.kinematic_viscosity() is None and isinstance(
+            self.friction, Schlenk | BenedictKelley
+        ):
+            raise _no_viscosity(self.friction.model)
+        self.pair()
+        if (self.limit_flank_wear or 0) >= math.pi / 2 * self.module:
+            raise StudyError("limit_flank_wear is more than a tooth is thick. Check its unit.")
+        return self
+
+    def laws(self) -> dict[str, str | Fit]:
+        return {key: law for key, law in super().laws().items() if isinstance(law, str | Fit)}
+
+    def check_model(self, key: str, model: str) -> None:
+        if key == "wear":
+            check_wear_law(model, self.temperature)
+            if exponent_name(model) and not (self.driver and self.driven):
+                raise StudyError(f"{model} needs the materials under driver and driven.")
+            return
+        if (
+            model in LAWS
+            and "viscosity" in LAWS[model].inputs
+            and self.kinematic_viscosity() is None
+        ):
+            raise _no_viscosity(model)
+        speeds = ["speed", "rolling_speed", "slide_roll_ratio", "pressure"]
+        check_friction_model(model, [*speeds, *self.conditions()])
+
+    def pair(self) -> GearPair:
+        return gear_pair(
+            self.teeth,
+            self.module,
+            profile_shift=self.profile_shift,
+            centre_distance=self.centre_distance,
+            pressure_angle=self.pressure_angle,
+            helix_angle=self.helix_angle,
+            tip_diameter=self.tip_diameter,
+            face_width=self.face_width,
+        )
+
+    def steps(self) -> list[Step]:
+        """The duty, with what its steps leave out filled in; a single step if there is none."""
+        duty = filled_duty(self, self.duty or [GearStep(share=1.0)], "torque")
+        return [Step(step.torque or 0.0, step.speed or 0.0, step.share) for step in duty]
+
+    def loaded_steps(self) -> list[Step]:
+        return [step for step in self.steps() if step.torque and step.speed]
+
+    @property
+    def density(self) -> float:
+        return self.oil_density or USUAL_OIL_DENSITY
+
+    def kinematic_viscosity(self) -> float | None:
+        """The oil's, at the working temperature."""
+        if self.viscosity_40 is None and self.viscosity_100 is None:
+            if self.viscosity is None:
+                return None
+            return self.viscosity.value / (self.density if self.viscosity.dynamic else 1)
+        if self.viscosity or not (self.viscosity_40 and self.viscosity_100 and self.temperature):
+            raise StudyError(
+                "Give either viscosity, or all of viscosity_40, viscosity_100 and temperature."
+            )
+        return float(walther_viscosity(self.viscosity_40, self.viscosity_100, self.temperature))
+
+    def conditions(self) -> dict[str, float]:
+        """What is known of the oil, by channel."""
+        stated = {"viscosity": self.kinematic_viscosity(), "temperature": self.temperature}
+        return {channel: value for channel, value in stated.items() if value is not None}
+
+    def contact_modulus(self) -> float:
+        """E* of the two gears; one that is not described is of steel."""
+        steel = Material.model_construct(modulus=210e9, poisson=0.3)
+        return (self.driver or steel).contact_modulus(self.driven or steel)
+
+
+def _no_viscosity(model: str) -> StudyError:
+    return StudyError(
+        f"The friction law {model} needs the oil: give viscosity, or viscosity_40, "
+        "viscosity_100 and temperature."
+    )

@@ -1,0 +1,51 @@
+"""What a study can ask of any life forecast."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from tribofit.errors import StudyError
+from tribofit.forecasts.life.scale import LifeScale
+from tribofit.forecasts.spec import ForecastSpec
+from tribofit.settings import ONE_OR_MORE, si
+from tribofit.units import split_quantity
+
+
+def _amount(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise StudyError(f'Expected a number, or a quantity such as "1000 h", not {value!r}.')
+    split_quantity(str(value))
+    return value
+
+
+def _age(value: Any) -> Any:
+    if split_quantity(str(_amount(value)))[0] <= 0:
+        raise StudyError(f"It should be greater than 0, not {value!r}.")
+    return value
+
+
+# Kept as written, because its unit may be known only once the data are read.
+Amount = Annotated[float | str, BeforeValidator(_amount)]
+Age = Annotated[float | str, BeforeValidator(_age)]
+Probability = Annotated[float, si("1"), Field(ge=1e-4, le=1 - 1e-4)]
+
+
+class LifeSpec(ForecastSpec):
+    """The keys that every life forecast takes."""
+
+    b_lives: Annotated[list[Annotated[float, Field(ge=0.01, le=99.99)]], ONE_OR_MORE] = []
+    survival_at: Annotated[list[Age], ONE_OR_MORE] = []
+    risk: Probability | None = None
+    required_life: Age | None = None
+    reliability: Probability = 0.9  # the share of parts that must reach a required or target life
+
+    def check_machine_ages(self) -> None:
+        check_machine_age("required_life", self.required_life)
+        for age in self.survival_at:
+            check_machine_age("survival_at", age)
+
+
+def check_machine_age(key: str, age: float | str | None) -> None:
+    """Raise StudyError for an age that is no time, distance or number of revolutions."""
+    if age is not None:
+        LifeScale.of_machine(1.0, 1.0).read(key, age)

@@ -1,0 +1,125 @@
+"""Populations that follow from a fit's parameters alone, with no readings of single units."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from tribofit.channels import CHANNELS
+from tribofit.charts import Axis
+from tribofit.digits import format_number
+from tribofit.errors import ForecastError, StudyError, nearest
+from tribofit.fitting.lives import sample_of
+from tribofit.forecasts.fits.draws import LIFE_DRAWS, estimates, parameter_rows, scatter_of
+from tribofit.forecasts.fits.extrapolation import BEYOND_TEST_LENGTH, extrapolation_notes
+from tribofit.forecasts.fits.wear import check_wears, running_in_depth, wear_rate
+from tribofit.forecasts.life.answers import stated_law_notes
+from tribofit.forecasts.life.distribution import DrawnLives, Lives, calibrated_lives, log_life
+from tribofit.forecasts.life.scale import in_unit
+from tribofit.forecasts.wear_out.population import (
+    Path,
+    Population,
+    age_scale,
+    column_axis,
+    crossing,
+    curve_of,
+    never_reached,
+)
+from tribofit.forecasts.wear_out.spec import WearOutSpec
+from tribofit.laws import LAWS
+from tribofit.laws.law import Floats
+from tribofit.notes import Note, caution
+from tribofit.results import Fit
+from tribofit.units import UnitError, to_si
+
+
+def observed_population(fit: Fit) -> Population:
+    """From a Weibull or lognormal fit to lives."""
+    if "life" not in fit.readings:
+        raise ForecastError(f"The {fit.model} fit has lost the lives behind it. Fit them again.")
+    sample = sample_of(fit)
+    lives = DrawnLives(lambda score: sample.log_lives(special.ndtr(score)))
+    population = Population(lives, age_scale(column_axis(fit, "life")))
+    if (median := lives.median()) > 1.5 * sample.lives.max():
+        longest = sample.lives.max()
+        note = caution(
+            BEYOND_TEST_LENGTH,
+            f"Extrapolation: the median life is {format_number(median / longest)} times the "
+            "longest test, so it rests on the shape of the distribution.",
+            numbers={"service": median, "tested": longest},
+        )
+        population.notes.append(note)
+    return population
+
+
+def wear_law_population(spec: WearOutSpec, fit: Fit) -> Population:
+    """From a physical law at a constant pressure, as on a pad. Life is a sliding distance."""
+    check_wears(fit)
+    try:
+        limit = to_si(spec.limit, "m")
+    except UnitError as error:
+        raise StudyError(f"limit: with {fit.model} it is a depth of wear. {error}") from error
+    duty, rows = _duty(spec, fit), parameter_rows(fit, spec.seed, LIFE_DRAWS)
+    rate, running_in = wear_rate(fit, rows, **duty), np.atleast_1d(running_in_depth(fit, rows))
+    if limit <= running_in[0]:
+        raise never_reached(limit)
+    medians = (limit - running_in) / rate
+    depth = Axis(label="Wear depth", unit="m")
+    return Population(
+        lives=calibrated_lives(fit, rows, medians),
+        scale=age_scale(Axis(label="Distance", unit="m")),
+        path=Path(depth, limit, lambda distance: running_in[0] + rate[0] * distance),
+        dof=fit.uncertainty.dof if fit.uncertainty else None,
+        notes=stated_law_notes(fit) + extrapolation_notes(fit, duty | {"distance": medians[0]}),
+    )
+
+
+def _duty(spec: WearOutSpec, fit: Fit) -> dict[str, float]:
+    needed = [channel for channel in LAWS[fit.model].inputs if channel != "distance"]
+    valid = {*needed, "speed", "temperature"}
+    if unknown := sorted(spec.at.keys() - valid):
+        name = unknown[0]
+        raise StudyError(f"at.{name}: {fit.model} does not depend on it. {nearest(name, valid)}")
+    if missing := [name for name in needed if name not in spec.at]:
+        name, unit = missing[0], CHANNELS[missing[0]].unit
+        raise StudyError(f'{fit.model} needs the duty, as in at = {{ {name} = "1 {unit}" }}.')
+    return {name: to_si(value, CHANNELS[name].unit or "1") for name, value in spec.at.items()}
+
+
+def curve_population(spec: WearOutSpec, fit: Fit) -> Population:
+    """From one curve: that of a single unit, or one that the study states."""
+    if spec.at:
+        raise ForecastError("`at` needs readings of several units, tested at several levels.")
+    column = fit.x[0] if fit.x else "x"
+    axis, span = column_axis(fit, fit.y or "y"), fit.tested.get(column)
+    limit, longest = in_unit("limit", spec.limit or 0, axis.unit), (span and span.high) or 1.0
+    curve = curve_of(fit, estimates(fit))
+    early, late = curve(longest * np.array([1e-6, 1.0]))
+    direction = 1.0 if late > early else -1.0
+    if not 0 < crossing(curve, limit, direction, longest).item() < np.inf:
+        raise never_reached(limit)
+
+    def log_lives(parameters: Mapping[str, Floats | float]) -> Floats:
+        return log_life(crossing(curve_of(fit, parameters), limit, direction, longest))
+
+    rows, notes = parameter_rows(fit, spec.seed, LIFE_DRAWS), stated_law_notes(fit)
+    if scatter := scatter_of(fit):
+        coefficient = LAWS[fit.model].scale if fit.model in LAWS else None
+        if coefficient is None:
+            raise ForecastError(f"{fit.model} has no single coefficient for `scatter` to act on.")
+        factors = np.exp([-0.01, 0.01])
+        shorter, longer = log_lives(estimates(fit) | {coefficient: rows[coefficient][0] * factors})
+        scatter *= 1 if longer >= shorter else -1
+        lives: Lives = DrawnLives(
+            lambda score: log_lives(
+                rows | {coefficient: rows[coefficient] * np.exp(score * scatter)}
+            )
+        )
+    else:
+        logs = log_lives(rows)
+        lives = DrawnLives(lambda _: logs, scatter_known=scatter is not None)
+        if len(logs) > 1:
+            finding = "The interval on the life holds for the tested part alone."
+            notes.append(Note("interval-of-one-part", finding))
+    scale = age_scale(column_axis(fit, column))
+    return Population(lives, scale, Path(axis, limit, curve), notes=notes)
