@@ -17,11 +17,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from tribofit import calibration, reduction
+from tribofit import route
+from tribofit.calibration import FitSpec
 from tribofit.example import simulate_log
 from tribofit.example.simulation import PIN_AREA, PIN_DIAMETER
 from tribofit.ingest import read_file
 from tribofit.laws.friction import stribeck
+from tribofit.reduction import ReduceOptions
 from tribofit.results import Fit
 
 TARGET = (0.92, 0.98)
@@ -115,17 +117,16 @@ CASES = {
 
 
 def calibrate(model: str, texts: Iterator[str], path: Path) -> Fit:
-    spec = calibration.FitSpec(data="simulated", model=[model])
-    tests = []
+    spec, options = FitSpec(data="simulated", model=[model]), ReduceOptions(wear_direction="rising")
+    measurements = []
     for text in texts:
         path.write_text(text, encoding="utf-8")
-        tests += reduction.reduce(read_file(path, conditions={"pin_diameter": f"{PIN_DIAMETER} m"}))
-    oriented = [reduction.orient(specimen, "rising") for specimen, _ in tests]
-    fits = [
-        calibration.fit_specimen(spec, specimen, rows, "rising")
-        for specimen, (_, rows) in zip(oriented, tests, strict=True)
-    ]
-    return calibration.fit_group(spec, oriented, fits, lambda place: tests[place][1], "rising")
+        measurements.append(read_file(path, conditions={"pin_diameter": f"{PIN_DIAMETER} m"}))
+    tests, _ = route.reduce_all(measurements, options)
+    fits = [route.fit_specimen(spec, test, options) for test in tests]
+    return route.fit_group(
+        spec, [test.specimen for test in tests], fits, tests.__getitem__, options
+    )
 
 
 def measure(case: Case, campaigns: int, seed: int = 0) -> dict[str, tuple[float, float]]:

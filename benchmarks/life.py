@@ -25,6 +25,7 @@ from tribofit.forecasts import forecast
 from tribofit.ingest import read_file
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
+from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions, orient, reduce
 from tribofit.results import Fit, Quantity
 
@@ -108,10 +109,10 @@ def bearing_coverage(
     held: dict[int, list[dict[str, float]]] = {size: [] for size in sizes}
     for _ in range(campaigns):
         tests = [_reduced_log(rng, k_w * rng.lognormal(0, scatter)) for _ in range(max(sizes))]
-        specimens, tables = zip(*tests, strict=True)
-        fits = [fit_specimen(spec, *test, "rising") for test in tests]
+        specimens = [test.specimen for test in tests]
+        fits = [fit_specimen(spec, test) for test in tests]
         for size in sizes:
-            pooled = fit_group(spec, specimens[:size], fits[:size], tables.__getitem__, "rising")
+            pooled = fit_group(spec, specimens[:size], fits[:size], tests.__getitem__)
             found = forecast("bearing_life", wear=pooled, risk=0.05, **BUSHING).results
             metres_a_second = math.pi * 0.05 * 5
             interval = (found["inspection_interval"].value or 0) * metres_a_second
@@ -126,13 +127,13 @@ def bearing_coverage(
     return {size: _means(rows) for size, rows in held.items()}
 
 
-def _reduced_log(rng: np.random.Generator, k_w: float) -> tuple[Any, Any]:
+def _reduced_log(rng: np.random.Generator, k_w: float) -> Reduced:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
         path.write_text(simulate_log(int(rng.integers(2**32)), k_w=k_w, rows=600), encoding="utf-8")
         log = read_file(path, conditions={"pin_diameter": f"{PIN_DIAMETER} m"})
     ((specimen, table),) = reduce(log, ReduceOptions())
-    return orient(specimen, "rising"), table
+    return Reduced(orient(specimen, "rising"), table)
 
 
 class FleetCase(NamedTuple):

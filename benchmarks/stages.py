@@ -20,7 +20,7 @@ from tribofit.study.spec import load_study
 _STAGES = {
     "detect, read, validate, cross-check": [(ingest, "load_all"), (ingest, "fingerprint")],
     "reduce": [(reduction, "reduce")],
-    "write and read Parquet": [(jobs, "pack"), (jobs, "write_rows"), (jobs, "read_rows")],
+    "write and read Parquet": [(jobs, "pack"), (jobs, "write_rows"), (jobs, "read_reduced")],
     "fit the specimen": [(calibration, "fit_specimen")],
     "report, workbook, JSON": [(publishing, "publish"), (publishing, "charted_specimens")],
 }

@@ -19,7 +19,7 @@ _HOMES = {
     "prune": "study.pruning",
     "inspect_file": "ingest",
     "read_file": "ingest",
-    "fit_file": "calibration",
+    "fit_file": "single_file",
     "fit_arrays": "fitting",
     "FitOptions": "fitting",
     "rank": "fitting",

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+from pydantic import model_validator
+
 from tribofit.charts import Chart
-from tribofit.notes import Judged, Noted, Notes, Verdict
+from tribofit.notes import Judged, Noted, Notes, StoredNote, Verdict
 from tribofit.records import Array, Number, Record
 
 FORMAT_VERSION = 1
@@ -30,6 +32,18 @@ class Span(Record):
     unit: str | None = None
 
 
+class Wear(Judged):
+    """What one measure of wear, such as a scar or a weighing, shows of one body."""
+
+    measure: str  # the channel that was read
+    body: str | None = None  # None where the method does not tell
+    verdict: Verdict = "ok"
+    notes: Notes = []
+    results: dict[str, Quantity] = {}
+    findings: dict[str, str | bool] = {}
+    problem: StoredNote | None = None  # why it gives no volume or depth
+
+
 class Specimen(Judged):
     """One test, reduced. `name`, `file` and `data` come from the study, not from the content."""
 
@@ -45,8 +59,16 @@ class Specimen(Judged):
     findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
     windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
     points: dict[str, Array] = {}  # by channel, in SI: one steady point for each step
-    wear_remarks: dict[str, Verdict] = {}  # those notes that a fit of its wear must repeat
+    wear: list[Wear] = []  # by each measure; the first is also among the fields above
     charts: list[Chart] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_store_format_1(cls, fields: Any) -> Any:
+        """That format repeats some of the notes under `wear_remarks`."""
+        if isinstance(fields, dict) and "wear_remarks" in fields:
+            return {key: value for key, value in fields.items() if key != "wear_remarks"}
+        return fields
 
 
 class Statistics(Record):
@@ -209,7 +231,7 @@ _BULK: dict[type[Record], dict[str, Any]] = {
     Forecast: {"charts": True},
     Results: {
         "history": True,
-        "specimens": {"__all__": {"charts", "points", "wear_remarks"}},
+        "specimens": {"__all__": {"charts", "points", "wear"}},
         "fits": {"__all__": _FIT},
         "forecasts": {"__all__": {"charts"}},
     },

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tribofit import calibration, reduction
+from tribofit import calibration, reduction, route
 from tribofit.ingest import read_file
+from tribofit.prepared import Reduced
 from tribofit.settings import parse_section
 
 AREA = 2e-5  # m²
@@ -42,25 +43,24 @@ def calibrate(paths, conditions=PIN, read=None, **keys):
     """Each group's fit, and the comparisons. `conditions` may be a list, one for each file."""
     spec = parse_section(calibration.FitSpec, {"data": "tests"} | keys)
     stated = conditions if isinstance(conditions, list) else [conditions] * len(paths)
-    specimens, tables = [], []
+    tests, options = [], reduction.ReduceOptions()
     for path, own in zip(paths, stated, strict=True):
         for specimen, rows in reduction.reduce(read_file(path, conditions=own, **(read or {}))):
             specimen.name = f"{path.stem} {specimen.label}".strip()
-            specimens.append(reduction.orient(specimen, "rising"))
-            tables.append(rows)
+            tests.append(Reduced(reduction.orient(specimen, "rising"), rows))
     own_fits = [
         # Through JSON, as the store keeps them.
         calibration.SpecimenFit.model_validate_json(
-            calibration.fit_specimen(spec, specimen, rows, "rising").model_dump_json()
+            route.fit_specimen(spec, test, options).model_dump_json()
         )
-        for specimen, rows in zip(specimens, tables, strict=True)
+        for test in tests
     ]
     fits, members = [], []
-    for group, places in calibration.group_specimens(spec, specimens):
-        members.append([specimens[place] for place in places])
-        rows = [tables[place] for place in places]
+    for group, places in calibration.group_specimens(spec, [test.specimen for test in tests]):
+        chosen = [tests[place] for place in places]
+        members.append([test.specimen for test in chosen])
         own = [own_fits[place] for place in places]
-        fits.append(calibration.fit_group(spec, members[-1], own, rows.__getitem__, "rising"))
+        fits.append(route.fit_group(spec, members[-1], own, chosen.__getitem__, options))
         fits[-1].group = group
     return fits, calibration.compare(spec, fits, members)
 

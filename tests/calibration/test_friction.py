@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from tests.calibration.campaigns import fit_of, holds, says, write
-from tribofit.calibration import fit_file
+from tribofit import fit_file
 from tribofit.errors import InputError
 from tribofit.laws import LAWS
 
@@ -191,3 +191,10 @@ def test_a_signed_coefficient_is_signed_for_a_curve_and_a_magnitude_for_a_law(tm
     path = write(tmp_path / "a.csv", {"Speed [m/s]": speed, "COF": 0.3 * np.tanh(speed / 0.2)})
     assert values(fit_file(path, "c*tanh(x/v)"), "cv") == approx({"c": 0.3, "v": 0.2})
     assert fit_file(path, "coulomb", y="COF").y == "friction_coefficient"
+
+
+def test_a_short_log_gives_its_steady_friction(tmp_path):
+    time = np.arange(40.0)
+    friction = 0.2 + 0.2 * np.exp(-time / 2) + noise(40)
+    fit = fit_file(write(tmp_path / "a.csv", {"Time [s]": time, "COF": friction}), "coulomb")
+    assert fit.parameters["f_c"].value == approx(0.2, abs=5e-4)

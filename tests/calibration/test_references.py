@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.calibration.campaigns import calibrate
-from tribofit.calibration import fit_file
+from tribofit import fit_file
 
 
 def values(fit, names):

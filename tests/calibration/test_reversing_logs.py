@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 
-from tribofit.calibration import fit_file
+from tribofit import fit_file
 
 TIME = np.arange(0, 3, 0.004)
 

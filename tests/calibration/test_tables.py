@@ -6,7 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from tests.calibration.campaigns import fit_of, says, write
-from tribofit.calibration import FitSpec, fit_file
+from tribofit import fit_file
+from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
 from tribofit.settings import parse_section
 

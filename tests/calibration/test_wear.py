@@ -6,9 +6,9 @@ from pytest import approx
 from scipy import stats
 
 from tests.calibration.campaigns import AREA, PIN, fit_of, holds, says, wear_log, write
-from tribofit.calibration import fit_file
+from tribofit import fit_file
 from tribofit.errors import InputError
-from tribofit.forecasts.draws import draw_calibrations
+from tribofit.forecasts.fits.draws import draw_calibrations
 
 
 def near(expected, rel):

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError
 from tribofit.fitting.lives import LIFE_MODELS, fit_lives
-from tribofit.forecasts.gear_loss.keys import MeshLaw
+from tribofit.forecasts.gear_loss.spec import MeshLaw
 from tribofit.laws import LAWS, get_law
 from tribofit.laws.listing import models
 from tribofit.laws.motion import speed_and_acceleration

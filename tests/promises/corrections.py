@@ -9,4 +9,14 @@ A correction lets a figure or a verdict change. Its key must still be there, wit
 Keep each pattern as narrow as the fault.
 """
 
-CORRECTIONS: dict[str, str] = {}
+_SHORT_LOG = (
+    "A friction law took all the rows of a log of 30 to 49 rows, running-in included, and not its "
+    "steady window. See test_a_short_log_gives_its_steady_friction in tests/calibration."
+)
+_OF_SHORT_LOG = "0.1.0/commands/keys-of-data-and-fits/run tables/data_and_fits.toml*/fits/0/"
+
+CORRECTIONS: dict[str, str] = {
+    _OF_SHORT_LOG + part + figures: _SHORT_LOG
+    for part in ("", "specimens/0/")
+    for figures in ("parameters/f_c/*", "statistics/*", "uncertainty/*", "tested/friction_*")
+}

@@ -6,6 +6,7 @@ from pytest import approx
 
 from tests.reduction.simulated import RATE, SPEED, holds, measurement, noise, reduce_one, sliding
 from tribofit.errors import InputError, StudyError
+from tribofit.notes import caution
 from tribofit.reduction import ReduceOptions, decide_direction, orient, reduce
 from tribofit.results import Specimen
 from tribofit.settings import parse_section
@@ -221,9 +222,9 @@ def test_a_friction_force_without_a_load_is_drawn_and_asks_for_the_load():
 
 def test_cautions_about_the_file_reach_the_specimen():
     rows = measurement(**sliding(0, 600))
-    rows.cautions.append("The friction sensor is clipped.")
+    rows.notes.append(caution("clipped", "The friction sensor is clipped.", subject="friction"))
     specimen, _ = reduce_one(rows)
-    assert (specimen.verdict, specimen.notes[0]) == ("caution", rows.cautions[0])
+    assert (specimen.verdict, specimen.notes[0]) == ("caution", rows.notes[0])
 
 
 def test_a_specimen_survives_json_and_stays_small():

@@ -240,7 +240,7 @@ def test_a_profile_saved_upside_down_is_doubted_with_a_remedy_that_works(tmp_pat
     if "depth" in shape:  # low enough to pass for a flat
         ((specimen, _),) = reduce(read_file(path))
         assert "upside down" in specimen.notes[0]
-        assert specimen.wear_remarks[specimen.notes[0]] == "caution"
+        assert (specimen.notes[0].subject, specimen.notes[0].severity) == ("wear", "caution")
     else:
         with pytest.raises(InputError, match=r"upside down.*-1 um"):
             reduce(read_file(path))
@@ -255,4 +255,4 @@ def test_a_weighing_far_from_the_depth_sensor_is_cautioned(factor, doubted):
     log["wear_depth"] = 3e-4 - np.linspace(0, 50e-6, len(log["wear_depth"]))
     weighed = {"contact_area": 5e-5, "mass_loss": factor * 50e-6 * 5e-5 * 8800}
     specimen, _ = reduce_one(measurement(BRONZE | weighed, **log))
-    assert ("caution" in specimen.wear_remarks.values()) == doubted
+    assert (specimen.wear[0].verdict == "caution") == doubted

@@ -70,6 +70,7 @@ def test_every_past_results_json_comes_back_as_it_was_written(lab):
 def test_pruning_keeps_the_last_runs_and_all_the_history(lab):
     tribofit.run_study(lab.study)
     (first_rows,) = (lab.out / "measurements").iterdir()
+    (first_prepared,) = (lab.out / "prepared").iterdir()
     for number in range(3):
         lab.add(f"POM_{number}.csv", 10 + number)
     tribofit.run_study(lab.study)
@@ -79,7 +80,7 @@ def test_pruning_keeps_the_last_runs_and_all_the_history(lab):
 
     assert tribofit.prune(lab.out, dry_run=True).files == []
     planned = tribofit.prune(lab.out, keep=2, dry_run=True)
-    assert (planned.runs, planned.files) == ([1], [first_rows])
+    assert (planned.runs, planned.files) == ([1], [first_rows, first_prepared])
     assert _snapshot(lab.out) == before
     assert tribofit.prune(lab.out, keep=2) == planned
 

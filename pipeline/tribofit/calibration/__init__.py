@@ -1,9 +1,8 @@
-"""From reduced specimens to calibrated laws: each specimen's own fit, then its group's."""
+"""From reduced tests to calibrated laws: each specimen's own fit, then its group's."""
 
 from tribofit.calibration.comparison import compare
 from tribofit.calibration.group import fit_group
-from tribofit.calibration.grouping import check_grouping, group_specimens
-from tribofit.calibration.single_file import fit_file
+from tribofit.calibration.grouping import check_grouping, group_specimens, may_belong
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit, fit_specimen
 
@@ -12,8 +11,8 @@ __all__ = [
     "SpecimenFit",
     "check_grouping",
     "compare",
-    "fit_file",
     "fit_group",
     "fit_specimen",
     "group_specimens",
+    "may_belong",
 ]

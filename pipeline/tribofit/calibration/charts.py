@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from tribofit.calibration.friction import LEVEL
 from tribofit.calibration.pooling import NORMAL_95, Coefficients, Regression
 from tribofit.calibration.specimen import coefficient_of
 from tribofit.calibration.wear import WearTrace
@@ -53,8 +54,8 @@ def specimens_chart(fit: Fit, name: str, measured: Coefficients, names: Sequence
 
 def friction_chart(fit: Fit, own: Sequence[Fit]) -> Chart:
     """Each specimen's steady friction beside the mean of them."""
-    pooled, count = fit.parameters["f_c"], len(own)
-    levels = [one.parameters.get("f_c", Quantity()) for one in own]
+    pooled, count = fit.parameters[LEVEL], len(own)
+    levels = [one.parameters.get(LEVEL, Quantity()) for one in own]
     value, low, high = np.array([(q.value, q.low, q.high) for q in levels], dtype=float).T
     ends, mean = np.array([-0.5, count - 0.5]), np.full(2, pooled.value)
     scatter = float(np.nanstd(value, ddof=1))
@@ -97,7 +98,7 @@ def factor_charts(law: Law, regression: Regression) -> list[Chart]:
         grid = np.geomspace(values.min(), values.max(), 60)
         along = middle | {name: grid}
         to_rate = inputs["pressure"] * predict(fit, middle | {name: values}) / predict(fit, inputs)
-        by_load = name != "pressure" and not any(p.factor for p in law.parameters)
+        by_load = name != "pressure" and law.by_volume
         per = middle["pressure"] if by_load else 1.0
         charts.append(
             Chart(
@@ -171,8 +172,9 @@ def add_band_and_residuals(fit: Fit, trace: WearTrace) -> None:
     chart, slope = fit.charts[0], coefficient_of(fit)
     line = chart.series[-1]
     assert line.y is not None
-    distance, drawn = trace.distance[trace.steady], np.isfinite(line.x)
-    residuals = trace.wear[trace.steady] - np.interp(distance, line.x[drawn], line.y[drawn])
+    steady, drawn = np.concatenate(trace.stretches), np.isfinite(line.x)
+    distance = trace.distance[steady]
+    residuals = trace.wear[steady] - np.interp(distance, line.x[drawn], line.y[drawn])
     if len(line.x) == 2 and slope.value and slope.high is not None:
         level = mean_with_error(residuals)
         x = np.linspace(line.x[0], line.x[1], 40)

@@ -1,16 +1,20 @@
 """The columns that `x` and `y` name, as the inputs and output of a physical law."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from tribofit.channels import CHANNELS
+from tribofit.calibration.spec import FitSpec
+from tribofit.channels import CHANNELS, FRICTION, SHAPE, WEAR
 from tribofit.errors import UnsuitableFileError
 from tribofit.laws.law import Floats
-from tribofit.measurement import PLAIN, Column, Measurement
+from tribofit.measurement import PLAIN, Measurement
+from tribofit.notes import Note, caution
+from tribofit.prepared import WEAR_CHANNELS, Prepared
 from tribofit.units import UnitError, conversion
+
+# What a rate of wear in each unit must be divided by, to give K_w.
+RATE_DIVISORS = {"1/Pa": None, "1": "pressure", "m^2": "load"}
 
 
 def unit_of(rows: Measurement, key: str) -> str | None:
@@ -28,9 +32,14 @@ def converts(unit: str | None, target: str | None) -> bool:
 
 def locate(rows: Measurement, name: str) -> str:
     """The key of the column, or of the constant condition, that `name` means."""
-    return (
-        name if name in CHANNELS and rows.has(name) and name in rows.conditions else rows.find(name)
-    )
+    if name in CHANNELS and rows.has(name) and name in rows.conditions:
+        return name
+    try:
+        return rows.find(name)
+    except UnsuitableFileError:
+        if name in CHANNELS:  # the reduction may have worked it out
+            return name
+        raise
 
 
 def assign(names: Sequence[str], inputs: Sequence[str], rows: Measurement) -> dict[str, str]:
@@ -58,8 +67,53 @@ def assign(names: Sequence[str], inputs: Sequence[str], rows: Measurement) -> di
     return assigned
 
 
-def in_si(rows: Measurement, key: str, target: str, doubts: list[str]) -> Floats:
-    """The column `key` in the SI unit `target`. A column with no unit adds to the `doubts`."""
+def named_channels(spec: FitSpec, rows: Measurement) -> dict[str, str]:
+    """The channels that `x` and `y` declare other columns to be, with the key of each column."""
+    laws = spec.physical_laws() if spec.x or spec.y else []
+    if not laws or rate_unit(spec, rows):
+        return {}
+    inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
+    output = locate(rows, spec.y) if spec.y else None
+    if laws[0].topic == "wear":
+        loads = [] if "pressure" in spec.x else ["load"]
+        named = {c: key for c, key in assign(spec.x, inputs + loads, rows).items() if c != key}
+        is_measure = output is None or output in (*WEAR, *SHAPE)
+        return named if is_measure else named | {_wear_channel(rows, str(output)): str(output)}
+    # A friction law also takes another channel for its input, and any signal for its output.
+    named = {c: key for c, key in assign(spec.x, inputs, rows).items() if key not in CHANNELS}
+    if output and output not in CHANNELS and not any(law.dynamic for law in laws):
+        unit = unit_of(rows, output)
+        named |= {c: output for c in FRICTION[1:] if converts(unit, CHANNELS[c].unit)}
+    return named
+
+
+def _wear_channel(rows: Measurement, key: str) -> str:
+    if key in FRICTION:
+        raise UnsuitableFileError("A wear law cannot be fitted to friction.", "Leave `y` out.")
+    unit = unit_of(rows, key)
+    for channel in WEAR_CHANNELS:
+        if (key not in CHANNELS and not unit) or converts(unit, CHANNELS[channel].unit):
+            return channel
+    raise UnsuitableFileError(
+        f"It is in {unit}, but a wear law takes a depth, a volume or a loss of mass.",
+        "Name another column with `y`.",
+        column=rows.columns[key].source if key in rows.columns else key,
+    )
+
+
+def rate_unit(spec: FitSpec, rows: Measurement) -> str | None:
+    """The SI unit of the column that `y` names, if that holds rates of steady wear."""
+    if spec.y is None or not all(law.of_steady_wear for law in spec.laws()):
+        return None
+    if (key := locate(rows, spec.y)) in CHANNELS:
+        return None
+    if not (unit := unit_of(rows, key)):
+        return None if rows.has("distance") else "1"
+    return next((target for target in RATE_DIVISORS if converts(unit, target)), None)
+
+
+def in_si(rows: Measurement, key: str, target: str, notes: list[Note]) -> Floats:
+    """The column `key` in the SI unit `target`. A column with no unit adds to the `notes`."""
     if key in CHANNELS:
         return rows.channel(key)
     values, unit = rows.as_written(key.removeprefix(PLAIN))
@@ -67,22 +121,21 @@ def in_si(rows: Measurement, key: str, target: str, doubts: list[str]) -> Floats
         scale, offset = conversion(unit, target)
         return scale * values + offset
     if target != "1":
-        doubts.append(
-            f"Column '{rows.columns[key].source}' has no unit, and was taken to be in {target}. "
-            "If it is not, state its unit with `units`."
-        )
+        notes.append(unit_assumed(rows.columns[key].source, f"to be in {target}"))
     return values
 
 
-def with_table(rows: Measurement, table: pd.DataFrame) -> Measurement:
-    """The test's conditions, with the channels of `table` in place of its rows."""
-    columns = {key: rows.columns.get(key) or Column(key, derived=True) for key in table}
-    return replace(rows, table=table, columns=columns)
+def unit_assumed(header: str, taken: str) -> Note:
+    finding = f"Column '{header}' has no unit, and was taken {taken}."
+    return caution("unit-assumed", finding, "If it is not, state its unit with `units`.")
 
 
-def cumulative(values: Floats, along: Floats) -> Floats:
-    """The integral of `values` from the first row on, by the trapezoid rule."""
-    return np.concatenate([[0.0], np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(along))])
+def while_sliding(prepared: Prepared, rows: Measurement, channel: str) -> Floats:
+    """A channel of the prepared rows. Raises InputError, with the remedy, if they lack it."""
+    if not prepared.has(channel):
+        rows.channel(channel)
+        raise UnsuitableFileError(f"The {channel} has no value while the specimen slides.")
+    return prepared.channel(channel)
 
 
 def numeric_columns(rows: Measurement) -> list[str]:

@@ -11,7 +11,7 @@ from scipy import special
 from tribofit.calibration.spec import FitSpec
 from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.laws import LAWS
-from tribofit.notes import listed
+from tribofit.notes import Note, listed
 from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
 
 _MOST_IN_FULL = 40  # more groups than this are each compared with the best alone
@@ -64,8 +64,7 @@ def compare(
 
 def _coefficient(fit: Fit) -> str:
     law = LAWS.get(fit.model)
-    # Rowe's k_0 is the wear with no film, which says nothing of how good the film is.
-    return (law.scale or "") if law and law.topic == "wear" and law.name != "rowe" else ""
+    return str(law.scale) if law and law.ranks_groups else ""
 
 
 def _wear_entry(fit: Fit, name: str) -> _Entry | None:
@@ -153,27 +152,29 @@ def _holm(p_values: list[float], unlisted: int) -> list[float]:
 
 def _notes(
     entries: list[_Entry], differences: list[Difference], absent: list[Conditions]
-) -> list[str]:
+) -> list[Note]:
     def names(groups: list[Conditions]) -> str:
         return listed([_name(group) for group in groups])
 
     groups = [entry.contender.group for entry in entries]
-    notes = []
+    notes = {}
     rivals = [difference for difference in differences if difference.first == 0]
     if beaten := [groups[rival.second] for rival in rivals if rival.significant]:
-        notes.append(f"{_name(groups[0])} is significantly better than {names(beaten)}.")
+        notes["better"] = f"{_name(groups[0])} is significantly better than {names(beaten)}."
     if close := [groups[rival.second] for rival in rivals if rival.significant is False]:
-        notes.append(f"These tests cannot tell {_name(groups[0])} from {names(close)}.")
+        notes["not-told-apart"] = f"These tests cannot tell {_name(groups[0])} from {names(close)}."
     if lone := [entry.contender.group for entry in entries if not entry.estimate.dof]:
-        notes.append(f"No difference can be tested for {names(lone)}: that takes repeat tests.")
+        notes["no-repeats"] = (
+            f"No difference can be tested for {names(lone)}: that takes repeat tests."
+        )
     if bounded := [entry.contender.group for entry in entries if entry.at_least]:
-        notes.append(
+        notes["lower-bound"] = (
             f"The value for {names(bounded)} is a lower bound: specimens that did not fail "
             "count with the most that they were put through."
         )
     if absent:
-        notes.append(f"Not ranked, for lack of this value: {names(absent)}.")
-    return notes
+        notes["not-ranked"] = f"Not ranked, for lack of this value: {names(absent)}."
+    return [Note(code, finding) for code, finding in notes.items()]
 
 
 def _name(group: Conditions) -> str:

@@ -4,54 +4,58 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from tribofit import reduction
-from tribofit.calibration.columns import (
-    assign,
-    converts,
-    cumulative,
-    in_si,
-    locate,
-    unit_of,
-    with_table,
-)
-from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, is_log, weights_of
+from tribofit.calibration.columns import assign, converts, in_si, locate, unit_of, while_sliding
+from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, weights_of
 from tribofit.calibration.spec import FitSpec
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, FRICTION
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import mean_with_error, with_interval
-from tribofit.laws import Law, get_law
+from tribofit.laws import STEADY_FRICTION, Law
 from tribofit.laws.law import Floats
 from tribofit.laws.motion import speed_and_acceleration
 from tribofit.measurement import Measurement
-from tribofit.results import Fit, Quantity, Specimen, Statistics, Uncertainty
+from tribofit.notes import Note, caution
+from tribofit.prepared import STEADY, Prepared, Reduced
+from tribofit.results import Fit, Quantity, Span, Statistics, Uncertainty
 
-_OUTPUTS = ("friction_coefficient", "friction_force", "friction_torque")
+(LEVEL,) = STEADY_FRICTION.names
+
 _SPEEDS = ("speed", "rotational_speed")
 _SIGNED_OUTPUTS = ("friction_force", "drive_force", "friction_torque")
 _REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 _ONE_SPEED = 0.1  # a speed that varies by less than this share was held constant
 
 
-def friction_sample(
-    spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement
-) -> tuple[Sample, bool]:
-    """The rows for all of `laws`, and whether they are one steady state of a constant test."""
+def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
+    """The rows for all the rival laws, and whether they are one steady state of a constant test."""
+    laws = spec.physical_laws()
     dynamic = any(law.dynamic for law in laws)
+    rows: Measurement = test.rows
     output = _named_output(spec.y, rows, dynamic) if spec.y else _output(laws, rows)
     sources = _sources(spec, laws, rows, output)
-    used, steady = _with_motion(rows) if dynamic else rows, False
-    if not dynamic and output in _OUTPUTS and all(key in CHANNELS for key in sources.values()):
-        used, steady = _rows_of_interest(specimen, rows, laws, list(sources.values()), output)
+    prepared, steady = None, False
+    if dynamic:
+        rows = _with_motion(rows)
+    elif output in FRICTION and all(key in CHANNELS for key in sources.values()):
+        prepared, steady = _prepared_rows(test, laws, list(sources.values()), output)
 
-    y_name, y, unit = _measured(used, output)
+    y_name, y, unit = _measured(rows, output)
     sample = Sample(
-        x={}, y=y, y_name=y_name, weights=weights_of(spec, rows, used), ordered=is_log(used)
+        x={},
+        y=y if prepared is None else prepared.channel(output),
+        y_name=y_name,
+        weights=weights_of(spec, rows, prepared),
+        ordered=rows.description.is_log and (prepared is None or STEADY in prepared.table),
     )
-    sample.x = {name: _input(used, name, key, sample.doubts) for name, key in sources.items()}
+    for name, key in sources.items():
+        if key in CHANNELS and key != name:
+            finding = f"The law's {name} is this test's {key}, which a forecast cannot know."
+            sample.notes.append(caution("input-replaced", finding))
+        own = _input(rows, name, key, sample.notes) if prepared is None else prepared.channel(key)
+        sample.x[name] = own
     if any("speed" in law.inputs for law in laws) and not sample.x.keys() & set(_SPEEDS):
-        sample.x["speed"], sample.speed_unknown = np.ones(len(y)), True
+        sample.x["speed"], sample.speed_unknown = np.ones(len(sample.y)), True
     sample.units = {name: CHANNELS[name].unit for name in sample.x} | {y_name: unit}
     if not dynamic:
         _in_one_sense(sample)
@@ -59,16 +63,21 @@ def friction_sample(
         _along_motion(sample)
     if dynamic and "position" in sample.x and "time" not in sample.x:
         sample.x["position"] = _without_jitter(sample.x["position"])
-    if not np.isfinite([*sample.x.values(), y]).all(axis=0).any():
+    if not np.isfinite([*sample.x.values(), sample.y]).all(axis=0).any():
         raise UnsuitableFileError(f"No row of sliding has both {y_name} and {', '.join(sample.x)}.")
     if len(spec.models) > 1 and not dynamic and "speed" in sample.x:
         # Rivals are ranked on the same rows, and a law of sliding leaves out those at rest.
         sample.y = np.where(sample.x["speed"] == 0, np.nan, sample.y)
     # A rival curve calls the columns as the study does.
     for name in spec.x if len(laws) < len(spec.models) else ():
-        at = next((at for at, key in sources.items() if key == locate(rows, name)), None)
-        sample.x[name] = sample.x[at] if at else used.as_written(name)[0]
-        sample.units[name] = sample.units[at] if at else used.as_written(name)[1]
+        key = locate(rows, name)
+        if at := next((at for at in sources if sources[at] == key), None):
+            sample.x[name], sample.units[name] = sample.x[at], sample.units[at]
+        elif prepared is None:
+            sample.x[name], sample.units[name] = rows.as_written(name)
+        else:
+            sample.x[name] = while_sliding(prepared, rows, key)
+            sample.units[name] = unit_of(rows, key)
     return sample, steady
 
 
@@ -106,7 +115,7 @@ def _sources(spec: FitSpec, laws: Sequence[Law], rows: Measurement, output: str)
 
 
 def _depends_on_speed(laws: Sequence[Law]) -> bool:
-    return any(law.name != "coulomb" and "speed" in law.inputs for law in laws)
+    return any(not law.constant and "speed" in law.inputs for law in laws)
 
 
 def _named_output(name: str, rows: Measurement, dynamic: bool) -> str:
@@ -131,10 +140,10 @@ def _named_output(name: str, rows: Measurement, dynamic: bool) -> str:
 def _output(laws: Sequence[Law], rows: Measurement) -> str:
     signed = [law.output for law in laws if law.dynamic]
     if not signed:
-        found = next((channel for channel in _OUTPUTS if rows.has(channel)), None)
+        found = next((channel for channel in FRICTION if rows.has(channel)), None)
         if found is None:
             rows.channel("friction_coefficient")  # raises, with the remedy
-        return found or _OUTPUTS[0]
+        return found or FRICTION[0]
     measured = [key for key, column in rows.columns.items() if not column.derived]
     if found := next((key for key in [*signed, *_SIGNED_OUTPUTS] if key in measured), None):
         return found
@@ -146,33 +155,31 @@ def _output(laws: Sequence[Law], rows: Measurement) -> str:
     return forces[0]
 
 
-def _rows_of_interest(
-    specimen: Specimen, rows: Measurement, laws: Sequence[Law], inputs: list[str], output: str
-) -> tuple[Measurement, bool]:
-    """Steady points of steps, the steady window, the sliding part, or the rows as they are."""
-    for channel in (*inputs, output):
+def _prepared_rows(
+    test: Reduced, laws: Sequence[Law], inputs: list[str], output: str
+) -> tuple[Prepared | None, bool]:
+    """The points of the steps, the steady window or all the sliding; None for the rows as written.
+
+    Also whether they are one steady state.
+    """
+    specimen, rows = test
+    needed = [*inputs, output]
+    for channel in needed:
         rows.channel(channel)  # raises, with the remedy, if it is missing
-    kind = specimen.findings.get("test")
     # A cycle's mean says nothing of how friction changes with speed along the stroke.
-    within_stroke = _depends_on_speed(laws) and any(
-        _reverses(rows.channel(name)) for name in inputs
-    )
-    if kind == "readings" or within_stroke or not is_log(rows):
-        return rows, False
-    points = specimen.points
-    varying = [channel for channel in (*inputs, output) if channel in rows.columns]
-    if kind == "stepped" and "time" not in inputs and all(c in points for c in varying):
-        return with_table(
-            rows, pd.DataFrame(points, index=-1 - np.arange(len(points[output])))
-        ), False
-    trace = reduction.trace(specimen, rows, "rising")
-    if any(channel not in trace for channel in varying):
-        return rows, False
-    sliding = with_table(rows, trace)
-    steady = trace["steady_friction"].to_numpy()
-    if not steady.any() or not all(_is_held(c, sliding.channel(c)) for c in inputs):
-        return sliding, False
-    return with_table(rows, trace[steady]), True
+    within_stroke = _depends_on_speed(laws) and any(_reverses(rows.channel(c)) for c in inputs)
+    if within_stroke or not rows.description.is_log or specimen.findings.get("test") == "readings":
+        return None, rows.description.layout.value == "row_per_test"
+    sliding, of_steady = rows.prepared, all(law.rows == "steady" for law in laws)
+    points = Prepared(table=specimen.points, constants=sliding.constants)
+    if specimen.findings.get("test") == "stepped" and of_steady and all(map(points.has, needed)):
+        return (points if specimen.points else None), False
+    if not all(map(sliding.has, needed)):
+        return None, False
+    steady = sliding.table[STEADY] > 0
+    if of_steady and steady.any() and all(_is_held(c, sliding.channel(c)) for c in inputs):
+        return sliding.take(steady), True
+    return sliding, False
 
 
 def _is_held(channel: str, values: Floats) -> bool:
@@ -180,14 +187,14 @@ def _is_held(channel: str, values: Floats) -> bool:
     return bool(high - low <= (10.0 if channel == "temperature" else _ONE_SPEED * middle))
 
 
-def _input(rows: Measurement, channel: str, key: str, doubts: list[str]) -> Floats:
-    if key in CHANNELS and key != channel:
-        doubts.append(f"The law's {channel} is this test's {key}, which a forecast cannot know.")
+def _input(rows: Measurement, channel: str, key: str, notes: list[Note]) -> Floats:
+    """From the rows as written. A logged position and a signed speed stand in for each other."""
     if key == "speed" and not rows.has(key) and rows.has("position") and rows.has("time"):
         return speed_and_acceleration(rows.channel("time"), rows.channel("position"))[0]
     if key == "position" and not rows.has(key) and rows.has("speed") and rows.has("time"):
-        return cumulative(rows.channel("speed"), rows.channel("time"))
-    return in_si(rows, key, CHANNELS[channel].unit or "1", doubts)
+        speed, steps = rows.channel("speed"), np.diff(rows.channel("time"))
+        return np.append(0.0, np.cumsum((speed[1:] + speed[:-1]) / 2 * steps))
+    return in_si(rows, key, CHANNELS[channel].unit or "1", notes)
 
 
 def _measured(rows: Measurement, key: str) -> tuple[str, Floats, str | None]:
@@ -250,7 +257,8 @@ def _without_jitter(position: Floats) -> Floats:
 
 def _turn(sample: Sample) -> None:
     sample.y = -sample.y
-    sample.notes.append("Friction is logged against the motion, so its sign was turned.")
+    finding = "Friction is logged against the motion, so its sign was turned."
+    sample.notes.append(Note("sign-turned", finding))
 
 
 def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
@@ -264,20 +272,21 @@ def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
         sliding = sample.model_copy(
             update={"x": {"speed": np.ones(len(known))}, "speed_unknown": True}
         )
-        fit = fit_samples(spec, get_law("coulomb"), [sliding])
-    level = fit.parameters.get("f_c", Quantity()).value
+        fit = fit_samples(spec, STEADY_FRICTION, [sliding])
+    level = fit.parameters.get(LEVEL, Quantity()).value
     point = {"x": x, "y": [np.nan if level is None else level], "weights": None, "ordered": False}
     return fit, Sample.model_validate(dict(sample) | point)
 
 
 def _mean_level(values: Floats, name: str, unit: str | None) -> Fit:
     level = mean_with_error(values)
-    uncertainty = Uncertainty(names=["f_c"], covariance=[[level.stderr**2]], dof=level.dof)
+    uncertainty = Uncertainty(names=[LEVEL], covariance=[[level.stderr**2]], dof=level.dof)
     return Fit(
-        model="coulomb",
-        parameters={"f_c": with_interval(level, unit)},
+        model=STEADY_FRICTION.name,
+        parameters={LEVEL: with_interval(level, unit)},
         statistics=Statistics(n=len(values), rss=len(values) * values.var(), free_parameters=1),
         uncertainty=uncertainty if level.dof else None,
         x=["speed"],
         y=name,
+        tested={name: Span(low=values.min(), high=values.max(), unit=unit)},
     )

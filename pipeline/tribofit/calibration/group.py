@@ -1,6 +1,5 @@
 """The fit of a group of specimens, and the choice between rival laws."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,33 +13,32 @@ from tribofit.calibration.pooling import mean_of_fits, regress
 from tribofit.calibration.rate_table import row_by_row
 from tribofit.calibration.samples import (
     Sample,
-    add_note,
     add_notes_of,
     fit_samples,
     in_common_units,
 )
-from tribofit.calibration.spec import FitSpec, is_steady_wear
+from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import (
     SpecimenFit,
     add_dimensionless,
-    is_quiet,
     own_fit,
     sample_of,
 )
-from tribofit.calibration.wear_group import pool_coefficient, pool_rates
+from tribofit.calibration.wear_group import CENSORED, failed_fit, pool_coefficient, pool_rates
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
 from tribofit.fitting.ranking import penalty
-from tribofit.laws import LAWS, Law
-from tribofit.measurement import Measurement
-from tribofit.notes import Verdict, listed
-from tribofit.results import Direction, Fit, Quantity, Span, Specimen, Statistics
+from tribofit.laws import LAWS, STEADY_FRICTION, Law
+from tribofit.notes import Note, caution, failure, listed, said_once
+from tribofit.prepared import NEGATIVE_WEAR, WITHIN_NOISE, Reduced
+from tribofit.results import Fit, Quantity, Span, Specimen, Statistics
 
 _TELLING_SHARE = 0.2  # a doubt about fewer of the specimens is noted, but is no caution
-_MOST_PASSED_ON = 4
-ONE_SPECIMEN = (
+_ONE_SPECIMEN = Note(
+    "one-specimen",
     "One specimen has no known scatter: the interval holds for this specimen alone, and others "
-    "may differ by far more. Repeat the test."
+    "may differ by far more.",
+    "Repeat the test.",
 )
 
 
@@ -49,8 +47,7 @@ class Group:
     spec: FitSpec
     specimens: Sequence[Specimen]
     fits: Sequence[SpecimenFit]
-    load_rows: Callable[[int], Measurement]
-    direction: Direction
+    load: Callable[[int], Reduced]
 
     @cached_property
     def names(self) -> list[str]:
@@ -63,8 +60,8 @@ class Group:
     @cached_property
     def samples(self) -> list[Sample]:
         samples = [
-            fit.sample or sample_of(self.spec, specimen, self.load_rows(place), self.direction)
-            for place, (specimen, fit) in enumerate(zip(self.specimens, self.fits, strict=True))
+            fit.sample or sample_of(self.spec, self.load(place))
+            for place, fit in enumerate(self.fits)
         ]
         return in_common_units(samples, self.names)
 
@@ -81,11 +78,12 @@ class Group:
         for key in ("material", "lubricant"):
             named = {str(one.conditions[key]) for one in self.specimens if key in one.conditions}
             if len({name.strip().casefold() for name in named}) > 1:
-                note = (
+                finding = (
                     f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to "
-                    f'all holds for none. Part them with `by = ["{key}"]` in a study.'
+                    "all holds for none."
                 )
-                add_note(best, "caution", note)
+                remedy = f'Part them with `by = ["{key}"]` in a study.'
+                best.add(caution(f"mixed-{key}", finding, remedy))
         add_dimensionless(best, best.conditions.get("hardness"))
         return best
 
@@ -120,11 +118,11 @@ class Group:
 
     def _scores(self, laws: Sequence[Law], fits: Sequence[Fit]) -> list[Statistics]:
         """Statistics of every law on the same data, which their own need not be."""
-        if all(is_steady_wear(law) for law in laws):
+        if all(law.of_steady_wear for law in laws):
             rates = [one.rates for one in self.fits if one.rates]
             if sum(len(sample.y) for sample in rates) > 1:
                 return [regress(w, self.spec.options_for(w), rates).fit.statistics for w in laws]
-        elif any(self._by_specimen(law) or is_steady_wear(law) for law in laws):
+        elif any(map(self._by_specimen, laws)):
             scores = [
                 [one.scores.get(law.name, one.fits[law.name].statistics) for law in laws]
                 for one in self.fits
@@ -134,13 +132,13 @@ class Group:
         return [fit.statistics for fit in fits]
 
     def _by_specimen(self, law: Law) -> bool:
-        """Whether the law describes the course of one test, so that each has its own parameters."""
-        of_one_test = law.dynamic or law.name in ("running_in", "settling")
-        return of_one_test and self.spec.options_for(law).shared is None
+        """Whether the group's fit rests on the specimens' own, and not on their rows."""
+        is_separate = law.pooling == "by_specimen" and self.spec.options_for(law).shared is None
+        return is_separate or law.of_steady_wear
 
     def _fit(self, law: Law) -> Fit:
         own = [self._own(law, place) for place in range(len(self.fits))]
-        if is_steady_wear(law) or self._by_specimen(law):
+        if self._by_specimen(law):
             fit = self._from_own_fits(law, own)
         elif len(own) > 1:
             fit = self._joint(law, own)
@@ -162,21 +160,20 @@ class Group:
         return fit.model_copy(update={"name": name})
 
     def _alone(self, law: Law, own: Fit) -> Fit:
-        if self.fits[0].steady and law.name != "coulomb":
-            note = (
-                f"Too few levels of {listed(law.inputs)} for {law.name}: this test holds one. Fit "
-                "coulomb, or add tests at other levels."
-            )
-            return Fit(model=law.name, verdict="failed", notes=[note], y=own.y)
+        if self.fits[0].steady and law is not STEADY_FRICTION:
+            finding = f"Too few levels of {listed(law.inputs)} for {law.name}: this test holds one."
+            remedy = f"Fit {STEADY_FRICTION.name}, or add tests at other levels."
+            failed = failed_fit(law, failure("too-few-levels", finding, remedy))
+            return failed.model_copy(update={"y": own.y})
         return own.model_copy(deep=True)
 
     def _joint(self, law: Law, own: Sequence[Fit]) -> Fit:
         fit = fit_samples(self.spec, law, self.samples, self.names)
-        if law.name == "coulomb" and fit.uncertainty and all(one.steady for one in self.fits):
+        if law is STEADY_FRICTION and fit.uncertainty and all(one.steady for one in self.fits):
             fit.charts = [friction_chart(fit, own)]
         if law.topic == "wear" and fit.verdict != "failed":
             _scatter_from_shared(fit, law, own)
-        self._pass_on(fit, own, [one.steady for one in self.fits])
+        _pass_on(fit, own, [one.steady for one in self.fits])
         return fit
 
     def _from_own_fits(self, law: Law, own: Sequence[Fit]) -> Fit:
@@ -188,15 +185,14 @@ class Group:
             if fit.verdict != "failed" or law.topic == "wear"
         ]
         if not usable:
-            notes = list(dict.fromkeys(note for fit in own for note in fit.notes[:1]))
-            return Fit(model=law.name, verdict="failed", notes=notes[:3])
+            return failed_fit(law, *said_once({fit.name: fit.notes[:1] for fit in own}))
         fits = [own[place] for place in usable]
-        if not is_steady_wear(law) and len(measures := {fit.y for fit in fits}) > 1:
+        if not law.of_steady_wear and len(measures := {fit.y for fit in fits}) > 1:
             raise UnsuitableFileError(
                 f"The tests give {listed(sorted(measures))}, which {law.name} cannot pool.",
                 "State the load or the contact area that some of them lack, or fit them apart.",
             )
-        if is_steady_wear(law) and len(law.parameters) > 1:
+        if law.of_steady_wear and law.pooling != "by_specimen":
             rates = [sample for place in usable if (sample := self.fits[place].rates)]
             fit = pool_rates(law, self.spec.options_for(law), [one.name for one in fits], rates)
         elif law.topic == "wear":
@@ -206,54 +202,51 @@ class Group:
             fit.statistics = _summed([one.statistics for one in fits])
         else:
             fit = fits[0].model_copy(deep=True)
-        if len(own) > 1:
-            self._pass_on(fit, own, [one.verdict != "failed" and not is_quiet(one) for one in own])
+        _pass_on(fit, own, [True] * len(own))
         if failed := [own[place].name for place in sorted(set(range(len(own))) - set(usable))]:
-            add_note(fit, "caution", f"Left out, as their own fits failed: {listed(failed)}.")
+            finding = f"Left out, as their own fits failed: {listed(failed)}."
+            fit.add(caution("specimens-failed", finding, tests=failed))
         return fit
 
-    def _pass_on(self, fit: Fit, own: Sequence[Fit], judged: Sequence[bool]) -> None:
-        """Repeats the remarks on the specimens' data, and why the `judged` own fits are doubted."""
-        alike: dict[tuple[Verdict, str], dict[str, str]] = {}
-        for one, kept, counts in zip(own, self.fits, judged, strict=True):
-            reason = one.notes[:1] if counts and one.verdict == "caution" else []
-            for note, verdict in (dict.fromkeys(reason, one.verdict) | kept.remarks).items():
-                if note not in fit.notes:
-                    kind = verdict, re.sub(r"[-\d.]", "", note)  # the same but for its figures
-                    alike.setdefault(kind, {})[one.name] = note
-        commonest = sorted(alike.items(), key=lambda item: (item[0][0] == "ok", -len(item[1])))
-        for (verdict, _), notes in commonest[:_MOST_PASSED_ON][::-1]:
-            first, note = next(iter(notes.items()))
-            count = f"{len(notes)} of {len(own)} specimens"
-            if len(set(notes.values())) > 1:
-                count += f", such as {first}"
-            elif len(notes) < len(own):
-                count += f" ({listed(list(notes), 4)})"
-            grave = len(notes) >= _TELLING_SHARE * len(own)
-            add_note(fit, verdict if grave else "ok", f"In {count}: {note}")
+
+def _pass_on(fit: Fit, own: Sequence[Fit], rests_on: Sequence[bool]) -> None:
+    """Says once what bears on the specimens' data, and the doubts of the own fits it `rests_on`."""
+    said = {WITHIN_NOISE, NEGATIVE_WEAR} if any(n.code == CENSORED for n in fit.notes) else set()
+    notes = {
+        one.name: [
+            note
+            for note in one.notes
+            if note.subject != "result" or (counts and note.severity == one.verdict == "caution")
+            if note not in fit.notes and note.code not in said
+        ]
+        for one, counts in zip(own, rests_on, strict=True)
+    }
+    for note in said_once(notes)[::-1]:
+        is_telling = len(note.tests) >= _TELLING_SHARE * len(own)
+        fit.add(note if is_telling else note.but(severity="ok"))
 
 
 def fit_group(
     spec: FitSpec,
     specimens: Sequence[Specimen],
     fits: Sequence[SpecimenFit],
-    load_rows: Callable[[int], Measurement],
-    direction: Direction,
+    load: Callable[[int], Reduced],
+    of_material: bool = True,
 ) -> Fit:
-    """One fit for the group. `load_rows` gives a specimen's rows by its place, where needed."""
-    fit = Group(spec, specimens, fits, load_rows, direction).best()
-    if len(specimens) == 1:  # what lies over the specimen's trace is shown there, by its own fit
+    """One fit for the group. `load` gives a test by its place, where its rows are needed.
+
+    A wear law from one specimen is a caution if it is to stand for the specimen's material.
+    """
+    fit = Group(spec, specimens, fits, load).best()
+    is_physical = fit.model in LAWS and LAWS[fit.model].topic != "curve"
+    if is_physical and fit.verdict != "failed" and len(fit.specimens) == 1:
+        in_doubt = of_material and "scatter" in fit.parameters
+        fit.add(_ONE_SPECIMEN.but(severity="caution") if in_doubt else _ONE_SPECIMEN)
+    if of_material and len(specimens) == 1:
+        # What lies over the specimen's trace is shown there, by its own fit.
         traces = {chart.key for chart in specimens[0].charts}
         fit.charts = [chart for chart in fit.charts if chart.key not in traces]
-    if lacks_scatter(fit):
-        add_note(fit, "caution" if "scatter" in fit.parameters else "ok", ONE_SPECIMEN)
     return fit
-
-
-def lacks_scatter(fit: Fit) -> bool:
-    """Whether a physical law rests on one specimen."""
-    physical = fit.model in LAWS and LAWS[fit.model].topic != "curve"
-    return physical and fit.verdict != "failed" and len(fit.specimens) == 1
 
 
 def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
@@ -261,7 +254,8 @@ def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
     scale = str(law.scale)
     fit.parameters["scatter"] = Quantity(unit="1")
     if f"{scale}[{own[0].name}]" not in fit.derived:
-        add_note(fit, "caution", f"{scale} is shared, so its scatter between specimens is unknown.")
+        finding = f"{scale} is shared, so its scatter between specimens is unknown."
+        fit.add(caution("scatter-unknown", finding))
         return
     alone = replace(law, parameters=tuple(p for p in law.parameters if p.name == scale))
     each = [
@@ -271,8 +265,7 @@ def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
     pooled = pool_coefficient(alone, each)
     fit.parameters |= pooled.parameters
     fit.uncertainty, fit.charts = pooled.uncertainty, fit.charts + pooled.charts
-    for note in pooled.notes:
-        add_note(fit, pooled.verdict, note)
+    fit.add(*pooled.notes)
 
 
 def _summed(parts: Sequence[Statistics]) -> Statistics:

@@ -48,6 +48,14 @@ def group_specimens(
     return [(dict(zip(spec.by, values, strict=True)), members[values]) for values in ordered]
 
 
+def may_belong(spec: FitSpec, group: Conditions, specimen: Specimen) -> bool:
+    """Whether the specimen is of this group, or lacks the conditions that would tell."""
+    try:
+        return all(len(set(_labels(k, [group[k], _condition(specimen, k)]))) == 1 for k in spec.by)
+    except UnsuitableFileError:
+        return True
+
+
 def shared_conditions(specimens: Sequence[Specimen]) -> Conditions:
     """The conditions on which all the specimens agree."""
     shared: Conditions = {}

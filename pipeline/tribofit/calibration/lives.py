@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tribofit.calibration.columns import numeric_columns
-from tribofit.calibration.samples import Sample, add_note, add_notes_of
+from tribofit.calibration.samples import Sample, add_notes_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.fitting.lives import fit_lives
 from tribofit.laws.law import Floats
 from tribofit.measurement import PLAIN, Measurement
+from tribofit.notes import Note, caution
 from tribofit.results import Fit
 
 _RUNNING = ("censored", "suspended", "suspension", "running", "runout", "run-out", "survived", "s")
@@ -25,7 +26,8 @@ def life_sample(spec: FitSpec, rows: Measurement) -> Sample:
     notes = []
     marks = spec.censored
     if marks is None and (marks := _marking_column(rows)):
-        notes.append(f"The column '{marks}' was taken to say which parts had not failed.")
+        finding = f"The column '{marks}' was taken to say which parts had not failed."
+        notes.append(Note("censoring-guessed", finding))
     name = spec.y or next(iter(spec.x), None) or _only_column(rows, marks)
     lives, unit = rows.as_written(name)
     known = np.isfinite(lives)
@@ -33,7 +35,8 @@ def life_sample(spec: FitSpec, rows: Measurement) -> Sample:
         line = int(rows.table.index[impossible.argmax()])
         raise UnsuitableFileError("A life must be above zero.", line=line, column=name)
     if not known.all():
-        notes.append(f"Left out {np.sum(~known)} of {len(lives)} rows, which have no life.")
+        finding = f"Left out {np.sum(~known)} of {len(lives)} rows, which have no life."
+        notes.append(Note("rows-left-out", finding))
     censored = _censored(rows, marks, known) if marks else np.zeros(known.sum())
     return Sample(
         x={"censored": censored}, y=lives[known], y_name="life", units={"life": unit}, notes=notes
@@ -93,9 +96,7 @@ def pool_lives(model: str, samples: Sequence[Sample]) -> Fit:
     add_notes_of(fit, samples)
     _, ties = np.unique(lives, return_counts=True)
     if not censored.any() and len(ties) > 1 and ties[-1] > max(2, *ties[:-1]):
-        note = (
-            f"{ties[-1]} lives end together at {lives.max():g}, and count as failures. If the test "
-            "was stopped there, mark them in a `censored` column."
-        )
-        add_note(fit, "caution", note)
+        finding = f"{ties[-1]} lives end together at {lives.max():g}, and count as failures."
+        remedy = "If the test was stopped there, mark them in a `censored` column."
+        fit.add(caution("lives-end-together", finding, remedy))
     return fit

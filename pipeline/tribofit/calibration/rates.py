@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tribofit.calibration.grouping import levels
-from tribofit.calibration.samples import Sample, add_note
-from tribofit.calibration.spec import FitSpec, depends_on_pressure
-from tribofit.calibration.wear import WearTrace
+from tribofit.calibration.samples import Sample
+from tribofit.calibration.spec import FitSpec
+from tribofit.calibration.wear import Indices, WearTrace, conditions_in
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import fit_arrays
@@ -25,12 +25,12 @@ from tribofit.fitting.correlated import (
 )
 from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
-from tribofit.laws import Law, Parameter, get_law
+from tribofit.laws import STEADY_WEAR, Law, Parameter
 from tribofit.laws.law import Floats
-from tribofit.reduction.series import Indices
+from tribofit.notes import caution
+from tribofit.prepared import SENSOR
 from tribofit.results import Fit, Quantity, Statistics, Uncertainty
 
-_STEPPED_LOG = ("stepped", "depth sensor")
 _RATE_RESULTS = {"wear_depth": "wear_rate", "wear_volume": "volume_wear_rate"}
 
 
@@ -41,11 +41,10 @@ class _Line(NamedTuple):
 
 
 def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
-    """Archard's K_w, or energy_wear's alpha. Each step of a test has its own intercept."""
-    law = law if len(law.parameters) == 1 else get_law("archard")
+    """The law's one coefficient, or Archard's where the law takes several tests."""
+    law = law if law.pooling == "by_specimen" else STEADY_WEAR
     (parameter,) = law.parameters
-    exposure = trace.friction_work if "friction_coefficient" in law.inputs else trace.exposure
-    steps = _steady_stretches(trace)
+    exposure, steps = trace.exposure_under(law), trace.stretches
     rows = np.concatenate(steps)
     fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel)
     if np.ptp(exposure[rows]) == 0:
@@ -56,16 +55,13 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
         estimate, fit.statistics = line.slope, line.statistics
         fit.charts = [_chart(trace, steps, line.fitted)]
     fit.parameters = {parameter.name: with_interval(estimate, parameter.unit)}
-    for doubt in trace.doubts:
-        add_note(fit, "caution", doubt)
     if (
         spec.bounds
         and estimate.value in constraints_of(law, spec.options_for(law)).bounds[parameter.name]
     ):
         fit.parameters[parameter.name] = Quantity(value=estimate.value, unit=parameter.unit)
-        add_note(
-            fit, "caution", f"{parameter.name} is at its bound; the data would take it further."
-        )
+        finding = f"{parameter.name} is at its bound; the data would take it further."
+        fit.add(caution("at-bound", finding))
     elif estimate.value > 0 and estimate.dof:
         fit.uncertainty = Uncertainty(
             names=[parameter.name],
@@ -76,25 +72,13 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
     return fit
 
 
-def _steady_stretches(trace: WearTrace) -> list[Indices]:
-    """The steady rows, split where a step's own settling interrupts them."""
-    rows = np.flatnonzero(trace.steady)
-    unsettled = np.cumsum(~trace.steady & np.isfinite(trace.wear))[rows]
-    breaks, findings = np.diff(unsettled) > 0, trace.specimen.findings
-    if breaks.size and (findings.get("test"), findings.get("wear_source")) == _STEPPED_LOG:
-        # The depth may be blank while a step settles.
-        breaks |= np.diff(rows) > 2 * np.median(np.diff(rows))
-    stretches = np.split(rows, np.flatnonzero(breaks) + 1)
-    return [rows for rows in stretches if np.ptp(trace.distance[rows]) > 0] or [rows]
-
-
 def _from_one_reading(trace: WearTrace, exposure: float, row: int) -> Estimate:
     """A line through the origin, with the error of the reading where its method gives one."""
     if not exposure > 0:
         return Estimate(math.nan, math.nan, 0.0)
-    rate = trace.specimen.results.get(_RATE_RESULTS[trace.channel])
+    rate = trace.measured.results.get(_RATE_RESULTS[trace.channel])
     value = float(trace.wear[row] / exposure)
-    if trace.specimen.findings.get("wear_within_noise") and rate and rate.high:
+    if trace.measured.findings.get("wear_within_noise") and rate and rate.high:
         bound = rate.high * trace.distance[row] / exposure
         return Estimate(value, (bound - value) / half_width(1.0, 1e6), 1e6)
     return Estimate(value, math.nan, 0.0)
@@ -183,15 +167,16 @@ def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
     distance = trace.distance[np.concatenate(steps)]
     x, y = (np.hstack([values[shown], gaps]).ravel()[:-1] for values in (distance, fitted))
     series = [Series(label="Steady wear", style="curve", x=x, y=y)]
-    drawn = next(c for c in ("wear_depth", "wear_volume") if c in trace.rows.columns)
-    if drawn != trace.channel:
+    drawn = "wear_depth" if "wear_depth" in trace.sliding.table else "wear_volume"
+    is_drawn = drawn == trace.channel and trace.measured is trace.specimen.wear[0]
+    if not is_drawn:
         rows = envelope(trace.wear, 300)
         points = Series(
             label="Measured", style="points", x=trace.distance[rows], y=trace.wear[rows]
         )
         series.insert(0, points)
     return Chart(
-        key="wear" if drawn == trace.channel else trace.channel,
+        key="wear" if is_drawn else trace.channel,
         title="Wear",
         x=Axis(label="Sliding distance", unit="m"),
         y=Axis(
@@ -203,17 +188,17 @@ def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
 
 def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     """K_w (`y`) for each stretch of constant conditions, with those and its `noise`."""
-    names = list(dict.fromkeys(name for law in laws for name in law.inputs[1:]))
-    sources = {} if any(map(depends_on_pressure, laws)) else {"pressure": trace.force}
+    names = conditions_in(laws)
+    sources = {"pressure": trace.force} if all(law.by_volume for law in laws) else {}
     inputs = {name: trace.filled(sources.get(name, name)) for name in names}
-    exposure, archard = trace.exposure, get_law("archard")
+    exposure = trace.exposure
     means, estimates, noise = [], [], []
     for parts in _constant_stretches(trace, inputs):
         rows = np.concatenate(parts)
         if np.ptp(exposure[rows]) == 0:
             estimates.append(_from_one_reading(trace, exposure[rows[-1]], rows[-1]))
         else:
-            estimates.append(_line(spec, archard, trace, exposure, parts).slope)
+            estimates.append(_line(spec, STEADY_WEAR, trace, exposure, parts).slope)
         noise.append(noise_reach(estimates[-1], len(rows)))
         # A reading's conditions are those of the run that led up to it.
         means.append([inputs[name][rows[1:] if len(rows) > 1 else rows].mean() for name in names])
@@ -223,12 +208,12 @@ def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
 
 def _constant_stretches(trace: WearTrace, inputs: dict[str, Floats]) -> list[list[Indices]]:
     """For each set of conditions, the stretches that have it: a pause may part them."""
-    stretches, findings = _steady_stretches(trace), trace.specimen.findings
-    if findings.get("test") == "steady":
+    stretches = trace.stretches
+    if trace.specimen.findings.get("test") == "steady":
         return [stretches]
     (rows, *_), held = stretches, trace.specimen.conditions
     varied = [name for name in inputs if name not in held]
-    if findings.get("wear_source") == "depth sensor" or len(rows) < 3 or not varied:
+    if trace.measured.findings["wear_source"] == SENSOR or len(rows) < 3 or not varied:
         return [[rows] for rows in stretches]
     numbers = [levels(name, inputs[name][rows[1:]]) for name in varied]
     edges = [0, *(np.flatnonzero(np.diff(numbers).any(axis=0)) + 1), len(rows) - 1]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from tribofit.calibration.columns import converts
 from tribofit.calibration.spec import FitSpec
@@ -13,12 +14,11 @@ from tribofit.fitting import fit_arrays
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.measurement import Measurement
-from tribofit.notes import Verdict, worst
+from tribofit.notes import StoredNote
+from tribofit.prepared import LINE, Prepared
 from tribofit.records import Array, Record
 from tribofit.results import Fit
 from tribofit.units import conversion
-
-_FEWEST_IN_A_LOG = 50
 
 
 class Sample(Record):
@@ -30,9 +30,8 @@ class Sample(Record):
     units: dict[str, str | None] = {}
     weights: Array | None = None
     ordered: bool = False  # a time series
-    notes: list[str] = []
-    doubts: list[str] = []  # notes that call for caution
-    speed_unknown: bool = False  # `x` then has a stand-in, as Coulomb's law needs only its sign
+    notes: list[StoredNote] = []
+    speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
 
 
 def as_written(spec: FitSpec, rows: Measurement) -> Sample:
@@ -45,7 +44,7 @@ def as_written(spec: FitSpec, rows: Measurement) -> Sample:
         y_name=spec.y,
         units={name: unit for name, (_, unit) in columns.items()},
         weights=weights_of(spec, rows),
-        ordered=is_log(rows),
+        ordered=rows.description.is_log,
     )
 
 
@@ -58,12 +57,7 @@ def _column_or_condition(rows: Measurement, name: str) -> tuple[Floats, str | No
         return np.full(len(rows.table), value), CHANNELS[name].unit if name in CHANNELS else None
 
 
-def is_log(rows: Measurement) -> bool:
-    timed = any(channel in rows.columns for channel in ("time", "distance", "cycles"))
-    return timed and len(rows.table) >= _FEWEST_IN_A_LOG
-
-
-def weights_of(spec: FitSpec, rows: Measurement, used: Measurement | None = None) -> Floats | None:
+def weights_of(spec: FitSpec, rows: Measurement, used: Prepared | None = None) -> Floats | None:
     """The weights of the `used` rows, by default all."""
     if spec.weights is None:
         return None
@@ -75,14 +69,15 @@ def weights_of(spec: FitSpec, rows: Measurement, used: Measurement | None = None
             line=int(rows.table.index[negative.argmax()]),
             column=spec.weights,
         )
-    if used is None or used.table.index.equals(rows.table.index):
+    lines = None if used is None else used.table.get(LINE)
+    if used is None or (lines is not None and np.array_equal(lines, rows.table.index)):
         return weights
-    if not (rows.table.index.is_unique and used.table.index.isin(rows.table.index).all()):
+    if lines is None or not rows.table.index.is_unique:
         raise UnsuitableFileError(
             "The law is fitted to averages of this test's rows, so it cannot weight the rows.",
             "Leave `weights` out.",
         )
-    return weights[rows.table.index.get_indexer(used.table.index)]
+    return weights[rows.table.index.get_indexer(pd.Index(lines.astype(int)))]
 
 
 def in_common_units(samples: Sequence[Sample], names: Sequence[str]) -> list[Sample]:
@@ -129,8 +124,7 @@ def fit_samples(
         law = _by_volume(law)
     sizes = [len(sample.y) for sample in samples]
     weights = [sample.weights for sample in samples if sample.weights is not None]
-    if law.name == "coulomb" and not weights and len(set(sizes)) > 1:
-        # One level for the group: a sweep's many points must not outvote the other specimens.
+    if law.pooling == "equal_weight" and not weights and len(set(sizes)) > 1:
         weights = [np.ones(size) / max(size, 1) for size in sizes]
     fit = fit_arrays(
         law,
@@ -150,23 +144,14 @@ def fit_samples(
     return fit
 
 
-def add_note(fit: Fit, verdict: Verdict, note: str) -> None:
-    """The reason for a fit's verdict comes first among its notes."""
-    fit.verdict = worst(fit.verdict, verdict)
-    if note not in fit.notes:
-        fit.notes.insert(0 if verdict == fit.verdict != "ok" else len(fit.notes), note)
-
-
 def add_notes_of(fit: Fit, samples: Sequence[Sample]) -> None:
-    for sample in samples:
-        for note in sample.notes:
-            add_note(fit, "ok", note)
-        for doubt in sample.doubts:
-            add_note(fit, "caution", doubt)
+    fit.add(*(note for sample in samples for note in sample.notes))
 
 
 def _by_volume(law: Law) -> Law:
-    parameters = tuple(replace(p, unit="m^3") if p.name == "u_0" else p for p in law.parameters)
+    parameters = tuple(
+        replace(p, unit="m^3") if p.name == law.running_in else p for p in law.parameters
+    )
     return replace(law, parameters=parameters)
 
 

@@ -14,16 +14,6 @@ from tribofit.settings import Names
 _BY_PARAMETER = ("start", "fixed", "bounds", "free", "shared")
 
 
-def is_steady_wear(law: Law) -> bool:
-    """Whether the law is of a steady rate of wear, which leaves running-in out."""
-    return law.topic == "wear" and law.name != "running_in"
-
-
-def depends_on_pressure(law: Law) -> bool:
-    """Whether K_w changes with pressure in this law. If not, volume and load serve as well."""
-    return any(p.factor and p.factor[0] == "pressure" for p in law.parameters)
-
-
 class FitSpec(FitOptions):
     """Which laws to fit to which data, and for which groups of specimens."""
 
@@ -44,8 +34,13 @@ class FitSpec(FitOptions):
         return self.models[0] in LIFE_MODELS
 
     def laws(self) -> list[Law]:
-        options = FitOptions(order=self.order)
-        return [resolve_model(model, options, self.x or ["x"]) for model in self.models]
+        """The rival laws; none for a distribution of life."""
+        options, models = FitOptions(order=self.order), [] if self.of_lives else self.models
+        return [resolve_model(model, options, self.x or ["x"]) for model in models]
+
+    def physical_laws(self) -> list[Law]:
+        """Those of wear or of friction, which find their own channels."""
+        return [law for law in self.laws() if law.topic != "curve"]
 
     def options_for(self, law: Law) -> FitOptions:
         """The options that bear on `law`: rival laws need not have the same parameters."""

@@ -7,21 +7,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit import reduction
-from tribofit.calibration.columns import assign, converts, in_si, locate, unit_of, with_table
-from tribofit.calibration.samples import Sample, is_log, weights_of
+from tribofit.calibration.columns import locate, while_sliding
+from tribofit.calibration.samples import Sample, weights_of
 from tribofit.calibration.spec import FitSpec
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, SHAPE, WEAR, words
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
-from tribofit.ingest.derive import derive_channels
 from tribofit.laws import Law, Parameter
 from tribofit.laws.law import Floats
-from tribofit.measurement import Column, Measurement
-from tribofit.reduction.volumes import SOURCES, WEAR_CHANNELS
-from tribofit.results import Direction, Specimen
+from tribofit.measurement import Measurement
+from tribofit.prepared import STRETCH, Prepared, Reduced
+from tribofit.results import Specimen, Wear
 
-# Depth times area is not the volume of a scar or a groove.
-_NOT_FLAT = ("ball scar", "track width", "profile")
+Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -29,33 +26,37 @@ class WearTrace:
     """Depth goes with pressure and volume with load, so K_w is the same from either pair."""
 
     specimen: Specimen
-    rows: Measurement  # the sliding part
+    rows: Measurement
+    measured: Wear
+    sliding: Prepared  # with the wear of that measure
     channel: str
     force: str
     weights: Floats | None
-    doubts: list[str]
 
-    @cached_property
+    @property
     def wear(self) -> Floats:
-        return self.rows.channel(self.channel)
+        return self.sliding.table[self.channel]
 
     @cached_property
     def distance(self) -> Floats:
-        return self.rows.channel("distance")
+        return self.filled("distance")
 
     @cached_property
-    def steady(self) -> NDArray[np.bool_]:
-        marked = self.rows.table["steady_wear"].to_numpy()
-        return marked & np.isfinite(self.wear) & np.isfinite(self.distance)
+    def stretches(self) -> list[Indices]:
+        """The rows of each stretch of steady wear, which has an intercept of its own."""
+        numbers = self.sliding.table[STRETCH]
+        rows = np.flatnonzero((numbers > 0) & np.isfinite(self.wear))
+        parts = np.split(rows, np.flatnonzero(np.diff(numbers[rows])) + 1)
+        return [part for part in parts if len(part) and np.ptp(self.distance[part]) > 0] or [rows]
 
     def filled(self, channel: str) -> Floats:
         """The magnitude of a channel, with its gaps bridged."""
-        values = np.abs(self.rows.channel(channel))
+        values = np.abs(while_sliding(self.sliding, self.rows, channel))
         known = np.isfinite(values)
-        if not known.any():
-            raise UnsuitableFileError(f"The {channel} has no value while the specimen slides.")
         if known.all():
             return values
+        if not known.any():
+            raise UnsuitableFileError(f"The {channel} has no value while the specimen slides.")
         return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
 
     @cached_property
@@ -63,29 +64,30 @@ class WearTrace:
         """∫σ dS or ∫F dS, from the start of the test."""
         return self.integral(self.filled(self.force))
 
-    @cached_property
-    def friction_work(self) -> Floats:
-        return self.integral(self.filled(self.force) * self.filled("friction_coefficient"))
+    def exposure_under(self, law: Law) -> Floats:
+        """The wear from the start of the test, if the law's one parameter were 1."""
+        force = self.filled(self.force)
+        pressure = force if law.by_volume else self.filled("pressure")
+        rate = law.function(1.0, pressure, *map(self.filled, law.inputs[2:]), 1.0)
+        return self.integral(rate if law.by_volume else np.nan_to_num(rate * force / pressure))
 
     def integral(self, values: Floats) -> Floats:
         """Over distance. A row's value holds for the run that led up to it."""
-        return np.cumsum(values * np.diff(self.filled("distance"), prepend=0.0))
+        return np.cumsum(values * np.diff(self.distance, prepend=0.0))
 
 
-def wear_trace(
-    spec: FitSpec, laws: Sequence[Law], specimen: Specimen, rows: Measurement, direction: Direction
-) -> WearTrace:
+def wear_trace(spec: FitSpec, test: Reduced) -> WearTrace:
     """Raises InputError where the test lacks its wear, its distance or its load."""
-    doubts: list[str] = []
-    named = with_named_columns(spec, laws, rows, doubts)
-    if named is not rows:
-        specimen, rows, direction = _reduced_again(specimen, named, direction)
-    sliding = with_table(rows, reduction.trace(specimen, rows, direction))
-    channel, force = _measure(specimen, sliding)
-    trace = WearTrace(specimen, sliding, channel, force, weights_of(spec, rows, sliding), doubts)
-    if not trace.steady.any():
+    specimen, rows = test
+    measured = _chosen_measure(spec, test)
+    sliding = rows.prepared.worn_by(measured)
+    channel, force = _channel_and_force(measured, sliding, rows)
+    weights = weights_of(spec, rows, sliding)
+    trace = WearTrace(specimen, rows, measured, sliding, channel, force, weights)
+    steady = np.concatenate(trace.stretches)
+    if not len(steady):
         raise UnsuitableFileError("No row gives both the wear and the sliding distance.")
-    if not trace.exposure[trace.steady].max() > 0:
+    if not trace.exposure[steady].max() > 0:
         raise UnsuitableFileError(
             "The wear was measured at no sliding distance, or under no load.",
             "Check the distance and the load.",
@@ -93,98 +95,58 @@ def wear_trace(
     return trace
 
 
-def _measure(specimen: Specimen, sliding: Measurement) -> tuple[str, str]:
+def _chosen_measure(spec: FitSpec, test: Reduced) -> Wear:
+    """The measure that `y` names, or else the first that gives it; with no `y`, the first."""
+    specimen, rows = test
+    if not specimen.wear:
+        for channel in ("wear_volume", *WEAR, *SHAPE):
+            if channel in rows.unresolved:
+                raise AmbiguousFileError(rows.unresolved[channel])
+        raise UnsuitableFileError(
+            "The file has no measure of wear: no depth, volume, mass, scar, track or profile.",
+            "If one of its columns is that, name it with `columns`.",
+        )
+    if spec.y is None:
+        return specimen.wear[0]
+    key = locate(rows, spec.y)
+    named = [wear for wear in specimen.wear if wear.measure == key]
+    named += [wear for wear in specimen.wear if f"{wear.measure}/{key}" in rows.prepared.table]
+    if not named:
+        raise UnsuitableFileError(
+            f"The test has no {words(key)} that a wear law can take.",
+            f"Leave `y` out, or name one of: {', '.join(wear.measure for wear in specimen.wear)}.",
+        )
+    return named[0]
+
+
+def _channel_and_force(wear: Wear, sliding: Prepared, rows: Measurement) -> tuple[str, str]:
     pairs = [("wear_depth", "pressure"), ("wear_volume", "load")]
-    if specimen.findings.get("wear_source") in _NOT_FLAT:
-        pairs.reverse()
-    measured = [pair for pair in pairs if pair[0] in sliding.columns]
-    for channel, force in measured:
+    given = [pair for pair in pairs if pair[0] in sliding.table]
+    if not given:
+        raise UnsuitableFileError(wear.problem or "No row of sliding has a reading of wear.")
+    for channel, force in given:
         if sliding.has(force):
             return channel, force
-    if measured and measured[0][0] == "wear_depth" and sliding.has("ball_diameter"):
+    if given[0][0] == "wear_depth" and sliding.has("ball_diameter"):
         raise UnsuitableFileError(
             "The depth under a ball gives no wear coefficient, as the contact grows with the wear.",
             "Give the scar_diameter, the track_width or a profile, as a column or a condition.",
         )
-    if measured:
-        sliding.channel(measured[0][1])  # raises, with the remedy
-    for channel in ("wear_volume", "wear_depth", *SOURCES):
-        if channel in sliding.unresolved:
-            raise AmbiguousFileError(sliding.unresolved[channel])
-    raise UnsuitableFileError(
-        "The file has no measure of wear: no depth, volume, mass, scar, track or profile.",
-        "If one of its columns is that, name it with `columns`.",
-    )
+    while_sliding(sliding, rows, given[0][1])  # raises, with the remedy
+    return given[0]
 
 
-def with_named_columns(
-    spec: FitSpec, laws: Sequence[Law], rows: Measurement, doubts: list[str]
-) -> Measurement:
-    """`rows` with the columns of `x` and `y` as the law's channels; the same object if they are."""
-    inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
-    loads = [] if "pressure" in spec.x else ["load"]
-    renamed = {c: key for c, key in assign(spec.x, inputs + loads, rows).items() if c != key}
-    rivals = []
-    if spec.y and (key := locate(rows, spec.y)) != "friction_coefficient":
-        measured = [c for c in SOURCES if c in rows.columns and not rows.columns[c].derived]
-        if key in measured or key not in SOURCES:
-            rivals = [channel for channel in measured if channel != key]
-        if key not in SOURCES:
-            renamed[_wear_channel(rows, key)] = key
-    elif spec.y:
-        raise UnsuitableFileError("A wear law cannot be fitted to friction.", "Leave `y` out.")
-    if not renamed and not rivals:
-        return rows
-
-    derived = [key for key, column in rows.columns.items() if column.derived and key in SOURCES]
-    dropped = [*rivals, *derived, *(key for key in renamed.values() if key not in CHANNELS)]
-    table = rows.table.drop(columns=dropped)
-    columns = {key: column for key, column in rows.columns.items() if key not in dropped}
-    for channel, key in renamed.items():
-        table[channel] = in_si(rows, key, CHANNELS[channel].unit or "1", doubts)
-        columns[channel] = Column(rows.columns[key].source if key in rows.columns else key)
-    conditions = {key: value for key, value in rows.conditions.items() if key not in renamed}
-    named = replace(
-        rows, table=table, columns=columns, conditions=conditions, unresolved={}, notes=[]
-    )
-    derive_channels(named)
-    return named
-
-
-def _wear_channel(rows: Measurement, key: str) -> str:
-    unit = unit_of(rows, key)
-    for channel in WEAR_CHANNELS:
-        if (key not in CHANNELS and not unit) or converts(unit, CHANNELS[channel].unit):
-            return channel
-    raise UnsuitableFileError(
-        f"It is in {unit}, but a wear law takes a depth, a volume or a loss of mass.",
-        "Name another column with `y`.",
-        column=rows.columns[key].source if key in rows.columns else key,
-    )
-
-
-def _reduced_again(
-    specimen: Specimen, rows: Measurement, direction: Direction
-) -> tuple[Specimen, Measurement, Direction]:
-    """The reduction could not know that these columns hold the wear."""
-    options = reduction.ReduceOptions()
-    (again, rows), *others = reduction.reduce(rows, options)
-    if others:
-        raise UnsuitableFileError(
-            "The columns that `x` and `y` name hold several tests.",
-            "Say which channel each is with `columns`, or tell the tests apart with `specimen`.",
-        )
-    if "wear_direction" not in specimen.findings:
-        direction, _ = reduction.decide_direction([again], options)
-    return reduction.orient(again, direction), rows, direction
-
-
-def whole_trace(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
+def whole_trace(spec: FitSpec, trace: WearTrace) -> Sample:
     """Every reading, running-in included. Each input is its mean over the distance so far."""
-    known = np.isfinite(trace.wear) & np.isfinite(trace.distance)
-    distance = trace.filled("distance")
+    laws, known, distance = spec.physical_laws(), np.isfinite(trace.wear), trace.distance
+    for law in laws:
+        if trace.force != "pressure" and not (law.by_volume or law.of_steady_wear):
+            raise UnsuitableFileError(
+                f"{law.name} needs the wear as a depth, and the contact pressure.",
+                'For a flat pin, state its size, as in `conditions = { pin_diameter = "8 mm" }`.',
+            )
     x = {"distance": distance}
-    for name in dict.fromkeys(name for law in laws for name in law.inputs[1:]):
+    for name in conditions_in(laws):
         values = trace.filled(trace.force if name == "pressure" else name)
         x[name] = np.divide(trace.integral(values), distance, out=values.copy(), where=distance > 0)
     x |= {name: distance for name in spec.x[:1] if name not in x}
@@ -195,9 +157,13 @@ def whole_trace(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
         units={name: "m" for name in x if x[name] is distance}
         | {"pressure": CHANNELS[trace.force].unit, trace.channel: CHANNELS[trace.channel].unit},
         weights=None if trace.weights is None else trace.weights[known],
-        ordered=is_log(trace.rows),
-        doubts=trace.doubts,
+        ordered=trace.rows.description.is_log,
     )
+
+
+def conditions_in(laws: Sequence[Law]) -> list[str]:
+    """The inputs of wear laws, but for the distance."""
+    return list(dict.fromkeys(name for law in laws for name in law.inputs[1:]))
 
 
 def with_intercept(law: Law) -> Law:

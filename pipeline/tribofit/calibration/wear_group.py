@@ -9,14 +9,15 @@ from scipy import special
 
 from tribofit.calibration.charts import factor_charts, specimens_chart
 from tribofit.calibration.pooling import Coefficients, coefficients_of, mean_of_fits, regress
-from tribofit.calibration.samples import Sample, add_note
-from tribofit.calibration.spec import depends_on_pressure, is_steady_wear
+from tribofit.calibration.samples import Sample
 from tribofit.channels import CHANNELS
 from tribofit.fitting import FitOptions
-from tribofit.laws import Law, get_law
+from tribofit.laws import LAWS, STEADY_WEAR, Law
 from tribofit.laws.law import Floats
-from tribofit.notes import listed
+from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Fit, Quantity, Span
+
+CENSORED = "censored"  # the code of the note that names the specimens with no clear wear
 
 _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
@@ -31,7 +32,7 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
         pooled = fits[0].model_copy(deep=True)
         pooled.parameters["scatter"] = Quantity(unit="1")
         # A long running-in can hide the steady rate of a test whose wear is plain to see.
-        unworn = measured.quiet[0] and is_steady_wear(law)
+        unworn = measured.quiet[0] and law.of_steady_wear
         return _bound_from_above(pooled, law, measured) if unworn else pooled
     if measured.quiet.all():
         return _bound_from_above(Fit(model=law.name, x=fits[0].x, y=fits[0].y), law, measured)
@@ -41,20 +42,22 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
         pooled.uncertainty, value = None, pooled.parameters[scale]
         pooled.parameters[scale] = Quantity(value=value.value, unit=value.unit)
         pooled.parameters["scatter"], pooled.charts = Quantity(unit="1"), []
-        note = (
+        finding = (
             "The specimens agree exactly, so their scatter is unknown: readings may be too coarse, "
             "or one was stated for them all."
         )
-        add_note(pooled, "caution", note)
+        pooled.add(caution("specimens-identical", finding))
     elif not measured.quiet.any():
         _check_trends(pooled, law, fits, np.log(measured.values))
         _check_outlier(pooled, scale, names, np.log(measured.values))
     else:
         others = np.exp(np.log(measured.values[~measured.quiet]).mean())
-        pooled.notes.append(
+        finding = (
             f"The specimens with clear wear alone give {scale} = {others:.2g} "
-            f"{pooled.parameters[scale].unit}. If the others' readings are faulty, leave them out."
+            f"{pooled.parameters[scale].unit}."
         )
+        remedy = "If the others' readings are faulty, leave them out."
+        pooled.add(Note("clear-wear-alone", finding, remedy, numbers={scale: others}))
     _note_quiet(pooled, names, measured.quiet)
     return pooled
 
@@ -66,27 +69,34 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
     if measured.quiet.all():
         return _bound_from_above(pooled, law, measured)
     if tied := _changed_in_step(law, options, regression.inputs):
-        note = (
+        finding = (
             f"{listed(tied).capitalize()} change in step from test to test, so {law.name} cannot "
-            "tell their effects apart. Vary one at a time, or fix an exponent."
+            "tell their effects apart."
         )
-        return Fit(model=law.name, verdict="failed", notes=[note])
+        remedy = "Vary one at a time, or fix an exponent."
+        return failed_fit(law, failure("conditions-tied", finding, remedy))
+    if pooled.verdict == "failed" and len(measured.values) > len(law.parameters):
+        return failed_fit(law, *pooled.notes)
     if pooled.verdict == "failed" or len(measured.values) == 1:
-        note = (
+        finding = (
             f"Too few levels of {listed(law.inputs[1:])} for {law.name}: it takes tests under "
-            "several conditions. Fit archard, or test more."
+            "several conditions."
         )
-        few = len(measured.values) <= len(law.parameters)
-        return Fit(model=law.name, verdict="failed", notes=[note] if few else pooled.notes)
+        remedy = f"Fit {STEADY_WEAR.name}, or run more tests."
+        return failed_fit(law, failure("too-few-levels", finding, remedy))
     pooled.tested = {
         name: Span(low=values.min(), high=values.max(), unit=CHANNELS[name].unit)
         for name, values in regression.inputs.items()
-        if name in rates[0].x and (name != "pressure" or depends_on_pressure(law))
+        if name in rates[0].x and (name != "pressure" or not law.by_volume)
     }
     pooled.charts = factor_charts(law, regression)
     ends = np.cumsum([len(sample.y) for sample in rates])[:-1]
     _note_quiet(pooled, names, np.array([part.any() for part in np.split(measured.quiet, ends)]))
     return pooled
+
+
+def failed_fit(law: Law, *notes: Note) -> Fit:
+    return Fit(model=law.name, verdict="failed", notes=list(notes))
 
 
 def _changed_in_step(law: Law, options: FitOptions, inputs: dict[str, Floats]) -> list[str]:
@@ -100,37 +110,34 @@ def _changed_in_step(law: Law, options: FitOptions, inputs: dict[str, Floats]) -
 
 def _bound_from_above(pooled: Fit, law: Law, measured: Coefficients) -> Fit:
     """No forecast can rest on noise, but the tests still show how small the wear is."""
-    coefficient = (law if len(law.parameters) == 1 else get_law("archard")).parameters[0]
+    own = law if law.pooling == "by_specimen" else STEADY_WEAR
+    coefficient = next(p for p in own.parameters if p.name == own.scale)
     name, unit = coefficient.name, coefficient.unit
     bound = np.max(np.abs(measured.values) + measured.reach)
-    note = "No specimen wore by more than the noise of its measurement."
-    if not is_steady_wear(law):
-        note = "No specimen's steady wear can be told from its running-in. Fit archard."
+    finding, remedy = "No specimen wore by more than the noise of its measurement.", ""
+    if not law.of_steady_wear:
+        finding = "No specimen's steady wear can be told from its running-in."
+        remedy = f"Fit {STEADY_WEAR.name}."
     elif (measured.values + 2 * np.nan_to_num(measured.reach) < 0).any():
-        note = (
-            "The wear is negative or within the noise in every specimen. Check `wear_direction`, "
-            "and look for thermal drift or transferred material."
-        )
+        finding = "The wear is negative or within the noise in every specimen."
+        remedy = "Check `wear_direction`, and look for thermal drift or transferred material."
     elif bound > 0:
         pooled.parameters.setdefault(name, Quantity(high=bound, unit=unit))
-        note += (
-            f" {name} is below {bound:.2g} {unit}: test for longer, or state that value in a "
-            "forecast to get a lower bound on life."
-        )
+        finding += f" {name} is below {bound:.2g} {unit}."
+        remedy = "Test for longer, or state that value in a forecast to get a lower bound on life."
     pooled.uncertainty = None
-    add_note(pooled, "failed", note)
+    pooled.add(failure("no-clear-wear", finding, remedy, numbers={"bound": bound}))
     return pooled
 
 
 def _note_quiet(pooled: Fit, names: Sequence[str], quiet: np.ndarray) -> None:
     if unworn := [name for name, is_quiet in zip(names, quiet, strict=True) if is_quiet]:
-        add_note(
-            pooled,
-            "caution",
+        finding = (
             f"The wear of {len(unworn)} of {len(names)} specimens ({listed(unworn)}) is within "
             "the noise or negative. They count as censored, known only to be small, so the result "
-            "leans on the scatter being lognormal.",
+            "leans on the scatter being lognormal."
         )
+        pooled.add(caution(CENSORED, finding, subject="wear", tests=unworn))
 
 
 def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> None:
@@ -154,13 +161,20 @@ def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> N
     for (name, values), slope, stderr in zip(varied.items(), slopes, errors, strict=True):
         change = slope * np.ptp(values)
         if abs(slope) > limit * stderr and abs(change) > math.log(_TELLING_RATIO):
-            other = "rowe" if name == "temperature" else "power_wear"
-            add_note(
-                pooled,
-                "caution",
+            finding = (
                 f"{law.scale} changes with {name}, by a factor of {math.exp(change):.2g} over the "
-                f"tests, which {law.name} counts as scatter. Group by {name}, or fit {other}.",
+                f"tests, which {law.name} counts as scatter."
             )
+            remedy = ", or fit ".join([f"Group by {name}", *_laws_of(name)[:1]]) + "."
+            numbers = {"factor": math.exp(change)}
+            pooled.add(caution(f"changes-with-{name}", finding, remedy, numbers=numbers))
+
+
+def _laws_of(condition: str) -> list[str]:
+    """The wear laws that find from several tests how the rate depends on a condition."""
+    channel = "pressure" if condition == "load" else condition
+    joint = (law for law in LAWS.values() if law.of_steady_wear and law.pooling != "by_specimen")
+    return [law.name for law in joint if channel in law.inputs]
 
 
 def _log_levels(fits: Sequence[Fit], name: str) -> Floats:
@@ -179,9 +193,9 @@ def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) 
     stderr = others.std(ddof=1) * math.sqrt(count / (count - 1))
     limit = -special.stdtrit(count - 2, _FALSE_ALARM / 2 / count) * stderr
     if abs(gap) > max(limit, math.log(_TELLING_RATIO)):
-        add_note(
-            pooled,
-            "caution",
-            f"{names[furthest]} is an outlier: its {scale} is {math.exp(gap):.2g} times that of "
-            "the others. It is counted; leave its file out if that test was faulty.",
+        name, ratio = names[furthest], math.exp(gap)
+        finding = f"{name} is an outlier: its {scale} is {ratio:.2g} times that of the others."
+        remedy = "It is counted; leave its file out if that test was faulty."
+        pooled.add(
+            caution("outlying-specimen", finding, remedy, numbers={"ratio": ratio}, tests=[name])
         )

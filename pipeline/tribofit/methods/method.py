@@ -20,6 +20,17 @@ class Rule(NamedTuple):
     along: str | None = None
 
 
+class Volume(NamedTuple):
+    """How a measure of wear gives the worn volume: `formula(reading, *needs)`, all in SI.
+
+    The reading of the measure "profile_z" is the area of the groove's cross-section.
+    """
+
+    measure: str
+    needs: tuple[str, ...]
+    formula: Callable[..., Any]
+
+
 @dataclass(frozen=True)
 class Method:
     name: str
@@ -28,5 +39,7 @@ class Method:
     # A file suggests the method if it has all the channels or conditions of one of these sets.
     signs: tuple[frozenset[str], ...] = ()
     geometry: tuple[Rule, ...] = ()  # tried before the rules that hold for any test
+    volumes: tuple[Volume, ...] = ()  # tried before those of a ball on a flat surface
     worn_body: Mapping[str, str] = field(default_factory=dict)  # by measure of wear
-    results: Callable[[Specimen], dict[str, Quantity]] | None = None  # its standard results
+    # Its standard results, from the reduced specimen and its `wear` by each measure.
+    results: Callable[[Specimen], dict[str, Quantity]] | None = None

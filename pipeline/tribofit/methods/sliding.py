@@ -1,22 +1,101 @@
 """A pin or a ball that slides round a disc (ASTM G99), or to and fro on a flat (ASTM G133)."""
 
-from tribofit.methods.method import Method
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tribofit.methods.method import Method, Rule, Volume
+
+Floats = NDArray[np.float64]
+
+
+def ball_scar_volume(scar_diameter: ArrayLike, ball_radius: ArrayLike) -> Floats:
+    """The cap that a flat scar has taken off a ball, where the disc does not wear.
+
+    >>> round(float(ball_scar_volume(2.11, 5.0)), 5)
+    0.19756
+    """
+    half_squared, radius = np.square(scar_diameter) / 4, np.asarray(ball_radius)
+    height = half_squared / (radius + np.sqrt(radius**2 - half_squared))
+    return np.asarray(np.pi * height * (3 * half_squared + height**2) / 6)
+
+
+def track_section(track_width: ArrayLike, ball_radius: ArrayLike) -> Floats:
+    """The cross-section of the groove that an unworn ball has cut.
+
+    >>> round(float(2 * np.pi * 16 * track_section(0.64, 5.0)), 6)
+    0.439767
+    """
+    width, radius = np.asarray(track_width), np.asarray(ball_radius)
+    sector = radius**2 * np.arcsin(width / (2 * radius))
+    return np.asarray(sector - width / 4 * np.sqrt(4 * radius**2 - width**2))
+
+
+def _ring(section: Floats, track_radius: Floats) -> Floats:
+    return section * math.tau * track_radius
+
+
+SCAR = Volume("scar_diameter", ("ball_diameter",), lambda d, ball: ball_scar_volume(d, ball / 2))
+ROUND_TRACK = (
+    Volume("profile_z", ("track_radius",), _ring),
+    Volume(
+        "track_width",
+        ("ball_diameter", "track_radius"),
+        lambda width, ball, radius: _ring(track_section(width, ball / 2), radius),
+    ),
+)
+STRAIGHT_TRACK = (
+    Volume("profile_z", ("stroke",), np.multiply),
+    Volume(
+        "track_width",
+        ("ball_diameter", "stroke"),
+        lambda width, ball, stroke: track_section(width, ball / 2) * stroke,
+    ),
+)
+
+# fmt: off
+_TURNING = (
+    Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2"),
+    Rule("speed", ("rotational_speed", "track_radius"), np.multiply,
+         "rotational speed × track radius"),
+    Rule("distance", ("track_radius",), lambda r: math.tau * r, "2π track radius × cycles",
+         "cycles"),
+)
+_STROKING = (
+    Rule("speed", ("stroke", "frequency"), lambda s, f: 2 * s * f, "2 stroke × frequency"),
+    Rule("speed", ("stroke", "rotational_speed"), lambda s, w: s * abs(w) / math.pi,
+         "2 stroke × turns of the crank a second"),
+    Rule("distance", ("stroke",), lambda s: 2 * s, "2 stroke × cycles", "cycles"),
+)
+# fmt: on
 
 PIN_ON_DISC = Method(
     name="pin_on_disc",
     title="Pin on disc",
     bodies=("pin", "disc"),
     signs=(frozenset({"pin_diameter", "track_radius"}),),
+    geometry=_TURNING,
+    volumes=ROUND_TRACK,
+    worn_body=dict.fromkeys(("wear_depth", "wear_volume", "mass", "mass_loss"), "pin")
+    | {"scar_diameter": "pin", "track_width": "disc", "profile_z": "disc"},
 )
+# A weighing or a volume may be of either body here, and a depth sensor sees both.
 BALL_ON_DISC = Method(
     name="ball_on_disc",
     title="Ball on disc",
     bodies=("ball", "disc"),
     signs=(frozenset({"ball_diameter", "track_radius"}),),
+    geometry=_TURNING,
+    volumes=ROUND_TRACK,
+    worn_body={"scar_diameter": "ball", "track_width": "disc", "profile_z": "disc"},
 )
 RECIPROCATING = Method(
     name="reciprocating",
     title="Reciprocating sliding",
     bodies=("ball", "flat"),
     signs=(frozenset({"stroke"}), frozenset({"frequency"})),
+    geometry=_STROKING,
+    volumes=STRAIGHT_TRACK,
+    worn_body={"scar_diameter": "ball", "track_width": "flat", "profile_z": "flat"},
 )

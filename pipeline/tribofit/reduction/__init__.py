@@ -1,8 +1,17 @@
 """From a validated table to specimens: steady friction, wear rate and the events of a test."""
 
 from tribofit.reduction.direction import decide_direction, orient
+from tribofit.reduction.measures import measures_of
 from tribofit.reduction.options import ReduceOptions
-from tribofit.reduction.specimens import reduce
+from tribofit.reduction.specimens import reduce, unreduced
 from tribofit.reduction.traces import trace
 
-__all__ = ["ReduceOptions", "decide_direction", "orient", "reduce", "trace"]
+__all__ = [
+    "ReduceOptions",
+    "decide_direction",
+    "measures_of",
+    "orient",
+    "reduce",
+    "trace",
+    "unreduced",
+]

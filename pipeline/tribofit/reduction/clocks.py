@@ -4,6 +4,7 @@ import numpy as np
 
 from tribofit.fitting.correlated import half_width, slope_with_error
 from tribofit.measurement import Measurement
+from tribofit.notes import Note, caution
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import Floats, Indices, Mask, fill_gaps, line_at, pieces
 
@@ -65,17 +66,15 @@ def close_gaps(log: Log, counters: list[str]) -> None:
         worn = _share_worn(log, before, after)
         if worn < 0.5:
             still[row] = True
-            log.remarks[f"{gap}. The depth shows that the rig stood still."] = "ok"
+            finding = f"{gap}. The depth shows that the rig stood still."
+            log.notes.append(Note("pause", finding, subject="wear", numbers={"time": lapse}))
         elif not worn < 2:
-            log.remarks[_counted(gap)] = "caution"
+            finding = f"{gap}, which counts as sliding."
+            remedy = "If the rig stood still, the wear rate is too low: add a column of distance."
+            log.notes.append(
+                caution("gap-in-log", finding, remedy, subject="wear", numbers={"time": lapse})
+            )
     hold_counters(log, counters, still)
-
-
-def _counted(gap: str) -> str:
-    return (
-        f"{gap}, which counts as sliding. If the rig stood still, the wear rate is too low: add a "
-        "column of distance."
-    )
 
 
 def _share_worn(log: Log, before: slice, after: slice) -> float:
@@ -96,15 +95,14 @@ def _share_worn(log: Log, before: slice, after: slice) -> float:
     return float((resumed - left) / (rate.value * (ends[1] - ends[0])))
 
 
-def count_from_start(log: Log, sensor: bool) -> None:
-    """A counter that was not reset would credit this test with the sliding of others."""
-    if log.clock not in _COUNTERS or len(log) < FEWEST_LOGGED:
-        return
-    if log.x[0] <= _LATE_START * (log.x[-1] - log.x[0]):
-        return
-    note = f"The log starts at {log.place(0)}; its sliding is counted from there."
-    if not sensor:
-        note += " If the wear includes earlier sliding, its rate is too high."
-    log.remarks[note] = "ok" if sensor else "caution"
+def count_from_start(log: Log) -> str | None:
+    """A counter that was not reset would credit this test with the sliding of others.
+
+    Returns where it stood, in words, if it had to be set back.
+    """
+    if log.clock not in _COUNTERS or log.x[0] <= _LATE_START * (log.x[-1] - log.x[0]):
+        return None
+    start = log.place(0)
     for name in set(_COUNTERS) & set(log.channels):
         log.channels[name] = log.channels[name] - log.channels[name][0]
+    return start

@@ -1,24 +1,60 @@
 """Says what kind of test a specimen went through, and which conditions it held."""
 
 import numpy as np
+import pandas as pd
 
-from tribofit.reduction.log import plain_number
-from tribofit.reduction.preparation import Prepared
-from tribofit.reduction.series import finite, typical
-from tribofit.results import Quantity, Specimen
+from tribofit.channels import CHANNELS, READINGS, is_number
+from tribofit.measurement import PLAIN, Measurement
+from tribofit.notes import Note
+from tribofit.reduction.log import Log, plain_number
+from tribofit.reduction.measures import DEPTH
+from tribofit.reduction.preparation import Sliding
+from tribofit.reduction.series import Floats, finite, typical
+from tribofit.results import Conditions, Quantity, Specimen
 
 _HELD = (
     "load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio",
     "frequency", "temperature", "humidity", "viscosity",
 )  # fmt: skip
+_NO_SETTINGS = {*READINGS, "signed_friction", "step"}
 _LEAST_RAMP = 40.0  # K
 
 
-def describe(specimen: Specimen, test: Prepared) -> None:
+def constant_conditions(rows: Measurement, log: Log) -> Conditions:
+    """The stated conditions, and the columns that hold one value throughout. `log` is of `rows`."""
+    values: dict[str, float | str | None] = {}
+    for key in rows.columns:
+        name = key.removeprefix(PLAIN)
+        if is_number(key):
+            is_setting = key in log.channels and key not in _NO_SETTINGS
+            values[key] = _single_number(log.channels[key]) if is_setting else None
+        # A header that only looks like a channel has no known unit.
+        elif key == name or name not in CHANNELS:
+            values[name] = _single_value(rows.table[key])
+    return {name: value for name, value in values.items() if value is not None} | rows.conditions
+
+
+def _single_value(column: pd.Series) -> float | str | None:
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return _single_number(np.asarray(column.values, dtype=float))
+    if len(column) > 1 and isinstance(column.iat[-1], str) and column.iat[-1] != column.iat[0]:
+        return None
+    texts = column.dropna().unique()
+    return str(texts[0]) if len(texts) == 1 else None
+
+
+def _single_number(numbers: Floats) -> float | None:
+    """A value may be written on the first row alone."""
+    if not len(numbers) or abs(numbers[-1] - numbers[0]) > 0 or not np.isfinite(numbers[0]):
+        return None
+    return float(numbers[0]) if (finite(numbers) == numbers[0]).all() else None
+
+
+def report_conditions(specimen: Specimen, test: Sliding) -> None:
     log = test.log
     kind = "steady" if "friction_coefficient" in log.channels else "readings"
     if test.sensor:
-        kind, specimen.findings["wear_source"] = "steady", "depth sensor"
+        kind = "steady"
     if not test.holds_conditions:
         kind = "sweep" if test.swept else "stepped"
     specimen.findings["test"] = kind
@@ -34,18 +70,18 @@ def describe(specimen: Specimen, test: Prepared) -> None:
         if np.isfinite(test.friction_offset):
             specimen.results["friction_offset"] = Quantity(value=test.friction_offset, unit="1")
             note += f" of {plain_number(test.friction_offset, 2)}"
-        specimen.notes.append(note + ".")
+        specimen.add(Note("mid-stroke", note + "."))
 
 
-def _is_held(test: Prepared, name: str) -> bool:
+def _is_held(test: Sliding, name: str) -> bool:
     values = finite(test.log.channels[name][len(test.log) // 4 :])
-    if not len(values) or (test.holds_conditions and test.source in (None, "wear_depth")):
+    if not len(values) or (test.holds_conditions and test.measure in (None, DEPTH)):
         return len(values) > 0 and not (name == "temperature" and is_ramped(test))
     low, high = np.percentile(np.abs(values), [2, 98])
     return bool(high - low <= (15 if name == "temperature" else 0.15 * high))
 
 
-def is_ramped(test: Prepared) -> bool:
+def is_ramped(test: Sliding) -> bool:
     """Whether the temperature is driven: the heat of friction levels off, and a ramp does not."""
     if "temperature" not in test.factors:
         return False

@@ -4,6 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from tribofit.notes import Note, caution
+from tribofit.reduction.clocks import gaps
 from tribofit.reduction.log import Log, plain_number
 from tribofit.reduction.series import (
     Floats,
@@ -16,12 +18,41 @@ from tribofit.reduction.series import (
 )
 from tribofit.reduction.settling import find_running_in
 
+JUMP_KEPT = "depth-jump"
+
 _LONGEST_JUMP = 0.03  # share of the rows within which the load has come on, or gone off
 _AFTERMATH = 10  # rows after a move that show whether it was abrupt
 _GLITCH = 10.0  # in usual moves from one row to the next
 
 
-def between_jumps(depth: Floats, first_step: int) -> slice:
+def clean_depth(log: Log, cut: bool) -> Log:
+    """The log with a clean trace. Rows beyond the jumps of loading are `cut`, or else blanked."""
+    depth, notes = log.channels["wear_depth"], log.wear_notes["wear_depth"]
+    new_step = np.diff(log.channels.get("step", np.zeros(len(log)))) != 0
+    kept = _between_jumps(depth, int(new_step.argmax()) + 1 if new_step.any() else len(log))
+    if kept.start:
+        jump = abs(depth[kept.start] - depth[np.isfinite(depth).argmax()])
+        finding = (
+            f"The depth jumps by {plain_number(jump * 1e6)} µm as the load comes on; the test is "
+            f"taken from line {log.line(kept.start)}."
+        )
+        notes.append(Note("loading-jump", finding, numbers={"jump": jump}))
+    if kept.stop < len(log):
+        finding = f"The depth jumps as the test ends, from line {log.line(kept.stop)} on."
+        notes.append(Note("unloading-jump", finding))
+    inner = log.take(kept)
+    restarts = new_step[kept.start : kept.stop - 1] | (np.diff(inner.rows) > 1)
+    if "time" in inner.channels and len(pauses := gaps(inner.channels["time"])):
+        restarts[np.setdiff1d(pauses, gaps(inner.x)) - 1] = True
+    inner.channels["wear_depth"] = _clean_trace(inner, np.flatnonzero(restarts) + 1)
+    if cut:
+        return inner.with_readings_of(log)
+    log.channels["wear_depth"] = np.full(len(log), np.nan)
+    log.channels["wear_depth"][kept] = inner.channels["wear_depth"]
+    return log
+
+
+def _between_jumps(depth: Floats, first_step: int) -> slice:
     """The rows after the jump that loading causes, and before the one that unloading does.
 
     `first_step` counts the rows of the test's first step, after which a jump is no loading.
@@ -50,7 +81,7 @@ def _jump_length(depth: Floats, head: int, usual: float) -> int:
     return 0
 
 
-def clean_trace(log: Log, restarts: Indices) -> Floats:
+def _clean_trace(log: Log, restarts: Indices) -> Floats:
     """The depth from zero, with glitches made NaN and jumps at the rows `restarts` taken out."""
     depth = log.channels["wear_depth"].copy()
     known = np.flatnonzero(np.isfinite(depth))
@@ -70,10 +101,11 @@ def _drop_glitches(log: Log, depth: Floats, known: Indices, limit: float) -> Ind
     glitch[:3] = glitch[-3:] = False  # a steep running-in looks like one
     if glitch.any():
         depth[known[glitch]] = np.nan
-        log.notes.append(
+        finding = (
             f"Depth readings that leap away and straight back were left out: {glitch.sum()}, "
             f"the first on line {log.line(known[glitch][0])}."
         )
+        log.wear_notes["wear_depth"].append(Note("depth-glitches", finding))
     return known[~glitch]
 
 
@@ -86,14 +118,18 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
     for before, after in pairwise(known[part] for part in pieces(closed, len(known))):
         _join(log, depth, before, after, max(len(known) // 12, 2))
     if len(closed):
-        log.notes.append("Jumps of the depth sensor at pauses and between steps were taken out.")
+        finding = "Jumps of the depth sensor at pauses and between steps were taken out."
+        log.wear_notes["wear_depth"].append(Note("depth-jumps-closed", finding))
     others = np.abs(np.where(at_restart, 0.0, jumps))
     largest = int(others.argmax())
     if others[largest] > max(limit, 0.05 * np.ptp(finite(depth))):
-        log.doubts["wear_depth"] = (
+        finding = (
             f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
             f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
             "off rather than a knock to the sensor."
+        )
+        log.wear_notes["wear_depth"].append(
+            caution(JUMP_KEPT, finding, subject="wear", numbers={"jump": others[largest]})
         )
 
 
@@ -114,18 +150,18 @@ def _join(log: Log, depth: Floats, before: Indices, after: Indices, reach: int) 
     log.joins.append(int(log.rows[after[np.isfinite(depth[after])][0]]))
 
 
-def zero_readings(log: Log) -> Floats:
-    """A few readings of depth, less the first if that is the gauge's offset rather than wear."""
-    depth = log.channels["wear_depth"]
+def zero_readings(log: Log) -> None:
+    """Takes the first of a few depth readings off them all, if it is the gauge's offset."""
+    depth = log.readings.get("wear_depth", np.empty(0))
     known = np.flatnonzero(np.isfinite(depth))
-    first = depth[known[0]]
     if log.clock is None or len(known) < 2:
-        return depth
-    places = log.x[known]
+        return
+    first, places = depth[known[0]], log.x[known]
     before_sliding = places[0] == 0
     # Wear up to the first reading cannot be many times what the later ones extrapolate to.
     expected = np.ptp(depth[known]) * max(places[0] / (np.ptp(places) or np.inf), 1.0)
-    return depth - first if before_sliding or abs(first) > 10 * expected else depth
+    if before_sliding or abs(first) > 10 * expected:
+        log.readings["wear_depth"] = depth - first
 
 
 def join_steps(x: Floats, depth: Floats, steady: list[slice]) -> Floats:

@@ -2,44 +2,45 @@
 
 import math
 from collections.abc import Sequence
+from typing import TypeVar
 
 from tribofit.charts import Chart
-from tribofit.reduction.log import caution
+from tribofit.notes import Note, caution
+from tribofit.prepared import NEGATIVE_WEAR, SENSOR
+from tribofit.reduction.measures import DEPTH
 from tribofit.reduction.options import ReduceOptions
-from tribofit.reduction.wear import DEPTH_SOURCES, RATE_NAMES, WEAR_NAMES
-from tribofit.results import Direction, Quantity, Specimen
+from tribofit.reduction.wear import RATE_NAMES, WEAR_NAMES
+from tribofit.results import Direction, Quantity, Specimen, Wear
+
+_Worn = TypeVar("_Worn", Specimen, Wear)
 
 _RATES = [prefix + end for _, _, prefix in WEAR_NAMES.values() for end, _ in RATE_NAMES.values()]
-_SIGNED = {*_RATES, *(total for _, total, _ in WEAR_NAMES.values()), "wear_per_period"}
-
-
-def has_direction(specimen: Specimen) -> bool:
-    """A weighing or a scar leaves no doubt about its sign; a depth does."""
-    return specimen.findings.get("wear_source") in DEPTH_SOURCES
+_SIGNED = {*_RATES, *WEAR_NAMES, *(total for _, total, _ in WEAR_NAMES.values()), "wear_per_period"}
 
 
 def decide_direction(
     specimens: Sequence[Specimen], options: ReduceOptions
-) -> tuple[Direction, list[str]]:
+) -> tuple[Direction, list[Note]]:
     """One direction for a data set, as it comes from `reduce`, and notes on how it was chosen.
 
     Deciding for each specimen alone would turn noise and thermal drift into wear.
     """
-    depths = [specimen for specimen in specimens if has_direction(specimen)]
+    depths = [depth for depth in map(_depth_of, specimens) if depth is not None]
     clear = [rate for rate in map(_clear_rate, depths) if rate]
     rising = sum(rate > 0 for rate in clear)
     falling = len(clear) - rising
-    if options.wear_direction:
-        against = falling if options.wear_direction == "rising" else rising
-        note = (
-            f'wear_direction is "{options.wear_direction}", but the depth moves the other way in '
-            f"{against} of the {len(clear)} tests with clear wear. Check it."
+    if stated := options.wear_direction:
+        against = falling if stated == "rising" else rising
+        finding = (
+            f'wear_direction is "{stated}", but the depth moves the other way in {against} of the '
+            f"{len(clear)} tests with clear wear."
         )
-        return options.wear_direction, [note] if against > len(clear) / 2 else []
+        note = Note("direction-contradicted", finding, "Check it.", subject="wear")
+        return stated, [note] if against > len(clear) / 2 else []
     if not depths:
         return "rising", []
 
-    totals = [specimen.results.get("total_wear_depth", Quantity()).value for specimen in depths]
+    totals = [depth.results.get("total_wear_depth", Quantity()).value for depth in depths]
     lead = rising - falling or math.fsum(total or 0.0 for total in totals)
     direction: Direction = "falling" if lead < 0 else "rising"
     if rising != falling:
@@ -47,41 +48,54 @@ def decide_direction(
     else:
         evidence = "but only from its overall change, as the steady rates do not settle the matter"
     verb = "fall" if direction == "falling" else "rise"
-    return direction, [
-        f"The depth reading was taken to {verb} with wear, {evidence}. "
-        f'State `wear_direction = "{direction}"` to confirm it.'
-    ]
+    finding = f"The depth reading was taken to {verb} with wear, {evidence}."
+    remedy = f'State `wear_direction = "{direction}"` to confirm it.'
+    return direction, [Note("direction-guessed", finding, remedy, subject="wear")]
 
 
-def _clear_rate(specimen: Specimen) -> float | None:
-    if specimen.findings.get("wear_within_noise") or specimen.findings.get("thermal_drift"):
+def _is_by_depth(record: Specimen | Wear) -> bool:
+    """A weighing or a scar leaves no doubt about its sign; a depth does."""
+    return record.findings.get("wear_source") in (DEPTH.source, SENSOR)
+
+
+def _depth_of(specimen: Specimen) -> Specimen | Wear | None:
+    records: list[Specimen | Wear] = [specimen, *specimen.wear]
+    return next(filter(_is_by_depth, records), None)
+
+
+def _clear_rate(depth: Specimen | Wear) -> float | None:
+    if depth.findings.get("wear_within_noise") or depth.findings.get("thermal_drift"):
         return None
-    names = (name for name in (*_RATES, "total_wear_depth") if name in specimen.results)
-    return next((specimen.results[name].value for name in names), None)
+    names = (name for name in (*_RATES, "total_wear_depth") if name in depth.results)
+    return next((depth.results[name].value for name in names), None)
 
 
 def orient(specimen: Specimen, direction: Direction) -> Specimen:
     """A copy in which wear is positive, for a depth reading that moves in `direction`."""
-    if not has_direction(specimen) or specimen.findings.get("wear_direction") == direction:
+    depth = _depth_of(specimen)
+    if depth is None or depth.findings.get("wear_direction") == direction:
         return specimen
-    update: dict[str, object] = {
-        "findings": specimen.findings | {"wear_direction": direction},
-        "notes": list(specimen.notes),
-    }
-    if direction != specimen.findings.get("wear_direction", "rising"):
-        signed = _SIGNED | set(WEAR_NAMES)
-        update |= {
-            "results": {n: _negated(q) if n in signed else q for n, q in specimen.results.items()},
-            "points": {n: -v if n in signed else v for n, v in specimen.points.items()},
-            "charts": [_flipped(c) if c.key == "wear" else c for c in specimen.charts],
-        }
-    turned = specimen.model_copy(update=update)
+    turned = _turned(specimen, direction)
+    turned.wear = [_turned(wear, direction) for wear in specimen.wear]
+    if depth is specimen and direction != specimen.findings.get("wear_direction", "rising"):
+        turned.points = {n: -v if n in _SIGNED else v for n, v in specimen.points.items()}
+        turned.charts = [_flipped(c) if c.key == "wear" else c for c in specimen.charts]
+    return turned
+
+
+def _turned(record: _Worn, direction: Direction) -> _Worn:
+    turned = record.model_copy(update={"notes": list(record.notes)})
+    if not _is_by_depth(record):
+        return turned
+    turned.findings = record.findings | {"wear_direction": direction}
+    if direction != record.findings.get("wear_direction", "rising"):
+        turned.results = {n: _negated(q) if n in _SIGNED else q for n, q in record.results.items()}
     if (_clear_rate(turned) or 0.0) < 0:
-        caution(
-            turned,
+        finding = (
             "The depth moves against the direction of wear, as it does with thermal growth, "
-            "transferred material or trapped debris. The wear rate is negative.",
+            "transferred material or trapped debris. The wear rate is negative."
         )
+        turned.add(caution(NEGATIVE_WEAR, finding, subject="wear"))
     return turned
 
 

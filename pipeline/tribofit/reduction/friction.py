@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number
+from tribofit.notes import Note, caution
+from tribofit.prepared import FRICTION_UNSETTLED
+from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.options import FrictionThresholds
 from tribofit.reduction.series import (
     Floats,
@@ -55,7 +57,8 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
     x, friction = log.x[known], log.channels["friction_coefficient"][known]
     time = log.channels["time"][known] - start if "time" in log.channels else None
     if spikes := len(finite(log.channels["friction_coefficient"])) - len(known):
-        specimen.notes.append(f"Lone spikes of friction were left out of its mean: {spikes}.")
+        finding = f"Lone spikes of friction were left out of its mean: {spikes}."
+        specimen.add(Note("friction-spikes", finding, numbers={"rows": spikes}))
     stated = None
     if stated_start is not None:
         stated = min(int(np.searchsorted(known, stated_start)), len(known) - 1)
@@ -64,13 +67,14 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
     specimen.results["steady_friction"] = quantity(steady.estimate, "1")
     specimen.findings["friction_settled"] = not steady.change
     if steady.change:
-        caution(
-            specimen,
+        finding = (
             f"Friction never settles: it is still {'rising' if steady.change > 0 else 'falling'}, "
             f"by about {plain_number(abs(steady.change) * 100, 2)} %, late in the test. The steady "
             f"value is the mean from {log.place(known[steady.first])} on; a longer test would "
-            "give another.",
+            "give another."
         )
+        numbers = {"change": steady.change}
+        specimen.add(caution(FRICTION_UNSETTLED, finding, subject="friction", numbers=numbers))
     elif time is not None and len(known) >= FEWEST_LOGGED:
         latent = _latent_period(time, friction, steady)
         scuffing = specimen.results.get("scuffing_time")
@@ -134,11 +138,9 @@ def judge_regime(specimen: Specimen, thresholds: FrictionThresholds, oiled: bool
         specimen.findings["regime"] = regime
         if regime in ("scuffing", "seizure"):
             specimen.findings["scuffed"] = True
-            caution(
-                specimen,
-                f"A friction of {steady.value:.2f} means {regime} in a lubricated contact. If "
-                "that is normal on this rig, set `friction_thresholds`.",
-            )
+            finding = f"A friction of {steady.value:.2f} means {regime} in a lubricated contact."
+            remedy = "If that is normal on this rig, set `friction_thresholds`."
+            specimen.add(caution("high-friction", finding, remedy, subject="test"))
 
 
 def check_pressure(specimen: Specimen, log: Log) -> None:
@@ -148,8 +150,8 @@ def check_pressure(specimen: Specimen, log: Log) -> None:
     # The highest level that was held, not a spike of the load cell.
     share = typical(shares[shares >= np.nanpercentile(shares, 95)])
     if share > _YIELD_SHARE:
-        caution(
-            specimen,
+        finding = (
             f"The pressure reaches {share:.2f} of the yield stress. Above 0.25 to 0.3 the "
-            "friction coefficient no longer describes the contact.",
+            "friction coefficient no longer describes the contact."
         )
+        specimen.add(caution("near-yield", finding, subject="friction", numbers={"share": share}))

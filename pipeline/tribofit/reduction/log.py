@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, SHAPE, is_number
 from tribofit.measurement import Measurement
-from tribofit.notes import Verdict
+from tribofit.notes import Note
+from tribofit.prepared import WEAR_CHANNELS
 from tribofit.reduction.series import Floats, Indices, Mask
-from tribofit.results import Specimen
 
 CLOCKS = ("distance", "time", "cycles")  # what a test runs along, the preferred one first
-FEWEST_LOGGED = 30  # fewer values are single readings, not a sensor's trace
+FEWEST_LOGGED = 30  # fewer values cannot show the noise of a signal, nor its running-in
 
 
 @dataclass
@@ -25,23 +26,22 @@ class Log:
     rows: Indices
     all_lines: Indices  # of the file, for every row of the table
     clock: str | None = None
-    notes: list[str] = field(default_factory=list)
-    remarks: dict[str, Verdict] = field(default_factory=dict)  # notes that bear on the wear
-    doubts: dict[str, str] = field(default_factory=dict)  # by channel: cautions on its sensor
+    # By measure of wear: the depth, volume or loss of mass, on the rows where it was read.
+    readings: dict[str, Floats] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    wear_notes: defaultdict[str, list[Note]] = field(default_factory=lambda: defaultdict(list))
     joins: list[int] = field(default_factory=list)  # of `rows`: where a depth jump was closed
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:
-        columns = {
-            str(name): np.asarray(column.values, dtype=float)
-            for name, column in rows.table.items()
-            if name in CHANNELS and CHANNELS[str(name)].unit
-        }
+        """The channels but for wear, which each measure works out in its own way."""
+        names = [n for n in CHANNELS if is_number(n) and n not in (*WEAR_CHANNELS, *SHAPE)]
+        columns = {name: rows.channel(name) for name in rows.columns if name in names}
         channels = {name: values for name, values in columns.items() if has_number(values)}
         constants = {
             name: value
             for name, value in rows.conditions.items()
-            if isinstance(value, float) and name in CHANNELS and name not in channels
+            if isinstance(value, float) and name in names and name not in channels
         }
         clock = next((name for name in CLOCKS if name in channels and _moves(channels[name])), None)
         lines = rows.table.index.to_numpy()
@@ -68,7 +68,19 @@ class Log:
 
     def take(self, rows: slice | Mask | Indices) -> Log:
         channels = {name: values[rows] for name, values in self.channels.items()}
-        return replace(self, channels=channels, rows=self.rows[rows])
+        readings = {name: values[rows] for name, values in self.readings.items()}
+        return replace(self, channels=channels, readings=readings, rows=self.rows[rows])
+
+    def with_readings_of(self, before: Log) -> Log:
+        """A part is weighed or measured at rest, so such a reading moves to the last row kept."""
+        readings = dict(self.readings)
+        for name, values in before.readings.items():
+            known = np.isfinite(values)
+            if np.count_nonzero(known) < min(FEWEST_LOGGED, len(values)):
+                places = np.searchsorted(self.rows, before.rows[known], side="right") - 1
+                readings[name] = np.full(len(self), np.nan)
+                readings[name][np.maximum(places, 0)] = values[known]
+        return replace(self, readings=readings)
 
     def joined_rows(self) -> Indices:
         """Where among these rows the depth starts from a level of its own."""
@@ -96,18 +108,3 @@ def plain_number(value: float, digits: int = 3) -> str:
     ('12300', '0.0123')
     """
     return f"{float(f'{value:.{digits}g}'):.10g}"
-
-
-def caution(specimen: Specimen, note: str) -> None:
-    """Marks the specimen. The note goes first, as a summary quotes only the first one."""
-    specimen.verdict = "caution"
-    specimen.notes.insert(0, note)
-
-
-def remark(specimen: Specimen, verdict: Verdict, note: str) -> None:
-    """A note on the wear, which the fits and forecasts that rest on it must repeat."""
-    specimen.wear_remarks[note] = verdict
-    if verdict == "ok":
-        specimen.notes.append(note)
-    else:
-        caution(specimen, note)

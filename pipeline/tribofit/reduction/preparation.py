@@ -1,4 +1,6 @@
-"""The sliding part of a specimen's rows, cleaned. It depends on nothing but those rows."""
+"""The sliding part of a test's rows, cleaned once for its friction and each measure of wear."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
@@ -6,38 +8,50 @@ import numpy as np
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
+from tribofit.notes import Note, caution
+from tribofit.prepared import WEAR_CHANNELS
 from tribofit.reduction.clocks import (
     close_gaps,
     count_from_start,
-    gaps,
     hold_counters,
     mend_clocks,
     timed_counters,
 )
-from tribofit.reduction.depth import between_jumps, clean_trace, join_steps, zero_readings
-from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number, plain_number
-from tribofit.reduction.series import Floats, Indices, finite, stretch_means
+from tribofit.reduction.depth import JUMP_KEPT, clean_depth, join_steps, zero_readings
+from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
+from tribofit.reduction.measures import DEPTH, Measure, converted
+from tribofit.reduction.series import finite, stretch_means
 from tribofit.reduction.standstill import sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
-from tribofit.reduction.volumes import WEAR_CHANNELS, wear_sources
 
 _FEWEST_TO_TRIM = 10
 _MAIN_STEP = 0.8  # share of the rows, from which the steps before the last one only run it in
 _SHIFTING = {"load", "pressure", "temperature"}  # factors that move a depth sensor
-_SURVEYED = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 
 
 @dataclass
-class Prepared:
+class Sliding:
+    """A test while it slides. The trace of a depth sensor is the log's channel "wear_depth"."""
+
     log: Log
-    source: str | None  # the measure of wear in use
-    sensor: bool = False  # whether that is a depth sensor's trace, not a few readings
+    measure: Measure | None  # of wear: the test's first, or the one that `by` chose
+    sensor: bool = False  # whether the depth is a sensor's trace, and not a few readings
     start_time: float = np.nan  # when sliding began
     friction_offset: float | None = None  # only of a reciprocating test; NaN where unknown
     factors: list[str] = field(default_factory=list)  # that change on purpose
     steps: list[Step] = field(default_factory=list)
     windows: list[slice] = field(default_factory=list)  # the steady part of each step
+
+    def by(self, measure: Measure) -> Sliding:
+        """The same test, with the channels of wear that this measure gives, and no others."""
+        channels, sensor = dict(self.log.channels), self.sensor and measure is DEPTH
+        depth = channels.pop("wear_depth", None)
+        values = depth if sensor else self.log.readings.get(measure.channel)
+        if values is not None and has_number(values):
+            channels |= converted(self.log, measure, values)
+        log = replace(self.log, channels=channels, joins=self.log.joins if sensor else [])
+        return replace(self, log=log, measure=measure, sensor=sensor)
 
     @property
     def wear_channel(self) -> str | None:
@@ -54,33 +68,30 @@ class Prepared:
         return not self.factors or (self.factors == ["temperature"] and warming)
 
 
-def prepare(rows: Measurement, log: Log) -> Prepared:
-    """`log` holds the channels of `rows`, and is used up."""
-    source = next(iter(wear_sources(rows, log)), None)
-    log = _with_one_source(log, rows, source)
+def prepare(rows: Measurement, log: Log, measure: Measure | None) -> Sliding:
+    """`log` holds the channels and the readings of `rows`, and is used up."""
+    test, is_log = Sliding(log, measure), rows.description.is_log
     has_friction = "friction_coefficient" in log.channels or "friction_force" in log.channels
-    if not has_friction and (source != "wear_depth" or len(log) < FEWEST_LOGGED):
-        named = "specimen" in rows.columns
-        return _prepare_readings(log, source, named) if source else Prepared(log, None)
-    if log.clock and len(log) < FEWEST_LOGGED:
-        log = log.take(np.argsort(log.x, kind="stable"))
+    if not has_friction and not (is_log and log.readings):
+        if log.readings:
+            test.log = _by_stop(log, rows)
+        return test
 
-    test = Prepared(log, source)
-    if log.clock and len(log) >= _FEWEST_TO_TRIM:
+    if is_log and log.clock and len(log) >= _FEWEST_TO_TRIM:
         test.log = _cut_standstill(log, rows)
+    elif log.clock and len(log) < FEWEST_LOGGED:
+        test.log = log.take(np.argsort(log.x, kind="stable"))
     mend_clocks(test.log)
-    if source:
+    if (depth := test.log.readings.get("wear_depth")) is not None:
+        is_logged = rows.description.role_of("wear_depth") == "logged"
+        if is_logged and len(finite(depth)) >= FEWEST_LOGGED:
+            test.sensor, test.log.channels["wear_depth"] = True, test.log.readings.pop("wear_depth")
+    if measure:
         close_gaps(test.log, timed_counters(test.log, rows))
-    if "time" in test.log.channels:
-        test.start_time = test.log.channels["time"][0]
-    if source == "wear_depth" and source in test.log.channels:
-        test.sensor = len(finite(test.log.channels[source])) >= FEWEST_LOGGED
-        if test.sensor:
-            test.log = _clean_depth(test.log)
-        else:
-            test.log.channels[source] = zero_readings(test.log)
-    if source:
-        count_from_start(test.log, test.sensor)
+    _start(test)
+    zero_readings(test.log)
+    if measure and is_log:
+        _count_from_start(test.log)
     _condense(test)
     test.factors, test.steps = plan_of(test.log)
     _drop_run_in_steps(test)
@@ -88,49 +99,48 @@ def prepare(rows: Measurement, log: Log) -> Prepared:
     if test.sensor and _SHIFTING & set(test.factors) and not test.swept:
         depth = test.log.channels["wear_depth"]
         test.log.channels["wear_depth"] = join_steps(test.log.x, depth, test.windows)
-        test.log.doubts.pop("wear_depth", None)  # the steps account for its jumps
-    _convert_wear(test.log, source)
+        _forget_kept_jump(test.log)
     return test
 
 
-def _with_one_source(log: Log, rows: Measurement, source: str | None) -> Log:
-    """Drops the wear channels that do not come from `source`, so that none contradicts it."""
-    for name in WEAR_CHANNELS:
-        log.constants.pop(name, None)
-        origin = rows.columns[name].source if name in log.channels else None
-        if name != source and origin != f"from {source}":
-            log.channels.pop(name, None)
-    for name in _SURVEYED:
-        log.channels.pop(name, None)
-    return log
+def _start(test: Sliding) -> None:
+    """Takes the log's first row as the start of sliding."""
+    if "time" in test.log.channels:
+        test.start_time = test.log.channels["time"][0]
+    if test.sensor:
+        # Where the part itself was measured, a sensor must not shorten the test.
+        test.log = clean_depth(test.log, cut=test.measure is DEPTH)
 
 
-def _prepare_readings(log: Log, source: str, named: bool) -> Prepared:
+def _forget_kept_jump(log: Log) -> None:
+    """The steps of the test account for it."""
+    notes = log.wear_notes["wear_depth"]
+    notes[:] = [note for note in notes if note.code != JUMP_KEPT]
+
+
+def _by_stop(log: Log, rows: Measurement) -> Log:
     """One row for each stop of the test, in order, with repeated readings averaged."""
-    test = Prepared(log, source)
-    if test.wear_channel is None:
-        return test
-    known = np.isfinite(log.channels[test.wear_channel])
+    known = np.isfinite(list(log.readings.values())).any(axis=0)
     if log.clock and not np.isfinite(log.x[known]).any():
         raise UnsuitableFileError(f"No row has both the wear and the {log.clock}.")
     log = log.take(known & np.isfinite(log.x))
-    stops = log.x if log.clock else np.zeros(len(log))
-    order = np.argsort(stops, kind="stable")
-    starts = np.flatnonzero(np.diff(stops[order], prepend=-np.inf))
-    ends = np.append(starts[1:], len(log))
-    channels = {n: stretch_means(v[order], starts, ends) for n, v in log.channels.items()}
     if log.clock:
-        channels[log.clock] = stops[order][starts]
-    test.log = replace(log, channels=channels, rows=log.rows[order][starts])
-    if len(starts) < len(log) and source not in ("profile_z", "flank_angle"):
-        note = "Readings at the same point of the test were averaged."
-        if not named:
-            note += " If they are of different specimens, add a `specimen` column."
-        log.remarks[note] = "ok"
-    if source == "wear_depth":
-        channels["wear_depth"] = zero_readings(test.log)
-    _convert_wear(test.log, source)
-    return test
+        log = log.take(np.argsort(log.x, kind="stable"))
+    starts = np.flatnonzero(np.diff(log.x if log.clock else np.zeros(len(log)), prepend=-np.inf))
+    ends, stops = np.append(starts[1:], len(log)), log.take(starts)
+    for name, values in log.channels.items():
+        if name != log.clock:
+            stops.channels[name] = stretch_means(values, starts, ends)
+    for name, values in log.readings.items():
+        stops.readings[name] = stretch_means(values, starts, ends)
+        repeated = len(finite(values)) > len(finite(stops.readings[name]))
+        if repeated and rows.description.layout.value != "profile":
+            finding = "Readings at the same point of the test were averaged."
+            remedy = "If they are of different specimens, add a `specimen` column."
+            remedy = "" if "specimen" in rows.columns else remedy
+            log.wear_notes[name].append(Note("readings-averaged", finding, remedy, subject="wear"))
+    zero_readings(stops)
+    return stops
 
 
 def _cut_standstill(log: Log, rows: Measurement) -> Log:
@@ -142,93 +152,51 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
         )
     if sliding.all():
         return log
-    log.notes.append(
-        f"{np.count_nonzero(~sliding)} of {len(log)} rows were left out as standstill, run-up or "
-        "out of contact."
-    )
+    still = np.count_nonzero(~sliding)
+    finding = f"{still} of {len(log)} rows were left out as standstill, run-up or out of contact."
+    log.notes.append(Note("standstill", finding, numbers={"rows": still}))
     hold_counters(log, timed_counters(log, rows), ~sliding)
     rows_kept = np.flatnonzero(sliding)
     unbroken = rows_kept[-1] - rows_kept[0] == len(rows_kept) - 1
     kept = log.take(slice(rows_kept[0], rows_kept[-1] + 1) if unbroken else rows_kept)
-    for name in set(WEAR_CHANNELS) & set(log.channels):
-        kept.channels[name] = _with_readings(log.channels[name], kept.channels[name], rows_kept)
     kept.channels = {name: v for name, v in kept.channels.items() if has_number(v)}
-    return kept if kept.clock in kept.channels else replace(kept, clock=None)
+    kept.clock = kept.clock if kept.clock in kept.channels else None
+    return kept.with_readings_of(log)
 
 
-def _with_readings(before: Floats, after: Floats, kept_rows: Indices) -> Floats:
-    """A part is weighed or measured at rest, so such a reading moves to the last row kept."""
-    known = np.isfinite(before)
-    if np.count_nonzero(known) >= min(FEWEST_LOGGED, len(before)):
-        return after
-    places = np.searchsorted(kept_rows, np.flatnonzero(known), side="right") - 1
-    moved = np.full(len(after), np.nan)
-    moved[np.maximum(places, 0)] = before[known]
-    return moved
-
-
-def _clean_depth(log: Log) -> Log:
-    depth = log.channels["wear_depth"]
-    new_step = np.diff(log.channels.get("step", np.zeros(len(log)))) != 0
-    kept = between_jumps(depth, int(new_step.argmax()) + 1 if new_step.any() else len(log))
-    if kept.start:
-        jump = abs(depth[kept.start] - depth[np.isfinite(depth).argmax()])
-        log.notes.append(
-            f"The depth jumps by {plain_number(jump * 1e6)} µm as the load comes on; the test is "
-            f"taken from line {log.line(kept.start)}."
-        )
-    if kept.stop < len(log):
-        log.notes.append(f"The depth jumps as the test ends, from line {log.line(kept.stop)} on.")
-    log = log.take(kept)
-    restarts = new_step[kept.start : kept.stop - 1] | (np.diff(log.rows) > 1)
-    if "time" in log.channels and len(pauses := gaps(log.channels["time"])):
-        restarts[np.setdiff1d(pauses, gaps(log.x)) - 1] = True
-    log.channels["wear_depth"] = clean_trace(log, np.flatnonzero(restarts) + 1)
-    return log
-
-
-def _condense(test: Prepared) -> None:
-    condensed = condense_cycles(test.log)
-    if condensed is None or len(condensed[0]) < 2:
+def _count_from_start(log: Log) -> None:
+    """A sensor's trace starts with the log, but a part may have worn before it."""
+    if (start := count_from_start(log)) is None:
         return
-    rows, (cycles, test.friction_offset) = test.log, condensed
-    if not test.sensor:
-        for name in set(WEAR_CHANNELS) & set(rows.channels):
-            firsts = np.searchsorted(rows.rows, cycles.rows)
-            cycles.channels[name] = _with_readings(
-                rows.channels[name], cycles.channels[name], firsts
-            )
-    test.log = cycles
+    finding = f"The log starts at {start}; its sliding is counted from there."
+    if "wear_depth" in log.channels:
+        log.wear_notes["wear_depth"].append(Note("late-start", finding, subject="wear"))
+    for name in log.readings:
+        doubt = f"{finding} If the wear includes earlier sliding, its rate is too high."
+        log.wear_notes[name].append(caution("late-start", doubt, subject="wear"))
 
 
-def _drop_run_in_steps(test: Prepared) -> None:
+def _condense(test: Sliding) -> None:
+    condensed = condense_cycles(test.log)
+    if condensed is not None and len(condensed[0]) > 1:
+        cycles, test.friction_offset = condensed
+        test.log = cycles.with_readings_of(test.log)
+
+
+def _drop_run_in_steps(test: Sliding) -> None:
     """Standard procedures start with a short step at a low load, and are one test all the same."""
     if not test.factors or not 1 < len(test.steps) <= 3 or test.steps[-1].swept:
         return
     main = test.steps[-1].rows
     if main.stop - main.start < _MAIN_STEP * len(test.log) or test.log.clock is None:
         return
-    test.log.notes.append(
+    finding = (
         f"The main step of the test starts at {test.log.place(main.start)}. The rows before it, "
         f"at another {' or '.join(test.factors)}, were left out as running-in."
     )
+    test.log.notes.append(Note("run-in-step", finding))
     test.log = test.log.take(slice(main.start, None))
     test.factors, test.steps = [], []
-    if "time" in test.log.channels:
-        test.start_time = test.log.channels["time"][0]
-    if test.sensor:
-        test.log.doubts.pop("wear_depth", None)
-        test.log = _clean_depth(test.log)
-
-
-def _convert_wear(log: Log, source: str | None) -> None:
-    """Adds the wear channels that a flat contact's area and the density allow."""
-    wear = log.channels
-    # The depth of a scar or a groove is not its volume over an area.
-    if log.has("contact_area") and source in ("wear_depth", "wear_volume", "mass_loss", "mass"):
-        if "wear_depth" in wear:
-            wear["wear_volume"] = wear["wear_depth"] * log.get("contact_area")
-        elif "wear_volume" in wear:
-            wear["wear_depth"] = wear["wear_volume"] / log.get("contact_area")
-    if log.has("density") and "wear_volume" in wear and "mass_loss" not in wear:
-        wear["mass_loss"] = wear["wear_volume"] * log.get("density")
+    test.sensor = test.sensor and len(finite(test.log.channels["wear_depth"])) >= _FEWEST_TO_TRIM
+    _forget_kept_jump(test.log)
+    _start(test)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tribofit.reduction.log import FEWEST_LOGGED, caution, plain_number
-from tribofit.reduction.preparation import Prepared
+from tribofit.notes import caution
+from tribofit.reduction.log import FEWEST_LOGGED, plain_number
+from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import (
     Floats,
     fill_gaps,
@@ -20,7 +21,7 @@ _QUIET_SHARE = {True: 0.03, None: 0.2}
 
 
 def find_scuffing(
-    specimen: Specimen, test: Prepared, threshold: float, oiled: bool | None
+    specimen: Specimen, test: Sliding, threshold: float, oiled: bool | None
 ) -> int | None:
     """Reports scuffing. Returns the row from which the test no longer runs as it did, if any."""
     log = test.log
@@ -50,9 +51,8 @@ def find_scuffing(
         sentences.append("It recovers later.")
     elif test.holds_conditions:
         sentences.append("Any steady values are those before it.")
-    if not oiled:
-        sentences.append('If the test was dry, state `lubricant = "dry"` in `conditions`.')
-    caution(specimen, " ".join(sentences))
+    remedy = "" if oiled else 'If the test was dry, state `lubricant = "dry"` in `conditions`.'
+    specimen.add(caution("scuffing", " ".join(sentences), remedy, subject="test"))
     return onset if lasting and log.clock else None
 
 
@@ -85,7 +85,7 @@ def _onset(
     return None
 
 
-def _report_onset(specimen: Specimen, test: Prepared, row: int, row_before: int) -> None:
+def _report_onset(specimen: Specimen, test: Sliding, row: int, row_before: int) -> None:
     log = test.log
     specimen.findings["scuffed"] = True
     if "time" in log.channels:
@@ -104,7 +104,7 @@ def _report_onset(specimen: Specimen, test: Prepared, row: int, row_before: int)
             specimen.results[name] = Quantity(value=failed, low=low, high=high, unit=unit)
 
 
-def _levels_around(test: Prepared, factor: str, row: int, row_before: int) -> tuple[float, float]:
+def _levels_around(test: Sliding, factor: str, row: int, row_before: int) -> tuple[float, float]:
     values = fill_gaps(test.log.channels[factor])
     held = [step.rows for step in test.steps if not step.swept]
     # The foot of the rise may lie in the last rows of the step before.
@@ -117,7 +117,7 @@ def _levels_around(test: Prepared, factor: str, row: int, row_before: int) -> tu
     return failed, typical(values[held[current - 1]]) if current else np.nan
 
 
-def _report_survival(specimen: Specimen, test: Prepared) -> None:
+def _report_survival(specimen: Specimen, test: Sliding) -> None:
     """What the specimen is known to withstand, as a lower bound for rankings."""
     specimen.findings["scuffed"] = False
     channels = test.log.channels

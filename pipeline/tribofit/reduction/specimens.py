@@ -1,152 +1,120 @@
 """Reduces each specimen of a measurement, by the analyses that its channels allow."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tribofit.charts import Mark, Series
-from tribofit.errors import UnsuitableFileError
+from tribofit.describing import described
+from tribofit.errors import InputError, UnsuitableFileError
 from tribofit.measurement import Measurement
-from tribofit.reduction import volumes
+from tribofit.methods import method_of
+from tribofit.notes import Note, bearing_on, listed
+from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
 from tribofit.reduction.charts import points_chart, trace_chart
-from tribofit.reduction.conditions import describe, is_ramped
+from tribofit.reduction.conditions import constant_conditions, is_ramped, report_conditions
 from tribofit.reduction.friction import (
     check_pressure,
     is_lubricated,
     judge_regime,
     steady_friction,
 )
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number, remark
+from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
+from tribofit.reduction.measures import Measure, measures_of, wear_from_readings, with_wear
 from tribofit.reduction.options import FrictionThresholds, ReduceOptions, parse_extent
 from tribofit.reduction.oscillation import report_critical_load, report_swing
-from tribofit.reduction.preparation import Prepared, prepare
+from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
-from tribofit.reduction.series import Floats, finite, typical
-from tribofit.reduction.splitting import constant_conditions, split_specimens
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.surfaces import measure_flank, measure_profiles
+from tribofit.reduction.traces import prepared_rows
 from tribofit.reduction.transitions import find_transitions
-from tribofit.reduction.wear import check_first_step, report_totals, steady_wear
-from tribofit.results import Quantity, Span, Specimen
+from tribofit.reduction.wear import analyse_wear, check_against_sensor
+from tribofit.results import Quantity, Span, Specimen, Wear
 
-_SOURCE_NAMES = {
-    "profile_z": "profile",
-    "flank_angle": "flank points",
-    "wear_volume": "volume",
-    "mass_loss": "weighing",
-    "mass": "weighing",
-    "scar_diameter": "ball scar",
-    "track_width": "track width",
-    "wear_depth": "depth readings",
-}
 _UNITS = {"distance": "m", "time": "s"}
-_SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 
 
-def reduce(
-    measurement: Measurement, options: ReduceOptions | None = None
-) -> list[tuple[Specimen, Measurement]]:
+def reduce(measurement: Measurement, options: ReduceOptions | None = None) -> list[Reduced]:
     """Each specimen of a file, with its rows. Depth keeps the sensor's sign until `orient`."""
     options = options or ReduceOptions()
-    return [_reduce_one(label, rows, options) for label, rows in split_specimens(measurement)]
+    return [_reduce_test(label, rows, options) for label, rows in described(measurement).tests()]
 
 
-def _reduce_one(
-    label: str, rows: Measurement, options: ReduceOptions
-) -> tuple[Specimen, Measurement]:
-    log = Log.of(rows)
+def unreduced(label: str, rows: Measurement) -> Reduced:
+    """A test with its conditions alone, which is enough for a fit of its rows as written."""
+    specimen = Specimen(label=label, conditions=constant_conditions(rows, Log.of(rows)))
+    return Reduced(specimen, ReducedRows.of(rows, Prepared()))
+
+
+def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduced:
+    log, measures = Log.of(rows), measures_of(rows)
     specimen = Specimen(label=label, conditions=constant_conditions(rows, log))
-    worn = _with_wear(specimen, rows, log)
-    test = prepare(worn, log if worn is rows else Log.of(worn))
-    specimen.notes += test.log.notes
-    if test.wear_channel or "friction_coefficient" in test.log.channels:
-        _analyse(specimen, test, options)
-    if "friction_coefficient" not in test.log.channels and test.log.clock:
-        _show_friction_force(specimen, test, rows)
-    for note, verdict in test.log.remarks.items():
-        remark(specimen, verdict, note)
-    if jump := test.log.doubts.pop("wear_depth", None):
-        remark(specimen, "caution", jump)
-    for doubt in [*test.log.doubts.values(), *rows.cautions]:
-        caution(specimen, doubt)
-    return specimen, worn
+    for measure in measures:
+        _read_wear(specimen, rows, log, measure)
+    first, kept = next(iter(measures), None), rows
+    if first:
+        kept = with_wear(rows, first, log.readings.get(first.channel), specimen.wear[0].problem)
+
+    sliding = prepare(rows, log, first)
+    worn = [sliding.by(measure) for measure in measures]
+    test = worn[0] if worn else sliding
+    specimen.add(*test.log.notes)
+    for wear, one in zip(specimen.wear, worn, strict=True):
+        wear.add(*bearing_on(test.log.notes, "wear"), *test.log.wear_notes[wear.measure])
+        if one.sensor:
+            wear.findings["wear_source"] = SENSOR
+    windows = _analyse(specimen, test, worn, options)
+    _show_friction_force(specimen, test, rows)
+    specimen.add(*(note for note in rows.notes if note.severity != "ok"))
+    if results_of := method_of(rows.description.method.value).results:
+        specimen.results |= results_of(specimen)
+    prepared = prepared_rows(specimen, test, worn, windows)
+    return Reduced(specimen, ReducedRows.of(kept, prepared))
 
 
-def _show_friction_force(specimen: Specimen, test: Prepared, rows: Measurement) -> None:
-    """A friction force without a load gives no coefficient: draw it, and say what is missing."""
-    if "friction_force" not in test.log.channels or test.log.has("load"):
-        return
-    specimen.charts.insert(0, trace_chart("friction_force", test.log, "friction_force", []))
-    note = "There is no friction coefficient, as the load is unknown. " + rows.unresolved.get(
-        "load", 'State it, as in `conditions = { load = "50 N" }`, or read it with `name_pattern`.'
-    )
-    # A rig that reverses is as a rule logged for a law of force, which needs no load.
-    if test.friction_offset is None and not test.factors:
-        caution(specimen, note)
-    else:
-        specimen.notes.append(note)
+def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure) -> None:
+    """Adds the measure to the specimen's `wear`, and what it gives to the log's `readings`."""
+    method = method_of(rows.description.method.value)
+    as_stated = dict(zip(method.bodies, rows.description.bodies.value, strict=False))
+    body = as_stated.get(method.worn_body.get(measure.channel, ""))
+    wear = Wear(measure=measure.channel, body=body, findings={"wear_source": measure.source})
+    is_first, values, chart = not specimen.wear, None, None
+    specimen.wear.append(wear)
+    missing = measure.missing(rows)
+    try:
+        if measure.channel == "profile_z":
+            values, chart = measure_profiles(wear, rows, measure)
+        elif measure.channel != "flank_angle":
+            values = wear_from_readings(rows, measure, np.nan_to_num(log.x))
+        elif not missing:
+            values, chart = measure_flank(wear, rows)
+    except InputError as error:
+        if is_first:
+            raise
+        # Only a fit of this measure need fail for it.
+        wear.problem = Note("wear-unusable", error.describe())
+    if missing:
+        finding = f"Wear cannot be worked out from {measure.channel} without {listed(missing)}."
+        wear.problem = Note("wear-needs", finding, measure.how_to_state(missing))
+        wear.add(wear.problem)
+    if values is not None:
+        log.readings[measure.channel] = values
+    if chart and is_first:
+        specimen.charts.append(chart)
 
 
-def _with_wear(specimen: Specimen, rows: Measurement, log: Log) -> Measurement:
-    """The rows with the wear that their weighings, scars, tracks, profiles or flanks give."""
-    source, *others = volumes.wear_sources(rows, log) or [""]
-    if not source:
-        return rows
-    specimen.findings["wear_source"] = _SOURCE_NAMES[source]
-    unused = sorted({_SOURCE_NAMES[name] for name in others} - {_SOURCE_NAMES[source]})
-    if unused:
-        note = f"Wear is taken from the {_SOURCE_NAMES[source]}, not the {' or the '.join(unused)}."
-        remark(specimen, "ok", note)
-    if source == "profile_z":
-        wear = measure_profiles(specimen, rows)
-    elif source == "flank_angle":
-        wear = measure_flank(specimen, rows)
-    elif source == "wear_depth" and source in log.channels:
-        return rows
-    else:
-        wear = volumes.wear_from_readings(rows, source, np.nan_to_num(log.x))
-    if _SOURCE_NAMES[source] == "weighing" and "wear_depth" in others and "wear_volume" in wear:
-        _check_against_sensor(specimen, rows, finite(wear["wear_volume"]))
-    if missing := volumes.missing_for(rows, source):
-        remedy = volumes.how_to_state(source, missing)
-        specimen.notes.append(remedy)
-        lacking = {name: remedy for name in ("wear_depth", "wear_volume") if not rows.has(name)}
-        rows = replace(rows, unresolved=rows.unresolved | lacking)
-    return volumes.with_channels(rows, wear, source)
-
-
-def _check_against_sensor(specimen: Specimen, rows: Measurement, weighed: Floats) -> None:
-    """A slip in a density or a unit shows as a weighing far from what the depth sensor saw."""
-    log = Log.of(rows)
-    for name in set(volumes.SOURCES) - {"wear_depth"}:
-        log.channels.pop(name, None)
-        log.constants.pop(name, None)
-    if not (log.has("contact_area") and len(weighed)):
-        return
-    by_mass = weighed[-1] / typical(log.get("contact_area"))
-    test = prepare(rows, log)
-    if not test.sensor:
-        return
-    by_sensor = abs(typical(finite(test.log.channels["wear_depth"])[-5:]))
-    low, high = sorted((by_mass, by_sensor))
-    if high > 2 * low and high - low > _SENSOR_SLACK:
-        remark(
-            specimen,
-            "caution",
-            f"The weighing amounts to {plain_number(by_mass * 1e6, 2)} µm of wear, but the depth "
-            f"sensor moved by {plain_number(by_sensor * 1e6, 2)} µm. The weighing is used. Check "
-            "the density, the contact area and the units; creep, heat, soaked-up oil or wear of "
-            "the counterface can also part the two.",
-        )
-
-
-def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None:
+def _analyse(
+    specimen: Specimen, test: Sliding, worn: list[Sliding], options: ReduceOptions
+) -> dict[str, slice]:
+    """Fills in the specimen. Returns the steady rows of "friction" and of each measure of wear."""
     log, thresholds = test.log, options.friction_thresholds or FrictionThresholds()
-    has_friction = len(finite(log.channels.get("friction_coefficient", np.empty(0)))) > 0
+    has_friction = has_number(log.channels.get("friction_coefficient", np.empty(0)))
+    if not (has_friction or test.wear_channel):
+        _take_first_measure(specimen)
+        return {}
     oiled = is_lubricated(specimen.conditions)
     if oiled is None and options.friction_thresholds:
         oiled = True  # else the study would have no use for them
-    describe(specimen, test)
+    report_conditions(specimen, test)
     start = _stated_start(test, options.running_in)
     onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
     sound = log if onset is None else log.take(slice(onset))
@@ -155,21 +123,59 @@ def _analyse(specimen: Specimen, test: Prepared, options: ReduceOptions) -> None
         _analyse_points(specimen, test, has_friction)
     steady = test.holds_conditions and "transition_temperature_1" not in specimen.results
     windows: dict[str, slice] = {}
-    if has_friction and steady and np.isfinite(sound.channels["friction_coefficient"]).any():
+    if has_friction and steady and has_number(sound.channels["friction_coefficient"]):
         windows["friction"] = steady_friction(specimen, sound, start, test.start_time)
     elif has_friction:
         windows["friction"] = slice(start or 0, len(log))
-    if test.wear_channel:
-        windows |= _analyse_wear(specimen, test, sound, start)
+    for wear, one in zip(specimen.wear, worn, strict=True):
+        if window := analyse_wear(wear, one, onset, start):
+            windows[wear.measure] = window
+    _take_first_measure(specimen)
     if has_friction:
         judge_regime(specimen, thresholds, oiled)
         check_pressure(specimen, log)
         if steady:
             report_swing(specimen, log.take(windows["friction"]))
     _record_windows(specimen, test, windows, steady)
+    return windows
 
 
-def _stated_start(test: Prepared, running_in: str | None) -> int | None:
+def _take_first_measure(specimen: Specimen) -> None:
+    """The specimen's own figures of wear are those of its first measure."""
+    if not specimen.wear:
+        return
+    first, *others = specimen.wear
+    source = first.findings["wear_source"]
+    unused = {str(wear.findings["wear_source"]): wear for wear in others}
+    if source == "weighing" and SENSOR in unused:
+        check_against_sensor(first, unused[SENSOR])
+    if names := sorted(unused.keys() - {source}):
+        finding = f"Wear is taken from the {source}, not the {' or the '.join(names)}."
+        first.add(Note("measure-chosen", finding, subject="wear"))
+    specimen.results |= first.results
+    specimen.findings |= first.findings
+    specimen.add(*(note for note in first.notes if note.severity == "ok"))
+    specimen.add(*(note for note in first.notes[::-1] if note.severity != "ok"))
+
+
+def _show_friction_force(specimen: Specimen, test: Sliding, rows: Measurement) -> None:
+    """A friction force without a load gives no coefficient: draw it, and say what is missing."""
+    log = test.log
+    if "friction_force" not in log.channels or log.has("load") or log.clock is None:
+        return
+    if "friction_coefficient" in log.channels:
+        return
+    specimen.charts.insert(0, trace_chart("friction_force", log, "friction_force", []))
+    remedy = rows.unresolved.get(
+        "load", 'State it, as in `conditions = { load = "50 N" }`, or read it with `name_pattern`.'
+    )
+    note = Note("no-load", "There is no friction coefficient, as the load is unknown.", remedy)
+    # A rig that reverses is as a rule logged for a law of force, which needs no load.
+    is_steady = test.friction_offset is None and not test.factors
+    specimen.add(note.but(severity="caution") if is_steady else note)
+
+
+def _stated_start(test: Sliding, running_in: str | None) -> int | None:
     """The first row after the running-in that the study states."""
     log = test.log
     if running_in is None or len(log) == 1:
@@ -196,7 +202,7 @@ def _stated_start(test: Prepared, running_in: str | None) -> int | None:
     return start
 
 
-def _analyse_points(specimen: Specimen, test: Prepared, has_friction: bool) -> None:
+def _analyse_points(specimen: Specimen, test: Sliding, has_friction: bool) -> None:
     if test.holds_conditions and test.factors and not is_ramped(test):
         return
     points = specimen.points = step_points(test.log, test.steps, test.windows)
@@ -219,35 +225,14 @@ def _analyse_points(specimen: Specimen, test: Prepared, has_friction: bool) -> N
         report_critical_load(specimen, [test.log.take(rows) for rows in test.windows])
 
 
-def _analyse_wear(
-    specimen: Specimen, test: Prepared, sound: Log, start: int | None
-) -> dict[str, slice]:
-    channel = str(test.wear_channel)
-    if test.holds_conditions or not (test.swept and test.sensor):
-        report_totals(specimen, test.log)
-    readings = len(finite(test.log.channels[channel]))
-    if len(finite(sound.channels[channel])) < min(readings, 2):
-        sound = test.log
-        remark(specimen, "caution", "The wear was measured after scuffing, and includes it.")
-    if not readings:
-        return {}
-    if test.holds_conditions or not test.sensor:
-        return {"wear": steady_wear(specimen, sound, channel, start)}
-    if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
-        note = "The load is swept, so the depth includes the rig's elastic deflection."
-        remark(specimen, "caution", note)
-    elif not test.swept and not start:
-        first = test.windows[0]
-        check_first_step(specimen, test.log.take(slice(first.stop)), first.start)
-    return {"wear": slice(min(start or 0, len(sound) - 1), len(sound))}
-
-
 def _record_windows(
-    specimen: Specimen, test: Prepared, windows: dict[str, slice], steady: bool
+    specimen: Specimen, test: Sliding, windows: dict[str, slice], steady: bool
 ) -> None:
     log, charts = test.log, []
     held = [rows for step, rows in zip(test.steps, test.windows, strict=True) if not step.swept]
-    for key, rows in windows.items():
+    for key, name in (("friction", "friction"), ("wear", test.measure and test.measure.channel)):
+        if (rows := windows.get(name or "")) is None:
+            continue
         low, high = log.x[[rows.start, rows.stop - 1]]
         specimen.windows[key] = Span(low=low, high=high, unit=_UNITS.get(log.clock or "", "1"))
         if log.clock or (steady and len(log) >= FEWEST_LOGGED):

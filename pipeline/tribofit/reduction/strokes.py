@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.notes import caution
 from tribofit.reduction.log import Log
 from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means, typical
 
@@ -60,7 +61,12 @@ def condense_cycles(log: Log) -> tuple[Log, float] | None:
         offset = float(np.nanmedian(middles)) if np.isfinite(middles).any() else np.nan
     elif "friction_coefficient" in channels:
         _check_symmetry(log, passes, first)
-    return replace(log, channels=channels, rows=log.rows[passes.starts[first]]), offset
+    starts = passes.starts[first]
+    readings = {
+        name: stretch_means(values, starts, passes.stops[first + 1])
+        for name, values in log.readings.items()
+    }
+    return replace(log, channels=channels, readings=readings, rows=log.rows[starts]), offset
 
 
 def _check_symmetry(log: Log, passes: Passes, first: Indices) -> None:
@@ -68,11 +74,13 @@ def _check_symmetry(log: Log, passes: Passes, first: Indices) -> None:
     means = stretch_means(log.channels["friction_coefficient"], passes.starts, passes.stops)
     low, high = sorted((typical(means[first]), typical(means[first + 1])))
     if high > 2 * low:
-        log.doubts["friction_coefficient"] = (
+        finding = (
             f"Friction reads {high:.2g} one way and {low:.2g} the other, and never changes sign. "
             "It was taken as their mean; if the sensor's offset is larger than the friction, it "
-            "is half their difference instead. Zero the sensor to be sure."
+            "is half their difference instead."
         )
+        remedy = "Zero the sensor to be sure."
+        log.notes.append(caution("friction-one-sided", finding, remedy, subject="friction"))
 
 
 def _magnitude(out: Floats, back: Floats) -> Floats:

@@ -7,11 +7,13 @@ from tribofit.charts import Axis, Chart, Mark, Series, envelope
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate, mean_with_error
 from tribofit.measurement import Measurement
+from tribofit.notes import Note, caution
+from tribofit.prepared import WITHIN_NOISE
 from tribofit.reduction.groove import FEWEST_POINTS, TURN_OVER, Groove, find_groove
-from tribofit.reduction.log import CLOCKS, caution, plain_number, remark
+from tribofit.reduction.log import CLOCKS, plain_number
+from tribofit.reduction.measures import Measure
 from tribofit.reduction.series import Floats, Indices, pieces, quantity
-from tribofit.reduction.volumes import track_length
-from tribofit.results import Quantity, Specimen
+from tribofit.results import Quantity, Wear
 
 _MOST_SURVEYS = 100
 
@@ -40,7 +42,9 @@ def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
     return [known[part[np.argsort(place[part], kind="stable")]] for part in passes]
 
 
-def measure_profiles(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
+def measure_profiles(
+    wear: Wear, rows: Measurement, measure: Measure
+) -> tuple[Floats | None, Chart]:
     """Reports the groove, and gives each trace's rows its worn volume if the track is known."""
     x, z = rows.channel("profile_x"), rows.channel("profile_z")
     traces = _surveys(rows, "profile_x", "profile_z")
@@ -57,55 +61,51 @@ def measure_profiles(specimen: Specimen, rows: Measurement) -> dict[str, Floats]
     clock = next((rows.channel(name) for name in CLOCKS if name in rows.columns), np.zeros(len(x)))
     earlier = [clock[trace[0]] < clock[traces[-1][0]] for trace in traces]
     final = [groove for groove, early in zip(grooves, earlier, strict=True) if not early]
-    area = _report_grooves(specimen, final)
+    area = _report_grooves(wear, final)
     if ridge := max(groove.ridge for groove in grooves):
-        remark(
-            specimen,
-            "caution",
+        finding = (
             f"The profile shows a ridge {plain_number(ridge * 1e6, 2)} µm high rather than a "
-            f"groove. Material may have built up on the track. {TURN_OVER}",
+            "groove. Material may have built up on the track."
         )
-    specimen.charts.append(_profile_chart(x[traces[-1]], grooves[-1]))
-    length = track_length(rows)
-    if length is None:
-        return {}
-    specimen.results["total_wear_volume"] = quantity(area, "m^3", length[traces[-1][0]])
-    return {"wear_volume": areas * length}
+        wear.add(caution("ridge", finding, TURN_OVER, subject="wear", numbers={"height": ridge}))
+    per_area = measure.volume(rows, np.ones(len(x)))
+    if per_area is not None:
+        wear.results["total_wear_volume"] = quantity(area, "m^3", per_area[traces[-1][0]])
+    return measure.volume(rows, areas), _profile_chart(x[traces[-1]], grooves[-1])
 
 
-def _report_grooves(specimen: Specimen, grooves: list[Groove]) -> Estimate:
+def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
     """Traces of one track at several places are averaged. Returns the groove's area."""
     found = [groove for groove in grooves if groove.edges]
     area = max((groove.area for groove in grooves), key=lambda each: each.stderr)
     if found and len(grooves) > 1:
         area = mean_with_error([groove.area.value for groove in grooves])
-        specimen.notes.append(f"The groove is the mean of {len(grooves)} traces.")
-    specimen.results["groove_area"] = quantity(area, "m^2")
-    specimen.findings |= {"groove_found": bool(found), "wear_within_noise": not found}
+        wear.add(Note("traces-averaged", f"The groove is the mean of {len(grooves)} traces."))
+    wear.results["groove_area"] = quantity(area, "m^2")
+    wear.findings |= {"groove_found": bool(found), "wear_within_noise": not found}
     if not found:
         limit = plain_number(max(groove.least_depth for groove in grooves) * 1e6, 2)
-        caution(
-            specimen,
+        finding = (
             f"No groove was found, so wear counts as nil. One deeper than {limit} µm would show, "
-            "if the trace has unworn surface on both sides of it.",
+            "if the trace has unworn surface on both sides of it."
         )
+        wear.add(caution(WITHIN_NOISE, finding, subject="wear"))
         return area
     for name, unit, values in (
         ("groove_depth", "m", [groove.depth for groove in found]),
         ("groove_width", "m", [np.ptp(groove.edges or ()) for groove in found]),
         ("pile_up_area", "m^2", [groove.pile_up for groove in found]),
     ):
-        specimen.results[name] = quantity(mean_with_error(values), unit)
+        wear.results[name] = quantity(mean_with_error(values), unit)
     if sum(groove.pile_up for groove in found) > 0.5 * sum(groove.area.value for groove in found):
-        remark(
-            specimen,
-            "caution",
+        finding = (
             "The pile-up is over half the groove's area: much of the material was pushed aside, "
-            "not worn away. The wear counts the whole groove.",
+            "not worn away. The wear counts the whole groove."
         )
+        wear.add(caution("pile-up", finding, subject="wear"))
     if any(groove.another for groove in found):
-        note = "The trace crosses more than one groove. Only the largest was measured."
-        remark(specimen, "caution", note)
+        finding = "The trace crosses more than one groove. Only the largest was measured."
+        wear.add(caution("several-grooves", finding, subject="wear"))
     return area
 
 
@@ -141,10 +141,8 @@ def involute_deviation(radius: ArrayLike, angle: ArrayLike, base_radius: ArrayLi
     return np.asarray(base * (np.arctan(tangent / base) + np.asarray(angle)) - tangent)
 
 
-def measure_flank(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
+def measure_flank(wear: Wear, rows: Measurement) -> tuple[Floats, Chart]:
     """Reports the wear along the flank since the first survey, and gives each point's depth."""
-    if not rows.has("base_radius"):
-        return {}
     radius, base = rows.channel("flank_radius"), rows.channel("base_radius")
     below = np.flatnonzero(radius < base * (1 - 1e-9))
     if len(below):
@@ -161,42 +159,39 @@ def measure_flank(specimen: Specimen, rows: Measurement) -> dict[str, Floats]:
     depth = np.full(len(radius), np.nan)
     if len(surveys) == 1:
         depth[first] = deviation[first]
-        remark(
-            specimen,
-            "ok",
+        finding = (
             "With one survey, wear is taken from the true involute, so it includes any error of "
-            "manufacture and any tip relief.",
+            "manufacture and any tip relief."
         )
+        wear.add(Note("one-survey", finding, subject="wear"))
     else:
         for survey in surveys:
             new = np.interp(radius[survey], radius[first], deviation[first])
             depth[survey] = deviation[survey] - new
-    _report_flank(specimen, radius[last], depth[last])
+    chart = _report_flank(wear, radius[last], depth[last])
     if len(surveys) > 1 and not any(name in rows.columns for name in CLOCKS):
         depth[np.concatenate(surveys[:-1])] = np.nan  # a stated distance is that of the last
-    return {"wear_depth": depth}
+    return depth, chart
 
 
-def _report_flank(specimen: Specimen, radius: Floats, depth: Floats) -> None:
+def _report_flank(wear: Wear, radius: Floats, depth: Floats) -> Chart:
     deepest = int(depth.argmax())
-    specimen.results |= {
+    wear.results |= {
         "max_flank_wear": Quantity(value=depth[deepest], unit="m"),
         "max_flank_wear_radius": Quantity(value=radius[deepest], unit="m"),
     }
     if depth.mean() < 0:
-        remark(
-            specimen,
-            "caution",
-            "The flank seems to have gained material. Check base_radius, and that flank_angle "
-            "grows from the involute's origin towards the middle of the tooth.",
+        remedy = (
+            "Check base_radius, and that flank_angle grows from the involute's origin towards the "
+            "middle of the tooth."
         )
+        finding = "The flank seems to have gained material."
+        wear.add(caution("flank-gained", finding, remedy, subject="wear"))
     shown = envelope(depth, 300)
-    specimen.charts.append(
-        Chart(
-            key="flank",
-            title="Wear along the flank",
-            x=Axis(label="Radius", unit="m", display="mm"),
-            y=Axis(label="Wear depth", unit="m", display="um"),
-            series=[Series(label="Measured", style="points", x=radius[shown], y=depth[shown])],
-        )
+    return Chart(
+        key="flank",
+        title="Wear along the flank",
+        x=Axis(label="Radius", unit="m", display="mm"),
+        y=Axis(label="Wear depth", unit="m", display="um"),
+        series=[Series(label="Measured", style="points", x=radius[shown], y=depth[shown])],
     )

@@ -1,14 +1,15 @@
-"""The rows that laws are fitted to."""
+"""The prepared rows of a test, with its steady rows marked: what the laws are fitted to."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from tribofit.measurement import Measurement
-from tribofit.reduction.direction import has_direction
+from tribofit.prepared import LINE, STEADY, STRETCH, WEAR_CHANNELS, Prepared, ReducedRows
+from tribofit.reduction.direction import orient
 from tribofit.reduction.friction import without_spikes
-from tribofit.reduction.log import Log
-from tribofit.reduction.preparation import prepare
-from tribofit.reduction.volumes import WEAR_CHANNELS
+from tribofit.reduction.preparation import Sliding
+from tribofit.reduction.series import Floats, Mask
 from tribofit.results import Direction, Specimen
 
 _CARRIED = (
@@ -17,32 +18,69 @@ _CARRIED = (
 )  # fmt: skip
 
 
-def trace(specimen: Specimen, rows: Measurement, direction: Direction) -> pd.DataFrame:
+def prepared_rows(
+    specimen: Specimen, test: Sliding, worn: Sequence[Sliding], windows: Mapping[str, slice]
+) -> Prepared:
+    """`worn` is the test by each measure. `windows` are by measure, and "friction"."""
+    log = test.log
+    table = {name: values for name, values in log.channels.items() if name not in WEAR_CHANNELS}
+    table[LINE] = log.all_lines[log.rows].astype(float)
+    steady = np.zeros(len(log), dtype=bool)
+    if "friction" in windows:
+        friction = log.channels["friction_coefficient"]
+        usable = without_spikes if "steady_friction" in specimen.results else np.isfinite
+        steady = _within(test, windows["friction"]) & _settled(test) & usable(friction)
+    table[STEADY] = steady.astype(float)
+    for one in worn:
+        if one.measure and (window := windows.get(name := one.measure.channel)):
+            channels = one.log.channels
+            table |= {f"{name}/{key}": channels[key] for key in WEAR_CHANNELS if key in channels}
+            table[f"{name}/{STRETCH}"] = _stretches(one, window)
+    return Prepared(table=table, constants=log.constants)
+
+
+def _within(test: Sliding, window: slice) -> Mask:
+    """Rows that share a value of the clock are in or out together."""
+    x = test.log.x
+    return (x >= x[window.start]) & (x <= x[window.stop - 1])
+
+
+def _settled(test: Sliding) -> Mask:
+    settled = np.full(len(test.log), test.holds_conditions)
+    for window in test.windows:
+        settled[window] = True
+    return settled
+
+
+def _stretches(test: Sliding, window: slice) -> Floats:
+    """A new stretch begins after a step's settling or a closed jump: it has its own intercept."""
+    known = np.isfinite(test.log.channels[str(test.wear_channel)])
+    steady = _within(test, window) & known
+    if test.sensor:
+        steady &= _settled(test)
+        steady[test.log.joined_rows()] = False
+    rows = np.flatnonzero(steady)
+    breaks = np.diff(np.cumsum(known & ~steady)[rows]) > 0
+    if breaks.size and test.sensor and not (test.holds_conditions or test.swept):
+        # The depth may be blank while a step settles.
+        breaks |= np.diff(rows) > 2 * np.median(np.diff(rows))
+    numbers = np.zeros(len(steady))
+    numbers[rows] = np.cumsum(np.append(True, breaks))[: len(rows)]
+    return numbers
+
+
+def trace(specimen: Specimen, rows: ReducedRows, direction: Direction) -> pd.DataFrame:
     """The sliding part of a specimen's rows, as `reduce` returned them, indexed by line.
 
     Channels are in SI, and wear is positive and free of offset and loading jump. A reciprocating
     test has a row for each cycle. `steady_friction` and `steady_wear` mark the steady rows.
     """
-    test = prepare(rows, Log.of(rows))
-    log = test.log
-    table = {name: log.get(name) for name in _CARRIED if log.has(name)} | log.channels
-    if direction == "falling" and has_direction(specimen):
-        table |= {name: -table[name] for name in WEAR_CHANNELS if name in table}
-
-    settled = np.full(len(log), test.holds_conditions)
-    for window in test.windows:
-        settled[window] = True
-    masks = {}
-    for key, channel in (("friction", "friction_coefficient"), ("wear", test.wear_channel)):
-        span = specimen.windows.get(key)
-        steady = np.zeros(len(log), dtype=bool)
-        if span is not None and span.low is not None and span.high is not None:
-            steady = (log.x >= span.low) & (log.x <= span.high) & np.isfinite(table[str(channel)])
-        if key == "friction" and "steady_friction" in specimen.results:
-            steady &= without_spikes(table["friction_coefficient"])
-        if key == "friction" or test.sensor:
-            steady &= settled
-        if key == "wear":
-            steady[log.joined_rows()] = False  # so that each side has its own intercept
-        masks[f"steady_{key}"] = steady
-    return pd.DataFrame(table | masks, index=log.all_lines[log.rows], copy=False)
+    prepared = rows.prepared.worn_by(next(iter(orient(specimen, direction).wear), None))
+    table = {name: prepared.channel(name) for name in _CARRIED if prepared.has(name)}
+    table |= prepared.table
+    lines = table.pop(LINE).astype(int)
+    masks = {
+        "steady_friction": table.pop(STEADY) > 0,
+        "steady_wear": table.pop(STRETCH, np.zeros(len(lines))) > 0,
+    }
+    return pd.DataFrame(table | masks, index=lines)

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from tribofit.fitting.correlated import Estimate, half_width, noise_reach, slope_with_error
-from tribofit.reduction.log import FEWEST_LOGGED, Log, caution, plain_number, remark
+from tribofit.notes import Note, caution
+from tribofit.prepared import NEGATIVE_WEAR, WEAR_UNSETTLED, WITHIN_NOISE
+from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
+from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
 from tribofit.reduction.settling import LATEST_START, Steady, find_steady, steady_from
-from tribofit.results import Quantity, Specimen
+from tribofit.results import Quantity, Wear
 
 # By wear channel: its unit, the name of its total, and the start of the name of its rate.
 WEAR_NAMES = {
@@ -22,57 +25,101 @@ RATE_NAMES = {
     "time": ("_per_time", "/s"),
     "cycles": ("_per_cycle", ""),
 }
-DEPTH_SOURCES = ("depth sensor", "depth readings")
+_SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 _EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
 
 
-def steady_wear(specimen: Specimen, log: Log, channel: str, stated_start: int | None) -> slice:
+def analyse_wear(wear: Wear, test: Sliding, onset: int | None, start: int | None) -> slice | None:
+    """Reports what the test's measure shows before the `onset` of scuffing. Returns those rows."""
+    log, channel = test.log, test.wear_channel
+    if channel is None or not (readings := len(finite(log.channels[channel]))):
+        return None
+    if test.holds_conditions or not (test.swept and test.sensor):
+        _report_totals(wear, log)
+    sound = log if onset is None else log.take(slice(onset))
+    if len(finite(sound.channels[channel])) < min(readings, 2):
+        sound, finding = log, "The wear was measured after scuffing, and includes it."
+        wear.add(caution("worn-by-scuffing", finding, subject="wear"))
+    if test.holds_conditions or not test.sensor:
+        return _steady_wear(wear, sound, channel, start)
+    if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
+        finding = "The load is swept, so the depth includes the rig's elastic deflection."
+        wear.add(caution("elastic-deflection", finding, subject="wear"))
+    elif not test.swept and not start:
+        first = test.windows[0]
+        _check_first_step(wear, log.take(slice(first.stop)), first.start)
+    return slice(min(start or 0, len(sound) - 1), len(sound))
+
+
+def check_against_sensor(weighing: Wear, sensor: Wear) -> None:
+    """A slip in a density or a unit shows as a weighing far from what the depth sensor saw."""
+    by_mass, moved = (
+        w.results.get("total_wear_depth", Quantity()).value for w in (weighing, sensor)
+    )
+    if by_mass is None or moved is None:
+        return
+    low, high = sorted((by_mass, abs(moved)))
+    if high > 2 * low and high - low > _SENSOR_SLACK:
+        finding = (
+            f"The weighing amounts to {plain_number(by_mass * 1e6, 2)} µm of wear, but the depth "
+            f"sensor moved by {plain_number(abs(moved) * 1e6, 2)} µm. The weighing is used."
+        )
+        remedy = (
+            "Check the density, the contact area and the units; creep, heat, soaked-up oil or "
+            "wear of the counterface can also part the two."
+        )
+        numbers = {"weighed": by_mass, "sensor": abs(moved)}
+        weighing.add(caution("sensor-disagrees", finding, remedy, subject="wear", numbers=numbers))
+
+
+def _steady_wear(wear: Wear, log: Log, channel: str, stated_start: int | None) -> slice:
     """Reports the wear rate after running-in, and returns those rows."""
     known = np.flatnonzero(np.isfinite(log.channels[channel]))
-    x, wear = log.x[known], log.channels[channel][known]
-    if specimen.findings["wear_source"] not in (*DEPTH_SOURCES, "flank points"):
-        _check_growth(specimen, x, wear)
+    x, values = log.x[known], log.channels[channel][known]
+    if wear.measure not in ("wear_depth", "flank_angle"):
+        _check_growth(wear, x, values)
     if len(known) == 1 or x[-1] == x[0]:
-        _report_one_reading(specimen, log, known[-1])
+        _report_one_reading(wear, log, known[-1])
         return slice(known[-1], known[-1] + 1)
 
     stated = None
     if stated_start is not None:
         stated = min(int(np.searchsorted(known, stated_start)), int(np.searchsorted(x, x[-1])) - 1)
     if len(known) >= FEWEST_LOGGED:
-        steady = find_steady(x, wear, trend=True, stated=stated)
+        steady = find_steady(x, values, trend=True, stated=stated)
     else:
-        first = _first_steady_reading(x, wear) if stated is None else stated
-        steady = steady_from(x, wear, first, trend=True)
+        first = _first_steady_reading(x, values) if stated is None else stated
+        steady = steady_from(x, values, first, trend=True)
     if x[steady.first] == x[-1]:
-        steady = steady_from(x, wear, 0, trend=True)
+        steady = steady_from(x, values, 0, trend=True)
     window = slice(known[steady.first], known[-1] + 1)
     if log.clock is None:
         return window
 
     if log.joins:
         steady = steady._replace(estimate=_common_slope(log.take(known[steady.first :]), channel))
-    _report_rates(specimen, log.take(window), channel, steady.estimate)
+    _report_rates(wear, log.take(window), channel, steady.estimate)
     if len(known) == 2:
-        remark(specimen, "ok", "The wear rate rests on two readings, so it may include running-in.")
+        finding = "The wear rate rests on two readings, so it may include running-in."
+        wear.add(Note("two-readings", finding, subject="wear"))
     elif steady.estimate.dof:
-        _judge(specimen, log.take(window), channel, steady)
-    if steady.running_in.rows and log.clock == "distance" and specimen.findings.get("wear_settled"):
-        specimen.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
+        _judge(wear, log.take(window), channel, steady)
+    if steady.running_in.rows and log.clock == "distance" and wear.findings.get("wear_settled"):
+        wear.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
     return window
 
 
 def _common_slope(log: Log, channel: str) -> Estimate:
     """With an intercept on each side of a closed jump, as its size is only an estimate."""
     joins = np.unique(log.joined_rows())
-    x, wear = (
+    x, values = (
         np.concatenate([part - part.mean() for part in np.split(values, joins)])
         for values in (log.x, log.channels[channel])
     )
-    return slope_with_error(x, wear)
+    return slope_with_error(x, values)
 
 
-def check_first_step(specimen: Specimen, step: Log, first: int) -> None:
+def _check_first_step(wear: Wear, step: Log, first: int) -> None:
     """A step's steady part, from row `first`, is set by its friction. Wear may take longer."""
     known = np.flatnonzero(np.isfinite(step.channels["wear_depth"]))
     x, depth, used = step.x[known], step.channels["wear_depth"][known], known >= first
@@ -83,31 +130,27 @@ def check_first_step(specimen: Specimen, step: Log, first: int) -> None:
         return
     rate, late = slope_with_error(x[used], depth[used]).value, steady.estimate.value
     if steady.change or abs(rate - late) > 0.1 * abs(late):
-        remark(
-            specimen,
-            "caution",
-            "Running-in outlasts the start of the first step, and distorts its wear rate. Leave "
-            "that step out with `running_in`, or run the specimen in first.",
-        )
+        finding = "Running-in outlasts the start of the first step, and distorts its wear rate."
+        remedy = "Leave that step out with `running_in`, or run the specimen in first."
+        wear.add(caution("long-running-in", finding, remedy, subject="wear"))
 
 
-def _check_growth(specimen: Specimen, x: Floats, wear: Floats) -> None:
+def _check_growth(wear: Wear, x: Floats, values: Floats) -> None:
     """Wear that is measured on the part itself can only grow."""
-    worn = wear[x > 0]
-    if wear[-1] < 0:
-        remark(
-            specimen,
-            "caution",
+    worn = values[x > 0]
+    if values[-1] < 0:
+        finding = (
             "The specimen gained material, as it can by transfer or by soaking up oil. Its wear "
-            "is negative.",
+            "is negative."
         )
+        wear.add(caution(NEGATIVE_WEAR, finding, subject="wear"))
     elif len(worn) > 2 and worn.min() > 0 and worn[-1] <= 1.1 * worn[0]:
-        remark(
-            specimen,
-            "caution",
-            "The wear hardly grows after the first reading. If each reading is that of its own "
-            "interval, add them up: they are taken as totals since the start.",
+        finding = "The wear hardly grows after the first reading."
+        remedy = (
+            "If each reading is that of its own interval, add them up: they are taken as totals "
+            "since the start."
         )
+        wear.add(caution("wear-not-growing", finding, remedy, subject="wear"))
 
 
 def _end(x: Floats, steady: Steady) -> float:
@@ -120,45 +163,46 @@ def _end(x: Floats, steady: Steady) -> float:
     return float(min(max(ends, default=x[0]), x[-1]))
 
 
-def _first_steady_reading(x: Floats, wear: Floats) -> int:
+def _first_steady_reading(x: Floats, values: Floats) -> int:
     """Leaves out the first reading, then each that lies off the line through the later ones."""
     if len(x) < 3:
         return 0
     first = int(x[0] < (x[1] - x[0]) / 2)  # a first reading well into the test may be steady
     while len(x) - first > 3 and first + 1 <= LATEST_START * (len(x) - 1):
         later = slice(first + 1, None)
-        slope = slope_with_error(x[later], wear[later])
+        slope = slope_with_error(x[later], values[later])
         lever = np.mean((x[later] - x[later].mean()) ** 2) * (len(x[later]) + 1)
         stderr = slope.stderr * math.sqrt(lever + (x[first] - x[later].mean()) ** 2)
-        off = abs(wear[first] - line_at(x[later], wear[later], x[first]))
-        if not off > max(half_width(stderr, slope.dof), 1e-6 * np.ptp(wear)):
+        off = abs(values[first] - line_at(x[later], values[later], x[first]))
+        if not off > max(half_width(stderr, slope.dof), 1e-6 * np.ptp(values)):
             break
         first += 1
     return first
 
 
-def report_totals(specimen: Specimen, log: Log) -> None:
+def _report_totals(wear: Wear, log: Log) -> None:
     for channel, (unit, name, _) in WEAR_NAMES.items():
-        wear = finite(log.channels.get(channel, np.empty(0)))
-        if len(wear):
-            last = wear[-min(max(len(wear) // 200, 1), 20) :]
-            specimen.results.setdefault(name, Quantity(value=last.mean(), unit=unit))
+        values = finite(log.channels.get(channel, np.empty(0)))
+        if len(values):
+            last = values[-min(max(len(values) // 200, 1), 20) :]
+            wear.results.setdefault(name, Quantity(value=last.mean(), unit=unit))
 
 
-def _report_one_reading(specimen: Specimen, log: Log, row: int) -> None:
+def _report_one_reading(wear: Wear, log: Log, row: int) -> None:
     clock = next((name for name in RATE_NAMES if log.has(name) and log.get(name)[row] > 0), None)
     if clock is None:
         return
     extent, (suffix, per) = log.get(clock)[row], RATE_NAMES[clock]
     for channel, (unit, total, prefix) in WEAR_NAMES.items():
         if channel in log.channels:
-            numbers = specimen.results[total].model_dump(exclude={"unit"}, exclude_none=True)
+            numbers = wear.results[total].model_dump(exclude={"unit"}, exclude_none=True)
             rate = {key: number / extent for key, number in numbers.items()}
-            specimen.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
-    remark(specimen, "ok", "The wear rate rests on one reading, so it includes running-in.")
+            wear.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
+    finding = "The wear rate rests on one reading, so it includes running-in."
+    wear.add(Note("one-reading", finding, subject="wear"))
 
 
-def _report_rates(specimen: Specimen, steady: Log, channel: str, rate: Estimate) -> None:
+def _report_rates(wear: Wear, steady: Log, channel: str, rate: Estimate) -> None:
     """The rate of `channel`, and of the others, which differ from it by an area or a density."""
     suffix, per = RATE_NAMES[str(steady.clock)]
     volume_of = {"wear_volume": 1.0}
@@ -169,48 +213,52 @@ def _report_rates(specimen: Specimen, steady: Log, channel: str, rate: Estimate)
     for name, (unit, _, prefix) in WEAR_NAMES.items():
         if name in steady.channels:
             scale = 1.0 if name == channel else volume_of[channel] / volume_of[name]
-            specimen.results[prefix + suffix] = quantity(rate, unit + per, scale)
+            wear.results[prefix + suffix] = quantity(rate, unit + per, scale)
 
 
-def _judge(specimen: Specimen, window: Log, channel: str, steady: Steady) -> None:
+def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
     rate = steady.estimate
     worn = abs(rate.value) * (window.x[-1] - window.x[0])
     moves = np.abs(np.diff(finite(window.channels[channel])))
     # A sensor that moves by less than its resolution has shown nothing.
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
     quiet = bool(abs(rate.value) <= noise_reach(rate, len(moves) + 1) or worn < resolution)
-    specimen.findings["wear_within_noise"] = quiet
+    wear.findings["wear_within_noise"] = quiet
     if quiet:
-        caution(
-            specimen,
+        finding = (
             "The steady wear is within the noise of its measurement: read its rate as an upper "
-            "bound. A longer test or a higher load would resolve it.",
+            "bound."
         )
+        remedy = "A longer test or a higher load would resolve it."
+        wear.add(caution(WITHIN_NOISE, finding, remedy, subject="wear"))
     else:
-        specimen.findings["wear_settled"] = not steady.change
+        wear.findings["wear_settled"] = not steady.change
     if steady.change and not quiet:
         trend, error = ("rising", "low") if steady.change > 0 else ("falling", "high")
-        caution(
-            specimen,
+        finding = (
             f"Wear never settles: its rate is still {trend} late in the test. The rate given is "
-            f"that from {window.place(0)} on, and may be too {error} for a longer run.",
+            f"that from {window.place(0)} on, and may be too {error} for a longer run."
         )
-    if specimen.findings.get("wear_source") == "depth sensor" and "temperature" in window.channels:
-        _check_drift(specimen, window.channels["temperature"], worn)
+        wear.add(
+            caution(WEAR_UNSETTLED, finding, subject="wear", numbers={"change": steady.change})
+        )
+    if wear.findings.get("wear_source") == "depth sensor" and "temperature" in window.channels:
+        _check_drift(wear, window.channels["temperature"], worn)
 
 
-def _check_drift(specimen: Specimen, temperature: Floats, worn: float) -> None:
+def _check_drift(wear: Wear, temperature: Floats, worn: float) -> None:
     temperature = finite(temperature)
     if len(temperature) < 8:
         return
     swing = np.ptp(block_means(temperature, 8))
     drifts = bool(swing > 1 and swing * _EXPANSION > worn / 3)
-    specimen.findings["thermal_drift"] = drifts
+    wear.findings["thermal_drift"] = drifts
     if drifts:
-        caution(
-            specimen,
+        finding = (
             f"The depth may be mostly thermal drift: the temperature swings by {swing:.1f} K over "
             f"the steady window, which moves a typical rig by {plain_number(swing, 1)} µm, "
-            f"against {plain_number(worn * 1e6, 2)} µm of apparent wear. Check the wear by "
-            "weighing or with a profilometer.",
+            f"against {plain_number(worn * 1e6, 2)} µm of apparent wear."
         )
+        remedy = "Check the wear by weighing or with a profilometer."
+        numbers = {"swing": swing, "worn": worn}
+        wear.add(caution("thermal-drift", finding, remedy, subject="wear", numbers=numbers))

@@ -15,8 +15,8 @@ from tribofit.store.catalogue import CATALOGUE, Catalogue, refuse_newer_format
 
 RESULTS, REPORT, WORKBOOK = "results.json", "report.html", "results.xlsx"
 _LOCK = "store.lock"
-MEASUREMENTS, STAGING = "measurements", "staging"
-_SUBFOLDERS = ("latest", MEASUREMENTS, "runs", STAGING)
+MEASUREMENTS, PREPARED, STAGING = "measurements", "prepared", "staging"
+_SUBFOLDERS = ("latest", MEASUREMENTS, PREPARED, "runs", STAGING)
 OWN_NAMES = (CATALOGUE, f"{CATALOGUE}-journal", _LOCK, *_SUBFOLDERS)
 
 

@@ -1,10 +1,10 @@
 """Specimens' validated rows, as Parquet that any tool can open: a file for each batch, and a row
-group for each specimen."""
+group for each specimen. Their prepared rows are kept likewise, in a folder of their own."""
 
 import hashlib
 import json
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
@@ -18,9 +18,10 @@ from pydantic import BaseModel, ConfigDict, create_model
 from tribofit.errors import StoreError
 from tribofit.measurement import Measurement
 from tribofit.notes import StoredNote, caution
+from tribofit.prepared import LINE, Prepared, ReducedRows
 from tribofit.records import Record
 from tribofit.store.catalogue import RowGroup
-from tribofit.store.folder import MEASUREMENTS, STAGING, Store, move_durably, store_errors
+from tribofit.store.folder import MEASUREMENTS, PREPARED, STAGING, Store, move_durably, store_errors
 
 _LINE, _FILE, _LABEL = "line_in_file", "file_sha256", "specimen_label"
 _MOST_ROW_GROUPS = 256  # in one file, whose footer is parsed whole
@@ -32,12 +33,19 @@ class RowsRecord(Record):
 
     digest: str
     about: str
+    prepared: "RowsRecord | None" = None
+
+
+class _AboutPrepared(Record):
+    constants: dict[str, float]
+    unchanged: list[str]  # channels that are not stored, as the validated rows hold them
 
 
 class Packed(NamedTuple):
     record: RowsRecord
     sha256: str
     table: pa.Table
+    folder: str = MEASUREMENTS
 
 
 @cache
@@ -48,21 +56,36 @@ def _about() -> type[BaseModel]:
     return create_model("About", __config__=ConfigDict(ser_json_inf_nan="constants"), **fields)
 
 
-def pack(rows: Measurement, sha256: str, label: str) -> Packed:
-    """One specimen's rows from the data file `sha256`, ready to be written."""
-    first = pa.array(np.zeros(len(rows.table), dtype=np.int8))
+def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
+    """One specimen's validated and prepared rows from the data file `sha256`, ready to write."""
+    about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
+    columns = {name: _to_arrow(values) for name, values in rows.table.items()}
+    validated = _pack({_LINE: rows.table.index.to_numpy(), **columns}, about, sha256, label)
+
+    table, unchanged = rows.prepared.table, []
+    if rows.table.index.is_unique:
+        places = rows.table.index.get_indexer(table[LINE].astype(int))
+        shared = (name for name in table if name in rows.columns)
+        unchanged = [n for n in shared if np.array_equal(table[n], rows.channel(n)[places])]
+    changed = {name: values for name, values in table.items() if name not in unchanged}
+    about = _AboutPrepared(constants=rows.prepared.constants, unchanged=unchanged)
+    prepared = _pack(changed, about, sha256, label)._replace(folder=PREPARED)
+    validated.record.prepared = prepared.record
+    return validated, prepared
+
+
+def _pack(columns: Mapping[str, Any], about: BaseModel, sha256: str, label: str) -> Packed:
+    first = pa.array(np.zeros(len(next(iter(columns.values()))), dtype=np.int8))
     table = pa.table(
         {
             _FILE: pa.DictionaryArray.from_arrays(first, [sha256], safe=False),
             _LABEL: pa.DictionaryArray.from_arrays(first, [label], safe=False),
-            _LINE: rows.table.index.to_numpy(),
-            **{name: _to_arrow(values) for name, values in rows.table.items()},
+            **columns,
         }
     )
     content = pa.BufferOutputStream()
     with pa.ipc.new_stream(content, table.schema) as stream:
         stream.write_table(table)
-    about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
     digest = hashlib.sha256(content.getvalue()).hexdigest()[:32]
     return Packed(RowsRecord(digest=digest, about=about.model_dump_json()), sha256, table)
 
@@ -97,7 +120,7 @@ def _write_file(folder: Path, members: list[Packed]) -> list[RowGroup]:
     ):
         for packed in members:
             to.write_table(packed.table, row_group_size=max(1, len(packed.table)))
-    move_durably(staged, folder / MEASUREMENTS / name)
+    move_durably(staged, folder / members[0].folder / name)
     return [RowGroup(p.record.digest, p.sha256, name, n) for n, p in enumerate(members)]
 
 
@@ -107,9 +130,29 @@ class StoredRows(NamedTuple):
     path: Path
     row_group: int = 0
     about: str | None = None  # format 1 has it in the file, which holds one specimen
+    prepared: "StoredRows | None" = None
 
 
 def read_rows(stored: StoredRows) -> Measurement:
+    arrays = _read_columns(stored)
+    about = _about().model_validate_json(stored.about or _from_format_1(_footer(stored.path)))
+    lines = arrays.pop(_LINE)
+    fields = {name: getattr(about, name) for name in about.model_fields_set}
+    return Measurement(table=pd.DataFrame(arrays, index=lines, copy=False), **fields)
+
+
+def read_reduced(stored: StoredRows) -> ReducedRows:
+    """The validated rows with the prepared ones, which must be there."""
+    assert stored.prepared and stored.prepared.about
+    rows, table = read_rows(stored), _read_columns(stored.prepared)
+    about = _AboutPrepared.model_validate_json(stored.prepared.about)
+    if about.unchanged:
+        places = rows.table.index.get_indexer(table[LINE].astype(int))
+        table |= {name: rows.channel(name)[places] for name in about.unchanged}
+    return ReducedRows.of(rows, Prepared(table=table, constants=about.constants))
+
+
+def _read_columns(stored: StoredRows) -> dict[str, Any]:
     try:
         footer = _footer(stored.path)
         with stored.path.open("rb") as file:
@@ -124,11 +167,7 @@ def read_rows(stored: StoredRows) -> Measurement:
             f"{stored.path} cannot be read: {error}. Delete it, and the next run makes it anew "
             "from the data files."
         ) from error
-    about = _about().model_validate_json(stored.about or _from_format_1(footer))
-    arrays = {name: table[name].to_numpy() for name in names}
-    lines = arrays.pop(_LINE)
-    fields = {name: getattr(about, name) for name in about.model_fields_set}
-    return Measurement(table=pd.DataFrame(arrays, index=lines, copy=False), **fields)
+    return {name: table[name].to_numpy() for name in names}
 
 
 @lru_cache(maxsize=32)
@@ -149,8 +188,8 @@ class RowIndex:
     """Which rows a store holds at this moment."""
 
     def __init__(self, store: Store) -> None:
-        self._folder = store.folder / MEASUREMENTS
-        self.files = {path.name: path for path in self._folder.glob("*.parquet")}
+        folders = (store.folder / name for name in (MEASUREMENTS, PREPARED))
+        self.files = {path.name: path for one in folders for path in one.glob("*.parquet")}
         groups = store.catalogue.row_groups()
         self._groups = {group.digest: group for group in groups if group.file in self.files}
         self._by_data_file: dict[str, set[str]] = {}
@@ -165,8 +204,10 @@ class RowIndex:
         if not records:  # format 1
             names = (f"{key}-{index}.parquet" for index in range(count))
             return [StoredRows(self.files[name]) for name in names if name in self.files]
-        return [
-            StoredRows(self.files[group.file], group.number, record.about)
-            for record in records
-            if (group := self._groups.get(record.digest))
-        ]
+        return [rows for rows in map(self._find, records) if rows]
+
+    def _find(self, record: RowsRecord | None) -> StoredRows | None:
+        if record is None or (group := self._groups.get(record.digest)) is None:
+            return None
+        path = self.files[group.file]
+        return StoredRows(path, group.number, record.about, self._find(record.prepared))

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from tribofit import calibration
+from tribofit import calibration, route
 from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
-from tribofit.measurement import Measurement
 from tribofit.notes import Note, failure, listed
-from tribofit.results import Comparison, Fit
-from tribofit.store.measurements import read_rows
+from tribofit.prepared import Reduced
+from tribofit.results import Comparison, Conditions, Fit
+from tribofit.store.measurements import read_reduced
 from tribofit.study.cache import Cache
 from tribofit.study.failures import UNSUITABLE_OPTION, explain
 from tribofit.study.identity import key_of
@@ -45,7 +45,7 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
     for name, spec in study.fits.items():
         try:
             usable, left_out[name] = _fit_specimens(name, spec, data[spec.data], cache, mapper)
-            groups[name] = _fit_groups(name, spec, data[spec.data], usable, cache)
+            groups[name] = _fit_groups(name, spec, data[spec.data], usable, left_out[name], cache)
         except StudyError as error:  # options that only the data can show to be wrong
             raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
         fits = [group.fit for group in groups[name]]
@@ -72,7 +72,7 @@ def _fit_specimens(
             left_out.append((test, explain(error)))
     known = cache.known("specimen")
     jobs = [
-        FitJob(key, spec, test.specimen, data.direction, test.rows)
+        FitJob(key, spec, test.specimen, data.spec, test.rows)
         for test, key in keyed
         if key not in known
     ]
@@ -90,7 +90,12 @@ def _fit_specimens(
 
 
 def _fit_groups(
-    name: str, spec: FitSpec, data: DataSet, usable: list[tuple[Test, str]], cache: Cache
+    name: str,
+    spec: FitSpec,
+    data: DataSet,
+    usable: list[tuple[Test, str]],
+    left_out: list[tuple[Test, Note]],
+    cache: Cache,
 ) -> list[Calibrated]:
     failed = Fit(name=name, model=spec.models[0], verdict="failed")
     if not usable:
@@ -103,19 +108,35 @@ def _fit_groups(
         key = key_of("calibrate", spec.by, [(test.specimen.name, key) for test, key in chosen])
         fit = cache.remember("group", key, partial(_pool, spec, data, chosen, cache), failed)
         fit.name, fit.group = name, group
+        if lost := _lost_from(spec, group, [test for test, _ in chosen], left_out):
+            fit.add(*lost)
+            key = key_of("calibrate", key, lost)
         if key in cache.faults:  # neither history nor a forecast may take it for the real fit
             key = key_of("calibrate", key, "fault")
         calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
     return calibrated
 
 
+def _lost_from(
+    spec: FitSpec, group: Conditions, tests: list[Test], left_out: list[tuple[Test, Note]]
+) -> list[Note]:
+    """On the group's specimens that were left out, though others in their files were used."""
+    sources = {id(test.source) for test in tests}
+    return [
+        route.left_out(test.specimen.label, problem)
+        for test, problem in left_out
+        if id(test.source) in sources and calibration.may_belong(spec, group, test.specimen)
+    ]
+
+
 def _pool(spec: FitSpec, data: DataSet, chosen: list[tuple[Test, str]], cache: Cache) -> Fit:
-    def load_rows(member: int) -> Measurement:
-        return read_rows(chosen[member][0].rows)
+    def load(member: int) -> Reduced:
+        test = chosen[member][0]
+        return Reduced(test.specimen, read_reduced(test.rows))
 
     specimens = [test.specimen for test, _ in chosen]
     fits = [fit for _, key in chosen if (fit := cache.get(Fitted, key).fit) is not None]
-    return calibration.fit_group(spec, specimens, fits, load_rows, data.direction)
+    return route.fit_group(spec, specimens, fits, load, data.spec)
 
 
 def _report_left_out(

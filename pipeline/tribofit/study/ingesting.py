@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from tribofit import ingest, readers, reduction
 from tribofit.errors import InputError, StoreError, StudyError
-from tribofit.notes import Note, as_note, failure
+from tribofit.notes import Note, failure
 from tribofit.records import Record
 from tribofit.results import Direction, FileResult, Specimen
 from tribofit.store.measurements import RowIndex, StoredRows
@@ -68,6 +68,7 @@ class Test:
 
 @dataclass
 class DataSet:
+    spec: DataSpec
     tests: list[Test] = field(default_factory=list)
     direction: Direction = "rising"
     notes: list[Note] = field(default_factory=list)
@@ -106,7 +107,7 @@ def ingest_files(
             source.stated = digest_of(conditions.model_dump_json())
             key = source.key = key_of("ingest", [p.sha256 for p in parts], source.stated, options)
             record = cache.get(Ingested, key) if key in known else None
-            if record is None or len(record.find_rows(key, index)) < len(record.specimens):
+            if record is None or len(record.rows_for_fits(key, index)) < len(record.specimens):
                 held = index.digests_from(parts[0].sha256)
                 jobs.append(IngestJob(key, parts, spec, conditions, cache.store.folder, held))
     cache.complete("ingest", jobs, mapper, f"Reading {name}")
@@ -158,12 +159,12 @@ def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataS
             Test(source, index, reduction.orient(specimen, direction), specimen, rows)
             for source, index, rows, specimen in named
         ]
-        data[name] = DataSet(tests, direction, list(map(as_note, notes)))
+        data[name] = DataSet(spec, tests, direction, notes)
     return data
 
 
 def _all_rows(source: Source, record: Ingested, index: RowIndex) -> list[StoredRows]:
-    rows = record.find_rows(source.key or "", index)
+    rows = record.rows_for_fits(source.key or "", index)
     if len(rows) < len(record.specimens):
         raise StoreError(
             f"The stored rows of {source.files[0].path} were deleted during the run. Run again."
@@ -200,7 +201,7 @@ def _describe(source: Source, record: Ingested) -> Note | None:
         if record.problem is None:
             name = as_meant(unescaped(PurePosixPath(file.path).name))
             try:
-                file.notes += map(as_note, ingest.check_name(name, record.facts))
+                file.notes += ingest.check_name(name, record.facts)
             except Exception as error:
                 return explain(error)
     return record.problem

@@ -8,13 +8,14 @@ from typing import Self
 
 from pydantic import TypeAdapter
 
-from tribofit import calibration, ingest, reduction
+from tribofit import calibration, ingest, reduction, route
 from tribofit.charts import Chart
 from tribofit.errors import StoreError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, StoredNote, failure
+from tribofit.prepared import Reduced
 from tribofit.records import Record
-from tribofit.results import Conditions, Direction, Specimen
+from tribofit.results import Conditions, Specimen
 from tribofit.store import Entry
 from tribofit.store.measurements import (
     Packed,
@@ -22,7 +23,7 @@ from tribofit.store.measurements import (
     RowsRecord,
     StoredRows,
     pack,
-    read_rows,
+    read_reduced,
     write_rows,
 )
 from tribofit.study.failures import STILL_WRITTEN, explain, is_lasting
@@ -34,7 +35,6 @@ CHARTS = TypeAdapter(list[list[Chart]])
 _ORDINARY_LOG = 300_000  # bytes
 
 Loaded = Measurement | Exception | None
-Reduced = list[tuple[Specimen, Measurement]]
 
 
 class Ingested(Record):
@@ -53,6 +53,10 @@ class Ingested(Record):
     def find_rows(self, key: str, index: RowIndex) -> list[StoredRows]:
         """Fewer than its specimens, if some were deleted."""
         return index.find(key, len(self.specimens), self.stored)
+
+    def rows_for_fits(self, key: str, index: RowIndex) -> list[StoredRows]:
+        """Those that still have their prepared rows too."""
+        return [rows for rows in self.find_rows(key, index) if rows.prepared]
 
 
 class Fitted(Record):
@@ -123,7 +127,7 @@ class IngestJob:
         for spec, alike in groupby(jobs, key=lambda job: job.spec):
             yield from ingest.load_all([(job.paths, job.stated) for job in alike], spec)
 
-    def read(self, measurement: Loaded) -> tuple[Ingested, Reduced]:
+    def read(self, measurement: Loaded) -> tuple[Ingested, list[Reduced]]:
         if measurement is None or isinstance(measurement, OSError):
             measurement = with_retries(lambda: ingest.load(self.paths, self.spec, self.stated))
         elif isinstance(measurement, Exception):
@@ -142,8 +146,9 @@ class IngestJob:
         """The entry, and the rows that are still to be written."""
         try:
             record, reduced = self.read(loaded)
-            packed = [pack(rows, self.sha256, specimen.label) for specimen, rows in reduced]
-            record.stored = [one.record for one in packed]
+            pairs = [pack(rows, self.sha256, specimen.label) for specimen, rows in reduced]
+            record.stored = [validated.record for validated, _ in pairs]
+            packed = [one for pair in pairs for one in pair]
             record.specimens = [one.model_copy(update={"charts": []}) for one, _ in reduced]
             charts = CHARTS.dump_json([specimen.charts for specimen, _ in reduced]).decode()
             entry = to_entry(self.key, record)._replace(charts=charts)
@@ -163,7 +168,7 @@ class FitJob:
     key: str
     spec: calibration.FitSpec
     specimen: Specimen
-    direction: Direction
+    options: reduction.ReduceOptions
     rows: StoredRows
     weight: float = 1.0
 
@@ -177,8 +182,8 @@ class FitJob:
 
     def run(self) -> Entry:
         try:
-            rows = read_rows(self.rows)
-            fit = calibration.fit_specimen(self.spec, self.specimen, rows, self.direction)
+            test = Reduced(self.specimen, read_reduced(self.rows))
+            fit = route.fit_specimen(self.spec, test, self.options)
             return to_entry(self.key, Fitted(fit=fit))
         except BaseException as error:
             return to_entry(self.key, Fitted(problem=explain(error)), is_lasting(error))

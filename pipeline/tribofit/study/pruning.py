@@ -54,9 +54,10 @@ def _plan(store: Store, keep: int | None) -> tuple[Pruned, set[str]]:
     }
     ingested = catalogue.keys("ingest")
     used = {
-        rows.path
+        part.path
         for key in ingested & needed
         for rows in Ingested.model_validate_json(catalogue.body(key) or "").find_rows(key, index)
+        for part in filter(None, [rows, rows.prepared])
     }
     files = sorted(set(index.files.values()) - used)
     last = max(runs, default=0)

@@ -13,6 +13,7 @@ from typing import Self
 from tribofit import ingest, reduction
 from tribofit.errors import StoreError, StudyError
 from tribofit.notes import Note, listed
+from tribofit.prepared import Reduced
 from tribofit.results import FileResult, Fit, Forecast, Quantity, Results, Specimen
 from tribofit.store.folder import Store, open_for_reading, open_for_writing
 from tribofit.store.measurements import RowIndex, StoredRows, read_rows
@@ -21,7 +22,7 @@ from tribofit.study.cache import Cache
 from tribofit.study.history import stored_results
 from tribofit.study.identity import digest_of, versions
 from tribofit.study.ingesting import SOURCES, Source
-from tribofit.study.jobs import Ingested, IngestJob, Loaded, Reduced
+from tribofit.study.jobs import Ingested, IngestJob, Loaded
 from tribofit.study.names import unescaped
 from tribofit.study.spec import Study, parse_study
 from tribofit.study.watching import Hashed, sha256_of, stamp
@@ -104,11 +105,11 @@ class _RowsJob(IngestJob):
     def load_all(cls, jobs: Sequence[Self]) -> Iterator[Loaded]:
         return (None for _ in jobs)
 
-    def read(self, measurement: Loaded) -> tuple[Ingested, Reduced]:
+    def read(self, measurement: Loaded) -> tuple[Ingested, list[Reduced]]:
         return self.record.model_copy(), [
-            (specimen.model_copy(update={"label": earlier.label}), rows)
+            Reduced(specimen.model_copy(update={"label": earlier.label}), rows)
             for earlier, stored in zip(self.record.specimens, self.rows, strict=True)
-            for specimen, rows in reduction.reduce(ingest.described(read_rows(stored)), self.spec)
+            for specimen, rows in reduction.reduce(read_rows(stored), self.spec)
         ]
 
 

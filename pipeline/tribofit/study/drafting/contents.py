@@ -14,8 +14,7 @@ from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.stated import stated_conditions
 from tribofit.measurement import Measurement
-from tribofit.reduction.log import Log
-from tribofit.reduction.volumes import missing_for, wear_sources
+from tribofit.reduction.measures import Measure, measures_of
 from tribofit.validation.rows import quantile, running_values
 
 _SPEED_RANGE_OF_A_SWEEP = 1.8
@@ -55,7 +54,7 @@ def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Conten
 
 def _contents(test: Measurement) -> Contents:
     friction = any(map(test.has, FRICTION))
-    wear = next(iter(wear_sources(test, Log.of(test))), "")
+    wear = next(iter(measures_of(test)), None)
     known = frozenset([*test.columns, *test.conditions])
     numeric = [key for key in test.columns if pd.api.types.is_numeric_dtype(test.table[key])]
     headers = [test.columns[key].source for key in numeric if not test.columns[key].derived]
@@ -64,7 +63,7 @@ def _contents(test: Measurement) -> Contents:
     return Contents(
         format=test.format,
         friction=friction,
-        wear=wear,
+        wear=wear.channel if wear else "",
         friction_needs=_friction_needs(test) if friction else (),
         wear_needs=_wear_needs(test, wear) if wear else (),
         speed_varies=friction and _speed_varies(test),
@@ -83,11 +82,11 @@ def _friction_needs(test: Measurement) -> tuple[str, ...]:
     return tuple(name for name in needs if not test.has(name))
 
 
-def _wear_needs(test: Measurement, source: str) -> tuple[str, ...]:
-    needs = missing_for(test, source)
+def _wear_needs(test: Measurement, measure: Measure) -> tuple[str, ...]:
+    needs = measure.missing(test)
     if not test.has("load") and not test.has("pressure"):
         needs.append("load")
-    by_depth = source in ("wear_depth", "flank_angle")
+    by_depth = measure.gives == "wear_depth"
     if not test.has("contact_area") and not test.has("pressure" if by_depth else "load"):
         if by_depth and test.has("ball_diameter"):  # a ball has no constant area
             needs.append("scar_diameter")
