@@ -1,23 +1,26 @@
-"""Jobs in batches, and the local cores that carry them out."""
+"""Jobs in batches, and the local cores that carry them out.
 
+Jobs run in worker processes alone, so a file that crashes or hangs a library costs only itself.
+"""
+
+import math
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from queue import Empty, LifoQueue
-from typing import Protocol, Self
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, Protocol, Self
 
 import loky
 
-from tribofit.errors import StoreError
-from tribofit.processes import exit_with_parent
+from tribofit.errors import StoreError, StudyError
+from tribofit.processes import Worker, WorkerFailed, WorkerTimedOut, can_fork
 from tribofit.store import Entry
 from tribofit.study.identity import versions
 
-# A worker spends seconds on imports, so none starts for work that is over sooner than this.
-_PATIENCE = 0.5
 # In ordinary logs: enough to outweigh a task's overhead, few enough to keep memory flat.
 _SMALLEST_BATCH, _LARGEST_BATCH = 8, 128
+_TIME_LIMIT = "TRIBOFIT_TIME_LIMIT"
+_USUAL_TIME_LIMIT = "60"  # seconds
 
 
 class Job(Protocol):
@@ -28,7 +31,12 @@ class Job(Protocol):
     def weight(self) -> float:
         """Roughly its cost, in ordinary logs."""
 
-    def run(self) -> Entry: ...
+    @classmethod
+    def run_all(cls, jobs: list[Any]) -> list[Entry]:
+        """An entry for each of `jobs`, which are all of this class."""
+
+    def failed(self, reason: str) -> Entry:
+        """A failure that holds for this run alone."""
 
 
 class Batch:
@@ -37,11 +45,28 @@ class Batch:
     def __init__(self, jobs: list[Job]) -> None:
         self.jobs = jobs
         self.code = versions()["code"]
+        # A second more for each ordinary log, which is some fifty times what it needs.
+        self.seconds = _time_limit() + sum(job.weight for job in jobs)
 
     def run(self) -> list[Entry]:
         if versions()["code"] != self.code:
             raise StoreError("A worker has another version of tribofit. Install the same on all.")
-        return [job.run() for job in self.jobs]
+        return type(self.jobs[0]).run_all(self.jobs)
+
+    def singly(self) -> Iterator["Batch"]:
+        """A batch for each job. It keeps the time limit of the machine that made this one."""
+        weight = sum(job.weight for job in self.jobs)
+        for job in self.jobs:
+            single = Batch([job])
+            single.seconds = self.seconds - weight + job.weight
+            yield single
+
+
+def _time_limit() -> float:
+    text = os.environ.get(_TIME_LIMIT) or _USUAL_TIME_LIMIT
+    if not text.isdecimal():
+        raise StudyError(f"{_TIME_LIMIT} must be a whole number of seconds, not '{text}'.")
+    return min(float(text), 1e6)  # a timer on Windows cannot wait much longer
 
 
 # Carries out batches somewhere, and yields their results in any order.
@@ -70,58 +95,113 @@ def _warm_up() -> None:
     import tribofit.study.jobs  # noqa: F401
 
 
+def _start_workers(count: int) -> list[Worker]:
+    """This process needs the same imports: a fork inherits them, and others do them meanwhile."""
+    if count > 0 and can_fork():
+        _warm_up()
+    workers = [Worker(_warm_up) for _ in range(count)]
+    if workers:
+        _warm_up()
+    return workers
+
+
+_standing_by: list[Worker] = []
+
+
+@contextmanager
+def workers_standing_by() -> Iterator[None]:
+    """Fork workers for the block's `LocalCores` now, before threads start that would forbid it."""
+    _standing_by.extend(_start_workers(loky.cpu_count() if can_fork() else 0))
+    try:
+        yield
+    finally:
+        while _standing_by:
+            _standing_by.pop().close()
+
+
 class LocalCores:
-    """This process works at once; one more for each further core joins in when it is ready."""
+    """Worker processes, which start when there is work for them."""
 
     def __init__(self) -> None:
         self.count: int = loky.cpu_count()
-        self._free: LifoQueue[loky.ProcessPoolExecutor | None] = LifoQueue()
-        self._free.put(None)  # stands for this process
-        self._workers: list[loky.ProcessPoolExecutor] = []
-        self._waited = 0.0
-        self._starting = threading.Lock()
+        self._idle, _standing_by[:] = list(_standing_by), []
+        self._busy: set[Worker] = set()
+        self._closed = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for worker in self._workers:
-            worker.shutdown(kill_workers=True)
+        self._close()
 
     def run(self, batch: Batch) -> list[Entry]:
-        """Carry out `batch` on the next free core. Call it from up to `count` threads."""
-        core = self._next_free()
+        """Carry out `batch` in a worker. Call it from up to `count` threads."""
         try:
-            return batch.run() if core is None else core.submit(batch.run).result()
-        except BrokenExecutor:
-            raise StoreError(
-                "A worker process died, perhaps for lack of memory. Run again: "
-                "what was finished is kept."
-            ) from None
-        finally:
-            self._free.put(core)
+            return self._attempt(batch)
+        except WorkerFailed as failure:
+            if isinstance(failure, WorkerTimedOut) and len(batch.jobs) == 1:
+                return [batch.jobs[0].failed(_reason(failure, batch))]
+        # Even a lone job is tried again, as its worker may have died of something else.
+        entries = []
+        for single in batch.singly():
+            try:
+                entries += self._attempt(single)
+            except WorkerFailed as failure:
+                entries.append(single.jobs[0].failed(_reason(failure, single)))
+        return entries
 
     def map(self, batches: Sequence[Batch]) -> Iterator[list[Entry]]:
-        threads = ThreadPoolExecutor(self.count)
-        try:
+        self._idle += _start_workers(min(self.count, len(batches)) - len(self._idle))
+        with ThreadPoolExecutor(self.count) as threads, self.stopping_on_error():
             for done in as_completed(threads.submit(self.run, batch) for batch in batches):
                 yield done.result()
+
+    @contextmanager
+    def stopping_on_error(self) -> Iterator[None]:
+        """Otherwise an error or Ctrl+C would wait for the threads to finish their batches."""
+        try:
+            yield
+        except BaseException:
+            self._close()
+            raise
+
+    def _attempt(self, batch: Batch) -> list[Entry]:
+        if self._closed:
+            raise StoreError("The run was stopped.")
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            (worker,) = _start_workers(1)
+        self._busy.add(worker)
+        try:
+            entries = worker.call(batch.run, batch.seconds)
+        except BaseException:
+            worker.close()
+            raise
         finally:
-            threads.shutdown(cancel_futures=True)
+            self._busy.discard(worker)
+        if self._closed:
+            worker.close()
+        else:
+            self._idle.append(worker)
+        return entries
 
-    def _next_free(self) -> loky.ProcessPoolExecutor | None:
-        while True:
-            try:
-                return self._free.get(timeout=0.1)
-            except Empty:
-                with self._starting:
-                    self._waited += 0.1
-                    if self._waited > _PATIENCE and len(self._workers) < self.count - 1:
-                        self._start_worker()
+    def _close(self) -> None:
+        self._closed = True
+        for worker in list(self._busy):
+            worker.kill()  # its thread closes it
+        while self._idle:
+            self._idle.pop().close()
 
-    def _start_worker(self) -> None:
-        worker = loky.ProcessPoolExecutor(1, initializer=exit_with_parent, initargs=(os.getpid(),))
-        self._workers.append(worker)
-        worker.submit(_warm_up).add_done_callback(
-            lambda ready: self._free.put(worker) if ready.exception() is None else None
+
+def _reason(failure: WorkerFailed, batch: Batch) -> str:
+    if isinstance(failure, WorkerTimedOut):
+        return (
+            f"The work on it was stopped after {math.ceil(batch.seconds)} s without a result. "
+            f"The next run tries again. If the file is sound, set {_TIME_LIMIT} to more seconds; "
+            "if not, list it under `exclude`."
         )
+    return (
+        f"The process that worked on it crashed or ran out of memory ({failure}). The next run "
+        "tries again. If it fails again, export the file anew, or list it under `exclude`."
+    )

@@ -1,0 +1,117 @@
+"""Jobs that do to their process what a bad file can make a library do."""
+
+import ctypes
+import faulthandler
+import os
+import re
+import signal
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import psutil
+import pytest
+
+from tests.flows.processes import aborting_on, alive
+from tests.lab import command, wait_for
+from tribofit import processes
+from tribofit.errors import StoreError, StudyError
+from tribofit.store import Entry
+from tribofit.study.workers import Batch, LocalCores
+
+
+class Panic(BaseException):
+    pass
+
+
+@dataclass(frozen=True)
+class Act:
+    key: str
+    weight: float = 0.0
+
+    @classmethod
+    def run_all(cls, jobs):
+        faulthandler.disable()
+        return [job.act() for job in jobs]
+
+    def act(self):
+        match self.key:
+            case "segfault":
+                ctypes.string_at(0)
+            case "killed":  # as by a system that is out of memory
+                psutil.Process().kill()
+            case "panic":
+                raise Panic("in a library")
+            case "hang":  # without ever releasing the GIL
+                print("hanging", file=sys.stderr, flush=True)
+                re.match("(a+)+$", "a" * 99 + "b")
+            case "full disk":
+                raise StoreError("The disk is full.")
+            case "print":
+                os.write(1, b"noise")
+        return Entry(self.key, str(os.getpid()))
+
+    def failed(self, reason):
+        return Entry(self.key, reason, lasting=False)
+
+
+def _run(*batches):
+    before = set(psutil.Process().children())
+    with LocalCores() as cores:
+        done = list(cores.map([Batch([Act(key) for key in keys]) for keys in batches]))
+    assert set(psutil.Process().children()) <= before
+    return {entry.key: entry for entries in done for entry in entries}
+
+
+def test_a_job_that_ends_or_hangs_its_worker_costs_only_itself(monkeypatch):
+    monkeypatch.setenv("TRIBOFIT_TIME_LIMIT", "3")
+    entries = _run(["a", "segfault", "print", "killed"], ["b", "panic"], ["c", "hang"])
+    assert {key for key, entry in entries.items() if entry.lasting} == {"a", "b", "c", "print"}
+    assert "crashed" in entries["segfault"].body
+    assert "memory" in entries["killed"].body
+    assert "Panic: in a library" in entries["panic"].body
+    assert "stopped after 3 s" in entries["hang"].body
+
+
+def test_an_error_that_is_not_the_files_ends_the_run_without_waiting_for_others(monkeypatch):
+    monkeypatch.setenv("TRIBOFIT_TIME_LIMIT", "100000")
+    with pytest.raises(StoreError, match="disk is full"):
+        _run(["full disk"], ["hang"])
+
+
+def test_no_file_is_blamed_for_a_worker_that_cannot_start(monkeypatch):
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
+    monkeypatch.setattr(processes, "_PROGRAM", "raise SystemExit(7)")
+    with pytest.raises(StoreError, match=r"could not start \(exit code 7\)"):
+        _run(["a"])
+
+
+def test_a_time_limit_must_be_seconds(monkeypatch):
+    monkeypatch.setenv("TRIBOFIT_TIME_LIMIT", "5min")
+    with pytest.raises(StudyError, match="TRIBOFIT_TIME_LIMIT"):
+        Batch([Act("a")])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a fork shares its parent's lock")
+def test_a_hung_worker_ends_with_its_killed_parent():
+    program = f"from {__name__} import _run; _run(['hang'])"
+    with psutil.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as run:
+        try:
+            assert run.stderr.readline() == b"hanging\n"
+            (worker,) = run.children()
+        finally:
+            run.send_signal(signal.SIGKILL)
+    try:
+        wait_for(lambda: not alive([worker]), "the worker to end", seconds=20)
+    finally:
+        for survivor in alive([worker]):
+            survivor.kill()
+
+
+def test_a_file_that_aborts_a_library_is_rejected_for_one_run(lab, tmp_path):
+    run = command("run", lab.study, "--direct", env=aborting_on("POM_1.csv", tmp_path, os.environ))
+    assert (run.returncode, run.stderr) == (3, "")
+    files = lab.latest()["files"]
+    assert [file["status"] for file in files] == ["accepted", "rejected", "accepted"]
+    assert "POM_1.csv: The process that worked on it crashed" in files[1]["notes"][0]
+    assert command("run", lab.study, "--direct").returncode == 0
