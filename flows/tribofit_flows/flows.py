@@ -1,43 +1,51 @@
 """The Prefect flows: one for a study, with a subflow for each of its steps."""
 
-import logging
-import re
+import os
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
-from prefect import flow, get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
+from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
-from prefect.events import emit_event
-from prefect.exceptions import FailedRun
-from prefect.states import Completed, Failed, State
+from prefect.context import get_run_context
+from prefect.runtime import flow_run
+from prefect.states import Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from tribofit.errors import TribofitError
-from tribofit.report import summary_markdown
-from tribofit.results import Alert
 from tribofit.store import Entry
-from tribofit.study.run import Outcome, Run, start_run
+from tribofit.study.run import Outcome, start_run
 from tribofit.study.spec import load_study
 from tribofit.study.workers import Batch, LocalCores
-from tribofit_flows import live
-from tribofit_flows.cluster import task_runner
-from tribofit_flows.connection import wait_until_recorded
+from tribofit_flows import cluster, live
+from tribofit_flows.announcing import announce, final_state, produced_nothing
+from tribofit_flows.connection import log_only_the_unforeseen, wait_until_recorded
+from tribofit_flows.leftovers import SERVE_PID, end_with_serve
 from tribofit_flows.terminal import log, show_outcome
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
 def _run_batch(batch: Batch, local: bool) -> list[Entry]:
     cores = live.current.get().cores if local else None
-    return batch.run() if cores is None else cores.run(batch)
+    return cluster.run_on_worker(batch) if cores is None else cores.run(batch)
 
 
 def _as_tasks(batches: Sequence[Batch]) -> Iterator[list[Entry]]:
     current = live.current.get()
-    futures = [_run_batch.submit(batch, current.cores is not None) for batch in batches]
-    current.task_runs.extend(future.task_run_id for future in futures)
-    while futures:
-        yield futures.pop(0).result()
+
+    def submit(local: bool) -> list[Any]:
+        futures = [_run_batch.submit(batch, local) for batch in batches]
+        current.task_runs.extend(future.task_run_id for future in futures)
+        return futures
+
+    if current.cores is None:
+        runner = cast(Any, get_run_context()).task_runner
+        with cluster.reaching(runner.address):
+            yield from cluster.results(runner.client, runner.address, submit(local=False))
+    else:
+        futures = submit(local=True)
+        with current.cores.stopping_on_error():
+            while futures:
+                yield futures.pop(0).result()
 
 
 @flow(name="tribofit-ingest", persist_result=False)
@@ -67,9 +75,14 @@ def study_flow(
         dask: The address of a Dask scheduler. The default is this machine's cores.
         settle: Seconds for which a file must have been unchanged before it is read.
     """
+    outcome = _carry_out(study, out, dask, settle)
+    return cast(Outcome, final_state(outcome, data=outcome))  # Prefect hands the caller its data
+
+
+def _carry_out(study: str, out: str | None, dask: str | None, settle: float) -> Outcome:
     loaded = load_study(study)
     with LocalCores() as cores, start_run(loaded, out, settle, live.progress.get()) as run:
-        runner: Any = task_runner(dask) if dask else ThreadPoolTaskRunner(cores.count)
+        runner: Any = cluster.task_runner(dask) if dask else ThreadPoolTaskRunner(cores.count)
         current = live.Current(run, None if dask else cores)
         token = live.current.set(current)
         try:
@@ -80,30 +93,9 @@ def study_flow(
                 outcome = run.publish()
         finally:
             live.current.reset(token)
-        _tell_prefect(run, outcome)
+        announce(run, outcome, loaded.results_folder(out))
     wait_until_recorded(current.task_runs)
     return outcome
-
-
-def _tell_prefect(run: Run, outcome: Outcome) -> None:
-    study = slug(run.study.path.stem)
-    create_markdown_artifact(summary_markdown(outcome.results), key=f"tribofit-{study}")
-    for warning in outcome.warnings:
-        get_run_logger().warning(warning)
-    with run.announcing(outcome.results.alerts) as alerts:
-        for alert in alerts:
-            _emit(alert, study, outcome)
-
-
-def _emit(alert: Alert, study: str, outcome: Outcome) -> None:
-    emit_event(
-        event=f"tribofit.{alert.kind.replace('_', '-')}",
-        resource={
-            "prefect.resource.id": f"tribofit.study.{study}",
-            "prefect.resource.name": outcome.results.name,
-        },
-        payload=alert.model_dump() | {"results": str(outcome.folder)},
-    )
 
 
 @flow(name="tribofit-sweep", persist_result=False)
@@ -118,27 +110,18 @@ def sweep(
         dask: The address of a Dask scheduler. The default is this machine's cores.
         settle: Seconds for which a file must have been unchanged before it is read.
     """
-    for logger in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
-        logging.getLogger(logger).addFilter(_is_unforeseen)
+    log_only_the_unforeseen()
+    if dask:
+        cluster.quieten_dask()
+    if serve := os.environ.get(SERVE_PID):
+        end_with_serve(int(serve), flow_run.id)
     try:
-        outcome = study_flow.fn(study, out, dask, settle)
+        outcome = _carry_out(study, out, dask, settle)
     except TribofitError as error:
         log(f"Error: {error}")
         return Failed(message=str(error))
-    message = "New results." if outcome.changed else "Nothing new."
-    log(message)
+    state = final_state(outcome)
+    log(state.message or "")
     if outcome.changed or outcome.warnings:
         show_outcome(outcome)
-    if outcome.exit_code == 1 and all(file.status != "waiting" for file in outcome.results.files):
-        return Failed(message="Nothing could be produced. The run's artifact says why.")
-    return Completed(message=message)
-
-
-def _is_unforeseen(record: logging.LogRecord) -> bool:
-    """A lost share or a misspelt key gets its sentence; only a bug deserves a traceback."""
-    return not (record.exc_info and isinstance(record.exc_info[1], TribofitError | FailedRun))
-
-
-def slug(text: str) -> str:
-    """`text` in the few characters that Prefect allows in a key."""
-    return re.sub("[^a-z0-9]+", "-", text.lower()).strip("-") or "study"
+    return Failed(message=state.message) if produced_nothing(outcome) else state

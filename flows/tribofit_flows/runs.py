@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from tribofit.store.folder import check_usable
@@ -9,10 +10,10 @@ from tribofit.study.cache import Progress
 from tribofit.study.run import Outcome, run_with
 from tribofit.study.spec import Study, load_study
 from tribofit.study.survey import find_data
-from tribofit.study.workers import LocalCores
+from tribofit.study.workers import LocalCores, workers_standing_by
 from tribofit_flows import terminal
-from tribofit_flows.cluster import direct_mapper
-from tribofit_flows.server import Server, free_port, own_server
+from tribofit_flows.cluster import direct_mapper, quieten_dask
+from tribofit_flows.server import OWN_PASSWORD, Server, free_port, own_server
 from tribofit_flows.timetable import Timetable
 
 _USUAL_PORT = 4200
@@ -22,6 +23,8 @@ _STARTING = "Starting Prefect (--direct skips this)"
 def run(path: Path, out: Path | None, direct: bool, dask: str | None) -> int:
     study = load_study(path)
     folder = study.results_folder(out)
+    if dask:
+        quieten_dask()
     with terminal.progress_bars() as progress:
         if not direct:
             outcome = _through_prefect(study, folder, dask, progress)
@@ -40,16 +43,20 @@ def _through_prefect(study: Study, folder: Path, dask: str | None, progress: Pro
     find_data(study, folder)
     check_usable(folder)
     progress(_STARTING, 0, 1)
-    with own_server(None, embedded=True) as server:
+    with (
+        own_server(None, embedded=True) as server,
+        nullcontext() if dask else workers_standing_by(),
+    ):
         from tribofit_flows import connection, flows, live
 
         _connect(server)
         progress(_STARTING, 1, 1)
         live.progress.set(progress)
-        try:
-            return flows.study_flow(str(study.path), str(folder), dask)
-        finally:
-            connection.flush()
+        with connection.exit_if_lost(server):
+            try:
+                return flows.study_flow(str(study.path), str(folder), dask)
+            finally:
+                connection.flush()
 
 
 def serve(
@@ -66,11 +73,20 @@ def serve(
         terminal.say("Starting Prefect...")
         _connect(server)
         terminal.say(f"Serving {study.path} {timetable}. Results go to {folder}.")
-        terminal.say(f"Prefect UI: {server.url}" if server else "Using PREFECT_API_URL.")
+        terminal.say(_how_to_open(server) if server else "Using PREFECT_API_URL.")
         terminal.say("Stop with Ctrl+C.")
-        schedule.serve(study, folder, dask, timetable, server)
-        connection.flush()
+        connection.log_only_the_unforeseen()
+        with connection.exit_if_lost(server):
+            schedule.serve(study, folder, dask, timetable, server)
+            connection.flush()
     terminal.say("Stopped.")
+
+
+def _how_to_open(server: Server) -> str:
+    """The password is shown on a terminal alone, since others may be able to read a log."""
+    where = f"kept in {server.password_file}" if server.password_file else f"set in {OWN_PASSWORD}"
+    password = f"{server.password} ({where})" if sys.stdout.isatty() else where
+    return f"Prefect UI: {server.url}\nIts password: {password}"
 
 
 def _connect(server: Server | None) -> None:

@@ -1,6 +1,7 @@
 """A Prefect server on loopback, as a child process that never outlives its parent."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -8,17 +9,23 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from tribofit.errors import TribofitError
+from tribofit.processes import exit_with_parent
+from tribofit_flows import access
+from tribofit_flows.prefect_internals import server_app
 
 HOST = "127.0.0.1"
 EMBEDDED = "TRIBOFIT_EMBEDDED_SERVER"  # set while PREFECT_API_URL names a server that ends with us
+OWN_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
+_CLIENT_PASSWORD = "PREFECT_API_AUTH_STRING"
 _START_TIMEOUT = 300.0
 _STOP_TIMEOUT = 10.0
+_GRACE = 2.0  # seconds, in which the sweep of a killed `serve` can say that it ends
 
 
 class ServerError(TribofitError):
@@ -30,8 +37,8 @@ class Server:
 
     def __init__(self, port: int, embedded: bool) -> None:
         self.url = f"http://{HOST}:{port}"
-        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
-        home.mkdir(parents=True, exist_ok=True)
+        home = _home()
+        home.mkdir(0o700, parents=True, exist_ok=True)  # its database holds the results
         self.log = home / f"tribofit-{'embedded' if embedded else port}.log"
         os.environ["PREFECT_API_URL"] = f"{self.url}/api"
         if embedded:
@@ -41,12 +48,25 @@ class Server:
         # Two servers that migrate one new database at the same time would both fail.
         self._starting = FileLock(home / "tribofit-start.lock")
         self._starting.acquire()
-        mode = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_UI_ENABLED": "0"} if embedded else {}
+        self._serving = _serving_lock(port)
+        self.password_file: Path | None = None
+        self.password = os.environ.get(OWN_PASSWORD) or access.new_password()
+        if not (embedded or os.environ.get(OWN_PASSWORD)):
+            self.password_file = _password_file(port)
+            self.password = access.kept_password(self.password_file)
+            self._serving.acquire(_STOP_TIMEOUT)
+        # Only its own user can read a process's environment, while all can read its command line.
+        os.environ[_CLIENT_PASSWORD] = self.password
+        settings = {
+            OWN_PASSWORD: self.password,
+            "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
+            "PREFECT_SERVER_UI_API_URL": "/api",  # so it also works as localhost, or by a tunnel
+        }
         with self.log.open("wb") as log:
             # In a group of its own, so that it is still there to record a Ctrl+C.
             self.process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(port), str(os.getpid())],
-                env=os.environ | mode,
+                env=os.environ | settings,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -73,6 +93,7 @@ class Server:
             self.process.kill()
             self.process.wait()
         self._starting.release()
+        self._serving.release()
 
     def _answers(self) -> bool:
         try:
@@ -80,6 +101,31 @@ class Server:
                 return True
         except OSError:
             return False
+
+
+def _home() -> Path:
+    return Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+
+
+def _password_file(port: int) -> Path:
+    return _home() / f"tribofit-{port}.password"
+
+
+def _serving_lock(port: int) -> FileLock:
+    """Held while the server on `port` is the one that its password file is for."""
+    return FileLock(_home() / f"tribofit-{port}.lock")
+
+
+def _use_password_of_serve(url: str) -> None:
+    """Where `url` names this user's running `serve`, no password need be given."""
+    local = re.fullmatch(r"http://(?:127\.0\.0\.1|localhost):(\d+)/api/?", url)
+    if local and (password := access.read_password(_password_file(int(local[1])))):
+        with suppress(OSError):
+            try:
+                with _serving_lock(int(local[1])).acquire(blocking=False):
+                    pass
+            except Timeout:
+                os.environ.setdefault(_CLIENT_PASSWORD, password)
 
 
 def free_port(wanted: int = 0) -> int | None:
@@ -103,7 +149,9 @@ def own_server(port: int | None, embedded: bool) -> Iterator[Server | None]:
     # Runs are logged to the server. A single run words its own errors; a service logs them.
     level = "CRITICAL" if embedded else "ERROR"
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", level)
-    if os.environ.get("PREFECT_API_URL"):
+    os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
+    if url := os.environ.get("PREFECT_API_URL"):
+        _use_password_of_serve(url)
         yield None
         return
     if (free := free_port(port or 0)) is None:
@@ -126,9 +174,10 @@ def own_server(port: int | None, embedded: bool) -> Iterator[Server | None]:
 
 def _serve(port: int, parent: int) -> None:
     os.environ.pop("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", None)  # its console is the log file
-    from tribofit.processes import exit_with_parent
+    embedded = bool(os.environ.get(EMBEDDED))
 
     def leave() -> None:
+        time.sleep(0 if embedded else _GRACE)
         signal.raise_signal(signal.SIGTERM)
         time.sleep(_STOP_TIMEOUT)
         os._exit(1)
@@ -136,9 +185,8 @@ def _serve(port: int, parent: int) -> None:
     exit_with_parent(parent, leave)
 
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    app = create_app(final=True)
+    app = access.own_origin_only(server_app(embedded))
     uvicorn.run(app, host=HOST, port=port, log_level="warning", timeout_graceful_shutdown=3)
 
 

@@ -46,7 +46,14 @@ def progress_bars() -> Iterator["Listener"]:
     """Bars on a terminal. In a log, only a wait is mentioned."""
     console = Console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-    bars = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    # They are drawn as they change: a thread to draw them would forbid forking the workers.
+    bars = Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        disable=not console.is_terminal,
+    )
     tasks: dict[str, TaskID] = {}
 
     def update(what: str, done: int, total: int) -> None:
@@ -54,10 +61,18 @@ def progress_bars() -> Iterator["Listener"]:
             tasks[what] = bars.add_task(what)
             if bars.disable and what.startswith("Waiting"):
                 print(f"{what}.", file=sys.stderr, flush=True)
-        bars.update(tasks[what], completed=done, total=total)
+        bars.update(tasks[what], completed=done, total=total, refresh=True)
 
     with bars:
         yield update
+
+
+def leave_bars() -> None:
+    """For a process that ends while its bars are shown."""
+    console = Console(file=sys.__stderr__)
+    if console.is_terminal:
+        console.show_cursor()
+        console.line()
 
 
 def show_outcome(outcome: "Outcome") -> None:
