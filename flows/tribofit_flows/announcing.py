@@ -12,6 +12,7 @@ from prefect.states import Completed, State
 
 from tribofit.report import summary_markdown
 from tribofit.results import Alert
+from tribofit.study.names import escaped
 from tribofit.study.run import Outcome, Run
 from tribofit_flows.connection import deliver_events
 
@@ -48,7 +49,7 @@ def _emit(alert: Alert, stem: str, name: str, outcome: Outcome) -> None:
         event=f"tribofit.{alert.kind.replace('_', '-')}",
         resource={"prefect.resource.id": f"tribofit.study.{stem}", "tribofit.study": name} | title,
         related=[own | title],
-        payload=alert.model_dump() | {"results": str(outcome.folder)},
+        payload=alert.model_dump() | {"results": escaped(str(outcome.folder))},
     )
 
 

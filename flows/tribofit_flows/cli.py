@@ -23,6 +23,7 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
 DataFile = Annotated[Path, Argument(metavar="FILE", help="An instrument's export, or any table.")]
+ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 Out = Annotated[
     Path | None,
     Option(metavar="DIR", help="Results folder. Default: results/<study> beside the study file."),
@@ -170,7 +171,7 @@ def models(as_json: AsJson = False) -> None:
 
 @app.command()
 def history(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")],
+    folder: ResultsFolder,
     material: Annotated[str | None, Option(metavar="NAME")] = None,
     lubricant: Annotated[str | None, Option(metavar="NAME")] = None,
     law: Annotated[str | None, Option(metavar="NAME")] = None,
@@ -180,11 +181,19 @@ def history(
         int | None,
         Option(metavar="RUN", help="Trace a run to its files, work it out again, and compare."),
     ] = None,
+    results: Annotated[
+        int | None, Option(metavar="RUN", help="Print the results.json of a past run.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """List the calibrations stored so far."""
     from tribofit_flows import listings
 
+    if results is not None:
+        if recompute is not None:
+            raise StudyError("Give only one of --results and --recompute.")
+        print(tribofit.results_json(folder, results).rstrip("\n"))
+        return
     if recompute is not None:
         raise typer.Exit(listings.show_recomputed(tribofit.recompute(folder, recompute), as_json))
     entries = tribofit.history(
@@ -196,6 +205,20 @@ def history(
         until=until.date() if until else None,
     )
     listings.show_history(entries, as_json)
+
+
+@app.command()
+def prune(
+    folder: ResultsFolder,
+    keep: Annotated[
+        int | None, Option(min=1, metavar="N", help="Keep only the last N runs. Default: all.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be removed.")] = False,
+) -> None:
+    """Remove old runs, and rows that no run needs. The history of calibrations stays."""
+    from tribofit_flows import listings
+
+    listings.show_pruned(tribofit.prune(folder, keep=keep, dry_run=dry_run), dry_run)
 
 
 def main() -> None:

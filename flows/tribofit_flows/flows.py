@@ -13,6 +13,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from tribofit.errors import TribofitError
 from tribofit.store import Entry
+from tribofit.study.names import escaped, unescaped
 from tribofit.study.run import Outcome, start_run
 from tribofit.study.spec import load_study
 from tribofit.study.workers import Batch, LocalCores
@@ -80,6 +81,8 @@ def study_flow(
 
 
 def _carry_out(study: str, out: str | None, dask: str | None, settle: float) -> Outcome:
+    if os.name != "nt":  # Prefect's parameters must be Unicode, as all names on Windows are
+        study, out = unescaped(study), out and unescaped(out)
     loaded = load_study(study)
     with LocalCores() as cores, start_run(loaded, out, settle, live.progress.get()) as run:
         runner: Any = cluster.task_runner(dask) if dask else ThreadPoolTaskRunner(cores.count)
@@ -119,7 +122,7 @@ def sweep(
         outcome = _carry_out(study, out, dask, settle)
     except TribofitError as error:
         log(f"Error: {error}")
-        return Failed(message=str(error))
+        return Failed(message=escaped(str(error)))
     state = final_state(outcome)
     log(state.message or "")
     if outcome.changed or outcome.warnings:

@@ -1,6 +1,7 @@
-"""The commands that list things: `models` and `history`."""
+"""The commands that list things: `models`, `history` and `prune`."""
 
 import json
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import tribofit
@@ -11,6 +12,7 @@ from tribofit_flows.terminal import say, show_table
 
 if TYPE_CHECKING:
     from tribofit.study.history import HistoryEntry
+    from tribofit.study.pruning import Pruned
     from tribofit.study.recompute import Recomputed
 
 
@@ -68,7 +70,14 @@ def _history_row(entry: "HistoryEntry") -> list[str]:
 def show_recomputed(again: "Recomputed", as_json: bool) -> int:
     stored, origin = again.stored, again.stored.provenance
     if as_json:
-        document = {"stored": json.loads(to_json(stored)), "differences": again.differences}
+        document = {
+            "stored": json.loads(to_json(stored)),
+            "differences": again.differences,
+            "trusted": [str(note) for note in again.trusted],
+            "versions": {
+                name: {"then": then, "now": now} for name, (then, now) in again.versions.items()
+            },
+        }
         print(json.dumps(document, indent=1))
     elif origin is not None:
         say(f"Run {origin.run} of {origin.study_file}, {origin.date}")
@@ -76,10 +85,42 @@ def show_recomputed(again: "Recomputed", as_json: bool) -> int:
         if stored.files:
             files = ((file.path, file.status, file.sha256 or "") for file in stored.files)
             show_table(("File", "Status", "SHA-256"), files)
-        same = "\nEvery fit and forecast came out as stored."
-        say(
-            "\n".join(["\nThese figures differ:", *again.differences])
-            if again.differences
-            else same
-        )
+        say("\n" + "\n\n".join(_verdict(again)))
     return 3 if again.differences else 0
+
+
+def _verdict(again: "Recomputed") -> Iterator[str]:
+    yield (
+        f"Worked out again: {_count(len(again.specimens), 'specimen')}, "
+        f"{_count(len(again.fits), 'fit')} and {_count(len(again.forecasts), 'forecast')}."
+    )
+    if again.trusted:
+        yield "\n".join(["Taken on trust:", *map(str, again.trusted)])
+    else:
+        yield "Nothing was taken on trust."
+    changes = [
+        f"{name}: {then or 'absent or not recorded'} then, {now or 'absent'} now"
+        for name, (then, now) in again.versions.items()
+    ]
+    yield "\n".join(["These versions differ:", *changes]) if changes else "No version differs."
+    if again.differences:
+        yield "\n".join(["These figures differ:", *again.differences])
+    else:
+        yield "Every figure and verdict that was worked out again came out as stored."
+
+
+def show_pruned(pruned: "Pruned", dry_run: bool) -> None:
+    parts = []
+    if runs := pruned.runs:
+        which = f"run {runs[0]}" if len(runs) == 1 else f"runs {runs[0]} to {runs[-1]}"
+        parts.append(f"the results of {which}")
+    if pruned.files:
+        parts.append(f"{_count(len(pruned.files), 'file')} ({pruned.size / 1e6:.2f} MB)")
+    if parts:
+        say(f"{'Would remove' if dry_run else 'Removed'} {' and '.join(parts)}.")
+    else:
+        say("There is no run or file to remove.")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

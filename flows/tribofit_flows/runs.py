@@ -7,9 +7,10 @@ from pathlib import Path
 
 from tribofit.store.folder import check_usable
 from tribofit.study.cache import Progress
+from tribofit.study.finding import find_data
+from tribofit.study.names import escaped
 from tribofit.study.run import Outcome, run_with
 from tribofit.study.spec import Study, load_study
-from tribofit.study.survey import find_data
 from tribofit.study.workers import LocalCores, workers_standing_by
 from tribofit_flows import terminal
 from tribofit_flows.cluster import direct_mapper, quieten_dask
@@ -54,7 +55,7 @@ def _through_prefect(study: Study, folder: Path, dask: str | None, progress: Pro
         live.progress.set(progress)
         with connection.exit_if_lost(server):
             try:
-                return flows.study_flow(str(study.path), str(folder), dask)
+                return flows.study_flow(escaped(str(study.path)), escaped(str(folder)), dask)
             finally:
                 connection.flush()
 
@@ -72,7 +73,7 @@ def serve(
         schedule.prefect_schedule(timetable)  # refuses a bad --cron without waiting for the server
         terminal.say("Starting Prefect...")
         _connect(server)
-        terminal.say(f"Serving {study.path} {timetable}. Results go to {folder}.")
+        terminal.say(escaped(f"Serving {study.path} {timetable}. Results go to {folder}."))
         terminal.say(_how_to_open(server) if server else "Using PREFECT_API_URL.")
         terminal.say("Stop with Ctrl+C.")
         connection.log_only_the_unforeseen()

@@ -18,6 +18,7 @@ from tzlocal import get_localzone_name
 
 from tribofit.errors import StudyError
 from tribofit.processes import kill_children
+from tribofit.study.names import escaped
 from tribofit.study.spec import Study
 from tribofit_flows import leftovers
 from tribofit_flows.announcing import unique_name
@@ -50,8 +51,8 @@ def serve(
     os.environ[leftovers.SERVE_PID] = str(os.getpid())
     name = unique_name(study.path, out)
     parameters: dict[str, object] = {
-        "study": str(study.path),
-        "out": str(out),
+        "study": escaped(str(study.path)),
+        "out": escaped(str(out)),
         "dask": dask,
         "settle": timetable.settle,
     }

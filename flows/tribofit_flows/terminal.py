@@ -77,6 +77,7 @@ def leave_bars() -> None:
 
 def show_outcome(outcome: "Outcome") -> None:
     from tribofit.report import summary_rows
+    from tribofit.study.names import escaped
 
     results = outcome.results
     say(f"{results.name}\n")
@@ -89,7 +90,7 @@ def show_outcome(outcome: "Outcome") -> None:
         say(f"Files: {_count_files(results)}.")
     if not outcome.changed:
         say("Nothing is new since the last run.")
-    say(f"Report: {outcome.folder / 'report.html'}")
+    say(escaped(f"Report: {outcome.folder / 'report.html'}"))
 
 
 def _attention(outcome: "Outcome") -> list[str]:

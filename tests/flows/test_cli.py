@@ -74,6 +74,25 @@ def test_fit_ranks_and_draws(table, cli, tmp_path):
     assert "</html>" in (tmp_path / "f.html").read_text(encoding="utf-8")
 
 
+def test_a_past_run_is_printed_recomputed_and_pruned(lab, cli):
+    cli("run", lab.study, "--direct")
+    first = lab.latest()
+    (lab.logs / "POM_0.csv").unlink()
+    cli("run", lab.study, "--direct")
+    assert json.loads(cli("history", lab.out, "--results", 1)[1]) == first
+
+    code, out, _ = cli("history", lab.out, "--recompute", 1)
+    assert code == 0
+    assert "3 specimens" in out
+    assert "POM_0.csv" in out.partition("Taken on trust:")[2]
+    last = json.loads(cli("history", lab.out, "--recompute", 2, "--json")[1])
+    assert (last["differences"], last["trusted"], last["versions"]) == ([], [], {})
+
+    assert "Would remove the results of run 1" in cli("prune", lab.out, "--keep", 1, "--dry-run")[1]
+    assert "Removed the results of run 1" in cli("prune", lab.out, "--keep", 1)[1]
+    assert cli("history", lab.out, "--results", 1)[0] == 1
+
+
 def test_models_lists_laws_with_their_sources(cli):
     laws = {law["name"]: law for law in json.loads(cli("models", "--json")[1])}
     assert laws["archard"]["parameters"]["k_w"]["unit"] == "1/Pa"

@@ -94,7 +94,8 @@ def _recorded(home, query):
         return database.execute(query).fetchall()
 
 
-def test_the_embedded_server_gives_the_numbers_of_a_direct_run(lab, env, home):
+def test_the_embedded_server_gives_the_numbers_of_a_direct_run(tmp_path, env, home):
+    lab = Lab(tmp_path / (os.fsdecode(b"Fl\xe4che") if sys.platform == "linux" else "lab"))
     (lab.logs / "POM_empty.csv").touch()
     run = command("run", lab.study, env=env)
     assert (run.returncode, run.stderr) == (3, "")
@@ -288,13 +289,20 @@ def test_a_killed_serve_takes_its_sweep_along_and_a_restart_replays_nothing(
     lab, env, home, tmp_path
 ):
     port, log = free_port(), tmp_path / "serve.log"
-    arguments = [*TRIBOFIT, "serve", lab.study, "--every", "1day", "--settle", "0s", "--port", port]
-    with started(arguments, log, pausing_on("POM_1.csv", tmp_path, env)) as serve:
+    every = [*TRIBOFIT, "serve", lab.study, "--settle", "0s", "--port", port, "--every"]
+    with started([*every, "2s"], log, pausing_on("POM_1.csv", tmp_path, env)) as serve:
         api = _ready(serve, log, port, home)
         wait_for((tmp_path / "paused").exists, "the sweep")
         running = api.runs(state={"type": {"any_": ["RUNNING"]}})
         (sweep,) = (run for run in running if run["parameters"].get("out") == str(lab.out))
         deployment = sweep["deployment_id"]
+        ours = {"deployment_id": {"any_": [deployment]}}
+
+        def scheduled():
+            return {run["id"] for run in api.runs(**ours, state={"type": {"any_": ["SCHEDULED"]}})}
+
+        planned = wait_for(scheduled, "the schedule")
+        wait_for(lambda: len(planned - scheduled()) >= 2, "late sweeps to be dropped", seconds=60)
 
         def add_run(kind, hours_ago):
             due = {"scheduled_time": (datetime.now(UTC) - timedelta(hours=hours_ago)).isoformat()}
@@ -311,11 +319,10 @@ def test_a_killed_serve_takes_its_sweep_along_and_a_restart_replays_nothing(
             for survivor in alive(family):
                 survivor.kill()
 
-    with started(arguments, log, env) as serve:
+    with started([*every, "1day"], log, env) as serve:
         assert _ready(serve, log, port, home).password == api.password
-        ours = {"deployment_id": {"any_": [deployment]}}
         wait_for(lambda: api.runs(**ours, state={"type": {"any_": ["COMPLETED"]}}), "a sweep")
-        assert api.runs(id={"any_": missed}) == []
+        assert api.runs(id={"any_": [*missed, *planned]}) == []
         ended = api.runs(id={"any_": [sweep["id"], cut_off]})
         ended += api.runs(parent_flow_run_id={"any_": [sweep["id"]]})
         assert [run["state_type"] for run in ended] == ["CRASHED"] * 3

@@ -1,3 +1,0 @@
-from tribofit.study.finding import find_data
-
-__all__ = ["find_data"]
