@@ -182,3 +182,15 @@ def test_bad_options_are_refused(model, options, message):
 def test_columns_of_unequal_length_are_refused():
     with pytest.raises(StudyError, match="one column of 40"):
         fit_arrays("line", X[1:], RISE)
+
+
+@pytest.mark.parametrize("loss", ["linear", "huber", "cauchy"])
+def test_bounds_and_losses_hold_for_a_parameter_of_any_size(loss):
+    y = RISE + 0.5 * (np.arange(40) == 20)
+
+    def fitted(size):
+        options = FitOptions(loss=loss, bounds={"a": (0, 2.8 * size)})
+        return values(fit_arrays("a*(1-exp(-b*x))", X, y * size, options))
+
+    a, b = fitted(1e-15)
+    assert a == 2.8 * 1e-15 and b == pytest.approx(fitted(1.0)[1], rel=1e-5)

@@ -1,6 +1,7 @@
 import base64
 import json
 import re
+import tempfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,7 +11,7 @@ from tests.report import made_up
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import StudyError
 from tribofit.notes import Note, caution
-from tribofit.report import charts, packing, views, write_fit_plot, write_report
+from tribofit.report import charts, packing, templates, views, write_fit_plot, write_report
 from tribofit.report.notes import GroupNotes
 from tribofit.results import Comparison, Contender, Difference, Fit, Quantity, Results
 
@@ -220,3 +221,19 @@ def test_plotly_is_asked_for_its_script_in_the_public_way(tmp_path, monkeypatch)
     monkeypatch.setattr("plotly.offline.get_plotlyjs", lambda: "/* µ plotly */")
     write_report(made_up.study(), tmp_path / "report.html")
     assert "<script>/* µ plotly */</script>" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_compiled_templates_are_kept_and_a_damaged_one_does_no_harm(tmp_path, monkeypatch):
+    def page():
+        templates.environment.cache_clear()
+        return written(made_up.study(), tmp_path)[0]
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    first, kept = page(), list(tmp_path.rglob("*.cache"))
+    assert kept and page() == first
+    for entry in kept:
+        entry.write_bytes(entry.read_bytes()[:20])
+    assert page() == first
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert page() == first
+    templates.environment.cache_clear()

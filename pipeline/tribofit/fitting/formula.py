@@ -34,7 +34,7 @@ _SYNONYMS = {"ln": "log", "lg": "log10", "sgn": "sign"} | {
     f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan")
 }
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_OPERATIONS = FUNCTIONS | {
+_OPERATIONS: dict[str, Callable[..., Any]] = FUNCTIONS | {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,

@@ -1,28 +1,18 @@
 """The HTML pages: each one file, with its style, scripts and data inside."""
 
-from __future__ import annotations
-
 import textwrap
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tribofit.charts import Chart
-from tribofit.digits import format_number
 from tribofit.errors import StudyError
-from tribofit.laws import LAWS
-from tribofit.report import charts, packing, summary, svg, views, wording
+from tribofit.report import charts, packing, svg, wording
 from tribofit.report.notes import GroupNotes
-from tribofit.report.quantities import UNKNOWN
 from tribofit.results import Fit, Results
 
-if TYPE_CHECKING:
-    import jinja2
-
 SIZE_LIMIT = 14_500_000  # bytes; a mail server will still take it
-_PAGE = Path(__file__).with_name("page")
 _DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
 
 
@@ -59,6 +49,8 @@ def _fit_drawing(fit: Fit) -> str:
 def _write_page(template: str, path: Path, **context: Any) -> None:
     from plotly.offline import get_plotlyjs
 
+    from tribofit.report.templates import PAGE, environment
+
     prepared: list[charts.Drawing] = []
 
     def add_chart(chart: Chart, convert: bool) -> int:
@@ -67,11 +59,11 @@ def _write_page(template: str, path: Path, **context: Any) -> None:
 
     # A bound too vast for its unit, or for single precision, is drawn as a gap.
     with np.errstate(over="ignore"):
-        page = _templates().get_template(template).render(add_chart=add_chart, **context)
+        page = environment().get_template(template).render(add_chart=add_chart, **context)
         parts = [page.encode("utf-8", errors="replace")]
         if prepared:
             plotly = get_plotlyjs().encode("utf-8")
-            drawing = b"".join((_PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
+            drawing = b"".join((PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
             room = SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing)
             data = packing.to_json(prepared, room).encode("ascii")
             parts += [b'<script type="application/json" id="figures">', data, b"</script>\n"]
@@ -79,26 +71,3 @@ def _write_page(template: str, path: Path, **context: Any) -> None:
             parts += [b'<script type="module">', drawing, b"</script>\n"]
     with path.open("wb") as file:
         file.writelines([*parts, b"</body>\n</html>\n"])
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_PAGE),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(
-        format_number=format_number,
-        UNKNOWN=UNKNOWN,
-        summary=summary,
-        views=views,
-        wording=wording,
-        LAWS=LAWS,
-        palette=charts.PALETTE,
-    )
-    return environment
