@@ -12,6 +12,8 @@ import tribofit
 from benchmarks.kills import kill_and_resume
 from tests.lab import TRIBOFIT, command, figures
 from tribofit.store.catalogue import STORE_FORMAT, Catalogue
+from tribofit.study.run import run_with
+from tribofit.study.spec import load_study
 
 
 def _snapshot(folder):
@@ -55,7 +57,7 @@ def test_rows_are_on_the_disk_before_the_catalogue_names_them(lab, monkeypatch):
     monkeypatch.setattr(
         Catalogue, "put", lambda *given: at_commit.append(set(flushed)) or put(*given)
     )
-    tribofit.run_study(lab.study)
+    run_with(load_study(lab.study), None, lambda batches: (one.run() for one in batches), None)
     folder = lab.out / "measurements"
     assert {path.stat().st_ino for path in (lab.out, folder, *folder.iterdir())} <= at_commit[0]
 

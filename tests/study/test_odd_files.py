@@ -14,6 +14,7 @@ from tests.lab import Lab
 from tribofit import calibration, ingest, reduction
 from tribofit.study import jobs
 
+pytestmark = pytest.mark.usefixtures("in_process")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such file")
 LEGACY = os.fsdecode(b"Fl\xe4che") if sys.platform == "linux" else ""
 
@@ -114,6 +115,7 @@ def test_pipes_devices_and_links_that_lead_nowhere(lab):
     [
         (ingest, "stated_conditions", OverflowError),
         (ingest, "check_name", OverflowError),
+        (ingest, "load_all", PanicException),
         (reduction, "reduce", PanicException),
         (jobs, "write_rows", MemoryError),
         (calibration, "fit_specimen", PanicException),
@@ -122,11 +124,12 @@ def test_pipes_devices_and_links_that_lead_nowhere(lab):
 )
 def test_whatever_one_file_sets_off_costs_that_file_alone(lab, monkeypatch, module, name, error):
     function = getattr(module, name)
+    takes_many = name in ("stated_conditions", "load_all", "write_rows")  # all fail, then one
     calls = []
 
     def failing(*arguments):
         calls.append(name)
-        if len(calls) <= (2 if name in ("stated_conditions", "write_rows") else 1):  # all, then one
+        if len(calls) <= 1 + takes_many:
             raise error
         return function(*arguments)
 

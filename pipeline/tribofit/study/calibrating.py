@@ -72,7 +72,7 @@ def _fit_specimens(
             left_out.append((test, explain(error)))
     known = cache.known("specimen")
     jobs = [
-        FitJob(key, spec, test.specimen, data.spec, test.rows)
+        FitJob(key, spec, test.specimen, data.spec, test.rows, test.length)
         for test, key in keyed
         if key not in known
     ]
@@ -108,11 +108,11 @@ def _fit_groups(
         key = key_of("calibrate", spec.by, [(test.specimen.name, key) for test, key in chosen])
         fit = cache.remember("group", key, partial(_pool, spec, data, chosen, cache), failed)
         fit.name, fit.group = name, group
+        if key in cache.faults:  # neither history nor a forecast may take it for the real fit
+            key = key_of("calibrate", key, "fault")
         if lost := _lost_from(spec, group, [test for test, _ in chosen], left_out):
             fit.add(*lost)
             key = key_of("calibrate", key, lost)
-        if key in cache.faults:  # neither history nor a forecast may take it for the real fit
-            key = key_of("calibrate", key, "fault")
         calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
     return calibrated
 

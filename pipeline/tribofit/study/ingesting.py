@@ -60,6 +60,7 @@ class Test:
     specimen: Specimen  # with wear positive
     as_measured: Specimen
     rows: StoredRows
+    length: float  # rows, on average over the specimens of its file
 
     @property
     def key(self) -> str:
@@ -155,9 +156,10 @@ def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataS
             for index, rows in enumerate(_all_rows(source, record, stored))
         ]
         direction, notes = reduction.decide_direction([specimen for *_, specimen in named], spec)
+        lengths = {s.key: (r.rows or 0) / max(1, len(r.specimens)) for s, r in found[name]}
         tests = [
-            Test(source, index, reduction.orient(specimen, direction), specimen, rows)
-            for source, index, rows, specimen in named
+            Test(source, index, reduction.orient(one, direction), one, rows, lengths[source.key])
+            for source, index, rows, one in named
         ]
         data[name] = DataSet(spec, tests, direction, notes)
     return data

@@ -32,7 +32,7 @@ from tribofit.study.spec import DataSpec
 from tribofit.study.watching import Hashed, has_changed, with_retries
 
 CHARTS = TypeAdapter(list[list[Chart]])
-_ORDINARY_LOG = 300_000  # bytes
+_ORDINARY_BYTES, _ORDINARY_ROWS = 300_000, 3600  # of one log
 
 Loaded = Measurement | Exception | None
 
@@ -85,7 +85,7 @@ class IngestJob:
 
     @property
     def weight(self) -> float:
-        return max(1.0, sum(part.stamp.size for part in self.parts) / _ORDINARY_LOG)
+        return max(1.0, sum(part.stamp.size for part in self.parts) / _ORDINARY_BYTES)
 
     @property
     def paths(self) -> list[Path]:
@@ -101,8 +101,8 @@ class IngestJob:
         store = jobs[0].store
         if not store.is_dir():
             raise StoreError(f"A worker cannot see {store}. All must share that path.")
-        done = [job._attempt(loaded) for job, loaded in zip(jobs, cls.load_all(jobs), strict=True)]
         try:
+            done = [job._attempt(one) for job, one in zip(jobs, cls.load_all(jobs), strict=True)]
             written = write_rows(store, (packed for _, rows in done for packed in rows))
         except BaseException as error:
             problem = explain(error)
@@ -113,9 +113,6 @@ class IngestJob:
             entry._replace(written=[written[packed.record.digest] for packed in rows])
             for entry, rows in done
         ]
-
-    def run(self) -> Entry:
-        return self.run_all([self])[0]
 
     def failed(self, reason: str) -> Entry:
         """A rejection for this run alone."""
@@ -170,17 +167,21 @@ class FitJob:
     specimen: Specimen
     options: reduction.ReduceOptions
     rows: StoredRows
-    weight: float = 1.0
+    length: float  # about how many rows
+
+    @property
+    def weight(self) -> float:
+        return max(1.0, self.length / _ORDINARY_ROWS)
 
     @classmethod
     def run_all(cls, jobs: Sequence[Self]) -> list[Entry]:
-        return [job.run() for job in jobs]
+        return [job._attempt() for job in jobs]
 
     def failed(self, reason: str) -> Entry:
         """A failure for this run alone."""
         return to_entry(self.key, Fitted(problem=_lost(reason)), lasting=False)
 
-    def run(self) -> Entry:
+    def _attempt(self) -> Entry:
         try:
             test = Reduced(self.specimen, read_reduced(self.rows))
             fit = route.fit_specimen(self.spec, test, self.options)
