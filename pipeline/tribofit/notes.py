@@ -119,11 +119,10 @@ class Judged(Noted):
 
     def add(self, *notes: Note) -> None:
         """The reason for the verdict comes first among the notes."""
-        for note in notes:
-            self.verdict = worst(self.verdict, note.severity)
-            is_reason = note.severity == self.verdict != "ok"
-            if note not in self.notes:
-                self.notes.insert(0 if is_reason else len(self.notes), note)
+        self.verdict = worst(self.verdict, *(note.severity for note in notes))
+        new = [note for note in dict.fromkeys(notes) if note not in self.notes]
+        reasons = [note for note in new if note.severity == self.verdict != "ok"]
+        self.notes[:] = [*reasons, *self.notes, *(note for note in new if note not in reasons)]
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
