@@ -41,6 +41,15 @@ def without_unit(header: str) -> str:
     return re.sub(r"\s*[\[(,].*", "", header).strip()
 
 
+def _numbers(table: pd.DataFrame, key: str) -> Floats:
+    """A column, read-only. The checks of one log ask for 30, and a Series for each is slow."""
+    if not hasattr(table, "_get_column_array"):  # pandas does not promise to keep it
+        return table[key].to_numpy(dtype=float)
+    values = np.asarray(table._get_column_array(table.columns.get_loc(key)), dtype=float).view()
+    values.flags.writeable = False
+    return values
+
+
 @dataclass(frozen=True)
 class Column:
     """Where a column of the table came from: table value = scale * file value + offset."""
@@ -83,7 +92,7 @@ class Measurement:
     def channel(self, name: str) -> Floats:
         """A channel in SI on every row, from its column or else from a constant condition."""
         if name in self.columns:
-            return self.table[name].to_numpy(dtype=float)
+            return _numbers(self.table, name)
         if self.has(name):
             return np.full(len(self.table), self.conditions[name], dtype=float)
         if name in self.unresolved:

@@ -59,14 +59,14 @@ def _measurements(matches: list[Match], channel: str) -> list[Match]:
     named, bare = [], []
     for match in matches:
         meaning, field = match.meaning, match.field
-        if field.is_text or field.is_empty or not meaning.unit or meaning.rank < 0:
+        if not match.suits(channel) or field.is_text or field.is_empty or meaning.rank < 0:
             continue
         rest, marks = _WHICH.subn("", meaning.name)
         if meaning.channel == channel and not marks and not meaning.rank:
             return []  # the table has the figure itself
         if marks and read_header(rest.strip(), meaning.unit).channel == channel:
             named.append(match)
-        elif meaning.name in ("d1", "d2", "y") and match.suits(channel):
+        elif meaning.name in ("d1", "d2", "y"):
             bare.append(match)
     if named:  # as in "Scar diameter X", "Y"
         after = named[0].field.number + 1
@@ -93,9 +93,11 @@ def _loss_between_weighings(matches: list[Match]) -> list[Match]:
 def _weighings(matches: list[Match], moments: frozenset[str]) -> list[tuple[Field, str]]:
     found = []
     for match in matches:
+        unit = unit_for(match.meaning.unit or "", "mass")
+        if not unit or match.field.is_text:
+            continue
         words = _COMPOUND.sub(r"\1 ", match.meaning.name).split()
         is_mass = any(word == "m" or "mass" in NAMES.get(word, {}) for word in words)
-        unit = unit_for(match.meaning.unit or "", "mass")
-        if is_mass and unit and not match.field.is_text and moments.intersection(words):
+        if is_mass and moments.intersection(words):
             found.append((match.field, unit))
     return found

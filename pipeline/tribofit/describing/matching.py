@@ -47,8 +47,9 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
     _apply_stated_units(matches, options, notes)
     if not glossary:
         read_by_company(matches, notes)
+    left_alone = [channel for channel, name in options.stated_columns().items() if name is False]
     for match in matches:
-        refused = options.stated_columns().get(match.meaning.channel or "") is False
+        refused = match.meaning.channel in left_alone
         if refused or _is_row_counter(match, matches):
             match.meaning = match.meaning._replace(channel=None, maybe=())
             match.origin = "stated" if refused else "guessed"

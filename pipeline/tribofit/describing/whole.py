@@ -21,13 +21,12 @@ def describe(table: Measurement, options: DescribeOptions) -> Description:
     """Completes the description of a table that has its channels and its stated conditions."""
     layout, split = decide_rows(table, options)
     method = _decide_method(table, options.method)
-    steps = table.channel("step") if "step" in table.columns else np.ones(1)
     return Description(
         layout=layout,
         split=split,
         method=method,
         bodies=_decide_bodies(table, options, method),
-        steps=max(1, len(np.unique(steps[np.isfinite(steps)]))),
+        steps=max(1, table.table["step"].nunique()) if "step" in table.columns else 1,
         columns=_with_roles(table, layout.value == "log", split.value),
     )
 
@@ -83,7 +82,8 @@ def _with_roles(table: Measurement, is_log: bool, split: list[str]) -> list[Colu
         entry = entry or ColumnMeaning(
             header=column.source, channel=channel, unit=column.unit, origin="stated"
         )
-        entries.append(entry.model_copy(update={"role": _role(table, channel, is_log, split)}))
+        entry.role = _role(table, channel, is_log, split)
+        entries.append(entry)
     return entries
 
 

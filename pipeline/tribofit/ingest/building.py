@@ -1,18 +1,20 @@
 """Builds a measurement in SI from what was read, as `describing` names its columns."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pandas.api.internals import create_dataframe_from_blocks
 
 from tribofit import readers
 from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
 from tribofit.description import Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.ingest import joining
-from tribofit.measurement import PLAIN, Column, Floats, Measurement
-from tribofit.readers.export import Export, Setting, Table, Values
+from tribofit.measurement import PLAIN, Column, Measurement
+from tribofit.readers.export import Export, Setting, Table
 from tribofit.readers.workbook import each_sheet
 from tribofit.validation.rows import quantile
 
@@ -77,24 +79,38 @@ def _build_export(export: Export, options: DescribeOptions) -> Measurement:
 def _build_table(table: Table, format: str, options: DescribeOptions) -> Measurement:
     named = name_columns(table, options)
     _convert(named, keep_signed=not table.glossary)
-    frame = pd.DataFrame(
-        {key: _cells(values) for key, values in named.values.items()},
-        index=pd.Index(named.lines, name="line", copy=False),
-        copy=False,
+    measurement = Measurement(
+        format,
+        _frame(named),
+        named.columns,
+        notes=named.notes,
+        unresolved=named.unresolved,
+        description=Description(columns=named.meanings),
     )
-    measurement = Measurement(format, frame, named.columns, {}, named.notes, named.unresolved)
-    measurement.description = Description(columns=named.meanings)
     if table.step is not None:
         joining.set_column(measurement, "step", float(table.step), "the rig's steps")
     _add_settings(measurement, table.settings, table.decimal)
     return measurement
 
 
-def _cells(values: Values) -> Floats | pd.api.extensions.ExtensionArray:
-    return values if isinstance(values, np.ndarray) else pd.array(values, dtype="str")
+def _frame(named: NamedTable) -> pd.DataFrame:
+    """With no copy, and in a third of the time that `pd.DataFrame` takes."""
+    blocks = [
+        (cells[None, :] if isinstance(cells, np.ndarray) else pd.array(cells, "str"), np.array([n]))
+        for n, cells in enumerate(named.values.values())
+    ]
+    lines = pd.Index(named.lines, name="line", copy=False)
+    return create_dataframe_from_blocks(blocks, lines, _keys(tuple(named.values)).view())
+
+
+@lru_cache(maxsize=64)
+def _keys(keys: tuple[str, ...]) -> pd.Index:
+    return pd.Index(keys, dtype="str")
 
 
 def _add_settings(measurement: Measurement, settings: list[Setting], decimal: str | None) -> None:
+    if not settings:
+        return
     conditions, unresolved = conditions_in(settings, decimal, measurement.columns)
     measurement.conditions |= conditions
     still_open = {c: why for c, why in measurement.unresolved.items() if c not in conditions}

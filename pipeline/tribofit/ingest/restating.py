@@ -26,6 +26,7 @@ def restated(measurement: Measurement, columns: Mapping[str, str | Literal[False
         conditions=dict(measurement.conditions),
         notes=list(measurement.notes),
         unresolved={},
+        description=before.model_copy(deep=True),
     )
     keys = {channel: _key(test, name) for channel, name in columns.items() if name}
     taken = {channel: _in_si(test, key, channel) for channel, key in keys.items()}

@@ -60,11 +60,12 @@ def listed_decimal(rows: Iterable[list[str]], separator: str) -> str | None:
 def find_decimals(
     source: Source, start: int, columns: list[list[str]], names: list[str]
 ) -> list[str]:
-    """The decimal mark of each column, from its sampled numbers or else from the others'."""
+    """The decimal mark of each column, from its sampled cells or else from the others'."""
     if source.decimal:
         return [source.decimal] * len(columns)
     if source.separator == "," and not source.has_quotes:
         return ["."] * len(columns)
+    columns = [numbers_in(cells) for cells in columns]
     shown = [_marks_shown(numbers) for numbers in columns]
     if not any(shown):
         columns = _with_later_rows(source, start, columns)

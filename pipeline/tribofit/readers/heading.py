@@ -1,5 +1,6 @@
 """Where the table stands among titles and notes, and what its columns are called."""
 
+import operator
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -113,10 +114,9 @@ def _no_table(lines: list[Line]) -> DamagedFileError | UnknownFormatError:
 
 def _typical_shape(rows: list[list[str]]) -> Shape:
     limits.check_table(1, max(map(len, rows)))
-    shapes = Counter(
-        tuple((index, kind) for index, cell in enumerate(row) if (kind := kind_of(cell)) in _VALUES)
-        for row in rows
-    )
+    shapes = Counter[tuple[tuple[int, Kind], ...]]()
+    for kinds, count in Counter(tuple(map(kind_of, row)) for row in rows).items():
+        shapes[tuple((index, kind) for index, kind in enumerate(kinds) if kind in _VALUES)] += count
 
     def weight(shape: tuple[tuple[int, Kind], ...]) -> float:
         # Labels such as "10 N" may head the columns, and notes above a table hold a value or two.
@@ -129,9 +129,9 @@ def _typical_shape(rows: list[list[str]]) -> Shape:
 
 def _compare(cells: list[str], shape: Shape) -> tuple[int, int]:
     """How many of the value columns hold what they should, and how many something else."""
-    kinds = [(kind_of(cells[index]), kind) for index, kind in shape.items() if index < len(cells)]
-    right = sum(found is wanted for found, wanted in kinds)
-    return right, sum(found is not Kind.MISSING for found, _ in kinds) - right
+    found = [kind_of(cells[index]) for index in shape if index < len(cells)]
+    right = sum(map(operator.is_, found, shape.values()))
+    return right, len(found) - found.count(Kind.MISSING) - right
 
 
 def _fits(cells: list[str], shape: Shape) -> bool:

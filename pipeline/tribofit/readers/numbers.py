@@ -2,7 +2,7 @@
 
 import math
 import re
-from enum import Enum
+from enum import IntEnum
 from functools import lru_cache
 
 from tribofit.vocabulary.header_units import readings
@@ -29,7 +29,7 @@ _QUANTITY = re.compile(r"([-+(]?[\d.,' ]*\d(?:[eE][-+]?\d+)?\)?) ?[\[(]?([^\d\s]
 _LONGEST_NUMBER = 64
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     MISSING = 0
     TEXT = 1
     NUMBER = 2
@@ -96,7 +96,7 @@ def kind_of(cell: str) -> Kind:
 
 
 def is_value(cell: str) -> bool:
-    return kind_of(cell) not in (Kind.MISSING, Kind.TEXT)
+    return kind_of(cell) >= Kind.NUMBER
 
 
 def decimal_shown(number: str) -> str | None:

@@ -96,7 +96,7 @@ def split_cells(text: str, separator: str) -> list[str]:
     cells = text.split(separator)
     if '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def text_source(data: bytes, options: ReadOptions) -> Source:
@@ -135,14 +135,18 @@ def _find_separator(source: Source) -> str:
     mark = next(mark for mark in counts if counts[mark] >= 0.6 * max(counts.values()))
     if counts[mark] and mark != ",":
         return mark
-    single = sum(kind_of(line.strip().strip('"')) is Kind.NUMBER for line in lines)
-    if sum(_is_spaced(line) for line in lines) > 0.6 * max(counts[mark], single):
+    spaced = sum(_is_spaced(line) for line in lines)
+    if spaced > 0.6 * counts[mark] and spaced > 0.6 * sum(map(_is_number, lines)):
         return " "
     if counts[mark]:
         return _ONE_COLUMN if _is_one_column(source, lines) else mark
-    if single:
+    if any(map(_is_number, lines)):
         return _ONE_COLUMN
     return max("\t;,|", key=lambda mark: sum(mark in line for line in lines))
+
+
+def _is_number(line: str) -> bool:
+    return kind_of(line.strip().strip('"')) is Kind.NUMBER
 
 
 def _has_values(line: str, mark: str) -> bool:
@@ -163,8 +167,8 @@ def _is_spaced(line: str) -> bool:
 
 def _is_one_column(source: Source, lines: list[str]) -> bool:
     """Whether lines such as 17,88 stand under a single name, so that the comma is decimal."""
-    rows = [line.strip() for line in lines if "," in line and _has_values(line, ",")]
-    if any(kind_of(row) is not Kind.NUMBER or "." in row or row.count(",") > 1 for row in rows):
+    rows = (line.strip() for line in lines if "," in line and _has_values(line, ","))
+    if any("." in row or row.count(",") > 1 or kind_of(row) is not Kind.NUMBER for row in rows):
         return False
     above = ""
     for line in source.text(0, _HEAD_BYTES).split("\n"):

@@ -8,7 +8,7 @@ import numpy as np
 from tribofit.channels import CHANNELS
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers import limits
-from tribofit.readers.decimals import find_decimals, numbers_in
+from tribofit.readers.decimals import find_decimals
 from tribofit.readers.ending import find_end
 from tribofit.readers.export import Field, Table
 from tribofit.readers.heading import (
@@ -70,10 +70,10 @@ def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[
         [] if _is_label(name, index + 1, options) else [r[index] for r in rows if index < len(r)]
         for index, name in enumerate(names)
     ]
-    decimals = find_decimals(source, start, [numbers_in(cells) for cells in columns], names)
+    decimals = find_decimals(source, start, columns, names)
     plan = Plan(
         names,
-        {i: decimals[i] for i, cells in enumerate(columns) if _is_numeric(cells, options)},
+        {i: decimals[i] for i, cells in enumerate(columns) if _is_numeric(cells, options.missing)},
         usual_width,
         is_even=usual > 0.9 * len(rows),
         heading=[line.cells for line in heading.lines],
@@ -98,8 +98,8 @@ def _column_names(heading: Heading, width: int, options: ReadOptions, separator:
     return [str(name) or f"column {number}" for number, name in padded]
 
 
-def _is_numeric(cells: list[str], options: ReadOptions) -> bool:
-    kinds = [kind_of(cell) for cell in cells if cell not in options.missing]
+def _is_numeric(cells: list[str], missing: list[str | float]) -> bool:
+    kinds = [kind_of(cell) for cell in cells if cell not in missing]
     numbers = kinds.count(Kind.NUMBER)
     return numbers > 0 and 2 * numbers >= len(kinds) - kinds.count(Kind.MISSING)
 
