@@ -78,7 +78,6 @@ class Measurement:
     conditions: Conditions = field(default_factory=dict)
     notes: list[StoredNote] = field(default_factory=list)
     unresolved: dict[str, StoredNote] = field(default_factory=dict)
-    cautions: list[str] = field(default_factory=list)  # those notes that put results in doubt
     description: Description = field(default_factory=Description)
 
     @property
@@ -161,16 +160,24 @@ class Measurement:
             codes = self.table[keys].ffill().groupby(keys, sort=False, dropna=False).ngroup()
             order = np.argsort(codes.to_numpy(), kind="stable")
             groups = list(np.split(order, np.flatnonzero(np.diff(codes.to_numpy()[order])) + 1))
-        if RESTART not in split or self.clock is None:
+        counter = self.falling_counter(groups) if RESTART in split else None
+        if counter is None:
             return groups
-        counters = [
-            self.table[name].ffill().to_numpy() for name in COUNTERS if name in self.columns
+        counts, places = self.table[counter].ffill().to_numpy(), np.arange(len(self.table))
+        return [
+            run
+            for rows in groups
+            for run in np.split(places[rows], np.flatnonzero(np.diff(counts[rows]) < 0) + 1)
         ]
-        runs: list[Rows] = []
-        for rows in groups:
-            restarts = np.any([np.diff(counter[rows]) < 0 for counter in counters], axis=0)
-            runs += np.split(np.arange(len(self.table))[rows], np.flatnonzero(restarts) + 1)
-        return runs
+
+    def falling_counter(self, groups: Sequence[Rows]) -> str | None:
+        """The first of the file's own counters that falls within any of these groups of rows."""
+        for name in COUNTERS:
+            if name in self.columns and not self.columns[name].derived:
+                counts = self.table[name].ffill().to_numpy()
+                if any((np.diff(counts[rows]) < 0).any() for rows in groups):
+                    return name
+        return None
 
     def _why_unresolved(self, channel: str) -> AmbiguousFileError:
         note = as_note(self.unresolved[channel])

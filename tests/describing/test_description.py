@@ -39,6 +39,7 @@ TABLES = {
     "weighings": (SERIES[:3], "readings", [3]),
     "weighings that start again": (SERIES, "readings", [3, 3, 3]),
     "weighings sorted by stop": (SERIES.sort_values("Distance [m]"), "readings", [3, 3, 3]),
+    "weighings whose time runs on": (SERIES.assign(hours=range(9)), "readings", [3, 3, 3]),
     "a programme of loads, run twice": (
         table(WEAR, *[(f, s, s / 100) for f, s in zip(LOADS, STOPS, strict=True)] * 2),
         "readings",
@@ -112,6 +113,7 @@ def test_labels_are_names_or_else_lines():
         ({"layout": "lgo"}, StudyError, "'log'"),
         ({"method": "pin_on_disk"}, StudyError, "'pin_on_disc'"),
         ({"layout": "row_per_test", "split": "load"}, StudyError, "remove `split`"),
+        ({"layout": "profile"}, InputError, "profile_z"),
         ({"split": "laod"}, InputError, "'load'"),
     ],
 )

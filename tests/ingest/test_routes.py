@@ -58,7 +58,7 @@ def test_load_file_rejects_what_a_study_rejects(batch):
     (path,), _ = batch[5]
     with pytest.raises(InputError, match=r"5\.csv, line 20, .*cannot be 9\.9e\+37"):
         load_file(path, OPTIONS)
-    assert "column-broken" in [note.code for note in read_file(path).notes]
+    assert [n.code for n in read_file(path).notes if n.severity == "caution"] == ["column-broken"]
 
 
 def test_a_dataframe_gives_what_its_file_gives_and_is_left_alone(tmp_path):

@@ -31,6 +31,11 @@ def decide_rows(
     table: Measurement, options: DescribeOptions
 ) -> tuple[LayoutDecision, NamesDecision]:
     """The layout and the split. Where only one of them is stated, the other follows it."""
+    if options.layout == "profile" and not _has_points(table):
+        raise UnsuitableFileError(
+            '`layout = "profile"` needs the coordinates of the points, but no columns are those.',
+            'Name them, as in `columns = { profile_x = "x", profile_z = "z" }`.',
+        )
     names = [name for name in NAMING if name in table.columns]
     split = names if options.split is None else _stated_split(table, options.split)
     tests = table.test_rows(split)
@@ -66,7 +71,7 @@ def _stated_split(table: Measurement, names: list[str]) -> list[str]:
 
 
 def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
-    if any(shape <= table.columns.keys() for shape in SHAPES):
+    if _has_points(table):
         return "profile", "the columns are the coordinates of points on a surface"
     has_sensor = any(name in table.columns for name in SENSORS)
     has_results = any(_is_filled(table, name) for name in _RESULTS if name in table.columns)
@@ -101,7 +106,7 @@ def _unnamed_tests(table: Measurement, groups: list[Rows], may_be_rows: bool) ->
         return [runs], f"column '{runs}' gives each row a test of its own"
     counters = [name for name in COUNTERS if name in table.columns]
     moving = (name for name in counters if len(np.unique(_known(table.channel(name)))) > 1)
-    counter = next(moving, table.clock)
+    counter = table.falling_counter(groups) or next(moving, table.clock)
     clock = table.channel(counter) if counter else np.zeros(len(table.table))
     groups = [rows for rows in groups if not (np.diff(_known(clock[rows])) > 0).all()]
     if not groups or not (has_wear or (counter and "step" not in table.columns)):
@@ -161,8 +166,12 @@ def _varied_settings(table: Measurement, groups: list[Rows]) -> list[str]:
     return varied
 
 
+def _has_points(table: Measurement) -> bool:
+    return any(shape <= table.columns.keys() for shape in SHAPES)
+
+
 def _is_filled(table: Measurement, channel: str) -> bool:
-    return 2 * np.count_nonzero(np.isfinite(table.channel(channel))) > len(table.table)
+    return bool(np.isfinite(table.channel(channel)).mean() > 0.5)
 
 
 def _known(values: Floats) -> Floats:

@@ -59,7 +59,7 @@ class SheetColumns:
 def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     """Names the columns as those of a data file. Any that is no channel is a label."""
     table, id_column = _sheet_table({n: list(map(_tidy, row)) for n, row in lines.items()}, decimal)
-    sheet = SheetColumns(table.lines.tolist(), {f: f.values.to_pylist() for f in table.fields})
+    sheet = SheetColumns(table.lines.tolist(), {f: list(map(str, f.values)) for f in table.fields})
     options = DescribeOptions(specimen=id_column)
     matches = match_columns(table, options, notes=[])  # a bad cell is reported with its row
     matches += combined_readings(matches, options, sheet.notes)

@@ -114,4 +114,5 @@ def _is_weighed(masses: Floats, beside_friction: bool) -> bool:
     masses = masses[np.isfinite(masses)]
     if len(masses) < 2 or not beside_friction:
         return len(masses) > 1
-    return len(masses) <= _MOST_WEIGHINGS and 0 < np.ptp(masses) < _MOST_MASS_LOST * masses.max()
+    lost = float(np.ptp(masses))
+    return len(masses) <= _MOST_WEIGHINGS and 0 < lost < _MOST_MASS_LOST * float(masses.max())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from tribofit.readers.export import Export, Setting, Table
 from tribofit.readers.workbook import each_sheet
 from tribofit.validation.rows import quantile
 
-Content = Sequence[Path] | pd.DataFrame  # one file, the parts of one test in order, or a table
+Content: TypeAlias = Sequence[Path] | pd.DataFrame  # a file or the parts of a test, or a table
 
 
 def build(content: Content, options: DescribeOptions) -> Measurement:

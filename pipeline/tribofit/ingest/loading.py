@@ -5,7 +5,7 @@ Read and build, state, describe, validate, derive, cross-check.
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from tribofit.ingest.stated import Stated, stated_conditions
 from tribofit.measurement import Measurement
 from tribofit.settings import parse_section
 
-Data = str | Path | pd.DataFrame
+Data: TypeAlias = str | Path | pd.DataFrame
 Totals = dict[str, Total]
 Result = TypeVar("Result")
 
@@ -117,7 +117,6 @@ def _finish(
         spread_total(measurement, counter, total)
     derive_channels(measurement)
     measurement.notes += validation.cross_check(measurement)
-    measurement.cautions = [note for note in measurement.notes if note.severity != "ok"]
     return measurement
 
 

@@ -36,8 +36,8 @@ def restated(measurement: Measurement, columns: Mapping[str, str | Literal[False
         if channel in test.columns:
             set_aside(test, channel)
     for channel, (values, column) in taken.items():
-        if keys[channel] not in CHANNELS and test.columns.pop(keys[channel], None):
-            del test.table[keys[channel]]
+        if keys[channel] not in CHANNELS and keys[channel] in test.columns:
+            del test.table[keys[channel]], test.columns[keys[channel]]
         test.table[channel], test.columns[channel] = values, column
 
     stated = {key: one.value for key, one in before.decisions().items() if one.origin == "stated"}

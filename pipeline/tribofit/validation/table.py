@@ -89,7 +89,7 @@ def _judge_columns(measurement: Measurement, faults: dict[str, Faults], strict: 
     for channel, fault in list(faults.items()):
         if channel in broken:
             needed = channel in MAIN and sound.isdisjoint(STAND_INS.get(channel, ()))
-            _give_up_column(measurement, channel, faults.pop(channel), reject=strict and needed)
+            _give_up_column(measurement, channel, faults.pop(channel), needed, strict)
         else:
             _check_order(measurement, channel, fault, strict)
 
@@ -102,17 +102,22 @@ def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:
     return gaps == rows or bool(fault.impossible.sum() > tolerated)
 
 
-def _give_up_column(measurement: Measurement, channel: str, fault: Faults, reject: bool) -> None:
+def _give_up_column(
+    measurement: Measurement, channel: str, fault: Faults, is_needed: bool, strict: bool
+) -> None:
     source = measurement.columns[channel].source
     if fault.missing.all():
         finding = f"Column '{source}' holds no numbers, so it gives no {words(channel)}."
         problem = remark("column-empty", finding, on=channel)
     else:
         error = _broken_column(measurement, channel, fault)
-        if reject:
+        if is_needed and strict:
             raise error
         finding = f"The {words(channel)} is not used: {_placed(error)}"
         problem = remark("column-broken", finding, error.remedy, on=channel)
+        if is_needed:
+            finding += " A study would reject this file."
+            problem = doubt("column-broken", finding, error.remedy)
     set_aside(measurement, channel)
     measurement.notes.append(problem)
     measurement.unresolved[channel] = problem
