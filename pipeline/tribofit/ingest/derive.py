@@ -163,7 +163,7 @@ def _put(measurement: Measurement, channel: str, values: Floats | float, source:
     passed_over = measurement.unresolved.pop(channel, None)
     if passed_over and passed_over.code not in (_NEEDED, _IMPOSSIBLE):  # so a column hints at it
         finding = f"The {words(channel)} is derived as {source}. {passed_over.finding}"
-        measurement.notes.append(passed_over.but(code="column-passed-over", finding=finding))
+        measurement.notes.append(remark("column-passed-over", finding, passed_over.remedy))
 
 
 def _accumulate(measurement: Measurement, rate: Floats | float, counter: str) -> Floats | float:
