@@ -148,7 +148,8 @@ def _restarts(table: Measurement, clock: Floats, rows: Rows) -> bool:
         return False
     # A setting that changes within a run is a test's programme only if every run follows it.
     runs: list[Rows] = list(np.split(places, starts))
-    stops: list[Rows] = [places[clock[places] == stop] for stop in np.unique(clock[places])]
+    by_stop = places[np.argsort(clock[places])]
+    stops: list[Rows] = list(np.split(by_stop, np.flatnonzero(np.diff(clock[by_stop])) + 1))
     return set(_varied_settings(table, runs)).isdisjoint(_varied_settings(table, stops))
 
 

@@ -1,6 +1,6 @@
 """The pandera schema that every table passes, and the cells of a batch of tables that fail it.
 
-pandera takes a third of a second to import, so this module is imported on first use.
+pandera is slow to import, so this module is imported on first use.
 """
 
 from collections.abc import Sequence
