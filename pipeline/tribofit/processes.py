@@ -105,6 +105,13 @@ class Worker:
             timer.cancel()
             timer.join()
 
+    def is_alive(self) -> bool:
+        try:
+            self._process.wait(0)
+        except psutil.TimeoutExpired:
+            return True
+        return False
+
     def kill(self) -> None:
         with suppress(psutil.NoSuchProcess):
             self._process.kill()

@@ -46,7 +46,11 @@ class Api:
         return httpx.post(url, json=query or {}, headers=sent, timeout=60, trust_env=False)
 
     def __call__(self, path, query=None):
-        return self.post(path, query).raise_for_status().json()
+        for _ in range(20):
+            if (answer := self.post(path, query)).status_code != 503:  # its SQLite is busy
+                break
+            time.sleep(0.5)
+        return answer.raise_for_status().json()
 
     def events(self, **which):
         return self("events/filter", {"filter": which})["events"]

@@ -86,6 +86,18 @@ def test_no_file_is_blamed_for_a_worker_that_cannot_start(monkeypatch):
         _run(["a"])
 
 
+def test_no_file_is_blamed_for_workers_that_died_while_idle(monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    before = set(psutil.Process().children())
+    with LocalCores() as cores:
+        list(cores.map([Batch([Act("a")]), Batch([Act("b")])]))
+        idle = set(psutil.Process().children()) - before
+        for worker in idle:
+            worker.kill()
+        wait_for(lambda: not alive(idle), "the workers to end")
+        assert cores.run(Batch([Act("c")]))[0].lasting
+
+
 def test_a_time_limit_must_be_seconds(monkeypatch):
     monkeypatch.setenv("TRIBOFIT_TIME_LIMIT", "5min")
     with pytest.raises(StudyError, match="TRIBOFIT_TIME_LIMIT"):

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol, Self
 
 import loky
@@ -168,10 +168,7 @@ class LocalCores:
     def _attempt(self, batch: Batch) -> list[Entry]:
         if self._closed:
             raise StoreError("The run was stopped.")
-        try:
-            worker = self._idle.pop()
-        except IndexError:
-            (worker,) = _start_workers(1)
+        worker = self._next_worker()
         self._busy.add(worker)
         try:
             entries = worker.call(batch.run, batch.seconds)
@@ -185,6 +182,13 @@ class LocalCores:
         else:
             self._idle.append(worker)
         return entries
+
+    def _next_worker(self) -> Worker:
+        with suppress(IndexError):
+            while not (worker := self._idle.pop()).is_alive():  # no job is to blame for that
+                worker.close()
+            return worker
+        return _start_workers(1)[0]
 
     def _close(self) -> None:
         self._closed = True
