@@ -69,8 +69,13 @@ def fit_file(
 
 
 def _mention(fit: Fit, notes: Sequence[Note]) -> None:
-    """What a study lists under the file or the specimen. The fit has those that bear on it."""
-    fit.add(*(note.but(severity="ok") for note in notes))
+    """What a study lists under the file or the specimen. The fit has the doubts that bear on it."""
+    said = {note.code for note in fit.notes}
+    for note in notes:
+        if note.severity == "ok":
+            fit.add(note)
+        elif note.code not in said:
+            fit.add(note.but(severity="ok", subject="result"))
 
 
 def _is_curve(model: str) -> bool:
@@ -126,10 +131,11 @@ def _tests(
         if _is_of_prepared_rows(spec, rows):
             raise
         return [reduction.unreduced(label, own) for label, own in rows.tests()]
+    if len(tests) == 1 and _is_of_prepared_rows(spec, rows):
+        # A fit of wear has the notes of its own measure, which need not be the specimen's first.
+        notes += [note for note in tests[0].specimen.notes if note.subject != "wear"]
     if any(law.topic == "wear" for law in spec.laws()):
         notes += on_direction
-    if len(tests) == 1 and _is_of_prepared_rows(spec, rows):
-        notes[:0] = tests[0].specimen.notes
     return tests
 
 

@@ -92,7 +92,7 @@ def _line(
     measured = trace.wear[np.concatenate(steps)]
     options = spec.options_for(law)
     if options.loss == "linear" and trace.weights is None and not options.bounds:
-        intercept, slope = _least_squares(x, y)
+        intercept, slope = 0.0, _least_squares(x, y)
         _, stderr, dof = slope_with_error(x, y)
     else:
         weights = None if trace.weights is None else trace.weights[np.concatenate(steps)]
@@ -112,21 +112,21 @@ def _line(
     return _Line(Estimate(slope, stderr, dof), measured - residuals, statistics)
 
 
-def _least_squares(x: Floats, y: Floats) -> tuple[float, float]:
-    """Intercept and slope. lmfit works on both axes scaled to order one, as K_w is about 1e-15."""
+def _least_squares(x: Floats, y: Floats) -> float:
+    """The slope of centred points. lmfit gets them scaled to order one, as K_w is about 1e-15."""
     import lmfit
 
     x_scale, y_scale = np.abs(x).max(), np.abs(y).max() or 1.0
-    design = np.array([np.ones(len(x)), x / x_scale])
-    scaled = y / y_scale
+    along, scaled = x / x_scale, y / y_scale
     found = lmfit.minimize(
-        lambda p: p["intercept"].value + p["slope"].value * design[1] - scaled,
+        lambda p: p["slope"].value * along - scaled,
         _line_parameters(),
-        Dfun=lambda _: design,
+        Dfun=lambda _: along[None],
         col_deriv=True,
         calc_covar=False,
-    ).params
-    return found["intercept"].value * y_scale, found["slope"].value * y_scale / x_scale
+        nan_policy="propagate",  # the rows are finite, and need no second check
+    )
+    return float(found.params["slope"].value * y_scale / x_scale)
 
 
 @cache
@@ -134,7 +134,7 @@ def _line_parameters() -> Any:
     """Built once, as that takes as long as the fit. lmfit works on a copy."""
     import lmfit
 
-    return lmfit.create_params(intercept=0.0, slope=0.0)
+    return lmfit.create_params(slope=0.0)
 
 
 def _line_law(law: Law) -> Law:
@@ -161,12 +161,12 @@ def _read_line(fit: Fit, law: Law) -> tuple[float, Estimate]:
 
 def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
     """The fitted line, to lie over the specimen's own trace where that has the same axes."""
-    ends = np.cumsum([len(rows) for rows in steps])
-    shown = np.column_stack([np.append(0, ends[:-1]), ends - 1])
-    gaps = np.full((len(steps), 1), np.nan)
-    distance = trace.distance[np.concatenate(steps)]
-    x, y = (np.hstack([values[shown], gaps]).ravel()[:-1] for values in (distance, fitted))
-    series = [Series(label="Steady wear", style="curve", x=x, y=y)]
+    x, y, start = [], [], 0
+    for rows in steps:
+        x += [*trace.distance[rows[[0, -1]]], np.nan]
+        y += [fitted[start], fitted[start + len(rows) - 1], np.nan]
+        start += len(rows)
+    series = [Series(label="Steady wear", style="curve", x=x[:-1], y=y[:-1])]
     drawn = "wear_depth" if "wear_depth" in trace.sliding.table else "wear_volume"
     is_drawn = drawn == trace.channel and trace.measured is trace.specimen.wear[0]
     if not is_drawn:

@@ -1,6 +1,6 @@
 """The fits of one specimen: the work that is cached with each file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_i
 from tribofit.channels import CHANNELS
 from tribofit.fitting.correlated import Estimate, noise_reach
 from tribofit.laws import LAWS, Law
+from tribofit.measurement import Floats
 from tribofit.notes import Note, bearing_on, caution, failure
 from tribofit.prepared import (
     FRICTION_UNSETTLED,
@@ -60,7 +61,7 @@ def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
             result = _of_rows(spec, laws, as_written(spec, test.rows))
     for fit in result.fits.values():
         fit.conditions = test.specimen.conditions
-        fit.tested = _tested(test.specimen) | fit.tested
+        fit.tested = _tested(test.specimen, test.specimen.points) | fit.tested
     return result
 
 
@@ -126,7 +127,8 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         fit = result.fits[law.name]
         fit.add(*_notes_on_wear(law, trace)[::-1])
         if law.topic == "wear":
-            fit.tested |= _tested_in(trace)
+            fit.tested["distance"] = Span(low=0.0, high=trace.distance.max(), unit="m")
+            fit.tested |= _tested(trace.specimen, trace.sliding.table)
             _judge_coefficient(fit, law, trace)
             add_dimensionless(fit, trace.specimen.conditions.get("hardness"))
     return result
@@ -200,25 +202,13 @@ def add_dimensionless(fit: Fit, hardness: float | str | None) -> None:
             fit.derived[parameter.times_hardness] = Quantity(**scaled, unit="1")
 
 
-def _tested(specimen: Specimen) -> dict[str, Span]:
-    """The range of each condition: one value where it was held, else that of the steps."""
+def _tested(specimen: Specimen, varying: Mapping[str, Floats]) -> dict[str, Span]:
+    """The range of each condition: one value where it was held, else that in `varying`."""
     spans = {}
     for name in _TESTED:
-        held = specimen.conditions.get(name)
-        values = np.abs([held] if isinstance(held, float) else specimen.points.get(name, []))
-        if np.isfinite(values).any():
+        if isinstance(held := specimen.conditions.get(name), float):
+            spans[name] = Span(low=abs(held), high=abs(held), unit=CHANNELS[name].unit)
+        elif name in varying and np.isfinite(values := np.abs(varying[name])).any():
             low, high = np.nanmin(values), np.nanmax(values)
             spans[name] = Span(low=low, high=high, unit=CHANNELS[name].unit)
-    return spans
-
-
-def _tested_in(trace: WearTrace) -> dict[str, Span]:
-    spans = {"distance": Span(low=0.0, high=np.nanmax(trace.distance), unit="m")}
-    for name in _TESTED:
-        if trace.sliding.has(name):
-            held = trace.specimen.conditions.get(name)
-            values = [held] if isinstance(held, float) else np.abs(trace.sliding.channel(name))
-            if np.isfinite(values).any():
-                low, high = np.nanmin(values), np.nanmax(values)
-                spans[name] = Span(low=low, high=high, unit=CHANNELS[name].unit)
     return spans

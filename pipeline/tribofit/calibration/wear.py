@@ -12,7 +12,7 @@ from tribofit.calibration.samples import Sample, weights_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, SHAPE, WEAR, words
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
-from tribofit.laws import Law, Parameter
+from tribofit.laws import STEADY_WEAR, Law, Parameter
 from tribofit.laws.law import Floats
 from tribofit.measurement import Measurement
 from tribofit.prepared import STRETCH, Prepared, Reduced
@@ -46,8 +46,10 @@ class WearTrace:
         """The rows of each stretch of steady wear, which has an intercept of its own."""
         numbers = self.sliding.table[STRETCH]
         rows = np.flatnonzero((numbers > 0) & np.isfinite(self.wear))
+        if not len(rows) or numbers[rows[0]] == numbers[rows[-1]]:
+            return [rows]
         parts = np.split(rows, np.flatnonzero(np.diff(numbers[rows])) + 1)
-        return [part for part in parts if len(part) and np.ptp(self.distance[part]) > 0] or [rows]
+        return [part for part in parts if np.ptp(self.distance[part]) > 0] or [rows]
 
     def filled(self, channel: str) -> Floats:
         """The magnitude of a channel, with its gaps bridged."""
@@ -66,6 +68,8 @@ class WearTrace:
 
     def exposure_under(self, law: Law) -> Floats:
         """The wear from the start of the test, if the law's one parameter were 1."""
+        if law is STEADY_WEAR:
+            return self.exposure
         force = self.filled(self.force)
         pressure = force if law.by_volume else self.filled("pressure")
         rate = law.function(1.0, pressure, *map(self.filled, law.inputs[2:]), 1.0)

@@ -13,6 +13,7 @@ from tribofit.notes import Note
 from tribofit.prepared import WEAR_CHANNELS
 from tribofit.reduction.series import Floats, Indices, Mask
 
+_LOGGED = frozenset(filter(is_number, CHANNELS)) - {*WEAR_CHANNELS, *SHAPE}
 CLOCKS = ("distance", "time", "cycles")  # what a test runs along, the preferred one first
 FEWEST_LOGGED = 30  # fewer values cannot show the noise of a signal, nor its running-in
 
@@ -35,13 +36,16 @@ class Log:
     @classmethod
     def of(cls, rows: Measurement) -> Log:
         """The channels but for wear, which each measure works out in its own way."""
-        names = [n for n in CHANNELS if is_number(n) and n not in (*WEAR_CHANNELS, *SHAPE)]
-        columns = {name: rows.channel(name) for name in rows.columns if name in names}
+        columns = {
+            str(name): np.asarray(column.values, dtype=float)
+            for name, column in rows.table.items()  # several times quicker than by name
+            if name in _LOGGED
+        }
         channels = {name: values for name, values in columns.items() if has_number(values)}
         constants = {
             name: value
             for name, value in rows.conditions.items()
-            if isinstance(value, float) and name in names and name not in channels
+            if isinstance(value, float) and name in _LOGGED and name not in channels
         }
         clock = next((name for name in CLOCKS if name in channels and _moves(channels[name])), None)
         lines = rows.table.index.to_numpy()
