@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tests.reduction import simulated
+from tribofit.describing import described
 from tribofit.reduction import reduce
 from tribofit.results import Conditions, Specimen
 
@@ -95,7 +96,7 @@ def profiles(seeds: range) -> None:
 
 
 def speed() -> None:
-    tests = [simulated.measurement(**simulated.sliding(seed)) for seed in range(200)]
+    tests = [described(simulated.measurement(**simulated.sliding(seed))) for seed in range(200)]
 
     def cost(work: Callable[[Any], object]) -> float:
         start = time.process_time()

@@ -110,13 +110,13 @@ def test_a_file_a_frame_and_a_study_agree(tmp_path, kind):
     assert codes(alone) <= codes(group, results, *results.files, *results.specimens)
 
 
-def test_a_study_prepares_each_test_once(tmp_path, monkeypatch):
+def test_rival_laws_and_a_second_measure_need_no_second_preparation(tmp_path, monkeypatch):
     calls, prepare = [], specimens.prepare
     monkeypatch.setattr(specimens, "prepare", lambda *a: calls.append(1) or prepare(*a))
     conditions = PIN | {"density": "8000 kg/m^3", "mass_loss": "1.6 mg"}
-    fit = {"model": ["archard", "running_in"], "y": "wear_depth"}
-    results = study_of(wear_log(tmp_path / "a.csv", 2e-15), conditions, fit)
-    assert results.fits[0].parameters["k_w"].value == approx(2e-15, 0.03, 0)
+    path = wear_log(tmp_path / "a.csv", 2e-15)
+    fit = tribofit.fit_file(path, ["archard", "running_in"], y="wear_depth", conditions=conditions)
+    assert fit.parameters["k_w"].value == approx(2e-15, 0.03, 0)
     assert len(calls) == 1
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from tribofit.calibration.spec import FitSpec
@@ -15,6 +16,7 @@ from tribofit.units import UnitError, conversion
 
 # What a rate of wear in each unit must be divided by, to give K_w.
 RATE_DIVISORS = {"1/Pa": None, "1": "pressure", "m^2": "load"}
+_REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 
 
 def unit_of(rows: Measurement, key: str) -> str | None:
@@ -69,7 +71,7 @@ def assign(names: Sequence[str], inputs: Sequence[str], rows: Measurement) -> di
 
 def named_channels(spec: FitSpec, rows: Measurement) -> dict[str, str]:
     """The channels that `x` and `y` declare other columns to be, with the key of each column."""
-    laws = spec.physical_laws() if spec.x or spec.y else []
+    laws = spec.physical_laws()
     if not laws or rate_unit(spec, rows):
         return {}
     inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
@@ -81,10 +83,29 @@ def named_channels(spec: FitSpec, rows: Measurement) -> dict[str, str]:
         return named if is_measure else named | {_wear_channel(rows, str(output)): str(output)}
     # A friction law also takes another channel for its input, and any signal for its output.
     named = {c: key for c, key in assign(spec.x, inputs, rows).items() if key not in CHANNELS}
-    if output and output not in CHANNELS and not any(law.dynamic for law in laws):
+    if any(law.dynamic for law in laws):
+        return _displacement(rows) | named
+    if output and output not in CHANNELS:
         unit = unit_of(rows, output)
         named |= {c: output for c in FRICTION[1:] if converts(unit, CHANNELS[c].unit)}
     return named
+
+
+def _displacement(rows: Measurement) -> dict[str, str]:
+    """Such a column may be a depth or a position. Asking for a law of reversals settles that."""
+    plain = (key for key in rows.columns if key not in CHANNELS)
+    lengths = [key for key in plain if converts(unit_of(rows, key), "m")]
+    is_open = "position" in rows.unresolved and not has_signed_speed(rows)
+    return {"position": lengths[0]} if is_open and len(lengths) == 1 else {}
+
+
+def has_signed_speed(rows: Measurement) -> bool:
+    return "speed" in rows.columns and reverses(rows.channel("speed"))
+
+
+def reverses(values: Floats) -> bool:
+    clear = 0.02 * np.nanmax(np.abs(values), initial=0.0)
+    return min(np.mean(values > clear), np.mean(values < -clear)) > _REVERSING_SHARE
 
 
 def _wear_channel(rows: Measurement, key: str) -> str:

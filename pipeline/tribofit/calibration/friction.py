@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tribofit.calibration.columns import assign, converts, in_si, locate, unit_of, while_sliding
+from tribofit.calibration.columns import (
+    assign,
+    converts,
+    has_signed_speed,
+    in_si,
+    locate,
+    reverses,
+    unit_of,
+    while_sliding,
+)
 from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, weights_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, FRICTION
@@ -23,7 +32,6 @@ from tribofit.results import Fit, Quantity, Span, Statistics, Uncertainty
 
 _SPEEDS = ("speed", "rotational_speed")
 _SIGNED_OUTPUTS = ("friction_force", "drive_force", "friction_torque")
-_REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 _ONE_SPEED = 0.1  # a speed that varies by less than this share was held constant
 
 
@@ -36,7 +44,7 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
     sources = _sources(spec, laws, rows, output)
     prepared, steady = None, False
     if dynamic:
-        rows = _with_motion(rows)
+        rows = _without_mean_speed(rows)
     elif output in FRICTION and all(key in CHANNELS for key in sources.values()):
         prepared, steady = _prepared_rows(test, laws, list(sources.values()), output)
 
@@ -81,22 +89,13 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
     return sample, steady
 
 
-def _with_motion(rows: Measurement) -> Measurement:
-    """For a law that follows reversals: a "Displacement" is the position, a mean speed no use."""
-    table, columns = rows.table, dict(rows.columns)
-    lengths = [key for key in columns if key not in CHANNELS and converts(unit_of(rows, key), "m")]
-    if len(lengths) == 1 and "position" in rows.unresolved and not _has_own_speed(rows):
-        table = table.assign(position=in_si(rows, lengths[0], "m", []))
-        columns["position"] = columns[lengths[0]]
-    if "position" not in columns or _has_own_speed(rows):
+def _without_mean_speed(rows: Measurement) -> Measurement:
+    """A law that follows reversals has no use for it, and takes its speed from the position."""
+    if "position" not in rows.columns or has_signed_speed(rows):
         return rows
-    columns.pop("speed", None)
+    columns = {name: column for name, column in rows.columns.items() if name != "speed"}
     conditions = {name: value for name, value in rows.conditions.items() if name != "speed"}
-    return replace(rows, table=table, columns=columns, conditions=conditions)
-
-
-def _has_own_speed(rows: Measurement) -> bool:
-    return "speed" in rows.columns and _reverses(rows.channel("speed"))
+    return replace(rows, columns=columns, conditions=conditions)
 
 
 def _sources(spec: FitSpec, laws: Sequence[Law], rows: Measurement, output: str) -> dict[str, str]:
@@ -167,7 +166,7 @@ def _prepared_rows(
     for channel in needed:
         rows.channel(channel)  # raises, with the remedy, if it is missing
     # A cycle's mean says nothing of how friction changes with speed along the stroke.
-    within_stroke = _depends_on_speed(laws) and any(_reverses(rows.channel(c)) for c in inputs)
+    within_stroke = _depends_on_speed(laws) and any(reverses(rows.channel(c)) for c in inputs)
     if within_stroke or not rows.description.is_log or specimen.findings.get("test") == "readings":
         return None, rows.description.layout.value == "row_per_test"
     sliding, of_steady = rows.prepared, all(law.rows == "steady" for law in laws)
@@ -209,18 +208,13 @@ def _measured(rows: Measurement, key: str) -> tuple[str, Floats, str | None]:
     return name, values, unit
 
 
-def _reverses(values: Floats) -> bool:
-    clear = 0.02 * np.nanmax(np.abs(values), initial=0.0)
-    return min(np.mean(values > clear), np.mean(values < -clear)) > _REVERSING_SHARE
-
-
 def _in_one_sense(sample: Sample) -> None:
     """Gives friction the sign of the speed, whichever way the rig counts either."""
     name = next((name for name in _SPEEDS if name in sample.x), None)
     speed, friction = sample.x[name] if name else np.ones(len(sample.y)), sample.y
-    if not _reverses(friction):
+    if not reverses(friction):
         speed, sample.y = np.abs(speed), friction * (-1 if np.nansum(friction) < 0 else 1)
-    elif not _reverses(speed):
+    elif not reverses(speed):
         speed, sample.y = np.abs(speed), np.abs(friction)
     elif np.nansum(np.sign(speed) * friction) < 0:
         _turn(sample)

@@ -152,7 +152,7 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
         )
     if sliding.all():
         return log
-    still = np.count_nonzero(~sliding)
+    still = int(np.count_nonzero(~sliding))
     finding = f"{still} of {len(log)} rows were left out as standstill, run-up or out of contact."
     log.notes.append(Note("standstill", finding, numbers={"rows": still}))
     hold_counters(log, timed_counters(log, rows), ~sliding)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tribofit.fitting.correlated import Estimate, half_width, noise_reach, slope_with_error
 from tribofit.notes import Note, caution
-from tribofit.prepared import NEGATIVE_WEAR, WEAR_UNSETTLED, WITHIN_NOISE
+from tribofit.prepared import NEGATIVE_WEAR, SENSOR, WEAR_UNSETTLED, WITHIN_NOISE
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
@@ -242,7 +242,7 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
         wear.add(
             caution(WEAR_UNSETTLED, finding, subject="wear", numbers={"change": steady.change})
         )
-    if wear.findings.get("wear_source") == "depth sensor" and "temperature" in window.channels:
+    if wear.findings.get("wear_source") == SENSOR and "temperature" in window.channels:
         _check_drift(wear, window.channels["temperature"], worn)
 
 
