@@ -282,5 +282,5 @@ def _mean_level(values: Floats, name: str, unit: str | None) -> Fit:
         uncertainty=uncertainty if level.dof else None,
         x=["speed"],
         y=name,
-        tested={name: Span(low=values.min(), high=values.max(), unit=unit)},
+        tested={name: Span(low=level.value, high=level.value, unit=unit)},
     )
