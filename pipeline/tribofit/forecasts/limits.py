@@ -1,0 +1,104 @@
+"""Physical limits of a sliding contact: those that the user states, and those that no part passes.
+
+A ceiling is no design value. It is a round figure from general engineering knowledge, set above
+what makers allow, so that a sound duty never meets it. A stated limit takes its place.
+"""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, NamedTuple
+
+from tribofit.digits import format_number
+from tribofit.forecasts.wording import shown
+from tribofit.notes import Note, caution
+from tribofit.settings import POSITIVE, Pressure, Section, Temperature, si
+
+Limited = Literal["pressure", "pv", "temperature"]
+PV_UNIT = "Pa*m/s"
+
+_ZERO_CELSIUS = 273.15
+_SOFTEST_METAL = 30e9  # Pa: white metal lies above this modulus, and reinforced polymers below
+_REMEDIES = {
+    "pressure": "Lower the load, or enlarge the contact.",
+    "pv": "Lower the load or the speed, or enlarge the contact.",
+    "temperature": "Lower the load or the speed, or cool the contact.",
+}
+
+
+class LimitSpec(Section):
+    """The keys by which a section states what its materials bear."""
+
+    limit_pressure: Pressure | None = None
+    limit_pv: Annotated[float, si(PV_UNIT), POSITIVE] | None = None
+    limit_temperature: Temperature | None = None
+
+
+class CoolingSpec(Section):
+    """The keys by which frictional heat gives a running temperature."""
+
+    cooling: Annotated[float, si("W/K"), POSITIVE] | None = None
+    ambient_temperature: Temperature = _ZERO_CELSIUS + 20
+
+
+class Ceiling(NamedTuple):
+    value: float
+    origin: str  # follows the value in a sentence, after a comma
+
+
+def is_polymer(modulus: float) -> bool:
+    return modulus < _SOFTEST_METAL
+
+
+def bearing_ceilings(modulus: float) -> dict[Limited, Ceiling]:
+    """For a bushing or shoe of this elastic `modulus`. That on pressure is for its peak."""
+    if is_polymer(modulus):
+        return {
+            "pressure": Ceiling(
+                min(modulus / 20, 300e6),
+                "at which a polymer of this modulus is crushed (5 % strain, at most 300 MPa)",
+            ),
+            "pv": Ceiling(5e6, "which is beyond all but a few special polymers without a film"),
+            "temperature": Ceiling(_ZERO_CELSIUS + 350, "at which even PTFE and PEEK have melted"),
+        }
+    return {
+        # A line contact first yields at 1.8 times the yield stress: 150 MPa for a cast bronze.
+        "pressure": Ceiling(
+            modulus / 400, "at which a usual bearing metal yields (1/400 of its modulus)"
+        ),
+        "pv": Ceiling(10e6, "which is over twice what bearing metals are rated for without a film"),
+        "temperature": Ceiling(
+            _ZERO_CELSIUS + 600, "at which bearing metals have no strength left"
+        ),
+    }
+
+
+def limit_notes(
+    kind: Limited, what: str, value: float, stated: float | None, ceiling: Ceiling | None = None
+) -> Iterator[Note]:
+    """Hold `value` against the `stated` limit on its `kind`, or else against the `ceiling`.
+
+    >>> print(*limit_notes("pv", "The PV", 3e5, stated=1e5))  # doctest: +ELLIPSIS
+    The PV, 0.3 MPa·m/s, is over the limit_pv of 0.1 MPa·m/s. The forecast does not hold ...
+    """
+    found = f"{what}, {amount(kind, value)}, is"
+    void = "The forecast does not hold for a part that is overloaded."
+    if stated is not None:
+        limit = f"the limit_{kind} of {amount(kind, stated)}"
+        numbers = {"value": value, "limit": stated}
+        if value > stated:
+            finding = f"{found} over {limit}. {void}"
+            yield caution(f"over-limit-{kind}", finding, _REMEDIES[kind], numbers=numbers)
+        else:
+            yield Note(f"within-limit-{kind}", f"{found} within {limit}.", numbers=numbers)
+    elif ceiling is not None and value > ceiling.value:
+        yield caution(
+            f"impossible-{kind}",
+            f"{found} over {amount(kind, ceiling.value)}, {ceiling.origin}. {void}",
+            f"{_REMEDIES[kind]} If the material is rated for this duty, state `limit_{kind}`.",
+            numbers={"value": value, "limit": ceiling.value},
+        )
+
+
+def amount(kind: Limited, value: float) -> str:
+    if kind == "temperature":
+        return f"{format_number(round(value - _ZERO_CELSIUS))} °C"
+    return shown(value, "Pa") + "·m/s" * (kind == "pv")
