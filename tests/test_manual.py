@@ -10,7 +10,7 @@ import pytest
 
 import tribofit
 from tribofit.calibration import FitSpec
-from tribofit.channels import CHANNELS
+from tribofit.channels import BODIES, CHANNELS
 from tribofit.forecasts import parse_forecast
 from tribofit.settings import parse_section
 from tribofit.study.spec import DataSpec
@@ -78,6 +78,7 @@ def test_links_lead_to_files(page):
 def test_the_glossary_and_the_api_page_are_complete():
     for page, names in (("study-file.md", CHANNELS), ("python.md", tribofit.__all__)):
         text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        text += "".join(text.replace("BODY", body) for body in BODIES)
         assert [name for name in names if not re.search(rf"`{name}[`(]", text)] == []
 
 

@@ -33,6 +33,8 @@ CHANNELS: dict[str, Channel] = {
     "mass_loss": Channel("kg", "Mass worn away"),
     "scar_diameter": Channel("m", "Diameter of the wear scar on a ball"),
     "track_width": Channel("m", "Width of the wear track on a disc"),
+    "groove_area": Channel("m^2", "Area of the wear track's cross-section"),
+    "scar_width": Channel("m", "Width of the wear scar on a block"),
     "profile_x": Channel("m", "Position along a profilometer trace"),
     "profile_z": Channel("m", "Height of a profilometer trace"),
     "flank_radius": Channel("m", "Radius of a point on a gear flank"),
@@ -40,9 +42,13 @@ CHANNELS: dict[str, Channel] = {
     "temperature": Channel("K", "Temperature of the specimen or the lubricant"),
     "humidity": Channel("1", "Relative humidity"),
     "viscosity": Channel("m^2/s", "Kinematic viscosity at the test temperature"),
+    "dynamic_viscosity": Channel("Pa*s", "Dynamic viscosity at the test temperature"),
+    "pressure_viscosity": Channel("1/Pa", "Pressure-viscosity coefficient of the oil"),
     "contact_area": Channel("m^2", "Nominal contact area"),
     "pin_diameter": Channel("m", "Diameter of a flat-ended pin"),
     "ball_diameter": Channel("m", "Diameter of the ball"),
+    "ring_diameter": Channel("m", "Outer diameter of the ring"),
+    "block_width": Channel("m", "Width of the block, along the ring's axis"),
     "track_radius": Channel("m", "Radius of the wear track"),
     "track_diameter": Channel("m", "Diameter of the wear track"),
     "base_radius": Channel("m", "Base radius of a gear"),
@@ -55,10 +61,26 @@ CHANNELS: dict[str, Channel] = {
     "lubricant": Channel(None, "Lubricant; 'dry' or 'none' for a dry test"),
 }
 
+BODIES = ("pin", "ball", "disc", "flat", "block", "ring")
+# Each body has these, as "ball_modulus" or "disc_density".
+BODY_PROPERTIES: dict[str, Channel] = {
+    "modulus": Channel("Pa", "Young's modulus"),
+    "poisson": Channel("1", "Poisson's ratio"),
+    "density": Channel("kg/m^3", "Density"),
+    "hardness": Channel("Pa", "Hardness"),
+    "roughness": Channel("m", "RMS roughness Rq"),
+}
+CHANNELS |= {
+    f"{body}_{name}": Channel(unit, f"{meaning} of the {body}")
+    for body in BODIES
+    for name, (unit, meaning) in BODY_PROPERTIES.items()
+}
+
 # Counters only grow as a test goes on; the first that a table has puts its rows in order.
 COUNTERS = ("time", "distance", "cycles")
 FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
-WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", "scar_diameter", "track_width")
+MARKS = ("scar_diameter", "scar_width", "track_width", "groove_area")  # that wear leaves
+WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", *MARKS)
 SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
 SENSORS = (*FRICTION, "wear_depth", "position")

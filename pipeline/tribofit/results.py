@@ -9,6 +9,7 @@ from pydantic import model_validator
 from tribofit.charts import Chart
 from tribofit.notes import Judged, Noted, Notes, StoredNote, Verdict
 from tribofit.records import Array, Number, Record
+from tribofit.tables import Table
 
 FORMAT_VERSION = 1
 
@@ -44,6 +45,17 @@ class Wear(Judged):
     problem: StoredNote | None = None  # why it gives no volume or depth
 
 
+class Ruling(Record):
+    """The engineer's word on one test, which overrules the file and every guess."""
+
+    test: str
+    kind: Literal["exclude", "steady", "conditions"]
+    text: str  # the reason for an exclusion, or else what was stated
+    source: Literal["study", "sheet"]
+    data: str = ""
+    file: str = ""
+
+
 class Specimen(Judged):
     """One test, reduced. `name`, `file` and `data` come from the study, not from the content."""
 
@@ -55,6 +67,8 @@ class Specimen(Judged):
     conditions: Conditions = {}
     verdict: Verdict = "ok"
     notes: Notes = []
+    method: str | None = None
+    bodies: list[str] = []
     results: dict[str, Quantity] = {}
     findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
     windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
@@ -147,6 +161,52 @@ class Forecast(Judged):
     headline: list[str] = []  # the few results that answer the question, best first
     fits: list[str] = []  # names of the fits that it rests on
     alerts: list[Alert] = []
+    tables: list[Table] = []
+    charts: list[Chart] = []
+
+
+class Average(Quantity):
+    """The mean of `n` tests with its interval, and their standard deviation."""
+
+    sd: Number = None
+    n: int = 0
+
+
+class Summary(Judged):
+    """The plain results of one group of tests, with no law."""
+
+    name: str = ""
+    group: Conditions = {}
+    verdict: Verdict = "ok"
+    notes: Notes = []
+    results: dict[str, Average] = {}
+    conditions: Conditions = {}  # those that all its tests share
+    specimens: list[str] = []  # their names
+
+
+class Overview(Judged):
+    """The groups of one `[summary]` side by side."""
+
+    name: str = ""
+    data: str = ""
+    verdict: Verdict = "ok"
+    notes: Notes = []
+    headline: list[str] = []  # the main results' names, the most telling first
+    rankings: list[Comparison] = []
+    tables: list[Table] = []
+    charts: list[Chart] = []
+
+
+class Effects(Judged):
+    """The analysis of a designed experiment, for one result."""
+
+    name: str = ""
+    y: str = ""
+    factors: list[str] = []
+    verdict: Verdict = "ok"
+    notes: Notes = []
+    shares: dict[str, Number] = {}  # of the sum of squares, by factor and "residual"
+    tables: list[Table] = []
     charts: list[Chart] = []
 
 
@@ -216,7 +276,11 @@ class Results(Noted):
     notes: Notes = []
     alerts: list[Alert] = []
     files: list[FileResult] = []
+    rulings: list[Ruling] = []
     specimens: list[Specimen] = []
+    summaries: list[Summary] = []
+    overviews: list[Overview] = []
+    effects: list[Effects] = []
     fits: list[Fit] = []
     comparisons: list[Comparison] = []
     forecasts: list[Forecast] = []
@@ -228,12 +292,12 @@ _FIT_BULK: dict[str, Any] = {"charts": True, "readings": True}
 _FIT = _FIT_BULK | {"specimens": {"__all__": _FIT_BULK}}
 _BULK: dict[type[Record], dict[str, Any]] = {
     Fit: _FIT,
-    Forecast: {"charts": True},
+    **{record: {"charts": True} for record in (Overview, Effects, Forecast)},
     Results: {
         "history": True,
         "specimens": {"__all__": {"charts", "points", "wear"}},
         "fits": {"__all__": _FIT},
-        "forecasts": {"__all__": {"charts"}},
+        **{key: {"__all__": {"charts"}} for key in ("overviews", "effects", "forecasts")},
     },
 }
 

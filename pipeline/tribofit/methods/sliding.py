@@ -39,6 +39,7 @@ def _ring(section: Floats, track_radius: Floats) -> Floats:
 SCAR = Volume("scar_diameter", ("ball_diameter",), lambda d, ball: ball_scar_volume(d, ball / 2))
 ROUND_TRACK = (
     Volume("profile_z", ("track_radius",), _ring),
+    Volume("groove_area", ("track_radius",), _ring),
     Volume(
         "track_width",
         ("ball_diameter", "track_radius"),
@@ -47,6 +48,7 @@ ROUND_TRACK = (
 )
 STRAIGHT_TRACK = (
     Volume("profile_z", ("stroke",), np.multiply),
+    Volume("groove_area", ("stroke",), np.multiply),
     Volume(
         "track_width",
         ("ball_diameter", "stroke"),

@@ -66,6 +66,8 @@ MEASURES = (
     Measure("mass_loss", "weighing", gives="mass_loss", needs=("density",), of_a_flat=True),
     Measure("mass", "weighing", gives="mass_loss", needs=("density",), of_a_flat=True),
     Measure("scar_diameter", "ball scar"),
+    Measure("scar_width", "block scar"),
+    Measure("groove_area", "track section"),
     Measure("track_width", "track width"),
     DEPTH,
 )

@@ -48,6 +48,7 @@ def unreduced(label: str, rows: Measurement) -> Reduced:
 def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduced:
     log, measures = Log.of(rows), measures_of(rows)
     specimen = Specimen(label=label, conditions=constant_conditions(rows, log))
+    specimen.method, specimen.bodies = rows.description.method.value, rows.description.bodies.value
     for measure in measures:
         _read_wear(specimen, rows, log, measure)
     first, kept = next(iter(measures), None), rows

@@ -12,8 +12,7 @@ from pydantic import Field
 
 from tribofit.calibration import FitSpec
 from tribofit.errors import StudyError, nearest
-from tribofit.forecasts import parse_forecast, stated_laws
-from tribofit.forecasts.handbook import PAIRS
+from tribofit.forecasts import PAIRS, parse_forecast, stated_laws
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.ingest import IngestOptions
 from tribofit.reduction import ReduceOptions

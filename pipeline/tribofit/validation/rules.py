@@ -45,6 +45,8 @@ RANGES: dict[str, Range] = {
     "mass_loss": Range(-1e3, 1e3),
     "scar_diameter": Range(0, 0.1),
     "track_width": Range(0, 0.1),
+    "scar_width": Range(0, 0.1),
+    "groove_area": Range(0, 1e-2),
     "temperature": Range(1, 2500),
     "humidity": Range(0, 1.05),
     "viscosity": Range(_TINY, 1e3),
