@@ -303,8 +303,7 @@ def test_a_negative_load_is_turned_also_after_a_long_approach(load):
 
 def test_the_density_of_the_ball_is_not_taken_for_the_wearing_body(load):
     measurement = load("Ball density: 3.9 g/cm3\nTime [s];Mass [g]\n0;5.2\n9;5.1\n")
-    with pytest.raises(AmbiguousFileError, match="the ball's"):
-        measurement.channel("density")
+    assert measurement.conditions == {"ball_density": pytest.approx(3900)}
 
 
 @pytest.mark.parametrize(

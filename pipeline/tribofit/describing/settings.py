@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import BODIES, BODY_PROPERTIES, CHANNELS
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Setting
@@ -17,6 +17,7 @@ _SETTINGS = {
     *("frequency", "stroke", "temperature", "humidity", "viscosity", "contact_area"),
     *("pin_diameter", "ball_diameter", "track_radius", "track_diameter", "base_radius"),
     *("density", "hardness", "yield_stress", "material", "lubricant"),
+    *(f"{body}_{name}" for body in BODIES for name in BODY_PROPERTIES),
 }
 # Of the wearing body, which a header's "Ball density" or "Disc material" need not be.
 _PROPERTIES = {"density", "hardness", "yield_stress", "material"}

@@ -128,7 +128,7 @@ def _profile_chart(x: Floats, groove: Groove) -> Chart:
 
 
 def involute_deviation(radius: ArrayLike, angle: ArrayLike, base_radius: ArrayLike) -> Floats:
-    """How far a flank point lies inside the involute, along its normal (Nosko and others).
+    """How far a flank point lies inside the involute, along its normal.
 
     `angle` is measured from the involute's origin on the base circle, towards the tooth's middle.
 
