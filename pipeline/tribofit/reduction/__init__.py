@@ -2,12 +2,13 @@
 
 from tribofit.reduction.direction import decide_direction, orient
 from tribofit.reduction.measures import measures_of
-from tribofit.reduction.options import ReduceOptions
+from tribofit.reduction.options import ReduceOptions, Window
 from tribofit.reduction.specimens import reduce, unreduced
 from tribofit.reduction.traces import trace
 
 __all__ = [
     "ReduceOptions",
+    "Window",
     "decide_direction",
     "measures_of",
     "orient",

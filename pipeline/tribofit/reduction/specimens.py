@@ -1,10 +1,12 @@
 """Reduces each specimen of a measurement, by the analyses that its channels allow."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tribofit.charts import Mark, Series
 from tribofit.describing import described
-from tribofit.errors import InputError, UnsuitableFileError
+from tribofit.errors import InputError
 from tribofit.measurement import Measurement
 from tribofit.methods import method_of
 from tribofit.notes import Note, bearing_on, listed
@@ -19,7 +21,7 @@ from tribofit.reduction.friction import (
 )
 from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
 from tribofit.reduction.measures import Measure, measures_of, wear_from_readings, with_wear
-from tribofit.reduction.options import FrictionThresholds, ReduceOptions, parse_extent
+from tribofit.reduction.options import FrictionThresholds, ReduceOptions, Window
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
@@ -28,15 +30,25 @@ from tribofit.reduction.surfaces import measure_flank, measure_profiles
 from tribofit.reduction.traces import prepared_rows
 from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import analyse_wear, check_against_sensor
+from tribofit.reduction.window import stated_bounds
 from tribofit.results import Quantity, Span, Specimen, Wear
 
 _UNITS = {"distance": "m", "time": "s"}
 
 
-def reduce(measurement: Measurement, options: ReduceOptions | None = None) -> list[Reduced]:
-    """Each specimen of a file, with its rows. Depth keeps the sensor's sign until `orient`."""
+def reduce(
+    measurement: Measurement,
+    options: ReduceOptions | None = None,
+    windows: Mapping[str, Window] | None = None,
+) -> list[Reduced]:
+    """Each specimen of a file, with its rows. Depth keeps the sensor's sign until `orient`.
+
+    `windows` are the steady windows of single tests, by label, in place of that of `options`.
+    """
     options = options or ReduceOptions()
-    return [_reduce_test(label, rows, options) for label, rows in described(measurement).tests()]
+    own = {label: options.model_copy(update={"steady": w}) for label, w in (windows or {}).items()}
+    tests = described(measurement).tests()
+    return [_reduce_test(label, rows, own.get(label, options)) for label, rows in tests]
 
 
 def unreduced(label: str, rows: Measurement) -> Reduced:
@@ -116,8 +128,13 @@ def _analyse(
     if oiled is None and options.friction_thresholds:
         oiled = True  # else the study would have no use for them
     report_conditions(specimen, test)
-    start = _stated_start(test, options.running_in)
+    start, stop = stated_bounds(test, options)
+    if options.steady and len(log) > 1:
+        specimen.findings["steady_window"] = str(options.steady)
+        specimen.add(Note("window-stated", f"The steady window is stated: {options.steady}."))
     onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
+    if stop is not None or (onset is not None and (start or 0) > onset - 2):
+        onset = stop
     sound = log if onset is None else log.take(slice(onset))
 
     if test.steps:
@@ -127,7 +144,7 @@ def _analyse(
     if has_friction and steady and has_number(sound.channels["friction_coefficient"]):
         windows["friction"] = steady_friction(specimen, sound, start, test.start_time)
     elif has_friction:
-        windows["friction"] = slice(start or 0, len(log))
+        windows["friction"] = slice(start or 0, stop or len(log))
     for wear, one in zip(specimen.wear, worn, strict=True):
         if window := analyse_wear(wear, one, onset, start):
             windows[wear.measure] = window
@@ -174,33 +191,6 @@ def _show_friction_force(specimen: Specimen, test: Sliding, rows: Measurement) -
     # A rig that reverses is as a rule logged for a law of force, which needs no load.
     is_steady = test.friction_offset is None and not test.factors
     specimen.add(note.but(severity="caution") if is_steady else note)
-
-
-def _stated_start(test: Sliding, running_in: str | None) -> int | None:
-    """The first row after the running-in that the study states."""
-    log = test.log
-    if running_in is None or len(log) == 1:
-        return None
-    channel, extent = parse_extent(running_in)
-    if channel == "share":
-        passed, extent = log.x - log.x[0], extent * np.ptp(log.x)
-    elif channel in log.channels:
-        passed = log.channels[channel]
-        if channel == "time" and len(log) >= FEWEST_LOGGED and np.isfinite(test.start_time):
-            passed = passed - test.start_time
-    else:
-        raise UnsuitableFileError(
-            f'`running_in = "{running_in}"` needs the {channel}, which the file lacks.',
-            'State it as a share of the test, such as "20 %".',
-        )
-    start = int(np.searchsorted(passed, extent * (1 - 1e-12)))
-    if start > len(log) - 2:
-        raise UnsuitableFileError(
-            f'The test ends at {log.place(-1)}, which leaves too little after `running_in = "'
-            f'{running_in}"`.',
-            "Shorten it, or leave it out to have it found.",
-        )
-    return start
 
 
 def _analyse_points(specimen: Specimen, test: Sliding, has_friction: bool) -> None:

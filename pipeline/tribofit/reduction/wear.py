@@ -38,7 +38,8 @@ def analyse_wear(wear: Wear, test: Sliding, onset: int | None, start: int | None
         _report_totals(wear, log)
     sound = log if onset is None else log.take(slice(onset))
     if len(finite(sound.channels[channel])) < min(readings, 2):
-        sound, finding = log, "The wear was measured after scuffing, and includes it."
+        finding = "The wear was measured after the steady window, and includes what followed it."
+        sound = log
         wear.add(caution("worn-by-scuffing", finding, subject="wear"))
     if test.holds_conditions or not test.sensor:
         return _steady_wear(wear, sound, channel, start)
