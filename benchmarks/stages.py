@@ -14,8 +14,7 @@ from unittest.mock import patch
 from benchmarks.pipeline import prepare, write_lab
 from tribofit import calibration, ingest, reduction
 from tribofit.study import jobs, publishing
-from tribofit.study.run import run_with
-from tribofit.study.spec import load_study
+from tribofit.study.run import open_run
 
 _STAGES = {
     "detect, read, validate, cross-check": [(ingest, "load_all"), (ingest, "fingerprint")],
@@ -46,8 +45,8 @@ def seconds_by_stage(folder: Path) -> dict[str, float]:
                     patch.object(module, name, timed(stage, getattr(module, name)))
                 )
         started = time.process_time()
-        study = load_study(folder / "study.toml")
-        run_with(study, None, lambda batches: (batch.run() for batch in batches), None)
+        with open_run(folder / "study.toml", None) as run:
+            run.finish(lambda batches: (batch.run() for batch in batches))
         spent["hash, catalogue, pool, forecast"] = (
             time.process_time() - started - sum(spent.values())
         )

@@ -2,19 +2,26 @@
 
 import hashlib
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
-from prefect.states import Completed, State
+from prefect.runtime import flow_run
+from prefect.states import Completed, Failed, State
 
 from tribofit.report import summary_markdown
-from tribofit.results import Alert
+from tribofit.report.summary import concerns
+from tribofit.results import Alert, Results
 from tribofit.study.names import escaped
-from tribofit.study.run import Outcome, Run
+from tribofit.study.outcome import Outcome
+from tribofit.study.run import Run, Step
 from tribofit_flows.connection import deliver_events
+from tribofit_flows.owed import announced_as
+
+_MOST_LOGGED = 20
 
 
 def unique_name(study: Path, out: Path) -> str:
@@ -27,17 +34,37 @@ def _slug(text: str) -> str:
     return re.sub("[^a-z0-9]+", "-", text.lower()).strip("-") or "study"
 
 
-def announce(run: Run, outcome: Outcome, out: Path) -> None:
-    study = run.study.path
-    name = unique_name(study, out)
+def describe_step(step: Step, results: Results, computed: int) -> str:
+    """One line on what the step found. It is logged, with what was rejected or failed."""
+    what, states = {
+        "ingest": ("Files", [file.status for file in results.files]),
+        "calibrate": ("Fits", [fit.verdict for fit in results.fits]),
+        "forecast": ("Forecasts", [forecast.verdict for forecast in results.forecasts]),
+    }[step]
+    counts = ", ".join(f"{count} {state}" for state, count in sorted(Counter(states).items()))
+    summary = f"{what}: {counts or 'none'}. Results worked out anew: {computed}."
+    logger = get_run_logger()
+    logger.info(summary)
+    failures = [one for one in concerns(results) if one.level in ("rejected", "failed")]
+    for failure in failures[:_MOST_LOGGED]:
+        logger.warning("%s: %s", failure.subject, " ".join(failure.notes))
+    return summary
+
+
+def announce(run: Run, outcome: Outcome) -> Outcome:
+    study, catalogue = run.study.path, run.store.catalogue
+    name = unique_name(study, run.store.folder)
     create_markdown_artifact(summary_markdown(outcome.results), key=f"tribofit-{name}")
     for warning in outcome.warnings:
         get_run_logger().warning(warning)
-    with run.announcing(outcome.results.alerts) as alerts:
-        for alert in alerts:
+    alerts, told = announced_as(outcome.results.alerts), catalogue.announced()
+    if untold := [alert for text, alert in alerts.items() if text not in told]:
+        for alert in untold:
             _emit(alert, _slug(study.stem), name, outcome)
-        if alerts:
-            deliver_events()  # or they would count as told, and never be sent again
+        deliver_events()  # or they would count as told, and never be sent again
+    if told != alerts.keys():
+        catalogue.set_announced(alerts)
+    return outcome
 
 
 def _emit(alert: Alert, stem: str, name: str, outcome: Outcome) -> None:
@@ -53,8 +80,10 @@ def _emit(alert: Alert, stem: str, name: str, outcome: Outcome) -> None:
     )
 
 
-def final_state(outcome: Outcome, data: Outcome | None = None) -> State[Any]:
-    """Its type is always Completed, since Prefect raises in place of any other's result."""
+def final_state(
+    outcome: Outcome, data: Outcome | None = None, may_fail: bool = False
+) -> State[Any]:
+    """Its type is Completed unless it `may_fail`: Prefect raises in place of any other's result."""
     results = outcome.results
     counts = {
         "Rejected files": sum(file.status == "rejected" for file in results.files),
@@ -63,14 +92,32 @@ def final_state(outcome: Outcome, data: Outcome | None = None) -> State[Any]:
     }
     problems = [f"{what}: {count}." for what, count in counts.items() if count] + outcome.warnings
     news = "New results." if outcome.changed else "Nothing new."
-    if produced_nothing(outcome):
+    name = "NeedsAttention" if problems else "Completed"
+    if nothing := _produced_nothing(outcome):
         name, news = "NothingProduced", "Nothing could be produced. The run's artifact says why."
-    else:
-        name = "NeedsAttention" if problems else "Completed"
-    return Completed(name=name, message=" ".join([news, *problems]), data=data)
+    message = " ".join([news, *problems])
+    if nothing and may_fail:
+        return Failed(message=message)
+    state = Completed(name=name, message=message, data=data)
+    if name != "Completed":
+        _emit_completed(state)
+    return state
 
 
-def produced_nothing(outcome: Outcome) -> bool:
+def _emit_completed(state: State[Any]) -> None:
+    """Prefect names its event after the state, and automations wait for this name."""
+    resource = {
+        "prefect.resource.id": f"prefect.flow-run.{flow_run.id}",
+        "prefect.resource.name": flow_run.name,
+        "prefect.state-name": state.name,
+        "prefect.state-type": state.type.value,
+        "prefect.state-message": state.message,
+        "prefect.state-timestamp": state.timestamp.isoformat(),
+    }
+    emit_event("prefect.flow-run.Completed", {key: str(text) for key, text in resource.items()})
+
+
+def _produced_nothing(outcome: Outcome) -> bool:
     """Files that are still being written are no failure."""
     waiting = any(file.status == "waiting" for file in outcome.results.files)
     return outcome.exit_code == 1 and not waiting

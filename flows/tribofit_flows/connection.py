@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from typing import NoReturn
@@ -15,6 +16,7 @@ import httpx
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
+from prefect.client.schemas.objects import FlowRunPolicy
 from prefect.exceptions import FailedRun
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings, temporary_settings
 
@@ -25,11 +27,12 @@ from tribofit_flows.server import EMBEDDED, Server, ServerError
 from tribofit_flows.terminal import leave_bars
 
 _RECORDING_TIMEOUT = 30.0
-_LAST_TASKS = 100  # they are recorded in order, and a query returns only so many
 _ANSWER_TIMEOUT = 10.0
 _PATIENCE = 20.0  # seconds without an answer, after which a server counts as lost
 _CUT_OFF = (httpx.TransportError, ConnectionError)
 _leaving = threading.Lock()
+# The last task runs of this process. They are recorded in order, and a query returns only so many.
+submitted: deque[UUID] = deque(maxlen=100)
 
 
 @contextmanager
@@ -160,20 +163,29 @@ def _comes_of(error: BaseException | None, kinds: tuple[type, ...]) -> bool:
     return error is not None and (isinstance(error, kinds) or _comes_of(error.__cause__, kinds))
 
 
-def wait_until_recorded(task_runs: list[UUID]) -> None:
+def forbid_retries(flow_run: UUID) -> None:
+    """Prefect has no condition for retrying a flow, as it has for a task."""
+    with get_client(sync_client=True) as client:
+        client.update_flow_run(flow_run, empirical_policy=FlowRunPolicy(retries=0))
+
+
+def wait_until_recorded() -> None:
     """A server records task runs a little late, and an embedded one, which stops with us,
     would lose those in flight."""
-    if get_current_settings().api.url and not os.environ.get(EMBEDDED):
+    task_runs = list(submitted)
+    submitted.clear()
+    if not task_runs or (get_current_settings().api.url and not os.environ.get(EMBEDDED)):
         return
-    ours = TaskRunFilter(id=TaskRunFilterId(any_=task_runs[-_LAST_TASKS:]))
+    ours = TaskRunFilter(id=TaskRunFilterId(any_=task_runs))
     deadline = time.monotonic() + _RECORDING_TIMEOUT
     with get_client(sync_client=True) as client:
-        while task_runs and time.monotonic() < deadline:
+        while time.monotonic() < deadline:
             runs = client.read_task_runs(task_run_filter=ours)
-            final = sum(run.state is not None and run.state.is_final() for run in runs)
-            if final >= min(len(task_runs), _LAST_TASKS):
+            if sum(run.state is not None and run.state.is_final() for run in runs) == len(
+                task_runs
+            ):
                 return
-            time.sleep(0.1)
+            time.sleep(0.05)
 
 
 def flush() -> None:

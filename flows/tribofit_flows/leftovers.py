@@ -1,9 +1,11 @@
-"""Flow runs that a killed or overloaded `serve` leaves behind."""
+"""Flow runs that a killed process or an overloaded `serve` leaves behind."""
 
 import logging
 import os
+import sqlite3
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
@@ -17,21 +19,46 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from tribofit.processes import exit_with_parent, kill_children
+from tribofit.store.folder import Store
+from tribofit_flows.owed import FLOW_RUN
 
-SERVE_PID = "TRIBOFIT_SERVE_PID"  # set for the sweeps that `serve` starts
+SERVE_PID = "TRIBOFIT_SERVE_PID"  # set for the flow runs that `serve` starts
 _UNFINISHED = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
-_KILLED = (
-    "`tribofit serve` ended during this sweep. The next one carries on from what was finished."
-)
+_KILLED = "Its process was ended. The next run carries on from what was finished."
 _LAST_WORDS = 3.0  # seconds
+_here: set[UUID] = set()  # the flow runs of this process that hold a results folder
 
 
-def end_with_serve(serve: int, sweep: UUID) -> None:
-    """In a sweep's process: if `serve` is killed, tell the server and end, which frees the lock."""
+@contextmanager
+def signed_in(store: Store, flow_run: UUID) -> Iterator[bool]:
+    """Notes in `store` which flow run holds it, after ending the one that died with it.
+    Gives False to a subflow, whose parent is noted."""
+    earlier = store.catalogue.memo(FLOW_RUN)
+    if earlier in map(str, _here):
+        yield False
+        return
+    if earlier and earlier != str(flow_run):  # Prefect may start a run again under its id
+        with get_client(sync_client=True) as client:
+            _mark_crashed(client, id={"any_": [earlier]})
+    store.catalogue.put_memo(FLOW_RUN, str(flow_run))
+    _here.add(flow_run)
+    try:
+        yield True
+    finally:
+        _here.discard(flow_run)
+        with suppress(sqlite3.Error):  # it would hide the error that ended the run
+            store.catalogue.put_memo(FLOW_RUN, "")
+
+
+def end_with_serve(flow_run: UUID) -> None:
+    """In a process that `serve` started: if that is killed, tell the server and end, which frees
+    the lock."""
+    if not (serve := os.environ.pop(SERVE_PID, None)):
+        return
 
     def tell_server() -> None:
         with suppress(Exception), get_client(sync_client=True) as client:
-            _mark_crashed(client, id={"any_": [sweep]})
+            _mark_crashed(client, id={"any_": [flow_run]})
 
     def leave() -> None:
         logging.disable()
@@ -43,7 +70,7 @@ def end_with_serve(serve: int, sweep: UUID) -> None:
         finally:
             os._exit(1)
 
-    exit_with_parent(serve, leave)
+    exit_with_parent(int(serve), leave)
 
 
 def clear(deployment: UUID, parameters: dict[str, object]) -> None:

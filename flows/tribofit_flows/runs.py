@@ -1,19 +1,20 @@
-"""The commands that carry out a study: `run` and `serve`."""
+"""The commands that carry out a study: `run` and `serve`.
 
+The library and Prefect take seconds to import, so each is imported only when it is needed.
+"""
+
+import os
 import signal
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 from tribofit.store.folder import check_usable
-from tribofit.study.cache import Progress
-from tribofit.study.finding import find_data
-from tribofit.study.names import escaped
-from tribofit.study.run import Outcome, run_with
-from tribofit.study.spec import Study, load_study
-from tribofit.study.workers import LocalCores, workers_standing_by
+from tribofit.study.names import escaped, results_folder
+from tribofit.study.outcome import WAITING, Outcome, Progress
+from tribofit.study.text import read_study_text
+from tribofit.study.unchanged import unchanged_outcome
 from tribofit_flows import terminal
-from tribofit_flows.cluster import direct_mapper, quieten_dask
+from tribofit_flows.owed import is_anything_owed
 from tribofit_flows.server import OWN_PASSWORD, Server, free_port, own_server
 from tribofit_flows.timetable import Timetable
 
@@ -22,49 +23,67 @@ _STARTING = "Starting Prefect (--direct skips this)"
 
 
 def run(path: Path, out: Path | None, direct: bool, dask: str | None) -> int:
-    study = load_study(path)
-    folder = study.results_folder(out)
-    if dask:
-        quieten_dask()
+    folder = results_folder(path, out)
     with terminal.progress_bars() as progress:
-        if not direct:
-            outcome = _through_prefect(study, folder, dask, progress)
-        elif dask:
-            with direct_mapper(dask) as mapper:
-                outcome = run_with(study, folder, mapper, progress)
-        else:
-            with LocalCores() as cores:
-                outcome = run_with(study, folder, cores.map, progress)
+        outcome = None
+        # Whoever watches a server that is always there expects to see every run on it.
+        if direct or not os.environ.get("PREFECT_API_URL"):
+            owes = None if direct else is_anything_owed
+            outcome = unchanged_outcome(
+                path.absolute(), folder, lambda: progress(WAITING, 0, 1), owes
+            )
+        if outcome is None:
+            outcome = (_directly if direct else _through_prefect)(path, folder, dask, progress)
     terminal.show_outcome(outcome)
     return outcome.exit_code
 
 
-def _through_prefect(study: Study, folder: Path, dask: str | None, progress: Progress) -> Outcome:
-    # What the run would refuse at once should not wait for a server to start.
-    find_data(study, folder)
+def _directly(path: Path, folder: Path, dask: str | None, progress: Progress) -> Outcome:
+    from tribofit.study.run import open_run
+    from tribofit_flows import cluster
+
+    with open_run(path, folder, progress=progress) as run:
+        if not dask:
+            return run.finish(run.cores.map)
+        cluster.quieten_dask()
+        with cluster.direct_mapper(dask) as mapper:
+            return run.finish(mapper)
+
+
+def _through_prefect(path: Path, folder: Path, dask: str | None, progress: Progress) -> Outcome:
+    read_study_text(path)  # these refuse at no cost; all else is checked while the server starts
     check_usable(folder)
     progress(_STARTING, 0, 1)
-    with (
-        own_server(None, embedded=True) as server,
-        nullcontext() if dask else workers_standing_by(),
-    ):
-        from tribofit_flows import connection, flows, live
+    with own_server(None, embedded=True) as server:
+        from tribofit.study.run import open_run
+        from tribofit_flows import cluster
 
-        _connect(server)
-        progress(_STARTING, 1, 1)
-        live.progress.set(progress)
-        with connection.exit_if_lost(server):
-            try:
-                return flows.study_flow(escaped(str(study.path)), escaped(str(folder)), dask)
-            finally:
-                connection.flush()
+        # The flows join this run, and so show its progress. What it refuses waits for no server.
+        with open_run(path, folder, progress=progress) as run:
+            if dask:
+                cluster.quieten_dask()
+            else:
+                run.cores.stand_by()
+            from tribofit_flows import connection, flows
+
+            _connect(server)
+            progress(_STARTING, 1, 1)
+            with connection.exit_if_lost(server):
+                try:
+                    return flows.study_flow(
+                        escaped(str(run.study.path)), escaped(str(folder)), dask
+                    )
+                finally:
+                    connection.flush()
 
 
 def serve(
     path: Path, out: Path | None, dask: str | None, timetable: Timetable, port: int | None
 ) -> None:
-    study = load_study(path)
-    folder = study.results_folder(out)
+    from tribofit.study.spec import load_study
+
+    study = load_study(path).path
+    folder = results_folder(study, out)
     check_usable(folder)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the schedule takes over
     with own_server(port or free_port(_USUAL_PORT), embedded=False) as server:
@@ -73,7 +92,7 @@ def serve(
         schedule.prefect_schedule(timetable)  # refuses a bad --cron without waiting for the server
         terminal.say("Starting Prefect...")
         _connect(server)
-        terminal.say(escaped(f"Serving {study.path} {timetable}. Results go to {folder}."))
+        terminal.say(escaped(f"Serving {study} {timetable}. Results go to {folder}."))
         terminal.say(_how_to_open(server) if server else "Using PREFECT_API_URL.")
         terminal.say("Stop with Ctrl+C.")
         connection.log_only_the_unforeseen()

@@ -1,4 +1,4 @@
-"""Registers the deployment of a study, and carries out its runs until told to stop."""
+"""Registers the deployments of a study, and carries out their runs until told to stop."""
 
 import asyncio
 import os
@@ -6,10 +6,11 @@ import signal
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 import httpx
-from prefect import get_client
+from prefect import Flow, get_client
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.runner import Runner
 from prefect.schedules import Cron, Interval, Schedule
@@ -19,10 +20,9 @@ from tzlocal import get_localzone_name
 from tribofit.errors import StudyError
 from tribofit.processes import kill_children
 from tribofit.study.names import escaped
-from tribofit.study.spec import Study
 from tribofit_flows import leftovers
 from tribofit_flows.announcing import unique_name
-from tribofit_flows.flows import sweep
+from tribofit_flows.flows import calibrate_flow, forecast_flow, ingest_flow, publish_flow, sweep
 from tribofit_flows.server import Server, ServerError
 from tribofit_flows.timetable import Timetable
 
@@ -45,13 +45,13 @@ def prefect_schedule(timetable: Timetable) -> Schedule:
 
 
 def serve(
-    study: Study, out: Path, dask: str | None, timetable: Timetable, server: Server | None
+    study: Path, out: Path, dask: str | None, timetable: Timetable, server: Server | None
 ) -> None:
     """Sweep at once and then by the timetable, until SIGINT or SIGTERM."""
     os.environ[leftovers.SERVE_PID] = str(os.getpid())
-    name = unique_name(study.path, out)
+    name = unique_name(study, out)
     parameters: dict[str, object] = {
-        "study": escaped(str(study.path)),
+        "study": escaped(str(study)),
         "out": escaped(str(out)),
         "dask": dask,
         "settle": timetable.settle,
@@ -64,14 +64,21 @@ def serve(
 
 async def _serve(name: str, parameters: dict[str, object], schedule: Schedule) -> None:
     runner = Runner(name=name, limit=1, query_seconds=_POLL, prefetch_seconds=0)
-    described = await sweep.ato_deployment(
-        name=name,
-        schedule=schedule,
-        parameters=parameters,
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
-    deployment = await runner.aadd_deployment(described)
-    await asyncio.to_thread(leftovers.clear, deployment, parameters)
+
+    async def deploy(flow: Flow[Any, Any], schedule: Schedule | None = None) -> UUID:
+        described = await flow.ato_deployment(
+            name=name,
+            schedule=schedule,
+            parameters=parameters,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        deployment = await runner.aadd_deployment(described)
+        await asyncio.to_thread(leftovers.clear, deployment, parameters)
+        return deployment
+
+    for step in (ingest_flow, calibrate_flow, forecast_flow, publish_flow):
+        await deploy(step)  # to be run from the UI
+    deployment = await deploy(sweep, schedule)
     async with get_client() as client:
         await client.create_flow_run_from_deployment(deployment)
 

@@ -16,8 +16,8 @@ from rich.text import Text
 from tribofit.results import Results
 
 if TYPE_CHECKING:
-    from tribofit.study.cache import Progress as Listener
-    from tribofit.study.run import Outcome
+    from tribofit.study.outcome import Outcome
+    from tribofit.study.outcome import Progress as Listener
 
 _MOST_CAUTIONS = 6
 _COLOURS = {"ok": "green", "caution": "yellow", "failed": "red"}

@@ -12,8 +12,7 @@ import tribofit
 from benchmarks.kills import kill_and_resume
 from tests.lab import TRIBOFIT, command, figures
 from tribofit.store.catalogue import STORE_FORMAT, Catalogue
-from tribofit.study.run import run_with
-from tribofit.study.spec import load_study
+from tribofit.study.run import open_run
 
 
 def _snapshot(folder):
@@ -57,7 +56,8 @@ def test_rows_are_on_the_disk_before_the_catalogue_names_them(lab, monkeypatch):
     monkeypatch.setattr(
         Catalogue, "put", lambda *given: at_commit.append(set(flushed)) or put(*given)
     )
-    run_with(load_study(lab.study), None, lambda batches: (one.run() for one in batches), None)
+    with open_run(lab.study, None) as run:
+        run.finish(lambda batches: (one.run() for one in batches))
     folder = lab.out / "measurements"
     assert {path.stat().st_ino for path in (lab.out, folder, *folder.iterdir())} <= at_commit[0]
 

@@ -64,7 +64,11 @@ def test_every_past_results_json_comes_back_as_it_was_written(lab):
         outcome = tribofit.run_study(lab.study)
         written.append((outcome.folder / "results.json").read_text(encoding="utf-8"))
     assert [tribofit.results_json(lab.out, run) for run in (1, 2, None)] == written
-    assert not (lab.out / "runs").exists()
+    (last,) = (lab.out / "runs").iterdir()
+    assert (last.name, (last / "results.json").read_text(encoding="utf-8")) == (
+        "000003",
+        written[-1],
+    )
 
 
 def test_pruning_keeps_the_last_runs_and_all_the_history(lab):
@@ -111,7 +115,8 @@ def test_format_1_is_upgraded_by_the_first_write_and_loses_no_file(old):
 
     (store / "runs/mine.txt").touch()
     assert tribofit.prune(store).runs == []
-    assert [path.name for path in (store / "runs").iterdir()] == ["mine.txt"]
+    left = sorted(path.name for path in (store / "runs").iterdir())
+    assert left == [f"{len(texts) + 1:06d}", "mine.txt"]
     assert [tribofit.results_json(store, n + 1) for n in range(len(texts))] == texts
     assert tribofit.history(store)[: len(history)] == history
     shutil.rmtree(old / "logs")

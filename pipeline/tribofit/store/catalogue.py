@@ -199,6 +199,14 @@ class Catalogue:
     def standing_basis(self, fit: str) -> str | None:
         return self._text("SELECT basis FROM calibrations WHERE fit=? ORDER BY run DESC", fit)
 
+    def memo(self, name: str) -> str:
+        """What a run left for the next one under `name`. No result depends on a memo."""
+        return self.body(name) or ""
+
+    def put_memo(self, name: str, text: str) -> None:
+        if text != self.memo(name):
+            self.put([("memo", Entry(name, text))])
+
     def announced(self) -> set[str]:
         return set(self._column("SELECT alert FROM announced"))
 

@@ -52,14 +52,19 @@ class Store:
         self.staging = folder / STAGING
         self.runs = folder / "runs"
 
-    def format_1_results(self, run: int) -> Path:
+    def row_files(self) -> list[Path]:
+        folders = (self.folder / name for name in (MEASUREMENTS, PREPARED))
+        return [path for folder in folders for path in folder.glob("*.parquet")]
+
+    def results_file(self, run: int) -> Path:
+        """The last run has one, and so has each run of format 1."""
         return self.runs / f"{run:06d}" / RESULTS
 
     def results(self, run: int) -> str | None:
         """The text of a run's results.json, unless it was deleted."""
         if (text := self.catalogue.results(run)) is None:
             with suppress(FileNotFoundError):
-                return self.format_1_results(run).read_text(encoding="utf-8")
+                return self.results_file(run).read_text(encoding="utf-8")
         return text
 
     def published(self) -> str | None:
@@ -73,6 +78,7 @@ class Store:
 
     def publish(self, run: int) -> list[str]:
         """Move the staged files to `latest`. Returns a sentence for each that is held open."""
+        self._keep_numbered(run)
         held = []
         for name in (REPORT, WORKBOOK, RESULTS):
             try:
@@ -85,6 +91,19 @@ class Store:
         if not held:
             self.catalogue.mark_published(run)
         return held
+
+    def _keep_numbered(self, run: int) -> None:
+        """A copy of the staged results.json in `runs`, in place of the copy of the run before."""
+        copy = self.staging / f"{run}.json"
+        shutil.copyfile(self.staging / RESULTS, copy)
+        self.runs.mkdir(exist_ok=True)
+        with suppress(PermissionError):  # Windows: this run's earlier copy is open
+            move_durably(copy, self.results_file(run))
+        with suppress(OSError):
+            earlier = self.results_file(run - 1)
+            if earlier.read_text("utf-8", "replace") == self.catalogue.results(run - 1):
+                earlier.unlink()
+                earlier.parent.rmdir()
 
 
 def move_durably(staged: Path, target: Path) -> None:

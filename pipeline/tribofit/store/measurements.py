@@ -188,8 +188,7 @@ class RowIndex:
     """Which rows a store holds at this moment."""
 
     def __init__(self, store: Store) -> None:
-        folders = (store.folder / name for name in (MEASUREMENTS, PREPARED))
-        self.files = {path.name: path for one in folders for path in one.glob("*.parquet")}
+        self.files = {path.name: path for path in store.row_files()}
         groups = store.catalogue.row_groups()
         self._groups = {group.digest: group for group in groups if group.file in self.files}
         self._by_data_file: dict[str, set[str]] = {}

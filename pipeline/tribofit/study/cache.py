@@ -8,12 +8,10 @@ from tribofit.store import Entry
 from tribofit.store.folder import Store
 from tribofit.study.failures import explain, is_lasting
 from tribofit.study.jobs import to_entry
+from tribofit.study.outcome import Progress
 from tribofit.study.workers import Job, Mapper, in_batches
 
 R = TypeVar("R", bound=Record)
-
-# Is told what is going on, and how much of it is done: (what, done, total).
-Progress = Callable[[str, int, int], None]
 
 PASSING = "passing"  # stands in place of the step, for a failure that may not recur
 

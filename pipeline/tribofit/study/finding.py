@@ -1,21 +1,21 @@
-"""Which files a data set names. A folder that cannot be listed is an error, never an empty lab."""
+"""Which files a data set names. A folder that cannot be listed is never taken for an empty one."""
 
 import os
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
-from typing import TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from tribofit import ingest
 from tribofit.errors import StoreError, StudyError
 from tribofit.notes import Note
 from tribofit.store import CATALOGUE
 from tribofit.store.folder import OWN_NAMES
 from tribofit.study.names import as_meant, escaped, relative_name
-from tribofit.study.spec import Study
 from tribofit.study.watching import with_retries
+
+if TYPE_CHECKING:
+    from tribofit.study.spec import Study
 
 P = TypeVar("P", bound=PurePath)
 
@@ -26,27 +26,45 @@ class NoFilesError(StoreError):
     """A data set's folder is missing, or holds none of its files."""
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     paths: list[Path]
     notes: list[Note]
 
 
-def find_data(study: Study, out: Path) -> dict[str, Found]:
+class Search(NamedTuple):
+    """Where a data set's files are."""
+
+    files: list[str]
+    exclude: list[str]
+    support: list[str]  # files that it reads, but that hold no test
+
+    def find(self, study: Path) -> Found:
+        paths, notes = find_files(self.files, self.exclude, study.parent)
+        others = [study, *map(Path, self.support)]
+        return Found([p for p in paths if not any(_same(p, other) for other in others)], notes)
+
+
+def searches(study: "Study") -> dict[str, Search]:
+    from tribofit.ingest import support_files  # with pandas
+
+    return {
+        name: Search(spec.files, spec.exclude, [*map(str, support_files(spec, study.folder))])
+        for name, spec in study.data.items()
+    }
+
+
+def find_data(study: "Study", out: Path) -> dict[str, Found]:
     """Each data set's files. To find none is a mistake in a new study, and later a lost share."""
     found = {}
-    for name, spec in study.data.items():
+    for name, search in searches(study).items():
         try:
-            files = find_files(spec.files, spec.exclude, study.folder)
+            found[name] = search.find(study.path)
         except NoFilesError as error:
             message = f"{study.path}: [data.{name}] files: {error}"
             if (out / CATALOGUE).is_file():
                 remedy = "Check the share and the path. The stored results were left as they are."
                 raise StoreError(f"{message} {remedy}") from None
             raise StudyError(f"{message} Paths are relative to the study file.") from None
-        others = {study.path, *ingest.support_files(spec, study.folder)}
-        paths = [path for path in files.paths if not any(_same(path, other) for other in others)]
-        found[name] = Found(paths, files.notes)
     return found
 
 
@@ -124,12 +142,25 @@ def _matches(folder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
             continue
         if first == "**":
             if entry.is_dir(follow_symlinks=False):
-                yield from _matches(folder / entry.name, parts)
+                yield from _matches_below(folder / entry.name, parts)
         elif _is_folder(entry):
             if rest:
-                yield from _matches(folder / entry.name, rest)
+                yield from _matches_below(folder / entry.name, rest)
         elif not rest and (entry.is_symlink() or entry.is_file()):
             yield folder / entry.name
+
+
+def _matches_below(subfolder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
+    """One that is closed to us, as lost+found is, stands for its files. So it is rejected as an
+    unreadable file is, or excluded, and stops no run."""
+    try:
+        os.scandir(subfolder).close()
+    except PermissionError:
+        yield subfolder
+        return
+    except OSError:
+        pass  # the listing tries again
+    yield from _matches(subfolder, parts)
 
 
 def _is_folder(entry: os.DirEntry[str]) -> bool:

@@ -80,7 +80,7 @@ def stored_results(store: Store, run: int | None) -> tuple[int, str]:
         raise StoreError(f"{store.folder} has no such run. It holds {held}.{pruned}")
     if (text := store.results(number)) is None:
         raise StoreError(
-            f"{store.format_1_results(number)} was deleted. Restore it from a backup. "
+            f"{store.results_file(number)} was deleted. Restore it from a backup. "
             "The history still has the calibrations of that run."
         )
     return number, text

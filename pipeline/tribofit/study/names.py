@@ -7,8 +7,6 @@ import os
 import re
 from pathlib import Path
 
-from tribofit.readers.decoding import guess_encoding
-
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -29,9 +27,15 @@ def as_meant(name: str) -> str:
     """In the likeliest code page, to be matched with what a study or a sheet says."""
     if not _SURROGATE.search(name):
         return name
+    from tribofit.readers.decoding import guess_encoding  # with pandas
+
     return "/".join(
         raw.decode(guess_encoding(raw, []), "replace") for raw in os.fsencode(name).split(b"/")
     )
+
+
+def results_folder(study: Path, out: str | Path | None) -> Path:
+    return (study.parent / "results" / study.stem if out is None else Path(out)).absolute()
 
 
 def relative_name(path: Path, base: Path) -> str:

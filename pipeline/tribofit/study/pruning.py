@@ -29,13 +29,13 @@ def prune(folder: str | Path, *, keep: int | None = None, dry_run: bool = False)
     with open_for_writing(Path(folder), lambda: None) as store:
         pruned, keys = _plan(store, keep)
         catalogue = store.catalogue
-        in_files = [n for n in catalogue.runs() if store.format_1_results(n) in pruned.files]
+        in_files = [n for n in catalogue.runs() if store.results_file(n) in pruned.files]
         adopted = ((n, store.results(n) or "") for n in in_files if n not in pruned.runs)
         # The catalogue goes first: a kill then leaves at worst some files that nothing needs.
         catalogue.prune(pruned.runs, keys, [path.name for path in pruned.files], adopted)
         for path in pruned.files:
             path.unlink()
-        for emptied in [*(store.format_1_results(n).parent for n in in_files), store.runs]:
+        for emptied in [*(store.results_file(n).parent for n in in_files), store.runs]:
             with suppress(OSError):  # it holds something of the user's
                 emptied.rmdir()
         catalogue.shrink()
@@ -61,5 +61,5 @@ def _plan(store: Store, keep: int | None) -> tuple[Pruned, set[str]]:
     }
     files = sorted(set(index.files.values()) - used)
     last = max(runs, default=0)
-    files += [path for path in map(store.format_1_results, range(1, last + 1)) if path.is_file()]
+    files += [path for path in map(store.results_file, range(1, last)) if path.is_file()]
     return Pruned(dropped, files, sum(path.stat().st_size for path in files)), ingested - needed

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from tribofit.errors import StudyError
 from tribofit.notes import Note
-from tribofit.readers.decoding import guess_encoding, wide_encoding
 
 _LARGEST = 2**20
 
@@ -33,6 +33,11 @@ def read_study_text(path: Path) -> tuple[str, list[str]]:
 
 
 def _decode(content: bytes) -> tuple[str, list[str]]:
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in content:
+            return content.decode("utf-8"), []
+    from tribofit.readers.decoding import guess_encoding, wide_encoding  # with pandas
+
     try:
         return content.decode(wide_encoding(content) or "utf-8"), []
     except UnicodeDecodeError:

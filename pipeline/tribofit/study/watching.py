@@ -55,6 +55,8 @@ class Hashed(NamedTuple):
 
 def stamp(path: Path) -> Stamp:
     status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise OSError(errno.EISDIR, "it is a folder that may not be listed")
     if not stat.S_ISREG(status.st_mode):  # reading a pipe or a device may never end
         raise OSError(errno.ESPIPE, "it is no ordinary file")
     return Stamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
@@ -99,14 +101,16 @@ def still_growing(paths: Iterable[Path], settle: float) -> set[Path]:
     return growing
 
 
-def hash_files(paths: Iterable[Path], catalogue: Catalogue) -> dict[Path, Hashed | OSError]:
+def hash_files(
+    paths: Iterable[Path], catalogue: Catalogue, retry: bool = True
+) -> dict[Path, Hashed | OSError]:
     """Only files whose stamp is new are read, which keeps a sweep with nothing new cheap."""
     remembered = catalogue.hashes()
     hashed: dict[Path, Hashed | OSError] = {}
     fresh, failures = [], 0
     for path in paths:
         name = ascii(str(path))
-        attempt = with_retries if failures < _MOST_RETRIED else operator.call
+        attempt = with_retries if retry and failures < _MOST_RETRIED else operator.call
         try:
             seen = attempt(partial(stamp, path))
             text = " ".join(map(str, seen))
@@ -121,3 +125,9 @@ def hash_files(paths: Iterable[Path], catalogue: Catalogue) -> dict[Path, Hashed
             failures += 1
     catalogue.put_hashes(fresh)
     return hashed
+
+
+def last_hashes(paths: Iterable[Path], catalogue: Catalogue) -> list[str]:
+    """What `hash_files` found when it last saw each."""
+    remembered = catalogue.hashes()
+    return [remembered.get(ascii(str(path)), ("", ""))[1] for path in paths]

@@ -105,26 +105,12 @@ def _start_workers(count: int) -> list[Worker]:
     return workers
 
 
-_standing_by: list[Worker] = []
-
-
-@contextmanager
-def workers_standing_by() -> Iterator[None]:
-    """Fork workers for the block's `LocalCores` now, before threads start that would forbid it."""
-    _standing_by.extend(_start_workers(loky.cpu_count() if can_fork() else 0))
-    try:
-        yield
-    finally:
-        while _standing_by:
-            _standing_by.pop().close()
-
-
 class LocalCores:
     """Worker processes, which start when there is work for them."""
 
     def __init__(self) -> None:
         self.count: int = loky.cpu_count()
-        self._idle, _standing_by[:] = list(_standing_by), []
+        self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._closed = False
 
@@ -133,6 +119,15 @@ class LocalCores:
 
     def __exit__(self, *_: object) -> None:
         self._close()
+
+    def stand_by(self) -> None:
+        """Fork the workers now, before threads start that would forbid it."""
+        self.start(self.count if can_fork() else 0)
+
+    def start(self, batches: int) -> None:
+        """Workers for so many `batches`, also after an error."""
+        self._closed = False
+        self._idle += _start_workers(min(self.count, batches) - len(self._idle))
 
     def run(self, batch: Batch) -> list[Entry]:
         """Carry out `batch` in a worker. Call it from up to `count` threads."""
@@ -151,7 +146,7 @@ class LocalCores:
         return entries
 
     def map(self, batches: Sequence[Batch]) -> Iterator[list[Entry]]:
-        self._idle += _start_workers(min(self.count, len(batches)) - len(self._idle))
+        self.start(len(batches))
         with ThreadPoolExecutor(self.count) as threads, self.stopping_on_error():
             for done in as_completed(threads.submit(self.run, batch) for batch in batches):
                 yield done.result()
