@@ -1,6 +1,7 @@
 """From a validated table to specimens: steady friction, wear rate and the events of a test."""
 
 from tribofit.reduction.direction import decide_direction, orient
+from tribofit.reduction.keys import keys_used
 from tribofit.reduction.measures import measures_of
 from tribofit.reduction.options import ReduceOptions, Window
 from tribofit.reduction.specimens import reduce, unreduced
@@ -10,6 +11,7 @@ __all__ = [
     "ReduceOptions",
     "Window",
     "decide_direction",
+    "keys_used",
     "measures_of",
     "orient",
     "reduce",

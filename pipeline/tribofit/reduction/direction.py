@@ -25,7 +25,7 @@ def decide_direction(
 
     Deciding for each specimen alone would turn noise and thermal drift into wear.
     """
-    depths = [depth for depth in map(_depth_of, specimens) if depth is not None]
+    depths = [depth for depth in map(depth_of, specimens) if depth is not None]
     clear = [rate for rate in map(_clear_rate, depths) if rate]
     rising = sum(rate > 0 for rate in clear)
     falling = len(clear) - rising
@@ -58,7 +58,7 @@ def _is_by_depth(record: Specimen | Wear) -> bool:
     return record.findings.get("wear_source") in (DEPTH.source, SENSOR)
 
 
-def _depth_of(specimen: Specimen) -> Specimen | Wear | None:
+def depth_of(specimen: Specimen) -> Specimen | Wear | None:
     records: list[Specimen | Wear] = [specimen, *specimen.wear]
     return next(filter(_is_by_depth, records), None)
 
@@ -72,7 +72,7 @@ def _clear_rate(depth: Specimen | Wear) -> float | None:
 
 def orient(specimen: Specimen, direction: Direction) -> Specimen:
     """A copy in which wear is positive, for a depth reading that moves in `direction`."""
-    depth = _depth_of(specimen)
+    depth = depth_of(specimen)
     if depth is None or depth.findings.get("wear_direction") == direction:
         return specimen
     turned = _turned(specimen, direction)

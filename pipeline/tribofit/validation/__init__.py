@@ -9,13 +9,16 @@ from tribofit.validation.names import check_name, facts
 from tribofit.validation.rules import Faults
 from tribofit.validation.sensors import check_sensors
 from tribofit.validation.table import mend
+from tribofit.validation.zeroing import Sensors, correct_sensors
 
 __all__ = [
     "Faults",
     "Fingerprint",
     "Originals",
+    "Sensors",
     "check_name",
     "check_sensors",
+    "correct_sensors",
     "cross_check",
     "facts",
     "fingerprint",

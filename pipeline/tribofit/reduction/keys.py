@@ -1,0 +1,16 @@
+"""Which keys of the reduction can act on a test, so that one that acts on none is refused."""
+
+from tribofit.reduction.direction import depth_of
+from tribofit.results import Specimen
+
+
+def keys_used(specimen: Specimen) -> set[str]:
+    """The fields of `ReduceOptions` that bear on this specimen, were they stated."""
+    has_window = any(span.low != span.high for span in specimen.windows.values())
+    uses = {
+        "wear_direction": depth_of(specimen) is not None,
+        "running_in": has_window,
+        "steady": has_window,
+        "friction_thresholds": specimen.findings.get("regime", "dry") != "dry",
+    }
+    return {key for key, used in uses.items() if used}

@@ -1,0 +1,259 @@
+"""Corrects sensors: by a stated offset and scale, or by what they read out of contact."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from pydantic import AfterValidator, model_validator
+
+from tribofit.channels import CHANNELS, is_number, words
+from tribofit.errors import UnsuitableFileError, nearest
+from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
+from tribofit.settings import Section
+from tribofit.units import to_si
+from tribofit.validation.rows import idle, level, spread
+from tribofit.validation.wording import show
+
+UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
+CORRECTED = "sensor-corrected"  # the code of the note that says what was applied
+
+_FORCES = ("friction_force", "friction_torque")
+_ZEROED = ("load", *_FORCES)
+_FEWEST_UNLOADED = 3  # rows
+# As shares of the reading under load:
+_NEGLIGIBLE = 0.005
+_TELLING = 0.02  # a guessed offset that is larger is a caution until the study confirms it
+_MOST_LOAD_OFFSET = 0.15  # a higher load is a step of the test
+_MOST_FRICTION_OFFSET = 0.25  # a larger one is believed only if the loading ramp bears it out
+
+
+class Sensor(Section):
+    """The true value is scale × (reading − offset)."""
+
+    offset: str | float | None = None
+    scale: float = 1.0
+
+    @model_validator(mode="after")
+    def _can_act(self) -> Self:
+        if self.scale == 0 or not self.model_fields_set:
+            raise ValueError("State an `offset`, or a `scale` other than 0, or both.")
+        return self
+
+    def offset_in_si(self, channel: str) -> float:
+        if self.offset is None or self.offset == UNLOADED:
+            return 0.0
+        unit, text = str(CHANNELS[channel].unit), str(self.offset)
+        if unit == "K":  # an offset of 2 °C is one of 2 K
+            return to_si(text, unit) - to_si("0 " + text.lstrip("+-.0123456789 "), unit)
+        return to_si(self.offset, unit)
+
+
+def _checked(sensors: dict[str, Sensor]) -> dict[str, Sensor]:
+    for channel, sensor in sensors.items():
+        if not is_number(channel):
+            known = list(filter(is_number, CHANNELS))
+            raise ValueError(f"'{channel}' is not a channel. {nearest(channel, known)}")
+        if sensor.offset == UNLOADED and channel not in _ZEROED:
+            raise ValueError(f'Only {", ".join(_ZEROED)} take `offset = "{UNLOADED}"`.')
+        sensor.offset_in_si(channel)
+    return sensors
+
+
+Sensors = Annotated[dict[str, Sensor], AfterValidator(_checked)]
+
+
+class _Unloaded(NamedTuple):
+    rows: Mask
+    certain: bool  # else the reading may be a light preload
+
+
+def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> None:
+    """In place, on a described measurement, before it is validated. Notes what it applies."""
+    before = {name: measurement.channel(name) for name in _ZEROED if name in measurement.columns}
+    notes = len(measurement.notes)
+    stated = {name: one for name, one in sensors.items() if name in measurement.columns}
+    for channel, sensor in stated.items():
+        if sensor.offset != UNLOADED:
+            _apply_stated(measurement, channel, sensor, sensor.offset_in_si(channel))
+    unloaded = _find_unloaded(measurement, stated)
+    for channel in before:
+        sensor = stated.get(channel)
+        if sensor and sensor.offset == UNLOADED:
+            _zero_as_told(measurement, channel, sensor, unloaded)
+        elif unloaded and (sensor is None or sensor.offset is None):
+            _zero_by_guess(measurement, channel, unloaded)
+    if "load" in before and (unloaded or np.signbit(measurement.channel("load")).any()):
+        _settle_load(measurement, unloaded)
+    if len(measurement.notes) > notes and "friction_coefficient" not in stated:
+        _correct_coefficient(measurement, before)
+
+
+def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset: float) -> None:
+    values = measurement.channel(channel)
+    if channel == "friction_coefficient":  # its column holds the magnitude
+        written = PLAIN + measurement.columns[channel].source
+        if "signed_friction" in measurement.columns:
+            values = measurement.channel("signed_friction")
+            measurement.table["signed_friction"] = sensor.scale * (values - offset)
+        elif written in measurement.columns:
+            values = measurement.channel(written) * measurement.columns[channel].scale
+    values = sensor.scale * (values - offset)
+    measurement.table[channel] = np.abs(values) if channel == "friction_coefficient" else values
+    source = ", its reading out of contact," if sensor.offset == UNLOADED else ""
+    amount = f"{offset:g} K" if CHANNELS[channel].unit == "K" else show(channel, offset)
+    steps = [f"an offset of {amount}{source} was taken off"] * (sensor.offset is not None)
+    steps += [f"it was multiplied by {sensor.scale:g}"] * (sensor.scale != 1 or not steps)
+    finding = f"The {words(channel)} is corrected as stated: {', and '.join(steps)}."
+    note = remark(CORRECTED, finding, on=channel, **{f"{channel}_offset": offset})
+    measurement.notes.append(note.but(numbers=note.numbers | {f"{channel}_scale": sensor.scale}))
+
+
+def _zero_as_told(
+    measurement: Measurement, channel: str, sensor: Sensor, unloaded: _Unloaded | None
+) -> None:
+    if unloaded is None or not np.isfinite(measurement.channel(channel)[unloaded.rows]).any():
+        raise UnsuitableFileError(
+            f"The {words(channel)} cannot be zeroed: the load shows no rows out of contact at the "
+            "start or the end of the log.",
+            f"State its offset as a number, as in {_key(channel, show(channel, 0.1))}.",
+        )
+    offset = float(np.nanmedian(measurement.channel(channel)[unloaded.rows]))
+    _apply_stated(measurement, channel, sensor, offset)
+
+
+def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _Unloaded | None:
+    """The rows on which the load rests at about zero, as it does at an end of the log."""
+    if "load" not in measurement.columns or not measurement.description.is_log:
+        return None
+    load = measurement.channel("load")
+    if len(load) < 3 * _FEWEST_UNLOADED:
+        return None
+    ends = np.sort([load[:_FEWEST_UNLOADED], load[-_FEWEST_UNLOADED:]])[:, 1]
+    zero, peak = np.fmin(*ends), np.fmax.reduce(load)
+    if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
+        return None
+    first = (load if zero == ends[0] else load[::-1])[:30]
+    moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
+    band = max(5 * float(np.median(moves)) if len(moves) else 0.0, 0.002 * (peak - zero))
+    rows, loaded = np.abs(load - zero) <= band, load > zero + band
+    # A ramp passes through the band as quickly as through the next one.
+    passing = np.count_nonzero(loaded & (load <= zero + 2 * band))
+    if np.count_nonzero(rows) < max(_FEWEST_UNLOADED, 3 * passing) or not loaded.any():
+        return None
+    zero, running = float(np.median(load[rows])), float(np.median(load[loaded]))
+    is_told = any(sensor.offset == UNLOADED for sensor in stated.values())
+    if zero <= _NEGLIGIBLE * running or is_told:
+        return _Unloaded(rows, certain=True)
+    force = _force(measurement)
+    if zero > _MOST_LOAD_OFFSET * running or force is None:
+        return None
+    lighter = loaded & (load <= running)
+    usual = level(force[lighter] / load[lighter])
+    drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
+    moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
+    if moving and usual / 4 < _median(np.abs(force[rows])) / zero < 4 * usual:
+        return None  # it slides under a light load
+    return _Unloaded(rows, certain=moving or bool(np.ptp(ends) <= band))
+
+
+def _force(measurement: Measurement) -> Floats | None:
+    """Whatever the file has that goes with the friction force."""
+    if channel := next((name for name in _FORCES if name in measurement.columns), None):
+        return measurement.channel(channel)
+    if "friction_coefficient" in measurement.columns:
+        return measurement.channel("friction_coefficient") * measurement.channel("load")
+    return None
+
+
+def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) -> None:
+    values = measurement.channel(channel)
+    idling, working = values[unloaded.rows], values[~unloaded.rows]
+    offset, usual = _median(idling), level(working - _median(idling))
+    noise = 2 * _median(np.abs(idling - offset)) / np.sqrt(len(idling))
+    if not abs(offset) > max(_NEGLIGIBLE * usual, 2 * noise):
+        return
+    is_offset = unloaded.certain
+    if channel != "load":
+        # The passes of a reciprocating test show the offset better.
+        if not is_offset or min(np.mean(working > offset), np.mean(working < offset)) > 0.2:
+            return
+        at_no_load = _friction_at_no_load(measurement.channel("load"), values, unloaded.rows)
+        is_offset = abs(offset) < _MOST_FRICTION_OFFSET * usual
+        if at_no_load is not None:
+            is_offset = abs(at_no_load - offset) < abs(at_no_load)
+            if abs(at_no_load) < abs(offset) / 4:
+                return  # whatever it reads out of contact is gone under load
+    share = abs(offset) / usual if usual else np.inf
+    finding = (
+        f"The {words(channel)} reads {show(channel, offset)} on the {len(idling)} rows "
+        f"{'out of contact' if unloaded.certain else 'before or after sliding'}, which is "
+        f"{share * 100:.2g} % of its value in the test. "
+    )
+    finding += "This offset was taken off." if is_offset else "It was not taken off as an offset."
+    remedy = (
+        f"State {_key(channel, UNLOADED)} to have it taken off, or "
+        f"{_key(channel, f'0 {CHANNELS[channel].unit}')} to keep the readings."
+    )
+    if is_offset:
+        measurement.table[channel] = values - offset
+        column = measurement.columns[channel]  # so that a curve takes it as it is written
+        measurement.columns[channel] = replace(column, offset=column.offset - offset)
+    code = f"{channel.replace('_', '-')}-{'zeroed' if is_offset else 'not-zeroed'}"
+    say = doubt if share > _TELLING else remark
+    measurement.notes.append(say(code, finding, remedy, on=channel, offset=offset))
+
+
+def _friction_at_no_load(load: Floats, force: Floats, unloaded: Mask) -> float | None:
+    """Where friction heads for as the load comes on or goes off; None if that is too quick."""
+    full = level(load[~unloaded])
+    known = np.flatnonzero(~unloaded & np.isfinite(load + force))
+    held = known[load[known] > 0.9 * full]
+    if not len(held):
+        return None
+    rising, falling = known[known <= held[0]], known[known >= held[-1]][::-1]
+    # Friction may still be building up as the load comes on, so the way out is the better guide.
+    for ramp in (falling, rising):
+        if len(ramp) > 1 and load[ramp].min() < 0.7 * full:
+            return float(np.polyfit(load[ramp], force[ramp], 1)[1])
+    return None
+
+
+def _settle_load(measurement: Measurement, unloaded: _Unloaded | None) -> None:
+    """Out of contact a load cell wavers about zero. Anything more is left for validation."""
+    load = measurement.channel("load").copy()
+    usual = level(load[load > 0]) if (load > 0).any() else 0.0
+    if unloaded and _median(load[unloaded.rows]) <= _NEGLIGIBLE * usual:
+        load[unloaded.rows | ((load < 0) & (load > _median(load[unloaded.rows])))] = 0.0
+    measurement.table["load"] = np.abs(load, out=load, where=load > -0.05 * usual)
+
+
+def _correct_coefficient(measurement: Measurement, before: Mapping[str, Floats]) -> None:
+    """A rig works out its coefficient from the forces as they were read."""
+    if "friction_coefficient" not in measurement.columns:
+        return
+    logged, factor = measurement.channel("friction_coefficient"), np.ones(len(measurement.table))
+    force = next((name for name in _FORCES if name in before), None)
+    with np.errstate(all="ignore"):
+        if "load" in before:
+            factor *= np.abs(before["load"] / measurement.channel("load"))
+        if force:
+            factor *= np.abs(measurement.channel(force) / before[force])
+        if force == "friction_force" and "load" in before:
+            rows = spread(len(logged))
+            read = np.abs(before[force] / before["load"])[rows]
+            misfit = [_median(np.abs(logged[rows] - one)) for one in (read, read * factor[rows])]
+            if misfit[1] < misfit[0]:
+                return  # the rig has corrected them itself
+        factor[~np.isfinite(factor)] = np.nan
+    for name in measurement.columns.keys() & {"friction_coefficient", "signed_friction"}:
+        measurement.table[name] = measurement.channel(name) * factor
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def _key(channel: str, offset: str) -> str:
+    return f'`sensors = {{ {channel} = {{ offset = "{offset}" }} }}`'
