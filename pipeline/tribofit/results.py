@@ -51,7 +51,7 @@ class Ruling(Record):
     test: str
     kind: Literal["exclude", "steady", "conditions"]
     text: str  # the reason for an exclusion, or else what was stated
-    source: Literal["study", "sheet"]
+    source: Literal["study", "sheet", "file"]  # "file": a column of the data table itself
     data: str = ""
     file: str = ""
 
@@ -69,6 +69,7 @@ class Specimen(Judged):
     notes: Notes = []
     method: str | None = None
     bodies: list[str] = []
+    headers: dict[str, str] = {}  # by channel: the file's header of its column
     results: dict[str, Quantity] = {}
     findings: dict[str, str | bool] = {}  # results that are no numbers, such as the regime
     windows: dict[str, Span] = {}  # the steady windows of "friction" and "wear"
@@ -126,6 +127,7 @@ class Fit(Judged):
     name: str = ""
     group: Conditions = {}
     model: str
+    body: str | None = None  # whose wear, where that is known
     verdict: Verdict = "ok"
     notes: Notes = []
     parameters: dict[str, Quantity] = {}
@@ -238,7 +240,7 @@ class Comparison(Noted):
 class FileResult(Noted):
     path: str
     sha256: str | None
-    status: Literal["accepted", "rejected", "waiting"]
+    status: Literal["accepted", "rejected", "waiting", "excluded"]
     notes: Notes = []
     data: str = ""
     format: str | None = None
@@ -295,7 +297,7 @@ _BULK: dict[type[Record], dict[str, Any]] = {
     **{record: {"charts": True} for record in (Overview, Effects, Forecast)},
     Results: {
         "history": True,
-        "specimens": {"__all__": {"charts", "points", "wear"}},
+        "specimens": {"__all__": {"charts", "points", "wear", "headers"}},
         "fits": {"__all__": _FIT},
         **{key: {"__all__": {"charts"}} for key in ("overviews", "effects", "forecasts")},
     },

@@ -8,7 +8,7 @@ import numpy as np
 from tribofit.channels import CHANNELS, COUNTERS, words
 from tribofit.ingest.travel import travel
 from tribofit.measurement import Column, Floats, Measurement, remark
-from tribofit.methods import METHODS, Rule
+from tribofit.methods import Rule, method_of, sliding
 from tribofit.notes import Note
 from tribofit.results import Conditions
 from tribofit.validation.rows import idle, level, spread
@@ -27,7 +27,7 @@ def _coefficient(force: Floats | float, load: Floats | float) -> Floats:
 # first wins: a stroke comes before a radius, which a reciprocating rig may list but not use.
 # fmt: off
 RULES = (
-    Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2"),
+    sliding.RADIUS,
     Rule("contact_area", ("pin_diameter",), lambda d: math.pi * d**2 / 4, "π pin diameter² / 4"),
     Rule("load", ("pressure", "contact_area"), np.multiply, "pressure × contact area"),
     Rule("pressure", ("load", "contact_area"), np.divide, "load / contact area"),
@@ -39,14 +39,8 @@ RULES = (
          "friction coefficient × load"),
     Rule("speed", ("slide_roll_ratio", "rolling_speed"), np.multiply,
          "slide-roll ratio × rolling speed"),
-    Rule("speed", ("stroke", "frequency"), lambda s, f: 2 * s * f, "2 stroke × frequency"),
-    Rule("speed", ("stroke", "rotational_speed"), lambda s, w: s * abs(w) / math.pi,
-         "2 stroke × turns of the crank a second"),
-    Rule("speed", ("rotational_speed", "track_radius"), np.multiply,
-         "rotational speed × track radius"),
-    Rule("distance", ("stroke",), lambda s: 2 * s, "2 stroke × cycles", "cycles"),
-    Rule("distance", ("track_radius",), lambda r: math.tau * r, "2π track radius × cycles",
-         "cycles"),
+    *sliding.STROKING,
+    *sliding.TURNING,
     Rule("distance", ("stroke", "frequency"), lambda s, f: 2 * s * f,
          "2 stroke × frequency × time", "time"),
     Rule("distance", ("speed",), abs, "speed × time", "time"),
@@ -88,7 +82,7 @@ def derive_channels(measurement: Measurement) -> None:
     method = measurement.description.method.value
     with np.errstate(all="ignore"):
         _load_from_friction(measurement)
-        for rule in (*(METHODS[method].geometry if method else ()), *RULES):
+        for rule in (*method_of(method).geometry, *RULES):
             _apply(measurement, rule)
         _travel_from_position(measurement)
         _speed_from_distance(measurement)

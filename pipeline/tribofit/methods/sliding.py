@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tribofit.methods.method import Method, Rule, Volume
+from tribofit.methods.contact import BALL_ON_FLAT
+from tribofit.methods.method import Method, Rule, Standard, Volume
 
 Floats = NDArray[np.float64]
 
@@ -57,14 +58,14 @@ STRAIGHT_TRACK = (
 )
 
 # fmt: off
-_TURNING = (
-    Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2"),
+RADIUS = Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2")
+TURNING = (
     Rule("speed", ("rotational_speed", "track_radius"), np.multiply,
          "rotational speed × track radius"),
     Rule("distance", ("track_radius",), lambda r: math.tau * r, "2π track radius × cycles",
          "cycles"),
 )
-_STROKING = (
+STROKING = (
     Rule("speed", ("stroke", "frequency"), lambda s, f: 2 * s * f, "2 stroke × frequency"),
     Rule("speed", ("stroke", "rotational_speed"), lambda s, w: s * abs(w) / math.pi,
          "2 stroke × turns of the crank a second"),
@@ -72,15 +73,20 @@ _STROKING = (
 )
 # fmt: on
 
+TRACK = ("profile_z", "groove_area", "track_width")  # the measures of the body that is slid on
+DIRECT = ("wear_depth", "wear_volume", "mass", "mass_loss")  # those that may be of any body
+
 PIN_ON_DISC = Method(
     name="pin_on_disc",
     title="Pin on disc",
     bodies=("pin", "disc"),
     signs=(frozenset({"pin_diameter", "track_radius"}),),
-    geometry=_TURNING,
-    volumes=ROUND_TRACK,
-    worn_body=dict.fromkeys(("wear_depth", "wear_volume", "mass", "mass_loss"), "pin")
-    | {"scar_diameter": "pin", "track_width": "disc", "profile_z": "disc"},
+    called=r"pin.on.dis[ck]|stift.scheibe|\bG.?99\b",
+    calculated_as="ASTM G99",
+    geometry=(RADIUS, *TURNING),
+    volumes=(SCAR, *ROUND_TRACK),
+    worn_body=dict.fromkeys((*DIRECT, "scar_diameter"), "pin") | dict.fromkeys(TRACK, "disc"),
+    formulas=(BALL_ON_FLAT,),
 )
 # A weighing or a volume may be of either body here, and a depth sensor sees both.
 BALL_ON_DISC = Method(
@@ -88,16 +94,30 @@ BALL_ON_DISC = Method(
     title="Ball on disc",
     bodies=("ball", "disc"),
     signs=(frozenset({"ball_diameter", "track_radius"}),),
-    geometry=_TURNING,
-    volumes=ROUND_TRACK,
-    worn_body={"scar_diameter": "ball", "track_width": "disc", "profile_z": "disc"},
+    called=r"ball.on.dis[ck]|kugel.scheibe",
+    calculated_as="ASTM G99",
+    geometry=(RADIUS, *TURNING),
+    volumes=(SCAR, *ROUND_TRACK),
+    worn_body={"scar_diameter": "ball"} | dict.fromkeys(TRACK, "disc"),
+    formulas=(BALL_ON_FLAT._replace(given=()),),
+)
+HFRR = Standard(
+    "ASTM D6079", r"\bD.?6079|\bHFRR", repeatability=0.080e-3, temperature=333.15, of_fuels=True
 )
 RECIPROCATING = Method(
     name="reciprocating",
     title="Reciprocating sliding",
     bodies=("ball", "flat"),
     signs=(frozenset({"stroke"}), frozenset({"frequency"})),
-    geometry=_STROKING,
-    volumes=STRAIGHT_TRACK,
-    worn_body={"scar_diameter": "ball", "track_width": "flat", "profile_z": "flat"},
+    called=r"reciprocating|\bSRV\b",
+    standards=(
+        Standard("ISO 12156", r"\bISO.?12156", of_fuels=True),
+        HFRR,
+        Standard("ASTM G133", r"\bG.?133\b"),
+    ),
+    calculated_as="ASTM G133",
+    geometry=STROKING,
+    volumes=(SCAR, *STRAIGHT_TRACK, *ROUND_TRACK),
+    worn_body={"scar_diameter": "ball"} | dict.fromkeys(TRACK, "flat"),
+    formulas=(BALL_ON_FLAT,),
 )
