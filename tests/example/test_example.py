@@ -55,6 +55,8 @@ def test_the_example_recovers_its_wear_coefficients_and_forecasts_in_range(tmp_p
         assert k_w.low < TRUE_K_W[fit.group["material"]] < k_w.high
         assert k_w.high < 2 * k_w.low
     assert [forecast.verdict for forecast in results.forecasts] == ["ok", "ok"]
+    for forecast in results.forecasts:
+        assert 0.25 < forecast.results["life_time"].value / (365 * 86_400) < 5
 
 
 @pytest.mark.parametrize("name", ["study.toml", "logs/my_test.csv"])

@@ -67,3 +67,8 @@ def fleet(model, units, conditions=None, y_unit=None, own_fits=False, **options)
         nested.append(own)
     pooled.tested["y"].unit = y_unit
     return pooled.model_copy(update={"specimens": nested, "verdict": "ok", "notes": []})
+
+
+def note(result, code):
+    """The result's note of that code, or None."""
+    return next((each for each in result.notes if each.code == code), None)

@@ -232,9 +232,8 @@ def test_tolerances_agree_with_a_million_simulated_parts(scatter):
 
 
 def test_more_tests_help_only_while_there_are_few():
-    assert says(bronze(wear=pooled_archard(3)), "More tests would narrow")
-    many = bronze(wear=pooled_archard(40))
-    assert says(many, "More tests would change little") and value(many, "share_scatter") > 0.9
+    assert says(bronze(wear=pooled_archard(3)), "uncertainty of the calibration dominates")
+    assert value(bronze(wear=pooled_archard(40)), "share_scatter") > 0.9
 
 
 def test_one_specimen_gives_no_b10_and_no_interval():

@@ -44,3 +44,30 @@ def shaft_wear(radius, clearance, load, modulus, k, m, distance, steps=400):
         per_turn = radius * ARC * np.sum(k * (pressure / 1e6) ** m)
         lost += per_turn * distance / steps / (2 * np.pi * radius)
     return lost
+
+
+def joint_wear(radius, clearance, load, k_bushing, k_shaft, distance, steps=300):
+    """The bushing's deepest wear, the radius that the shaft lost, and the last pressure.
+
+    Both are rigid and wear by Archard's law. In each step the pressure wears the bushing as above,
+    and each point of the shaft passes through all of that pressure once a turn.
+    """
+    depth, lost, sink = np.zeros_like(ANGLES), 0.0, 0.0
+    for length in np.diff(distance * np.linspace(0, 1, steps + 1) ** 2):
+
+        def pressure(sunk, thinner, depth=depth, length=length):
+            overlap = (clearance + sunk) * np.cos(ANGLES) - clearance - thinner - depth
+            return np.maximum(overlap, 0) / (k_bushing * length)
+
+        # The shaft's loss hardly depends on the shape of the pressure, so it settles at once.
+        loss = k_shaft * length * load / (2 * np.pi * radius)
+        for _ in range(3):
+
+            def unbalance(sunk, thinner=lost + loss):
+                return radius * ARC * pressure(sunk, thinner) @ np.cos(ANGLES) - load
+
+            sunk = optimize.brentq(unbalance, sink, sink + clearance, xtol=1e-18)
+            last_pressure = pressure(sunk, lost + loss)
+            loss = k_shaft * length * ARC * last_pressure.sum() / (2 * np.pi)
+        depth, lost, sink = depth + k_bushing * length * last_pressure, lost + loss, sunk
+    return depth[0], lost, last_pressure

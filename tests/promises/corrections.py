@@ -20,3 +20,8 @@ CORRECTIONS: dict[str, str] = {
     for part in ("", "specimens/0/")
     for figures in ("parameters/f_c/*", "statistics/*", "uncertainty/*", "tested/friction_*")
 }
+
+CORRECTIONS["0.1.0/commands/run-pump/*/results/forecasts/0/verdict"] = (
+    "A life of over ten test lengths was a caution by itself, though these tests show steady wear. "
+    "See test_a_long_life_is_shown_as_a_factor_and_is_no_caution in tests/forecasts."
+)

@@ -17,7 +17,7 @@ from tribofit.study.spec import load_study
         ('"900 N"', "900 N", ["line", "in quotes"]),
         ('"900 N"', '"-900 N"', ["load", "greater than 0"]),
         ('"900 N"', "“900 N”", ["straight quotes"]),
-        ('"0.2 mm"', '"0,2 mm"', ["limit_radial_clearance", "decimal point"]),
+        ('"0.5 mm"', '"0,5 mm"', ["limit_radial_clearance", "decimal point"]),
         ("poisson = 0.38", "poison = 0.38", ["bushing.poison", "'poisson'"]),
         ('"bearing_life"', '"bearing_live"', ["kind", "'bearing_life'"]),
         ('"rising"', '"risin"', ["wear_direction", "'rising'"]),

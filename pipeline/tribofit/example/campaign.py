@@ -61,9 +61,11 @@ wear = "wear"  # the fit above
 shaft_diameter = "25 mm"
 length = "30 mm"
 radial_clearance = "50 um"
-limit_radial_clearance = "0.2 mm"  # the bushing is worn out at this clearance
+limit_radial_clearance = "0.5 mm"  # the bushing is worn out at this clearance
 load = "900 N"
 speed = "380 rpm"
+# The dry bushing of a gate's drive, which turns for a quarter of an hour a day in short runs.
+duty = [{{ share = "1 %" }}, {{ share = "99 %", speed = "0 rpm" }}]
 shaft = {{ modulus = "210 GPa", poisson = 0.3 }}
 bushing = {{ modulus = "3.2 GPa", poisson = 0.38 }}
 """

@@ -14,6 +14,7 @@ from tribofit.settings import POSITIVE, Pressure, Section, Temperature, si
 
 Limited = Literal["pressure", "pv", "temperature"]
 PV_UNIT = "Pa*m/s"
+FIRST_YIELD = 1.8  # the peak pressure at which a line contact yields, over the yield stress
 
 _ZERO_CELSIUS = 273.15
 _SOFTEST_METAL = 30e9  # Pa: white metal lies above this modulus, and reinforced polymers below
@@ -60,7 +61,7 @@ def bearing_ceilings(modulus: float) -> dict[Limited, Ceiling]:
             "temperature": Ceiling(_ZERO_CELSIUS + 350, "at which even PTFE and PEEK have melted"),
         }
     return {
-        # A line contact first yields at 1.8 times the yield stress: 150 MPa for a cast bronze.
+        # FIRST_YIELD times 150 MPa for a cast bronze, and in proportion for other metals.
         "pressure": Ceiling(
             modulus / 400, "at which a usual bearing metal yields (1/400 of its modulus)"
         ),

@@ -94,6 +94,15 @@ def reaction_shift(forces: Forces, shoe_height: float) -> Floats:
     return shoe_height * np.divide(-forces.friction, load, out=np.zeros_like(load), where=load > 0)
 
 
+def shoe_moment(forces: Forces, shoe_height: float, overhang: float = 0.0) -> Floats:
+    """The moment about the wrist pin that the guide must supply, anticlockwise.
+
+    It holds the crosshead against its friction, and against the `overhang`: the moment of the
+    weights of piston rod and piston. Over R₀₃, it is where along x that reaction acts.
+    """
+    return overhang + forces.guide * reaction_shift(forces, shoe_height)
+
+
 def friction_angle(friction: ArrayLike) -> Floats:
     """φ = atan f. A force within φ of the guide's normal cannot start the slider."""
     return np.arctan(friction)

@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.machines.crank_forces import GRAVITY, Forces, kinetostatics
-from tribofit.machines.slider_crank import Motion, SliderCrank, kinematics, reduced_inertia_slope
+from tribofit.machines.slider_crank import (
+    Motion,
+    SliderCrank,
+    Vectors,
+    kinematics,
+    reduced_inertia_slope,
+)
 from tribofit.machines.units import Floats
 
 # Sliding speeds -> friction coefficients. It may add leading axes, for draws.
@@ -29,6 +35,7 @@ class Pump:
     crank_angles: tuple[float, ...] = (0.0,)  # by which each crank leads
     over_the_top: bool = True  # the pin's way on the forward stroke
     gravity: float = GRAVITY
+    seal_friction: tuple[float, float] = (0.0, 0.0)  # of piston and rod, forward and reverse
 
     @property
     def sense(self) -> int:
@@ -52,6 +59,7 @@ class Turn:
     motion: Motion
     piston_force: Floats
     forces: Forces
+    seal_force: Floats
 
     def mean(self, values: Floats) -> Floats:
         return np.asarray(np.trapezoid(values, self.angle) / math.tau)
@@ -72,12 +80,26 @@ class Turn:
         return self.torque - self.pump.speed**2 * slope.sum(axis=0) / 2
 
     @property
+    def seal_power(self) -> Floats:
+        return np.abs(self.seal_force * self.motion.velocity).sum(axis=-2)
+
+    @property
+    def driving_power(self) -> Floats:
+        """Its mean over the turn, in which weights and inertia do no work."""
+        return self.mean(self.friction_power + self.seal_power + self.useful_power)
+
+    @property
     def friction_power(self) -> Floats:
+        """Of the guides."""
         return np.abs(self.forces.friction * self.motion.velocity).sum(axis=-2)
 
     @property
     def useful_power(self) -> Floats:
         return np.abs(self.piston_force * self.motion.velocity).sum(axis=-2)
+
+    def main_bearing_load(self, shares: ArrayLike = 1.0) -> Vectors:
+        """The reaction of a bearing that takes these `shares` of the cranks' loads."""
+        return (np.reshape(shares, (-1, 1)) * self.forces.main_bearing).sum(axis=-2)
 
     def guide_load_path(self, upper: bool = False) -> Floats:
         """∮|R₀₃| |dx_B| of one shoe, in J, while it bears on the lower guide or the `upper`."""
@@ -119,11 +141,12 @@ def run_turn(pump: Pump, friction: GuideFriction, count: int = 7200) -> Turn:
     speed = pump.sense * pump.speed
     motion = kinematics(pump.machine, crank_angle, speed)
     piston_force = np.where(motion.velocity > 0, -pump.forward_force, pump.reverse_force)
+    seal_force = np.where(motion.velocity > 0, -pump.seal_friction[0], pump.seal_friction[1])
     coefficient = friction(np.abs(motion.velocity))
     forces = kinetostatics(
-        pump.machine, crank_angle, speed, piston_force, coefficient, pump.gravity
+        pump.machine, crank_angle, speed, piston_force + seal_force, coefficient, pump.gravity
     )
-    return Turn(pump, angle, crank_angle, motion, piston_force, forces)
+    return Turn(pump, angle, crank_angle, motion, piston_force, forces, seal_force)
 
 
 def guide_life(wear_per_turn: Callable[[float], ArrayLike], start: float, limit: float) -> Floats:

@@ -62,6 +62,7 @@ _BY_UNIT: dict[str, Ladder] = {
     "N": ((0, Unit("N")), (1e4, Unit("kN", 1e-3))),
     "N*m": ((0, Unit("N·m")), (1e4, Unit("kN·m", 1e-3))),
     "Pa": ((0, Unit("kPa", 1e-3)), (1e4, Unit("MPa", 1e-6)), (1e10, Unit("GPa", 1e-9))),
+    "Pa*m/s": ((0, Unit("MPa·m/s", 1e-6)),),
     "Pa*s": ((0, Unit("mPa·s", 1e3)),),
     "W": ((0, Unit("W")), (1e4, Unit("kW", 1e-3))),
     "J": ((0, Unit("J")), (1e4, Unit("kJ", 1e-3)), (3.6e6, Unit("kWh", 1 / 3.6e6))),

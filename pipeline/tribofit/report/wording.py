@@ -16,16 +16,19 @@ _LABELS = {
 }
 # Any other name is spelt out, and then rephrased by these in turn: a new result needs no entry.
 _PHRASES = (
-    (r"^(remaining )?life(?= time| distance| revolutions|$)", r"median \1life"),
+    (r"^(remaining )?life(?= time| distance| revolutions| starts|$)", r"median \1life"),
     (r"\bb(\d+)\b", r"B\1 life"),
     (r"life time\b", "life"),
-    (r"life (distance|revolutions)", r"life, \1"),
+    (r"life (distance|revolutions|starts)", r"life, \1"),
+    (r"\bpv\b", "PV"),
+    (r" if weibull$", " under Weibull scatter"),
+    (r" upper bound$", ", upper bound"),
     (r" lower$", ", lower confidence bound"),
     (r"^share (.*)", r"share of variance: \1"),
     (r"^(start|limit) (.*)", r"\2 at the \1"),
     (r" (forward|reverse|inner|outer)\b", r", \1"),
     (r" change$", ": change"),
-    (r"\b(running|self) (in|locking)\b", r"\1-\2"),
+    (r"\b(running|self|lift) (in|locking|off)\b", r"\1-\2"),
     (r"^max ", "largest "),
     (r"^min ", "smallest "),
 )

@@ -26,10 +26,16 @@ def state_results(model: Bearing) -> dict[str, Quantity]:
             torque, power = model.friction_losses(clearance)
             results[f"{state}_friction_torque"] = quantity(torque, "N*m")
             results[f"{state}_power_loss"] = quantity(power, "W")
+    if best.shaft_wear is not None:
+        # The gap counts the shaft's wear twice, and the radial clearance once.
+        shaft = np.asarray(best.diametral_gap(limit)).item() - limit - model.spec.radial_clearance
+        bushing = limit - model.spec.radial_clearance - shaft
+        results["limit_shaft_wear_depth"] = Quantity(value=shaft, unit="m")
+        results["limit_bushing_wear_depth"] = Quantity(value=bushing, unit="m")
     return results | {
         "limit_wear_depth": Quantity(value=limit - model.spec.radial_clearance, unit="m"),
         "limit_radial_clearance": Quantity(value=limit, unit="m"),
-        "limit_diametral_gap": Quantity(value=float(best.diametral_gap(limit)), unit="m"),
+        "limit_diametral_gap": quantity(best.diametral_gap(limit), "m"),
     }
 
 

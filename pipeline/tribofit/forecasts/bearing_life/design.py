@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Series
+from tribofit.forecasts.bearing_life.joint import lives_of
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import SWEPT
 from tribofit.forecasts.life.answers import judged_share, life_title
@@ -21,32 +22,39 @@ from tribofit.results import Forecast, Quantity
 
 def changed(model: Bearing, name: str, value: float) -> Bearing:
     """The bearing with one input changed. A duty's loads or speeds scale with their highest."""
-    if name == "k_w":
+    if name == LAWS[model.wear.model].scale:
         rows = model.wear_rows
         return replace(model, wear_rows={**rows, name: rows[name] * value / rows[name][0]})
-    steps = model.spec.steps()
+    steps, starts = model.spec.steps(), model.spec.starts
     if name in ("load", "speed"):
         factor = value / max(getattr(step, name) for step in steps)
         steps = [step.model_copy(update={name: factor * getattr(step, name)}) for step in steps]
+        if name == "load" and starts and starts.load:
+            starts = starts.model_copy(update={name: factor * starts.load})
     elif name == "temperature":
         steps = [step.model_copy(update={name: value}) for step in steps]
-    return replace(model, spec=model.spec.model_copy(update={name: value, "duty": steps}))
+    keys = {name: value, "duty": steps, "starts": starts}
+    return replace(model, spec=model.spec.model_copy(update=keys))
 
 
 def add_targets(forecast: Forecast, model: Bearing, target_life: float | str) -> None:
     """Add the value of each input that, changed alone, just reaches the target life."""
-    spec, lives = model.spec, model.lives()
+    spec, lives = model.spec, lives_of(model)
     target, share = model.scale.read("target_life", target_life), judged_share(lives, spec)
     coefficient = str(LAWS[model.wear.model].scale)
     fitted = model.wear.parameters[coefficient]
     allowed = (fitted.value or 0.0) * (lives.life(share).value or 0.0) / target
-    forecast.results[f"{coefficient}_for_target"] = Quantity(value=allowed, unit=fitted.unit)
+    answer = Quantity(value=allowed, unit=fitted.unit)
+    if model.shaft_wear is not None:  # the life is then not in inverse proportion to it
+        trials = (fitted.value or 0.0) * np.geomspace(1e6, 1e-6, 7)
+        answer = _solve(model, coefficient, trials, share, target, fitted.unit)
+    forecast.results[f"{coefficient}_for_target"] = answer
 
     goal = f"{life_title(share)} of {model.scale.show(target)}"
     finding = f"Each result `for_target` gives a {goal} if that input alone changes."
     forecast.add(Note("target-life", finding, numbers={"target": target}))
     for name, trials in _trials(model).items():
-        answer = _solve(model, name, trials, share, target)
+        answer = _solve(model, name, trials, share, target, SWEPT[name])
         forecast.results[f"{name}_for_target"] = answer
         if answer.value is None:
             forecast.add(Note("target-out-of-reach", f"No {name} alone gives a {goal}."))
@@ -55,7 +63,7 @@ def add_targets(forecast: Forecast, model: Bearing, target_life: float | str) ->
 def _trials(model: Bearing) -> dict[str, Floats]:
     """Values of each input, from the hardest on the bearing to the kindest."""
     spec = model.spec
-    load = max(step.line_load for step in model.steps) * spec.length
+    load = max(step.load or 0.0 for step in spec.loaded_steps())
     new, limit = spec.radial_clearance, spec.limit_radial_clearance
     return {
         "load": load * np.geomspace(1e4, 1e-6, 11),
@@ -65,13 +73,15 @@ def _trials(model: Bearing) -> dict[str, Floats]:
     }
 
 
-def _solve(model: Bearing, name: str, trials: Floats, share: float, target: float) -> Quantity:
+def _solve(
+    model: Bearing, name: str, trials: Floats, share: float, target: float, unit: str | None
+) -> Quantity:
     """Where the life reaches `target`; the interval is where its confidence bounds do."""
     score, goal = float(special.ndtri(share)), float(log_life(target))
 
     @cache
     def margins(log_value: float) -> Floats:
-        lives = changed(model, name, np.exp(log_value)).lives()
+        lives = lives_of(changed(model, name, np.exp(log_value)))
         bounds = lives.log_bounds(score, np.array([0.025, 0.975]))
         logs = np.append(lives.log_estimate(score), [] if bounds is None else bounds)
         return np.tanh((logs - goal) / 4)  # bounded, or a life of zero would stall the search
@@ -79,11 +89,11 @@ def _solve(model: Bearing, name: str, trials: Floats, share: float, target: floa
     logs = np.log(trials).tolist()
     value = _first_root(lambda x: margins(x)[0], logs, 1e-9)
     if value is None or len(margins(logs[0])) == 1:
-        return Quantity(value=value, unit=SWEPT[name])
+        return Quantity(value=value, unit=unit)
     safe = _first_root(lambda x: margins(x)[1], logs, 1e-4)
     bold = _first_root(lambda x: margins(x)[2], logs, 1e-4)
     low, high = (safe, bold) if trials[0] > trials[-1] else (bold, safe)
-    return Quantity(value=value, low=low, high=high, unit=SWEPT[name])
+    return Quantity(value=value, low=low, high=high, unit=unit)
 
 
 def _first_root(margin: Callable[[float], float], logs: list[float], within: float) -> float | None:
@@ -97,7 +107,7 @@ def _first_root(margin: Callable[[float], float], logs: list[float], within: flo
 
 def add_sweep(forecast: Forecast, model: Bearing, name: str, values: list[float]) -> None:
     """Add the median and B10 life at each of the values, and their chart."""
-    lives = [changed(model, name, value).lives() for value in values]
+    lives = [lives_of(changed(model, name, value)) for value in values]
     for number, value in enumerate(values, start=1):
         forecast.results[f"sweep_{number}_{name}"] = Quantity(value=value, unit=SWEPT[name])
     order = np.argsort(values)

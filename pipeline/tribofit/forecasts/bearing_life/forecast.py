@@ -9,12 +9,14 @@ from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.forecasts.bearing_life.ageing import history_charts, state_results
 from tribofit.forecasts.bearing_life.design import add_sweep, add_targets, changed
+from tribofit.forecasts.bearing_life.film import film_notes, film_results
 from tribofit.forecasts.bearing_life.inspections import bearing_outlook, reading_error
+from tribofit.forecasts.bearing_life.joint import lives_of, wear_scatter
+from tribofit.forecasts.bearing_life.loading import Loading
 from tribofit.forecasts.bearing_life.model import EXPONENT_RANGE, Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec
-from tribofit.forecasts.fits.draws import LIFE_DRAWS, parameter_rows
+from tribofit.forecasts.fits.draws import LIFE_DRAWS, Rows, parameter_rows
 from tribofit.forecasts.fits.extrapolation import (
-    BEYOND_TEST_LENGTH,
     extrapolation_notes,
     unchecked_duty,
 )
@@ -26,8 +28,16 @@ from tribofit.forecasts.fits.wear import (
     running_in_notes,
 )
 from tribofit.forecasts.life.answers import life_forecast, stated_law_notes
-from tribofit.forecasts.life.distribution import interval_known
+from tribofit.forecasts.life.distribution import Lives, interval_known
+from tribofit.forecasts.life.evidence import (
+    add_influence,
+    add_test_length,
+    add_weibull,
+    length_note,
+    lognormal_b10,
+)
 from tribofit.forecasts.life.pace import assumed_error
+from tribofit.forecasts.life.scale import scaled
 from tribofit.forecasts.loss.notes import coefficient_notes
 from tribofit.forecasts.wording import about, shown
 from tribofit.laws import LAWS
@@ -41,31 +51,60 @@ _HERTZ_STRAINED, _HERTZ_BROKEN = 20.0, 45.0
 
 
 def compute(spec: BearingLifeSpec, fits: Mapping[str, Fit]) -> Forecast:
-    wear, friction = fits["wear"], fits.get("friction")
-    check_wears(wear)
+    wear, friction, shaft_wear = fits["wear"], fits.get("friction"), fits.get("shaft_wear")
     model = Bearing(
         spec,
         wear,
-        parameter_rows(wear, spec.seed, LIFE_DRAWS if interval_known(wear) else 0),
+        _wear_rows(wear, spec.seed),
         friction,
         parameter_rows(friction, spec.seed + 1, LIFE_DRAWS) if friction else {},
+        shaft_wear,
+        _wear_rows(shaft_wear, spec.seed + 2) if shaft_wear else {},
     )
     _check_solvable(model.best)
-    lives = model.lives()
+    lives = lives_of(model)
     outlook = bearing_outlook(model) if spec.inspections else None
-    forecast = life_forecast(lives, spec, model.scale, outlook, model.tolerance_variances())
-    forecast.results |= state_results(model)
+    forecast = life_forecast(lives, spec, model.scale, outlook, model.tolerance_variances)
+    _add_evidence(forecast, model.best, lives)
+    loading = Loading(model)
+    forecast.results |= loading.results() | film_results(spec) | state_results(model)
+    if spec.starts is not None:
+        for name in ("life", "b10"):
+            life = forecast.results[f"{name}_time"]
+            forecast.results[f"{name}_starts"] = scaled(life, spec.starts.per_second, "1")
     forecast.charts[1:1] = history_charts(model, lives, outlook)
     if friction is not None:
         forecast.headline.append("limit_power_loss")
     for check in (_assumptions, _friction_notes, _hertz_notes, _extrapolations, _method_notes):
         forecast.add(*check(model.best))
+    forecast.add(*loading.limit_notes(), *film_notes(spec), *loading.heat_notes())
     if spec.target_life is not None:
         add_targets(forecast, model, spec.target_life)
     for name, values in spec.sweep.items():
         add_sweep(forecast, model, name, values)
     forecast.add(*_design_extrapolations(forecast, model.best))
     return forecast
+
+
+def _wear_rows(fit: Fit, seed: int) -> Rows:
+    check_wears(fit)
+    return parameter_rows(fit, seed, LIFE_DRAWS if interval_known(fit) else 0)
+
+
+def _add_evidence(forecast: Forecast, best: Bearing, lives: Lives) -> None:
+    def b10_of(rows: Rows) -> Floats:
+        scatters = rows["scatter"]
+        if best.shaft_wear is not None:
+            scatters = wear_scatter(best, scatters, best.shaft_rows["scatter"])
+        medians = replace(best, wear_rows=rows).time_to(best.spec.limit_radial_clearance)
+        return lognormal_b10(medians, scatters, best.tolerance_variance)
+
+    distance = lives.median() * sum(step.share * step.speed for step in best.steps)
+    add_test_length(forecast, best.wear, distance)
+    if best.shaft_wear is not None and (note := length_note(best.shaft_wear, distance)):
+        forecast.add(about("Shaft wear law", note))
+    add_weibull(forecast, lives, best.spec, best.scale)
+    add_influence(forecast, lives, best.wear, b10_of, best.scale)
 
 
 def _check_solvable(best: Bearing) -> None:
@@ -135,13 +174,22 @@ def _hertz_notes(best: Bearing) -> Iterator[Note]:
 
 
 def _assumptions(best: Bearing) -> Iterator[Note]:
-    yield from stated_law_notes(best.wear)
+    laws = [fit for fit in (best.wear, best.shaft_wear) if fit is not None]
+    if len(unsure := [note for fit in laws for note in stated_law_notes(fit)]) == len(laws):
+        yield from unsure
+    elif unsure:
+        yield Note("no-interval", "The intervals allow for only one of the two wear laws.")
     if best.wear.statistics.n and "pressure" not in best.wear.tested:
         yield unchecked_duty("wear", ["pressure"])
     if best.friction is not None and best.friction.uncertainty is None:
         finding = "The friction law has no known uncertainty, so the losses have no interval."
         yield Note("no-interval", finding)
     yield from running_in_notes(best.wear, best.wear_rows)
+    if (shaft := best.shaft_wear) is not None:
+        notes = running_in_notes(shaft, best.shaft_rows)
+        if shaft.statistics.n and "pressure" not in shaft.tested:
+            notes.append(unchecked_duty("wear", ["pressure"]))
+        yield from (about("Shaft wear law", note) for note in notes)
     if best.spec.inspections and best.spec.inspection_error is None:
         yield assumed_error(reading_error(best.spec), "m")
 
@@ -173,15 +221,16 @@ def _extrapolations(best: Bearing) -> Iterator[Note]:
     duty = {"pressure": np.ravel(pressures), "speed": np.array([s.speed for s in best.steps])}
     if temperatures := [step.temperature for step in best.steps if step.temperature]:
         duty["temperature"] = np.array(temperatures)
-    notes = extrapolation_notes(best.wear, duty | {"distance": times[-1] * best.mean_speed})
+    notes = extrapolation_notes(best.wear, duty)
     yield from notes
-    if best.friction is not None:
-        of_friction = extrapolation_notes(best.friction, duty)
-        yield from (about("Friction law", note) for note in of_friction if note not in notes)
+    for source, fit in (("Shaft wear law", best.shaft_wear), ("Friction law", best.friction)):
+        if fit is not None:
+            own = extrapolation_notes(fit, duty)
+            yield from (about(source, note) for note in own if note not in notes)
 
 
 def _design_extrapolations(forecast: Forecast, best: Bearing) -> Iterator[Note]:
-    """A design answer can leave the tested range where the bearing as stated does not."""
+    """A design answer can leave the tests, or pass a limit, where the stated bearing does not."""
     trials = [
         (f"At an end of the sweep of {name}", name, value)
         for name, values in best.spec.sweep.items()
@@ -194,6 +243,6 @@ def _design_extrapolations(forecast: Forecast, best: Bearing) -> Iterator[Note]:
         if np.any(trial.start_clearance >= trial.spec.limit_radial_clearance):
             yield Note("worn-from-start", f"{place}, the bearing is at its limit from the start.")
             continue
-        for note in _extrapolations(trial):
-            if note.code != BEYOND_TEST_LENGTH and note not in forecast.notes:
+        for note in (*_extrapolations(trial), *Loading(trial).limit_notes()):
+            if note.severity != "ok" and note not in forecast.notes:
                 yield about(place, note).but(severity="ok")

@@ -6,6 +6,7 @@ from tribofit.charts import Series
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting.sampling import stratified
+from tribofit.forecasts.bearing_life.joint import wear_scatter
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, Inspection
 from tribofit.forecasts.life.answers import Outlook
@@ -21,7 +22,7 @@ def reading_error(spec: BearingLifeSpec) -> float:
 def bearing_outlook(model: Bearing) -> Outlook:
     spec, error = model.spec, reading_error(model.spec)
     found = [
-        (model.scale.read("inspections", inspection.age), _radial(spec, inspection))
+        (model.scale.read("inspections", inspection.age), _radial(model.best, inspection))
         for inspection in spec.inspections
     ]
     ages, readings = np.array(sorted(found)).T
@@ -36,12 +37,20 @@ def bearing_outlook(model: Bearing) -> Outlook:
     return outlook
 
 
-def _radial(spec: BearingLifeSpec, inspection: Inspection) -> float:
+def _radial(best: Bearing, inspection: Inspection) -> float:
+    spec = best.spec
     if inspection.diametral_gap is None:
         return inspection.radial_clearance or 0.0
     if spec.wearing == "shaft":
         return inspection.diametral_gap / 2
-    return inspection.diametral_gap - spec.radial_clearance
+    radial = inspection.diametral_gap - spec.radial_clearance
+    if spec.wearing == "both" and radial > np.max(best.start_clearance):
+        # The gap is shared between the two bodies as in the median bearing.
+        clearances = best.clearances(radial, 64).ravel()
+        return float(
+            np.interp(inspection.diametral_gap, best.diametral_gap(clearances), clearances)
+        )
+    return radial
 
 
 def _paths(model: Bearing, end: float) -> Paths:
@@ -52,6 +61,11 @@ def _paths(model: Bearing, end: float) -> Paths:
     )
     limit, levels = model.spec.limit_radial_clearance, parts.clearances(end, 64)
     scatters = parts.wear_rows.get("scatter")
+    if model.shaft_wear is not None:
+        shaft = parts.shaft_rows.get("scatter")
+        scatters = (
+            None if scatters is None or shaft is None else wear_scatter(model, scatters, shaft)
+        )
     return Paths(
         ages=parts.time_to(levels).T,
         levels=np.broadcast_to(levels.T, (CANDIDATES, len(levels))),

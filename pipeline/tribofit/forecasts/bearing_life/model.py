@@ -1,7 +1,7 @@
 """One design of bearing under its duty: the mechanics joined to the calibrated laws."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 from scipy import special
 
 from tribofit.fitting.sampling import lattice
-from tribofit.forecasts.bearing_life.spec import BearingLifeSpec
+from tribofit.forecasts.bearing_life.film import film_torque, floats, start_and_stop
+from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, BearingStep
 from tribofit.forecasts.fits.draws import Rows
 from tribofit.forecasts.fits.friction import friction_coefficient
 from tribofit.forecasts.fits.wear import (
@@ -23,6 +24,7 @@ from tribofit.forecasts.life.scale import LifeScale
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
 from tribofit.machines.bearing import Values
+from tribofit.machines.joint_wear import JointWear, joint_wear
 from tribofit.results import Fit
 
 # The contact has no solution for m ≤ 0, and a wide calibration draws absurdly large ones.
@@ -34,13 +36,15 @@ class Step(NamedTuple):
     line_load: float
     speed: float  # of sliding
     temperature: float | None
+    is_start: bool = False  # stands for the starts and stops of a shaft that floats
 
 
 @dataclass(frozen=True)
 class Bearing:
     """The rows hold each law's calibrations, the best first.
 
-    `clearance_shift` and `load_factor` make it one or more real parts instead of the nominal one.
+    `clearance_shift`, `load_factor` and `shaft_pace` make it one or more real parts instead of the
+    nominal one. `shaft_wear` is the second law, where both bodies wear.
     """
 
     spec: BearingLifeSpec
@@ -48,14 +52,22 @@ class Bearing:
     wear_rows: Rows
     friction: Fit | None
     friction_rows: Rows
+    shaft_wear: Fit | None = None
+    shaft_rows: Rows = field(default_factory=dict)
     clearance_shift: Values = 0.0
     load_factor: Values = 1.0
+    shaft_pace: Values = 1.0
 
     def calibrated_as(self, rows: slice) -> "Bearing":
         def pick(table: Rows) -> Rows:
             return {name: row[rows] if len(row) > 1 else row for name, row in table.items()}
 
-        return replace(self, wear_rows=pick(self.wear_rows), friction_rows=pick(self.friction_rows))
+        return replace(
+            self,
+            wear_rows=pick(self.wear_rows),
+            friction_rows=pick(self.friction_rows),
+            shaft_rows=pick(self.shaft_rows),
+        )
 
     @cached_property
     def best(self) -> "Bearing":
@@ -77,7 +89,9 @@ class Bearing:
 
     @property
     def new_clearance(self) -> Values:
-        return self.spec.radial_clearance + self.clearance_shift
+        """Where both bodies wear, after the shaft has run in."""
+        run_in = running_in_depth(self.shaft_wear, self.shaft_rows) if self.shaft_wear else 0.0
+        return self.spec.radial_clearance + self.clearance_shift + run_in
 
     @property
     def modulus(self) -> float:
@@ -89,13 +103,16 @@ class Bearing:
 
     @cached_property
     def steps(self) -> list[Step]:
-        """The steps in which something wears."""
-        length, radius = self.spec.length, self.radius
-        return [
-            Step(step.share, step.load / length, step.speed * radius, step.temperature)
-            for step in self.spec.steps()
-            if step.load and step.speed
-        ]
+        """The steps in which something wears. Without its starts, no shaft is taken to float."""
+        steps = self.spec.loaded_steps()
+        if (start := start_and_stop(self.spec)) is None:
+            return [self.step_of(step) for step in steps]
+        touching = [self.step_of(step) for step in steps if not floats(self.spec, step)]
+        return [*touching, self.step_of(start[0])._replace(is_start=True)]
+
+    def step_of(self, step: BearingStep) -> Step:
+        load, speed = step.load or 0.0, step.speed or 0.0
+        return Step(step.share, load / self.spec.length, speed * self.radius, step.temperature)
 
     @cached_property
     def mean_speed(self) -> float:
@@ -113,7 +130,7 @@ class Bearing:
     def start_clearance(self) -> Values:
         """Where steady wear begins: after the elastic contact has formed, and after running-in."""
         start = self.new_clearance
-        if self.spec.wearing == "bushing":
+        if self.spec.wearing != "shaft":
             start = start / np.cos(bearing.hertz_angle(self.highest_line_load, self.modulus, start))
         return start + running_in_depth(self.wear, self.wear_rows)
 
@@ -129,22 +146,40 @@ class Bearing:
             return 0.0
         return friction_coefficient(self.friction, self.friction_rows, **self.conditions(step))
 
-    def _rate(self, step: Step) -> Floats:
+    def _rate(self, step: Step, fit: Fit, rows: Rows) -> Floats:
         """The step's part of the depth worn per second, at the pressure Q/R."""
         duty = self.conditions(step)
         duty |= {"pressure": 2 * duty["pressure"], "friction_coefficient": self.coefficient(step)}
-        name = exponent_name(self.wear.model)
-        parameters = {**self.wear_rows, name: self.exponent} if name else self.wear_rows
-        return step.share * step.speed * wear_rate(self.wear, parameters, **duty)
+        name = exponent_name(fit.model)
+        parameters = {**rows, name: self.exponent} if name else rows
+        # The lift-off speed goes with the load, and the sliding below it with its square.
+        share = step.share * (self.load_factor**2 if step.is_start else 1.0)
+        return share * step.speed * wear_rate(fit, parameters, **duty)
+
+    def _total_rate(self, fit: Fit, rows: Rows) -> Values:
+        return sum(self._rate(step, fit, rows) for step in self.steps)
+
+    def joint(self, clearance: Values) -> JointWear | None:
+        """The state at `clearance`, if both bodies wear."""
+        if self.shaft_wear is None:
+            return None
+        bushing = self._total_rate(self.wear, self.wear_rows)
+        shaft = self.shaft_pace * self._total_rate(self.shaft_wear, self.shaft_rows)
+        return joint_wear(self.new_clearance, self.start_clearance, clearance, bushing, shaft)
 
     def time_to(self, clearance: Values) -> Floats:
         """The time in service until the largest radial clearance is `clearance`."""
+        if (joint := self.joint(clearance)) is not None:
+            return joint.time
         # With rates per second in place of per metre, the distances come out as times.
         start, new = self.start_clearance, self.new_clearance
         if self.spec.wearing == "shaft":
-            duty = [(self.load_factor * step.line_load, self._rate(step)) for step in self.steps]
+            duty = [
+                (self.load_factor * step.line_load, self._rate(step, self.wear, self.wear_rows))
+                for step in self.steps
+            ]
             return bearing.shaft_distance(start, clearance, self.modulus, duty, self.exponent)
-        rate = sum(self._rate(step) for step in self.steps)
+        rate = self._total_rate(self.wear, self.wear_rows)
         angles = bearing.worn_angle(new, start), bearing.worn_angle(new, clearance)
         if self.spec.method == "published":
             return bearing.published_distance(new, *angles, rate)
@@ -156,12 +191,14 @@ class Bearing:
         return start + (end - start) * np.linspace(0, 1, count)[:, None] ** 2
 
     def lives(self) -> Lives:
+        """By the scatter of `wear` alone: see `joint.lives_of`."""
         medians = self.time_to(self.spec.limit_radial_clearance)
         offsets = None
         if self.spec.clearance_tolerance or self.spec.load_scatter:
             offsets = self._offsets(*lattice(1597))
         return calibrated_lives(self.wear, self.wear_rows, medians, offsets)
 
+    @cached_property
     def tolerance_variances(self) -> dict[str, float]:
         """The variance of ln life from each tolerance that is stated."""
         shares, _ = lattice(233)
@@ -171,6 +208,10 @@ class Bearing:
         if self.spec.load_scatter:
             variances["load"] = float(np.var(self._offsets(0.5, shares)))
         return variances
+
+    @property
+    def tolerance_variance(self) -> float:
+        return sum(self.tolerance_variances.values())
 
     def _offsets(self, clearance_share: Values, load_share: Values) -> Floats:
         """ln life of real parts, less that of the nominal one."""
@@ -183,6 +224,10 @@ class Bearing:
         """The half angle of contact."""
         if self.spec.wearing == "shaft":
             return bearing.hertz_angle(line_load, self.modulus, clearance)
+        if (joint := self.joint(clearance)) is not None:
+            # Beside a shaft that wears far faster, the worn arc is narrower than the elastic one.
+            elastic = bearing.hertz_angle(line_load, self.modulus, clearance)
+            return np.maximum(joint.angle, elastic)
         return bearing.worn_angle(self.new_clearance, clearance)
 
     def peak_pressure(self, clearance: Values) -> Floats:
@@ -191,22 +236,35 @@ class Bearing:
         angle = self.angle(clearance, load)
         if self.spec.wearing == "shaft":
             return bearing.hertz_pressure(load, self.radius, angle)
+        if (joint := self.joint(clearance)) is not None:
+            elastic = bearing.hertz_pressure(load, self.radius, angle)
+            return np.where(angle > joint.angle, elastic, joint.peak_pressure * load / self.radius)
         return bearing.worn_pressure(load, self.radius, angle, self.exponent)
 
     def diametral_gap(self, clearance: Values) -> Values:
         """What a feeler gauge reads: a bushing wears on one side, a shaft all round."""
+        if (joint := self.joint(clearance)) is not None:
+            return clearance + self.new_clearance + joint.shaft_depth
         return clearance + (clearance if self.spec.wearing == "shaft" else self.new_clearance)
 
     def friction_losses(self, clearance: Values) -> tuple[Floats, Floats]:
         """The mean friction torque while the bearing runs loaded, and the mean power lost."""
         torque = power = np.zeros(1)
-        for step in self.steps:
-            angle = self.angle(clearance, step.line_load)
-            if self.spec.wearing == "shaft":
-                wedging = bearing.hertz_normal_force_ratio(angle)
+        for stated in self.spec.loaded_steps():
+            step = self.step_of(stated)
+            if floats(self.spec, stated):
+                force = np.full(np.shape(clearance), film_torque(self.spec, stated) / self.radius)
             else:
-                wedging = bearing.worn_normal_force_ratio(angle, self.best.exponent)
-            force = self.coefficient(step) * wedging * step.line_load * self.spec.length
+                wedging = self.best._normal_force_ratio(clearance, step.line_load)
+                force = self.coefficient(step) * wedging * step.line_load * self.spec.length
             torque = torque + step.share * force * self.radius
             power = power + step.share * force * step.speed
-        return torque / sum(step.share for step in self.steps), power
+        return torque / sum(step.share for step in self.spec.loaded_steps()), power
+
+    def _normal_force_ratio(self, clearance: Values, line_load: float) -> Floats:
+        if (joint := self.joint(clearance)) is not None:
+            return joint.normal_force_ratio
+        angle = self.angle(clearance, line_load)
+        if self.spec.wearing == "shaft":
+            return bearing.hertz_normal_force_ratio(angle)
+        return bearing.worn_normal_force_ratio(angle, self.exponent)

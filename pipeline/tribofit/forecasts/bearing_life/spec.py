@@ -9,10 +9,15 @@ from tribofit.errors import StudyError
 from tribofit.forecasts.fits.friction import check_friction_model
 from tribofit.forecasts.fits.wear import check_wear_model, exponent_name
 from tribofit.forecasts.life.spec import Age, LifeSpec, check_machine_age
+from tribofit.forecasts.limits import CoolingSpec, LimitSpec
+from tribofit.forecasts.oil import OilSpec
 from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
 from tribofit.laws import LAWS
+from tribofit.results import Fit
 from tribofit.settings import (
     NOT_NEGATIVE,
+    POSITIVE,
+    Duration,
     Force,
     Length,
     RotationalSpeed,
@@ -21,6 +26,8 @@ from tribofit.settings import (
     si,
 )
 from tribofit.units import to_si
+
+_DAY = 86_400.0  # s
 
 # The inputs that a sweep can vary, with their SI units.
 SWEPT = {
@@ -52,11 +59,33 @@ class Inspection(Section):
         return self
 
 
-class BearingLifeSpec(LifeSpec):
+class Starts(Section):
+    per_day: Annotated[float, POSITIVE]
+    run_up: Duration
+    run_down: Duration
+    load: Force | None = None
+
+    @property
+    def per_second(self) -> float:
+        return self.per_day / _DAY
+
+    @property
+    def ramps(self) -> float:
+        return self.run_up + self.run_down
+
+    @model_validator(mode="after")
+    def _fit_in_a_day(self) -> Self:
+        if self.per_second * self.ramps > 1:
+            raise StudyError("So many starts and stops take more than the whole day.")
+        return self
+
+
+class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
     kind: Literal["bearing_life"] = "bearing_life"
     wear: LawInput
     friction: LawInput | None = None
-    wearing: Literal["bushing", "shaft"] = "bushing"
+    wearing: Literal["bushing", "shaft", "both"] = "bushing"
+    shaft_wear: LawInput | None = None  # where both wear, `wear` is the bushing's law
     method: Literal["exact", "published"] = "exact"
 
     shaft_diameter: Length
@@ -68,8 +97,9 @@ class BearingLifeSpec(LifeSpec):
 
     load: Force | None = None
     speed: RotationalSpeed | None = None
-    temperature: Temperature | None = None
     duty: list[BearingStep] = []
+    starts: Starts | None = None
+    lift_off_film: Length = 3e-6  # three times the roughness of a usual, run-in pair
 
     clearance_tolerance: Annotated[float, si("m"), NOT_NEGATIVE] = 0.0
     load_scatter: Annotated[float, si("1"), Field(ge=0, le=1)] = 0.0
@@ -100,8 +130,13 @@ class BearingLifeSpec(LifeSpec):
         self._check_geometry()
         if not self.loaded_steps():
             raise StudyError("No step of the duty has both load and speed, so nothing wears.")
-        if self.method == "published" and self.wearing == "shaft":
+        if self.method == "published" and self.wearing != "bushing":
             raise StudyError('method = "published" is for a wearing bushing only.')
+        if (self.wearing == "both") != (self.shaft_wear is not None):
+            raise StudyError(
+                'wearing = "both" and shaft_wear go together; wear is then the bushing\'s law.'
+            )
+        self._check_oil()
         self.check_machine_ages()
         check_machine_age("target_life", self.target_life)
         for inspection in self.inspections:
@@ -127,6 +162,25 @@ class BearingLifeSpec(LifeSpec):
                 "or be at its limit. It is the ± on radial_clearance."
             )
 
+    def _check_oil(self) -> None:
+        for step in self.loaded_steps():
+            self.dynamic_viscosity(step.temperature)
+        of_oil = {"starts", "lift_off_film", "oil_density"} & self.model_fields_set
+        if not self.has_oil and (stated := [key for key in sorted(of_oil) if getattr(self, key)]):
+            raise StudyError(
+                f"{stated[0]} is for a bearing in oil, and needs its viscosity. For a dry bearing, "
+                "give the time at rest as a step of the duty."
+            )
+        if self.has_oil and self.lift_off_film >= self.radial_clearance:
+            raise StudyError("lift_off_film must be less than radial_clearance.")
+
+    @property
+    def has_oil(self) -> bool:
+        return bool(self.viscosity or self.viscosity_40)
+
+    def laws(self) -> dict[str, str | Fit]:
+        return super().laws() | ({"shaft_wear": self.shaft_wear} if self.shaft_wear else {})
+
     def steps(self) -> list[BearingStep]:
         """The duty, with what its steps leave out filled in; a single step if there is none."""
         return filled_duty(self, self.duty or [BearingStep(share=1.0)], "load")
@@ -146,5 +200,10 @@ class BearingLifeSpec(LifeSpec):
             raise StudyError(f"{model} needs the bearing's `temperature`.")
         if self.method == "published" and exponent_name(model):
             raise StudyError(f'method = "published" has no form for {model}. Use "exact".')
-        if "k_w" in self.sweep and law.scale != "k_w":
+        if self.wearing == "both" and exponent_name(model):
+            raise StudyError(
+                f'wearing = "both" needs wear in proportion to the pressure, which {model} is not. '
+                "Fit archard to tests near the pressure of service."
+            )
+        if key == "wear" and "k_w" in self.sweep and law.scale != "k_w":
             raise StudyError(f"sweep: {model} has no k_w.")

@@ -1,5 +1,6 @@
 """The keys that both slider-crank forecasts take."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -45,6 +46,31 @@ class LinkSpec(Section):
         )
 
 
+class SealSpec(Section):
+    """A `force` of friction on both strokes, and more while the pressure presses the seal on."""
+
+    force: Annotated[float, si("N"), NOT_NEGATIVE] = 0.0
+    friction: Annotated[float, Field(ge=0, le=1)] | None = None
+    width: Length | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.friction is None) != (self.width is None) or not self.model_fields_set:
+            raise StudyError("Give the seal's force, or its friction and its width, or all three.")
+        return self
+
+    def drag(self, diameter: float, pressure: float) -> float:
+        area = math.pi * diameter * (self.width or 0.0)
+        return self.force + (self.friction or 0.0) * pressure * area
+
+
+class OverhangSpec(Section):
+    """A part that the crosshead carries, with its `centre` of mass that far from the wrist pin."""
+
+    mass: Mass
+    centre: Length
+
+
 class CrankSpec(ForecastSpec):
     friction: LawInput | None = None
     temperature: Temperature | None = None
@@ -62,10 +88,14 @@ class CrankSpec(ForecastSpec):
     pressure: Pressure | None = None
     piston_rod_diameter: LengthOrZero = 0.0
     double_acting: bool = True
+    piston_seal: SealSpec | None = None
+    rod_seal: SealSpec | None = None
 
     crank: LinkSpec | None = None
     rod: LinkSpec | None = None
     slider_mass: Annotated[float, si("kg"), NOT_NEGATIVE] = 0.0
+    piston_rod: OverhangSpec | None = None
+    piston: OverhangSpec | None = None
     gravity: Annotated[float, si("m/s^2"), NOT_NEGATIVE] = GRAVITY
 
     @model_validator(mode="after")
@@ -74,6 +104,14 @@ class CrankSpec(ForecastSpec):
             raise StudyError("piston_diameter and pressure go together.")
         if self.piston_diameter is not None and self.piston_rod_diameter >= self.piston_diameter:
             raise StudyError("piston_rod_diameter must be less than piston_diameter.")
+        if self.piston_seal and self.piston_seal.width and self.pressure is None:
+            raise StudyError("The friction of piston_seal needs piston_diameter and pressure.")
+        sealing = self.pressure and self.double_acting and self.piston_rod_diameter
+        if self.rod_seal and self.rod_seal.width and not sealing:
+            raise StudyError(
+                "The friction of rod_seal needs the piston_rod_diameter and the pressure of a "
+                "double-acting pump. Otherwise give its force; a plunger's packing is piston_seal."
+            )
         self.pump()
         return self
 
@@ -84,6 +122,22 @@ class CrankSpec(ForecastSpec):
     def conditions(self) -> dict[str, float]:
         return {} if self.temperature is None else {"temperature": self.temperature}
 
+    def overhung(self) -> list[OverhangSpec]:
+        return [part for part in (self.piston_rod, self.piston) if part]
+
+    def seal_friction(self) -> tuple[float, float]:
+        """Forward and reverse. The rod's side of the piston is under pressure in reverse alone."""
+        forward = self.pressure or 0.0
+        reverse = forward * self.double_acting
+        drag = [0.0, 0.0]
+        for seal, diameter, pressures in (
+            (self.piston_seal, self.piston_diameter or 0.0, (forward, reverse)),
+            (self.rod_seal, self.piston_rod_diameter, (0.0, reverse)),
+        ):
+            for stroke, pressure in enumerate(pressures):
+                drag[stroke] += seal.drag(diameter, pressure) if seal else 0.0
+        return drag[0], drag[1]
+
     def pump(self) -> Pump:
         radius = self.stroke / 2
         machine = SliderCrank(
@@ -92,7 +146,7 @@ class CrankSpec(ForecastSpec):
             self.guide_wear,
             self.crank.link(radius) if self.crank else Link(),
             self.rod.link(self.rod_length) if self.rod else Link(),
-            self.slider_mass,
+            self.slider_mass + sum(part.mass for part in self.overhung()),
         )
         forward, reverse = piston_forces(
             self.pressure or 0.0, self.piston_diameter or 0.0, self.piston_rod_diameter
@@ -105,4 +159,5 @@ class CrankSpec(ForecastSpec):
             tuple(self.crank_angles),
             over_the_top=self.rotation == "over",
             gravity=self.gravity,
+            seal_friction=self.seal_friction(),
         )

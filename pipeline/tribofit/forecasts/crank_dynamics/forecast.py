@@ -93,7 +93,7 @@ def _results(spec: CrankDynamicsSpec, shaft: Shaft) -> ResultRows:
     turn, links, inertia, work = shaft
     fluctuation = drive.speed_fluctuation(inertia, work, spec.speed)
     fluctuation = turn.unless_locked(np.where(fluctuation < drive.STALLED, fluctuation, np.inf))
-    power = turn.unless_locked(turn.mean(turn.friction_power + turn.useful_power))
+    power = turn.unless_locked(turn.driving_power)
     results = {
         "speed_fluctuation": (fluctuation, "1"),
         "min_speed": (spec.speed * (1 - fluctuation / 2), "rad/s"),

@@ -39,9 +39,8 @@ class CrankDynamicsSpec(CrankSpec):
 
     @model_validator(mode="after")
     def _has_inertia(self) -> Self:
-        if not (
-            self.crank or self.rod or self.slider_mass or self.reduced_mass or self.flywheel_inertia
-        ):
+        links = self.crank or self.rod or self.slider_mass or self.overhung()
+        if not (links or self.reduced_mass or self.flywheel_inertia):
             raise StudyError(
                 "Nothing has inertia. Give the masses under crank, rod and slider_mass, a fitted "
                 "curve under reduced_mass, or a flywheel_inertia."

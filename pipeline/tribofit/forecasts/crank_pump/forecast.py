@@ -11,11 +11,12 @@ from tribofit.digits import format_number
 from tribofit.forecasts.crank.turn import COARSE, FINE, free_turn, guide_friction, guide_notes
 from tribofit.forecasts.crank_pump.charts import mechanism_chart, turn_charts, wear_effect_chart
 from tribofit.forecasts.crank_pump.guide import shoe_duty, shoe_life
+from tribofit.forecasts.crank_pump.shoe import shoe_notes, shoe_results
 from tribofit.forecasts.crank_pump.spec import CrankPumpSpec
 from tribofit.forecasts.fits.draws import LOSS_DRAWS, best_row, parameter_rows
 from tribofit.forecasts.loss.results import Friction, ResultRows, quantities, quantity
 from tribofit.laws.law import Floats
-from tribofit.machines.crank_forces import friction_angle, reaction_shift, self_locking_margin
+from tribofit.machines.crank_forces import friction_angle, self_locking_margin
 from tribofit.machines.pump import Pump, Turn
 from tribofit.machines.slider_crank import motion_range
 from tribofit.notes import Note, caution
@@ -41,7 +42,9 @@ def compute(spec: CrankPumpSpec, fits: Mapping[str, Fit]) -> Forecast:
         precise |= _changes(precise, _results(free_turn(pump.worn(0), best, FINE)))
         drawn_results |= _changes(drawn_results, _results(unworn))
     results = quantities(drawn_results, precise)
-    results |= _locking(pump, fit, drawn) | _shoe(spec, turn, rough)
+    for found in (_main_bearings, shoe_results):
+        results |= quantities(found(spec, rough), found(spec, turn))
+    results |= _locking(pump, fit, drawn)
     duty = {name: value for name, value in shoe_duty(spec, turn).items() if name != "speed"}
 
     forecast = Forecast()
@@ -52,6 +55,7 @@ def compute(spec: CrankPumpSpec, fits: Mapping[str, Fit]) -> Forecast:
     charts = [mechanism_chart(pump), *turn_charts(rough, unworn)]
     forecast.charts[:0] = charts + _wear_effect(spec, pump, best)
     forecast.add(*_notes(spec, results), *guide_notes(fit, turn, best, duty))
+    forecast.add(*shoe_notes(spec, turn, results))
     return forecast
 
 
@@ -68,37 +72,27 @@ def _locking(pump: Pump, fit: Fit, friction: Friction) -> dict[str, Quantity]:
     }
 
 
-def _shoe(spec: CrankPumpSpec, turn: Turn, rough: Turn) -> dict[str, Quantity]:
-    results = {}
-    if spec.shoe_area is not None:
-        rows, precise = (_peak(each.forces.guide) / spec.shoe_area for each in (rough, turn))
-        results["max_guide_pressure"] = quantity(rows, "Pa", precise)
-    if spec.shoe_height is not None:
-        rows, precise = (
-            _peak(reaction_shift(each.forces, spec.shoe_height)) for each in (rough, turn)
-        )
-        results["max_reaction_shift"] = quantity(rows, "m", precise)
-    return results
+def _main_bearings(spec: CrankPumpSpec, turn: Turn) -> ResultRows:
+    """Under all cranks: together, and each of two by the lever rule."""
+    shares: dict[str, Floats] = {"total_main_bearing": np.ones(1)}
+    if spec.main_bearing_span is not None:
+        along = np.array(spec.crank_positions) / spec.main_bearing_span
+        shares |= {"first_main_bearing": 1 - along, "second_main_bearing": along}
+    peaks = {name: np.abs(turn.main_bearing_load(s)).max(axis=-1) for name, s in shares.items()}
+    return {f"max_{name}_reaction": (turn.unless_locked(peak), "N") for name, peak in peaks.items()}
 
 
 def _notes(spec: CrankPumpSpec, results: Mapping[str, Quantity]) -> Iterator[Note]:
-    yield Note("loss-scope", "The loss is that of the guides, without bearings and seals.")
+    scope = "guides, without bearings and seals"
+    if spec.piston_seal or spec.rod_seal:
+        scope = "guides and the stated seals, without bearings"
+    yield Note("loss-scope", f"The loss is that of the {scope}.")
     if (margin := results["self_locking_margin"].value) is not None and margin <= 0:
         yield caution(
             "self-locking",
             "At rest the slider can lock: the rod's steepest push lies "
             f"{format_number(-math.degrees(margin), 2)}° inside the friction cone.",
             numbers={"margin": margin},
-        )
-    shift = results.get("max_reaction_shift", Quantity()).value or 0.0
-    # Beyond the middle third, a linear pressure would have to pull at one end.
-    if spec.shoe_length is not None and shift > spec.shoe_length / 6:
-        effect = "tips" if shift > spec.shoe_length / 2 else "lifts at one end"
-        yield caution(
-            "shoe-lifts",
-            f"Friction shifts the guide's reaction by {format_number(shift * 1e3)} mm, more than a "
-            f"sixth of the shoe's length: the shoe {effect}, and wears unevenly.",
-            numbers={"shift": shift},
         )
 
 
@@ -123,6 +117,10 @@ def _results(turn: Turn) -> ResultRows:
         for name in ("velocity", "acceleration")
     )
     loss, useful = turn.unless_locked(turn.mean(turn.friction_power)), turn.mean(turn.useful_power)
+    driving = turn.unless_locked(turn.driving_power)
+    seals = (
+        {"seal_power_loss": (turn.mean(turn.seal_power), "W")} if any(pump.seal_friction) else {}
+    )
     reactions = {
         "max_guide_reaction": forces.guide,
         "max_guide_reaction_forward": forces.guide * forward,
@@ -133,10 +131,11 @@ def _results(turn: Turn) -> ResultRows:
     }
     return {
         "guide_power_loss": (loss, "W"),
-        "efficiency": (useful / (useful + loss), "1"),
+        **seals,
+        "efficiency": (useful / driving, "1"),
         "useful_power": (useful, "W"),
-        "driving_power": (useful + loss, "W"),
-        "mean_torque": ((useful + loss) / pump.speed, "N*m"),
+        "driving_power": (driving, "W"),
+        "mean_torque": (driving / pump.speed, "N*m"),
         "max_torque": (turn.unless_locked(turn.torque.max(axis=-1)), "N*m"),
         **{name: (turn.unless_locked(_peak(force)), "N") for name, force in reactions.items()},
         "max_speed_forward": (speeds[1], "m/s"),

@@ -12,7 +12,7 @@ from tribofit.forecasts.crank_pump.spec import CrankPumpSpec
 from tribofit.forecasts.fits.draws import Rows, best_row
 from tribofit.forecasts.fits.wear import running_in_depth, wear_rate
 from tribofit.forecasts.life.scale import LifeScale
-from tribofit.forecasts.life.to_limit import wear_duty_notes, wear_life, wear_rows
+from tribofit.forecasts.life.to_limit import add_wear_duty, wear_life, wear_rows
 from tribofit.forecasts.loss.notes import MINOR_SHARE
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
@@ -79,7 +79,7 @@ def shoe_life(
         finding = "The life counts from the present guide_wear, not from new."
         forecast.add(Note("remaining-life", finding, numbers={"guide_wear": spec.guide_wear}))
     distance = forecast.results["life_distance"].value or 0.0
-    forecast.add(*wear_duty_notes(fit, shoe_duty(spec, now) | {"distance": distance}))
+    add_wear_duty(forecast, fit, shoe_duty(spec, now) | {"distance": distance})
     return forecast
 
 

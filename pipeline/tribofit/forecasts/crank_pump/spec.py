@@ -1,6 +1,6 @@
 """The `crank_pump` section of the study file."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
@@ -8,11 +8,12 @@ from tribofit.errors import StudyError
 from tribofit.forecasts.crank.spec import CrankSpec
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
+from tribofit.forecasts.limits import CoolingSpec, LimitSpec
 from tribofit.forecasts.spec import LawInput
-from tribofit.settings import Area, Length, Pressure
+from tribofit.settings import ONE_OR_MORE, Area, Length, Pressure, si
 
 
-class CrankPumpSpec(CrankSpec, LifeSpec):
+class CrankPumpSpec(CrankSpec, LifeSpec, LimitSpec, CoolingSpec):
     kind: Literal["crank_pump"] = "crank_pump"
     friction: LawInput
     piston_diameter: Length
@@ -23,6 +24,26 @@ class CrankPumpSpec(CrankSpec, LifeSpec):
     shoe_height: Length | None = None
     wear: LawInput | None = None
     limit_guide_wear: Length | None = None
+
+    main_bearing_span: Length | None = None
+    crank_positions: Annotated[list[Annotated[float, si("m")]], ONE_OR_MORE] = []
+
+    @model_validator(mode="after")
+    def _keys_can_act(self) -> Self:
+        wanted = len(self.crank_angles) if self.main_bearing_span else 0
+        if len(self.crank_positions) != wanted:
+            raise StudyError(
+                "main_bearing_span goes with crank_positions: for each of crank_angles, the "
+                "crank's distance from the first main bearing."
+            )
+        for key in ("limit_pressure", "limit_pv"):
+            if getattr(self, key) and self.shoe_area is None:
+                raise StudyError(f"{key} is that of the guide, and needs the shoe_area.")
+        if self.limit_temperature and not (self.temperature or self.cooling):
+            raise StudyError("limit_temperature needs the guide's temperature, or its cooling.")
+        if "ambient_temperature" in self.model_fields_set and self.cooling is None:
+            raise StudyError("ambient_temperature needs the cooling of one guide.")
+        return self
 
     @model_validator(mode="after")
     def _can_wear(self) -> Self:

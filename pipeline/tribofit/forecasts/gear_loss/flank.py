@@ -11,7 +11,7 @@ from tribofit.forecasts.fits.wear import pressure_exponent, running_in_depth, we
 from tribofit.forecasts.gear_loss.charts import PATH_AXIS, landmark_marks
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.life.scale import LifeScale
-from tribofit.forecasts.life.to_limit import wear_duty_notes, wear_life, wear_rows
+from tribofit.forecasts.life.to_limit import add_wear_duty, wear_life, wear_rows
 from tribofit.forecasts.loss.results import quantity
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh
@@ -50,7 +50,7 @@ def flank_life(mesh: Mesh, fit: Fit, limit: float) -> Forecast:
         ROLES[gear]: rates[gear] * life + running_in_depth(fit, best_row(rows)) for gear in wearing
     }
     forecast.charts.insert(0, _wear_chart(mesh, position, depths, limit))
-    forecast.add(*wear_duty_notes(fit, _worst_duty(mesh, gear, worst, life)))
+    add_wear_duty(forecast, fit, _worst_duty(mesh, gear, worst, life))
     return forecast
 
 

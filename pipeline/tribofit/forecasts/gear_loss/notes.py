@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from tribofit.digits import format_number
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.gear_loss.spec import USUAL_OIL_DENSITY, BenedictKelley, Schlenk
+from tribofit.forecasts.gear_loss.spec import BenedictKelley, Schlenk
 from tribofit.forecasts.loss.notes import MINOR_SHARE, friction_notes, negative_friction_notes
+from tribofit.forecasts.oil import USUAL_OIL_DENSITY
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh

@@ -12,10 +12,10 @@ from tribofit.forecasts.fits.inline import inline_fit
 from tribofit.forecasts.fits.wear import exponent_name
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
+from tribofit.forecasts.oil import OilSpec
 from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
 from tribofit.laws import LAWS
 from tribofit.machines.gear_pair import GearPair, gear_pair
-from tribofit.machines.oil import walther_viscosity
 from tribofit.results import Fit
 from tribofit.settings import (
     NOT_NEGATIVE,
@@ -25,17 +25,12 @@ from tribofit.settings import (
     Length,
     RotationalSpeed,
     Section,
-    Temperature,
     Torque,
     parse_section,
     si,
 )
-from tribofit.units import UnitError, to_si
-
-USUAL_OIL_DENSITY = 860.0  # kg/m³, of a warm mineral gear oil
 
 Coefficient = Annotated[float, Field(ge=0)]
-KinematicViscosity = Annotated[float, si("m^2/s"), POSITIVE]
 
 
 class SingleDouble(Section):
@@ -78,22 +73,6 @@ def _friction_input(value: Any) -> str | Fit | MeshLaw:
     return inline_fit(value)
 
 
-class Viscosity(NamedTuple):
-    value: float
-    dynamic: bool
-
-
-def _viscosity(text: Any) -> Viscosity:
-    for unit in ("m^2/s", "Pa*s"):
-        try:
-            value = to_si(text, unit)
-        except UnitError:
-            continue
-        if value > 0:
-            return Viscosity(value, dynamic=unit == "Pa*s")
-    raise StudyError(f'Expected a viscosity such as "50 cSt" or "43 mPa*s", not {text!r}.')
-
-
 class GearStep(DutyStep):
     torque: Annotated[float, si("N*m"), NOT_NEGATIVE] | None = None
 
@@ -104,7 +83,7 @@ class Step(NamedTuple):
     share: float
 
 
-class GearLossSpec(LifeSpec):
+class GearLossSpec(LifeSpec, OilSpec):
     """Pairs of values are (driver, driven); torque and speed are the driver's."""
 
     kind: Literal["gear_loss"] = "gear_loss"
@@ -126,12 +105,6 @@ class GearLossSpec(LifeSpec):
     speed: RotationalSpeed | None = None
     duty: list[GearStep] = []
     duration: Duration | None = None
-
-    viscosity: SerializeAsAny[Annotated[Viscosity, PlainValidator(_viscosity)]] | None = None
-    viscosity_40: KinematicViscosity | None = None
-    viscosity_100: KinematicViscosity | None = None
-    oil_density: Annotated[float, si("kg/m^3"), POSITIVE] | None = None
-    temperature: Temperature | None = None
 
     wear: LawInput | None = None
     limit_flank_wear: Length | None = None
@@ -188,22 +161,6 @@ class GearLossSpec(LifeSpec):
 
     def loaded_steps(self) -> list[Step]:
         return [step for step in self.steps() if step.torque and step.speed]
-
-    @property
-    def density(self) -> float:
-        return self.oil_density or USUAL_OIL_DENSITY
-
-    def kinematic_viscosity(self) -> float | None:
-        """The oil's, at the working temperature."""
-        if self.viscosity_40 is None and self.viscosity_100 is None:
-            if self.viscosity is None:
-                return None
-            return self.viscosity.value / (self.density if self.viscosity.dynamic else 1)
-        if self.viscosity or not (self.viscosity_40 and self.viscosity_100 and self.temperature):
-            raise StudyError(
-                "Give either viscosity, or all of viscosity_40, viscosity_100 and temperature."
-            )
-        return float(walther_viscosity(self.viscosity_40, self.viscosity_100, self.temperature))
 
     def conditions(self) -> dict[str, float]:
         """What is known of the oil, by channel."""

@@ -10,6 +10,7 @@ from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.fitting.sampling import INTERVAL_LEVELS, with_interval
 from tribofit.forecasts.fits.draws import scatter_of
 from tribofit.forecasts.life.distribution import Lives
+from tribofit.forecasts.life.planning import add_more_tests
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.notes import Note, caution
@@ -51,7 +52,9 @@ def life_forecast(
     if lives.scatter_known:
         forecast.headline.append(f"b10{scale.ending}")
         forecast.charts.append(_survival_chart(lives, spec, scale))
-        _add_dominance(forecast, lives, tolerances or {})
+        of_wear = max(lives.log_scatter() ** 2 - sum((tolerances or {}).values()), 0.0)
+        _add_dominance(forecast, lives, {"scatter": of_wear, **(tolerances or {})})
+        add_more_tests(forecast, lives, of_wear**0.5, spec.median_within)
     else:
         forecast.add(_UNKNOWN_SCATTER)
     if outlook is not None:
@@ -190,10 +193,8 @@ def _survival_chart(lives: Lives, spec: LifeSpec, scale: LifeScale) -> Chart:
     )
 
 
-def _add_dominance(forecast: Forecast, lives: Lives, tolerances: Mapping[str, float]) -> None:
+def _add_dominance(forecast: Forecast, lives: Lives, variances: dict[str, float]) -> None:
     """Split the variance of ln life by its source, to show whether more tests would help."""
-    between_parts = lives.log_scatter() ** 2
-    variances = {"scatter": max(between_parts - sum(tolerances.values()), 0.0), **tolerances}
     # At B10, where the doubt about the scatter counts as well as that about the median.
     bounds = lives.log_bounds(float(special.ndtri(0.1)), np.array([0.025, 0.975]))
     if bounds is not None:
@@ -225,10 +226,6 @@ def _dominance_note(shares: Mapping[str, float]) -> Note:
         f"The {_SOURCES[largest]} dominates the spread of the life, with "
         f"{100 * shares[largest]:.0f} % of the variance."
     )
-    remedy = ""
-    if (calibration := shares.get("calibration")) is not None:
-        if largest != "calibration":
-            finding += f" The calibration accounts for {100 * calibration:.0f} %."
-        effect = "narrow the forecast" if calibration > 0.25 else "change little"
-        remedy = f"More tests would {effect}."
-    return Note("variance-shares", finding, remedy, numbers=shares)
+    if "calibration" in shares and largest != "calibration":
+        finding += f" The calibration accounts for {100 * shares['calibration']:.0f} %."
+    return Note("variance-shares", finding, numbers=shares)

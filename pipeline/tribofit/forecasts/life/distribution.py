@@ -178,10 +178,14 @@ def calibrated_lives(
         return exact
     if offsets is None:
         return DrawnLives(lambda score: logs + score * scatters, "scatter" in rows)
+    spread = spread_by_score(offsets, scatters)
+    return DrawnLives(lambda score: logs + spread(score), "scatter" in rows)
+
+
+def spread_by_score(offsets: Floats, scatters: Floats) -> Callable[[float], Floats]:
+    """The quantiles of a sample of `offsets` plus a normal, for each of its `scatters`."""
     tabulated = np.quantile(offsets, special.ndtr(_SCORES))
-    return DrawnLives(
-        lambda score: logs + _quantile_of_sum(tabulated, scatters, score), "scatter" in rows
-    )
+    return lambda score: _quantile_of_sum(tabulated, scatters, score)
 
 
 def _exactly_lognormal(fit: Fit, rows: Rows, logs: Floats) -> Lives | None:

@@ -38,6 +38,7 @@ class LifeSpec(ForecastSpec):
     risk: Probability | None = None
     required_life: Age | None = None
     reliability: Probability = 0.9  # the share of parts that must reach a required or target life
+    median_within: Annotated[float, Field(ge=1.01, le=10)] = 1.25  # the factor to plan tests for
 
     def check_machine_ages(self) -> None:
         check_machine_age("required_life", self.required_life)

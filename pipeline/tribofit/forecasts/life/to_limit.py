@@ -1,6 +1,6 @@
 """The life to a wear limit, as a part of a forecast of loss: of gear flanks, or of a guide."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -17,12 +17,17 @@ from tribofit.forecasts.fits.wear import (
 )
 from tribofit.forecasts.life.answers import life_forecast, stated_law_notes
 from tribofit.forecasts.life.distribution import calibrated_lives, interval_known
+from tribofit.forecasts.life.evidence import (
+    add_influence,
+    add_test_length,
+    add_weibull,
+    lognormal_b10,
+)
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.forecasts.wording import about, shown
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
-from tribofit.notes import Note
 from tribofit.results import Fit, Forecast
 
 _SLIGHT = 0.01  # of the life
@@ -36,6 +41,7 @@ def check_life_spec(spec: LifeSpec, limit_key: str) -> None:
     asked = [
         key for key in ("required_life", "b_lives", "survival_at", "risk") if getattr(spec, key)
     ]
+    asked += {"median_within"} & spec.model_fields_set
     if asked and not wear:
         raise StudyError(f"{asked[0]} needs a law under wear, and {limit_key}.")
     spec.check_machine_ages()
@@ -83,14 +89,25 @@ def wear_life(
             # The laws come from separate tests, so their draws may be paired in any order.
             with np.errstate(over="ignore"):
                 medians = medians * np.resize(by_friction, len(medians))
-    forecast = life_forecast(calibrated_lives(fit, rows, medians), spec, scale)
+    lives = calibrated_lives(fit, rows, medians)
+    forecast = life_forecast(lives, spec, scale)
+    add_weibull(forecast, lives, spec, scale)
+    add_influence(
+        forecast,
+        lives,
+        fit,
+        lambda rows: lognormal_b10(time_to_limit(rows, False), rows["scatter"]),
+        scale,
+    )
     forecast.add(*stated_law_notes(fit), *running_in_notes(fit, rows))
     return forecast
 
 
-def wear_duty_notes(fit: Fit, duty: Mapping[str, float]) -> Iterator[Note]:
-    """Where the `duty` of the point that wears most lies outside the wear tests."""
-    yield from (about("Wear law", note) for note in extrapolation_notes(fit, duty))
+def add_wear_duty(forecast: Forecast, fit: Fit, duty: Mapping[str, float]) -> None:
+    """Hold the `duty` of the point that wears most, and its "distance", against the wear tests."""
+    add_test_length(forecast, fit, duty["distance"])
+    conditions = {channel: value for channel, value in duty.items() if channel != "distance"}
+    forecast.add(*(about("Wear law", note) for note in extrapolation_notes(fit, conditions)))
     unknown = [channel for channel in ("pressure", "speed") if channel not in fit.tested]
     if unknown and fit.statistics.n:
-        yield unchecked_duty("wear", unknown)
+        forecast.add(unchecked_duty("wear", unknown))
