@@ -19,12 +19,15 @@ from scipy import integrate, special
 
 from benchmarks.row import Row
 from tribofit.calibration import FitSpec, fit_group, fit_specimen
+from tribofit.calibration.pooling import mean_of_fits
 from tribofit.example.simulation import PIN_DIAMETER, simulate_log
 from tribofit.fitting.lives import fit_lives
 from tribofit.forecasts import forecast
 from tribofit.ingest import read_file
+from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
+from tribofit.machines.joint_wear import joint_wear
 from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions, orient, reduce
 from tribofit.results import Fit, Quantity
@@ -40,6 +43,8 @@ BUSHING: dict[str, Any] = {
     "bushing": {"modulus": "110 GPa", "poisson": 0.34},
 }
 DISTANCE_TIMES_K_W = 3_067_586.5e-17  # of that bushing, from the closed form
+# Within the pressure and at the speed of the simulated logs, and to a life of about 20 test lengths.
+AS_TESTED = BUSHING | {"load": "6.1 kN", "speed": "191 rpm", "limit_radial_clearance": "1.8 mm"}
 Z_10 = float(special.ndtri(0.1))
 
 
@@ -122,9 +127,30 @@ def bearing_coverage(
                     "median": _holds(found["life_distance"], median),
                     "B10 lower bound": (found["b10_time_lower"].value or 0) * metres_a_second < b10,
                     "outlasts a 5 % interval": special.ndtr(math.log(median / interval) / scatter),
+                    "ok": forecast("bearing_life", wear=pooled, **AS_TESTED).verdict == "ok",
                 }
             )
     return {size: _means(rows) for size, rows in held.items()}
+
+
+def joint_coverage(campaigns: int, specimens: int = 5, seed: int = 0) -> dict[str, float]:
+    """The same where shaft and bushing both wear, from the specimens' coefficients."""
+    rng, laws = np.random.default_rng(seed), {"wear": (1e-17, 0.3), "shaft_wear": (3e-17, 0.5)}
+    rates = [2e6 * k_w * rng.lognormal(0, scatter, 200_000) for k_w, scatter in laws.values()]
+    start = 50e-6 / math.cos(math.radians(7.21054))
+    median, b10 = np.quantile(joint_wear(50e-6, start, 100e-6, *rates).time, [0.5, 0.1])
+    held = []
+    for _ in range(campaigns):
+        fits = {key: _pooled(k * rng.lognormal(0, s, specimens)) for key, (k, s) in laws.items()}
+        found = forecast("bearing_life", wearing="both", **fits, **BUSHING).results
+        lives = {"B10": ("b10_distance", b10), "median": ("life_distance", median)}
+        held.append({name: float(_holds(found[key], true)) for name, (key, true) in lives.items()})
+    return _means(held)
+
+
+def _pooled(coefficients: Floats) -> Fit:
+    own = [Quantity(value=k_w, unit="1/Pa") for k_w in coefficients]
+    return mean_of_fits(LAWS["archard"], [Fit(model="archard", parameters={"k_w": q}) for q in own])
 
 
 def _reduced_log(rng: np.random.Generator, k_w: float) -> Reduced:
@@ -275,6 +301,7 @@ def main() -> None:
     if "bearing" in options.parts:
         for size, figures in bearing_coverage(options.campaigns).items():
             _print(f"Bearing, {size} specimens", figures)
+        _print("Shaft and bushing, 5 specimens of each", joint_coverage(options.campaigns))
     if "wear_out" in options.parts:
         for case in FLEETS:
             title = f"{case.model}, {case.units} units, {case.readings} readings"

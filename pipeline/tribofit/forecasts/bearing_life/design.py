@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Series
-from tribofit.forecasts.bearing_life.joint import lives_of
+from tribofit.forecasts.bearing_life.lives import lives_of
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import SWEPT
 from tribofit.forecasts.life.answers import judged_share, life_title

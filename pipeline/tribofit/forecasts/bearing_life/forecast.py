@@ -11,7 +11,7 @@ from tribofit.forecasts.bearing_life.ageing import history_charts, state_results
 from tribofit.forecasts.bearing_life.design import add_sweep, add_targets, changed
 from tribofit.forecasts.bearing_life.film import film_notes, film_results
 from tribofit.forecasts.bearing_life.inspections import bearing_outlook, reading_error
-from tribofit.forecasts.bearing_life.joint import lives_of, wear_scatter
+from tribofit.forecasts.bearing_life.lives import lives_of, wear_scatter
 from tribofit.forecasts.bearing_life.loading import Loading
 from tribofit.forecasts.bearing_life.model import EXPONENT_RANGE, Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec

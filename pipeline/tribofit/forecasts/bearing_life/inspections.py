@@ -6,7 +6,7 @@ from tribofit.charts import Series
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting.sampling import stratified
-from tribofit.forecasts.bearing_life.joint import wear_scatter
+from tribofit.forecasts.bearing_life.lives import wear_scatter
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, Inspection
 from tribofit.forecasts.life.answers import Outlook

@@ -19,7 +19,7 @@ from tribofit.forecasts.fits.wear import (
     running_in_depth,
     wear_rate,
 )
-from tribofit.forecasts.life.distribution import Lives, calibrated_lives, log_life
+from tribofit.forecasts.life.distribution import log_life
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
@@ -190,30 +190,22 @@ class Bearing:
         start = np.minimum(self.start_clearance, end)
         return start + (end - start) * np.linspace(0, 1, count)[:, None] ** 2
 
-    def lives(self) -> Lives:
-        """By the scatter of `wear` alone: see `joint.lives_of`."""
-        medians = self.time_to(self.spec.limit_radial_clearance)
-        offsets = None
-        if self.spec.clearance_tolerance or self.spec.load_scatter:
-            offsets = self._offsets(*lattice(1597))
-        return calibrated_lives(self.wear, self.wear_rows, medians, offsets)
-
     @cached_property
     def tolerance_variances(self) -> dict[str, float]:
         """The variance of ln life from each tolerance that is stated."""
         shares, _ = lattice(233)
         variances = {}
         if self.spec.clearance_tolerance:
-            variances["clearance"] = float(np.var(self._offsets(shares, 0.5)))
+            variances["clearance"] = float(np.var(self.tolerance_offsets(shares, 0.5)))
         if self.spec.load_scatter:
-            variances["load"] = float(np.var(self._offsets(0.5, shares)))
+            variances["load"] = float(np.var(self.tolerance_offsets(0.5, shares)))
         return variances
 
     @property
     def tolerance_variance(self) -> float:
         return sum(self.tolerance_variances.values())
 
-    def _offsets(self, clearance_share: Values, load_share: Values) -> Floats:
+    def tolerance_offsets(self, clearance_share: Values, load_share: Values) -> Floats:
         """ln life of real parts, less that of the nominal one."""
         limit = self.spec.limit_radial_clearance
         parts = self.best.as_made(clearance_share, load_share)

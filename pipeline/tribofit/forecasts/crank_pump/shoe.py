@@ -88,7 +88,7 @@ def _lifting_notes(spec: CrankPumpSpec, turn: Turn, length: float, shift: float)
         yield Note(
             "overhang-lifts-shoe",
             "If the crosshead alone carries the piston rod and piston, their weight lifts one end "
-            f"of the shoe over {per_cent(share)} of its loaded sliding. The piston then rests on "
+            f"of the shoe during {per_cent(share)} of its loaded sliding. The piston then rests on "
             "its sleeve, or the shoe wears unevenly.",
             severity="caution" if share > MINOR_SHARE else "ok",
             numbers={"share": share},

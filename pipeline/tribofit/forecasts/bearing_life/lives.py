@@ -1,4 +1,4 @@
-"""The lives of bearings in which shaft and bushing both wear, each with a scatter of its own."""
+"""The distribution of life over bearings, in which one body wears or both do."""
 
 import math
 from collections.abc import Callable
@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from tribofit.fitting.sampling import spread_evenly
+from tribofit.fitting.sampling import lattice, spread_evenly
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.life.distribution import (
     DrawnLives,
     Lives,
+    calibrated_lives,
     interval_known,
     log_life,
     spread_by_score,
@@ -22,17 +23,19 @@ _PARTS = 4096
 
 
 def lives_of(model: Bearing) -> Lives:
-    """For any bearing. Where one body wears, its own law gives the distribution."""
+    medians = model.time_to(model.spec.limit_radial_clearance)
     if model.shaft_wear is None:
-        return model.lives()
-    limit, tables = model.spec.limit_radial_clearance, (model.wear_rows, model.shaft_rows)
-    logs = np.atleast_1d(log_life(model.time_to(limit)))
+        offsets = None
+        if model.spec.clearance_tolerance or model.spec.load_scatter:
+            offsets = model.tolerance_offsets(*lattice(1597))
+        return calibrated_lives(model.wear, model.wear_rows, medians, offsets)
+    logs, tables = np.atleast_1d(log_life(medians)), (model.wear_rows, model.shaft_rows)
     if any(fit.statistics.n and not interval_known(fit) for fit in (model.wear, model.shaft_wear)):
         logs = logs[:1]
     if not all("scatter" in rows for rows in tables):
         return DrawnLives(lambda score: logs, scatter_known=False)
     bushing, shaft = (rows["scatter"][: len(logs)] for rows in tables)
-    offset_at = _offsets(model, float(bushing[0]), float(shaft[0]))
+    offset_at = _joint_offsets(model, float(bushing[0]), float(shaft[0]))
     # A drawn calibration has other scatters, which stretch the best one's distribution.
     spread = np.sqrt(wear_scatter(model, bushing, shaft) ** 2 + model.tolerance_variance)
     stretch = spread / spread[0] if spread[0] > 0 else np.ones(1)
@@ -48,7 +51,7 @@ def wear_scatter(model: Bearing, bushing: Floats, shaft: Floats) -> Floats:
     return np.hypot((1 - by_shaft) * bushing, by_shaft * shaft)
 
 
-def _offsets(model: Bearing, bushing: float, shaft: float) -> Callable[[float], Floats]:
+def _joint_offsets(model: Bearing, bushing: float, shaft: float) -> Callable[[float], Floats]:
     """ln life by normal score, less that of the nominal bearing.
 
     If both rates double, the life halves. So only their ratio needs a sample of parts: what is
