@@ -43,7 +43,7 @@ BUSHING: dict[str, Any] = {
     "bushing": {"modulus": "110 GPa", "poisson": 0.34},
 }
 DISTANCE_TIMES_K_W = 3_067_586.5e-17  # of that bushing, from the closed form
-# Within the pressure and at the speed of the simulated logs, and to a life of about 20 test lengths.
+# Within the pressure and at the speed of the simulated logs, to a life of about 20 test lengths.
 AS_TESTED = BUSHING | {"load": "6.1 kN", "speed": "191 rpm", "limit_radial_clearance": "1.8 mm"}
 Z_10 = float(special.ndtri(0.1))
 
