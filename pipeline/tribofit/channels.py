@@ -31,6 +31,14 @@ CHANNELS: dict[str, Channel] = {
     "wear_volume": Channel("m^3", "Worn volume"),
     "mass": Channel("kg", "Mass of the specimen at a weighing"),
     "mass_loss": Channel("kg", "Mass worn away"),
+    "specific_wear_rate": Channel("1/Pa", "Worn volume per load and sliding distance"),
+    "specific_mass_wear_rate": Channel("kg/(N*m)", "Mass worn away per load and sliding distance"),
+    "wear_rate": Channel("m/m", "Depth worn per sliding distance"),
+    "volume_wear_rate": Channel("m^3/m", "Worn volume per sliding distance"),
+    "mass_wear_rate": Channel("kg/m", "Mass worn away per sliding distance"),
+    "wear_per_time": Channel("m/s", "Depth worn per time"),
+    "volume_wear_per_time": Channel("m^3/s", "Worn volume per time"),
+    "mass_wear_per_time": Channel("kg/s", "Mass worn away per time"),
     "scar_diameter": Channel("m", "Diameter of the wear scar on a ball"),
     "track_width": Channel("m", "Width of the wear track on a disc"),
     "groove_area": Channel("m^2", "Area of the wear track's cross-section"),
@@ -70,17 +78,35 @@ BODY_PROPERTIES: dict[str, Channel] = {
     "hardness": Channel("Pa", "Hardness"),
     "roughness": Channel("m", "RMS roughness Rq"),
 }
-CHANNELS |= {
-    f"{body}_{name}": Channel(unit, f"{meaning} of the {body}")
-    for body in BODIES
-    for name, (unit, meaning) in BODY_PROPERTIES.items()
+LOSSES = ("wear_depth", "wear_volume", "mass", "mass_loss")
+# Rates that were worked out elsewhere, and what each is divided by to give the first.
+RATE_DIVISORS: dict[str, tuple[str, ...]] = {
+    "specific_wear_rate": (),
+    "volume_wear_rate": ("load",),
+    "wear_rate": ("pressure",),
+    "specific_mass_wear_rate": ("density",),
+    "mass_wear_rate": ("density", "load"),
+    "volume_wear_per_time": ("load", "speed"),
+    "wear_per_time": ("pressure", "speed"),
+    "mass_wear_per_time": ("density", "load", "speed"),
 }
+RATES = tuple(RATE_DIVISORS)
+# The body and the kind of each such channel. Wear has them too, as in "disc_mass_loss".
+OF_BODY = {
+    f"{body}_{kind}": (body, kind)
+    for body in BODIES
+    for kind in (*BODY_PROPERTIES, *LOSSES, *RATES)
+}
+for _name, (_body, _kind) in OF_BODY.items():
+    _unit, _meaning = BODY_PROPERTIES.get(_kind) or CHANNELS[_kind]
+    CHANNELS[_name] = Channel(_unit, f"{_meaning} of the {_body}")
 
 # Counters only grow as a test goes on; the first that a table has puts its rows in order.
 COUNTERS = ("time", "distance", "cycles")
 FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
 MARKS = ("scar_diameter", "scar_width", "track_width", "groove_area")  # that wear leaves
-WEAR = ("wear_depth", "wear_volume", "mass", "mass_loss", *MARKS)
+_BODY_WEAR = tuple(name for name, (_, kind) in OF_BODY.items() if kind in LOSSES)
+WEAR = (*LOSSES, *MARKS, *_BODY_WEAR)
 SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
 SENSORS = (*FRICTION, "wear_depth", "position")
@@ -90,6 +116,11 @@ NAMING = ("specimen", "material", "lubricant")  # tell apart the tests of one ta
 
 def is_number(name: str) -> bool:
     return name in CHANNELS and CHANNELS[name].unit is not None
+
+
+def kind_of(channel: str) -> str:
+    """A channel without its body: "disc_mass_loss" is a "mass_loss"."""
+    return OF_BODY[channel][1] if channel in OF_BODY else channel
 
 
 def words(channel: str) -> str:

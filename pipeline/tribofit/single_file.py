@@ -1,5 +1,6 @@
 """One fit of one file or DataFrame, with no study."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from tribofit import reduction, route
 from tribofit.calibration import FitSpec, SpecimenFit
 from tribofit.calibration.charts import add_band_and_residuals
-from tribofit.calibration.columns import numeric_columns, rate_unit
+from tribofit.calibration.columns import names_column, numeric_columns, rate_column
 from tribofit.calibration.wear import wear_trace
 from tribofit.charts import Chart
 from tribofit.errors import InputError, StudyError
@@ -93,16 +94,16 @@ def _curve_columns(
     keys = [key for key in numeric_columns(rows) if key != "specimen"]
     spellings = {key.removeprefix(PLAIN) for key in keys}
     spellings |= {without_unit(rows.columns[key].source) for key in keys}
-    called = [
-        name for one in models if one not in LAWS for name in formula.names_in(formula.parse(one))
-    ]
-    columns = list(dict.fromkeys(name for name in called if name in spellings and name != y))
-    if not x:
-        x = columns
-    elif unnamed := [name for name in columns if name not in x and name != "x"]:
-        finding = f"{listed(unnamed)} in the formula was fitted as a parameter."
-        remedy = "To use the column of that name, give it as an x."
-        notes.append(Note("column-as-parameter", finding, remedy))
+    formulas = [one for one in models if one not in LAWS]
+    called = [name for one in formulas for name in formula.names_in(formula.parse(one))]
+    quoted = {name for one in formulas for name in called if f"`{name}`" in one}
+    headers_meant = {name for name in quoted if names_column(rows, name)}
+    for name in quoted - headers_meant:
+        if re.search(r"[\[(]", name):  # no parameter has a unit in its name
+            rows.find(name)  # raises, and names the nearest header
+    meant = headers_meant if x else headers_meant | spellings
+    if not (x and {"x", "x1"}.intersection(called)):
+        x = list(dict.fromkeys([*x, *(name for name in called if name in meant and name != y)]))
     if x and y:
         return x, y
     taken = {rows.find(name) for name in [*x, y] if name}
@@ -118,7 +119,7 @@ def _curve_columns(
 
 def _is_of_prepared_rows(spec: FitSpec, rows: Measurement) -> bool:
     laws = spec.physical_laws()
-    return bool(laws) and not any(law.dynamic for law in laws) and not rate_unit(spec, rows)
+    return bool(laws) and not any(law.dynamic for law in laws) and not rate_column(spec, rows)
 
 
 def _tests(

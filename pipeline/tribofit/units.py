@@ -15,36 +15,37 @@ if TYPE_CHECKING:
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _POWER_TOWER = re.compile(r"(\^|\*\*)[\s(+-]*(\d{3}|[\d.]+[\s)]*(\^|\*\*))")
+_LEADING_FACTOR = re.compile(r"(?:-?1e[-+]?\d\d?|-1)(?: |$)")
 _LONGEST_UNIT = 40
 _STRAY_SIGN = re.compile(r"[^\w\s*/^().%‰°+-]")  # pint skips it: a garbled µm, "?m", would be m
 
-# pint's name of a unit, and how labs write it in English, German, Ukrainian and Russian.
+# pint's name of a unit, and how labs write it in their languages.
 _SPELLINGS = {
-    "s": "sec secs Sek Sekunde Sekunden с сек",
-    "ms": "msec мс",
-    "min": "mins Min Minute Minuten хв мин",
-    "h": "hr hrs Std Stunde Stunden год ч час часы часов",
-    "day": "Tag Tage діб доба дні сут дни",
+    "s": "sec secs Sek Sekunde Sekunden с сек seg 秒",
+    "ms": "msec мс 毫秒",
+    "min": "mins Min Minute Minuten хв мин 分 分钟",
+    "h": "hr hrs Std Stunde Stunden год ч час часы часов godz 小时",
+    "day": "Tag Tage діб доба дні сут дни 天",
     "year": "Jahr Jahre рік роки років лет",
-    "m": "Meter м",
-    "km": "км",
-    "cm": "см",
-    "mm": "мм",
-    "um": "μm мкм",
-    "nm": "нм",
-    "N": "Newton Newtons Н",
-    "mN": "мН",
-    "kN": "кН",
+    "m": "Meter м 米",
+    "km": "км 千米 公里",
+    "cm": "см 厘米",
+    "mm": "мм 毫米",
+    "um": "μm мкм 微米",
+    "nm": "нм 纳米",
+    "N": "Newton Newtons Н 牛 牛顿",
+    "mN": "мН 毫牛",
+    "kN": "кН 千牛",
     "kgf": "kp кгс кГс",
     "gf": "гс",
-    "kg": "кг",
-    "g": "gm gms Gramm г гр",
-    "mg": "мг",
+    "kg": "кг 千克 公斤",
+    "g": "gm gms Gramm г гр 克",
+    "mg": "мг 毫克",
     "ug": "μg мкг",
     "Pa": "Па",
     "kPa": "кПа",
     "mPa": "мПа",
-    "MPa": "МПа",
+    "MPa": "МПа 兆帕",
     "GPa": "ГПа",
     "bar": "бар",
     "(N*m)": "Nm Нм",
@@ -52,11 +53,12 @@ _SPELLINGS = {
     "(N*mm)": "Nmm Нмм",
     "(mN*m)": "mNm",
     "(kN*m)": "kNm кНм",
-    "rev": "U Umdr tr об",
+    "rev": "U Umdr tr об obr giri rot 转",
     "rpm": "RPM Upm",
-    "Hz": "Гц",
+    "Hz": "Гц 赫兹",
     "rad": "рад",
     "deg": "Grad град",
+    "degC": "摄氏度",
     "K": "К",
     "W": "Вт",
     "kW": "кВт",
@@ -90,7 +92,9 @@ def plain_notation(unit: str) -> str:
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), unit)
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
     text = _DEGREES.sub(lambda degrees: "degF" if degrees[1] in "fF" else "degC", text)
-    text = re.sub(r"[·⋅∙•×]|(?<=[NН])[.-](?=[mмc])", "*", text.replace("−", "-"))
+    text = re.sub(r"[·⋅∙•×]|(?<=[NН])[.-](?=[mмck])|(?<=Pa)\.(?=s)", "*", re.sub("[−–]", "-", text))
+    if "-1" in text:  # m.s-1, mm3N-1m-1
+        text = re.sub(r"(?<=\w)\.(?=[^\W\d])|(?<=[123])(?=[^\W\d_])", "*", text)
     return re.sub(r"(?<=[^\W\d_])(?:(-?[123])\b|\.)", lambda m: f"^{m[1]}" if m[1] else "", text)
 
 
@@ -119,6 +123,27 @@ def _angle_power(unit: pint.Unit) -> float:
     return dict((1.0 * unit).to_root_units().unit_items()).get("radian", 0)
 
 
+def split_factor(unit: str) -> tuple[float, str]:
+    """The power of ten, or the -1, that a unit may start with, and the rest.
+
+    >>> split_factor("1e-3 g"), split_factor("1e6"), split_factor("1/min")
+    ((0.001, 'g'), (1000000.0, '1'), (1.0, '1/min'))
+    """
+    factor = _LEADING_FACTOR.match(unit)
+    return (float(factor[0]), unit[factor.end() :] or "1") if factor else (1.0, unit)
+
+
+def power_text(number: float) -> str:
+    """A power of ten as it stands before a unit. Any other number is written in full.
+
+    >>> power_text(1), power_text(0.0001), power_text(-1000), power_text(2.5)
+    ('1', '1e-4', '-1e3', '2.5')
+    """
+    digits, exponent = f"{number:e}".split("e")
+    is_power = abs(float(digits)) == 1 and int(exponent)
+    return f"{float(digits):g}e{int(exponent)}" if is_power else f"{number:g}"
+
+
 @cache
 def conversion(unit: str, target: str) -> tuple[float, float]:
     """`scale` and `offset` such that a value in `target` is `scale * value + offset`.
@@ -128,6 +153,10 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     >>> round(conversion("Hz", "rad/s")[0], 4), conversion("degC", "K")
     (6.2832, (1.0, 273.15))
     """
+    (factor, bare), (divisor, bare_target) = split_factor(unit), split_factor(target)
+    if factor != 1 or divisor != 1:
+        scale, offset = conversion(bare, bare_target)
+        return scale * factor / divisor, offset / divisor
     source, wanted = _parse(unit), _parse(target)
     if source.dimensionality != wanted.dimensionality:
         raise UnitError(f"'{unit}' cannot be converted to {target}.")

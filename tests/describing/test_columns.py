@@ -70,8 +70,8 @@ def test_header_gives_channel_and_unit(header, channel, one_in_si, load):
 @pytest.mark.parametrize(
     "header",
     [
-        *("Wear rate [mm3/Nm]", "COF std", "Max COF", "Time to failure [h]", "Cycle time [s]"),
-        *("Oven temperature [°C]", "Load [V]", "Cycles (x1000)", "Wear [10^-3 mm]", "F", "x"),
+        *("Wear rate [mm3]", "COF std", "Max COF", "Time to failure [h]", "Cycle time [s]"),
+        *("Oven temperature [°C]", "Load [V]", "Cycles (x1000)", "Wear x10^-3 [mm]", "F", "x"),
         *("Pressure [bar]", "Displacement [um]", "Force [N]", "Friction"),
     ],
 )
@@ -260,7 +260,7 @@ def test_the_force_beside_a_position_drives_the_motion(load):
 
 
 @pytest.mark.parametrize(
-    "header", ["Знос Δm·10³, г", "Weight loss x1000 (g)", "Mass loss (10^-3 g)", "Wear [g] *10-3"]
+    "header", ["Знос Δm·10³, г", "Weight loss x1000 (g)", "Mass loss (x10^3 g)", "Wear [g] *10-3"]
 )
 def test_a_power_of_ten_in_a_header_waits_for_the_study(header, load):
     text = f"Time [s];{header}\n1;2\n2;4\n"
@@ -326,4 +326,5 @@ def test_a_scar_measured_twice_gives_the_mean(load, headers, channel):
 
 def test_scars_of_two_bodies_are_not_averaged_and_a_material_names_no_specimen(load):
     table = load("Ball,Ball scar [mm],Disc scar [mm]\n100Cr6,0.5,0.7\nZrO2,0.6,0.8\n")
-    assert "scar_diameter" in table.unresolved and "specimen" not in table.columns
+    assert_allclose(table.channel("scar_diameter"), [0.5e-3, 0.6e-3])
+    assert "track_width" in table.unresolved and "specimen" not in table.columns

@@ -58,7 +58,7 @@ def test_rows_and_mean_friction(samples, pattern, format, rows, mean_friction):
     ("pattern", "rows", "channels"),
     [
         ("short.lvm", 10, {"time"}),
-        ("with_comments.lvm", 9, {"time"}),
+        ("with_comments.lvm", 9, {"time", "temperature"}),
         ("multi_time_column.lvm", 3, {"time"}),
         ("dektak_no_groove.csv", 9600, {"profile_x", "profile_z"}),
         ("weighings_cp1251.csv", 24, {"specimen", "load", "distance", "mass"}),

@@ -97,7 +97,9 @@ def factor_charts(law: Law, regression: Regression) -> list[Chart]:
             continue
         grid = np.geomspace(values.min(), values.max(), 60)
         along = middle | {name: grid}
-        to_rate = inputs["pressure"] * predict(fit, middle | {name: values}) / predict(fit, inputs)
+        to_rate = (
+            inputs[law.inputs[1]] * predict(fit, middle | {name: values}) / predict(fit, inputs)
+        )
         by_load = name != "pressure" and law.by_volume
         per = middle["pressure"] if by_load else 1.0
         charts.append(
@@ -109,7 +111,7 @@ def factor_charts(law: Law, regression: Regression) -> list[Chart]:
                 ),
                 y=Axis(label="k_w", unit="1/Pa", log=True)
                 if by_load
-                else Axis(label="Wear rate", unit="m/m", log=True),
+                else Axis(label="Wear rate", unit=f"{CHANNELS[law.output].unit}/m", log=True),
                 series=[
                     *_bands(fit, grid, predict(fit, along) / per, _log_variance(fit, along)),
                     *_points(values, regression.measured, to_rate / per),

@@ -1,21 +1,23 @@
 """The columns that `x` and `y` name, as the inputs and output of a physical law."""
 
+import json
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tribofit.calibration.spec import FitSpec
-from tribofit.channels import CHANNELS, FRICTION, SHAPE, WEAR
-from tribofit.errors import UnsuitableFileError
+from tribofit.channels import CHANNELS, FRICTION, OF_BODY, RATES, SHAPE, WEAR, kind_of
+from tribofit.errors import AmbiguousFileError, InputError, UnsuitableFileError
+from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
-from tribofit.measurement import PLAIN, Measurement
-from tribofit.notes import Note, caution
+from tribofit.measurement import PLAIN, Measurement, without_unit
+from tribofit.notes import Note, as_note, caution, listed
 from tribofit.prepared import WEAR_CHANNELS, Prepared
 from tribofit.units import UnitError, conversion
+from tribofit.vocabulary.names import body_in
 
-# What a rate of wear in each unit must be divided by, to give K_w.
-RATE_DIVISORS = {"1/Pa": None, "1": "pressure", "m^2": "load"}
 _REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 
 
@@ -72,7 +74,7 @@ def assign(names: Sequence[str], inputs: Sequence[str], rows: Measurement) -> di
 def named_channels(spec: FitSpec, rows: Measurement) -> dict[str, str]:
     """The channels that `x` and `y` declare other columns to be, with the key of each column."""
     laws = spec.physical_laws()
-    if not laws or rate_unit(spec, rows):
+    if not laws or rate_column(spec, rows):
         return {}
     inputs = list(dict.fromkeys(name for law in laws for name in law.inputs))
     output = locate(rows, spec.y) if spec.y else None
@@ -122,15 +124,56 @@ def _wear_channel(rows: Measurement, key: str) -> str:
     )
 
 
-def rate_unit(spec: FitSpec, rows: Measurement) -> str | None:
-    """The SI unit of the column that `y` names, if that holds rates of steady wear."""
-    if spec.y is None or not all(law.of_steady_wear for law in spec.laws()):
+class RateColumn(NamedTuple):
+    key: str
+    kind: str  # one of RATES
+
+
+def rate_column(spec: FitSpec, rows: Measurement) -> RateColumn | None:
+    """The rates of steady wear that `y` names, or that are the table's only measure of wear."""
+    laws = spec.laws()
+    if not laws or not all(law.of_steady_wear for law in laws):
         return None
+    if spec.y is None:
+        return _only_rate(spec, rows)
     if (key := locate(rows, spec.y)) in CHANNELS:
+        return RateColumn(key, kind_of(key)) if kind_of(key) in RATES else None
+    if unit := unit_of(rows, key):
+        kind = next((rate for rate in RATES if converts(unit, CHANNELS[rate].unit)), None)
+        return RateColumn(key, kind) if kind else None
+    header = f"'{rows.columns[key].source}'"
+    for note in (as_note(rows.unresolved[rate]) for rate in RATES if rate in rows.unresolved):
+        if header in note.finding and (rows.has("distance") or "exponent" in note.numbers):
+            raise AmbiguousFileError(note.finding, note.remedy)
+    return None if rows.has("distance") else RateColumn(key, "wear_rate")
+
+
+def _only_rate(spec: FitSpec, rows: Measurement) -> RateColumn | None:
+    if rows.description.is_log or any(map(rows.has, (*WEAR, *SHAPE))):
         return None
-    if not (unit := unit_of(rows, key)):
-        return None if rows.has("distance") else "1"
-    return next((target for target in RATE_DIVISORS if converts(unit, target)), None)
+    body = getattr(spec, "body", None)
+    named = [name for name, (_, kind) in OF_BODY.items() if kind in RATES]
+    found = [name for name in (*RATES, *named) if rows.has(name)]
+    # A rate that the file gives comes before one that was worked out from it.
+    found.sort(key=lambda name: name in rows.description.derived)
+    bodies = {
+        OF_BODY[name][0] if name in OF_BODY else _body_of(rows, name): name for name in found[::-1]
+    }
+    if body is None and len(bodies) > 1:
+        raise AmbiguousFileError(
+            "The table has the wear rates of more than one body.",
+            f'Choose one, as in `y = "{found[0]}"`.',
+        )
+    key = bodies.get(body) or bodies.get(None) if body else next(iter(found), None)
+    if found and key is None:
+        raise UnsuitableFileError(f"The table has no wear rate of the {body}.", "Leave `body` out.")
+    key = key or next((rate for rate in RATES if rate in rows.unresolved), None)
+    return RateColumn(key, kind_of(key)) if key else None
+
+
+def _body_of(rows: Measurement, channel: str) -> str | None:
+    kinds = (kind for kind in RATES if kind in rows.columns and not rows.columns[kind].derived)
+    return body_in(rows.columns[next(kinds, channel)].source) if channel in rows.columns else None
 
 
 def in_si(rows: Measurement, key: str, target: str, notes: list[Note]) -> Floats:
@@ -165,3 +208,33 @@ def numeric_columns(rows: Measurement) -> list[str]:
         column.source: key for key, column in rows.columns.items() if not column.derived
     }.values()
     return [key for key in own if pd.api.types.is_numeric_dtype(rows.table[key])]
+
+
+def parameters_named_as_columns(spec: FitSpec, rows: Measurement) -> list[Note]:
+    """The doubt about a formula that fits a name which the file has values for.
+
+    A parameter that the fit gives a start, bounds or a value is meant as one.
+    """
+    formulas = (law for law in spec.laws() if law.name not in LAWS)
+    names = dict.fromkeys(name for law in formulas for name in law.names)
+    clashes = [n for n in names if n not in spec.named_parameters() and names_column(rows, n)]
+    if not clashes:
+        return []
+    finding = f"{listed(clashes)} in the formula was fitted as a parameter, but names a column."
+    remedy = (
+        f"To use the column, state `x = {json.dumps([*spec.x, *clashes], ensure_ascii=False)}`. "
+        "If it is a parameter, give it another name."
+    )
+    return [caution("column-as-parameter", finding, remedy)]
+
+
+def names_column(rows: Measurement, name: str) -> bool:
+    """Whether a formula's `name` is a header or a channel. In a symbol, the letter case counts."""
+    if isinstance(rows.conditions.get(name), float):
+        return True
+    try:
+        key = rows.find(name)
+    except InputError:
+        return False
+    is_symbol = len(name) <= 2 and name != without_unit(rows.columns[key].source)
+    return pd.api.types.is_numeric_dtype(rows.table[key]) and not is_symbol

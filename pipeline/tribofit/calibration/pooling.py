@@ -12,6 +12,7 @@ from scipy import special
 from tribofit.calibration.censoring import Completed, complete
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.specimen import coefficient_of, is_quiet
+from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import FitOptions, fit_arrays
 from tribofit.fitting.correlated import Estimate, half_width, with_interval
 from tribofit.fitting.options import constraints_of
@@ -112,23 +113,36 @@ class Regression(NamedTuple):
     measured: Coefficients
 
 
+def as_tested(law: Law, rates: Sequence[Sample]) -> Law:
+    """The law in volume and load, where the tests give no pressure. Raises InputError."""
+    by_load = {"load" in sample.x and "pressure" not in sample.x for sample in rates}
+    if len(by_load) > 1:
+        raise UnsuitableFileError(
+            f"Only some of the tests have a contact pressure, so {law.name} cannot pool them.",
+            "State the contact area that the others lack, or fit them apart.",
+        )
+    return law.by_load if law.by_load and any(by_load) else law
+
+
 def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regression:
     """A law of the conditions, fitted to the logarithm of every specimen's steady wear rates."""
+    law = as_tested(law, rates)
     specimen = np.repeat(np.arange(len(rates)), [len(sample.y) for sample in rates])
     columns = {name: np.concatenate([s.x[name] for s in rates]) for name in rates[0].x}
     values, reach = np.concatenate([sample.y for sample in rates]), columns["noise"]
     measured = Coefficients(values, reach, ~(values - np.nan_to_num(reach) > 0))
+    columns.setdefault("pressure", columns.get("load", np.ones(len(values))))  # for a rival law
     inputs = {name: columns.get(name, np.ones(len(values))) for name in law.inputs}
     log_law, log_options = _in_logarithms(law, options)
-    log_pressure = np.log(inputs["pressure"])
+    log_force = np.log(columns["pressure"])
 
     def fitted(logs: Floats) -> tuple[Fit, Floats]:
-        y = logs + log_pressure
+        y = logs + log_force
         fit = fit_arrays(log_law, inputs, y, log_options, y_name="ln wear rate", tests=specimen)
         if fit.verdict == "failed":
             return fit, logs
         best = {name: fit.parameters[name].value for name in law.names}
-        return fit, log_law.function(*inputs.values(), **best) - log_pressure
+        return fit, log_law.function(*inputs.values(), **best) - log_force
 
     if measured.quiet.all():
         return Regression(Fit(model=law.name, verdict="failed"), inputs, measured)

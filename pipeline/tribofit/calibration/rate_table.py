@@ -2,33 +2,45 @@
 
 import numpy as np
 
-from tribofit.calibration.columns import RATE_DIVISORS, assign, in_si, locate, unit_assumed, unit_of
+from tribofit.calibration.columns import RateColumn, assign, in_si, unit_assumed, unit_of
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.wear import conditions_in
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, OF_BODY, RATE_DIVISORS
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, Measurement
-from tribofit.notes import Note
+from tribofit.notes import Note, as_note, bearing_on
 
 
-def rate_table(spec: FitSpec, rows: Measurement, unit: str) -> Sample:
-    """K_w (`y`) and the conditions of each row."""
-    laws, key = spec.laws(), locate(rows, str(spec.y))
-    notes = [] if unit_of(rows, key) else [unit_assumed(str(spec.y), "as depth worn per distance")]
+def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
+    """K_w (`y`) and the conditions of each row. No distance is needed, so there is no trace."""
+    laws, key = spec.laws(), rate.key
+    doubts = (note for note in map(as_note, rows.notes) if note.severity != "ok")
+    notes = bearing_on(doubts, "test", "wear")
+    if not unit_of(rows, key):
+        notes.append(unit_assumed(str(spec.y), "as depth worn per distance"))
     inputs = conditions_in(laws)
     sources = assign(spec.x, [*inputs, "load"], rows)
+    if key in OF_BODY and rows.has(density := f"{OF_BODY[key][0]}_density"):
+        sources["density"] = density
 
     def column(name: str) -> Floats:
         return np.abs(in_si(rows, sources.get(name, name), CHANNELS[name].unit or "1", notes))
 
-    if all(law.by_volume for law in laws) and not (rows.has("pressure") or "pressure" in sources):
+    k_w = in_si(rows, key, str(CHANNELS[rate.kind].unit) if unit_of(rows, key) else "1", notes)
+    for name in RATE_DIVISORS[rate.kind]:
+        k_w = k_w / column(name)
+    has_pressure = rows.has("pressure") or "pressure" in sources
+    if not has_pressure and all(law.by_volume for law in laws):
         inputs.remove("pressure")
+    elif not has_pressure and all(law.by_volume or law.by_load for law in laws):
+        inputs[inputs.index("pressure")] = "load"
     x = {name: column(name) for name in inputs}
-    k_w = in_si(rows, key, unit, notes) / (column(by) if (by := RATE_DIVISORS[unit]) else 1.0)
     known = np.isfinite([k_w, *x.values()]).all(axis=0)
     if not known.any():
-        raise UnsuitableFileError(f"No row has both {spec.y} and the conditions of its test.")
+        raise UnsuitableFileError(
+            f"No row has both {spec.y or rate.kind} and the conditions of its test."
+        )
     if not known.all():
         finding = f"Left out {np.sum(~known)} of {len(k_w)} rows, for a missing value."
         notes.append(Note("rows-left-out", finding))

@@ -190,6 +190,9 @@ def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     """K_w (`y`) for each stretch of constant conditions, with those and its `noise`."""
     names = conditions_in(laws)
     sources = {"pressure": trace.force} if all(law.by_volume for law in laws) else {}
+    is_by_load = not sources and all(law.by_volume or law.by_load for law in laws)
+    if is_by_load and not trace.sliding.has("pressure"):
+        names[names.index("pressure")] = "load"
     inputs = {name: trace.filled(sources.get(name, name)) for name in names}
     exposure = trace.exposure
     means, estimates, noise = [], [], []

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tribofit.calibration.columns import converts
+from tribofit.calibration.columns import converts, parameters_named_as_columns
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
@@ -45,6 +45,7 @@ def as_written(spec: FitSpec, rows: Measurement) -> Sample:
         units={name: unit for name, (_, unit) in columns.items()},
         weights=weights_of(spec, rows),
         ordered=rows.description.is_log,
+        notes=parameters_named_as_columns(spec, rows),
     )
 
 

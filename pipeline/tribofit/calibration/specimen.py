@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tribofit.calibration import rates
-from tribofit.calibration.columns import rate_unit
+from tribofit.calibration.columns import rate_column
 from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
 from tribofit.calibration.rate_table import rate_table
@@ -51,8 +51,8 @@ def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
     laws = spec.laws()
     topics = {law.topic for law in laws}
     with np.errstate(all="ignore"):
-        if unit := rate_unit(spec, test.rows):
-            result = SpecimenFit(rates=rate_table(spec, test.rows, unit))
+        if column := rate_column(spec, test.rows):
+            result = SpecimenFit(rates=rate_table(spec, test.rows, column))
         elif "wear" in topics:
             result = _of_wear(spec, laws, wear_trace(spec, test))
         elif "friction" in topics:

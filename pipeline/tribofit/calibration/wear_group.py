@@ -8,7 +8,13 @@ import numpy as np
 from scipy import special
 
 from tribofit.calibration.charts import factor_charts, specimens_chart
-from tribofit.calibration.pooling import Coefficients, coefficients_of, mean_of_fits, regress
+from tribofit.calibration.pooling import (
+    Coefficients,
+    as_tested,
+    coefficients_of,
+    mean_of_fits,
+    regress,
+)
 from tribofit.calibration.samples import Sample
 from tribofit.channels import CHANNELS
 from tribofit.fitting import FitOptions
@@ -64,6 +70,8 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
 
 def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Sequence[Sample]) -> Fit:
     """A wear law that takes tests, or steps, under several conditions."""
+    is_by_load = as_tested(law, rates) is not law
+    law = as_tested(law, rates)
     regression = regress(law, options, rates)
     pooled, measured = regression.fit, regression.measured
     if measured.quiet.all():
@@ -89,10 +97,22 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
         for name, values in regression.inputs.items()
         if name in rates[0].x and (name != "pressure" or not law.by_volume)
     }
+    if is_by_load:
+        pooled.add(_on_load_form(law))
     pooled.charts = factor_charts(law, regression)
     ends = np.cumsum([len(sample.y) for sample in rates])[:-1]
     _note_quiet(pooled, names, np.array([part.any() for part in np.split(measured.quiet, ends)]))
     return pooled
+
+
+def _on_load_form(law: Law) -> Note:
+    meanings = "; ".join(f"{p.name} is the {p.meaning}" for p in law.parameters)
+    return Note(
+        "fitted-by-load",
+        f"The tests give no contact pressure, so {law.name} was fitted as {law.equation}: "
+        f"{meanings}. This holds only for specimens of the tested shape and size.",
+        'For a forecast, state the contact, as in `conditions = { pin_diameter = "8 mm" }`.',
+    )
 
 
 def failed_fit(law: Law, *notes: Note) -> Fit:

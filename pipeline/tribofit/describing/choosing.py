@@ -5,23 +5,28 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, WEAR
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR, kind_of
 from tribofit.describing.match import STATED, Match
+from tribofit.describing.repeats import statement
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import Field
 from tribofit.units import conversion
 from tribofit.vocabulary.header_units import unit_for
-from tribofit.vocabulary.headers import POWER_OF_TEN, UNITLESS
-from tribofit.vocabulary.names import TOTAL_WORDS
+from tribofit.vocabulary.headers import UNITLESS
+from tribofit.vocabulary.names import TOTAL_WORDS, words_of
 
-RESPONSES = {*FRICTION, *WEAR, "profile_z"}
+RESPONSES = {*FRICTION, *WEAR, *RATES, "profile_z"}
 _ACCUMULATED = {*COUNTERS, "wear_depth", "wear_volume", "mass_loss"}
 _ESSENTIAL = RESPONSES | {"time", "distance", "load", "speed", "temperature"}
+_MOST_REPEATS = 8
 _MOST_TEXT = 0.05
 # For examples in messages: by channel, or else by SI unit.
 _USUAL_UNITS = {"distance": "m", "wear_depth": "um", **dict.fromkeys(UNITLESS, "1")}
 _USUAL_UNITS |= {"m": "mm", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
+_USUAL_UNITS |= {"specific_wear_rate": "mm^3/(N*m)", "wear_rate": "um/km", "groove_area": "um^2"}
+_USUAL_UNITS |= {"volume_wear_rate": "mm^3/m", "mass_wear_rate": "mg/m"}
+_CAN_BE_STATED = {"load", "speed", "distance", "time", "temperature", "track_radius", "density"}
 _LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
 UNCLEAR = "column-unclear"  # the code of every doubt that `columns`, `units` or `wide` settles
 
@@ -68,10 +73,10 @@ def choose(
 
 def _is_running_total(match: Match) -> bool:
     """Beside a "Cumulative mass loss", a plain "Mass loss" is that of one interval."""
-    if match.meaning.channel not in _ACCUMULATED or match.field.is_text:
+    if kind_of(match.meaning.channel or "") not in _ACCUMULATED or match.field.is_text:
         return False
     values = np.asarray(match.field.values)
-    return bool(TOTAL_WORDS & set(match.meaning.name.split()) and values[-1] > values[0])
+    return bool(TOTAL_WORDS.intersection(words_of(match.meaning.name)) and values[-1] > values[0])
 
 
 def _too_much_text(field: Field, channel: str) -> Note | None:
@@ -95,6 +100,7 @@ def _agree(first: Match, second: Match, channel: str) -> bool:
     one, other = first.field.values, second.field.values
     if not isinstance(one, np.ndarray) or not isinstance(other, np.ndarray):
         return first.field.is_text and second.field.is_text and bool(one == other)
+    one, other = one * first.multiple, other * second.multiple
     units = [unit_for(match.meaning.unit or "", channel) for match in (first, second)]
     if units[0] == units[1] or not units[0] or not units[1]:
         return np.array_equal(one, other, equal_nan=True)
@@ -104,24 +110,38 @@ def _agree(first: Match, second: Match, channel: str) -> bool:
 
 
 def _several_columns(channel: str, matches: list[Match]) -> Note:
-    headers = [match.field.header for match in matches]
     listed = ", ".join(f"'{m.field.header}' (column {m.field.number})" for m in matches[:4])
-    first = f'"{headers[0]}"' if headers.count(headers[0]) == 1 else matches[0].field.number
-    wide = f', or state `wide = "{channel}"` if each is a specimen' * (channel in RESPONSES)
-    remedy = f"Choose one, as in `columns = {{ {channel} = {first} }}`{wide}."
-    return remark(UNCLEAR, f"Several columns may hold {channel}: {listed}.", remedy, on=channel)
+    remedy = f"Choose one, as in `columns = {{ {channel} = {matches[0].as_stated(matches)} }}`"
+    if channel in RESPONSES:
+        remedy += f', or state `wide = "{channel}"` if each is a specimen'
+        if len(matches) <= _MOST_REPEATS:
+            remedy += f". If they repeat one reading, `{statement(channel, matches)}` is their mean"
+    finding = f"Several columns may hold {channel}: {listed}."
+    return remark(UNCLEAR, finding, f"{remedy}.", on=channel)
 
 
 def unit_problem(match: Match, channel: str) -> Note:
     """Why the column's unit does not make it that channel."""
     header, unit, si = match.field.header, match.meaning.unit, CHANNELS[channel].unit or ""
-    example = _USUAL_UNITS.get(channel) or _USUAL_UNITS.get(si, si)
+    example = _USUAL_UNITS.get(kind_of(channel)) or _USUAL_UNITS.get(si, si)
+    # The unit of a rate says which rate it is, so the key is the header.
+    is_rate = channel in RATES and match.meaning.rank != STATED
+    key = match.as_stated([]) if is_rate else channel
+    if power := match.meaning.power:
+        own = unit_for(power.unit or "1", channel) or example
+        times, over = (
+            f'`units = {{ {key} = "{f"1e{sign * power.exponent} {own}".removesuffix(" 1")}" }}`'
+            for sign in (1, -1)
+        )
+        return remark(
+            UNCLEAR,
+            f"Column '{header}' is scaled by a power of ten, which may multiply or divide.",
+            f"State what a 1 in it stands for: {times} or {over}.",
+            on=channel,
+            exponent=power.exponent,
+        )
     problem = f"is in '{unit}', which is no unit of {channel}" if unit else "has no unit"
-    advice = "State the unit"
-    if POWER_OF_TEN.search(f"{header} {unit}"):
-        problem = "is scaled by a power of ten, which may multiply or divide"
-        advice, example = "State what a 1 in it stands for", f"1e-3 {example}".removesuffix(" 1")
-    remedy = f'{advice}, as in `units = {{ {channel} = "{example}" }}`.'
+    remedy = f'State the unit, as in `units = {{ {key} = "{example}" }}`.'
     return remark(UNCLEAR, f"Column '{header}' {problem}.", remedy, on=channel)
 
 
@@ -129,13 +149,17 @@ def explain_absent(
     matches: list[Match], present: Collection[str], unresolved: dict[str, Note]
 ) -> None:
     """Says, for each channel that a column hints at, why it was not taken."""
-    for match in sorted(matches, key=lambda match: not match.meaning.exact):
-        for channel, note in _hints(match).items():
-            is_weighing = channel == "mass" and "mass_loss" in present  # one that gave the loss
+    unsettled = list(unresolved)
+    # The likeliest first: a whole name, then part of one, then no more than a unit.
+    for match in sorted(matches, key=lambda m: (not m.meaning.exact, m.is_known_by_unit)):
+        for channel, note in _hints(match, matches).items():
+            is_weighing = channel == "mass" and any(kind_of(c) == "mass_loss" for c in present)
             if channel not in present and not is_weighing:
                 unresolved.setdefault(channel, note)
-    unknown = [m for m in matches if not (m.meaning.channel or m.meaning.maybe or m.field.is_text)]
-    if not unknown or not RESPONSES.isdisjoint([*present, *unresolved]):
+    numeric = [m for m in matches if not (m.meaning.channel or m.field.is_text)]
+    unknown = [m for m in numeric if not m.meaning.maybe or m.is_known_by_unit]
+    hinted = [channel for m in matches if m not in unknown for channel in m.meaning.maybe]
+    if not unknown or not RESPONSES.isdisjoint([*present, *hinted, *unsettled]):
         return
     for channel, unit in (("friction_coefficient", "1"), ("wear_depth", "um")):
         if all(match.field.is_unnamed for match in matches):
@@ -155,22 +179,27 @@ def explain_absent(
             )
 
 
-def _hints(match: Match) -> dict[str, Note]:
+def _hints(match: Match, matches: list[Match]) -> dict[str, Note]:
     meaning, header = match.meaning, match.field.header
     if match.field.is_empty:
         note = remark("column-empty", f"Column '{header}' holds no values.")
         return {meaning.channel: note} if meaning.channel in _ESSENTIAL else {}
     if meaning.rank == STATED or match.field.is_text:
         return {}
-    return {
-        channel: unit_problem(match, channel)
-        if meaning.exact
-        else remark(
-            UNCLEAR,
-            f"Column '{header}' may hold {channel}, but its name leaves that open.",
-            f'If it does, state `columns = {{ {channel} = "{header}" }}`.',
-            on=channel,
-        )
-        for channel in meaning.maybe
-        if CHANNELS[channel].unit
-    }
+    channels = [channel for channel in meaning.maybe if CHANNELS[channel].unit]
+    if meaning.exact:
+        return {channel: unit_problem(match, channel) for channel in channels}
+    return {channel: _may_hold(match, channel, matches) for channel in channels}
+
+
+def _may_hold(match: Match, channel: str, matches: list[Match]) -> Note:
+    alike = [m for m in matches if m.meaning.maybe == match.meaning.maybe and not m.meaning.exact]
+    if len(alike) > 1 and channel in RESPONSES and all(m.meaning.label for m in alike):
+        return _several_columns(channel, alike)
+    finding = f"Column '{match.field.header}' may hold {channel}, but its name leaves that open."
+    remedy = f"If it does, state `columns = {{ {channel} = {match.as_stated(matches)} }}`."
+    if others := [f"'{m.field.header}'" for m in alike if m is not match][:3]:
+        finding += f" So may {' or '.join(others)}."
+    if channel in _CAN_BE_STATED:
+        remedy += f" If not, state the value with `conditions = {{ {channel} = ... }}`."
+    return remark(UNCLEAR, finding, remedy, on=channel)

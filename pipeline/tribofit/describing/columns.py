@@ -20,8 +20,8 @@ from tribofit.measurement import PLAIN, Column, doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Table, Values
 from tribofit.readers.numbers import parse_number
-from tribofit.units import conversion, respell
-from tribofit.vocabulary.header_units import plain_unit, split_factor, unit_for
+from tribofit.units import conversion, respell, split_factor
+from tribofit.vocabulary.header_units import plain_unit, unit_for
 from tribofit.vocabulary.headers import UNITLESS
 
 _LEAST_TRAVEL = 1e-6  # m: the loading alone moves a depth sensor by more
@@ -44,18 +44,13 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
     notes = list(table.notes)
     _blank_missing(table, options)
     blocks.name_by_titles(table, notes)
-    stated = {name: split_factor(unit) for name, unit in options.units.items()}
-    if stated:
-        options = options.model_copy(update={"units": {n: unit for n, (_, unit) in stated.items()}})
     matches, lines = make_long(match_columns(table, options, notes), table, options, notes)
-    matches += combined_readings(matches, options, notes)
+    matches += combined_readings(matches, options, notes, name_a_lone_body=False)
 
     named = NamedTable(lines, notes)
     chosen = choose(matches, named.unresolved, notes)
-    for channel, (factor, _) in stated.items():
-        if factor != 1 and channel in chosen and not chosen[channel].field.is_text:
-            chosen[channel].field.values *= factor
     for match in matches:
+        _apply_stated_factor(match, options)
         is_chosen = chosen.get(match.meaning.channel or "") is match
         if not (is_chosen and _add_channel(named, match)) and not match.field.is_empty:
             _add_plain(named, match, options)
@@ -73,7 +68,16 @@ def conversion_of(match: Match, channel: str) -> Column:
         note = unit_problem(match, channel)
         raise AmbiguousFileError(note.finding, note.remedy, column=match.field.header)
     scale, offset = conversion(unit, CHANNELS[channel].unit or "1")
-    return Column(match.field.header, None if unit == "1" else unit, scale, offset)
+    return Column(match.field.header, None if unit == "1" else unit, scale * match.multiple, offset)
+
+
+def _apply_stated_factor(match: Match, options: DescribeOptions) -> None:
+    """A power of ten that the study states goes into the values, so curves get them scaled too."""
+    if match.meaning.unit in options.units.values() and not match.field.is_text:
+        factor, unit = split_factor(match.meaning.unit)
+        if factor != 1:
+            match.field = replace(match.field, values=np.asarray(match.field.values) * factor)
+            match.meaning = match.meaning._replace(unit=unit)
 
 
 def _blank_missing(table: Table, options: DescribeOptions) -> None:
@@ -135,7 +139,7 @@ def _add_plain(named: NamedTable, match: Match, options: DescribeOptions) -> Non
     name, unit = match.field.header, match.meaning.unit
     if any(column.source == name for column in named.columns.values()):
         name += f" (column {match.field.number})"
-    is_stated = unit is not None and unit in options.units.values()
+    is_stated = unit in {split_factor(stated)[1] for stated in options.units.values()}
     column = Column(name, respell(unit or "") if is_stated else plain_unit(unit))
     _add(named, PLAIN + name, match.field.values, column, match)
 

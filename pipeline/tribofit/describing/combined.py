@@ -4,100 +4,93 @@ import re
 
 import numpy as np
 
-from tribofit.channels import WEAR
+from tribofit.describing.bodies import part_bodies
 from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.repeats import mean_of, means_of_repeats, names_each_row, unmarked
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field
 from tribofit.units import conversion
 from tribofit.vocabulary.header_units import unit_for
-from tribofit.vocabulary.headers import Meaning, read_header
-from tribofit.vocabulary.names import AFTER_WORDS, BEFORE_WORDS, NAMES
+from tribofit.vocabulary.headers import Meaning
+from tribofit.vocabulary.names import AFTER_WORDS, BEFORE_WORDS, MEAN_WORDS, NAMES, words_of
 
-_WHICH = re.compile(
-    r"\b(?:[xy]|[dw]?\d|parallel|perpendicular|major|minor|horizontal|vertical)\b"
-    r"|(?<=[a-z]{3})\d$"
-)
 _COMPOUND = re.compile(r"^(anfang|ende?)s?(?=masse|gewicht)")
-_MOST_UNEVEN = 2.0  # columns further apart than this factor are not of one scar
+_NUMBERED = re.compile(r"(?:(?:mass|weight) )?[mw] ?([012if])")
+_MOST_LOST = 0.2  # of a specimen's mass
 
 
 def combined_readings(
+    matches: list[Match],
+    options: DescribeOptions,
+    notes: list[Note],
+    *,
+    name_a_lone_body: bool = True,
+) -> list[Match]:
+    """One more column for each such reading, and for each that is also one body's."""
+    made = _losses_between_weighings(matches, options, notes)
+    made += means_of_repeats(matches, options, notes)
+    return made + part_bodies(matches + made, name_a_lone_body=name_a_lone_body)
+
+
+def _losses_between_weighings(
     matches: list[Match], options: DescribeOptions, notes: list[Note]
 ) -> list[Match]:
-    """One more column for each such reading."""
-    losses = _loss_between_weighings(matches)
-    return losses + _mean_of_measurements(matches + losses, options, notes)
-
-
-def _mean_of_measurements(
-    matches: list[Match], options: DescribeOptions, notes: list[Note]
-) -> list[Match]:
-    """The mean of a scar or a track that was measured several times."""
-    means = []
-    for channel in ("scar_diameter", "track_width"):
-        found = [] if channel in options.stated_columns() else _measurements(matches, channel)
-        if len(found) < 2:
-            continue
-        units = [str(unit_for(match.meaning.unit or "", channel)) for match in found]
-        scales = [[conversion(unit, units[0])[0]] for unit in units]
-        sizes = np.ma.masked_invalid(np.array([match.field.values for match in found]) * scales)
-        if (sizes.max(axis=0) > _MOST_UNEVEN * sizes.min(axis=0)).mean() > 0.5:
-            continue
-        source = "mean of " + " and ".join(f"'{match.field.header}'" for match in found)
-        remedy = f'If each is a specimen, state `wide = "{channel}"`.'
-        finding = f"The {source} was taken as {channel}."
-        notes.append(remark("readings-averaged", finding, remedy, on=channel))
-        field = Field(source, sizes.mean(axis=0).filled(np.nan), 0)
-        meaning, parts = Meaning(channel, units[0], channel, rank=-1), tuple(m.field for m in found)
-        means.append(Match(field, meaning, "the columns repeat one reading", made_of=parts))
-    return means
-
-
-def _measurements(matches: list[Match], channel: str) -> list[Match]:
-    named, bare = [], []
-    for match in matches:
-        meaning, field = match.meaning, match.field
-        if not match.suits(channel) or field.is_text or field.is_empty or meaning.rank < 0:
-            continue
-        rest, marks = _WHICH.subn("", meaning.name)
-        if meaning.channel == channel and not marks and not meaning.rank:
-            return []  # the table has the figure itself
-        if marks and read_header(rest.strip(), meaning.unit).channel == channel:
-            named.append(match)
-        elif meaning.name in ("d1", "d2", "y"):
-            bare.append(match)
-    if named:  # as in "Scar diameter X", "Y"
-        after = named[0].field.number + 1
-        return named + [m for m in bare if len(named) == 1 and m.field.number == after]
-    if channel != "scar_diameter" or any(match.meaning.channel in WEAR for match in matches):
+    """The mass loss of each body that was weighed before and after."""
+    masses = [m for m in matches if not m.field.is_text and m.suits("mass")]
+    if len(masses) < 2 or options.stated_columns().get("mass_loss") is False:
         return []
-    return [match for match in bare if match.meaning.name != "y"]
+    given = {m.body for m in matches if m.meaning.channel == "mass_loss" and not m.field.is_empty}
+    bodies = dict.fromkeys(match.body for match in masses)
+    losses = []
+    for body in bodies:
+        if body in given or (given and (body is None or (None in given and len(bodies) < 3))):
+            continue
+        own = [match for match in masses if match.body == body and not match.meaning.is_spread]
+        before, after = _weighing(own, BEFORE_WORDS), _weighing(own, AFTER_WORDS)
+        if before and after:
+            losses.append(_loss(before, after))
+        elif (pair := _numbered_weighings(own)) and names_each_row(matches):
+            losses.append(_loss(*pair))
+            finding = f"The mass loss was taken as {losses[-1].field.header}."
+            remedy = "If these are no weighings, state `columns = { mass_loss = false }`."
+            notes.append(remark("column-guessed", finding, remedy, on="mass_loss"))
+    return losses
 
 
-def _loss_between_weighings(matches: list[Match]) -> list[Match]:
-    """The mass loss as one more column, if there is one weighing before and one after."""
-    before, after = (_weighings(matches, words) for words in (BEFORE_WORDS, AFTER_WORDS))
-    if len(before) != 1 or len(after) != 1:
-        return []
-    if any(match.meaning.channel == "mass_loss" and not match.field.is_empty for match in matches):
-        return []
-    (first, unit), (last, other_unit) = before[0], after[0]
-    loss = np.asarray(first.values) - conversion(other_unit, unit)[0] * np.asarray(last.values)
-    field = Field(f"{first.header} − {last.header}", loss, 0)
-    meaning = Meaning("mass loss", unit, "mass_loss")
-    return [Match(field, meaning, "the part was weighed before and after", made_of=(first, last))]
-
-
-def _weighings(matches: list[Match], moments: frozenset[str]) -> list[tuple[Field, str]]:
+def _weighing(masses: list[Match], moments: frozenset[str]) -> Match | None:
+    """The one weighing at that moment, or the mean of several."""
     found = []
-    for match in matches:
-        unit = unit_for(match.meaning.unit or "", "mass")
-        if not unit or match.field.is_text:
-            continue
-        words = _COMPOUND.sub(r"\1 ", match.meaning.name).split()
-        is_mass = any(word == "m" or "mass" in NAMES.get(word, {}) for word in words)
-        if is_mass and moments.intersection(words):
-            found.append((match.field, unit))
-    return found
+    for match in masses:
+        words = words_of(_COMPOUND.sub(r"\1 ", match.meaning.name))
+        is_mass = any(word in ("m", "w", "wt") or "mass" in NAMES.get(word, {}) for word in words)
+        if (is_mass or len(words) == 1 + bool(match.body)) and moments.intersection(words):
+            found.append(match)
+    found = [m for m in found if MEAN_WORDS.intersection(words_of(m.meaning.name))] or found
+    if len(found) > 1 and len({unmarked(match.meaning.name) for match in found}) == 1:
+        return mean_of(found, "mass") if unmarked(found[0].meaning.name)[1] else None
+    return found[0] if len(found) == 1 else None
+
+
+def _numbered_weighings(masses: list[Match]) -> tuple[Match, Match] | None:
+    """m1 and m2, or Wi and Wf, where the second is always a little lighter."""
+    marks = {m: mark[1] for m in masses if (mark := _NUMBERED.fullmatch(m.meaning.name))}
+    if list(marks.values()) not in (["0", "1"], ["1", "2"], ["i", "f"], ["0", "f"]):
+        return None
+    before, after = marks
+    share = np.asarray(_loss(before, after).field.values) / np.asarray(before.field.values)
+    is_loss = ((share > 0) & (share < _MOST_LOST))[np.isfinite(share)]
+    return (before, after) if len(is_loss) > 1 and is_loss.all() else None
+
+
+def _loss(before: Match, after: Match) -> Match:
+    unit, other_unit = (str(unit_for(m.meaning.unit or "", "mass")) for m in (before, after))
+    first, last = before.field, after.field
+    loss = np.asarray(first.values) - conversion(other_unit, unit)[0] * np.asarray(last.values)
+    return Match(
+        Field(f"{first.header} − {last.header}", loss, 0),
+        Meaning("mass loss", unit, "mass_loss"),
+        "the part was weighed before and after",
+        made_of=(*(before.made_of or [first]), *(after.made_of or [last])),
+    )

@@ -8,18 +8,27 @@ from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.measurement import remark
 from tribofit.notes import Note
-from tribofit.vocabulary.names import fold
+from tribofit.vocabulary.names import names_in
 
 _ROWS_LOOKED_AT = 5_000
-_LATERAL = {"x", "lateral", "position", "lateral position", "x position", "distance", "length"}
-_LATERAL |= {"scan length", "scan distance", "weg", "messstrecke", "довжина", "длина"}
-_HEIGHT = {"z", "y", "height", "profile", "profile height", "z height", "hoehe", "profil"}
-_HEIGHT |= {fold("висота"), "высота"}
+_LATERAL = names_in("""
+    x, lateral, position, lateral position, lateral distance, x position, distance, length,
+    scan length, scan distance, weg, messstrecke, довжина, длина, longueur, distancia, longitud,
+    posición, comprimento, posição, distanza, lunghezza, posizione, długość, odległość, 位置, 距离,
+    长度, 宽度, 横向位置, 扫描长度
+""")
+_HEIGHT = names_in("""
+    z, y, height, profile, profile height, z height, raw, raw data, total profile, höhe, profil,
+    висота, высота, hauteur, altura, perfil, altezza, profilo, wysokość, 高度, 轮廓高度
+""")
 _FRICTION = {"friction_force", "friction_coefficient"}
-_FORCE = {"force", "kraft", "сила", "зусилля", "усилие", "f"}
-_DISPLACEMENT = {"displacement", "disp", "verschiebung", fold("переміщення"), "перемещение"}
-_RADIUS = {"radius", "r", fold("радіус"), "радиус"}
-_ANGLE = {"angle", "theta", "θ", "winkel", "кут", "угол"}
+_FORCE = names_in("force, kraft, сила, зусилля, усилие, f, fuerza, força, forza, siła, 力")
+_DISPLACEMENT = names_in("""
+    displacement, disp, verschiebung, переміщення, перемещение, déplacement, desplazamiento,
+    deslocamento, spostamento, przemieszczenie, 位移
+""")
+_RADIUS = names_in("radius, r, радіус, радиус, rayon, radio, raio, raggio, promień, 半径")
+_ANGLE = names_in("angle, theta, θ, winkel, кут, угол, ángulo, angolo, kąt, 角度")
 _BODY = re.compile(r"(?:ball|pin|kugel|stift)(?: (?:no|nr|number|id))?")
 _SERIAL = re.compile(r"(?i)(?:ball|pin|kugel|stift|[a-z])?[ #_-]*\d{1,2}|[a-z]")
 
@@ -53,9 +62,12 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
     bodies = [match for match in matches if _numbers_bodies(match)]
     if len(bodies) == 1 and "specimen" not in present:
         bodies[0].assign("specimen", "it numbers the balls or the pins")
-    _suggest(radii, "track_radius")
-    _suggest(forces, "friction_force", "load", "drive_force")
-    _suggest(named(_DISPLACEMENT, "position"), "wear_depth", "position")
+    for match in radii:
+        match.suggest("track_radius")
+    for match in forces:
+        match.suggest("friction_force", "load", "drive_force")
+    for match in named(_DISPLACEMENT, "position"):
+        match.suggest("wear_depth", "position")
     for match in free:
         if present and _is_coefficient_f(match):
             match.assign("friction_coefficient", "it is a small f, with values below 3")
@@ -95,9 +107,3 @@ def _is_coefficient_f(match: Match) -> bool:
     is_unitless = match.meaning.unit is None or match.suits("cycles")
     is_f = match.meaning.name == "f" and match.field.header.startswith("f")
     return is_f and is_unitless and not np.any(np.abs(match.field.values) > 3)
-
-
-def _suggest(matches: list[Match], *channels: str) -> None:
-    for match in matches:
-        if match.meaning.channel is None:
-            match.meaning = match.meaning._replace(maybe=channels, exact=False)

@@ -1,11 +1,15 @@
 """A column, what it is taken for, and why."""
 
+import json
 from dataclasses import dataclass
 
 from tribofit.description import Origin
+from tribofit.measurement import doubt
+from tribofit.notes import Note
 from tribofit.readers import Field
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning
+from tribofit.vocabulary.names import body_in
 
 STATED = -1000  # the rank that beats all others
 
@@ -18,15 +22,50 @@ class Match:
     origin: Origin = "guessed"
     is_clock: bool = False  # it holds times such as 12:30:00
     unit_is_assumed: bool = False  # the file gives none, but the rig has a usual one
+    is_known_by_unit: bool = False  # its name says nothing about the channels that it may hold
+    is_set_aside: bool = False  # it is to stay plain, as one of the readings of a mean does
     made_of: tuple[Field, ...] = ()
+
+    @property
+    def body(self) -> str | None:
+        return body_in(self.field.header)
+
+    @property
+    def multiple(self) -> int:
+        """What its values are multiplied by, besides the change of unit."""
+        return 2 if self.meaning.is_radius else 1
 
     def assign(self, channel: str, reason: str, rank: int = LOOSE) -> None:
         self.meaning = self.meaning._replace(channel=channel, rank=rank, maybe=())
         self.reason = reason
 
+    def suggest(self, *channels: str) -> None:
+        if self.meaning.channel is None and channels:
+            self.meaning = self.meaning._replace(maybe=channels, exact=False)
+
     def state(self, channel: str) -> None:
         self.assign(channel, "", STATED)
         self.origin = "stated"
+        if not channel.endswith("_diameter"):
+            self.meaning = self.meaning._replace(is_radius=False)
 
     def suits(self, channel: str) -> bool:
         return self.meaning.unit is not None and bool(unit_for(self.meaning.unit, channel))
+
+    def as_stated(self, others: list["Match"]) -> str:
+        """The column as `columns` names it: by its header, or by its number if that is shared."""
+        header = self.field.header
+        is_shared = sum(other.field.header == header for other in others) > 1
+        return str(self.field.number) if is_shared else json.dumps(header, ensure_ascii=False)
+
+
+def guessed(header: str, channel: str, statement: str) -> Note:
+    """The doubt about a column that nothing but its unit and its values speaks for."""
+    what = f"The {header}" if header.startswith("mean of '") else f"Column '{header}'"
+    return doubt(
+        "column-guessed",
+        f"{what} was taken as {channel}. This is a guess from the unit and the values.",
+        f"If that is right, state `{statement}`. "
+        f"If not, state `columns = {{ {channel} = false }}`.",
+        on=channel,
+    )

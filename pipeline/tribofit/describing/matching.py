@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, MARKS
 from tribofit.describing.company import read_by_company
+from tribofit.describing.evidence import doubt_section_areas, read_by_values
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.repeats import names_each_row, unmarked
 from tribofit.describing.text_columns import (
     add_dates,
     make_numeric,
@@ -18,9 +20,11 @@ from tribofit.notes import Note
 from tribofit.readers.export import Field, Glossary, Table
 from tribofit.readers.findings import Findings
 from tribofit.readers.numbers import Kind
+from tribofit.units import split_factor
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import Meaning, read_header
-from tribofit.vocabulary.names import NAMES
+from tribofit.vocabulary.names import BODY_WORDS, NAMES, QUALIFIERS, fold, words_of
+from tribofit.vocabulary.powers import power_in
 
 _CLOCK_RANK = 10
 
@@ -31,6 +35,7 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
     stated = _stated_fields(table.fields, options)
     findings = Findings()
     fields = [field for field in table.fields if not (field.is_unnamed and field.is_empty)]
+    _join_groups(fields, options)
     matches = [Match(field, _own_meaning(field, options)) for field in fields]
     if {"x", "z"} <= {match.meaning.name for match in matches if match.meaning.unit is None}:
         for match in matches:
@@ -45,15 +50,50 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
             _read_text(match, table, options, findings, is_final)
     notes += findings.notes()
     _apply_stated_units(matches, options, notes)
+    left_alone = [channel for channel, name in options.stated_columns().items() if name is False]
+    doubt_section_areas(matches)
     if not glossary:
         read_by_company(matches, notes)
-    left_alone = [channel for channel, name in options.stated_columns().items() if name is False]
+    if not glossary and options.wide is None:
+        read_by_values(matches, left_alone, notes)
+    if options.wide is None:
+        _number_readings(matches)
     for match in matches:
         refused = match.meaning.channel in left_alone
         if refused or _is_row_counter(match, matches):
             match.meaning = match.meaning._replace(channel=None, maybe=())
             match.origin = "stated" if refused else "guessed"
     return matches
+
+
+def _join_groups(fields: list[Field], options: DescribeOptions) -> None:
+    """Makes one header of "Ball" over "Mass loss", or of "Mass" over "Before" and "After"."""
+    groups: dict[str, list[Field]] = {}
+    for field in fields if options.wide is None else ():
+        if field.group:
+            groups.setdefault(field.group, []).append(field)
+    has_names = bool(groups) and any(read_header(f.header).channel == "specimen" for f in fields)
+    for group, own in groups.items():
+        above, names = read_header(group), [read_header(field.header).name for field in own]
+        rests = [words_of(unmarked(name)[0]) for name in names]
+        qualify = all(QUALIFIERS.issuperset(rest) for rest in rests)
+        # Under a quantity, bare numbers and letters are specimens, unless the rows are.
+        are_readings = not {above.channel, *above.maybe}.isdisjoint(MARKS) and any(
+            name[0] in "xd" for name in names if name
+        )
+        is_quantity = (above.channel or above.maybe) and qualify
+        if fold(group) in BODY_WORDS or (is_quantity and (all(rests) or are_readings or has_names)):
+            for field in own:
+                field.header, field.group = f"{group} {field.header}", ""
+
+
+def _number_readings(matches: list[Match]) -> None:
+    """In "Scar D1" and "Track width W2", the code is a reading's, and names no specimen."""
+    for match in matches:
+        label = match.meaning.label
+        is_code = match.meaning.channel in MARKS and label and not unmarked(fold(label))[0]
+        if is_code and (label[0] in "DWw" or names_each_row(matches)):
+            match.meaning = match.meaning._replace(label=label[-1])
 
 
 def _own_meaning(field: Field, options: DescribeOptions) -> Meaning:
@@ -72,7 +112,8 @@ def _own_meaning(field: Field, options: DescribeOptions) -> Meaning:
             f'State the right one, as in `units = {{ {channel} = "{field.unit}" }}`.',
             column=field.header,
         )
-    return named if channel and not both.channel and not readings(field.unit) else both
+    is_no_unit = not (both.channel or both.power or readings(field.unit))
+    return named if channel and is_no_unit else both
 
 
 def _over_two_rows(field: Field) -> Meaning | None:
@@ -93,15 +134,26 @@ def _stated_fields(fields: list[Field], options: DescribeOptions) -> dict[Field,
     for channel, name in options.stated_columns().items():
         if name is False:
             continue
-        exact = [field for field in fields if field.header == name]
-        found = exact or [field for field in fields if field.is_called(name)]
-        if not found and isinstance(name, str) and name.isdecimal():
-            found = fields[int(name) - 1 : int(name)]
-        if not found:
-            hint = nearest(str(name), [field.header for field in fields[:40]])
-            raise UnsuitableFileError(f"The file has no column '{name}' for {channel}.", hint)
-        stated |= dict.fromkeys(found, channel)
+        for one in name if isinstance(name, list) else [name]:
+            for field in _fields_called(one, fields, channel):
+                if stated.setdefault(field, channel) != channel:
+                    raise UnsuitableFileError(
+                        f"`columns` takes it both as {stated[field]} and as {channel}.",
+                        "Remove one of the two.",
+                        column=field.header,
+                    )
     return stated
+
+
+def _fields_called(name: str | int, fields: list[Field], channel: str) -> list[Field]:
+    exact = [field for field in fields if name in (field.header, f"{field.group} {field.header}")]
+    found = exact or [field for field in fields if field.is_called(name)]
+    if not found and isinstance(name, str) and name.isdecimal():
+        found = fields[int(name) - 1 : int(name)]
+    if not found:
+        hint = nearest(str(name), [field.header for field in fields[:40]])
+        raise UnsuitableFileError(f"The file has no column '{name}' for {channel}.", hint)
+    return found
 
 
 def _apply_glossary(match: Match, glossary: Glossary) -> None:
@@ -178,11 +230,12 @@ def _restate_unit(match: Match, name: str, unit: str, notes: list[Note]) -> None
     meaning = match.meaning
     if meaning.channel and (meaning.rank < 0 or match.is_clock):
         match.meaning = meaning._replace(unit=unit)
-    elif name in CHANNELS:
-        fresh = read_header(match.field.header, unit)
-        match.meaning = fresh._replace(channel=name, unit=unit, maybe=())
     else:
-        match.meaning = read_header(match.field.header, unit)._replace(unit=unit)
+        power = power_in(match.field.header)
+        fresh = read_header(power.rest if power else match.field.header, split_factor(unit)[1])
+        match.meaning = fresh._replace(unit=unit)
+        if name in CHANNELS:
+            match.meaning = match.meaning._replace(channel=name, maybe=())
     channel, match.unit_is_assumed = match.meaning.channel, False
     if channel and not meaning.channel:
         match.reason = "its name, and the unit that is stated"

@@ -1,27 +1,40 @@
 """Which of the settings above a table, such as "Normal load: 10 N", are the test's conditions."""
 
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from tribofit.channels import BODIES, BODY_PROPERTIES, CHANNELS
+from tribofit.channels import BODIES, BODY_PROPERTIES, CHANNELS, COUNTERS, RATES, WEAR
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Setting
 from tribofit.readers.numbers import MISSING_MARKS, split_unit
-from tribofit.readers.preamble import quantity
+from tribofit.readers.preamble import quantity, settings_in
+from tribofit.readers.source import Line
 from tribofit.results import Conditions
-from tribofit.vocabulary.headers import read_header
+from tribofit.vocabulary.headers import UNITLESS, read_header
+from tribofit.vocabulary.names import BODY_WORDS, body_in, fold
 
 # What a test is set to. Results in a header are never taken: they may be another run's.
 _SETTINGS = {
     *("load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio"),
     *("frequency", "stroke", "temperature", "humidity", "viscosity", "contact_area"),
     *("pin_diameter", "ball_diameter", "track_radius", "track_diameter", "base_radius"),
+    *("ring_diameter", "block_width", "dynamic_viscosity", "pressure_viscosity"),
     *("density", "hardness", "yield_stress", "material", "lubricant"),
     *(f"{body}_{name}" for body in BODIES for name in BODY_PROPERTIES),
 }
 # Of the wearing body, which a header's "Ball density" or "Disc material" need not be.
 _PROPERTIES = {"density", "hardness", "yield_stress", "material"}
-_COUNTERPARTS = {"ball", "disc", "disk"}
+_BALL_SIZE = re.compile(r"(?i)(?:^|[,;(]|[ø⌀φ]) ?(?:d ?= ?)?([\d.,]*\d ?mm)(?: dia\w*)?(?:$|[,;)])")
+
+
+def conditions_above(
+    rows: Iterable[Sequence[str]], decimal: str | None, columns: Collection[str]
+) -> Conditions:
+    """The conditions that the cells above a table's header state for all of its rows."""
+    lines = [Line(0, 0, 0, "", list(cells)) for cells in rows]
+    conditions, _ = conditions_in(settings_in(lines), decimal, columns)
+    return {name: value for name, value in conditions.items() if name not in columns}
 
 
 def conditions_in(
@@ -29,32 +42,48 @@ def conditions_in(
 ) -> tuple[Conditions, dict[str, Note]]:
     """The conditions in SI, and those that the settings leave open. `columns` are the table's."""
     found: dict[str, set[float | str]] = {}
-    doubtful = set()
-    for name, text in settings:
+    of_others: dict[str, str] = {}
+    # The length of the test is a condition of its results, but a log has a clock of its own.
+    is_timeless = not {*WEAR, *RATES}.isdisjoint(columns) and set(COUNTERS).isdisjoint(columns)
+    for name, text in _spelt_out(settings):
         meaning = read_header(name, (split_unit(text) or ("", None))[1])
-        channel = meaning.channel
-        if channel not in _SETTINGS or meaning.label or text.casefold() in MISSING_MARKS - {"none"}:
+        channel = meaning.channel or ""
+        is_wanted = channel in _SETTINGS or (is_timeless and channel in COUNTERS)
+        if not is_wanted or meaning.label or text.casefold() in MISSING_MARKS - {"none"}:
             continue
         if "profile_z" in columns and channel in ("load", "speed"):
             continue  # those of the stylus
         is_text = CHANNELS[channel].unit is None
-        value = text if is_text else quantity(text, channel, decimal, meaning.unit)
-        if isinstance(value, float) and channel == "load":
-            value = abs(value)
-        if value:  # a setting of zero is a field that the operator left alone
+        unit = meaning.unit or ("1" if channel in UNITLESS else None)
+        value = text if is_text else quantity(text, channel, decimal, unit)
+        if isinstance(value, float) and (channel == "load" or meaning.is_radius):
+            value = abs(value) * (2 if meaning.is_radius else 1)
+        if not value:  # a setting of zero is a field that the operator left alone
+            continue
+        body = body_in(name) if channel in _PROPERTIES else None
+        if f"{body}_{channel}" in CHANNELS:
+            found.setdefault(f"{body}_{channel}", set()).add(value)
+        if body in (None, "pin"):
             found.setdefault(channel, set()).add(value)
-            if channel in _PROPERTIES and _COUNTERPARTS.intersection(meaning.name.split()):
-                doubtful.add(channel)
+        else:
+            of_others[channel] = str(body)
     conditions: Conditions = {}
     unresolved = {}
-    for channel, values in found.items():
-        if len(values) == 1 and channel not in doubtful:
+    for channel in found | of_others:
+        if len(values := found.get(channel, set())) == 1:
             conditions[channel] = values.pop()
         elif channel not in columns:
-            what = "the ball's or the disc's" if channel in doubtful else "several values of"
+            what = "several values of" if values else f"only the {of_others[channel]}'s"
             unresolved[channel] = remark(
                 "condition-needed",
                 f"The header gives {what} {channel}.",
                 f"State the right one with `conditions = {{ {channel} = ... }}`.",
             )
     return conditions, unresolved
+
+
+def _spelt_out(settings: Iterable[Setting]) -> Iterator[Setting]:
+    """A ball is sold by its diameter, so "Ball: 100Cr6, 6 mm" gives that."""
+    for name, text in settings:
+        sizes = _BALL_SIZE.findall(text) if BODY_WORDS.get(fold(name)) == "ball" else []
+        yield ("ball diameter", sizes[0]) if len(sizes) == 1 else (name, text)

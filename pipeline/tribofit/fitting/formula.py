@@ -46,6 +46,7 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*|`[^`]+`)|(?P<sign>\*\*|[-+*/(),])|(?P<other>\S)"
 )
+_RESULT = re.compile(r"^\s*(\w+|`[^`]+`)\s*=")
 _HINT = "Write it like b1*(1-exp(-b2*x)), with * for every product and a decimal point."
 
 
@@ -66,7 +67,7 @@ def parse(text: str) -> Node:
     """
     if len(text) > LONGEST_FORMULA:
         raise StudyError(f"The formula is longer than {LONGEST_FORMULA} characters.")
-    source, leaves = _with_placeholders(re.sub(r"^\s*\w+\s*=", "", text))
+    source, leaves = _with_placeholders(_RESULT.sub("", text))
     if max(np.cumsum([0] + [(c == "(") - (c == ")") for c in source])) > DEEPEST_BRACKETS:
         raise StudyError(f"The formula nests brackets more than {DEEPEST_BRACKETS} deep.")
     try:
@@ -144,6 +145,16 @@ def walk(node: Node) -> Iterator[Node]:
 def names_in(node: Node) -> list[str]:
     """Columns and parameters, in the order of their first use."""
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, str)))
+
+
+def quoted_names(text: str) -> list[str]:
+    """The names in backticks that only a header would have: with a blank, a bracket or a slash.
+
+    >>> quoted_names("a + b*`Speed [m/s]` + `lambda`")
+    ['Speed [m/s]']
+    """
+    names = dict.fromkeys(re.findall(r"`([^`]+)`", _RESULT.sub("", text)))
+    return [name for name in names if re.search(r"[ \[(/]", name)]
 
 
 def degree(node: Node, names: set[str]) -> int:

@@ -105,6 +105,9 @@ def _formula_law(text: str, variables: tuple[str, ...]) -> Law:
 
 def law_of(fit: Fit) -> Law:
     """The law or formula of `fit`, in the order that was fitted."""
+    by_load = LAWS[fit.model].by_load if fit.model in LAWS else None
+    if by_load and fit.y == by_load.output:
+        return by_load
     law = resolve_model(fit.model, variables=fit.x or ("x",))
     if law.of_order is None or not fit.parameters:
         return law

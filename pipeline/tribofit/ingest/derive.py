@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.channels import CHANNELS, COUNTERS, words
+from tribofit.ingest.rates import rate_rules
 from tribofit.ingest.travel import travel
 from tribofit.measurement import Column, Floats, Measurement, remark
 from tribofit.methods import Rule, method_of, sliding
@@ -86,6 +87,8 @@ def derive_channels(measurement: Measurement) -> None:
             _apply(measurement, rule)
         _travel_from_position(measurement)
         _speed_from_distance(measurement)
+        for rule in rate_rules(measurement):
+            _apply(measurement, rule)
     _explain_lacks(measurement)
 
 

@@ -75,6 +75,7 @@ class Law:
     pooling: Pooling = "joint"
     ranks_groups: bool = False  # the material or lubricant with the lower `scale` is the better
     by_volume: bool = False  # wear is proportional to pressure, so volume and load serve as well
+    by_load: "Law | None" = None  # its form in volume and load, for tests with no contact area
     constant: bool = False  # friction has one level, which a test at any one speed determines
     running_in: str | None = None  # the parameter that is the extra depth of running-in
     straight: Straight | None = None

@@ -6,6 +6,7 @@ from tribofit.laws.law import TEXTBOOK, Floats, Law, Parameter, Trials
 from tribofit.laws.trials import scales
 
 REFERENCE_PRESSURE = 1e6  # Pa
+REFERENCE_LOAD = 1.0  # N
 REFERENCE_SPEED = 1.0  # m/s
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 
@@ -51,6 +52,33 @@ def _power_wear_start(*_: Floats) -> Trials:
     return {"m": np.linspace(-0.5, 4, 10)[:, None], "n": np.linspace(-2, 3, 11)}
 
 
+def power_wear_by_load(
+    distance: Floats, load: Floats, speed: Floats, k: float, m: float, n: float
+) -> Floats:
+    """V = k (F/1 N)^m (v/1 m/s)^n S."""
+    return k * (load / REFERENCE_LOAD) ** m * (np.abs(speed) / REFERENCE_SPEED) ** n * distance
+
+
+_SPEED_EXPONENT = Parameter("n", "1", "exponent of speed", factor=("speed", 0.0))
+_POWER_WEAR_BY_LOAD = Law(
+    name="power_wear",
+    topic="wear",
+    equation="V = k (F/1 N)^m (v/1 m/s)^n S",
+    source="Archard's law with empirical exponents",
+    inputs=("distance", "load", "speed"),
+    output="wear_volume",
+    parameters=(
+        Parameter(
+            "k", "m^3/m", "volume worn per distance at 1 N and 1 m/s", positive=True, linear=True
+        ),
+        Parameter("m", "1", "exponent of load", factor=("load", 1.0)),
+        _SPEED_EXPONENT,
+    ),
+    function=power_wear_by_load,
+    start=_power_wear_start,
+    validity="Steady wear of the tested specimens' shape and size; each exponent needs levels",
+    scale="k",
+)
 POWER_WEAR = Law(
     name="power_wear",
     topic="wear",
@@ -61,13 +89,14 @@ POWER_WEAR = Law(
     parameters=(
         Parameter("k", "1", "wear rate at 1 MPa and 1 m/s", positive=True, linear=True),
         Parameter("m", "1", "exponent of pressure", factor=("pressure", 1.0)),
-        Parameter("n", "1", "exponent of speed", factor=("speed", 0.0)),
+        _SPEED_EXPONENT,
     ),
     function=power_wear,
     start=_power_wear_start,
     validity="Steady wear within the tested pressures and speeds; each exponent needs levels",
     scale="k",
     ranks_groups=True,
+    by_load=_POWER_WEAR_BY_LOAD,
 )
 
 

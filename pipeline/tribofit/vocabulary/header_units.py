@@ -4,8 +4,17 @@ import itertools
 import re
 from functools import lru_cache
 
-from tribofit.channels import CHANNELS
-from tribofit.units import SPELLINGS, UNIT_WORD, UnitError, conversion, plain_notation, respell
+from tribofit.channels import CHANNELS, RATES, kind_of
+from tribofit.units import (
+    SPELLINGS,
+    UNIT_WORD,
+    UnitError,
+    conversion,
+    plain_notation,
+    power_text,
+    respell,
+)
+from tribofit.units import split_factor as split_factor
 
 # pint takes almost any short word for a unit ("pin" is a picoinch), so only these count.
 _COMMON = """
@@ -14,13 +23,13 @@ _COMMON = """
     ohm W kW J kJ l ml cSt cP percent
 """
 _LONG_NAMES = {
-    "s": "second seconds",
+    "s": "second seconds segundos secondi",
     "ms": "milliseconds",
-    "min": "minute minutes",
-    "h": "hour hours",
+    "min": "minute minutes minutos minuti",
+    "h": "hour hours horas ore",
     "day": "days",
     "year": "years yr",
-    "m": "meters metre metres",
+    "m": "meters metre metres metros metri",
     "mm": "millimeter millimeters millimetre millimetres",
     "um": "micron microns micrometer micrometers micrometre micrometres",
     "nm": "nanometer nanometers nanometre nanometres",
@@ -37,6 +46,8 @@ _LONG_NAMES = {
     "V": "volt",
     "m/s": "mps",
     "percent": "pct",
+    "cm^3": "cc",
+    "(N*km)": "Nkm",
     "(kgf/mm^2)": "HV HB",  # Vickers and Brinell numbers
 }
 _WORDS = (
@@ -49,12 +60,14 @@ for _word, _unit in _WORDS.items():
     _ANY_CASE.setdefault(_word.casefold(), []).append(_unit)
 
 _PURE_NUMBER = {"", "-", "--", "–", "—", "1", "/", "none", "unitless", "dimensionless", "б/р"}
-_PURE_NUMBER |= {"отн. ед.", "відн. од."}
+_PURE_NUMBER |= {"отн. ед.", "відн. од.", "adim", "adim.", "adimensional", "无量纲"}
 _FRICTION_SYMBOLS = {"μ", "mu", "cof"}  # as in "Friction [µ]"
-_LEADING_FACTOR = re.compile(r"(?:-?1e[-+]?\d\d?|-1)(?: |$)")
 _COUNTS = {"#", "n", "rev", "revs", "u", "lap", "laps", "cycle", "cycles", "count", "об", "цикл"}
+_COUNTS |= {"r", "次", "转", "圈", "ciclos", "cicli", "obr"}
 _CLOCK = re.compile(r"(?i)h+:m+(:s+)?(\.\w+)?|m+(in)?:s+(\.\w+)?")
 _SHAPE = re.compile(r"(1 ?/ ?)?\(?w(\^-?\d)?( ?[*/ ] ?\(?w(\^-?\d)?\)?){0,3}\)?")
+_PRODUCT_BELOW = re.compile(r"/ ?(\w+) ?[* ] ?(\w+)$")
+_PER_MANY = re.compile(r"(.+/) ?\(?(10+) ?(\D+?)\)?")  # mg/1000 m
 _WEIGHTS = {"kg": "kgf", "g": "gf", "lb": "lbf"}
 
 
@@ -69,6 +82,8 @@ def readings(text: str) -> tuple[str, ...]:
     if len(text) > 30:
         return ()
     notation = re.sub(r"(?i)[ _]per[ _]", "/", plain_notation(text))
+    notation = re.sub(r"^r(?= ?[/*] ?min| min)", "rev", notation)
+    notation = re.sub(r"(?<=[^\W\d_])\^\((-?\d)\)", r"^\1", notation)
     if "_" in notation:
         return readings(notation.replace("_", "/")) + readings(notation.replace("_", "*"))
     if not _SHAPE.fullmatch(UNIT_WORD.sub("w", notation)):
@@ -76,7 +91,12 @@ def readings(text: str) -> tuple[str, ...]:
     choices = [_meanings(word) for word in UNIT_WORD.findall(notation)]
     template = UNIT_WORD.sub("{}", notation)
     found = (respell(template.format(*words)) for words in itertools.product(*choices))
-    return tuple(unit for unit in dict.fromkeys(found) if unit.count("(") == unit.count(")"))
+    units = [unit for unit in dict.fromkeys(found) if unit.count("(") == unit.count(")")]
+    # Labs write mm³/N·m for mm³/(N·m).
+    return (
+        *units,
+        *(_PRODUCT_BELOW.sub(r"/(\1*\2)", u) for u in units if _PRODUCT_BELOW.search(u)),
+    )
 
 
 def _meanings(word: str) -> list[str]:
@@ -98,6 +118,12 @@ def unit_for(text: str, channel: str) -> str | None:
     target = CHANNELS[channel].unit
     if target is None:
         return None
+    factor, bare = split_factor(text)
+    if factor != 1:
+        unit = unit_for(bare, channel)
+        return unit and f"{power_text(factor)} {unit}".removesuffix(" 1")
+    if many := _PER_MANY.fullmatch(text):
+        return unit_for(f"{power_text(1 / int(many[2]))} {many[1]}{many[3]}", channel)
     if channel in ("cycles", "step"):
         return "1" if text.casefold() in _COUNTS | _PURE_NUMBER else None
     if channel == "friction_coefficient" and text.casefold() in _FRICTION_SYMBOLS:
@@ -105,24 +131,16 @@ def unit_for(text: str, channel: str) -> str | None:
     for unit in readings(text) or (respell(text),):
         if target == "N":  # rigs that are loaded with weights log forces in grams
             unit = _WEIGHTS.get(unit, unit)
-        if unit == "1" and target != "1":
+        if unit in ("1", "%") and target != "1" and (unit, kind_of(channel)) != ("1", "wear_rate"):
             return None
+        if kind_of(channel) in RATES:  # no wear is per millinewton alone
+            unit = re.sub("/mN$", "/(m*N)", unit)
         try:
             conversion(unit, target)
         except UnitError:
             continue
         return unit
     return None
-
-
-def split_factor(unit: str) -> tuple[float, str]:
-    """The power of ten, or the -1, that a stated unit may start with, and the rest.
-
-    >>> split_factor("1e-3 g"), split_factor("1e6"), split_factor("1/min")
-    ((0.001, 'g'), (1000000.0, '1'), (1.0, '1/min'))
-    """
-    factor = _LEADING_FACTOR.match(unit)
-    return (float(factor[0]), unit[factor.end() :] or "1") if factor else (1.0, unit)
 
 
 def plain_unit(text: str | None) -> str | None:

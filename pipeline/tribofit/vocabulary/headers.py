@@ -1,34 +1,68 @@
 """What a column's header says: a channel, a unit, and perhaps a label such as "A1" or "10 N"."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, RATES
 from tribofit.vocabulary.header_units import is_clock_format, is_unit, readings, unit_for
-from tribofit.vocabulary.names import NAMES, NEUTRAL_WORDS, SPECIMEN_WORDS, SYMBOLS, fold
+from tribofit.vocabulary.names import (
+    BODY_WORDS,
+    CHINESE,
+    LINK_WORDS,
+    NAMES,
+    NEUTRAL_WORDS,
+    PROPERTIES,
+    RADIUS_NAMES,
+    RESERVE_WORDS,
+    SPECIMEN_WORDS,
+    SPREAD_WORDS,
+    SYMBOLS,
+    body_in,
+    fold,
+    words_of,
+)
+from tribofit.vocabulary.powers import Power, power_in
 
 _LONGEST_HEADER = 120
+_LONGEST_NAME = 5  # words
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
-_BEFORE_UNIT = re.compile(r"(?i) in |\s*[,;/_]\s*|\s+|(?=[°%])")
+_BEFORE_UNIT = re.compile(r"(?i) (?:in|en|em|w) |\s*[,;/_]\s*|\s+|(?=[°%℃])")
 _QUANTITY = re.compile(r"(?<![^\W_])(\d+(?:[.,]\d+)?) ?([^\W\d_][^\s,;_()\[\]]*|°[CС])")
 _CODE = re.compile(r"[^\W\d_]{0,2}\d{1,3}[^\W\d_]?|[^\W\d_]")
-# "Δm·10³, g" may hold thousands of grams or thousandths, as the author's school has it.
-POWER_OF_TEN = re.compile(
-    r"(?:(?<![^\W_])[xх]|[×*·⋅∙]) ?10+(?: ?\^? ?[-−]?\d\b|[⁻²³⁴-⁹]+|\b)"
-    r"|\b10(?:\^[-−]?\d+|[⁻²³⁴-⁹]+)|\b1e-?\d\b|\b(?:тыс|тис|млн)\b\.?"
-)
 _GAS_PRESSURE = re.compile("(?i)bar|бар|hpa|torr|atm")
-_WIDE_BRACKETS = str.maketrans("（）［］，", "()[],")
+_PLUS_MINUS = re.compile(r"±|\+ ?/ ?-|\+-")
+_PER_LOAD_AND_DISTANCE = re.compile(r"m\^3\b.*(N|kgf)")
+_WIDE_SIGNS = str.maketrans("（）［］【】〔〕，／；", "()[][][],/;")
 _UNIT_NAMES = {
     "time": {"seconds", "minutes", "hours", "days", "years", "sekunden", "minuten", "stunden"},
     "rotational_speed": {"rpm"},
 }
+# The unit tells these apart, whichever of them the name says.
+_ALIKE = {
+    "wear_depth": ("wear_rate", "wear_per_time"),
+    "wear_volume": ("volume_wear_rate", "volume_wear_per_time", "specific_wear_rate"),
+    "mass_loss": ("mass_wear_rate", "mass_wear_per_time", "specific_mass_wear_rate"),
+    **dict.fromkeys(RATES, RATES),
+}
+# What a scar is, by the body that it is on.
+_SCARS = {
+    ("scar_width", "ball"): "scar_diameter",
+    ("scar_width", "pin"): "scar_diameter",
+    ("scar_width", "disc"): "track_width",
+    ("scar_width", "flat"): "track_width",
+    ("scar_diameter", "block"): "scar_width",
+    ("track_width", "block"): "scar_width",
+    ("groove_area", "pin"): "contact_area",
+}
 UNITLESS = {"friction_coefficient", "signed_friction", "cycles", "step"}
+UNITLESS |= {name for name in CHANNELS if name.endswith("_poisson")}
 _NEVER_LABELLED = {"cycles", "step", "specimen", "material", "lubricant"}
 LOOSE = 3  # the rank of a header that has more words than a known name
+_RESERVE = 6  # that of a set value
 
 
 class Meaning(NamedTuple):
@@ -41,11 +75,22 @@ class Meaning(NamedTuple):
     maybe: tuple[str, ...] = ()
     label: str = ""  # what tells this column from others of its kind
     exact: bool = True  # every word of the header was understood
+    is_radius: bool = False  # though the channel is a diameter
+    is_spread: bool = False  # a standard deviation or an error
+    power: Power | None = None  # of ten, which may multiply or divide
+
+
+class _Name(NamedTuple):
+    ranks: dict[str, int]  # of the channels that it may mean
+    label: str = ""
+    exact: bool = True
+    is_radius: bool = False
 
 
 def bare_unit(text: str) -> str:
     """A cell of a row of units, without its brackets."""
-    match = _BRACKETS.fullmatch(text.strip())
+    text = text.translate(_WIDE_SIGNS).strip()
+    match = _BRACKETS.fullmatch(text)
     return (match[match.lastindex or 0] if match else text).strip()
 
 
@@ -53,8 +98,12 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
     """Each way to part a name from a unit, and whether the header marks that as a unit."""
     for match in reversed(list(_BRACKETS.finditer(header))):
         inside = bare_unit(match[0]).removeprefix("in ")
+        before = header[: match.start()]
+        if before.rstrip().endswith("/") and is_unit(re.split("[ ,]", before)[-1] + match[0]):
+            continue  # the end of a unit such as mm³/(N·m)
         if is_unit(inside) or (match[0][0] == "[" and not _QUANTITY.fullmatch(inside)):
-            yield f"{header[: match.start()]} {header[match.end() :]}", inside, True
+            if name := f"{before} {header[match.end() :]}":
+                yield name, inside, True
             return
     for match in _BEFORE_UNIT.finditer(header):
         name, rest = header[: match.start()], header[match.end() :]
@@ -64,18 +113,28 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
         yield match_[1], match_[2], False
 
 
-def _find_name(name: str) -> tuple[dict[str, int], str, bool]:
-    """The channels that `name` may mean with their ranks, its label, and if that is all of it."""
+def _find_name(name: str) -> _Name:
+    found = _known_name(name)
+    if not (body := body_in(name)):
+        return found
+    rest = [word for word in map(fold, words_of(name)) if word not in {*BODY_WORDS, *LINK_WORDS}]
+    if kind := PROPERTIES.get(" ".join(rest)):
+        return _Name({f"{body}_{kind}": 0})
+    if body in ("disc", "flat") and "scar_diameter" in found.ranks:  # a track's width or diameter
+        return found._replace(ranks={"track_width": LOOSE}, exact=False)
+    return found._replace(ranks={_SCARS.get((c, body), c): r for c, r in found.ranks.items()})
+
+
+def _known_name(name: str) -> _Name:
     folded = fold(name)
     if folded in NAMES:
-        return NAMES[folded], "", True
+        return _Name(NAMES[folded], is_radius=folded in RADIUS_NAMES)
     quantity = next((m for m in _QUANTITY.finditer(name) if readings(m[2])), None)
     if quantity:
         name = name.replace(quantity[0], " ")
-    written = re.sub(r"(?<=[^\W\d_]{3})(?=\d)|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
-    tokens = [token for token in re.findall(r"(?:[^\W_]|['’ʼ])+", written) if fold(token)]
+    tokens = [token for token in words_of(name) if fold(token) not in LINK_WORDS]
     words = [fold(token) for token in tokens]
-    for size in range(min(len(words), 4), 0, -1):
+    for size in range(min(len(words), _LONGEST_NAME), 0, -1):
         for start in range(len(words) - size + 1):
             phrase = " ".join(words[start : start + size])
             if phrase not in NAMES or "specimen" in NAMES[phrase]:
@@ -85,15 +144,19 @@ def _find_name(name: str) -> tuple[dict[str, int], str, bool]:
             label = f"{label} {quantity[0]}".strip() if quantity else label
             channels = [c for c in NAMES[phrase] if not (label and c in _NEVER_LABELLED)]
             # "Wear 2" is as good as "Wear", but "Wear, filtered" comes second.
-            is_loose = len(others) > len(label.split()) or not label
-            return {c: NAMES[phrase][c] + LOOSE * is_loose for c in channels}, label, exact
-    return {}, "", True
+            is_loose = len(others) > len(label.split()) or (bool(others) and not label)
+            worse = LOOSE * is_loose if RESERVE_WORDS.isdisjoint(words) else _RESERVE
+            ranks = {channel: NAMES[phrase][channel] + worse for channel in channels}
+            return _Name(ranks, label, exact, phrase in RADIUS_NAMES)
+    return _Name({})
 
 
 def _read_others(tokens: list[str], channels: dict[str, int]) -> tuple[str, bool]:
     """The label among the words beside a name, and whether none of them alters its meaning."""
     others = [t for t in tokens if not channels.keys() & NAMES.get(fold(t), {}).keys()]
     label = [token for token in others if fold(token) not in NEUTRAL_WORDS]
+    if any(CHINESE.match(token) and fold(token) not in SPECIMEN_WORDS for token in label):
+        return " ".join(label), False  # one character is a word, and no symbol
     if len(label) == 1 and len(label[0]) == 1 and not label[0].isdigit():
         return ("" if channels.keys() & _NEVER_LABELLED else label[0]), True  # perhaps a symbol
     named = len(label) == 2 and fold(label[0]) in SPECIMEN_WORDS
@@ -103,20 +166,28 @@ def _read_others(tokens: list[str], channels: dict[str, int]) -> tuple[str, bool
 
 def _with_unit(name: str, unit: str) -> Meaning:
     folded = fold(name)
-    ranks, label, exact = (SYMBOLS[folded], "", True) if folded in SYMBOLS else _find_name(name)
+    found = _Name(SYMBOLS[folded]) if folded in SYMBOLS else _find_name(name)
+    ranks, label, exact, is_radius = found
     suited = [c for c in ranks if unit_for(unit, c) or (c == "time" and is_clock_format(unit))]
+    if not suited and folded not in SYMBOLS and readings(unit) != ("1",):
+        alike = {rate: rank for c, rank in ranks.items() for rate in _ALIKE.get(c, ())}
+        suited = [rate for rate in alike if unit_for(unit, rate)]
+        ranks = alike if suited else ranks
+    if not suited and _PER_LOAD_AND_DISTANCE.search(unit_for(unit, "specific_wear_rate") or ""):
+        suited, ranks, label = ["specific_wear_rate"], {"specific_wear_rate": LOOSE}, ""
+        exact = exact or len(words_of(name)) == 1  # nothing else has this unit
     if (
         suited == ["pressure"]
-        and _GAS_PRESSURE.search(unit)
-        and not re.search("[ck]onta[ck]t|контакт", folded)
+        and (_GAS_PRESSURE.search(unit) or re.search(r"\babs", folded))
+        and not re.search("[ck]onta[ck]?t|контакт|接触", folded)
     ):
         exact = False  # of the air or the oil, more likely than of the contact
     if suited and exact:
-        return Meaning(folded, unit, suited[0], ranks[suited[0]], (), label)
+        return Meaning(folded, unit, suited[0], ranks[suited[0]], (), label, is_radius=is_radius)
     if readings(unit) == ("1",) and (plain := _without_unit(name)).channel:
         return plain
     maybe = () if folded in SYMBOLS else tuple(ranks if exact else suited)
-    return Meaning(folded, unit, None, 0, maybe, label, exact)
+    return Meaning(folded, unit, None, 0, maybe, label, exact, is_radius)
 
 
 def _without_unit(header: str) -> Meaning:
@@ -126,12 +197,13 @@ def _without_unit(header: str) -> Meaning:
             return Meaning(folded, folded, channel, 1)
     if folded in SYMBOLS:
         return Meaning(folded, maybe=("time",) if folded == "t" else ())
-    ranks, label, exact = _find_name(header)
+    ranks, label, exact, is_radius = _find_name(header)
     needs_none = [c for c in ranks if c in UNITLESS or CHANNELS[c].unit is None]
     if exact and needs_none and (len(ranks) == 1 or "cycles" in ranks):
         return Meaning(folded, None, needs_none[0], ranks[needs_none[0]], (), label)
-    unit = header if len(header) > 3 and not ranks and readings(header) else None  # "microns"
-    return Meaning(folded, unit, None, 0, tuple(ranks), label, exact)
+    is_unit_alone = len(header) > 3 and not ranks and readings(header)  # "microns"
+    unit = header if is_unit_alone else None
+    return Meaning(folded, unit, None, 0, tuple(ranks), label, exact, is_radius)
 
 
 @lru_cache(maxsize=4096)
@@ -140,16 +212,44 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
 
     >>> read_header("Шлях тертя, км")[1:3], read_header("wear_mg")[1:3]
     (('км', 'distance'), ('mg', 'mass_loss'))
+    >>> read_header("磨损率（×10⁻⁴ mm³/m）")[1:3]
+    ('1e-4 mm³/m', 'volume_wear_rate')
     """
     with suppress(UnicodeError):  # "Âµm": UTF-8 that a spreadsheet took for its code page
         header = header.encode("cp1252").decode()
-    header = " ".join(header.translate(_WIDE_BRACKETS).split())
+    header = " ".join(unicodedata.normalize("NFC", header).translate(_WIDE_SIGNS).split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
-    if POWER_OF_TEN.search(header):
-        rest = read_header(POWER_OF_TEN.sub(" ", header), unit)
-        maybe = (rest.channel,) if rest.channel else rest.maybe
-        return Meaning(fold(header), maybe=maybe, label=rest.label, exact=rest.exact)
+    meaning = _scaled(header, unit) or _unscaled(header, unit)
+    if _is_spread(header, meaning):
+        return Meaning(meaning.name, meaning.unit, is_spread=True)
+    return meaning
+
+
+def _is_spread(header: str, meaning: Meaning) -> bool:
+    words = words_of(meaning.name)
+    if _PLUS_MINUS.search(header):  # the cells of "COF (mean ± SD)" start with the mean
+        return not re.search(rf"\w ?({_PLUS_MINUS.pattern}) ?\w", header)
+    is_sigma = "σ" in words and meaning.channel not in ("pressure", "yield_stress")
+    return is_sigma or not SPREAD_WORDS.isdisjoint(words)
+
+
+def _scaled(header: str, unit: str | None) -> Meaning | None:
+    """Where the header or its unit has a power of ten."""
+    if unit and (power := power_in(f"({unit})")):
+        rest = _unscaled(header, bare_unit(power.rest) or "1")
+    elif power := power_in(header):
+        rest = _unscaled(power.rest, unit)
+    else:
+        return None
+    if power.is_part_of_unit and rest.channel:
+        return rest._replace(unit=f"1e{power.exponent} {rest.unit or ''}".strip())
+    maybe = (rest.channel,) if rest.channel else rest.maybe
+    power = power._replace(unit=rest.unit)
+    return rest._replace(name=fold(header), unit=None, channel=None, maybe=maybe, power=power)
+
+
+def _unscaled(header: str, unit: str | None) -> Meaning:
     fallback = None
     for name, own, is_marked in _splits(header):
         own = "mN" if own == "MN" and header.isupper() else own

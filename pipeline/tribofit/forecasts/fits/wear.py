@@ -31,6 +31,12 @@ def check_wears(fit: Fit) -> None:
             "The tests show no wear, so no life follows from them. "
             "Test for longer or at a higher load."
         )
+    by_load = LAWS[fit.model].by_load
+    if by_load and fit.y == by_load.output:
+        raise ForecastError(
+            f"{fit.model} was fitted to the load, and a forecast needs it for the pressure. "
+            "State the tests' contact_area or pin_diameter, or fit archard."
+        )
     running_in = fit.parameters.get(str(LAWS[fit.model].running_in))
     if running_in is not None and running_in.unit == "m^3":
         raise ForecastError(

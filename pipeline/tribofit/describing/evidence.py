@@ -1,0 +1,233 @@
+"""Columns whose names say too little are read by their units and values.
+
+One is taken where other columns confirm it. Where the file can mean little else, it is taken with
+a caution. Otherwise it is only named, in case a fit asks for the channel.
+"""
+
+import numpy as np
+
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, WEAR
+from tribofit.describing.match import STATED, Match, guessed
+from tribofit.measurement import Floats
+from tribofit.notes import Note
+from tribofit.units import conversion
+from tribofit.vocabulary.header_units import unit_for
+from tribofit.vocabulary.names import MEAN_WORDS, NAMES, WORN_WORDS, words_of
+
+_ROWS_LOOKED_AT = 2_000
+_FEWEST_ROWS = 30  # for the course of a signal to tell anything
+_AGREEMENT = 0.03
+_HIGHEST_FRICTION = 1.5
+_LARGEST_SECTION = 1e-6  # m²: a pin's own section is larger, and a track's seldom is
+# What a column of unknown name may be, by its unit alone.
+_BY_UNIT = (
+    *("time", "load", "friction_force", "speed", "rotational_speed", "temperature"),
+    *("pressure", "friction_torque", "wear_volume", "density"),
+)
+
+
+def doubt_section_areas(matches: list[Match]) -> None:
+    """A "Cross-section" of many mm² is more likely the pin's than the track's."""
+    for match in matches:
+        meaning = match.meaning
+        if meaning.channel != "groove_area" or meaning.rank < 0 or match.field.is_text:
+            continue
+        is_large = _typical(_sample(match, "groove_area")) >= _LARGEST_SECTION
+        if is_large and WORN_WORDS.isdisjoint(words_of(meaning.name)):
+            maybe = ("contact_area", "groove_area")
+            match.meaning = meaning._replace(channel=None, maybe=maybe, exact=False)
+            match.is_set_aside = True
+
+
+def read_by_values(matches: list[Match], refused: list[str], notes: list[Note]) -> None:
+    """`refused` are the channels that the study says the file does not have."""
+    numeric = [match for match in matches if not (match.field.is_text or match.field.is_empty)]
+    unknown = [m for m in numeric if not (m.meaning.channel or m.meaning.is_spread)]
+    if not unknown:
+        return
+    table = _Table(numeric, unknown, {m.meaning.channel for m in matches}.union(refused), notes)
+    with np.errstate(all="ignore"):
+        table.find_time()
+        table.find_travel()
+        table.find_forces()
+        table.find_coefficient()
+        table.name_the_rest()
+
+
+class _Table:
+    def __init__(
+        self, numeric: list[Match], unknown: list[Match], taken: set[str | None], notes: list[Note]
+    ) -> None:
+        self.numeric, self.unknown, self.taken, self.notes = numeric, unknown, taken, notes
+        self.is_long = len(numeric[0].field.values) >= _FEWEST_ROWS
+
+    def values(self, channel: str) -> Floats | None:
+        found = [m for m in self.numeric if m.meaning.channel == channel and m.meaning.rank < 10]
+        best = min(found, key=lambda match: match.meaning.rank, default=None)
+        usable = best and unit_for(best.meaning.unit or "1", channel)
+        return _sample(best, channel) if best and usable else None
+
+    def candidates(self, channel: str) -> list[Match]:
+        """The columns in a unit of a missing channel, whose names do not speak against it."""
+        if channel in self.taken:
+            return []
+        return [
+            match
+            for match in self.unknown
+            if not match.meaning.channel and match.suits(channel)
+            if channel in match.meaning.maybe or not match.meaning.maybe
+            if not match.suits("mass") or match.meaning.maybe
+        ]
+
+    def take(self, match: Match, channel: str, reason: str, *, is_sure: bool = True) -> None:
+        match.assign(channel, reason)
+        self.taken.add(channel)
+        if not is_sure:
+            line = f"columns = {{ {channel} = {match.as_stated(self.numeric)} }}"
+            self.notes.append(guessed(match.field.header, channel, line))
+
+    def find_time(self) -> None:
+        """Only a clock rises through a log in equal steps of seconds."""
+        for match in self.candidates("time") if self.is_long and self._has_signal() else ():
+            steps = np.diff(np.asarray(match.field.values[:_ROWS_LOOKED_AT]))
+            if (steps > 0).all() and _agree(steps, np.median(steps)) and not match.meaning.maybe:
+                self.take(match, "time", "it is in a unit of time, and rises in equal steps")
+                return
+
+    def _has_signal(self) -> bool:
+        return not self.taken.isdisjoint((*FRICTION, "load", "wear_depth")) or bool(
+            len(self.candidates("load")) > 1
+        )
+
+    def find_travel(self) -> None:
+        """A speed and a distance confirm each other, by the time."""
+        speeds, distances = self.candidates("speed"), self.candidates("distance")
+        if not (speeds or distances) or (time := self.values("time")) is None or len(time) < 5:
+            return
+        for speed, v in self._options("speed", speeds):
+            for distance, s in self._options("distance", distances):
+                path = np.cumsum(np.abs(v[1:]) * np.diff(time))
+                if (speed or distance) and _agree(s[1:] - s[0], path):
+                    for match, channel in ((speed, "speed"), (distance, "distance")):
+                        if match:
+                            self.take(match, channel, "the distance is the speed times the time")
+                    return
+
+    def _options(self, channel: str, found: list[Match]) -> list[tuple[Match | None, Floats]]:
+        known = self.values(channel)
+        return [(m, _sample(m, channel)) for m in found] if known is None else [(None, known)]
+
+    def find_forces(self) -> None:
+        """A coefficient confirms the two forces. Without one, the load is larger and steadier."""
+        loads, frictions = self.candidates("load"), self.candidates("friction_force")
+        if not (loads or frictions):
+            return
+        pairs = [
+            (load, friction, np.abs(normal), np.abs(tangential))
+            for load, normal in self._options("load", loads)
+            for friction, tangential in self._options("friction_force", frictions)
+            if load is not friction
+        ]
+        if (coefficient := self.values("friction_coefficient")) is not None:
+            pairs = [p for p in pairs if _agree(p[3] / p[2], np.abs(coefficient))]
+            reason, is_sure = "the friction force over the load is the coefficient", True
+        elif (
+            self.is_long and "time" in self.taken and self.taken.isdisjoint((*FRICTION, "position"))
+        ):
+            pairs = [pair for pair in pairs if _may_be_load_and_friction(*pair[2:])]
+            reason, is_sure = "of the two forces, the load is the larger and the steadier", False
+            if len({*loads, *frictions}) + ("load" in self.taken) > 2:
+                return
+        else:
+            return
+        if len(pairs) == 1:
+            for match, channel in zip(pairs[0][:2], ("load", "friction_force"), strict=True):
+                if match:
+                    self.take(match, channel, reason, is_sure=is_sure)
+
+    def find_coefficient(self) -> None:
+        """A "Friction" with no unit, in a table whose other columns have theirs."""
+        if "friction_coefficient" in self.taken:
+            return
+        bare = [m for m in self.unknown if not m.meaning.channel and m.meaning.unit in (None, "-")]
+        named = [m for m in bare if "friction_coefficient" in m.meaning.maybe and m.meaning.exact]
+        force, load = self.values("friction_force"), self.values("load")
+        for match in named:
+            values = np.abs(_sample(match, None))
+            if force is not None and load is not None and _agree(np.abs(force / load), values):
+                self.take(match, "friction_coefficient", "it is the friction force over the load")
+                return
+        means = [m for m in named if MEAN_WORDS.intersection(words_of(m.meaning.name))]
+        has_units = any(match.meaning.unit for match in self.numeric)
+        if len(means) == 1 and has_units and _is_coefficient(means[0]):
+            reason = "it is a mean friction with no unit, and has the values of a coefficient"
+            self.take(means[0], "friction_coefficient", reason, is_sure=False)
+        elif not named and self.taken.isdisjoint(FRICTION):
+            for match in bare:
+                if _is_unheard_of(match) and not match.field.is_unnamed and _is_coefficient(match):
+                    match.suggest("friction_coefficient")
+                    match.is_known_by_unit = True
+
+    def name_the_rest(self) -> None:
+        has_wear = not self.taken.isdisjoint(WEAR)
+        for match in self.unknown:
+            if not (match.meaning.unit and _is_unheard_of(match)):
+                continue
+            is_mass = match.suits("mass")
+            channels = [c for c in _BY_UNIT if match.suits(c) and not is_mass]
+            if match.suits("distance") or (is_mass and not has_wear):
+                channels += _by_course(match, is_mass, self.taken)
+            match.suggest(*(c for c in channels if c not in self.taken))
+            match.is_known_by_unit = True
+
+
+def _by_course(match: Match, is_mass: bool, taken: set[str | None]) -> list[str]:
+    """What a mass or a length may be, by its size and by the way that it changes."""
+    values = _sample(match, "mass" if is_mass else "distance")
+    values = values[np.isfinite(values)]
+    if not len(values) or not np.ptp(values):
+        return []
+    if is_mass:
+        return ["mass" if np.ptp(values) < 0.1 * np.abs(values).max() else "mass_loss"]
+    if np.abs(values).max() >= 1:
+        return ["distance"]
+    return ["wear_depth"] if taken.isdisjoint(WEAR) and not taken.isdisjoint(COUNTERS) else []
+
+
+def _is_unheard_of(match: Match) -> bool:
+    meaning = match.meaning
+    is_open = not (meaning.channel or meaning.maybe or meaning.rank == STATED)
+    return is_open and not any(word in NAMES for word in words_of(meaning.name))
+
+
+def _is_coefficient(match: Match) -> bool:
+    values = np.abs(_sample(match, None))
+    return bool(0.001 < _typical(values) < 1 and np.nanmax(values) <= _HIGHEST_FRICTION)
+
+
+def _may_be_load_and_friction(load: Floats, friction: Floats) -> bool:
+    load_level, level = _typical(load), _typical(friction)
+    wavers = _typical(np.abs(friction / level - 1)) > _typical(np.abs(load / load_level - 1))
+    return bool(wavers and 0.001 < level / load_level < 1)
+
+
+def _sample(match: Match, channel: str | None) -> Floats:
+    """Rows from all over the column, in the channel's SI unit."""
+    values = np.asarray(match.field.values, dtype=float)
+    values = values[:: max(1, len(values) // _ROWS_LOOKED_AT)]
+    if channel is None:
+        return values
+    unit = unit_for(match.meaning.unit or "1", channel) or "1"
+    scale, offset = conversion(unit, CHANNELS[channel].unit or "1")
+    return scale * values + offset
+
+
+def _typical(values: Floats) -> np.float64:
+    known = values[np.isfinite(values)]
+    return np.median(known) if len(known) else np.float64("nan")
+
+
+def _agree(values: Floats, others: Floats | np.floating) -> bool:
+    errors = np.abs(values / others - 1)
+    errors = errors[np.isfinite(errors)]
+    return len(errors) >= 3 and bool(np.mean(errors < _AGREEMENT) >= 0.8)

@@ -1,0 +1,53 @@
+"""Powers of ten in headers, such as "(×10⁻⁴ mm³/m)" or "Δm·10³, g"."""
+
+import re
+from typing import NamedTuple
+
+from tribofit.vocabulary.header_units import readings
+
+_DIGITS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
+_TIMES = r"(?:(?<![^\W_])[xXх]|[xXх](?= ?10)|[×*·⋅∙])"
+_POWER = re.compile(
+    rf"(?P<times>{_TIMES} ?)?(?:"
+    r"(?<![\d.,])10 ?(?:\^|\*\*) ?[({]?(?P<raised>[-−–+]?\d\d?)"
+    r"(?:(?<=[({]\d)[)}]|(?<=[({].\d)[)}])?"
+    r"|(?<![\d.,])10(?P<small>[⁻⁺]?[⁰¹²³⁴-⁹]{1,2})"
+    r"|(?<![\d.,])10(?P<flat>[-−–]\d\d?)(?![\d.,])"
+    r"|(?:(?<![^\W_])|(?<=[xX]))(?:10?[eE]|[eE](?=[-−+]))(?P<e>[-−+]?\d\d?)(?!\d)"
+    r"|(?(times)(?:10(?P<run>[2-9])|1(?P<zeros>0+))(?![\d.,])|(?!))"
+    r"|\b(?P<word>тыс|тис|млн)\b\.?"
+    r")"
+)
+_UNIT_AFTER = re.compile(r"[ _*·⋅∙×,]*(?P<unit>(?:[^\[\]()]|\([^()]*\))+)(?P<end>[\])]?)")
+
+
+class Power(NamedTuple):
+    exponent: int
+    rest: str  # the header without it
+    is_part_of_unit: bool  # so it multiplies; beside the name, some authors mean it to divide
+    unit: str | None = None
+
+
+def power_in(header: str) -> Power | None:
+    """
+    >>> power_in("k (×10⁻⁶ mm³/Nm)")[:3], power_in("Δm·10³, g")[:3]
+    ((-6, 'k (mm³/Nm)', True), (3, 'Δm , g', False))
+    """
+    if not (found := _POWER.search(header)):
+        return None
+    before, after = header[: found.start()], header[found.end() :]
+    following = _UNIT_AFTER.match(after)
+    has_unit = following is not None and readings(following["unit"]) not in ((), ("1",))
+    is_marked = before.rstrip().endswith(tuple("([,/"))
+    if found["flat"] and not (found["times"] or (is_marked and has_unit)):
+        return None  # such as the specimen "10-2"
+    if written := found["raised"] or found["small"] or found["flat"] or found["e"] or found["run"]:
+        exponent = int(written.translate(_DIGITS))
+    else:
+        exponent = len(found["zeros"]) if found["zeros"] else 6 if found["word"] == "млн" else 3
+    # "(×10³ g)" is also written for grams that were multiplied by 1000. "10E-6" may be 1e-5.
+    is_plain = (exponent < 0 or not found["times"]) and not re.search("10[eE]", found[0])
+    if following and has_unit and is_marked and is_plain and not _POWER.search(after):
+        return Power(exponent, before + after[following.start("unit") :], True)
+    rest = re.sub(r"[(\[]\s*[)\]]|(?<=[(\[])\s+[,*·]?", "", f"{before} {after}")
+    return Power(exponent, rest.strip(), False)
