@@ -24,6 +24,7 @@ FRICTION_UNSETTLED = "friction-unsettled"
 WEAR_UNSETTLED = "wear-unsettled"
 WITHIN_NOISE = "wear-within-noise"
 NEGATIVE_WEAR = "wear-negative"
+NO_SLIDING = "partial-slip"  # and of the one that says why there is no sliding friction
 
 
 class Prepared(Record):

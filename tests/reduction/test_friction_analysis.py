@@ -71,7 +71,7 @@ def test_steady_values_end_where_scuffing_sets_in(row, conditions):
 
 def test_dry_tests_spikes_and_a_rise_during_running_in_are_no_scuffing():
     dry, _ = reduce_one(measurement({"lubricant": "none"}, **scuffing_at(3000)))
-    assert "scuffed" not in dry.findings and not dry.findings["friction_settled"]
+    assert "scuffed" not in dry.findings and dry.findings["regime_change"] == "friction"
     assert "scuffed" not in reduce_one(measurement(**scuffing_at(200)))[0].findings
     log = sliding(1, friction=0.08)
     log["friction_coefficient"][[900, 2000, 2001]] = 0.9

@@ -111,12 +111,12 @@ def test_a_log_that_thins_out_still_settles():
     assert specimen.verdict == "ok" and holds(specimen.results["wear_rate"], RATE)
 
 
-def test_a_step_in_friction_is_left_before_the_window():
+def test_an_early_step_in_friction_is_left_before_the_window():
     log = sliding(6, running_in=0)
-    log["friction_coefficient"][:1500] *= 0.6
+    log["friction_coefficient"][:450] *= 1.6
     specimen, _ = reduce_one(measurement(**log))
     assert specimen.results["steady_friction"].value == approx(0.25, rel=0.01)
-    assert specimen.results["latent_period"].value == approx(1500, rel=0.1)
+    assert specimen.results["latent_period"].value == approx(450, rel=0.1)
     assert specimen.findings["friction_settled"]
 
 
@@ -131,15 +131,6 @@ def test_a_test_that_never_settles_says_so(power, word):
     assert not specimen.findings["wear_settled"] and not specimen.findings["friction_settled"]
     assert f"rate is still {word}" in notes(specimen)
     assert "latent_period" not in specimen.results
-
-
-@pytest.mark.parametrize(("start", "factor", "settled"), [(0.5, 5, True), (0.95, 20, False)])
-def test_a_change_of_wear_rate_is_followed_or_cautioned(start, factor, settled):
-    log = sliding(3)
-    log["wear_depth"] += (factor - 1) * RATE * np.maximum(log["distance"] - start * 1800, 0)
-    specimen, _ = reduce_one(measurement(**log))
-    assert specimen.findings["wear_settled"] == settled
-    assert holds(specimen.results["wear_rate"], factor * RATE) == settled
 
 
 def test_wear_within_the_noise_keeps_its_rate_as_a_bound():

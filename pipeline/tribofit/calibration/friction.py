@@ -25,7 +25,7 @@ from tribofit.laws.law import Floats
 from tribofit.laws.motion import speed_and_acceleration
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
-from tribofit.prepared import STEADY, Prepared, Reduced
+from tribofit.prepared import NO_SLIDING, STEADY, Prepared, Reduced
 from tribofit.results import Fit, Quantity, Span, Statistics, Uncertainty
 
 (LEVEL,) = STEADY_FRICTION.names
@@ -167,7 +167,11 @@ def _prepared_rows(
         rows.channel(channel)  # raises, with the remedy, if it is missing
     # A cycle's mean says nothing of how friction changes with speed along the stroke.
     within_stroke = _depends_on_speed(laws) and any(reverses(rows.channel(c)) for c in inputs)
-    if within_stroke or not rows.description.is_log or specimen.findings.get("test") == "readings":
+    if specimen.findings.get("slip_regime") == "partial slip":
+        stuck = next(note for note in specimen.notes if note.code == NO_SLIDING)
+        raise UnsuitableFileError(stuck.finding, stuck.remedy)
+    is_log = rows.description.is_log or "reciprocating" in specimen.findings
+    if within_stroke or not is_log or specimen.findings.get("test") == "readings":
         return None, rows.description.layout.value == "row_per_test"
     sliding, of_steady = rows.prepared, all(law.rows == "steady" for law in laws)
     points = Prepared(table=specimen.points, constants=sliding.constants)
@@ -176,6 +180,8 @@ def _prepared_rows(
     if not all(map(sliding.has, needed)):
         return None, False
     steady = sliding.table[STEADY] > 0
+    if "steady_window" in specimen.findings and steady.any():
+        sliding, steady = sliding.take(steady), steady[steady]
     if of_steady and steady.any() and all(_is_held(c, sliding.channel(c)) for c in inputs):
         return sliding.take(steady), True
     return sliding, False

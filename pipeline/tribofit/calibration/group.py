@@ -17,6 +17,7 @@ from tribofit.calibration.samples import (
     fit_samples,
     in_common_units,
 )
+from tribofit.calibration.sense import check_fit
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import (
     SpecimenFit,
@@ -147,6 +148,7 @@ class Group:
         fit.name, fit.specimens, fit.readings = "", own, {}
         fit.tested = _joined([fit.tested, *(one.tested for one in own)])
         if len(own) > 1:
+            check_fit(fit)
             add_scatter_band(fit)
         return fit
 

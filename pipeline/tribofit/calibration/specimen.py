@@ -11,6 +11,7 @@ from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
 from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.samples import Sample, as_written, fit_samples
+from tribofit.calibration.sense import check_against_total, check_fit
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
 from tribofit.channels import CHANNELS
@@ -62,6 +63,7 @@ def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
     for fit in result.fits.values():
         fit.conditions = test.specimen.conditions
         fit.tested = _tested(test.specimen, test.specimen.points) | fit.tested
+        check_fit(fit)
     return result
 
 
@@ -129,7 +131,12 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         if law.topic == "wear":
             fit.tested["distance"] = Span(low=0.0, high=trace.distance.max(), unit="m")
             fit.tested |= _tested(trace.specimen, trace.sliding.table)
+            if friction := trace.specimen.results.get("steady_friction"):
+                level = Span(low=friction.value, high=friction.value, unit="1")
+                fit.tested["friction_coefficient"] = level  # a forecast's heat rests on it
             _judge_coefficient(fit, law, trace)
+            if law.of_steady_wear:
+                check_against_total(fit, law, trace)
             add_dimensionless(fit, trace.specimen.conditions.get("hardness"))
     return result
 

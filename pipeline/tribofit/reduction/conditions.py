@@ -1,16 +1,20 @@
 """Says what kind of test a specimen went through, and which conditions it held."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from tribofit.channels import CHANNELS, READINGS, is_number
 from tribofit.measurement import PLAIN, Measurement
-from tribofit.notes import Note
-from tribofit.reduction.log import Log, plain_number
+from tribofit.notes import caution
+from tribofit.reduction.log import Log
 from tribofit.reduction.measures import DEPTH
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, finite, typical
+from tribofit.reduction.strokes import report_strokes
 from tribofit.results import Conditions, Quantity, Specimen
+from tribofit.units import UnitError, conversion
 
 _HELD = (
     "load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio",
@@ -18,6 +22,9 @@ _HELD = (
 )  # fmt: skip
 _NO_SETTINGS = {*READINGS, "signed_friction", "step"}
 _LEAST_RAMP = 40.0  # K
+# The header of a stage's place in the plane of the disc. Z is its height.
+_STAGE = re.compile(r"^(?!.*\bz\b).*(\b[xyr]\b|pos|radi|stage|slider|carriage)", re.IGNORECASE)
+_LEAST_MOVE = 2e-4  # m
 
 
 def constant_conditions(rows: Measurement, log: Log) -> Conditions:
@@ -60,21 +67,60 @@ def report_conditions(specimen: Specimen, test: Sliding) -> None:
     specimen.findings["test"] = kind
     for name in _HELD:
         if name in log.channels and name not in specimen.conditions and _is_held(test, name):
-            specimen.conditions[name] = abs(typical(log.channels[name][len(log) // 4 :]))
+            specimen.conditions[name] = abs(typical(log.channels[name][_held_rows(test)]))
     if "time" in log.channels and kind != "readings":
         sliding = log.channels["time"][-1] - test.start_time
         specimen.results["sliding_time"] = Quantity(value=sliding, unit="s")
     if test.friction_offset is not None:
-        specimen.findings["reciprocating"] = True
-        note = f"Friction was taken at mid-stroke in {len(log)} cycles, free of the sensor's offset"
-        if np.isfinite(test.friction_offset):
-            specimen.results["friction_offset"] = Quantity(value=test.friction_offset, unit="1")
-            note += f" of {plain_number(test.friction_offset, 2)}"
-        specimen.add(Note("mid-stroke", note + "."))
+        report_strokes(specimen, log, test.friction_offset)
+
+
+def check_stage(specimen: Specimen, test: Sliding, rows: Measurement) -> None:
+    """A rig that takes a fresh track for each step does not slide at one radius."""
+    if len(test.steps) < 2 or test.swept or "track_radius" not in test.log.constants:
+        return
+    if not any("track radius" in c.source for c in rows.columns.values() if c.derived):
+        return
+    for key, column in rows.columns.items():
+        if not _STAGE.search(column.source) or not (key == "position" or key.startswith(PLAIN)):
+            continue
+        if not pd.api.types.is_numeric_dtype(rows.table[key]):
+            continue
+        places = rows.table[key].to_numpy(dtype=float)[test.log.rows]
+        parts = [finite(places[window]) for window in test.windows]
+        if not all(map(len, parts)):
+            continue
+        moved = np.ptp([part.mean() for part in parts])
+        least = _LEAST_MOVE if key == "position" else _least_move(column.unit)
+        if moved > max(least, 10 * max(map(np.ptp, parts))):
+            finding = (
+                f"The stage moves between steps, as column '{column.source}' shows, but one track "
+                "radius is stated for all. If each step has a track of its own, the speeds and "
+                "distances are wrong."
+            )
+            radii = ", ".join(['"... mm"'] * min(len(test.steps), 6))
+            remedy = (
+                f"In place of that radius, state one for each of the {len(test.steps)} steps: "
+                f"`steps = {{ track_radius = [{radii}] }}`."
+            )
+            specimen.add(caution("stage-moves", finding, remedy, subject="test"))
+            return
+
+
+def _least_move(unit: str | None) -> float:
+    """In the column's own unit. One with none is taken as mm; one that is no length never moves."""
+    try:
+        return _LEAST_MOVE / conversion(unit or "mm", "m")[0]
+    except UnitError:
+        return np.inf
+
+
+def _held_rows(test: Sliding) -> slice:
+    return test.held or slice(len(test.log) // 4, None)
 
 
 def _is_held(test: Sliding, name: str) -> bool:
-    values = finite(test.log.channels[name][len(test.log) // 4 :])
+    values = finite(test.log.channels[name][_held_rows(test)])
     if not len(values) or (test.holds_conditions and test.measure in (None, DEPTH)):
         return len(values) > 0 and not (name == "temperature" and is_ramped(test))
     low, high = np.percentile(np.abs(values), [2, 98])

@@ -51,6 +51,19 @@ def without_spikes(friction: Floats) -> Mask:
     return usable
 
 
+def report_mean_and_peak(specimen: Specimen, log: Log) -> None:
+    """Of all the sliding, running-in and failure included. A peak lasts two rows at least."""
+    friction = log.channels["friction_coefficient"]
+    usable = without_spikes(friction)
+    friction = friction if usable.all() else friction[usable]
+    specimen.results["mean_friction"] = Quantity(value=friction.mean(), unit="1")
+    if len(friction) >= 3:
+        first, middle, last = friction[:-2], friction[1:-1], friction[2:]
+        lower, higher = np.minimum(first, last), np.maximum(first, last)
+        peak = max(np.minimum(np.maximum(lower, middle), higher).max(), friction.mean())
+        specimen.results["peak_friction"] = Quantity(value=peak, unit="1")
+
+
 def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, start: float) -> slice:
     """Reports friction after running-in, and returns those rows. Sliding began at time `start`."""
     known = np.flatnonzero(without_spikes(log.channels["friction_coefficient"]))

@@ -42,6 +42,7 @@ class Sliding:
     factors: list[str] = field(default_factory=list)  # that change on purpose
     steps: list[Step] = field(default_factory=list)
     windows: list[slice] = field(default_factory=list)  # the steady part of each step
+    held: slice | None = None  # the rows at one set of conditions, where only those count
 
     def by(self, measure: Measure) -> Sliding:
         """The same test, with the channels of wear that this measure gives, and no others."""
@@ -88,11 +89,13 @@ def prepare(rows: Measurement, log: Log, measure: Measure | None) -> Sliding:
             test.sensor, test.log.channels["wear_depth"] = True, test.log.readings.pop("wear_depth")
     if measure:
         close_gaps(test.log, timed_counters(test.log, rows))
-    _start(test)
+    if "time" in test.log.channels:
+        test.start_time = test.log.channels["time"][0]
     zero_readings(test.log)
     if measure and is_log:
         _count_from_start(test.log)
     _condense(test)
+    _clean_sensor(test)
     test.factors, test.steps = plan_of(test.log)
     _drop_run_in_steps(test)
     test.windows = [steady_part(test.log, step) for step in test.steps]
@@ -103,13 +106,21 @@ def prepare(rows: Measurement, log: Log, measure: Measure | None) -> Sliding:
     return test
 
 
-def _start(test: Sliding) -> None:
-    """Takes the log's first row as the start of sliding."""
-    if "time" in test.log.channels:
-        test.start_time = test.log.channels["time"][0]
-    if test.sensor:
+def _clean_sensor(test: Sliding) -> None:
+    """Counts the depth from the log's first row, which is where the load has come on."""
+    if not test.sensor:
+        return
+    depth = test.log.channels["wear_depth"]
+    known = finite(depth)
+    if len(known) >= _FEWEST_TO_TRIM:
         # Where the part itself was measured, a sensor must not shorten the test.
         test.log = clean_depth(test.log, cut=test.measure is DEPTH)
+    elif len(known) > 1:
+        test.log.channels["wear_depth"] = depth - known[0]
+    else:
+        test.log.channels["wear_depth"] = np.full(len(depth), np.nan)
+        finding = "One cycle shows no wear: within it the depth follows the tilt of the flat."
+        test.log.wear_notes["wear_depth"].append(caution("one-cycle", finding, subject="wear"))
 
 
 def _forget_kept_jump(log: Log) -> None:
@@ -177,10 +188,9 @@ def _count_from_start(log: Log) -> None:
 
 
 def _condense(test: Sliding) -> None:
-    condensed = condense_cycles(test.log)
-    if condensed is not None and len(condensed[0]) > 1:
-        cycles, test.friction_offset = condensed
-        test.log = cycles.with_readings_of(test.log)
+    if cycles := condense_cycles(test.log):
+        test.friction_offset = cycles.offset
+        test.log = cycles.log.with_readings_of(test.log)
 
 
 def _drop_run_in_steps(test: Sliding) -> None:
@@ -198,5 +208,7 @@ def _drop_run_in_steps(test: Sliding) -> None:
     test.log = test.log.take(slice(main.start, None))
     test.factors, test.steps = [], []
     test.sensor = test.sensor and len(finite(test.log.channels["wear_depth"])) >= _FEWEST_TO_TRIM
+    if "time" in test.log.channels:
+        test.start_time = test.log.channels["time"][0]
     _forget_kept_jump(test.log)
-    _start(test)
+    _clean_sensor(test)

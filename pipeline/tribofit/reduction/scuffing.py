@@ -49,7 +49,7 @@ def find_scuffing(
     ]
     if not lasting:
         sentences.append("It recovers later.")
-    elif test.holds_conditions:
+    elif test.holds_conditions and "steady_window" not in specimen.findings:
         sentences.append("Any steady values are those before it.")
     remedy = "" if oiled else 'If the test was dry, state `lubricant = "dry"` in `conditions`.'
     specimen.add(caution("scuffing", " ".join(sentences), remedy, subject="test"))

@@ -12,11 +12,18 @@ from tribofit.methods import method_of
 from tribofit.notes import Note, bearing_on, listed
 from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
 from tribofit.reduction.charts import points_chart, trace_chart
-from tribofit.reduction.conditions import constant_conditions, is_ramped, report_conditions
+from tribofit.reduction.conditions import (
+    check_stage,
+    constant_conditions,
+    is_ramped,
+    report_conditions,
+)
+from tribofit.reduction.events import one_regime
 from tribofit.reduction.friction import (
     check_pressure,
     is_lubricated,
     judge_regime,
+    report_mean_and_peak,
     steady_friction,
 )
 from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
@@ -25,12 +32,14 @@ from tribofit.reduction.options import FrictionThresholds, ReduceOptions, Window
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
+from tribofit.reduction.sense import check_friction, check_wear
 from tribofit.reduction.steps import step_points
+from tribofit.reduction.strokes import report_loops
 from tribofit.reduction.surfaces import measure_flank, measure_profiles
 from tribofit.reduction.traces import prepared_rows
 from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import analyse_wear, check_against_sensor
-from tribofit.reduction.window import stated_bounds
+from tribofit.reduction.window import narrow_steps, stated_bounds
 from tribofit.results import Quantity, Span, Specimen, Wear
 
 _UNITS = {"distance": "m", "time": "s"}
@@ -68,6 +77,8 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
         kept = with_wear(rows, first, log.readings.get(first.channel), specimen.wear[0].problem)
 
     sliding = prepare(rows, log, first)
+    if options.steady and sliding.steps and not sliding.holds_conditions:
+        narrow_steps(sliding, stated_bounds(sliding, options))
     worn = [sliding.by(measure) for measure in measures]
     test = worn[0] if worn else sliding
     specimen.add(*test.log.notes)
@@ -75,8 +86,10 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
         wear.add(*bearing_on(test.log.notes, "wear"), *test.log.wear_notes[wear.measure])
         if one.sensor:
             wear.findings["wear_source"] = SENSOR
-    windows = _analyse(specimen, test, worn, options)
+    windows = _analyse(specimen, test, worn, rows, options)
     _show_friction_force(specimen, test, rows)
+    check_stage(specimen, test, rows)
+    specimen.add(*check_friction(specimen, rows))
     specimen.add(*(note for note in rows.notes if note.severity != "ok"))
     if results_of := method_of(rows.description.method.value).results:
         specimen.results |= results_of(specimen)
@@ -116,26 +129,32 @@ def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure
 
 
 def _analyse(
-    specimen: Specimen, test: Sliding, worn: list[Sliding], options: ReduceOptions
+    specimen: Specimen,
+    test: Sliding,
+    worn: list[Sliding],
+    rows: Measurement,
+    options: ReduceOptions,
 ) -> dict[str, slice]:
     """Fills in the specimen. Returns the steady rows of "friction" and of each measure of wear."""
     log, thresholds = test.log, options.friction_thresholds or FrictionThresholds()
     has_friction = has_number(log.channels.get("friction_coefficient", np.empty(0)))
-    if not (has_friction or test.wear_channel):
+    if not (has_friction or test.wear_channel or test.friction_offset is not None):
+        for wear in specimen.wear:
+            wear.add(*check_wear(wear, rows, 0.0))
         _take_first_measure(specimen)
         return {}
     oiled = is_lubricated(specimen.conditions)
     if oiled is None and options.friction_thresholds:
         oiled = True  # else the study would have no use for them
     report_conditions(specimen, test)
-    start, stop = stated_bounds(test, options)
+    stated = stated_bounds(test, options)
     if options.steady and len(log) > 1:
         specimen.findings["steady_window"] = str(options.steady)
         specimen.add(Note("window-stated", f"The steady window is stated: {options.steady}."))
     onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
-    if stop is not None or (onset is not None and (start or 0) > onset - 2):
-        onset = stop
-    sound = log if onset is None else log.take(slice(onset))
+    bounds, change = one_regime(specimen, test, stated, onset)
+    start, stop = bounds
+    sound = log if stop is None else log.take(slice(stop))
 
     if test.steps:
         _analyse_points(specimen, test, has_friction)
@@ -146,15 +165,22 @@ def _analyse(
     elif has_friction:
         windows["friction"] = slice(start or 0, stop or len(log))
     for wear, one in zip(specimen.wear, worn, strict=True):
-        if window := analyse_wear(wear, one, onset, start):
+        if window := analyse_wear(wear, one, bounds, change is not None):
             windows[wear.measure] = window
+        extent = log.x[window.stop - 1] - (log.x[0] if one.sensor else 0) if window else 0.0
+        wear.add(*check_wear(wear, rows, extent if log.clock else 0.0))
     _take_first_measure(specimen)
+    report_loops(specimen, log, windows.get("friction", slice(start or len(log) // 2, stop)))
     if has_friction:
+        if log.clock or not test.factors:
+            report_mean_and_peak(specimen, log)
         judge_regime(specimen, thresholds, oiled)
         check_pressure(specimen, log)
         if steady:
             report_swing(specimen, log.take(windows["friction"]))
     _record_windows(specimen, test, windows, steady)
+    if change is not None:
+        _mark_change(specimen, log.x[change])
     return windows
 
 
@@ -173,7 +199,7 @@ def _take_first_measure(specimen: Specimen) -> None:
     specimen.results |= first.results
     specimen.findings |= first.findings
     specimen.add(*(note for note in first.notes if note.severity == "ok"))
-    specimen.add(*(note for note in first.notes[::-1] if note.severity != "ok"))
+    specimen.add(*(note for note in first.notes if note.severity != "ok"))
 
 
 def _show_friction_force(specimen: Specimen, test: Sliding, rows: Measurement) -> None:
@@ -234,3 +260,10 @@ def _record_windows(
         place = onset.value + (test.start_time if log.clock == "time" else 0.0)
         charts[0].marks.append(Mark(label="Scuffing", axis="x", start=place))
     specimen.charts = charts + specimen.charts
+
+
+def _mark_change(specimen: Specimen, place: float) -> None:
+    for chart in specimen.charts:
+        is_marked = any(mark.label == "Scuffing" for mark in chart.marks)
+        if chart.key in ("friction", "wear") and not is_marked:
+            chart.marks.append(Mark(label="Change of regime", axis="x", start=place))

@@ -4,12 +4,14 @@ import numpy as np
 
 from tribofit.measurement import Measurement
 from tribofit.reduction.log import Log
+from tribofit.reduction.passes import reverses
 from tribofit.reduction.series import Floats, Mask, finite, runs, typical
 
 # The first of these that the rig measured shows whether it moves. Rolling counts as moving.
 _DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
 _SHORTEST_PAUSE = 3  # rows; a shorter stop within a test is a reversal or a glitch
 _LONGEST_RAMP = 0.03  # share of the rows that a run-up or a run-down may take
+_LONGEST_APPROACH = 0.2  # share of the loaded rows; a longer ramp of load is the test itself
 _STEADY_BAND = 0.15  # a drive or a load within this share of its set value has arrived
 _NO_FRICTION = 1e-3
 
@@ -23,10 +25,12 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     if drive:
         sliding &= _running(np.abs(log.channels[drive]), ramps)
     else:
-        for counter in measured & {"distance", "cycles"}:
+        # A count of cycles stands still all through each loop of a log that resolves them.
+        in_loops = "position" in log.channels or reverses(log.channels.get("friction_force"))
+        for counter in measured & ({"distance"} if in_loops else {"distance", "cycles"}):
             sliding &= _counting(log.channels[counter])
     if "load" in log.channels:
-        sliding &= _running(log.channels["load"], ramps)
+        sliding &= _running(log.channels["load"], ramps) & ~_approach(log.channels["load"])
     if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
         sliding &= _in_contact(log.channels["friction_coefficient"])
     return sliding
@@ -56,6 +60,26 @@ def _running(level: Floats, ramps: list[int]) -> Mask:
         _cut_ramp(running, arrived, ramps[0])
         _cut_ramp(running[::-1], arrived[::-1], ramps[1])
     return running
+
+
+def _approach(load: Floats) -> Mask:
+    """The rows on which the load comes on from nothing to the value that it holds, or goes off."""
+    moving = np.zeros(len(load), dtype=bool)
+    least = 0.5 * np.fmax.reduce(load)
+    if not (load[0] < least or load[-1] < least):
+        return moving
+    on = np.flatnonzero(load > 0.04 * least)
+    usual = typical(load[on])
+    held = np.abs(load[on] - usual) <= _STEADY_BAND * usual
+    if held.mean() < 1 - 2 * _LONGEST_APPROACH:
+        return moving
+    for rows, arrived in ((on, held), (on[::-1], held[::-1])):
+        ramp = rows[: arrived.argmax()]
+        # A ramp dwells on no level, as a step of the test does.
+        dwell = np.histogram(load[ramp], 8, (0, usual))[0].max()
+        if len(ramp) <= _LONGEST_APPROACH * len(on) and dwell <= max(len(ramp) / 2, 2):
+            moving[ramp] = len(ramp) > 0 and load[ramp].max() < usual
+    return moving
 
 
 def _cut_ramp(running: Mask, arrived: Mask, longest: int) -> None:

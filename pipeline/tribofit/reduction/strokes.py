@@ -1,7 +1,8 @@
-"""Condenses a reciprocating test to one row a cycle, taken at mid-stroke.
+"""Condenses a reciprocating test to one row a cycle.
 
 Friction changes sign with the direction of travel and a sensor's offset does not, so half the
 difference between the two passes of a cycle is friction alone, and half their sum is the offset.
+The depth is taken once a cycle, as within a cycle it follows the tilt of the flat.
 """
 
 from dataclasses import replace
@@ -9,168 +10,217 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.notes import caution
-from tribofit.reduction.log import Log
-from tribofit.reduction.series import Floats, Indices, fill_gaps, stretch_means, typical
+from tribofit.fitting.correlated import mean_with_error
+from tribofit.notes import Note, caution
+from tribofit.prepared import NO_SLIDING
+from tribofit.reduction.log import Log, has_number, plain_number
+from tribofit.reduction.loops import PARTIAL_SLIP, read_loops
+from tribofit.reduction.passes import (
+    Passes,
+    closed_loop,
+    passes_by_position,
+    passes_by_signal,
+    reverses,
+)
+from tribofit.reduction.series import Floats, fill_gaps, finite, quantity, stretch_means, typical
+from tribofit.results import Quantity, Specimen
 
-_FEWEST_PASSES = 4
-_FEWEST_ROWS_A_PASS = 3
+_SIGNED = ("friction_force", "friction_torque", "speed", "rotational_speed")
+# Columns of the condensed log, and results of the same names.
+LOOP_UNITS = {
+    "loop_energy": "J",
+    "contact_stiffness": "N/m",
+    "energy_ratio": "1",
+    "slip_amplitude": "m",
+}
+_PEAKED = 1.45  # mid-stroke friction over that of the whole pass: 1 with plateaus, 1.5 for a sine
 
 
-class Passes(NamedTuple):
-    """The mid-stroke rows of each pass, and its direction as 1 or -1."""
-
-    starts: Indices
-    stops: Indices
-    directions: Floats
+class Cycles(NamedTuple):
+    log: Log
+    offset: float  # of the friction coefficient; NaN where it is unknown
 
 
-def condense_cycles(log: Log) -> tuple[Log, float] | None:
-    """A row for each cycle and the offset of the friction coefficient; None unless it reverses."""
-    if log.clock is None or log.has("slide_roll_ratio"):
+def condense_cycles(log: Log) -> Cycles | None:
+    """None unless the log resolves its strokes."""
+    if log.has("slide_roll_ratio"):
         return None
-    if "friction_coefficient" not in log.channels and "friction_force" not in log.channels:
+    passes = None
+    if "position" in log.channels:
+        loop = closed_loop(log)
+        if passes := passes_by_position(loop):
+            log = loop
+    by_position = passes is not None
+    if passes is None and (log.clock is None or (passes := passes_by_signal(log)) is None):
         return None
-    passes = _find_passes(log)
-    if passes is None:
-        return None
-
     # A cycle is two passes in a row, the first of them in the direction of the very first.
-    opening = passes.directions[:-1] == passes.directions[0]
-    first = np.flatnonzero(opening & (passes.directions[1:] != passes.directions[:-1]))
-    channels, offset = {}, np.nan
-    for name, values in log.channels.items():
-        means = stretch_means(values, passes.starts, passes.stops)
-        out, back = means[first], means[first + 1]
-        channels[name] = (out + back) / 2
-        if name in ("friction_force", "friction_torque", "speed", "rotational_speed"):
-            channels[name] = _magnitude(out, back)
+    directions = passes.directions
+    first = np.flatnonzero(
+        (directions[:-1] == directions[:1]) & (directions[1:] != directions[:-1])
+    )
+    if not len(first):
+        return None
+    out, back = passes.take(first), passes.take(first + 1)
+
+    channels = {name: _of_cycles(log, name, out, back) for name in log.channels}
     for name in ("position", "signed_friction"):
         channels.pop(name, None)
-    if "step" in channels:
-        channels["step"] = log.channels["step"][passes.starts[first]]
+    _keep_counters(log, channels, out, back)
+    friction, offset = _friction(log, out, back, by_position)
+    cycles = replace(log, channels=channels | friction, rows=log.rows[out.starts])
+    cycles.clock = log.clock or "cycles"
+    cycles.readings = {n: stretch_means(v, out.starts, back.stops) for n, v in log.readings.items()}
+    if "wear_depth" in log.channels:
+        _take_depth(log, cycles, out, back, by_position)
+    return Cycles(cycles, offset)
 
-    signed = log.channels.get("signed_friction")
-    if signed is None and log.has("load") and _reverses(log.channels.get("friction_force")):
-        load = log.get("load")
-        signed = log.channels["friction_force"] / np.where(load > 0, load, np.nan)
-    if signed is not None and _reverses(signed):
-        means = stretch_means(signed, passes.starts, passes.stops)
-        channels["friction_coefficient"] = np.abs(means[first] - means[first + 1]) / 2
-        middles = (means[first] + means[first + 1]) / 2
-        offset = float(np.nanmedian(middles)) if np.isfinite(middles).any() else np.nan
+
+def _means(values: Floats, *passes: Passes) -> list[Floats]:
+    return [stretch_means(values, one.starts, one.stops) for one in passes]
+
+
+def _of_cycles(log: Log, name: str, out: Passes, back: Passes) -> Floats:
+    """Half the swing of a signed channel, and the mean of any other."""
+    there, home = _means(log.channels[name], out, back)
+    if name not in _SIGNED:
+        return (there + home) / 2
+    is_signed = np.count_nonzero(there * home < 0) > len(there) / 2
+    return np.abs(there - home if is_signed else there + home) / 2
+
+
+def _keep_counters(log: Log, channels: dict[str, Floats], out: Passes, back: Passes) -> None:
+    if log.clock is None:
+        channels["cycles"] = np.arange(1.0, len(out.starts) + 1)
+    if (step := log.channels.get("step")) is not None:
+        channels["step"] = step[out.starts]
+        if np.mean(step[out.starts] != step[back.starts]) > 0.5:
+            del channels["step"]  # the rig's program has a step for each pass
+
+
+def _friction(
+    log: Log, out: Passes, back: Passes, by_position: bool
+) -> tuple[dict[str, Floats], float]:
+    """The channels of friction while it slides, those of its loops, and the sensor's offset."""
+    force, signed = log.channels.get("friction_force"), log.channels.get("signed_friction")
+    if log.has("load"):
+        load = np.where(log.get("load") > 0, log.get("load"), np.nan)
+        if signed is not None:
+            force = force if reverses(force) else signed * load
+        elif force is not None and reverses(force):
+            signed = force / load
+    shapes = (force, signed, log.channels.get("friction_coefficient"), force)
+    known = [(s, place < 2) for place, s in enumerate(shapes) if s is not None and has_number(s)]
+    shape, has_sign = next(((s, may) for s, may in known if not may or reverses(s)), (None, False))
+    channels, loops, offset = {}, None, np.nan
+    if shape is not None and by_position:
+        position = fill_gaps(log.channels["position"])
+        loops = read_loops(position, fill_gaps(shape), out, back, has_sign)
+    elif shape is not None and has_sign:
+        _check_plateau(log, shape, out, back)
+    if loops:
+        out, back = loops.out, loops.back
+        channels = {"energy_ratio": loops.energy_ratio, "slip_amplitude": loops.amplitude}
+        if shape is force:
+            channels |= {"loop_energy": loops.energy, "contact_stiffness": loops.stiffness}
+    names = {"friction_force", "friction_coefficient"} & log.channels.keys()
+    channels |= {name: _of_cycles(log, name, out, back) for name in names}
+    if signed is not None and reverses(signed):
+        there, home = _means(signed, out, back)
+        channels["friction_coefficient"] = np.abs(there - home) / 2
+        offset = float(np.nanmedian(there + home)) / 2 if has_number(there + home) else np.nan
     elif "friction_coefficient" in channels:
-        _check_symmetry(log, passes, first)
-    starts = passes.starts[first]
-    readings = {
-        name: stretch_means(values, starts, passes.stops[first + 1])
-        for name, values in log.readings.items()
-    }
-    return replace(log, channels=channels, readings=readings, rows=log.rows[starts]), offset
+        _check_symmetry(log, out, back)
+    if loops:
+        # A loop that the log cuts off is like the next one.
+        ratio = fill_gaps(loops.energy_ratio) if has_number(loops.energy_ratio) else np.nan
+        for name in channels.keys() & {"friction_force", "friction_coefficient"}:
+            channels[name] = np.where(ratio < PARTIAL_SLIP, np.nan, channels[name])
+    return channels, offset
 
 
-def _check_symmetry(log: Log, passes: Passes, first: Indices) -> None:
+def _check_plateau(log: Log, friction: Floats, out: Passes, back: Passes) -> None:
+    there, home = _means(friction, out, back)
+    whole = [stretch_means(friction, one.begins, one.ends) for one in (out, back)]
+    if typical(np.abs(there - home)) > _PEAKED * typical(np.abs(whole[0] - whole[1])):
+        finding = (
+            "Friction shows no plateau between its reversals, so the contact may stick and bend "
+            "rather than slide. Its value at mid-stroke is then no sliding friction."
+        )
+        remedy = "If the rig logs its position, name that column with `columns`."
+        log.notes.append(caution("no-plateau", finding, remedy, subject="friction"))
+
+
+def _check_symmetry(log: Log, out: Passes, back: Passes) -> None:
     """Without its sign, friction under a larger offset cannot be told from the reverse."""
-    means = stretch_means(log.channels["friction_coefficient"], passes.starts, passes.stops)
-    low, high = sorted((typical(means[first]), typical(means[first + 1])))
+    low, high = sorted(map(typical, _means(log.channels["friction_coefficient"], out, back)))
     if high > 2 * low:
         finding = (
             f"Friction reads {high:.2g} one way and {low:.2g} the other, and never changes sign. "
             "It was taken as their mean; if the sensor's offset is larger than the friction, it "
             "is half their difference instead."
         )
-        remedy = "Zero the sensor to be sure."
+        remedy = "Zero the sensor, or state its offset with `sensors`."
         log.notes.append(caution("friction-one-sided", finding, remedy, subject="friction"))
 
 
-def _magnitude(out: Floats, back: Floats) -> Floats:
-    """Half the swing of a signed channel, and the mean of one that was logged without sign."""
-    signed = np.count_nonzero(out * back < 0) > len(out) / 2
-    return np.abs(out - back if signed else out + back) / 2
+def _take_depth(log: Log, cycles: Log, out: Passes, back: Passes, by_position: bool) -> None:
+    """The rows do not fall on the same places in each cycle, which leaves a trace of the tilt."""
+    depth = log.channels["wear_depth"]
+    if by_position:
+        position = log.channels["position"]
+        # Wear has one sign on both passes, and tilt has two, so it cancels in these sums.
+        rise, run = (
+            np.nansum(_gain(values, out) - _gain(values, back)) for values in (depth, position)
+        )
+        level = depth - (rise / run if run else 0.0) * position
+        cycles.channels["wear_depth"] = sum(_means(level, out, back), np.zeros(1)) / 2
+    else:
+        cycles.channels["wear_depth"] = stretch_means(depth, out.begins, back.ends)
+    # A few cycles cannot show their own scatter either.
+    if not by_position or len(cycles) < 5:
+        some = slice(None, None, len(cycles) // 16 + 1)
+        own = (finite(depth[a:b]) for a, b in zip(out.begins[some], back.ends[some], strict=True))
+        steps = [np.ptp(values) / len(values) for values in own if len(values)]
+        cycles.depth_resolution = float(np.median(steps)) if steps else 0.0
 
 
-def _reverses(values: Floats | None) -> bool:
-    if values is None or not (values < 0).any():
-        return False
-    return bool(min(np.mean(values < 0), np.mean(values > 0)) > 0.2)
+def _gain(values: Floats, passes: Passes) -> Floats:
+    middle = (passes.starts + passes.stops) // 2
+    early = stretch_means(values, passes.starts, middle)
+    return stretch_means(values, middle, passes.stops) - early
 
 
-def _find_passes(log: Log) -> Passes | None:
-    if "position" in log.channels:
-        passes = _passes_by_position(fill_gaps(log.channels["position"]))
-        if passes is not None:
-            return passes
-    for name in ("speed", "rotational_speed", "friction_force", "signed_friction"):
-        if _reverses(log.channels.get(name)):
-            passes = _passes_by_sign(fill_gaps(log.channels[name]))
-            if passes is not None:
-                return passes
-    return _passes_by_dips(log)
+def report_strokes(specimen: Specimen, log: Log, offset: float) -> None:
+    """`log` has a row for each cycle."""
+    specimen.findings["reciprocating"] = True
+    if has_number(log.channels.get("friction_coefficient", np.empty(0))):
+        where = "on the sliding plateaus" if "energy_ratio" in log.channels else "at mid-stroke"
+        cycles = f"{len(log)} cycles" if len(log) > 1 else "one cycle"
+        note = f"Friction was taken {where} in {cycles}, free of the sensor's offset"
+        if np.isfinite(offset):
+            specimen.results["friction_offset"] = Quantity(value=offset, unit="1")
+            note += f" of {plain_number(offset, 2)}"
+        specimen.add(Note("mid-stroke", note + "."))
+    ratios = finite(log.channels.get("energy_ratio", np.empty(0)))
+    if not len(ratios):
+        return
+    stuck = np.count_nonzero(ratios < PARTIAL_SLIP)
+    specimen.findings["slip_regime"] = "gross slip" if not stuck else "mixed"
+    if stuck:
+        some = f"In {stuck} of {len(ratios)} cycles the" if stuck < len(ratios) else "The"
+        finding = (
+            f"{some} contact is in partial slip: the loop's energy ratio E/(4Qδ) is under "
+            f"{PARTIAL_SLIP}, down to {ratios.min():.2g}. Such a loop has no sliding friction."
+        )
+        remedy = "A longer stroke or a lower load makes the contact slide."
+        specimen.add(caution(NO_SLIDING, finding, remedy, subject="friction"))
+    if stuck == len(ratios):
+        specimen.findings["slip_regime"] = "partial slip"
 
 
-def _crossings(signal: Floats, low: float, high: float) -> Passes:
-    """Each passage from beyond one bound to beyond the other, and the rows in between."""
-    outside = np.flatnonzero((signal < low) | (signal > high))
-    above = signal[outside] > high
-    flips = np.flatnonzero(above[1:] != above[:-1])
-    return Passes(outside[flips] + 1, outside[flips + 1], np.where(above[flips], -1.0, 1.0))
-
-
-def _passes_by_position(position: Floats) -> Passes | None:
-    """The central half of the stroke."""
-    low, high = np.percentile(position, [1, 99])
-    quarter = (high - low) / 4
-    passes = _crossings(position, low + quarter, high - quarter)
-    lengths = passes.stops - passes.starts
-    # An angle that wraps round, or a log too slow for the stroke, jumps across the middle.
-    if not _regular(passes.starts) or np.count_nonzero(lengths) < 0.8 * len(lengths):
-        return None
-    return _without_pauses(passes)
-
-
-def _passes_by_sign(signal: Floats) -> Passes | None:
-    """The central third of the time between reversals: half the stroke of a crank drive."""
-    # Low quantiles of each sign, so that the lightest step of a stepped test still crosses both.
-    low, high = np.percentile(signal[signal < 0], 80), np.percentile(signal[signal > 0], 20)
-    crossings = _crossings(signal, low / 2, high / 2)
-    reversals = (crossings.starts + crossings.stops).astype(float) / 2
-    return _between(reversals, crossings.directions[:-1]) if _regular(reversals) else None
-
-
-def _passes_by_dips(log: Log) -> Passes | None:
-    """For friction logged without sign or position: it dips twice in each stated period."""
-    if not ("frequency" in log.constants and {"time", "friction_coefficient"} <= set(log.channels)):
-        return None
-    half_cycles = 2 * log.constants["frequency"] * fill_gaps(log.channels["time"])
-    if not _FEWEST_PASSES < half_cycles[-1] - half_cycles[0] < len(log) / 8:
-        return None
-    friction = fill_gaps(log.channels["friction_coefficient"])
-    dips = np.exp(2j * np.pi * half_cycles[friction < np.median(friction) / 2])
-    if len(dips) < 10 or abs(dips.mean()) < 0.8:
-        return None
-    phase = half_cycles - np.angle(dips.mean()) / (2 * np.pi)
-    reversals = np.searchsorted(phase, np.arange(np.ceil(phase[0]), phase[-1])).astype(float)
-    return _between(reversals, np.where(np.arange(len(reversals) - 1) % 2, -1.0, 1.0))
-
-
-def _between(reversals: Floats, directions: Floats) -> Passes:
-    third = np.diff(reversals) / 3
-    starts = np.round(reversals[:-1] + third).astype(np.intp)
-    stops = np.maximum(np.round(reversals[1:] - third).astype(np.intp), starts + 1)
-    return _without_pauses(Passes(starts, stops, directions))
-
-
-def _regular(events: Floats | Indices) -> bool:
-    """Whether most passes are resolved and as long as the next, which noise does not manage."""
-    if len(events) <= _FEWEST_PASSES:
-        return False
-    gaps = np.diff(events)
-    alike = np.abs(np.diff(gaps)) <= 0.2 * gaps[1:] + 1
-    return bool(np.median(gaps) >= _FEWEST_ROWS_A_PASS and alike.mean() >= 0.85)
-
-
-def _without_pauses(passes: Passes) -> Passes:
-    lengths = passes.stops - passes.starts
-    padded = np.pad(lengths, 1, mode="reflect")
-    kept = (lengths > 0) & (lengths <= 3 * np.maximum(padded[:-2], padded[2:]) + 1)
-    return Passes(passes.starts[kept], passes.stops[kept], passes.directions[kept])
+def report_loops(specimen: Specimen, log: Log, steady: slice) -> None:
+    """The mean loop of the steady cycles."""
+    for name, unit in LOOP_UNITS.items():
+        if (values := log.channels.get(name)) is not None and has_number(values):
+            known = finite(values[steady] if has_number(values[steady]) else values)
+            specimen.results[name] = quantity(mean_with_error(known), unit)

@@ -11,6 +11,7 @@ from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
 from tribofit.reduction.settling import LATEST_START, Steady, find_steady, steady_from
+from tribofit.reduction.window import Bounds
 from tribofit.results import Quantity, Wear
 
 # By wear channel: its unit, the name of its total, and the start of the name of its rate.
@@ -29,18 +30,26 @@ _SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 _EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
 
 
-def analyse_wear(wear: Wear, test: Sliding, onset: int | None, start: int | None) -> slice | None:
-    """Reports what the test's measure shows before the `onset` of scuffing. Returns those rows."""
+def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> slice | None:
+    """Reports what the test's measure shows within the `bounds`, and returns its steady rows.
+
+    `changes` says that the test scuffs, or changes its regime in another way.
+    """
+    start, stop = bounds
     log, channel = test.log, test.wear_channel
     if channel is None or not (readings := len(finite(log.channels[channel]))):
         return None
     if test.holds_conditions or not (test.swept and test.sensor):
         _report_totals(wear, log)
-    sound = log if onset is None else log.take(slice(onset))
-    if len(finite(sound.channels[channel])) < min(readings, 2):
-        finding = "The wear was measured after the steady window, and includes what followed it."
-        sound = log
-        wear.add(caution("worn-by-scuffing", finding, subject="wear"))
+    sound = log if stop is None else log.take(slice(stop))
+    if len(finite(sound.channels[channel])) < min(readings, 2) or (changes and readings < 3):
+        finding = "The wear was measured over more of the test than its steady window"
+        if changes:
+            finding += ", and includes that of another regime."
+            wear.add(caution("worn-in-two-regimes", finding, subject="wear"))
+        else:
+            wear.add(Note("worn-beyond-window", f"{finding}.", subject="wear"))
+        sound = log if len(finite(sound.channels[channel])) < min(readings, 2) else sound
     if test.holds_conditions or not test.sensor:
         return _steady_wear(wear, sound, channel, start)
     if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
@@ -103,7 +112,7 @@ def _steady_wear(wear: Wear, log: Log, channel: str, stated_start: int | None) -
     if len(known) == 2:
         finding = "The wear rate rests on two readings, so it may include running-in."
         wear.add(Note("two-readings", finding, subject="wear"))
-    elif steady.estimate.dof:
+    if (len(known) > 2 and steady.estimate.dof) or log.depth_resolution:
         _judge(wear, log.take(window), channel, steady)
     if steady.running_in.rows and log.clock == "distance" and wear.findings.get("wear_settled"):
         wear.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
@@ -223,7 +232,8 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
     moves = np.abs(np.diff(finite(window.channels[channel])))
     # A sensor that moves by less than its resolution has shown nothing.
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
-    quiet = bool(abs(rate.value) <= noise_reach(rate, len(moves) + 1) or worn < resolution)
+    quiet = bool(worn < max(resolution, window.depth_resolution))
+    quiet = quiet or bool(rate.dof and abs(rate.value) <= noise_reach(rate, len(moves) + 1))
     wear.findings["wear_within_noise"] = quiet
     if quiet:
         finding = (

@@ -47,6 +47,21 @@ def stated_bounds(test: Sliding, options: ReduceOptions) -> Bounds:
     return Bounds(start, stop)
 
 
+def narrow_steps(test: Sliding, bounds: Bounds) -> None:
+    """Keeps what the steps have within the stated window. One step alone is a steady test."""
+    start, stop = bounds.start or 0, bounds.stop or len(test.log)
+    held = [
+        (step, slice(max(rows.start, start), min(rows.stop, stop)))
+        for step, rows in zip(test.steps, test.windows, strict=True)
+    ]
+    held = [(step, rows) for step, rows in held if rows.stop - rows.start > 1]
+    if len(held) > 1 or any(step.swept for step, _ in held):
+        test.steps, test.windows = [step for step, _ in held], [rows for _, rows in held]
+    else:
+        test.factors, test.steps, test.windows = [], [], []
+        test.held = slice(start, stop)
+
+
 def _along(log: Log, text: str, key: str) -> tuple[Floats, float]:
     """The values that `text` is a place among, as the chart of the test has them, and the place."""
     channel, extent = parse_extent(text)
