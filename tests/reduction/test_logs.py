@@ -111,12 +111,12 @@ def test_a_log_that_thins_out_still_settles():
     assert specimen.verdict == "ok" and holds(specimen.results["wear_rate"], RATE)
 
 
-def test_an_early_step_in_friction_is_left_before_the_window():
+def test_a_step_in_friction_before_the_stated_window_ends_the_latent_period():
     log = sliding(6, running_in=0)
-    log["friction_coefficient"][:450] *= 1.6
-    specimen, _ = reduce_one(measurement(**log))
+    log["friction_coefficient"][:1500] *= 0.6
+    specimen, _ = reduce_one(measurement(**log), steady={"from": "800 m"})
     assert specimen.results["steady_friction"].value == approx(0.25, rel=0.01)
-    assert specimen.results["latent_period"].value == approx(450, rel=0.1)
+    assert specimen.results["latent_period"].value == approx(1500, rel=0.1)
     assert specimen.findings["friction_settled"]
 
 

@@ -110,7 +110,7 @@ def _of_friction(spec: FitSpec, laws: Sequence[Law], test: Reduced) -> SpecimenF
         result = _of_rows(spec, laws, sample)
         notes = [note for note in notes if note.code != FRICTION_UNSETTLED]
     for fit in result.fits.values():
-        fit.add(*bearing_on(notes, "test", "friction")[::-1])
+        fit.add(*bearing_on(notes, "test", "friction"))
     return result
 
 
@@ -127,7 +127,7 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         result.rates = rates.step_rates(spec, steady, trace)
     for law in laws:
         fit = result.fits[law.name]
-        fit.add(*_notes_on_wear(law, trace)[::-1])
+        fit.add(*_notes_on_wear(law, trace))
         if law.topic == "wear":
             fit.tested["distance"] = Span(low=0.0, high=trace.distance.max(), unit="m")
             fit.tested |= _tested(trace.specimen, trace.sliding.table)
