@@ -5,21 +5,64 @@ from collections.abc import Callable, Iterable, Sequence
 from tribofit import calibration, ingest, reduction
 from tribofit.calibration import FitSpec, SpecimenFit
 from tribofit.calibration.columns import named_channels
+from tribofit.calibration.idle import idle_fit_keys
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
 from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions
 from tribofit.results import Fit, Specimen
+from tribofit.settings import Need, idle_notes
+
+
+def _once_used(key: str, what: str) -> Need[set[str]]:
+    return Need(what, lambda used, _: key in used)
+
+
+_NEEDS = {
+    key: _once_used(key, what)
+    for key, what in {
+        "wear_direction": "a test whose wear is read as a depth",
+        "running_in": "a test with a trace of friction or wear",
+        "steady": "a test with a trace of friction or wear",
+        "friction_thresholds": "a lubricated test with a friction coefficient",
+    }.items()
+}
+
+
+def reduce(measurement: Measurement, options: ReduceOptions) -> list[Reduced]:
+    """The tests of one file that are not excluded, each in its stated steady window."""
+    if ingest.is_excluded(measurement):
+        return []
+    windows = ingest.stated_windows(measurement.notes)
+    return reduction.reduce(measurement, options_of("", measurement, options), windows)
+
+
+def options_of(label: str, rows: Measurement, options: ReduceOptions) -> ReduceOptions:
+    """With the steady window that is stated for this test, or else for its whole file."""
+    windows = ingest.stated_windows(rows.notes)
+    window = windows.get(label) or windows.get("")
+    return options.model_copy(update={"steady": window}) if window else options
 
 
 def reduce_all(
     measurements: Iterable[Measurement], options: ReduceOptions
 ) -> tuple[list[Reduced], list[Note]]:
     """The tests of one data set with their wear positive, and the notes on its direction."""
-    tests = [test for rows in measurements for test in reduction.reduce(rows, options)]
+    tests = [test for rows in measurements for test in reduce(rows, options)]
     direction, notes = reduction.decide_direction([test.specimen for test in tests], options)
     return [Reduced(reduction.orient(one, direction), rows) for one, rows in tests], notes
+
+
+def idle_in_reduction(
+    options: ReduceOptions, specimens: Sequence[Specimen], fits: Sequence[FitSpec]
+) -> list[Note]:
+    """On the keys of the reduction that acted on none of a data set's tests."""
+    if any(spec.y and spec.physical_laws() for spec in fits) and not any(
+        specimen.windows for specimen in specimens
+    ):
+        return []  # the tests are reduced only once such a fit has named their columns
+    return idle_notes(options, _NEEDS, set().union(*map(reduction.keys_used, specimens)))
 
 
 def as_named(spec: FitSpec, rows: Measurement) -> Measurement:
@@ -43,9 +86,11 @@ def fit_group(
     of_material: bool = True,
 ) -> Fit:
     """`load` gives a test by its place. It is called only where a fit needs the rows again."""
-    return calibration.fit_group(
+    fit = calibration.fit_group(
         spec, specimens, fits, lambda place: _for_fit(spec, load(place), options), of_material
     )
+    fit.add(*idle_fit_keys(spec, fit))
+    return fit
 
 
 def left_out(label: str, reason: str) -> Note:
@@ -60,6 +105,7 @@ def _for_fit(spec: FitSpec, test: Reduced, options: ReduceOptions) -> Reduced:
         return test
     # A direction that was decided for the whole data set holds for each test in it.
     direction = test.specimen.findings.get("wear_direction", options.wear_direction)
+    options = options_of(test.specimen.label, test.rows, options)
     options = options.model_copy(update={"wear_direction": direction})
     (again, *others), notes = reduce_all([named], options)
     if others:

@@ -1,15 +1,17 @@
 """What every section of the study file is made of: a strict model and fields with units."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Generic, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from tribofit.errors import StudyError, nearest
-from tribofit.units import to_si
+from tribofit.notes import Note
+from tribofit.units import UnitError, split_quantity, to_si
 
 
 class Section(BaseModel):
@@ -45,6 +47,61 @@ Angle = Annotated[float, si("rad")]
 Temperature = Annotated[float, si("K"), POSITIVE]
 
 
+class Window(Section):
+    """Where a test is steady, in places on the axis of its chart. An end left out is found.
+
+    >>> print(Window.model_validate({"from": "200 m", "to": "90 %"}))
+    from 200 m to 90 %
+    """
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    start: str | None = Field(default=None, alias="from")
+    end: str | None = Field(default=None, alias="to")
+
+    @model_validator(mode="after")
+    def _is_a_stretch(self) -> Self:
+        ends = [parse_extent(text) for text in (self.start, self.end) if text is not None]
+        if not ends:
+            raise ValueError('State `from`, `to` or both, as in { from = "200 m", to = "700 m" }.')
+        if len(ends) == 2 and ends[0][0] == ends[1][0] and ends[0][1] >= ends[1][1]:
+            raise ValueError(f"The window {self} is empty: `to` must lie after `from`.")
+        return self
+
+    def __str__(self) -> str:
+        ends = {"from": self.start, "to": self.end}
+        return " ".join(f"{word} {place}" for word, place in ends.items() if place is not None)
+
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        """The window that reads as `text`."""
+        start, _, end = f" {text}".partition(" to ")
+        return cls.model_validate({"from": start.removeprefix(" from ") or None, "to": end or None})
+
+
+def parse_extent(text: str) -> tuple[str, float]:
+    """The channel, "share" or "row" in which a stretch of a test is stated, and its value in SI.
+
+    >>> parse_extent("10 min"), parse_extent("25 %")
+    (('time', 600.0), ('share', 0.25))
+    """
+    number, unit = split_quantity(text)
+    if number < 0 or (unit == "%" and number > 100):
+        raise UnitError(f"'{text}' is no part of a test.")
+    if unit == "%":
+        return "share", number / 100
+    if unit in ("cycle", "cycles", "rev", "revolutions", "laps"):
+        return "cycles", number
+    if unit in ("row", "rows"):
+        return "row", number
+    for channel, target in (("distance", "m"), ("time", "s")):
+        try:
+            return channel, to_si(text, target)
+        except UnitError:
+            continue
+    raise UnitError(f'Write \'{text}\' as in "200 m", "10 min", "500 cycles" or "20 %".')
+
+
 SectionT = TypeVar("SectionT", bound=Section)
 
 
@@ -55,6 +112,35 @@ def parse_section(section: type[SectionT], keys: Mapping[str, Any], place: str =
     except ValidationError as error:
         mistakes = dict.fromkeys(_explain(section, keys, found) for found in error.errors())
         raise StudyError("\n".join(f"{place} {line}".strip() for line in mistakes)) from None
+
+
+IDLE = "key-without-effect"  # the code of a note
+Subject = TypeVar("Subject")
+
+
+@dataclass(frozen=True)
+class Need(Generic[Subject]):
+    """What a key needs in order to have an effect. `is_met` is asked for each entry of a table
+    such as `units`, and the texts may hold "{entry}"."""
+
+    what: str
+    is_met: Callable[[Subject, str], bool]
+    remedy: str = "Remove it."
+
+
+def idle_notes(section: Section, needs: Mapping[str, Need[Subject]], on: Subject) -> list[Note]:
+    """A note on each key of `section` that is not at its default, and whose need is not met."""
+    notes = []
+    for key, need in needs.items():
+        field = type(section).model_fields.get(key)
+        if field is None or (value := getattr(section, key)) == field.default:
+            continue
+        for entry in value if isinstance(value, dict) else [""]:
+            if not need.is_met(on, entry):
+                name, what = f"{key}.{entry}" if entry else key, need.what.format(entry=entry)
+                finding = f"`{name}` has no effect: it needs {what}."
+                notes.append(Note(IDLE, finding, need.remedy.format(entry=entry)))
+    return notes
 
 
 def _explain(section: type[Section], keys: Mapping[str, Any], found: ErrorDetails) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.ingest.logs import COEFFICIENT, DEPTH, LOAD, TIME, loaded, log, save
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest import IngestOptions, Stated, load, load_all, load_file, read_file, restated
+from tribofit.ingest import IngestOptions, Stated, load, load_all, read_file, restated
 from tribofit.validation import SCHEMA, schema
 
 OPTIONS = IngestOptions()
@@ -54,10 +54,10 @@ def test_a_fault_while_a_batch_is_judged_costs_only_its_file(batch, monkeypatch)
     assert kinds == ["Measurement"] * 3 + ["IndexError", "Measurement"]
 
 
-def test_load_file_rejects_what_a_study_rejects(batch):
-    (path,), _ = batch[5]
-    with pytest.raises(InputError, match=r"5\.csv, line 20, .*cannot be 9\.9e\+37"):
-        load_file(path, OPTIONS)
+def test_what_a_study_rejects_is_a_caution_in_a_single_file(batch):
+    (path,), stated = batch[5]
+    with pytest.raises(InputError, match=r"line 20, .*cannot be 9\.9e\+37"):
+        load([path], OPTIONS, stated)
     assert [n.code for n in read_file(path).notes if n.severity == "caution"] == ["column-broken"]
 
 

@@ -78,7 +78,7 @@ class Group:
         best.conditions = shared_conditions(self.specimens)
         for key in ("material", "lubricant"):
             named = {str(one.conditions[key]) for one in self.specimens if key in one.conditions}
-            if len({name.strip().casefold() for name in named}) > 1:
+            if len({"".join(name.split()).casefold() for name in named}) > 1:
                 finding = (
                     f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to "
                     "all holds for none."

@@ -56,6 +56,16 @@ def may_belong(spec: FitSpec, group: Conditions, specimen: Specimen) -> bool:
         return True
 
 
+def may_be_among(group: Conditions, conditions: Conditions) -> bool:
+    """Whether nothing that is known of a test sets it apart from the group."""
+    known = {name.casefold(): value for name, value in conditions.items()}
+    return all(
+        len(set(_labels(key, [value, known[key.casefold()]]))) == 1
+        for key, value in group.items()
+        if key.casefold() in known
+    )
+
+
 def shared_conditions(specimens: Sequence[Specimen]) -> Conditions:
     """The conditions on which all the specimens agree."""
     shared: Conditions = {}
@@ -80,7 +90,7 @@ def _condition(specimen: Specimen, key: str) -> float | str:
 
 
 def _labels(key: str, values: list[float | str]) -> list[float | str]:
-    """One label for the values that mean the same: a level, or a word however it is cased."""
+    """One label for the values that mean the same: a level, or a word in any case or spacing."""
     measured = [value for value in values if not isinstance(value, str)]
     names: dict[float | str, float | str] = {}
     if key in CHANNELS and key != "step" and measured:
@@ -90,7 +100,7 @@ def _labels(key: str, values: list[float | str]) -> list[float | str]:
             names |= dict.fromkeys(alike.tolist(), _level_name(key, alike))
     spellings: dict[str, str] = {}
     for word in sorted({value for value in values if isinstance(value, str)}):
-        names[word] = spellings.setdefault(word.strip().casefold(), word)
+        names[word] = spellings.setdefault("".join(word.split()).casefold(), word)
     return [names.get(value, value) for value in values]
 
 

@@ -13,6 +13,7 @@ from tribofit.describing.combined import combined_readings
 from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.ruling_columns import Part, ruling_columns
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
@@ -53,6 +54,7 @@ class SheetColumns:
     written: dict[Field, list[str]]  # the cells as they were typed
     texts: dict[str, Field] = field(default_factory=dict)  # "file", names, and the lab's labels
     numbers: dict[str, Match] = field(default_factory=dict)  # by channel
+    rulings: dict[Part, Field] = field(default_factory=dict)  # each with its unit
     notes: list[Note] = field(default_factory=list)
 
 
@@ -60,6 +62,13 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     """Names the columns as those of a data file. Any that is no channel is a label."""
     table, id_column = _sheet_table({n: list(map(_tidy, row)) for n, row in lines.items()}, decimal)
     sheet = SheetColumns(table.lines.tolist(), {f: list(map(str, f.values)) for f in table.fields})
+    by_header = {column.header: column for column in reversed(table.fields)}
+    for part, (header, unit) in ruling_columns(column.header for column in table.fields).items():
+        sheet.rulings[part] = by_header[header]
+        if part in ("from", "to"):
+            by_header[header].unit = unit or by_header[header].unit
+    no_labels = [sheet.rulings.get(part) for part in ("exclude", "from", "to")]
+    table.fields[:] = [column for column in table.fields if column not in no_labels]
     options = DescribeOptions(specimen=id_column)
     matches = match_columns(table, options, notes=[])  # a bad cell is reported with its row
     matches += combined_readings(matches, options, sheet.notes)

@@ -3,9 +3,10 @@
 from tribofit.describing import described
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.inspection import Inspection, inspect_file
-from tribofit.ingest.loading import load, load_all, load_file, read_file
+from tribofit.ingest.loading import is_excluded, load, load_all, read_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.restating import restated
+from tribofit.ingest.rulings import ruling_in, stated_windows
 from tribofit.ingest.stated import Stated, stated_conditions, support_files
 from tribofit.validation import Fingerprint, Originals, check_name, facts, fingerprint
 
@@ -20,12 +21,14 @@ __all__ = [
     "facts",
     "fingerprint",
     "inspect_file",
+    "is_excluded",
     "load",
     "load_all",
-    "load_file",
     "parse_conditions",
     "read_file",
     "restated",
+    "ruling_in",
     "stated_conditions",
+    "stated_windows",
     "support_files",
 ]

@@ -4,8 +4,9 @@ import difflib
 import math
 from collections.abc import Mapping
 
-from tribofit.channels import CHANNELS, READINGS, is_number
-from tribofit.errors import StudyError
+from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, is_number
+from tribofit.errors import StudyError, nearest
+from tribofit.notes import Note
 from tribofit.results import Conditions
 from tribofit.units import UnitError, conversion, split_quantity
 from tribofit.validation.rules import valid_range
@@ -33,6 +34,18 @@ _SPELLING_CUTOFF = 0.85
 _SPEED_SPELLINGS = {"ms": "m/s", "cms": "cm/s", "mms": "mm/s", "mmps": "mm/s", "cmps": "cm/s"}
 _MAY_BE_ZERO = ("speed", "rolling_speed", "slide_roll_ratio", "humidity")
 _AGREEMENT = 0.01
+# Studies may use the names of all other channels for labels of their own, as they could when
+# those were no channels: ball_hardness = "62 HRC" stays text.
+_QUANTITIES = """
+    time distance cycles speed rotational_speed rolling_speed slide_roll_ratio frequency position
+    stroke load pressure friction_force friction_torque friction_coefficient signed_friction
+    drive_force wear_depth wear_volume mass mass_loss scar_diameter track_width profile_x profile_z
+    flank_radius flank_angle temperature humidity viscosity contact_area pin_diameter ball_diameter
+    track_radius track_diameter base_radius density hardness yield_stress step
+"""
+_NEVER_LABELS = (*_QUANTITIES.split(), *NAMING)
+
+Steps = dict[str, list[float]]  # by channel, the value of each step in SI
 
 
 def parse_conditions(written: Mapping[str, str | float]) -> Conditions:
@@ -48,12 +61,69 @@ def parse_conditions(written: Mapping[str, str | float]) -> Conditions:
         check_key(name)
         if isinstance(value, Mapping | list | tuple) or not str(value).strip():
             raise StudyError(f"{name} needs one value.")
-        if is_number(name):
-            channel, number = _parse_quantity(name, str(value))
-            conditions[channel] = number
-        else:
-            conditions[name] = str(value).strip()
+        try:
+            channel, number = _parse_quantity(name, str(value)) if is_number(name) else ("", 0.0)
+        except StudyError:
+            if not may_be_label(name):
+                raise
+            channel = ""
+        conditions[channel or name] = number if channel else str(value).strip()
     return conditions
+
+
+def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
+    """Raises StudyError.
+
+    >>> parse_steps({"track_radius": ["6 mm", "9 mm"]})
+    {'track_radius': [0.006, 0.009]}
+    """
+    example = 'as in { track_radius = ["6 mm", "9 mm"] }'
+    if not isinstance(written, Mapping):
+        raise StudyError(f"Write steps as a table, {example}.")
+    settings = [n for n in CHANNELS if is_number(n) and n not in (*READINGS, *COUNTERS, "step")]
+    steps: Steps = {}
+    for name, values in written.items():
+        if name not in settings:
+            hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), settings)
+            raise StudyError(f"'{name}' is no quantity that a step is run at. {hint}".strip())
+        if not isinstance(values, list | tuple) or len(values) < 2:
+            raise StudyError(f"List the {name} of each step, {example}, or use `conditions`.")
+        channels, numbers = zip(*(_parse_quantity(name, str(v)) for v in values), strict=True)
+        if len(set(channels)) > 1:
+            raise StudyError(f"Give every {name} in one kind of unit.")
+        steps[channels[0]] = list(numbers)
+    return steps
+
+
+def with_equivalents(conditions: Conditions) -> Conditions:
+    """A stated diameter must also beat the radius or the area that the file records."""
+    equivalents: Conditions = {}
+    if isinstance(diameter := conditions.get("track_diameter"), float):
+        equivalents["track_radius"] = diameter / 2
+    if isinstance(diameter := conditions.get("pin_diameter"), float):
+        equivalents["contact_area"] = math.pi * diameter**2 / 4
+    return equivalents | conditions
+
+
+def may_be_label(name: str) -> bool:
+    return name not in _NEVER_LABELS
+
+
+def label_notes(conditions: Conditions) -> list[Note]:
+    """On each label that looks like a quantity, as no figure uses it."""
+    notes = []
+    for name, text in conditions.items():
+        if not isinstance(text, str) or not may_be_label(name):
+            continue
+        finding = f"{name} = '{text}' is kept as a label, and no figure uses it."
+        if is_number(name):
+            try:
+                _parse_quantity(name, text)
+            except StudyError as error:
+                notes.append(Note("label-only", finding, f"As a quantity it fails: {error}"))
+        elif close := difflib.get_close_matches(name, CHANNELS, n=1, cutoff=_SPELLING_CUTOFF):
+            notes.append(Note("label-only", finding, f"Did you mean '{close[0]}'?"))
+    return notes
 
 
 def check_key(name: str) -> None:
@@ -61,8 +131,8 @@ def check_key(name: str) -> None:
     if name in CHANNELS:
         return
     plain = name.strip().lower().replace(" ", "_").replace("-", "_")
-    close = difflib.get_close_matches(plain, CHANNELS, n=1, cutoff=_SPELLING_CUTOFF)
-    swapped = [channel for channel in CHANNELS if sorted(channel) == sorted(plain)]
+    close = difflib.get_close_matches(plain, _NEVER_LABELS, n=1, cutoff=_SPELLING_CUTOFF)
+    swapped = [channel for channel in _NEVER_LABELS if sorted(channel) == sorted(plain)]
     if meant := _SHORT_NAMES.get(plain) or next(iter(close + swapped), None):
         raise StudyError(f"'{name}' is not a condition. Did you mean '{meant}'?")
 

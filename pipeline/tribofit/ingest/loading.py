@@ -1,6 +1,6 @@
 """The one route from a file or a DataFrame to tests that can be trusted.
 
-Read and build, state, describe, validate, derive, cross-check.
+Read and build, state, describe, rule, validate, derive, cross-check.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,11 +11,14 @@ import pandas as pd
 
 from tribofit import validation
 from tribofit.describing import describe
-from tribofit.errors import InputError, StudyError
+from tribofit.errors import InputError, StudyError, UnsuitableFileError, nearest
 from tribofit.ingest.building import Content, build
 from tribofit.ingest.derive import Total, derive_channels, spread_total
+from tribofit.ingest.idle import File, idle_keys
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.override import apply_stated
+from tribofit.ingest.overruling import apply_rulings
+from tribofit.ingest.rulings import ruling_in
 from tribofit.ingest.stated import Stated, stated_conditions
 from tribofit.measurement import Measurement
 from tribofit.settings import parse_section
@@ -45,11 +48,6 @@ def load_all(
     ]
 
 
-def load_file(data: Data, options: IngestOptions) -> Measurement:
-    """One file or DataFrame, exactly as a study with these options loads it."""
-    return open_file(data, options, strict=True)
-
-
 def read_file(
     path: Data, *, conditions: Mapping[str, str | float] | None = None, **read_options: Any
 ) -> Measurement:
@@ -62,7 +60,7 @@ def read_file(
 
 
 def open_file(
-    data: Data, options: IngestOptions, *, strict: bool, keep_rows: bool = False
+    data: Data, options: IngestOptions, *, strict: bool = False, keep_rows: bool = False
 ) -> Measurement:
     """`keep_rows` blanks bad cells, but drops no row."""
     path = _path_of(data, options)
@@ -70,13 +68,34 @@ def open_file(
         (stated,) = stated_conditions([path.absolute()], options, Path())
         if isinstance(stated, InputError):
             raise stated
-        begun = _begin(data if isinstance(data, pd.DataFrame) else [path], options, stated)
+        content: Content = data if isinstance(data, pd.DataFrame) else [path]
+        begun = _begin(content, options, stated, keep_rows)
+        _check_names(begun[0], stated)
+        if not keep_rows and (stated.exclusion or is_excluded(begun[0])):
+            reasons = [note for note in begun[0].notes if note.code.startswith("exclude-")]
+            raise UnsuitableFileError(f"No test is left. {' '.join(reasons[:3])}")
         measurement = _finish(*begun, strict=strict, keep_rows=keep_rows)
     except InputError as error:
         error.file = error.file or str(path)
         raise
     measurement.notes += validation.check_name(path.name, validation.facts(measurement))
     return measurement
+
+
+def is_excluded(measurement: Measurement) -> bool:
+    """Whether rulings have left the file no rows."""
+    return measurement.table.empty and any(map(ruling_in, measurement.notes))
+
+
+def _check_names(measurement: Measurement, stated: Stated) -> None:
+    """With one file, no other can hold the test that a ruling names."""
+    ruled = [name for note in measurement.notes if ruling_in(note) for name in note.tests]
+    for word in (*stated.words, *stated.open_words):
+        if word.source == "study" and not word.names(ruled):
+            names = [label for label, _ in measurement.tests() if label] + ruled
+            if not word.names(names):
+                hint = nearest(word.test, names) if names else "Use the file's name."
+                raise StudyError(f"tests: the file has no test '{word.test}'. {hint}")
 
 
 def _path_of(data: Data, options: IngestOptions) -> Path:
@@ -91,11 +110,20 @@ def _path_of(data: Data, options: IngestOptions) -> Path:
     )
 
 
-def _begin(content: Content, options: IngestOptions, stated: Stated) -> tuple[Measurement, Totals]:
+def _begin(
+    content: Content, options: IngestOptions, stated: Stated, keep_rows: bool = False
+) -> tuple[Measurement, Totals]:
     """The described measurement, and the counters among its stated conditions."""
     measurement = build(content, options)
+    own_channels = set(measurement.columns)
     totals = apply_stated(measurement, stated)
     measurement.description = describe(measurement, options)
+    validation.correct_sensors(measurement, options.sensors)
+    measurement.notes += idle_keys(File(content, options, measurement, own_channels))
+    said = sorted([*stated.words, *stated.open_words], key=lambda word: word.source == "study")
+    excluded = apply_rulings(measurement, options, said, totals)
+    if excluded.any() and not keep_rows:
+        measurement.table = measurement.table[~excluded]
     return measurement, totals
 
 
@@ -107,6 +135,8 @@ def _finish(
     strict: bool = True,
     keep_rows: bool = False,
 ) -> Measurement:
+    if is_excluded(measurement):
+        return measurement
     if faults is None:
         (faults,) = validation.find_faults([measurement])
     bad_rows = validation.mend(measurement, faults, strict=strict)

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator
 
 from tribofit.describing import DescribeOptions
-from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.pattern import compile_pattern
-from tribofit.results import Conditions
+from tribofit.ingest.rulings import StatedTests, TestOptions
+from tribofit.validation import Sensors
 
 
 def _checked_pattern(text: str) -> str:
@@ -15,7 +15,8 @@ def _checked_pattern(text: str) -> str:
     return text
 
 
-class IngestOptions(DescribeOptions):
-    conditions: Annotated[Conditions, BeforeValidator(parse_conditions)] = {}
+class IngestOptions(StatedTests, DescribeOptions):
     name_pattern: Annotated[str, AfterValidator(_checked_pattern)] | None = None
     specimen_sheet: str | None = None  # relative to the study file
+    sensors: Sensors = {}
+    tests: dict[str, TestOptions] = {}  # by the test's name

@@ -1,13 +1,11 @@
 """Stated conditions beat the file's own, and a disagreement becomes a note."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from tribofit.channels import CHANNELS, COUNTERS, DRIVE, READINGS, is_number, words
 from tribofit.errors import InputError
-from tribofit.ingest.conditions import differs, specimen_key
+from tribofit.ingest.conditions import differs, specimen_key, with_equivalents
 from tribofit.ingest.derive import Total
 from tribofit.ingest.stated import Stated, no_row
 from tribofit.measurement import PLAIN, Column, Floats, Measurement, remark
@@ -20,6 +18,7 @@ from tribofit.validation.wording import show
 # One number cannot stand for a column of these; it is the test's total, or its name.
 _NEVER_CONSTANT = frozenset((*COUNTERS, *READINGS, "specimen", "step"))
 _STEADY_SPREAD = 0.1
+OVERRULED = "column-overrules"  # the code of a note, whose `numbers` name the condition
 
 
 def apply_stated(measurement: Measurement, stated: Stated) -> dict[str, Total]:
@@ -31,31 +30,24 @@ def apply_stated(measurement: Measurement, stated: Stated) -> dict[str, Total]:
         conditions = next(iter(rows.values()), {}) | conditions
     else:
         for name, values in _by_condition(rows).items():
-            if name not in _with_equivalents(conditions) and name != "specimen":
+            if name not in with_equivalents(conditions) and name != "specimen":
                 _override_by_specimen(measurement, name, values)
                 totals[name] = values
-    for name, value in _with_equivalents(conditions).items():
+    for name, value in with_equivalents(conditions).items():
         _override(measurement, name, value)
         if isinstance(value, float):
             totals[name] = value
     return {name: total for name, total in totals.items() if name in COUNTERS}
 
 
-def _with_equivalents(conditions: Conditions) -> Conditions:
-    """A stated diameter must also beat the radius or the area that the file records."""
-    equivalents: Conditions = {}
-    if isinstance(diameter := conditions.get("track_diameter"), float):
-        equivalents["track_radius"] = diameter / 2
-    if isinstance(diameter := conditions.get("pin_diameter"), float):
-        equivalents["contact_area"] = math.pi * diameter**2 / 4
-    return equivalents | conditions
-
-
 def _override(measurement: Measurement, name: str, value: float | str) -> None:
     recorded = _disagreement(measurement, name, value)
     column_stays = name in measurement.columns and name in _NEVER_CONSTANT
-    if recorded is not None:
-        measurement.notes.append(_stated_otherwise(name, "", value, recorded, column_stays))
+    if column_stays and (recorded is not None or name in READINGS):
+        note = _stated_otherwise(name, "", value, recorded or "a column of it", column_stays)
+        measurement.notes.append(note.but(code=OVERRULED, numbers={name: 1}))
+    elif recorded is not None:
+        measurement.notes.append(_stated_otherwise(name, "", value, recorded))
     if name in measurement.columns and not column_stays:
         _replace_column(measurement, name, value)
     measurement.conditions[name] = value
@@ -99,10 +91,21 @@ def _replace_column(measurement: Measurement, name: str, value: float | str) -> 
     set_aside(measurement, name)
     if measured is None or isinstance(value, str):
         return
-    # A sensor that is roughly right still knows when the rig stood still or reversed.
-    if abs(value) / 10 < level(measured) < abs(value) * 10:
-        signs = np.where(measured < 0, -1.0, 1.0) if name != "load" else 1.0
-        _add_column(measurement, name, np.where(idle(measured), 0.0, value * signs), "stated")
+    if _is_roughly(measured, value):
+        _add_column(measurement, name, _where_driven(name, measured, value), "stated")
+
+
+def _is_roughly(measured: Floats, stated: Floats | float) -> bool:
+    size = float(np.abs(stated).max())
+    return size / 10 < level(measured) < size * 10
+
+
+def _where_driven(name: str, measured: Floats, stated: Floats | float) -> Floats:
+    """A sensor that is roughly right still knows when the rig stood still or reversed."""
+    if not _is_roughly(measured, stated):
+        return np.broadcast_to(stated, measured.shape)
+    signs = np.where(measured < 0, -1.0, 1.0) if name != "load" else 1.0
+    return np.where(idle(measured), 0.0, stated * signs)
 
 
 def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, source: str) -> None:
@@ -110,6 +113,26 @@ def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, s
     unit = CHANNELS[key].unit if key in CHANNELS else None
     measurement.columns[key] = Column(source, unit, derived=key not in READINGS)
     measurement.unresolved.pop(key, None)
+
+
+def put_on_rows(
+    measurement: Measurement, name: str, rows: np.ndarray, values: Floats | float | str
+) -> None:
+    """A condition on some rows. The others keep what the file or the study gives them."""
+    is_text = isinstance(values, str)
+    key = name if name in CHANNELS and is_number(name) != is_text else PLAIN + name
+    if key in measurement.columns:
+        cells = measurement.table[key].to_numpy(dtype=object if is_text else float, copy=True)
+    else:
+        others = measurement.conditions.pop(name, np.nan)
+        others = others if isinstance(others, str) == is_text else np.nan
+        cells = np.full(len(measurement.table), others, dtype=object if is_text else float)
+    if name in DRIVE and key in measurement.columns:
+        values = _where_driven(name, cells[rows], np.asarray(values, dtype=float))
+    cells[rows] = values
+    measurement.table[key] = pd.array(cells, dtype="str") if is_text else cells
+    if key not in measurement.columns:
+        _add_column(measurement, key, measurement.table[key], "stated")
 
 
 def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Conditions]:
@@ -123,14 +146,14 @@ def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Condition
     rows = {name: stated.specimens[key] for name, key in keys.items() if key in stated.specimens}
     if not keys or len(rows) < len(keys):
         absent = ", ".join(f"'{name}'" for name in keys if name not in rows) or "this file"
-        measurement.notes.append(no_row(absent))
+        measurement.notes.append(no_row(absent, len(rows)))
     return rows
 
 
 def _by_condition(rows: dict[str, Conditions]) -> dict[str, Conditions]:
     values: dict[str, Conditions] = {}
     for specimen, row in rows.items():
-        for name, value in _with_equivalents(row).items():
+        for name, value in with_equivalents(row).items():
             values.setdefault(name, {})[specimen] = value
     return values
 
@@ -143,9 +166,10 @@ def _specimen_names(measurement: Measurement) -> list[str]:
 
 
 def _override_by_specimen(measurement: Measurement, name: str, values: Conditions) -> None:
-    key = name if name in CHANNELS else PLAIN + name
+    is_quantity = not any(isinstance(value, str) for value in values.values())
+    key = name if name in CHANNELS and is_number(name) == is_quantity else PLAIN + name
     specimens = measurement.table["specimen"].ffill()
-    cells = specimens.map(values).astype(float if is_number(name) else "str")
+    cells = specimens.map(values).astype(float if is_quantity else "str")
     if name in _NEVER_CONSTANT and key in measurement.columns:
         finding = f"The file's own {words(name)} is used, not the sheet's."
         measurement.notes.append(remark("stated-otherwise", finding, on=name))
@@ -165,7 +189,7 @@ def _override_by_specimen(measurement: Measurement, name: str, values: Condition
 def _note_disagreements(measurement: Measurement, key: str, values: Conditions) -> None:
     name, table = key.removeprefix(PLAIN), measurement.table
     groups = table[key].groupby(table["specimen"].ffill().to_numpy())
-    recorded = groups.agg("median" if is_number(name) else "first").dropna()
+    recorded = groups.agg("median" if is_number(key) else "first").dropna()
     for specimen, value in values.items():
         if specimen in recorded and differs(value, recorded[specimen]):
             own = show(name, recorded[specimen])

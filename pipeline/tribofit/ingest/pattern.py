@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tribofit.channels import is_number
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest.conditions import check_key, is_unit_of, parse_conditions
+from tribofit.ingest.conditions import check_key, is_unit_of, may_be_label, parse_conditions
 from tribofit.results import Conditions
 
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")
@@ -78,7 +78,10 @@ def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
     check_key(name)
     if unit and not (is_number(name) and is_unit_of(name, unit)):
         raise StudyError(f"'{unit}' is not a unit of {name}.")
-    if not is_number(name):
+    written = _LEADING_UNIT.match(after)
+    if not unit and written and is_number(name) and is_unit_of(name, written[0].strip()):
+        unit = written[0].strip()
+    if not is_number(name) or (may_be_label(name) and not unit):
         if after.startswith("*"):
             raise StudyError(
                 f"{token} would take one letter, as a field takes the shortest match. "
@@ -87,9 +90,6 @@ def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
         return Field(name), "[^/]+?"
     # A hyphen is a minus only where the pattern has spelt out the separator before it.
     number = _NUMBER if _TOKEN.fullmatch(before) else f"-?{_NUMBER}"
-    written = _LEADING_UNIT.match(after)
-    if not unit and written and is_unit_of(name, written[0].strip()):
-        unit = written[0].strip()
     if unit:
         return Field(name, unit), number
     optional = "?" if is_unit_of(name, "") else ""

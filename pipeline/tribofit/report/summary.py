@@ -197,7 +197,7 @@ def _verdicts(results: Results) -> Iterator[Concern]:
 
 def _files(results: Results) -> Iterator[Concern]:
     for file in results.files:
-        if file.status != "accepted":
+        if file.status == "rejected" or file.status == "waiting":
             yield Concern(file.status, file.path, reasons(file), "rejected")
 
 

@@ -1,78 +1,31 @@
 """The first step: from a data set's files to its specimens."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-
-from pydantic import TypeAdapter
 
 from tribofit import ingest, readers, reduction
 from tribofit.errors import InputError, StoreError, StudyError
+from tribofit.ingest.rulings import ruling_note
 from tribofit.notes import Note, failure
-from tribofit.records import Record
-from tribofit.results import Direction, FileResult, Specimen
+from tribofit.results import FileResult, Ruling, Specimen
+from tribofit.settings import IDLE
 from tribofit.store.measurements import RowIndex, StoredRows
+from tribofit.study import heeding
 from tribofit.study.cache import Cache
 from tribofit.study.failures import STILL_WRITTEN, explain
 from tribofit.study.identity import digest_of, key_of
 from tribofit.study.jobs import Ingested, IngestJob
 from tribofit.study.names import as_meant, escaped, relative_name, unescaped
+from tribofit.study.sources import COPY, SOURCES, DataSet, Source, Test
 from tribofit.study.spec import DataSpec, Study
 from tribofit.study.watching import Hashed, hash_files, with_retries
 from tribofit.study.workers import Mapper
 
+__all__ = ["SOURCES", "DataSet", "Source", "Test", "gather", "ingest_files", "stated_conditions"]
+
 # These keys choose files or state conditions. A file's own key holds the conditions that they
 # give it, so editing them redoes only the files that they touch.
-_NOT_IN_KEY = {"files", "exclude", "name_pattern", "conditions", "specimen_sheet"}
-
-
-class Source(Record):
-    """A file, or the parts of one test, and the key under which it was ingested."""
-
-    data: str
-    files: list[FileResult]
-    key: str | None = None
-    stated: str | None = None  # a digest of the conditions that the study gave it
-
-    @property
-    def accepted(self) -> bool:
-        return self.files[0].status == "accepted"
-
-    def set_aside(self, reason: Note) -> None:
-        waiting = reason.code == STILL_WRITTEN.code
-        joint = ", " if reason.startswith(("line ", "column '")) else ": "
-        for file in self.files:
-            file.status = "waiting" if waiting else "rejected"
-            file.notes.insert(0, reason.but(finding=f"{file.path}{joint}{reason.finding}"))
-            if waiting:  # its content is not final
-                file.sha256 = None
-
-
-SOURCES = TypeAdapter(list[Source])
-
-
-@dataclass(frozen=True)
-class Test:
-    """A specimen, and where its rows and charts are stored."""
-
-    source: Source
-    index: int
-    specimen: Specimen  # with wear positive
-    as_measured: Specimen
-    rows: StoredRows
-    length: float  # rows, on average over the specimens of its file
-
-    @property
-    def key(self) -> str:
-        return self.source.key or ""
-
-
-@dataclass
-class DataSet:
-    spec: DataSpec
-    tests: list[Test] = field(default_factory=list)
-    direction: Direction = "rising"
-    notes: list[Note] = field(default_factory=list)
+_NOT_IN_KEY = {"files", "exclude", "name_pattern", "conditions", "specimen_sheet", "tests"}
 
 
 def ingest_files(
@@ -85,20 +38,20 @@ def ingest_files(
     failed = {path for path, state in hashed.items() if isinstance(state, OSError)}
     groups = readers.group_parts([path for path in paths if path not in failed])
     groups = sorted([*groups, *([path] for path in failed)], key=lambda g: g[0].as_posix())
-    stated = stated_conditions([group[0] for group in groups], spec, study.folder)
-    options = spec.model_dump_json(exclude=_NOT_IN_KEY)
-    known, index = cache.known("ingest"), RowIndex(cache.store)
+    stated = _as_stated([group[0] for group in groups], spec, study.folder, name)
 
-    sources, jobs = [], []
+    sources, readable = [], []
     for group, conditions in zip(groups, stated, strict=True):
         states = [hashed.get(path) for path in group]
         source = Source(
             data=name,
             files=[_file(path, hashed.get(path), study.folder, name) for path in group],
+            conditions={} if isinstance(conditions, Note) else conditions.conditions,
         )
         sources.append(source)
-        parts = [state for state in states if isinstance(state, Hashed)]
-        if None in states:
+        if excluded := _exclusion(conditions):
+            source.set_aside(excluded)
+        elif None in states:
             source.set_aside(STILL_WRITTEN)
         elif isinstance(states[0], OSError):
             source.set_aside(explain(states[0]))
@@ -106,20 +59,62 @@ def ingest_files(
             source.set_aside(conditions)
         else:
             source.stated = digest_of(conditions.model_dump_json())
-            key = source.key = key_of("ingest", [p.sha256 for p in parts], source.stated, options)
-            record = cache.get(Ingested, key) if key in known else None
-            if record is None or len(record.rows_for_fits(key, index)) < len(record.specimens):
-                held = index.digests_from(parts[0].sha256)
-                jobs.append(IngestJob(key, parts, spec, conditions, cache.store.folder, held))
-    cache.complete("ingest", jobs, mapper, f"Reading {name}")
+            readable.append(
+                (source, [one for one in states if isinstance(one, Hashed)], conditions)
+            )
+
+    # A ruling that names a test by its label alone must redo only the file that holds the test.
+    # So each file is read without such rulings first, which tells the names in it.
+    _ingest(
+        [(one, parts, whole.holding([])) for one, parts, whole in readable], spec, cache, mapper
+    )
+    again = []
+    for source, parts, whole in (one for one in readable if one[2].open_words):
+        record = cache.get(Ingested, source.key or "")
+        names = [one.label for one in record.specimens]
+        names += [str(one.conditions.get("specimen", "")) for one in record.specimens]
+        names += [name for note in record.notes if ingest.ruling_in(note) for name in note.tests]
+        if (own := whole if record.problem else whole.holding(names)).open_words:
+            again.append((source, parts, own))
+    _ingest(again, spec, cache, mapper)
     return sources
 
 
-def stated_conditions(paths: list[Path], spec: DataSpec, base: Path) -> list[ingest.Stated | Note]:
-    """What the study says of each file, or why it cannot."""
+def _ingest(
+    files: list[tuple[Source, list[Hashed], ingest.Stated]],
+    spec: DataSpec,
+    cache: Cache,
+    mapper: Mapper,
+) -> None:
+    """Gives each source its key, and works out those that the store lacks."""
+    if not files:
+        return
+    options = spec.model_dump_json(exclude=_NOT_IN_KEY)
+    known, index = cache.known("ingest"), RowIndex(cache.store)
+    jobs = []
+    for source, parts, stated in files:
+        hashes = [part.sha256 for part in parts]
+        key = source.key = key_of("ingest", hashes, stated.model_dump_json(), options)
+        record = cache.get(Ingested, key) if key in known else None
+        if record is None or len(record.rows_for_fits(key, index)) < len(record.specimens):
+            held = index.digests_from(parts[0].sha256)
+            jobs.append(IngestJob(key, parts, spec, stated, cache.store.folder, held))
+    cache.complete("ingest", jobs, mapper, f"Reading {files[0][0].data}")
+
+
+def stated_conditions(
+    paths: list[Path], spec: DataSpec, base: Path, data: str = ""
+) -> list[ingest.Stated | Note]:
+    """What the study says of each file of the data set `data`, or why it is not to be read."""
+    return [_exclusion(one) or one for one in _as_stated(paths, spec, base, data)]
+
+
+def _as_stated(
+    paths: list[Path], spec: DataSpec, base: Path, data: str
+) -> list[ingest.Stated | Note]:
     names = [Path(as_meant(path.as_posix())) for path in paths]
     try:
-        stated = with_retries(lambda: ingest.stated_conditions(names, spec, base))
+        stated = with_retries(lambda: ingest.stated_conditions(names, spec, base, data))
     except StudyError:
         raise
     except OSError as error:  # only the sheet of specimens is opened
@@ -129,8 +124,13 @@ def stated_conditions(paths: list[Path], spec: DataSpec, base: Path) -> list[ing
     except Exception as error:
         if len(paths) == 1:
             return [explain(error)]
-        return [stated_conditions([path], spec, base)[0] for path in paths]
+        return [_as_stated([path], spec, base, data)[0] for path in paths]
     return [explain(one) if isinstance(one, InputError) else one for one in stated]
+
+
+def _exclusion(stated: ingest.Stated | Note) -> Note | None:
+    word = None if isinstance(stated, Note) else stated.exclusion
+    return None if word is None else ruling_note("exclude", word.source, [], str(word.exclude))
 
 
 def _file(path: Path, state: Hashed | OSError | None, base: Path, data: str) -> FileResult:
@@ -146,8 +146,9 @@ def _file(path: Path, state: Hashed | OSError | None, base: Path, data: str) -> 
 def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataSet]:
     """Judge the ingested `sources`, and name and orient their specimens."""
     found = {name: _judge([s for s in sources if s.data == name], cache) for name in study.data}
-    accepted = [source.files[0].path for source in sources if source.accepted]
-    paths, stems = Counter(accepted), Counter(PurePosixPath(path).stem for path in accepted)
+    # An excluded file keeps its name, so that excluding it renames no other test.
+    listed = [s.files[0].path for s in sources if s.files[0].status in ("accepted", "excluded")]
+    paths, stems = Counter(listed), Counter(PurePosixPath(path).stem for path in listed)
     data, stored = {}, RowIndex(cache.store)
     for name, spec in study.data.items():
         named = [
@@ -161,7 +162,14 @@ def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataS
             Test(source, index, reduction.orient(one, direction), one, rows, lengths[source.key])
             for source, index, rows, one in named
         ]
-        data[name] = DataSet(spec, tests, direction, notes)
+        own = [source for source in sources if source.data == name]
+        rulings = [one for source in own for one in _rulings(source, paths, stems)]
+        one = data[name] = DataSet(spec, tests, direction, notes, own, rulings)
+        one.unheeded = heeding.unheeded_rulings(study, name, one)
+        idle = [[note for note in record.notes if note.code == IDLE] for _, record in found[name]]
+        one.notes += [*one.unheeded, *heeding.idle_data_keys(study, name, one, idle)]
+    for name, one in data.items():
+        one.notes += heeding.idle_rows(study, data, name)
     return data
 
 
@@ -185,11 +193,12 @@ def _judge(sources: list[Source], cache: Cache) -> list[tuple[Source, Ingested]]
         record = cache.get(Ingested, source.key)
         if (problem := _describe(source, record)) is not None:
             source.set_aside(problem)
+        elif not record.specimens and any(map(ingest.ruling_in, record.notes)):
+            for file in source.files:
+                file.status = "excluded"
         elif (first := originals.original_of(source, record.fingerprint)) is not source:
             finding = f"It is the same test as {first.files[0].path}, which counts once."
-            source.set_aside(
-                failure("copy", finding, "Remove the copy, or list it under `exclude`.")
-            )
+            source.set_aside(failure(COPY, finding, "Remove the copy, or list it under `exclude`."))
         else:
             records[source.key] = record
     return [(source, records[source.key]) for source in sources if source.key and source.accepted]
@@ -199,7 +208,7 @@ def _describe(source: Source, record: Ingested) -> Note | None:
     """Fills in its files. Returns why it cannot be used, if so."""
     for file in source.files:
         file.format, file.rows = record.format, record.rows
-        file.notes += record.notes
+        file.notes += [note for note in record.notes if note.code != IDLE]
         if record.problem is None:
             name = as_meant(unescaped(PurePosixPath(file.path).name))
             try:
@@ -212,12 +221,24 @@ def _describe(source: Source, record: Ingested) -> Note | None:
 def _named(
     specimen: Specimen, source: Source, paths: Counter[str], stems: Counter[str]
 ) -> Specimen:
-    """With the shortest name that no other specimen of the study has."""
+    name = _name(source, specimen.label, paths, stems)
+    file = source.files[0].path
+    return specimen.model_copy(update={"name": name, "file": file, "data": source.data})
+
+
+def _name(source: Source, label: str, paths: Counter[str], stems: Counter[str]) -> str:
+    """The shortest name that no other specimen of the study has."""
     path = source.files[0].path
     stem = PurePosixPath(path).stem
     name = stem if stems[stem] == paths[path] else path
     if paths[path] > 1:
         name = f"{name} ({source.data})"
-    if specimen.label:
-        name = f"{name}: {specimen.label}"
-    return specimen.model_copy(update={"name": name, "file": path, "data": source.data})
+    return f"{name}: {label}" if label else name
+
+
+def _rulings(source: Source, paths: Counter[str], stems: Counter[str]) -> list[Ruling]:
+    where = {"data": source.data, "file": source.files[0].path}
+    return [
+        one.model_copy(update=where | {"test": _name(source, one.test, paths, stems)})
+        for one in filter(None, map(ingest.ruling_in, source.notes))
+    ]

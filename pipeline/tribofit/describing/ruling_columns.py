@@ -1,0 +1,103 @@
+"""The columns in which an engineer rules on a test: Exclude, Reason, Steady from and so on."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from tribofit.vocabulary.names import fold
+
+Part = Literal["exclude", "include", "reason", "remark", "from", "to"]
+NO_REASON = "no reason is given"
+
+_HEADERS: dict[Part, str] = {
+    "exclude": """exclude, excluded, exclusion, excl, omit, ignore, discard, discarded, reject,
+        rejected, invalid, ausschließen, ausschluss, ausgeschlossen, verwerfen, verworfen, ungültig,
+        exclure, exclu, excluir, excluido, excluído, descartar, escludi, escludere, escluso,
+        wyklucz, wykluczyć, wykluczony, wykluczenie, pomiń, виключити, виключено, вилучити,
+        исключить, исключен, исключено, 排除, 剔除, 是否排除, 是否剔除""",
+    "include": """include, included, use, valid, gültig, verwenden, inclure, valide, incluir,
+        válido, valido, includi, uwzględnij, включити, включить, 有效""",
+    "reason": """reason, why, cause, exclusion reason, exclude reason, reason for exclusion,
+        reason to exclude, grund, begründung, ausschlussgrund, raison, motif, motivo, razón, razão,
+        ragione, powód, przyczyna, причина, причина виключення, причина исключения, 原因, 理由,
+        排除原因, 剔除原因""",
+    "remark": """remark, remarks, comment, comments, note, notes, bemerkung, bemerkungen, kommentar,
+        remarque, remarques, commentaire, observaciones, observações, uwagi, примітка, примітки,
+        примечание, примечания, 备注""",
+}
+_STEADY = """steady, steady state, steady window, window, stationär, beharrung, stationnaire,
+    régime établi, estable, estacionario, estável, estacionário, stazionario, ustalony,
+    stan ustalony, сталий режим, усталений режим, установившийся режим, 稳态, 稳定段"""
+_ENDS: dict[Part, str] = {
+    "from": "from, start, begin, von, ab, beginn, de, début, desde, inicio, da, od, від, от, 开始",
+    "to": "to, end, until, bis, ende, à, a, fin, hasta, até, fim, fine, do, до, 结束",
+}
+_YES = "yes y x 1 true ja j wahr oui vrai sí si sì sim s tak так да 是 ✓ ✔ ✗ ✘ × х ☑ ☒"
+_NO = "no n 0 false nein falsch non faux não nao nie ні нет 否 ok keep none nan n/a na - – — ☐"
+_IN_BRACKETS = re.compile(r"\s*(?:[\[(（](.*)[\])）]|[,/]\s*(.*))\s*$")
+
+
+def _folded(names: str) -> list[str]:
+    return [fold(name) for name in names.split(",")]
+
+
+_PARTS = {name: part for part, names in _HEADERS.items() for name in _folded(names)}
+_PARTS |= {
+    name: part
+    for part, ends in _ENDS.items()
+    for end in _folded(ends)
+    for steady in _folded(_STEADY)
+    for name in (f"{steady} {end}", steady + end, f"{end} {steady}", f"{end} of {steady}")
+}
+_ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+
+class RulingColumn(NamedTuple):
+    header: str
+    unit: str  # in the header
+
+
+def ruling_columns(headers: Iterable[str]) -> dict[Part, RulingColumn]:
+    """The first header for each part of a ruling.
+
+    >>> ruling_columns(["Load [N]", "Steady from (m)", "Exclude? (y/n)"])["from"].unit
+    'm'
+    """
+    found: dict[Part, RulingColumn] = {}
+    for header in headers:
+        bracketed = _IN_BRACKETS.search(header)
+        name = fold(header[: bracketed.start()] if bracketed else header)
+        unit = (bracketed[1] or bracketed[2] or "").strip() if bracketed else ""
+        shorter, _, last = name.rpartition(" ")
+        if name in _PARTS:
+            found.setdefault(_PARTS[name], RulingColumn(header, unit))
+        elif _PARTS.get(shorter) in _ENDS:  # as in steady_from_m
+            found.setdefault(_PARTS[shorter], RulingColumn(header, unit or last))
+        elif _PARTS.get(shorter) == "exclude" or name.startswith("exclude "):
+            found.setdefault("exclude", RulingColumn(header, ""))
+    return found
+
+
+def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | None]:
+    """For each row, why it is excluded, or None. `cells` are those of the ruling columns."""
+    blank = [""] * rows
+    included = cells.get("include", blank)
+    if any(cell and answer(cell) is None for cell in included):
+        included = blank  # a column "Use" may also say what a part is for
+    reasons = cells.get("reason") or cells.get("remark") or blank
+    return [
+        _reason(*row) for row in zip(cells.get("exclude", blank), included, reasons, strict=True)
+    ]
+
+
+def answer(cell: str) -> bool | None:
+    """Whether the cell says yes or no; None for any other text."""
+    word = re.sub(r"[.,]0+$|[.!]$", "", cell.strip().casefold())
+    return True if word in ("exclude", "excluded") else _ANSWERS.get(word)
+
+
+def _reason(excluded: str, included: str, reason: str) -> str | None:
+    if excluded and answer(excluded) is None:  # the cell gives the reason itself
+        return f"{excluded} ({reason})" if reason and reason != excluded else excluded
+    is_left_out = answer(included) is False and included.casefold() not in ("ok", "keep", "-")
+    return (reason or NO_REASON) if answer(excluded) or is_left_out else None

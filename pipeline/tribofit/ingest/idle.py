@@ -1,0 +1,102 @@
+"""What each key of `[data.NAME]` needs in a file, in order to have an effect on it.
+
+A key that is not listed acts on every file, or else has the file rejected.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from tribofit.channels import CHANNELS
+from tribofit.ingest.building import Content
+from tribofit.ingest.options import IngestOptions
+from tribofit.ingest.override import OVERRULED
+from tribofit.ingest.stated import NO_ROW
+from tribofit.measurement import Measurement
+from tribofit.notes import Note
+from tribofit.readers.formats import BINARY_FORMATS
+from tribofit.readers.workbook import is_workbook
+from tribofit.settings import Need, idle_notes
+
+_MAGIC_BYTES = 64
+
+
+class File(NamedTuple):
+    content: Content
+    options: IngestOptions
+    rows: Measurement
+    channels: set[str]  # of its own columns, before anything is stated or derived
+
+    @property
+    def is_binary(self) -> bool:
+        return self.rows.format in BINARY_FORMATS
+
+    @property
+    def is_workbook(self) -> bool:
+        if isinstance(self.content, pd.DataFrame):
+            return False
+        with Path(self.content[0]).open("rb") as file:
+            return is_workbook(file.read(_MAGIC_BYTES))
+
+    def noted(self, code: str) -> Sequence[Note]:
+        return [note for note in self.rows.notes if note.code == code]
+
+
+def _names_specimens(file: File, _: str) -> bool:
+    """A wide table has its specimens in its headers, and may lose the column that was named."""
+    named = file.options.specimen
+    if not file.noted("side-by-side"):
+        return True
+    columns = file.rows.description.columns
+    return any(
+        column.channel == "specimen" and (column.origin == "stated" or column.header == named)
+        for column in columns
+    )
+
+
+def _is_named_so(file: File, channel: str) -> bool:
+    names = file.options.columns
+    if isinstance(names, list):
+        return any(column.header in names for column in file.rows.description.columns)
+    return names[channel] is False or channel in file.channels or channel in file.rows.unresolved
+
+
+NEEDS: dict[str, Need[File]] = {
+    "format": Need("a file of that format", lambda f, _: f.rows.format == f.options.format),
+    "sheet": Need(
+        "a workbook or a TDMS file", lambda f, _: f.rows.format == "tdms" or f.is_workbook
+    ),
+    "encoding": Need("a text file", lambda f, _: not (f.is_binary or f.is_workbook)),
+    "separator": Need("lines of text", lambda f, _: not f.is_binary),
+    "header": Need("lines of text or a sheet", lambda f, _: not f.is_binary),
+    "decimal": Need("numbers that are written as text", lambda f, _: f.rows.format != "tdms"),
+    "columns": Need("a column with values that it can name", _is_named_so),
+    "specimen": Need("a table whose specimens are in rows, not side by side", _names_specimens),
+    "units": Need(
+        "a column that is read as {entry}",
+        lambda f, name: name not in CHANNELS or name in f.channels or name in f.rows.unresolved,
+        "Name that column with `columns`, or remove the key.",
+    ),
+    "wide": Need("a column for each specimen", lambda f, _: bool(f.noted("side-by-side"))),
+    "sensors": Need(
+        "a column that is read as {entry}",
+        lambda f, name: any(f"{name}_offset" in n.numbers for n in f.noted("sensor-corrected")),
+        "Name that column with `columns`, or remove the key.",
+    ),
+    "conditions": Need(
+        "a file with no column of {entry}, as such a column is used in its place",
+        lambda f, name: not any(name in note.numbers for note in f.noted(OVERRULED)),
+        "To use the stated value, add `columns = {{ {entry} = false }}`. Or remove the key.",
+    ),
+    "specimen_sheet": Need(
+        "a row that names a file or a specimen",
+        lambda f, _: not any(note.numbers.get("rows") == 0 for note in f.noted(NO_ROW)),
+        "Write their names into the sheet, or remove the key.",
+    ),
+}
+
+
+def idle_keys(file: File) -> list[Note]:
+    return idle_notes(file.options, NEEDS, file)

@@ -1,0 +1,175 @@
+"""Carries out the rulings on the tests of a described file, before its rows are validated."""
+
+import numpy as np
+import pandas as pd
+
+from tribofit.channels import CHANNELS, COUNTERS, READINGS, words
+from tribofit.describing import describe
+from tribofit.describing.ruling_columns import NO_REASON, exclusions, ruling_columns
+from tribofit.errors import UnsuitableFileError
+from tribofit.ingest.conditions import specimen_key, with_equivalents
+from tribofit.ingest.derive import Total
+from tribofit.ingest.options import IngestOptions
+from tribofit.ingest.override import put_on_rows
+from tribofit.ingest.rulings import Word, ruling_note
+from tribofit.ingest.steps import apply_steps
+from tribofit.measurement import PLAIN, Column, Mask, Measurement
+from tribofit.validation.wording import show, show_lines
+
+
+class _Test:
+    def __init__(self, measurement: Measurement, label: str, rows: np.ndarray) -> None:
+        self.label, self.rows = label, rows
+        in_header = measurement.conditions.get("specimen", "")
+        self.specimen = str(in_header)
+        if "specimen" in measurement.columns:
+            cell = measurement.table["specimen"].iloc[rows[0]]
+            self.specimen = cell if isinstance(cell, str) else ""
+        self.names = [label, *([self.specimen] if self.specimen not in ("", label) else [])]
+
+
+def apply_rulings(
+    measurement: Measurement, options: IngestOptions, said: list[Word], totals: dict[str, Total]
+) -> Mask:
+    """Puts `said` and the `steps` into the measurement and `totals`. Returns the excluded rows."""
+    excluded = np.zeros(len(measurement.table), dtype=bool)
+    marked = _marked_rows(measurement)
+    if measurement.table.empty or not (said or options.steps or marked):
+        return excluded
+    tests = _tests(measurement)
+    if len(tests) > 1 and (marked or any(word.test for word in said)):
+        _pin_labels(measurement, tests, totals)
+    # Of two windows for one test, only the later is used, and so only that is recorded.
+    last = {specimen_key(word.test): word for word in said if word.steady}
+    said = [
+        word
+        if last.get(specimen_key(word.test)) is word
+        else word.model_copy(update={"steady": None})
+        for word in said
+    ]
+    on_all = [word for word in said if not word.test]
+    for word in on_all:
+        _record(measurement, word, [])
+    for test in tests:
+        own = [word for word in said if word.test and word.names(test.names)]
+        if not _exclude(measurement, test, own, marked, excluded):
+            steps = dict(options.steps)
+            for word in (*on_all, *own):
+                stated = with_equivalents(word.conditions)
+                steps = {name: each for name, each in steps.items() if name not in stated}
+                steps |= word.steps
+            for word in own:
+                _record(measurement, word, test.names)
+                _correct(measurement, test, word, totals)
+            apply_steps(measurement, test.rows, steps, test.label)
+    if options.steps or any(word.steps or (word.test and word.conditions) for word in said):
+        _describe_columns_again(measurement, options)
+    return excluded
+
+
+def _tests(measurement: Measurement) -> list[_Test]:
+    if "specimen" in measurement.columns:  # a name is often written on a test's first row alone
+        measurement.table["specimen"] = measurement.table["specimen"].ffill()
+    places = np.arange(len(measurement.table))
+    labels = [label for label, _ in measurement.tests()]
+    pairs = zip(labels, measurement.test_rows(), strict=True)
+    return [_Test(measurement, label, places[rows]) for label, rows in pairs]
+
+
+def _pin_labels(measurement: Measurement, tests: list[_Test], totals: dict[str, Total]) -> None:
+    """Makes each label the specimen's name, so that no ruling renames or joins other tests."""
+    table, split = measurement.table, measurement.description.split
+    for name in split.value:
+        if (key := name if name in measurement.columns else PLAIN + name) in measurement.columns:
+            table[key] = table[key].ffill()
+    labels = np.empty(len(table), dtype=object)
+    for test in tests:
+        labels[test.rows] = test.label
+    for counter, total in totals.items():
+        if isinstance(total, dict):
+            totals[counter] = {t.label: total[t.specimen] for t in tests if t.specimen in total}
+    table["specimen"] = pd.array(labels, dtype="str")
+    measurement.columns.setdefault("specimen", Column("the test's label", derived=True))
+    measurement.conditions.pop("specimen", None)
+    split.value = ["specimen"]
+
+
+def _marked_rows(measurement: Measurement) -> dict[int, str]:
+    """By place, the reason of each row that a column such as "Exclude" marks."""
+    plain = {c.source: key for key, c in measurement.columns.items() if key not in CHANNELS}
+    columns = ruling_columns(plain)
+    if not columns.keys() & {"exclude", "include"}:
+        return {}
+    cells = {
+        part: ["" if pd.isna(c) else str(c).strip() for c in measurement.table[plain[header]]]
+        for part, (header, _) in columns.items()
+    }
+    reasons = exclusions(cells, len(measurement.table))
+    return {place: reason for place, reason in enumerate(reasons) if reason}
+
+
+def _exclude(
+    measurement: Measurement, test: _Test, said: list[Word], marked: dict[int, str], excluded: Mask
+) -> bool:
+    """Marks the test's excluded rows, and says whether those are all."""
+    places = [place for place in test.rows.tolist() if place in marked]
+    reasons = dict.fromkeys(marked[place] for place in places)
+    reason = "; ".join(text for text in reasons if text != NO_REASON) or NO_REASON
+    # As with a name, a mark on the first row alone stands for a test among several.
+    if len(places) == len(test.rows) or (test.label and places == [test.rows[0]]):
+        said = [Word(source="file", exclude=reason), *said]
+    if word := next((word for word in reversed(said) if word.exclude), None):
+        measurement.notes.append(ruling_note("exclude", word.source, test.names, str(word.exclude)))
+        excluded[test.rows] = True
+    elif places:
+        text = f"{show_lines(measurement.table.index[places].tolist())} only ({reason})"
+        measurement.notes.append(ruling_note("exclude", "file", test.names, text))
+        excluded[places] = True
+    return word is not None
+
+
+def _record(measurement: Measurement, word: Word, names: list[str]) -> None:
+    if word.exclude:
+        measurement.notes.append(ruling_note("exclude", word.source, names, word.exclude))
+    if word.steady:
+        measurement.notes.append(ruling_note("steady", word.source, names, str(word.steady)))
+    stated = [f"{words(name)} {show(name, value)}" for name, value in word.conditions.items()]
+    stated += [
+        f"{words(name)} by step {', '.join(show(name, value) for value in values)}"
+        for name, values in word.steps.items()
+    ]
+    if stated:
+        measurement.notes.append(ruling_note("conditions", word.source, names, "; ".join(stated)))
+
+
+def _correct(measurement: Measurement, test: _Test, word: Word, totals: dict[str, Total]) -> None:
+    """The conditions of one test among several. Those of a whole file are stated like any other."""
+    for name, value in with_equivalents(word.conditions).items():
+        rows = test.rows
+        if name in COUNTERS and measurement.clock and name not in measurement.columns:
+            others = totals.get(name, {})
+            if test.label and not isinstance(others, dict):
+                others = dict.fromkeys(measurement.table["specimen"].unique(), others)
+            totals[name] = others | {test.label: value} if isinstance(others, dict) else value
+            if not test.label:
+                totals[name] = measurement.conditions[name] = float(value)
+            continue
+        if name in (*READINGS, *COUNTERS, "specimen", "step") and name in measurement.columns:
+            known = rows[measurement.table[name].iloc[rows].notna().to_numpy()]
+            if len(known) > 1 or name == "specimen":
+                raise UnsuitableFileError(
+                    f"The {words(name)} of the test {test.label or test.specimen} is a column "
+                    "of the file, which one stated value cannot replace.",
+                    f"Remove {name} from the test's `conditions`, and correct the file.",
+                )
+            rows = known if len(known) else rows[-1:]
+        elif name in READINGS:  # taken when the test had ended
+            rows = rows[-1:]
+        put_on_rows(measurement, name, rows, value)
+
+
+def _describe_columns_again(measurement: Measurement, options: IngestOptions) -> None:
+    """The rows stay as they were described, as the rulings name tests by that."""
+    rows = {"layout": measurement.description.layout, "split": measurement.description.split}
+    pinned = options.model_copy(update={key: entry.value for key, entry in rows.items()})
+    measurement.description = describe(measurement, pinned).model_copy(update=rows)

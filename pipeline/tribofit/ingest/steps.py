@@ -1,0 +1,78 @@
+"""A condition for each step of a test, such as the track radius of a rig that moves its stage."""
+
+import numpy as np
+import pandas as pd
+
+from tribofit.channels import words
+from tribofit.errors import UnsuitableFileError
+from tribofit.ingest.conditions import Steps
+from tribofit.ingest.override import put_on_rows
+from tribofit.measurement import Floats, Measurement
+from tribofit.notes import listed
+from tribofit.validation.rows import idle
+
+_DRIVES = ("rotational_speed", "speed", "frequency", "load")
+_LEAST_CHANGE = 0.03  # of a drive's level, from one step to the next
+
+
+def apply_steps(measurement: Measurement, rows: np.ndarray, steps: Steps, label: str) -> None:
+    """Gives each step among `rows` its values. Raises InputError if it has too few or too many."""
+    ways = _ways_to_part(measurement, rows) if steps else []
+    for name, values in steps.items():
+        starts = next((starts for starts in ways if len(starts) == len(values)), None)
+        if starts is None:
+            raise _miscounted(measurement, name, len(values), rows[ways[0]], label)
+        numbers = np.maximum(np.searchsorted(starts, np.arange(len(rows)), side="right") - 1, 0)
+        each_row = np.array(values)[numbers]
+        put_on_rows(measurement, name, rows, each_row)
+        if name == "track_diameter":
+            put_on_rows(measurement, "track_radius", rows, each_row / 2)
+        elif name == "pin_diameter":
+            put_on_rows(measurement, "contact_area", rows, np.pi * each_row**2 / 4)
+
+
+def _ways_to_part(measurement: Measurement, rows: np.ndarray) -> list[np.ndarray]:
+    """The first row of each step, for each way to count the steps, the likeliest first."""
+    drives = [measurement.channel(n)[rows] for n in _DRIVES if n in measurement.columns]
+    if "step" in measurement.columns:
+        numbers = pd.Series(measurement.channel("step")[rows]).ffill().bfill().fillna(0).to_numpy()
+        every = np.flatnonzero(np.diff(numbers, prepend=np.nan) != 0)
+        steps = np.split(np.arange(len(rows)), every[1:])
+        still = np.any([idle(drive) for drive in drives], axis=0) if drives else np.zeros(len(rows))
+        slides = np.array([still[step].mean() < 0.5 for step in steps])
+        sliding = every[slides & _is_long(every, len(rows))]
+        return [sliding, every] if len(sliding) else [every]
+    ways = [_levels(drive) for drive in drives]
+    if not measurement.description.is_log:
+        return [np.arange(len(rows)), *ways]
+    return sorted(ways, key=lambda starts: len(starts) == 1) or [np.zeros(1, dtype=np.intp)]
+
+
+def _levels(drive: Floats) -> np.ndarray:
+    """Where each level of a speed or a load starts."""
+    level = pd.Series(np.abs(drive)).rolling(5, center=True, min_periods=1).median().to_numpy()
+    leaps = np.abs(np.diff(level)) > _LEAST_CHANGE * np.fmax(level[1:], level[:-1])
+    starts = np.flatnonzero(np.append(True, leaps))
+    held = starts[_is_long(starts, len(drive)) & ~idle(level)[starts]]
+    return held if len(held) else starts[:1]
+
+
+def _is_long(starts: np.ndarray, rows: int) -> np.ndarray:
+    """A rig logs a row or two on its way from one step to the next."""
+    lengths = np.diff(starts, append=rows)
+    return lengths > min(3, lengths.max() // 10)
+
+
+def _miscounted(
+    measurement: Measurement, name: str, stated: int, starts: np.ndarray, label: str
+) -> UnsuitableFileError:
+    lines = listed([str(line) for line in measurement.table.index[starts]], 12)
+    found = f"{len(starts)} steps, from lines {lines}" if len(starts) > 1 else "one step"
+    remedy = "Give one value for each step. A test can have `steps` of its own, under `tests`."
+    if "step" not in measurement.columns:
+        remedy += " If a column numbers the steps, name it as the channel step with `columns`."
+    return UnsuitableFileError(
+        f"`steps` gives {stated} values of the {words(name)}, but the test "
+        f"{f'{label} ' if label else ''}has {found}.",
+        remedy,
+    )
