@@ -25,3 +25,13 @@ CORRECTIONS["0.1.0/commands/run-pump/*/results/forecasts/0/verdict"] = (
     "A life of over ten test lengths was a caution by itself, though these tests show steady wear. "
     "See test_a_long_life_is_shown_as_a_factor_and_is_no_caution in tests/forecasts."
 )
+
+_LOST_FILE = (
+    "A fit was ok though a file of its group was rejected. See "
+    "test_a_group_that_may_have_lost_a_file_is_a_caution in tests/study."
+)
+CORRECTIONS |= {
+    f"0.1.0/{place}/fits/0/verdict": _LOST_FILE
+    for place in ("commands/recompute/run tables/rejected.toml*", "commands/recompute/history new*")
+}
+CORRECTIONS["0.1.0/store/run-3/fits/0/verdict"] = _LOST_FILE
