@@ -6,6 +6,7 @@ are known, `describe` decides on the rows and the method.
 
 from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.parts import group_parts, parts_beside, why_joined
 from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
 from tribofit.describing.statements import statements
@@ -18,6 +19,9 @@ __all__ = [
     "data_sheet",
     "describe",
     "described",
+    "group_parts",
     "name_columns",
+    "parts_beside",
     "statements",
+    "why_joined",
 ]

@@ -1,6 +1,6 @@
 """The keys of `[data.NAME]` that say what a file means."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -15,6 +15,9 @@ from tribofit.units import conversion
 from tribofit.vocabulary.header_units import split_factor, unit_for
 
 Body = Literal["pin", "ball", "disc", "flat", "block", "ring"]
+# Which files are one test: none, those that a rule groups, or a pattern or a list for each test.
+Join = Literal[False, "numbered", "folder", "all"] | list[str | list[str]]
+_JOINS = ("numbered", "folder", "all")
 
 
 class DescribeOptions(ReadOptions):
@@ -22,6 +25,7 @@ class DescribeOptions(ReadOptions):
 
     units: dict[str, str] = {}  # by channel or header
     wide: str | None = None  # what a table with a column for each specimen holds
+    join: Join | None = None
     layout: Layout | None = None
     split: Annotated[list[str], ONE_OR_MORE] | None = None
     method: str | None = None
@@ -33,6 +37,16 @@ class DescribeOptions(ReadOptions):
         if name is not None and name not in FORMAT_NAMES:
             raise StudyError(f"'{name}' is not a format. {nearest(name, FORMAT_NAMES)}")
         return name
+
+    @field_validator("join", mode="before")
+    @classmethod
+    def _known_join(cls, join: Any) -> Any:
+        if join is None or join is False or join in _JOINS or (join and isinstance(join, list)):
+            return join
+        raise StudyError(
+            'Give "numbered", "folder", "all" or false, or a pattern for each test, as in '
+            '["A_*.csv", "B_*.csv"].'
+        )
 
     @field_validator("units")
     @classmethod

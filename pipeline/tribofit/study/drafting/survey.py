@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tribofit.describing import group_parts
 from tribofit.errors import InputError, StudyError
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.sheet import read_sheet
-from tribofit.readers import group_parts
 from tribofit.store import CATALOGUE
 from tribofit.study.drafting.contents import Contents, examine
 from tribofit.study.drafting.naming import named_settings, suggest_pattern
