@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import Any
 
 import tribofit
-from tribofit.description import Description
+from tribofit.description import Description, Steps
 from tribofit.errors import StudyError
 from tribofit.report import wording
 from tribofit.results import Fit, to_json
 from tribofit_flows.flags import pairs, study_keys
 from tribofit_flows.terminal import say, show_table
+
+_MOST_STEPS = 12
 
 
 def inspect(file: Path, conditions: list[str], read: list[str], as_json: bool) -> None:
@@ -45,6 +47,7 @@ def _show_description(description: Description) -> None:
     )
     show_table(("Decision", "Value", "From", "To overrule it, edit this line"), decisions)
     say()
+    _show_steps(description.steps)
     columns = (
         (c.header, c.channel or "", c.unit or "", c.role, _origin(c.origin, c.reason))
         if c.channel or c.origin == "stated"
@@ -55,6 +58,23 @@ def _show_description(description: Description) -> None:
     if "columns" in lines:
         say(f"\nTo overrule a column, edit this line (false takes none): {lines['columns']}")
     say("Such lines go into [data.NAME] of a study, or after --read in a command.\n")
+
+
+def _show_steps(steps: Steps) -> None:
+    if steps.count < 2:
+        return
+    shown = steps.first[:_MOST_STEPS]
+    more = f" The first {len(shown)}:" * (len(shown) < steps.count)
+    say(f"{steps.count} steps, from {steps.source}.{more}")
+    rows = (
+        (
+            *(f"{step.number:g}", str(step.line), str(step.rows), _figure(step.duration)),
+            ", ".join(wording.condition(name, mean)[1] for name, mean in step.means.items()),
+        )
+        for step in shown
+    )
+    show_table(("Step", "Line", "Rows", "Duration in s", "Mean conditions"), rows)
+    say()
 
 
 def _listed(value: str | list[str] | None) -> str:

@@ -26,6 +26,7 @@ Role = Literal[
 # Entries of `split` that name no column.
 EACH_ROW = "row"
 RESTART = "restart"  # a test begins wherever the clock falls
+BLOCK = "block"  # the title above the rows, or else where their block begins
 
 
 class Decision(Record, Generic[T]):
@@ -54,6 +55,22 @@ class ColumnMeaning(Record):
     reason: str = ""
 
 
+class Step(Record):
+    number: float
+    line: int  # of its first row
+    rows: int
+    duration: float | None = None  # s
+    means: dict[str, float] = {}  # of the size of load, speed and the like, in SI
+
+
+class Steps(Record):
+    """`columns = { step = ... }` and `split` overrule them."""
+
+    count: int = 1
+    source: str = ""  # the column that counts them, or what else sets them apart
+    first: list[Step] = []  # a reciprocating rig may write thousands
+
+
 class Description(Record):
     """Each decision can be stated in `[data.NAME]`, with the key of the same name.
 
@@ -65,7 +82,9 @@ class Description(Record):
     split: NamesDecision = Field(default_factory=lambda: NamesDecision(value=[]))
     method: MethodDecision = Field(default_factory=lambda: MethodDecision(value=None))
     bodies: NamesDecision = Field(default_factory=lambda: NamesDecision(value=[]))
-    steps: int = 1  # how many the channel `step` counts
+    steps: Steps = Field(default_factory=Steps)
+    parts: int = 1  # the files that the test was joined from
+    titles: list[str] = []  # the file's free text, in which a lab names its method
     columns: list[ColumnMeaning] = []
     derived: dict[str, str] = {}  # the formula of each channel that follows from the others
 

@@ -7,9 +7,12 @@ are known, `describe` decides on the rows and the method.
 from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.parts import group_parts, parts_beside, why_joined
+from tribofit.describing.restarts import steps_at_restarts
 from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
 from tribofit.describing.statements import statements
+from tribofit.describing.surfaces import refuse_height_map
+from tribofit.describing.titles import mark_blocks
 from tribofit.describing.whole import describe, described
 
 __all__ = [
@@ -20,8 +23,11 @@ __all__ = [
     "describe",
     "described",
     "group_parts",
+    "mark_blocks",
     "name_columns",
     "parts_beside",
+    "refuse_height_map",
     "statements",
+    "steps_at_restarts",
     "why_joined",
 ]

@@ -1,51 +1,72 @@
-"""Which specimen a row belongs to, where the row itself does not say."""
+"""What people leave out of a typed table's rows, or add to them: repeated cells, and means."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.describing.choosing import RESPONSES
-from tribofit.measurement import remark
-from tribofit.notes import Note
-from tribofit.readers.export import Field, Table, Values, text_values
+from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, words
+from tribofit.describing.layout import FEWEST_LOGGED, SETTINGS
+from tribofit.measurement import Mask, remark
+from tribofit.notes import Note, listed
+from tribofit.readers.export import Table, Values, text_values
 from tribofit.readers.findings import Findings, excerpt
-from tribofit.vocabulary.names import AVERAGE_WORDS, SPECIMEN_WORDS, fold
+from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
+
+_MOST_TYPED_ROWS = 5_000
+_SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 
 
 def name_by_titles(table: Table, notes: list[Note]) -> None:
-    """Where lines such as "Specimen B" part the rows into blocks, adds a column of those titles."""
-    if not table.remarks:
-        return
-    first = [text for text in table.titles.values() if _is_title(text)][-1:]
-    later = [line for line, text in table.remarks.items() if first and _is_title(text)]
-    if later:
-        titles = text_values([*first, *map(table.remarks.pop, later)])
-        names = titles.take(np.searchsorted(later, table.lines))
-        table.fields.append(Field("specimen", names, 0))
+    """Lists the text among the rows that was no title."""
     findings = Findings()
     for line, text in table.remarks.items():
         findings.add("remarks", line, f" ('{excerpt(text)}')")
     notes += findings.notes()
 
 
-def _is_title(text: str) -> bool:
-    words = fold(text[:100]).split()
-    return 1 < len(words) < 6 and words[0] in SPECIMEN_WORDS
-
-
 def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
-    """A name on a specimen's first row alone, as merged cells leave it, holds for the rest."""
+    """A name or a setting that is written once, as merged cells leave it, holds for the rest."""
+    for key in NAMING:
+        if isinstance(names := values.get(key), pa.ChunkedArray):
+            values[key] = _in_one_spelling(names, key, notes)
+    _fill_specimens(values, notes)
+    if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
+        return
+    gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
+    if not gappy or _is_logged(values):
+        return
+    starts = _starts(values)
+    if filled := [words(key) for key in gappy if _fill_setting(values, key, starts)]:
+        finding = f"Empty cells of {listed(filled)} were given the value that stands above them."
+        notes.append(remark("settings-filled-down", finding))
+    if "mass" in values:
+        _start_from_zero(values, starts, notes)
+
+
+def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.ChunkedArray:
+    """ "BRONZE" is "Bronze", if that is the commoner. Single letters are codes, and may differ."""
+    counts = sorted(pc.value_counts(names.drop_null()).to_pylist(), key=lambda one: -one["counts"])
+    usual: dict[str, str] = {}
+    written = [one["values"] for one in counts]
+    meant = [usual.setdefault(n.casefold() if len(n) > 2 else n, n) for n in written]
+    if not (changed := [f"'{a}' as '{b}'" for a, b in zip(written, meant, strict=True) if a != b]):
+        return names
+    notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)} was read."))
+    return text_values(meant).take(pc.index_in(names, text_values(written)))
+
+
+def _fill_specimens(values: dict[str, Values], notes: list[Note]) -> None:
     names = values.get("specimen")
     if not isinstance(names, pa.ChunkedArray) or not names.null_count:
         return
     named = names.is_valid().to_numpy()
     if not named[0]:
         return
-    first_row = np.maximum.accumulate(np.where(named, np.arange(len(named)), 0))
+    first_row = _last_of(named)
     for key, column in values.items():
         if isinstance(column, np.ndarray):
-            if np.isnan(column[~named]).all() and key not in RESPONSES:
+            if np.isnan(column[~named]).all() and key not in READINGS:
                 values[key] = column[first_row]
         elif not pc.max(pc.binary_length(column.filter(~named))).as_py():
             values[key] = column.take(first_row)
@@ -53,18 +74,84 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     notes.append(remark("names-filled-down", finding, count=names.null_count))
 
 
+def _last_of(rows: Mask) -> NDArray[np.intp]:
+    """For each row, the last of `rows` so far."""
+    return np.maximum.accumulate(np.where(rows, np.arange(len(rows)), 0))
+
+
+def _is_logged(values: dict[str, Values]) -> bool:
+    """A gap in a sensor's column is a fault, and no ditto."""
+    columns = (np.asarray(values[key]) for key in (*COUNTERS, "load") if key in values)
+    return any(len(np.unique(column)) >= FEWEST_LOGGED for column in columns)
+
+
+def _starts(values: dict[str, Values]) -> Mask:
+    """The first row of each specimen."""
+    starts = np.arange(len(next(iter(values.values())))) == 0
+    if isinstance(names := values.get("specimen"), pa.ChunkedArray):
+        cells = np.array(names.fill_null("").to_pylist())
+        starts[1:] = (cells[1:] != cells[:-1]) & (cells[1:] != "")
+    return starts
+
+
+def _fill_setting(values: dict[str, Values], key: str, starts: Mask) -> bool:
+    column = np.asarray(values[key], dtype=float)
+    known = np.isfinite(column)
+    # One forgotten cell is no ditto: most values must be followed by a gap.
+    if np.count_nonzero(known[:-1] & ~known[1:]) <= np.count_nonzero(known) / 2:
+        return False
+    if key in COUNTERS and ("mass" in values or sum(name in values for name in COUNTERS) > 1):
+        return False  # the rows may be the stops of a test
+    filled = column[_last_of(known)]
+    for rows in np.split(np.arange(len(column)), np.flatnonzero(starts)[1:]):
+        if len(own := np.unique(column[rows][known[rows]])) == 1:
+            filled[rows] = own[0]
+    values[key] = filled
+    return True
+
+
+def _start_from_zero(values: dict[str, Values], starts: Mask, notes: list[Note]) -> None:
+    """A specimen is weighed before its test, on a row whose time is often left empty."""
+    counters = [np.asarray(values[key]) for key in COUNTERS if key in values]
+    before = starts & ~np.roll(starts, -1) & np.isfinite(values["mass"])
+    for counter in counters:
+        before &= np.isnan(counter) & (np.roll(counter, -1) > 0)
+    if counters and before.any():
+        for counter in counters:
+            counter[before] = 0
+        finding = "A first weighing with no time or distance was taken as the one before the test."
+        notes.append(remark("first-weighing", finding, on="mass"))
+
+
 def drop_averages(
     values: dict[str, Values], lines: NDArray[np.int64], notes: list[Note]
 ) -> NDArray[np.int64]:
-    """Takes out rows such as "Mean" among the specimens, and returns the lines that are left."""
-    names = values.get("specimen")
-    if not isinstance(names, pa.ChunkedArray):
+    """Takes out rows such as "Mean" among the tests, and returns the lines that are left."""
+    is_average, found = np.zeros(len(lines), dtype=bool), []
+    for key, names in values.items():
+        if key in READINGS:
+            break  # text after the results is a remark on them
+        is_read = key == "specimen" or len(lines) <= _MOST_TYPED_ROWS
+        if isinstance(names, pa.ChunkedArray) and is_read:
+            written = filter(None, names.unique().to_pylist())
+            if averages := [name for name in written if _is_average(name, key in CHANNELS)]:
+                own = pc.is_in(names, text_values(averages)).to_numpy()
+                if not own.all():
+                    is_average |= own
+                    found += averages
+    kept = np.flatnonzero(~is_average)
+    if not found or not len(kept):
         return lines
-    averages = [name for name in names.unique().to_pylist() if fold(name or "") in AVERAGE_WORDS]
-    kept = np.flatnonzero(~pc.is_in(names, text_values(averages)).to_numpy())
-    if not averages or not len(kept):
-        return lines
-    finding = f"Rows named '{averages[0]}' are no specimen, and were left out."
+    finding = f"Rows named '{found[0]}' are no specimen, and were left out."
     notes.append(remark("averages-left-out", finding, count=len(lines) - len(kept)))
     values.update({key: column.take(kept) for key, column in values.items()})
     return lines[kept]
+
+
+def _is_average(cell: str, is_name: bool) -> bool:
+    """Such as "Mean ± SD" or "Std. dev.", and among names also "Bronze (mean)"."""
+    if len(cell) > 40 or cell[:1].isdigit() or not (said := fold(cell).split()):
+        return False
+    if set(said) <= SUMMARY_WORDS | _SPREAD_WORDS:
+        return len(said) > 1 or said[0] in AVERAGE_WORDS
+    return is_name and any(len(word) > 3 and word in AVERAGE_WORDS for word in (said[0], said[-1]))

@@ -4,7 +4,9 @@ import numpy as np
 
 from tribofit.channels import COUNTERS, FRICTION, NAMING, SENSORS, WEAR, words
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
 from tribofit.description import (
+    BLOCK,
     EACH_ROW,
     RESTART,
     Layout,
@@ -12,14 +14,15 @@ from tribofit.description import (
     NamesDecision,
 )
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import PLAIN, Floats, Measurement, Rows
-from tribofit.notes import listed
+from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt
+from tribofit.notes import Note, listed
 from tribofit.vocabulary.names import RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
 _FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
 _MOST_DURATIONS = 5  # a designed experiment has so few levels of distance or time
-_SETTINGS = ("load", "pressure", "speed", "rotational_speed", "frequency", "temperature")
+SETTINGS = ("load", "pressure", "speed", "rotational_speed", "frequency", "temperature")
+_MOST_LEVELS = 12  # of any other factor
 _RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width")
 SHAPES = ({"profile_x", "profile_z"}, {"flank_radius", "flank_angle"})
 
@@ -29,15 +32,20 @@ _WHOLE: Split = [], ""
 
 def decide_rows(
     table: Measurement, options: DescribeOptions
-) -> tuple[LayoutDecision, NamesDecision]:
-    """The layout and the split. Where only one of them is stated, the other follows it."""
+) -> tuple[LayoutDecision, NamesDecision, list[Note]]:
+    """The layout, the split, and the doubts on them. If one is stated, the other follows it."""
     if options.layout == "profile" and not _has_points(table):
         raise UnsuitableFileError(
             '`layout = "profile"` needs the coordinates of the points, but no columns are those.',
             'Name them, as in `columns = { profile_x = "x", profile_z = "z" }`.',
         )
     names = [name for name in NAMING if name in table.columns]
-    split = names if options.split is None else _stated_split(table, options.split)
+    if PLAIN + BLOCK in table.columns and (
+        len(table.test_rows([*names, BLOCK])) > len(table.test_rows(names))
+    ):
+        names.append(BLOCK)
+    doubts: list[Note] = []
+    split = names if options.split is None else stated_split(table, options.split)
     tests = table.test_rows(split)
     layout, reason = (options.layout, "") if options.layout else _guess_layout(table, tests)
 
@@ -45,7 +53,10 @@ def decide_rows(
     if options.split is None:
         more, why = _WHOLE
         if layout == "readings":
-            more, why = _unnamed_tests(table, tests, may_be_rows=options.layout is None)
+            more, why = _unnamed_tests(table, tests, options.layout is None, doubts)
+        elif layout == "log" and (found := restarts(table, tests)):
+            more, why = [RESTART], f"the {found[0]} starts again from its first value"
+            doubts.append(doubt_on_restarts(table, *found, names))
         elif layout == "row_per_test" and len(tests) < len(table.table):
             more, why = [EACH_ROW], "each row is a test"
         if more:
@@ -58,16 +69,8 @@ def decide_rows(
         NamesDecision(value=split, reason=evidence)
         if options.split is None
         else NamesDecision(value=split, origin="stated"),
+        doubts,
     )
-
-
-def _stated_split(table: Measurement, names: list[str]) -> list[str]:
-    if RESTART in names and table.clock is None:
-        raise UnsuitableFileError(
-            f'`split = "{RESTART}"` needs a column of time, distance or cycles, but there is none.',
-            "Name that column with `columns`, or split by another column.",
-        )
-    return [n if n in (EACH_ROW, RESTART) else table.find(n).removeprefix(PLAIN) for n in names]
 
 
 def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
@@ -81,6 +84,8 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
         if is_steady and longest >= FEWEST_LOGGED:
             return "log", f"a sensor was read {longest:,} times, and no setting changes"
         return "readings", "no column counts time, distance or cycles"
+    if _jumps_about(table):
+        return "readings", "the settings jump from row to row, as in a list of tests"
     clock, most = table.channel(table.clock), 0
     for rows in tests:
         stamps = clock[rows]
@@ -96,7 +101,25 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
     return "readings", f"a log has {FEWEST_LOGGED} values of {table.clock} or more, not {most}"
 
 
-def _unnamed_tests(table: Measurement, groups: list[Rows], may_be_rows: bool) -> Split:
+def _jumps_about(table: Measurement) -> bool:
+    """A rig holds its load for a while, and its clock runs forwards. A list of tests need not."""
+    clock = table.channel(table.clock or "")[:_FEWEST_BESIDE_RESULTS]
+    moves = np.diff(clock)
+    if len(moves) < FEWEST_LOGGED - 1 or ((moves > 0).all() and np.ptp(moves) < 2 * moves.min()):
+        return False
+    falls = bool(np.mean(moves < 0) > 0.2)
+    for name in ("load", "pressure", *(("speed", "rotational_speed") if falls else ())):
+        if name in table.columns:
+            values = np.abs(table.channel(name)[:_FEWEST_BESIDE_RESULTS])
+            is_set = len(np.unique(values)) <= _MOST_LEVELS and values.min() > 0
+            if (is_set or falls) and np.mean(np.abs(np.diff(values)) > values.max() / 10) > 0.3:
+                return True
+    return False
+
+
+def _unnamed_tests(
+    table: Measurement, groups: list[Rows], may_be_rows: bool, doubts: list[Note]
+) -> Split:
     """What tells apart the tests within the named groups of a table of readings."""
     has_wear = any(name in table.columns for name in WEAR)
     has_friction = any(name in table.columns for name in FRICTION)
@@ -117,17 +140,53 @@ def _unnamed_tests(table: Measurement, groups: list[Rows], may_be_rows: bool) ->
     each_row: Split = [EACH_ROW], f"{changes} from row to row, and no clock runs through the rows"
     durations = np.unique(_known(clock))
     is_design = settings and 0 < len(durations) <= _MOST_DURATIONS and durations[0] > 0
-    if may_be_rows and is_design and not has_wear:
+    if may_be_rows and not has_wear and (is_design or (counter and _jumps_about(table))):
         return each_row  # friction is not read at a few stops, as wear is
     if "step" not in table.columns and any(_restarts(table, clock, rows) for rows in groups):
         return [RESTART], f"the {counter} starts again from its first value"
     moves = np.concatenate([np.diff(_known(clock[rows])) for rows in groups])
-    if not settings or not has_wear or (len(moves) >= FEWEST_LOGGED and np.mean(moves > 0) > 0.9):
+    if not has_wear or (len(moves) >= FEWEST_LOGGED and np.mean(moves > 0) > 0.9):
         return _WHOLE
-    alike = table.test_rows([*NAMING, *settings])
+    keys = [*NAMING, BLOCK, *settings]
+    alike = table.test_rows(keys)
+    is_weighed = "mass" in table.columns and "mass_loss" not in table.columns
     if all(len(np.unique(clock[rows])) == 1 for rows in alike):
-        return each_row if may_be_rows else _WHOLE
-    return settings, f"{changes}, and each setting has readings of its own"
+        if may_be_rows and not settings and counter and not is_weighed:
+            return [EACH_ROW], f"all rows have the same {counter}"
+        return each_row if may_be_rows and settings else _WHOLE
+    own_readings: Split = settings, f"{changes}, and each setting has readings of its own"
+    if _rising_share(clock, alike) == 1 or "step" in table.columns:
+        return own_readings if settings else _WHOLE
+    for header in _factors(table):
+        series = table.test_rows([*keys, header])
+        if _rising_share(clock, series) == 1 and 2 * len(series) <= len(clock):
+            return [*settings, header], f"each entry of '{header}' has readings of its own"
+    is_repeated = 3 * sum(len(np.unique(clock[rows])) for rows in alike) <= 2 * len(clock)
+    is_shuffled = settings and _rising_share(clock, alike) < 0.75
+    if not may_be_rows or is_weighed or not (is_repeated or is_shuffled):
+        return own_readings if settings else _WHOLE
+    if not settings:
+        finding = f"Several rows have the same {counter}, so each row is taken as a finished test."
+        remedy = (
+            'State `layout = "row_per_test"` to confirm that, or `split = []` if the rows are '
+            "readings of one test."
+        )
+        doubts.append(doubt("layout-guessed", finding, remedy))
+    return [EACH_ROW], f"the {counter} does not rise from row to row, as it would in one test"
+
+
+def _rising_share(clock: Floats, groups: list[Rows]) -> float:
+    rises = np.concatenate([np.diff(_known(clock[rows])) > 0 for rows in groups])
+    return float(rises.mean()) if len(rises) else 0.0
+
+
+def _factors(table: Measurement) -> list[str]:
+    """The headers of other columns with a few levels, such as a filler's content or a repeat."""
+    return [
+        key.removeprefix(PLAIN)
+        for key in table.columns
+        if key.startswith(PLAIN) and 1 < table.table[key].nunique() <= _MOST_LEVELS
+    ]
 
 
 def _run_column(table: Measurement) -> str | None:
@@ -156,7 +215,7 @@ def _restarts(table: Measurement, clock: Floats, rows: Rows) -> bool:
 def _varied_settings(table: Measurement, groups: list[Rows]) -> list[str]:
     """The settings that take different levels within a group, rather than waver about one."""
     varied = []
-    for name in (name for name in _SETTINGS if name in table.columns):
+    for name in (name for name in SETTINGS if name in table.columns):
         column = np.abs(table.channel(name))
         for values in (_known(column[rows]) for rows in groups):
             if len(values) and np.ptp(values) > (

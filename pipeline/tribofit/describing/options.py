@@ -48,6 +48,19 @@ class DescribeOptions(ReadOptions):
             '["A_*.csv", "B_*.csv"].'
         )
 
+    @field_validator("units", mode="before")
+    @classmethod
+    def _numbers_are_units(cls, units: Any) -> Any:
+        """TOML and `--read` give a unit such as 1 as a number."""
+        if not isinstance(units, dict):
+            return units
+        return {
+            name: f"{unit:.0e}".replace("e+", "e").replace("e00", "").replace("e-0", "e-")
+            if type(unit) in (int, float) and float(f"{unit:.0e}") == unit
+            else unit
+            for name, unit in units.items()
+        }
+
     @field_validator("units")
     @classmethod
     def _known_units(cls, units: dict[str, str]) -> dict[str, str]:

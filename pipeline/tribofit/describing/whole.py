@@ -7,6 +7,7 @@ import numpy as np
 from tribofit.channels import CHANNELS, COUNTERS, FRICTION, READINGS, SENSORS, is_number, words
 from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.restarts import describe_steps
 from tribofit.description import ColumnMeaning, Description, MethodDecision, NamesDecision, Role
 from tribofit.measurement import Floats, Measurement
 from tribofit.methods import METHODS
@@ -18,15 +19,21 @@ _WORKED_OUT = (*READINGS, *COUNTERS, "signed_friction")  # no study can state a 
 
 
 def describe(table: Measurement, options: DescribeOptions) -> Description:
-    """Completes the description of a table that has its channels and its stated conditions."""
-    layout, split = decide_rows(table, options)
+    """Completes the description of a table that has its channels and its stated conditions.
+
+    A guess on weak evidence adds a caution to the table's notes.
+    """
+    layout, split, doubts = decide_rows(table, options)
+    table.notes += [note for note in doubts if note not in table.notes]
     method = _decide_method(table, options.method)
     return Description(
         layout=layout,
         split=split,
         method=method,
         bodies=_decide_bodies(table, options, method),
-        steps=max(1, table.table["step"].nunique()) if "step" in table.columns else 1,
+        steps=describe_steps(table),
+        parts=table.description.parts,
+        titles=table.description.titles,
         columns=_with_roles(table, layout.value == "log", split.value),
     )
 
@@ -35,7 +42,9 @@ def described(table: Measurement) -> Measurement:
     """`table` itself if it has a description, and else a copy with the one that is guessed."""
     if table.description.columns or not table.columns:
         return table
-    return replace(table, description=describe(table, DescribeOptions()))
+    copy = replace(table, notes=[*table.notes])
+    copy.description = describe(copy, DescribeOptions())
+    return copy
 
 
 def _decide_method(table: Measurement, stated: str | None) -> MethodDecision:
@@ -51,7 +60,24 @@ def _decide_method(table: Measurement, stated: str | None) -> MethodDecision:
         if signs := next((signs for signs in method.signs if signs <= known), None):
             found = listed([words(name) for name in sorted(signs)])
             return MethodDecision(value=method.name, reason=f"the test has a {found}")
+    if _reverses(table):
+        return MethodDecision(value="reciprocating", reason="the friction changes its direction")
     return MethodDecision(value=None, reason="no condition points to a method")
+
+
+def _reverses(table: Measurement) -> bool:
+    """Whether friction is about as large and as frequent in both directions, again and again."""
+    name = next((n for n in ("friction_force", "signed_friction") if n in table.columns), None)
+    if name is None or any(
+        map(table.has, ("rotational_speed", "rolling_speed", "slide_roll_ratio"))
+    ):
+        return False
+    force = table.channel(name)
+    backwards = force < 0
+    if len(force) < FEWEST_LOGGED or not 0.25 < backwards.mean() < 0.75:
+        return False
+    low, usual = np.nanquantile(np.abs(force), [0.25, 0.5])  # noise about zero has no plateau
+    return bool(np.count_nonzero(np.diff(backwards)) >= 3 and low > 0.6 * usual)
 
 
 def _decide_bodies(

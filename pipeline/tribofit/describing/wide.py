@@ -3,11 +3,13 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, FRICTION, WEAR
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, WEAR
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.text_columns import as_names
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import remark
 from tribofit.notes import Note, listed
@@ -21,6 +23,10 @@ from tribofit.vocabulary.names import SPECIMEN_WORDS, SUMMARY_WORDS, fold
 _MEASURED = (*FRICTION, *WEAR)
 _VARIED = ("load", "pressure", "speed", "rotational_speed", "temperature")
 _QUANTITY = re.compile(r"(?<![^\W_])\d+(?:[.,]\d+)? ?[^\d\s,;_()\[\]]+")
+_REPEAT = re.compile(
+    r"(?i)(?<![^\W_])(?:test|trial|run|rep|repeat|replicate|replica|versuch|essai|ensayo|ensaio"
+    r"|prova|próba|дослід|опыт)[ ._#-]*\d{1,3}(?![^\W_])"
+)
 _SIDE_BY_SIDE = "there is such a column for each specimen"
 Blocks = dict[str, list[Match]]  # by specimen, the columns that are its own
 
@@ -34,7 +40,7 @@ def make_long(
         return matches, lines
     numeric = [m for m in matches if not m.field.is_text and not m.field.is_empty]
     free = [match for match in numeric if match.meaning.rank != STATED]
-    blocks = _by_group(free, options) or _by_label(free, options)
+    blocks = _by_group(free, options) or _by_label(free, options) or _by_repeats(free)
     if options.wide is not None and not blocks:
         blocks = _by_header(free, options)
     if not blocks:
@@ -44,12 +50,26 @@ def make_long(
     return _stack(matches, blocks, lines)
 
 
+def _by_repeats(matches: list[Match]) -> Blocks:
+    """Whole tables side by side with no names: the same headers, a clock among them, again."""
+    headers = [match.field.header for match in matches]
+    width = headers.index(headers[0], 1) if headers[:1] and headers[0] in headers[1:] else 0
+    if width < 2 or headers != headers[:width] * (len(headers) // width):
+        return {}
+    channels = {c for m in matches[:width] for c in (m.meaning.channel, *m.meaning.maybe)}
+    if channels.isdisjoint(_MEASURED) or channels.isdisjoint((*COUNTERS, *_VARIED)):
+        return {}
+    blocks = [matches[start : start + width] for start in range(0, len(matches), width)]
+    return {f"column {block[0].field.number}": block for block in blocks}
+
+
 def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     """Specimens named above their columns, or a quantity named above its specimens."""
     groups: Blocks = {}
     for match in matches:
         if match.field.group:
             groups.setdefault(match.field.group, []).append(match)
+    groups = {name: groups[name] for name in groups if fold(name) not in SUMMARY_WORDS}
     headers = [[match.field.header for match in block] for block in groups.values()]
     alike = {
         name: block
@@ -81,13 +101,15 @@ def _without_summaries(matches: list[Match]) -> list[Match]:
 def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
     """Headers such as "Wear A1 [um]" or "COF 10 N". A bare 1 and 2 may be two sensors."""
     blocks: Blocks = {}
+    for match in matches:
+        _read_repeat(match)
     for channel in [options.wide] if options.wide else _MEASURED:
         own = [
             m
             for m in matches
             if channel in (m.meaning.channel, *(m.meaning.maybe if options.wide else ()))
         ]
-        labelled = [match for match in own if match.meaning.label]
+        labelled = _without_summaries([match for match in own if match.meaning.label])
         if options.wide:
             labelled = _without_summaries(own)
         labels = [match.meaning.label for match in labelled]
@@ -105,6 +127,15 @@ def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
     return blocks
 
 
+def _read_repeat(match: Match) -> None:
+    """In "Mass loss trial 2 [mg]", the label is "trial 2"."""
+    if found := _REPEAT.search(match.field.header):
+        rest = re.sub(r"\(\s*\)", "", match.field.header.replace(found[0], " ")).strip(" _,-")
+        meaning = read_header(rest, match.meaning.unit)
+        if meaning.channel or meaning.maybe:
+            match.meaning = meaning._replace(label=found[0])
+
+
 def _add_own_axes(blocks: Blocks, matches: list[Match]) -> None:
     """Where time or distance is repeated for each specimen, each takes its own."""
     for channel in ("time", "distance", "cycles", "load", "speed"):
@@ -117,7 +148,10 @@ def _add_own_axes(blocks: Blocks, matches: list[Match]) -> None:
 def _names_specimen(label: str) -> bool:
     """A1 does, but m0 and d2 are the symbols of one specimen's readings."""
     is_code = re.fullmatch(r"(?![mdh]\d)[^\W\d_]{1,2}\d+", label)
-    return bool(is_code or _condition(label, None) or SPECIMEN_WORDS & set(fold(label).split()))
+    is_code = is_code or _REPEAT.fullmatch(label)
+    return bool(
+        is_code or conditions_named(label, None) or SPECIMEN_WORDS & set(fold(label).split())
+    )
 
 
 def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:
@@ -149,8 +183,9 @@ def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:
     return blocks
 
 
-def _condition(label: str, decimal: str | None) -> tuple[str, float] | None:
-    """The channel and SI value of a label such as "10 N"."""
+def conditions_named(label: str, decimal: str | None) -> dict[str, float]:
+    """By channel, the SI values in a label such as "10 N, 2 m/s"."""
+    found: dict[str, float] = {}
     for text in _QUANTITY.findall(label):
         number, unit = split_unit(text) or ("", "")
         value = parse_number(number, decimal or ".")
@@ -161,8 +196,9 @@ def _condition(label: str, decimal: str | None) -> tuple[str, float] | None:
                 continue
             if known := unit_for(unit, channel):
                 scale, offset = conversion(known, CHANNELS[channel].unit or "")
-                return channel, scale * value + offset
-    return None
+                found.setdefault(channel, scale * value + offset)
+                break
+    return found
 
 
 def _stack(
@@ -177,7 +213,7 @@ def _stack(
     rows = [_filled_rows(block) for block in blocks.values()]
     taken, counts = np.concatenate(rows), [len(own) for own in rows]
     own_columns = [match for block in blocks.values() for match in block]
-    channels = {match.meaning.channel for match in first} | {"specimen"}
+    channels = {match.meaning.channel for match in first}
     long = [match for match in matches if match not in own_columns]
     for match in long:
         values = match.field.values
@@ -193,7 +229,18 @@ def _stack(
         if model.meaning.label and model.meaning.channel:
             model.field.header = model.meaning.channel
         long.append(model)
-    return long + _label_columns(list(blocks), counts, first[0].field.decimal), lines[taken]
+    labels = _label_columns(list(blocks), counts, first[0].field.decimal)
+    if groups := [match for match in long if match.meaning.channel == "specimen"]:
+        _name_after_rows(labels[0].field, min(groups, key=lambda m: m.meaning.rank).field)
+    for match in groups:  # its column stays, for `by`
+        match.meaning = Meaning(match.meaning.name, match.meaning.unit)
+    return long + labels, lines[taken]
+
+
+def _name_after_rows(names: Field, groups: Field) -> None:
+    """Where specimens run down the rows too, each crossing of a row and a column is a test."""
+    down = pc.fill_null_forward(as_names(groups))
+    names.values = pc.binary_join_element_wise(down, names.values, ", ", null_handling="skip")
 
 
 def _label_columns(labels: list[str], counts: list[int], decimal: str | None) -> list[Match]:
@@ -201,10 +248,9 @@ def _label_columns(labels: list[str], counts: list[int], decimal: str | None) ->
     names = text_values(labels).take(np.repeat(range(len(labels)), counts))
     meaning = Meaning("specimen", None, "specimen", STATED)
     columns = [Match(Field("specimen", names, 0), meaning, "the headers name the specimens")]
-    conditions = [found for label in labels if (found := _condition(label, decimal))]
-    if len(conditions) == len(labels) and len({channel for channel, _ in conditions}) == 1:
-        channel = conditions[0][0]
-        levels = np.repeat([level for _, level in conditions], counts)
+    conditions = [conditions_named(label, decimal) for label in labels]
+    for channel in (c for c in conditions[0] if all(c in own for own in conditions)):
+        levels = np.repeat([own[channel] for own in conditions], counts)
         meaning = Meaning(channel, CHANNELS[channel].unit, channel)
         columns.append(
             Match(Field(f"{channel} in the headers", levels, 0), meaning, "each header gives it")

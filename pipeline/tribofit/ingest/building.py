@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 from pandas.api.internals import create_dataframe_from_blocks
 
-from tribofit import readers
+from tribofit import describing, readers
 from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
 from tribofit.description import Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.ingest import joining
-from tribofit.measurement import PLAIN, Column, Measurement
+from tribofit.measurement import PLAIN, Column, Measurement, remark
+from tribofit.notes import Note
 from tribofit.readers.export import Export, Setting, Table
 from tribofit.readers.workbook import each_sheet
 from tribofit.validation.rows import quantile
 
+_MOST_TITLES = 20
 Content: TypeAlias = Sequence[Path] | pd.DataFrame  # a file or the parts of a test, or a table
 
 
@@ -30,15 +32,37 @@ def build(content: Content, options: DescribeOptions) -> Measurement:
         else:
             parts = _build_parts(content, options)
         measurement = joining.join_parts(parts)
+        if len(parts) > 1 and not isinstance(content, pd.DataFrame):
+            measurement.notes.append(parts_note(content, options))
+        if steps := describing.steps_at_restarts(measurement, options):
+            joining.set_column(measurement, "step", steps[0], "the restarts of the clock")
+            measurement.notes.append(steps[1])
         joining.run_on(measurement)
     return measurement
 
 
+def parts_note(paths: Sequence[Path], options: DescribeOptions) -> Note:
+    finding = f"The test is joined from {len(paths)} files"
+    if options.join:
+        return remark("parts-joined", f"{finding}, as stated.", count=len(paths))
+    sign = describing.why_joined(Path(paths[0]), Path(paths[1]))
+    remedy = "If they are separate tests, state `join = false`."
+    finding += f": {sign}." if sign else "."
+    return remark("parts-joined", finding, remedy, count=len(paths))
+
+
 def _build_parts(paths: Sequence[Path], options: DescribeOptions) -> list[Measurement]:
     parts: list[Measurement] = []
+    headers: list[tuple[str, str | None]] = []
     for path in paths:
         try:
-            parts.append(_build_file(readers.read(Path(path), options), options))
+            exports = readers.read(Path(path), options)
+            fields = next(iter(exports.values())).tables[0].fields
+            headers = headers or [(field.header, field.unit) for field in fields]
+            if len(fields) == len(headers) and all(field.is_unnamed for field in fields):
+                for field, header in zip(fields, headers, strict=True):
+                    field.header, field.unit = header  # a rig may head the first part alone
+            parts.append(_build_file(exports, options))
         except InputError as error:
             if len(paths) > 1:
                 error.reason = f"In part {len(parts) + 1} of the test: {error.reason}"
@@ -49,6 +73,8 @@ def _build_parts(paths: Sequence[Path], options: DescribeOptions) -> list[Measur
 def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measurement:
     """The sheets that were asked for, a specimen each, or else the one that holds the data."""
     sheets = each_sheet(_build_export, exports, options)
+    for name, sheet in sheets.items():
+        sheet.description.titles += [name] if name else []
     if len(sheets) == 1 or not options.sheet:
         return data_sheet(sheets)
     for name, sheet in sheets.items():
@@ -72,12 +98,16 @@ def _build_export(export: Export, options: DescribeOptions) -> Measurement:
         measurement.description.method = MethodDecision(
             value=export.method, origin="instrument", reason="the rig's export shows it"
         )
+    titles = [*export.tables[0].titles.values(), export.comment]
+    measurement.description.titles = [text[:200] for text in titles if text][:_MOST_TITLES]
     measurement.notes[:0] = export.notes
     measurement.unresolved |= {c: why for c, why in export.lacks.items() if not measurement.has(c)}
     return measurement
 
 
 def _build_table(table: Table, format: str, options: DescribeOptions) -> Measurement:
+    describing.refuse_height_map(table, options)
+    describing.mark_blocks(table, options)
     named = name_columns(table, options)
     _convert(named, keep_signed=not table.glossary)
     measurement = Measurement(

@@ -1,16 +1,20 @@
 """What was understood of one file: the result of `tribofit inspect`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tribofit.channels import CHANNELS, is_number
+from tribofit.describing import parts_beside
 from tribofit.description import Description
+from tribofit.ingest.building import parts_note
 from tribofit.ingest.loading import Data, open_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.measurement import PLAIN, Measurement
-from tribofit.notes import Noted, Notes
+from tribofit.notes import Note, Noted, Notes
 from tribofit.records import Number, Record
 from tribofit.results import Conditions
 from tribofit.settings import parse_section
@@ -43,8 +47,11 @@ def inspect_file(
 ) -> Inspection:
     """Describes any readable file or DataFrame. Takes the same arguments as `read_file`."""
     keys = {**read_options, "conditions": conditions or {}}
-    measurement = open_file(path, parse_section(IngestOptions, keys), strict=False, keep_rows=True)
+    options = parse_section(IngestOptions, keys)
+    measurement = open_file(path, options, strict=False, keep_rows=True)
     columns = measurement.columns
+    if not isinstance(path, pd.DataFrame) and options.join is None:
+        measurement.notes += _note_on_parts(Path(path), options)
     return Inspection(
         format=measurement.format,
         rows=len(measurement.table),
@@ -54,6 +61,15 @@ def inspect_file(
         notes=list(dict.fromkeys([*measurement.notes, *measurement.unresolved.values()])),
         description=measurement.description,
     )
+
+
+def _note_on_parts(path: Path, options: IngestOptions) -> list[Note]:
+    parts = parts_beside(path, None)
+    if len(parts) < 2:
+        return []
+    note = parts_note(parts, options)
+    finding = f"This file is part {parts.index(path) + 1} of a test. In a study: {note.finding}"
+    return [note.but(finding=finding)]
 
 
 def _summary(measurement: Measurement, channel: str) -> ChannelSummary:

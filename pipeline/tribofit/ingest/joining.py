@@ -1,18 +1,21 @@
 """One test from its steps and parts, with time that runs on."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.description import ColumnMeaning
-from tribofit.measurement import Column, Floats, Measurement, remark
+from tribofit.measurement import Column, Floats, Measurement
 
 _DAY = 86_400.0
 
 
-def set_column(measurement: Measurement, channel: str, value: float | str, source: str) -> None:
+def set_column(
+    measurement: Measurement, channel: str, value: float | str | Floats, source: str
+) -> None:
     measurement.table[channel] = value
     measurement.columns[channel] = Column(source, derived=True)
     meaning = ColumnMeaning(header=source, channel=channel, unit=None, origin="instrument")
@@ -55,7 +58,7 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
     """One test from the files that it was split over; their steps are numbered on."""
     if len(parts) == 1:
         return parts[0]
-    last = 0.0
+    last, has_steps = 0.0, any("step" in part.columns for part in parts) or not _runs_on(parts)
     for number, part in enumerate(parts, 1):
         part.notes = [
             note.but(finding=f"In part {number}: {note.finding}")
@@ -63,6 +66,8 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
             else note
             for note in part.notes
         ]
+        if not has_steps:
+            continue
         if "step" not in part.columns:
             set_column(part, "step", 1.0, "the number of the part")
         steps = part.table["step"]
@@ -70,8 +75,18 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
             part.table["step"] = steps - steps.min() + last + 1
         last = part.table["step"].max()
     joined = join(parts)
-    joined.notes.append(remark("parts-joined", f"The test was joined from {len(parts)} files."))
+    joined.description.parts = len(parts)
     return joined
+
+
+def _runs_on(parts: Sequence[Measurement]) -> bool:
+    """Whether the files are only pieces of one record, in which no counter starts again."""
+    counters = [name for name in COUNTERS if all(name in part.columns for part in parts)]
+    return bool(counters) and all(
+        later.channel(name)[0] >= earlier.channel(name)[-1]
+        for name in counters
+        for earlier, later in pairwise(parts)
+    )
 
 
 def add_up_times(steps: Sequence[Measurement]) -> None:
@@ -85,7 +100,7 @@ def add_up_times(steps: Sequence[Measurement]) -> None:
 
 
 def line_up(segments: Sequence[Measurement], starts: Sequence[float | None]) -> None:
-    """Where time starts again in each segment, places them by the second of the day they began."""
+    """Where time starts again in each segment, places them by when they began."""
     if None in starts or any("time" not in segment.columns for segment in segments):
         return
     end, days = -np.inf, 0.0

@@ -15,7 +15,7 @@ from tribofit.vocabulary.headers import read_header
 
 _END_BYTES = 4096
 _LAST_ROWS = 30
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STARTED = re.compile(r"(?i)started at\W*(\d+):(\d+):(\d+)\S* (\d+)\W([a-z]{3})\w*\W(\d{4})")
 _DURATION = re.compile(r"(?i)duration[^\w\n]*(\d+(?:[.,]\d+)?)")
 

@@ -15,6 +15,7 @@ from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import fold
 
 Values: TypeAlias = NDArray[np.float64] | pa.ChunkedArray
+ColumnName = str | int | list[str | int]  # a header, a number from 1, or several
 Setting = tuple[str, str]  # a name and its value, as written above a table
 # An instrument's own names for its columns, as `fold` gives them: the channel (None for a
 # column that only sounds like one), and the unit that it has where the file gives none.
@@ -58,8 +59,10 @@ class Field:
             return not starts_well and bool(np.isnan(self.values).all())
         return not pc.max(pc.binary_length(self.values)).as_py()
 
-    def is_called(self, name: str | int) -> bool:
+    def is_called(self, name: ColumnName) -> bool:
         """Whether a study that says `name` means this column."""
+        if isinstance(name, list):
+            return any(map(self.is_called, name))
         if isinstance(name, int):
             return name == self.number
         return fold(name) in (fold(self.header), read_header(self.header).name) and bool(name)
@@ -73,10 +76,11 @@ class Table:
     decimal: str | None = None
     titles: dict[int, str] = field(default_factory=dict)  # the text above it, by line
     remarks: dict[int, str] = field(default_factory=dict)  # the text among its rows, by line
+    headings: list[int] = field(default_factory=list)  # the lines that repeat its header
     settings: list[Setting] = field(default_factory=list)
     glossary: Glossary = field(default_factory=dict)
     step: int | None = None  # where the rig writes a table for each step
-    began: float | None = None  # the second of the day
+    began: float | None = None  # in seconds, from the start of some day
 
 
 @dataclass

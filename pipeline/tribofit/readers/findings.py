@@ -22,7 +22,9 @@ class Findings:
     counts: dict[str, int] = field(default_factory=dict)  # by kind
     examples: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
     remarks: dict[int, str] = field(default_factory=dict)  # by line
+    headings: list[int] = field(default_factory=list)  # the lines that repeat the header
     next_table: int | None = None
+    next_names: list[str] = field(default_factory=list)
     text_cells: dict[int, TextCells] = field(default_factory=dict)  # by column, from 1
 
     def add(self, kind: str, line: int, detail: str = "") -> None:

@@ -36,6 +36,7 @@ class Heading:
     groups: list[str] = field(default_factory=list)  # names that span several columns
     lines: list[Line] = field(default_factory=list)  # the lines that those came from
     above: list[Line] = field(default_factory=list)
+    below: list[Line] = field(default_factory=list)  # titles between the names and the rows
     notes: list[Note] = field(default_factory=list)
 
 
@@ -66,7 +67,7 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
         heading.notes.append(other_table_note(line.number))
     if options.header is not False:
         _take_heading(heading, shape, source)
-    is_named = _recognised(heading.names) or options.header is False
+    is_named = recognised(heading.names) or options.header is False
     if not is_named and 0 not in shape and heading.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
         for line in lines:
@@ -103,7 +104,7 @@ def _no_table(lines: list[Line]) -> DamagedFileError | UnknownFormatError:
     if not lines:
         return NoRowsError("The file is empty.", "Export it again.")
     is_bare = len(lines) == 1 and len(lines[0].cells) > 1
-    if is_bare or any(_recognised(line.cells) for line in lines[-3:]):
+    if is_bare or any(recognised(line.cells) for line in lines[-3:]):
         reason = "The file has a header but no rows of data."
         return NoRowsError(reason, "It may be cut off: export it again.", line=lines[-1].number)
     return UnknownFormatError(
@@ -139,7 +140,7 @@ def _fits(cells: list[str], shape: Shape) -> bool:
     return not wrong and 2 * right >= max(len(shape), 1) and not cells[0].startswith("#")
 
 
-def _recognised(cells: list[str]) -> int:
+def recognised(cells: list[str]) -> int:
     meanings = [read_header(cell) for cell in cells[: limits.COLUMNS] if kind_of(cell) is Kind.TEXT]
     return sum(bool(m.channel or (m.maybe and m.exact)) for m in meanings)
 
@@ -147,7 +148,7 @@ def _recognised(cells: list[str]) -> int:
 def is_header(cells: list[str]) -> bool:
     """Whether a line in the midst of data names channels, and so starts another table."""
     filled = [cell for cell in cells if cell]
-    return all(kind_of(cell) is not Kind.NUMBER for cell in filled) and _recognised(filled) > 1
+    return all(kind_of(cell) is not Kind.NUMBER for cell in filled) and recognised(filled) > 1
 
 
 def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) -> bool:
@@ -156,8 +157,8 @@ def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) ->
         return False
     if _compare(line.cells, shape) != (0, len(shape)) or len(set(line.cells)) < len(shape):
         return False
-    headed = any(_recognised(other.cells) for other in heading)
-    if _recognised(line.cells):
+    headed = any(recognised(other.cells) for other in heading)
+    if recognised(line.cells):
         return not headed or is_header(line.cells)
     return not headed and len(line.cells) > 1 and line.number > seen[-1].number + 1
 
@@ -173,7 +174,7 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     if not right:  # dashes alone underline the header, or stand for no unit
         has_letters = re.search(r"\w", seen[index].text) is not None
         return has_letters and all(kind_of(cell) is Kind.MISSING for cell in cells)
-    if _recognised(cells) or is_units(cells):
+    if recognised(cells) or is_units(cells):
         return False
     leading = min(shape)
     if leading < len(cells) and kind_of(cells[leading]) is shape[leading]:
@@ -205,18 +206,24 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     if not named:
         return
     header = named[-1]
-    if not _recognised(cells[header.number]):  # a row of symbols or remarks may follow the names
+    if not recognised(cells[header.number]):  # a row of symbols or remarks may follow the names
         full = [line for line in named if all(cells[line.number][:width]) and is_header(line.cells)]
         header = full[-1] if full else header
     below = [line for line in near if line.number > header.number]
     heading.names = cells[header.number]
     heading.units = next((cells[n.number] for n in below if is_units(cells[n.number])), [])
-    heading.lines = [header, *below]
+    heading.below = [n for n in below if _is_title(n, source) and not is_units(cells[n.number])]
+    heading.lines = [header, *(line for line in below if line not in heading.below)]
     heading.above = [line for line in heading.above if line.number < header.number]
     if heading.above and heading.above[-1].number == header.number - 1 and source.separator != " ":
         cells_above = heading.above[-1].cells
         if len(cells_above) > 1 or not cells_above[0].startswith("#"):  # a comment names no group
             _take_groups(heading, cells_above)
+
+
+def _is_title(line: Line, source: Source) -> bool:
+    """One cell at the start of a line. Further right, it would be the rest of a column's name."""
+    return source.separator != " " and len(line.cells[0]) > 0 and not any(line.cells[1:])
 
 
 def _take_groups(heading: Heading, cells: list[str]) -> None:

@@ -18,5 +18,6 @@ def check(what: str, amount: int, limit: int, remedy: str) -> None:
 
 
 def check_table(rows: int, columns: int) -> None:
-    check("The table has {} columns", columns, COLUMNS, "Save the columns that you need.")
+    remedy = "Save the columns that you need. Of a 3D height map, export one profile."
+    check("The table has {} columns", columns, COLUMNS, remedy)
     check("The table has {} cells", rows * columns, CELLS, "Split it, or save fewer columns.")

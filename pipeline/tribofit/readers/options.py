@@ -7,6 +7,7 @@ from pydantic import Field, StrictInt, field_validator
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError, nearest
+from tribofit.readers.export import ColumnName
 from tribofit.settings import ONE_OR_MORE, Section
 
 Position = Annotated[StrictInt, Field(ge=1)]
@@ -22,8 +23,10 @@ class ReadOptions(Section):
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     header: Position | Literal[False] | None = None  # the line that names the columns
-    # By channel, its header or number (false: the file has none); or every name, in order.
-    columns: dict[str, str | Position | Literal[False]] | list[str] = {}
+    transposed: bool | None = None  # a row for each quantity
+    # By channel, its header or number (false: the file has none; a list: repeated readings).
+    # Or every name, in order.
+    columns: dict[str, str | Position | Literal[False] | list[str | Position]] | list[str] = {}
     missing: Annotated[list[str | float], ONE_OR_MORE] = []
     specimen: str | Position | None = None  # the column that names the specimens
 
@@ -57,13 +60,13 @@ class ReadOptions(Section):
         for name, source in columns.items() if isinstance(columns, dict) else ():
             if name not in CHANNELS:
                 swapped = f'Write the channel first: {source} = "{name}".'
-                hint = swapped if source in CHANNELS else nearest(name, CHANNELS)
+                hint = swapped if str(source) in CHANNELS else nearest(name, CHANNELS)
                 raise StudyError(f"'{name}' is not a channel. {hint}")
         return columns
 
-    def stated_columns(self) -> dict[str, str | int]:
+    def stated_columns(self) -> dict[str, ColumnName]:
         """By channel, the header or number of its column; False where it is to have none."""
-        stated: dict[str, str | int] = {}
+        stated: dict[str, ColumnName] = {}
         if isinstance(self.columns, dict):
             stated.update(self.columns)
         if self.specimen is not None:

@@ -24,7 +24,8 @@ from tribofit.readers.numbers import (
     parse_number,
 )
 from tribofit.readers.source import Source
-from tribofit.vocabulary.names import SUMMARY_WORDS, fold
+from tribofit.vocabulary.headers import read_header
+from tribofit.vocabulary.names import RUN_NAMES, SUMMARY_WORDS, fold
 
 _LONG_STRETCH, _SHORT_STRETCH = 2**22, 2**15  # bytes
 _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper())} | {"NaN"})
@@ -175,9 +176,13 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
         values = {i: parse_number(padded[i], mark) for i, mark in plan.decimals.items()}
         if None in values.values() or not values or len(cells) != plan.usual_width:
             if [cell for cell in cells if cell] in heading:
+                findings.headings.append(line)
                 continue
             if is_header(cells):
-                findings.next_table = line
+                if meanings(padded) == meanings(plan.names):
+                    findings.headings.append(line)
+                    continue
+                findings.next_table, findings.next_names = line, cells
                 break
             if _is_remark(cells, values, width):
                 findings.remarks[line] = " ".join(filter(None, cells))
@@ -202,7 +207,24 @@ def _is_remark(cells: list[str], values: dict[int, float | None], width: int) ->
             len(filled) == 1 < width or len(filled) < len(values) / 2 or filled[0].startswith("# ")
         )
     labels = [cells[index] for index, value in values.items() if value is None]
-    return filled[0].startswith(("# ", "//")) or (bool(labels) and is_summary(labels[0]))
+    if filled[0].startswith(("# ", "//")) or (labels and is_summary(labels[0])):
+        return True
+    if len(filled) == 1:
+        return kind_of(filled[0]) is Kind.QUANTITY and width > 1  # a title such as "10 N"
+    # A name and its value, such as "Load [N]" and 10, where a number belongs.
+    return filled[0] in labels and kind_of(filled[0]) is Kind.TEXT and _names_setting(filled[0])
+
+
+def _names_setting(cell: str) -> bool:
+    meaning = read_header(cell)
+    is_name = bool(meaning.channel or meaning.maybe) and meaning.exact
+    return is_name or cell.endswith((":", "=")) or fold(cell) in RUN_NAMES
+
+
+def meanings(names: list[str]) -> list[tuple[str | None, str | None]]:
+    """The channel and the unit of each header, which stay the same if it is worded otherwise."""
+    read = (read_header(name) for name in names[: limits.COLUMNS])
+    return [(meaning.channel, meaning.channel and meaning.unit) for meaning in read]
 
 
 def _mend(

@@ -21,8 +21,8 @@ from tribofit.readers.heading import (
 from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import settings_in
-from tribofit.readers.rows import Plan, read_rows
-from tribofit.readers.source import Source
+from tribofit.readers.rows import Plan, meanings, read_rows
+from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.headers import bare_unit, read_header
 
 
@@ -44,15 +44,33 @@ def read_table(source: Source, options: ReadOptions) -> Table:
     for column, group in zip(fields, heading.groups, strict=False):
         column.group = group
     next_table = [other_table_note(findings.next_table)] if findings.next_table else []
+    if next_table and not options.header and _has_same_channels(findings.next_names, plan.names):
+        remedy = (
+            "It has the same channels in another order or unit. Give both tables the same columns, "
+            f"or read one alone with `header = {heading.lines[0].number if heading.lines else 1}` "
+            f"or `header = {findings.next_table}`."
+        )
+        next_table = [next_table[0].but(severity="caution", remedy=remedy)]
     return Table(
         fields,
         lines,
         notes=heading.notes + next_table + findings.notes() + end_notes,
         decimal=next(iter(plan.decimals.values()), source.decimal),
-        titles={line.number: " ".join(filter(None, line.cells)) for line in heading.above},
-        remarks=findings.remarks,
+        titles={line.number: _text(line) for line in heading.above},
+        remarks={line.number: _text(line) for line in heading.below} | findings.remarks,
+        headings=findings.headings,
         settings=settings_in(heading.above),
     )
+
+
+def _text(line: Line) -> str:
+    return " ".join(filter(None, line.cells))
+
+
+def _has_same_channels(names: list[str], others: list[str]) -> bool:
+    return {channel for channel, _ in meanings(names)} == {
+        channel for channel, _ in meanings(others)
+    }
 
 
 def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[Plan, list[str]]:

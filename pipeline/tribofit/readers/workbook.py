@@ -19,14 +19,17 @@ from tribofit.errors import (
     UnsuitableFileError,
     nearest,
 )
+from tribofit.measurement import remark
+from tribofit.notes import Note
 from tribofit.readers import limits, sheet_values
 from tribofit.readers.decimals import decimal_of
+from tribofit.readers.findings import excerpt
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source, text_source, without_empty_end
+from tribofit.readers.strays import Place, without_strays
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
-_FILLED_CELL = re.compile(rb'r="([A-Z]{1,9})(\d{1,12})"[^<>]*+(?<!/)>')
 _SMALLER = "Save the table alone in a new workbook, or as CSV."
 Sheet = TypeVar("Sheet")
 Result = TypeVar("Result")
@@ -54,18 +57,20 @@ def damage_reported(what: str) -> Iterator[None]:
 def sheet_sources(data: bytes, options: ReadOptions) -> dict[str, Source]:
     """The sheets that `options` names, or else all that are visible and not empty."""
     with damage_reported("workbook"):
-        if data.startswith(_ZIP) and _check_archive(data).endswith("workbook.xml"):
+        data, is_xlsx, places = _checked_archive(data) if data[:4] == _ZIP else (data, False, [])
+        if is_xlsx:
             sheets = sheet_values.sheet_values(data, limits.SHEET_CELLS)
         else:
             sheets = _values_from_child(data)
-    visible = [name for name, (is_visible, _, _) in sheets.items() if is_visible]
+    visible = [name for name, (is_visible, *_) in sheets.items() if is_visible]
     sources = {}
     for name in choose_named(list(sheets), options.sheet, "sheet") or visible:
-        _, span, rows = sheets[name]
+        _, span, rows, strays = sheets[name]
         limits.check("A sheet spans {} cells", span, limits.SHEET_CELLS, _SMALLER)
         if rows:
             limits.check_table(len(rows), len(rows[0]))
             sources[name] = _as_source(rows, options)
+            sources[name].notes.extend(_stray_notes(places, strays))
     if not sources:
         raise DamagedFileError("The workbook has no values.", "Export it again, or check `sheet`.")
     return sources
@@ -106,35 +111,41 @@ def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> li
     return chosen
 
 
-def _check_archive(data: bytes) -> str:
-    """The name of a workbook's main part. Sizes are checked, since a sheet is unpacked whole."""
+def _checked_archive(data: bytes) -> tuple[bytes, bool, list[Place]]:
+    """The workbook without its stray cells, whether it is an xlsx, and where those cells were.
+
+    Sizes are checked, since a sheet is unpacked whole.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         main = next(filter(_MAIN_PART.fullmatch, archive.namelist()), None)
         if main is None:
             raise UnknownFormatError("The file is an archive, but no workbook.", "Unpack it.")
         size = sum(member.file_size for member in archive.infolist())
         limits.check("The workbook unpacks to {} bytes", size, limits.WORKBOOK_BYTES, _SMALLER)
-        for member in archive.infolist():
-            with archive.open(member) as content:  # reading to the end verifies the checksum
-                pieces = iter(lambda: content.read(2**22), b"")
-                cells = _extent(pieces, "worksheets/" in member.filename)
-            limits.check("A sheet spans {} cells", cells, limits.SHEET_CELLS, _SMALLER)
-    return main
+        mended, strays, span = without_strays(archive)
+    limits.check("A sheet spans {} cells", span, limits.SHEET_CELLS, _SMALLER)
+    return mended or data, main.endswith("workbook.xml"), strays
 
 
-def _extent(pieces: Iterator[bytes], is_sheet: bool) -> int:
-    """The cells in the rectangle from A1 to the farthest value of a sheet's XML."""
-    last_column, last_row, tail = b"", 0, b""
-    for piece in pieces:
-        if is_sheet and (cells := _FILLED_CELL.findall(tail + piece)):
-            columns, rows = map(set, zip(*cells, strict=True))
-            last_column = max(last_column, *columns, key=lambda name: (len(name), name))
-            last_row = max(last_row, *map(int, rows))
-        tail = piece[-200:]
-    return last_row * sum((letter - 64) * 26**n for n, letter in enumerate(last_column[::-1]))
+def _stray_notes(places: list[Place], values: list[Any]) -> list[Note]:
+    """A cell that was taken out unread is known by its place, and any other by its value."""
+    cells = [_address(*place) for place in places[:4]]
+    cells += [f"'{excerpt(str(value))}'" for value in values[:4]]
+    if not (count := len(places) + len(values)):
+        return []
+    more = f" and {count - len(cells):,} more" if count > len(cells) else ""
+    finding = f"Stray cells far from the table were left out: {', '.join(cells)}{more}."
+    return [remark("stray-cells", finding, count=count)]
 
 
-def _values_from_child(data: bytes) -> dict[str, tuple[bool, int, sheet_values.Cells]]:
+def _address(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def _values_from_child(data: bytes) -> dict[str, sheet_values.SheetValues]:
     """Reads in another process what cannot be measured first.
 
     One wrong byte in an xls file can make calamine ask for more memory than there is,

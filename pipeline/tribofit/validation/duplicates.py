@@ -13,6 +13,7 @@ from tribofit.records import Record
 from tribofit.validation.rows import spread
 
 _VALUES_THAT_IDENTIFY_A_TEST = 12
+_FEWEST_DIGITS = 6  # in all the different readings of a table
 _MOST_ROWS_HASHED = 1_000
 _SAMPLED_ROWS = 32
 _LEVELS_OF_A_SAMPLE = 6  # a sample that was rounded to fewer could match another test's
@@ -39,6 +40,8 @@ class Originals(Generic[Test]):
 
     def original_of(self, test: Test, mark: Fingerprint) -> Test:
         """The earlier test of which this one is a copy, or else the test itself."""
+        if not mark.digest:
+            return test
         first = self._by_digest.setdefault(mark.digest, test)
         if first is not test or not mark.sample:
             return first
@@ -68,7 +71,8 @@ def fingerprint(measurement: Measurement) -> Fingerprint:
 
     Many readings cannot match by chance, so they decide alone, and a copy is found even if
     its name states another material. A few can, so then the whole table and the conditions
-    must match too.
+    must match too. Very few, such as one loss of 0.3 mg, can be equal in two tests even so:
+    such a table has no fingerprint, unless it names its specimen.
     """
     rows = len(measurement.table)
     logged = [name for name, column in measurement.columns.items() if not column.derived]
@@ -77,6 +81,8 @@ def fingerprint(measurement: Measurement) -> Fingerprint:
         counters = [measurement.channel(name) for name in COUNTERS if name in logged]
         stride = 1 + rows // _MOST_ROWS_HASHED
         parts = [_number_bytes(values[::stride]) for values in (*readings.values(), *counters)]
+    elif readings and "specimen" not in logged and _digits(measurement, readings) < _FEWEST_DIGITS:
+        return Fingerprint()
     else:
         parts = sorted(_cell_bytes(measurement.table[name]) for name in logged)
         parts.append(repr(sorted(measurement.conditions.items())).encode())
@@ -99,6 +105,14 @@ def _add_sample(mark: Fingerprint, measurement: Measurement, readings: dict[str,
         is_whole = (np.abs(shifted - shifted.round()) < 1e-4).all(axis=1)
         decimals = int(is_whole.argmax()) if is_whole.any() else len(_PLACES)
         mark.last_digits.append(unit / 10.0**decimals)
+
+
+def _digits(measurement: Measurement, readings: dict[str, Floats]) -> int:
+    """How many digits chance would have to repeat. Each reading's first is much as expected."""
+    if len(measurement.table) >= _SAMPLED_ROWS:
+        return _FEWEST_DIGITS
+    values = {f"{abs(value):.6e}" for column in readings.values() for value in column}
+    return sum(len(value.partition("e")[0][2:].rstrip("0")) for value in values if "e" in value)
 
 
 def _is_distinctive(values: Floats) -> bool:

@@ -4,6 +4,7 @@ from tribofit.readers.export import Export
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
 from tribofit.readers.table import read_table
+from tribofit.readers.transposed import upright
 
 
 def recognises(source: Source) -> bool:
@@ -11,4 +12,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Export:
-    return Export([read_table(source, options)])
+    turned = upright(
+        source, False if options.header and not options.transposed else options.transposed
+    )
+    return Export([read_table(turned, options)], notes=turned.notes[len(source.notes) :])

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from datetime import date
 
 import numpy as np
 
 from tribofit.errors import DamagedFileError
-from tribofit.readers.export import Export, Table
+from tribofit.measurement import Floats
+from tribofit.readers.export import Export, Field, Table
+from tribofit.readers.formats.clocks import onto_one_clock
 from tribofit.readers.heading import NoRowsError
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
@@ -31,11 +33,13 @@ def read(source: Source, options: ReadOptions) -> Export:
 
 
 def _read_segment(part: Source, options: ReadOptions) -> Table | None:
-    lines = list(islice(part.lines(), 40))
-    header = next((line for line in lines if "x_value" in line.text.lower()), None)
-    if header is None:
+    settings: Settings = {}
+    for header in part.lines():
+        if header.cells[0].lower() == "x_value":
+            break
+        settings.setdefault(header.cells[0].lower(), header.cells)  # a special block may repeat one
+    else:
         return None
-    settings = {line.cells[0].lower(): line.cells for line in lines if line.number < header.number}
     # Delta_X shows the decimal mark, also after a spreadsheet has changed it.
     mark = re.search("[.,]", _setting(settings, "delta_x", 1))
     rows = replace(part.since(header), decimal=part.decimal or (mark[0] if mark else None))
@@ -51,7 +55,16 @@ def _read_segment(part: Source, options: ReadOptions) -> Table | None:
     clock = re.fullmatch(r"(\d\d):(\d\d):(\d\d(?:[.,]\d+)?)", _setting(settings, "time", 1))
     if clock:
         table.began = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        table.began += 86_400 * _day(_setting(settings, "date", 1))
     return table
+
+
+def _day(text: str) -> int:
+    """The number of the day, or 0 if a spreadsheet has changed how LabVIEW writes it."""
+    try:
+        return date(*map(int, re.split("[-/]", text[:10]))).toordinal()
+    except (TypeError, ValueError):
+        return 0
 
 
 def _setting(settings: Settings, key: str, column: int) -> str:
@@ -60,16 +73,36 @@ def _setting(settings: Settings, key: str, column: int) -> str:
 
 
 def _make_time(table: Table, settings: Settings) -> None:
-    """Names the x columns. Where they are left empty, X0 and Delta_X give their values."""
+    """Names the x columns, and brings channels with different x values onto one."""
     axes = [field for field in table.fields if field.header.lower() == "x_value"]
-    is_time = _setting(settings, "x_dimension", 1).lower() in ("time", "")
-    start, step = (
-        parse_number(_setting(settings, key, 1), table.decimal or ".") for key in ("x0", "delta_x")
-    )
-    if axes and axes[0].is_empty and start is not None and step is not None:
-        axes[0].values = start + step * np.arange(len(table.lines), dtype=float)
+    dimension = _setting(settings, "x_dimension", 1)
+    is_time = dimension.lower() in ("time", "")
     has_own = any(read_header(f.header, f.unit).channel == "time" for f in table.fields)
+    if axes and not has_own and (clocks := _clocks(table, settings, axes)):
+        table.fields = [field for field in table.fields if field not in axes[1:]]
+        axes[0].values = onto_one_clock(clocks, table.notes)
     for axis in axes:
         axis.unit = _setting(settings, "x_unit_label", 1) or ("s" if is_time else None)
-        if is_time and not has_own:
-            axis.header = "Time"
+        if not is_time or not has_own:
+            axis.header = "Time" if is_time else dimension
+
+
+def _clocks(table: Table, settings: Settings, axes: list[Field]) -> dict[Field, Floats]:
+    """Each channel's x values: from the x column before it, or else from its X0 and Delta_X."""
+    clocks = {}
+    for field in table.fields:
+        before = [axis for axis in axes if axis.number < field.number]
+        if field in axes or field.is_text or not before:
+            continue
+        start, step = (
+            parse_number(
+                _setting(settings, key, field.number - 1) or _setting(settings, key, 1),
+                table.decimal or ".",
+            )
+            for key in ("x0", "delta_x")
+        )
+        if not before[-1].is_empty and not before[-1].is_text:
+            clocks[field] = np.asarray(before[-1].values)
+        elif before[-1].is_empty and start is not None and step is not None:
+            clocks[field] = start + step * np.arange(len(table.lines), dtype=float)
+    return clocks

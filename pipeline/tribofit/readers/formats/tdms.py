@@ -13,8 +13,10 @@ from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatE
 from tribofit.measurement import remark
 from tribofit.readers import limits
 from tribofit.readers.export import Export, Field, Table, Values, text_values
+from tribofit.readers.formats.clocks import is_reading
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.workbook import choose_named, damage_reported
+from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import read_header
 
 
@@ -71,8 +73,10 @@ def _choose_group(file: Any, options: ReadOptions) -> Any:
 
 
 def _table(channels: list[Any]) -> Table:
-    """The channels that were sampled together: at the commonest rate, and about as long."""
-    rate = Counter(c.properties.get("wf_increment") for c in channels).most_common(1)[0][0]
+    """The channels that were sampled together: at the readings' rate, and about as long."""
+    readings = [c for c in channels if is_reading(c.name, c.properties.get("unit_string"))]
+    rates = Counter(c.properties.get("wf_increment") for c in readings or channels)
+    rate = rates.most_common(1)[0][0]
     sampled = [c for c in channels if c.properties.get("wf_increment") in (rate, None)]
     longest = max(map(len, sampled))
     kept = [channel for channel in sampled if len(channel) > 0.9 * longest]
@@ -82,11 +86,12 @@ def _table(channels: list[Any]) -> Table:
         Field(c.name, _values(c[:rows]), number, str(c.properties.get("unit_string", "")) or None)
         for number, c in enumerate(kept, 1)
     ]
-    has_time = any(read_header(field.header, field.unit).channel == "time" for field in fields)
-    if rate and not has_time:
+    if rate:
         properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
-        time = float(properties.get("wf_start_offset", 0)) + float(rate) * np.arange(rows)
-        fields.append(Field("Time", time, len(fields) + 1, "s"))
+        axis = _axis(properties, rows, len(fields) + 1)
+        counter = read_header(axis.header, axis.unit).channel or ""
+        if all(read_header(field.header, field.unit).channel != counter for field in fields):
+            fields.append(axis)
     table = Table(fields, np.arange(1, rows + 1))
     if others := [channel.name for channel in channels if not any(channel is c for c in kept)]:
         finding = f"Channels of another rate or length were left out: {', '.join(others)}."
@@ -95,6 +100,17 @@ def _table(channels: list[Any]) -> Table:
         finding = f"The last {longest - rows} rows lack some channels, and were left out."
         table.notes.append(remark("cut-off", finding, count=longest - rows))
     return table
+
+
+def _axis(properties: dict[str, Any], rows: int, number: int) -> Field:
+    """What a waveform was sampled along. That is time in seconds, unless it says otherwise."""
+    start, step = float(properties.get("wf_start_offset", 0)), float(properties["wf_increment"])
+    name = str(properties.get("wf_xname", "")).strip()
+    unit = str(properties.get("wf_xunit_string", "")).strip()
+    if not name:
+        name = "Distance" if unit and unit_for(unit, "distance") else "Time"
+    usual = "s" if read_header(name, "s").channel == "time" else None
+    return Field(name, start + step * np.arange(rows), number, unit or usual)
 
 
 def _values(stored: np.ndarray) -> Values:
