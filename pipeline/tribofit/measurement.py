@@ -142,12 +142,16 @@ class Measurement:
                 line=int(self.table.index[0]),
                 column=self.columns["specimen"].source,
             )
-        places = [np.arange(len(self.table))[rows] for rows in self.test_rows()]
-        labels = self._labels(split, [int(rows[0]) for rows in places])
         return [
-            (label, replace(self, table=self.table.iloc[rows]))
-            for label, rows in zip(labels, places, strict=True)
+            (label, replace(self, table=self.table.iloc[np.arange(len(self.table))[rows]]))
+            for label, rows in zip(self.labels(), self.test_rows(), strict=True)
         ]
+
+    def labels(self) -> list[str]:
+        """Those of `tests`."""
+        places = np.arange(len(self.table))
+        firsts = [int(places[rows][0]) for rows in self.test_rows()]
+        return self._labels(self.description.split.value, firsts)
 
     def test_rows(self, split: Sequence[str] | None = None) -> list[Rows]:
         """The places of each test's rows, by the description's split or by another."""

@@ -92,8 +92,15 @@ def test_a_statement_overrules_the_guess(keys, layout, rows):
 
 def test_the_advice_on_a_clock_that_restarts_works():
     both = pd.concat([log(1, rows=60), log(2, rows=80)])
-    (note,) = [note for note in read_file(both).notes if note.code == "out-of-order"]
-    assert 'split = "restart"' in note.remedy
+    (note,) = [note for note in read_file(both).notes if note.code == "restarts"]
+    assert note.severity == "caution"
+    assert 'split = "restart"' in note.remedy and "split = []" in note.remedy
+    whole = read_file(both, split=[])
+    assert (sizes(whole), [step.rows for step in whole.description.steps.first]) == (
+        [140],
+        [60, 80],
+    )
+    assert (np.diff(whole.channel("time")) > 0).all()
     test = read_file(both, split="restart")
     assert (sizes(test), test.description.is_log, test.notes) == ([60, 80], True, [])
 

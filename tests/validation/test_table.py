@@ -75,11 +75,11 @@ def test_one_row_in_twenty_may_be_lost_and_no_more(tmp_path):
     assert (caught.value.line, caught.value.column) == (100, COEFFICIENT)
 
 
-def test_a_log_whose_time_starts_again_is_rejected_at_that_line(tmp_path):
+def test_a_log_whose_time_goes_back_is_rejected_at_that_line(tmp_path):
     with pytest.raises(
-        InputError, match=r"runs backwards, from 17955 s to 0 s.*specimen"
+        InputError, match=r"runs backwards, from 17955 s to 4500 s.*specimen"
     ) as caught:
-        loaded(tmp_path, pd.concat([log(0), log(1)]))
+        loaded(tmp_path, pd.concat([log(0), log(1)[100:]]))
     assert (caught.value.line, caught.value.column) == (402, TIME)
 
 
@@ -168,7 +168,7 @@ def test_a_coefficient_before_contact_is_no_fault(tmp_path):
 
 
 def test_one_file_without_a_study_is_read_in_spite_of_its_faults(tmp_path):
-    table = pd.concat([log(0), log(1)]).assign(**{COEFFICIENT: 55})
+    table = pd.concat([log(0), log(1, rows=500)[100:]]).assign(**{COEFFICIENT: 55})
     test = read_file(save(tmp_path, table))
     assert len(test.table) == 800
     assert test.as_written(COEFFICIENT)[0].tolist() == [55] * 800

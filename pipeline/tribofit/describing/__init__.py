@@ -5,6 +5,7 @@ are known, `describe` decides on the rows and the method.
 """
 
 from tribofit.describing.columns import NamedTable, name_columns
+from tribofit.describing.layout import lost_tests
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.parts import group_parts, parts_beside, why_joined
 from tribofit.describing.restarts import steps_at_restarts
@@ -23,6 +24,7 @@ __all__ = [
     "describe",
     "described",
     "group_parts",
+    "lost_tests",
     "mark_blocks",
     "name_columns",
     "parts_beside",

@@ -50,9 +50,13 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
     usual: dict[str, str] = {}
     written = [one["values"] for one in counts]
     meant = [usual.setdefault(n.casefold() if len(n) > 2 else n, n) for n in written]
-    if not (changed := [f"'{a}' as '{b}'" for a, b in zip(written, meant, strict=True) if a != b]):
+    if not (
+        changed := [
+            f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b
+        ]
+    ):
         return names
-    notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)} was read."))
+    notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)}."))
     return text_values(meant).take(pc.index_in(names, text_values(written)))
 
 
@@ -98,7 +102,8 @@ def _fill_setting(values: dict[str, Values], key: str, starts: Mask) -> bool:
     column = np.asarray(values[key], dtype=float)
     known = np.isfinite(column)
     # One forgotten cell is no ditto: most values must be followed by a gap.
-    if np.count_nonzero(known[:-1] & ~known[1:]) <= np.count_nonzero(known) / 2:
+    followed = np.count_nonzero(known[:-1] & ~known[1:])
+    if followed <= np.count_nonzero(known) / 2 or np.count_nonzero(~known) < 2:
         return False
     if key in COUNTERS and ("mass" in values or sum(name in values for name in COUNTERS) > 1):
         return False  # the rows may be the stops of a test

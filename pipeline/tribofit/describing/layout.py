@@ -14,7 +14,7 @@ from tribofit.description import (
     NamesDecision,
 )
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt
+from tribofit.measurement import PLAIN, Floats, Mask, Measurement, Rows, doubt
 from tribofit.notes import Note, listed
 from tribofit.vocabulary.names import RUN_NAMES, fold
 
@@ -52,7 +52,9 @@ def decide_rows(
     evidence = f"the tests are named by {listed(names)}" if names else "nothing sets tests apart"
     if options.split is None:
         more, why = _WHOLE
-        if layout == "readings":
+        if layout != "row_per_test" and (runs := _numbered_runs(table, tests)):
+            more, why = [runs], f"the clock starts again with each entry of column '{runs}'"
+        elif layout == "readings":
             more, why = _unnamed_tests(table, tests, options.layout is None, doubts)
         elif layout == "log" and (found := restarts(table, tests)):
             more, why = [RESTART], f"the {found[0]} starts again from its first value"
@@ -103,14 +105,15 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
 
 def _jumps_about(table: Measurement) -> bool:
     """A rig holds its load for a while, and its clock runs forwards. A list of tests need not."""
-    clock = table.channel(table.clock or "")[:_FEWEST_BESIDE_RESULTS]
-    moves = np.diff(clock)
+    moves = np.diff(_known(table.channel(table.clock or "")[:_FEWEST_BESIDE_RESULTS]))
     if len(moves) < FEWEST_LOGGED - 1 or ((moves > 0).all() and np.ptp(moves) < 2 * moves.min()):
         return False
     falls = bool(np.mean(moves < 0) > 0.2)
     for name in ("load", "pressure", *(("speed", "rotational_speed") if falls else ())):
         if name in table.columns:
-            values = np.abs(table.channel(name)[:_FEWEST_BESIDE_RESULTS])
+            values = np.abs(_known(table.channel(name)[:_FEWEST_BESIDE_RESULTS]))
+            if len(values) < 2:
+                continue
             is_set = len(np.unique(values)) <= _MOST_LEVELS and values.min() > 0
             if (is_set or falls) and np.mean(np.abs(np.diff(values)) > values.max() / 10) > 0.3:
                 return True
@@ -125,6 +128,8 @@ def _unnamed_tests(
     has_friction = any(name in table.columns for name in FRICTION)
     if len(groups) == len(table.table) or not (has_wear or has_friction):
         return _WHOLE
+    if "position" in table.columns and not has_wear:
+        return _WHOLE  # loops of friction
     if may_be_rows and (runs := _run_column(table)):
         return [runs], f"column '{runs}' gives each row a test of its own"
     counters = [name for name in COUNTERS if name in table.columns]
@@ -189,14 +194,41 @@ def _factors(table: Measurement) -> list[str]:
     ]
 
 
+def _run_columns(table: Measurement) -> list[str]:
+    headers = (key.removeprefix(PLAIN) for key in table.columns if key.startswith(PLAIN))
+    return [header for header in headers if fold(header) in RUN_NAMES]
+
+
 def _run_column(table: Measurement) -> str | None:
     """The header of a column such as "Run", if it has another entry on every row."""
-    for key in table.columns:
-        header = key.removeprefix(PLAIN)
-        is_named_so = key != header and fold(header) in RUN_NAMES
-        if is_named_so and table.table[key].nunique() == len(table.table):
-            return header
+    rows = len(table.table)
+    return next((h for h in _run_columns(table) if table.table[PLAIN + h].nunique() == rows), None)
+
+
+def _numbered_runs(table: Measurement, groups: list[Rows]) -> str | None:
+    """The header of such a column, if each of its entries has a clock of its own."""
+    for header in _run_columns(table):
+        if counter := table.falling_counter(groups):
+            runs = table.test_rows([*NAMING, BLOCK, header])
+            if (
+                2 * len(runs) <= len(table.table)
+                and _rising_share(table.channel(counter), runs) > 0.95
+            ):
+                return header
     return None
+
+
+def lost_tests(table: Measurement, dropped: Mask) -> list[Note]:
+    """A caution that names each test of the file which loses all its rows."""
+    if not dropped.any() or dropped.all() or not table.description.split.value:
+        return []
+    tests = zip(table.test_rows(), table.labels(), strict=True)
+    if not (lost := [label for rows, label in tests if dropped[rows].all()]):
+        return []
+    finding = f"No row of {listed(lost)} can be used, so the result lacks "
+    finding += "that test." if len(lost) == 1 else "those tests."
+    remedy = "Correct the cells that the other notes name, or remove the rows."
+    return [doubt("test-lost", finding, remedy, count=len(lost))]
 
 
 def _restarts(table: Measurement, clock: Floats, rows: Rows) -> bool:

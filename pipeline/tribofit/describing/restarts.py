@@ -1,6 +1,7 @@
 """A log whose clock starts again holds either several tests, or the steps of one."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,8 +50,10 @@ def restarts(table: Measurement, groups: list[Rows]) -> tuple[str, list[int]] | 
 def _are_restarts(counts: Floats, falls: np.ndarray) -> bool:
     if np.diff([0, *falls, len(counts)]).min() < _FEWEST_ROWS:
         return False
-    spans = counts[falls - 1] - counts[0]
-    return bool((counts[falls] - counts[0] <= _NEAR_START * spans).all())
+    # The rows a little further off must agree, or one wrong cell would pass for a restart.
+    spans = counts[falls - 3] - counts[0]
+    is_near = counts[falls] - counts[0] <= _NEAR_START * spans
+    return bool((is_near & (counts[falls + 2] < counts[falls - 3])).all())
 
 
 def steps_at_restarts(table: Measurement, options: DescribeOptions) -> tuple[Floats, Note] | None:
@@ -109,7 +112,7 @@ def describe_steps(table: Measurement) -> Steps:
     edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(numbers)]
     columns = {name: table.channel(name) for name in (*_SETTINGS, "time") if name in table.columns}
     steps = []
-    for start, end in zip(edges[:_MOST_LISTED], edges[1:], strict=False):
+    for start, end in pairwise(edges[: _MOST_LISTED + 1]):
         known = {name: c[start:end][np.isfinite(c[start:end])] for name, c in columns.items()}
         levels = {
             name: float(own[-1] - own[0] if name == "time" else np.abs(own).mean())

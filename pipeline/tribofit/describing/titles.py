@@ -135,7 +135,9 @@ def _kind(
         return own, [first, *named]
     clock = _clock(table, options)
     falls = _falls(clock)
-    again = [block for block in later if block.first in falls]
+    # A weighing before the test may have no time, so a block is judged by its first known one.
+    known = np.append(np.flatnonzero(np.isfinite(clock)), len(clock))
+    again = [block for block in later if known[np.searchsorted(known, block.first)] in falls]
     if again and len(again) == len(falls) and any(block.titles for block in again):
         names = (fold(_name(block, 0)) for block in again)
         is_step = "step" not in present and all(map(_STEP.match, names))
@@ -170,10 +172,10 @@ def _clock(table: Table, options: DescribeOptions) -> Floats:
 
 
 def _falls(clock: Floats) -> set[int]:
-    """The rows at which the clock starts again. A weighing before the test may have no time."""
+    """The rows at which the clock starts again."""
     known = np.flatnonzero(np.isfinite(clock))
     falls = np.flatnonzero(np.diff(clock[known]) < 0)
-    return set((known[falls] + 1).tolist())
+    return set(known[falls + 1].tolist())
 
 
 def _names_specimen(text: str) -> bool:

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, READINGS, SENSORS, is_number, words
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, READINGS, SENSORS, is_number
 from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import describe_steps
 from tribofit.description import ColumnMeaning, Description, MethodDecision, NamesDecision, Role
 from tribofit.measurement import Floats, Measurement
-from tribofit.methods import METHODS
-from tribofit.notes import listed
+from tribofit.methods import METHODS, guess_method
 
 _MOST_WEIGHINGS = 100
 _MOST_MASS_LOST = 0.2
@@ -42,27 +41,24 @@ def described(table: Measurement) -> Measurement:
     """`table` itself if it has a description, and else a copy with the one that is guessed."""
     if table.description.columns or not table.columns:
         return table
-    copy = replace(table, notes=[*table.notes])
+    copy = replace(table, notes=[*table.notes], conditions={**table.conditions})
     copy.description = describe(copy, DescribeOptions())
     return copy
 
 
 def _decide_method(table: Measurement, stated: str | None) -> MethodDecision:
+    """A standard that the file's titles name becomes a condition."""
+    guess = guess_method(table, table.description.titles)
+    if guess.standard:
+        table.conditions.setdefault("standard", guess.standard)
     if stated:
         return MethodDecision(value=stated, origin="stated")
     of_rig = table.description.method
     if of_rig.origin == "instrument" and of_rig.value in METHODS:
         return of_rig
-    known = table.columns.keys() | table.conditions.keys()
-    if "track_diameter" in known:
-        known.add("track_radius")
-    for method in METHODS.values():
-        if signs := next((signs for signs in method.signs if signs <= known), None):
-            found = listed([words(name) for name in sorted(signs)])
-            return MethodDecision(value=method.name, reason=f"the test has a {found}")
-    if _reverses(table):
+    if guess.method is None and _reverses(table):
         return MethodDecision(value="reciprocating", reason="the friction changes its direction")
-    return MethodDecision(value=None, reason="no condition points to a method")
+    return MethodDecision(value=guess.method, reason=guess.reason)
 
 
 def _reverses(table: Measurement) -> bool:

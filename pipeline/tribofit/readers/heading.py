@@ -202,7 +202,8 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
         return named >= min(len(shape), 2) and not is_setting
 
     candidates = [line for line in near if covers(line)]
-    named = [line for line in candidates if not is_units(cells[line.number])] or candidates
+    named = [line for line in candidates if not is_units(cells[line.number])]
+    named = named or candidates[-2:][:1]  # names such as Ft or t may be spelt like units
     if not named:
         return
     header = named[-1]

@@ -77,11 +77,12 @@ def fingerprint(measurement: Measurement) -> Fingerprint:
     rows = len(measurement.table)
     logged = [name for name, column in measurement.columns.items() if not column.derived]
     readings = {name: measurement.channel(name) for name in sorted(logged) if name in READINGS}
+    is_named = "specimen" in logged or "specimen" in measurement.conditions
     if any(map(_is_distinctive, readings.values())):
         counters = [measurement.channel(name) for name in COUNTERS if name in logged]
         stride = 1 + rows // _MOST_ROWS_HASHED
         parts = [_number_bytes(values[::stride]) for values in (*readings.values(), *counters)]
-    elif readings and "specimen" not in logged and _digits(measurement, readings) < _FEWEST_DIGITS:
+    elif readings and not is_named and _digits(measurement, readings) < _FEWEST_DIGITS:
         return Fingerprint()
     else:
         parts = sorted(_cell_bytes(measurement.table[name]) for name in logged)

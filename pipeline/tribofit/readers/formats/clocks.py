@@ -17,15 +17,17 @@ def is_reading(name: str, unit: str | None) -> bool:
 def onto_one_clock(clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
     """The clock of the first reading. Each other field is interpolated to it, in place."""
     main = next((f for f in clocks if is_reading(f.header, f.unit)), next(iter(clocks)))
-    clock, moved = clocks[main], []
+    clock, moved, most_gaps = clocks[main], [], 0
     for field, own in clocks.items():
         if own is not clock and not np.array_equal(own, clock, equal_nan=True):
             field.values = interpolated(np.asarray(field.values), own, clock)
             gaps = np.count_nonzero(np.isnan(field.values))
+            most_gaps = max(most_gaps, int(gaps))
             moved.append(f"'{field.header}'" + f" (it does not cover {gaps:,} rows)" * bool(gaps))
     if moved:
         finding = f"The rows have the times of '{main.header}'. Sampled at other times, and "
-        notes.append(remark("resampled", f"{finding}interpolated to these: {listed(moved)}."))
+        note = remark("resampled", f"{finding}interpolated to these: {listed(moved)}.")
+        notes.append(note.but(severity="caution") if most_gaps > len(clock) / 2 else note)
     return clock
 
 
