@@ -17,12 +17,15 @@ _MOST_TYPED_ROWS = 5_000
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 
 
-def name_by_titles(table: Table, notes: list[Note]) -> None:
+def note_remarks(table: Table, notes: list[Note]) -> None:
     """Lists the text among the rows that was no title."""
     findings = Findings()
     for line, text in table.remarks.items():
         findings.add("remarks", line, f" ('{excerpt(text)}')")
     notes += findings.notes()
+
+
+name_by_titles = note_remarks
 
 
 def fill_down(values: dict[str, Values], notes: list[Note]) -> None:

@@ -147,14 +147,16 @@ def _unnamed_tests(
     is_design = settings and 0 < len(durations) <= _MOST_DURATIONS and durations[0] > 0
     if may_be_rows and not has_wear and (is_design or (counter and _jumps_about(table))):
         return each_row  # friction is not read at a few stops, as wear is
-    if "step" not in table.columns and any(_restarts(table, clock, rows) for rows in groups):
-        return [RESTART], f"the {counter} starts again from its first value"
     moves = np.concatenate([np.diff(_known(clock[rows])) for rows in groups])
+    is_weighed = "mass" in table.columns and "mass_loss" not in table.columns
+    has_repeats = may_be_rows and has_wear and not is_weighed and np.mean(moves == 0) >= 1 / 3
+    may_restart = "step" not in table.columns and not has_repeats
+    if may_restart and any(_restarts(table, clock, rows) for rows in groups):
+        return [RESTART], f"the {counter} starts again from its first value"
     if not has_wear or (len(moves) >= FEWEST_LOGGED and np.mean(moves > 0) > 0.9):
         return _WHOLE
     keys = [*NAMING, BLOCK, *settings]
     alike = table.test_rows(keys)
-    is_weighed = "mass" in table.columns and "mass_loss" not in table.columns
     if all(len(np.unique(clock[rows])) == 1 for rows in alike):
         if may_be_rows and not settings and counter and not is_weighed:
             return [EACH_ROW], f"all rows have the same {counter}"

@@ -185,6 +185,9 @@ def _names_specimen(text: str) -> bool:
 
 
 def _settings(text: str) -> list[Setting]:
+    name, _, value = text.partition(" ")
+    if value and read_header(name).channel in ("material", "lubricant") and ":" not in value:
+        return [(name, value)]
     is_parted = ":" in text or "=" in text
     return settings_in(
         [Line(0, 0, 0, text + " " * is_parted, [text] if is_parted else text.split())]

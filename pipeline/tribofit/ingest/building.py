@@ -11,7 +11,7 @@ from pandas.api.internals import create_dataframe_from_blocks
 
 from tribofit import describing, readers
 from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
-from tribofit.description import Description, MethodDecision
+from tribofit.description import RESTART, Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.ingest import joining
 from tribofit.measurement import PLAIN, Column, Measurement, remark
@@ -37,7 +37,8 @@ def build(content: Content, options: DescribeOptions) -> Measurement:
         if steps := describing.steps_at_restarts(measurement, options):
             joining.set_column(measurement, "step", steps[0], "the restarts of the clock")
             measurement.notes.append(steps[1])
-        joining.run_on(measurement)
+        if RESTART not in (options.split or ()):
+            joining.run_on(measurement)
     return measurement
 
 

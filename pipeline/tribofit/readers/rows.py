@@ -178,7 +178,7 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
             if [cell for cell in cells if cell] in heading:
                 findings.headings.append(line)
                 continue
-            if is_header(cells):
+            if is_header(cells) and not re.match(r"[^\[(]*:", cells[0]):
                 if meanings(padded) == meanings(plan.names):
                     findings.headings.append(line)
                     continue
@@ -202,7 +202,11 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
 
 def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:
     filled = [cell for cell in cells if cell]
+    if len(filled) > 1 and filled[0] == cells[0] and 0 in values and filled[0].endswith(":"):
+        return True
     if not any(map(is_value, filled)):
+        if len(filled) == 2 and _names_setting(filled[0]):
+            return True
         return (
             len(filled) == 1 < width or len(filled) < len(values) / 2 or filled[0].startswith("# ")
         )

@@ -28,7 +28,7 @@ def upright(source: Source, stated: bool | None) -> Source:
     left = min((next(i for i, c in enumerate(line.cells) if c) for line in lines), default=0)
     lines = [line._replace(cells=line.cells[left:]) for line in lines]
     wide = [line for line in lines if sum(map(bool, line.cells[1:])) > 1]
-    if stated is None and not _names_run_down(wide):
+    if stated is None and not (wide and _names_run_down(lines[lines.index(wide[0]) :])):
         return source
     if not wide:
         raise UnsuitableFileError(
@@ -63,12 +63,14 @@ def _is_short(source: Source) -> bool:
 
 
 def _names_run_down(lines: list[Line]) -> bool:
-    rows = [line.cells for line in lines if sum(map(is_value, line.cells[1:])) > 1]
+    rows = [line.cells for line in lines if any(map(is_value, line.cells[1:]))]
     if any(is_value(cells[0]) for cells in rows):
         return False
     names = {cells[0] for cells in rows} | {f"{c[0]} [{bare_unit(c[1])}]" for c in rows}
     known = {name.partition(" [")[0] for name in names if recognised([name])}
-    return len(known) >= max(2, len(rows) / 3) and recognised(lines[0].cells[1:]) < 2
+    has_series = any(c[0] in known and sum(map(is_value, c[1:])) > 1 for c in rows)
+    is_headed = any(recognised(line.cells[1:]) > 1 for line in lines)
+    return len(known) >= max(2, len(rows) / 3) and has_series and not is_headed
 
 
 def _holds_units(cells: list[str]) -> bool:
