@@ -1,15 +1,23 @@
 """The commands that take one file and no study: `inspect` and `fit`."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import typer
 
 import tribofit
 from tribofit.description import Description, Steps
 from tribofit.errors import StudyError
+from tribofit.notes import as_note
 from tribofit.report import wording
 from tribofit.results import Fit, to_json
+from tribofit.settings import IDLE
 from tribofit_flows.flags import pairs, study_keys
 from tribofit_flows.terminal import say, show_table
+
+if TYPE_CHECKING:
+    from tribofit.ingest.inspection import Inspection
 
 _MOST_STEPS = 12
 
@@ -21,7 +29,17 @@ def inspect(file: Path, conditions: list[str], read: list[str], as_json: bool) -
     found = tribofit.inspect_file(file, conditions=pairs("--set", conditions), **keys)
     if as_json:
         print(to_json(found))
-        return
+    else:
+        _show_inspection(file, found)
+    if _has_idle_key(found.notes):
+        raise typer.Exit(3)
+
+
+def _has_idle_key(notes: Iterable[str]) -> bool:
+    return any(as_note(note).code == IDLE for note in notes)
+
+
+def _show_inspection(file: Path, found: "Inspection") -> None:
     say(f"{file}: {found.format}, {found.rows} rows\n")
     _show_description(found.description)
     if found.channels:
@@ -120,7 +138,7 @@ def fit(
         print(to_json(best))
     else:
         _show_fit(best)
-    return 3 if best.verdict == "failed" else 0
+    return 3 if best.verdict == "failed" or _has_idle_key(best.notes) else 0
 
 
 def _show_fit(fit: Fit) -> None:

@@ -314,6 +314,6 @@ def test_a_height_map_is_refused_as_what_it_is(save, lines):
     assert len(read_file(save(lines), **advice(caught.value, "layout")[0]).table) >= 24
 
 
-def test_a_key_for_another_kind_of_file_is_refused(save):
-    with pytest.raises(InputError, match="`sheet` cannot act on a text file"):
-        read_file(save([LOG, *logged(0.5)]), sheet=1)
+def test_a_list_of_losses_with_a_stated_distance(save):
+    path = save(["Mass loss [mg]", "1", "2", "4"])
+    assert_allclose(rates(path, {"load": "10 N", "distance": "100 m"}), RATES)

@@ -7,10 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.readers import exports
-from tribofit.describing import DescribeOptions
+from tribofit.describing import DescribeOptions, group_parts
 from tribofit.errors import AmbiguousFileError, InputError
 from tribofit.ingest.building import build
-from tribofit.readers import group_parts
 
 
 def test_compend_has_its_own_units_and_its_mass_is_no_weighing(load):

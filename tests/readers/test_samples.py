@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tribofit.describing import DescribeOptions
+from tribofit.describing import DescribeOptions, group_parts
 from tribofit.errors import InputError
 from tribofit.ingest.building import build
-from tribofit.readers import group_parts
 
 DUCOM_LOAD = 50
 

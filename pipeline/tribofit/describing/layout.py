@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tribofit.channels import COUNTERS, FRICTION, NAMING, SENSORS, WEAR, words
+from tribofit.channels import COUNTERS, FRICTION, NAMING, RATES, SENSORS, WEAR, kind_of, words
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
 from tribofit.description import (
@@ -23,7 +23,7 @@ _FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
 _MOST_DURATIONS = 5  # a designed experiment has so few levels of distance or time
 SETTINGS = ("load", "pressure", "speed", "rotational_speed", "frequency", "temperature")
 _MOST_LEVELS = 12  # of any other factor
-_RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width")
+_RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width", "groove_area", *RATES)
 SHAPES = ({"profile_x", "profile_z"}, {"flank_radius", "flank_angle"})
 
 Split = tuple[list[str], str]  # what tells tests apart besides their names, and the evidence
@@ -79,7 +79,9 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
     if _has_points(table):
         return "profile", "the columns are the coordinates of points on a surface"
     has_sensor = any(name in table.columns for name in SENSORS)
-    has_results = any(_is_filled(table, name) for name in _RESULTS if name in table.columns)
+    has_results = any(
+        _is_filled(table, name) for name in table.columns if kind_of(name) in _RESULTS
+    )
     if table.clock is None:
         longest = max(len(table.table.index[rows]) for rows in tests)
         is_steady = has_sensor and not has_results and not _varied_settings(table, tests)
@@ -124,7 +126,7 @@ def _unnamed_tests(
     table: Measurement, groups: list[Rows], may_be_rows: bool, doubts: list[Note]
 ) -> Split:
     """What tells apart the tests within the named groups of a table of readings."""
-    has_wear = any(name in table.columns for name in WEAR)
+    has_wear = any(kind_of(name) in (*WEAR, *RATES) for name in table.columns)
     has_friction = any(name in table.columns for name in FRICTION)
     if len(groups) == len(table.table) or not (has_wear or has_friction):
         return _WHOLE
@@ -148,7 +150,7 @@ def _unnamed_tests(
     if may_be_rows and not has_wear and (is_design or (counter and _jumps_about(table))):
         return each_row  # friction is not read at a few stops, as wear is
     moves = np.concatenate([np.diff(_known(clock[rows])) for rows in groups])
-    is_weighed = "mass" in table.columns and "mass_loss" not in table.columns
+    is_weighed = {"mass", "mass_loss"} & set(map(kind_of, table.columns)) == {"mass"}
     has_repeats = may_be_rows and has_wear and not is_weighed and np.mean(moves == 0) >= 1 / 3
     may_restart = "step" not in table.columns and not has_repeats
     if may_restart and any(_restarts(table, clock, rows) for rows in groups):
@@ -158,8 +160,10 @@ def _unnamed_tests(
     keys = [*NAMING, BLOCK, *settings]
     alike = table.test_rows(keys)
     if all(len(np.unique(clock[rows])) == 1 for rows in alike):
-        if may_be_rows and not settings and counter and not is_weighed:
-            return [EACH_ROW], f"all rows have the same {counter}"
+        length = counter or next((name for name in COUNTERS if table.has(name)), None)
+        is_trace = not counter and ("wear_depth" in table.columns or len(clock) >= FEWEST_LOGGED)
+        if may_be_rows and not settings and length and not is_weighed and not is_trace:
+            return [EACH_ROW], f"all rows have the same {length}"
         return each_row if may_be_rows and settings else _WHOLE
     own_readings: Split = settings, f"{changes}, and each setting has readings of its own"
     if _rising_share(clock, alike) == 1 or "step" in table.columns:

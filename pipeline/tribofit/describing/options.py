@@ -11,7 +11,7 @@ from tribofit.methods import METHODS
 from tribofit.readers import ReadOptions
 from tribofit.readers.formats import FORMAT_NAMES
 from tribofit.settings import ONE_OR_MORE
-from tribofit.units import conversion
+from tribofit.units import conversion, power_text
 from tribofit.vocabulary.header_units import split_factor, unit_for
 
 Body = Literal["pin", "ball", "disc", "flat", "block", "ring"]
@@ -54,12 +54,7 @@ class DescribeOptions(ReadOptions):
         """TOML and `--read` give a unit such as 1 as a number."""
         if not isinstance(units, dict):
             return units
-        return {
-            name: f"{unit:.0e}".replace("e+", "e").replace("e00", "").replace("e-0", "e-")
-            if type(unit) in (int, float) and float(f"{unit:.0e}") == unit
-            else unit
-            for name, unit in units.items()
-        }
+        return {n: power_text(u) if type(u) in (int, float) else u for n, u in units.items()}
 
     @field_validator("units")
     @classmethod

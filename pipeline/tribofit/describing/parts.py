@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -94,7 +95,12 @@ def _listed(paths: Sequence[Path], tests: Sequence[str | list[str]]) -> list[lis
 
 
 def _by_signs(series: list[Path]) -> list[list[Path]]:
-    ends = cache(read_ends)
+    @cache
+    def ends(path: Path) -> Ends | None:
+        own = read_ends(path)
+        first = own and not own.above and path != series[0] and ends(series[0])
+        return replace(own, above=first.above) if own and first else own  # it alone has a header
+
     # Most series are repeats. Their first and last files show that, and the rest stay closed.
     tried = [*pairwise(series[:3]), *pairwise(series[-2:])]
     if not any(_sign(ends(a), ends(b)) or getattr(ends(a), "run", None) for a, b in tried):

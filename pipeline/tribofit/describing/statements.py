@@ -1,8 +1,9 @@
 """A description as the lines of a study, which confirm it or, once edited, overrule it."""
 
 import json
+import re
 
-from tribofit.description import Description
+from tribofit.description import ColumnMeaning, Description
 
 
 def statements(description: Description) -> dict[str, str]:
@@ -17,13 +18,21 @@ def statements(description: Description) -> dict[str, str]:
         del values["split"]  # the layout says it all
     lines = {key: f"{key} = {_toml(value)}" for key, value in values.items()}
     guessed = [
-        f"{column.channel} = {_toml(column.header)}"
+        f"{column.channel} = {_toml(source)}"
         for column in description.columns
-        if column.channel and column.number and column.origin == "guessed"
+        if column.channel and column.origin == "guessed" and (source := _source(column))
     ]
     if guessed:
         lines["columns"] = f"columns = {{ {', '.join(guessed)} }}"
     return lines
+
+
+def _source(column: ColumnMeaning) -> str | list[str]:
+    """Its header, or those of the readings that it is the mean of, or nothing."""
+    if column.number:
+        return column.header
+    mean = re.fullmatch(r"mean of '(.*)'", column.header)
+    return mean[1].split("' and '") if mean else []
 
 
 def _toml(value: str | list[str]) -> str:

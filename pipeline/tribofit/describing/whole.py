@@ -4,7 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, READINGS, SENSORS, is_number
+from tribofit.channels import (
+    CHANNELS,
+    COUNTERS,
+    FRICTION,
+    RATES,
+    READINGS,
+    SENSORS,
+    is_number,
+    kind_of,
+)
 from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import describe_steps
@@ -118,7 +127,7 @@ def _role(table: Measurement, channel: str | None, is_log: bool, split: list[str
         return "clock"
     if any(channel in shape and not shape <= table.columns.keys() for shape in SHAPES):
         return "other"  # one coordinate of a point says nothing without the other
-    if channel == "mass":
+    if kind_of(channel) == "mass":
         masses = table.channel(channel)
         beside_friction = any(name in table.columns for name in FRICTION)
         tests = (masses[rows] for rows in table.test_rows(split))
@@ -128,7 +137,7 @@ def _role(table: Measurement, channel: str | None, is_log: bool, split: list[str
         return "logged" if readings >= min(FEWEST_LOGGED, len(table.table)) else "measured"
     if channel in (*SENSORS, "signed_friction", "drive_force"):
         return "logged" if is_log else "measured"
-    return "measured" if channel in READINGS else "setting"
+    return "measured" if kind_of(channel) in (*READINGS, *RATES) else "setting"
 
 
 def _is_weighed(masses: Floats, beside_friction: bool) -> bool:

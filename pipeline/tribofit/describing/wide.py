@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, WEAR
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.text_columns import as_names
@@ -20,7 +20,7 @@ from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import Meaning, read_header
 from tribofit.vocabulary.names import SPECIMEN_WORDS, SUMMARY_WORDS, fold
 
-_MEASURED = (*FRICTION, *WEAR)
+_MEASURED = (*FRICTION, *WEAR, *RATES)
 _VARIED = ("load", "pressure", "speed", "rotational_speed", "temperature")
 _QUANTITY = re.compile(r"(?<![^\W_])\d+(?:[.,]\d+)? ?[^\d\s,;_()\[\]]+")
 _REPEAT = re.compile(

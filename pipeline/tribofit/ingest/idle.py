@@ -44,18 +44,6 @@ class File(NamedTuple):
         return [note for note in self.rows.notes if note.code == code]
 
 
-def _names_specimens(file: File, _: str) -> bool:
-    """A wide table has its specimens in its headers, and may lose the column that was named."""
-    named = file.options.specimen
-    if not file.noted("side-by-side"):
-        return True
-    columns = file.rows.description.columns
-    return any(
-        column.channel == "specimen" and (column.origin == "stated" or column.header == named)
-        for column in columns
-    )
-
-
 def _is_named_so(file: File, channel: str) -> bool:
     names = file.options.columns
     if isinstance(names, list):
@@ -73,7 +61,11 @@ NEEDS: dict[str, Need[File]] = {
     "header": Need("lines of text or a sheet", lambda f, _: not f.is_binary),
     "decimal": Need("numbers that are written as text", lambda f, _: f.rows.format != "tdms"),
     "columns": Need("a column with values that it can name", _is_named_so),
-    "specimen": Need("a table whose specimens are in rows, not side by side", _names_specimens),
+    "transposed": Need("a table that is no rig's export", lambda f, _: f.rows.format == "table"),
+    "join": Need(
+        "several files that it joins",
+        lambda f, _: not f.options.join or f.rows.description.parts > 1,
+    ),
     "units": Need(
         "a column that is read as {entry}",
         lambda f, name: name not in CHANNELS or name in f.channels or name in f.rows.unresolved,

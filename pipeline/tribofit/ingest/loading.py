@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from tribofit import validation
-from tribofit.describing import describe
+from tribofit.describing import describe, lost_tests, parts_beside
 from tribofit.errors import InputError, StudyError, UnsuitableFileError, nearest
 from tribofit.ingest.building import Content, build
 from tribofit.ingest.derive import Total, derive_channels, spread_total
@@ -69,6 +69,8 @@ def open_file(
         if isinstance(stated, InputError):
             raise stated
         content: Content = data if isinstance(data, pd.DataFrame) else [path]
+        if options.join and not isinstance(data, pd.DataFrame):
+            content = parts_beside(path, options.join)
         begun = _begin(content, options, stated, keep_rows)
         _check_names(begun[0], stated)
         if not keep_rows and (stated.exclusion or is_excluded(begun[0])):
@@ -141,6 +143,7 @@ def _finish(
     if faults is None:
         (faults,) = validation.find_faults([measurement])
     bad_rows = validation.mend(measurement, faults, strict=strict)
+    measurement.notes += lost_tests(measurement, bad_rows)
     if bad_rows.any() and not keep_rows:
         measurement.table = measurement.table[~bad_rows]
     measurement.notes += validation.check_sensors(measurement)

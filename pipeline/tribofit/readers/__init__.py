@@ -3,14 +3,12 @@
 from tribofit.readers.export import Export, Field, Table
 from tribofit.readers.files import read, read_cells, read_frame
 from tribofit.readers.options import ReadOptions
-from tribofit.readers.parts import group_parts
 
 __all__ = [
     "Export",
     "Field",
     "ReadOptions",
     "Table",
-    "group_parts",
     "read",
     "read_cells",
     "read_frame",

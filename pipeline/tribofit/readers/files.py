@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tribofit.errors import StudyError, UnknownFormatError, UnsuitableFileError
+from tribofit.errors import StudyError, UnknownFormatError
 from tribofit.readers import limits
 from tribofit.readers.decimals import listed_decimal
 from tribofit.readers.export import Export
@@ -14,8 +14,7 @@ from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source, text_source
 from tribofit.readers.workbook import each_sheet, is_workbook, sheet_sources
 
-_ONLY_FOR_TEXT = ("encoding", "separator", "header", "transposed")
-_ONLY_FOR_FILES = ("format", "sheet", *_ONLY_FOR_TEXT)
+_ONLY_FOR_FILES = ("format", "sheet", "encoding", "separator", "header", "transposed")
 
 
 def read(path: Path, options: ReadOptions) -> dict[str, Export]:
@@ -23,13 +22,11 @@ def read(path: Path, options: ReadOptions) -> dict[str, Export]:
     data = _contents(path)
     for name, binary in BINARY_FORMATS.items():
         if binary.recognises(data):
-            _refuse_unused(options, name, *_ONLY_FOR_TEXT, *["sheet"] * (name != "tdms"))
             return {"": replace(binary.read(data, options), format=name)}
         if options.format == name:
             raise UnknownFormatError(f"The file is not in the format {name}.", "Remove `format`.")
     if is_workbook(data):
         return each_sheet(_read_source, sheet_sources(data, options), options)
-    _refuse_unused(options, "text", "sheet")
     source = text_source(data, options)
     del data  # a large file is not held twice
     return {"": _read_source(source, options)}
@@ -54,15 +51,6 @@ def read_cells(path: Path, options: ReadOptions) -> tuple[dict[int, list[str]], 
     return lines, source.decimal or listed_decimal(lines.values(), source.separator)
 
 
-def _refuse_unused(options: ReadOptions, kind: str, *keys: str) -> None:
-    for key in keys:
-        if getattr(options, key) not in (None, []):
-            raise UnsuitableFileError(
-                f"`{key}` cannot act on a {kind} file.",
-                "Remove it, or give this file a [data.NAME] of its own.",
-            )
-
-
 def _contents(path: Path) -> bytes:
     limits.check("The file has {} bytes", path.stat().st_size, limits.FILE_BYTES, "Split it.")
     return path.read_bytes()
@@ -73,7 +61,5 @@ def _read_source(source: Source, options: ReadOptions) -> Export:
     name = (
         stated if stated in FORMATS else next(n for n in FORMATS if FORMATS[n].recognises(source))
     )
-    if name != "table" and options.transposed:
-        _refuse_unused(options, name, "transposed")
     export = FORMATS[name].read(source, options)
     return replace(export, format=name, notes=source.notes + export.notes)

@@ -66,8 +66,7 @@ def _names_run_down(lines: list[Line]) -> bool:
     rows = [line.cells for line in lines if any(map(is_value, line.cells[1:]))]
     if any(is_value(cells[0]) for cells in rows):
         return False
-    names = {cells[0] for cells in rows} | {f"{c[0]} [{bare_unit(c[1])}]" for c in rows}
-    known = {name.partition(" [")[0] for name in names if recognised([name])}
+    known = {c[0] for c in rows if recognised([c[0], f"{c[0]} [{bare_unit(c[1])}]"])}
     has_series = any(c[0] in known and sum(map(is_value, c[1:])) > 1 for c in rows)
     is_headed = any(recognised(line.cells[1:]) > 1 for line in lines)
     return len(known) >= max(2, len(rows) / 3) and has_series and not is_headed

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path, PurePosixPath
 
-from tribofit import ingest, readers, reduction
+from tribofit import describing, ingest, reduction
 from tribofit.errors import InputError, StoreError, StudyError
 from tribofit.ingest.rulings import ruling_note
 from tribofit.notes import Note, failure
@@ -36,7 +36,7 @@ def ingest_files(
     hashed = hash_files([path for path in paths if path not in growing], cache.store.catalogue)
     # Grouping opens files, so it gets none that cannot be read.
     failed = {path for path, state in hashed.items() if isinstance(state, OSError)}
-    groups = readers.group_parts([path for path in paths if path not in failed])
+    groups = describing.group_parts([path for path in paths if path not in failed], spec.join)
     groups = sorted([*groups, *([path] for path in failed)], key=lambda g: g[0].as_posix())
     stated = _as_stated([group[0] for group in groups], spec, study.folder, name)
 
