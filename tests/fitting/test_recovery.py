@@ -161,7 +161,7 @@ def check_recovery(name, seed):
     return fit
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", [n for n, law in LAWS.items() if law.pooling != "by_fleet"])
 def test_law_recovers_its_parameters(name):
     for seed in range(2 if name in ("lugre", "transitions") else 5):
         check_recovery(name, seed)

@@ -1,12 +1,15 @@
 """Whole studies, from files to forecasts, against published or simulated truth."""
 
 import runpy
+from itertools import islice
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from benchmarks.life import FLEETS, bearing_coverage, fleet_coverage, laser_backtest
+from benchmarks.backtest import backtest, coverage, summary
+from benchmarks.fleets import CURVES
+from benchmarks.life import bearing_coverage
 from tests.forecasts.life_cases import says, value
 from tribofit import run_study
 
@@ -80,13 +83,12 @@ def test_ball_bearings(study):
     assert value(result, "b10") == approx(28.07, abs=0.005)
 
 
-def test_the_backtest_beats_a_straight_line(samples):
-    scores = laser_backtest(samples / "data/degradation/gaaslaser.csv", own_limit=True)
-    ours, line = scores["tribofit"], scores["straight line"]
-    assert ours["mean error, h"] < line["mean error, h"]
-    assert ours["coverage"] >= 13 / 15 > line["coverage"]
+def test_the_backtest_on_cracks_that_speed_up(samples):
+    scores = summary(list(islice(backtest(samples / "data/degradation", "alloy_a"), 12)))
+    assert scores["error"] < 8 and scores["inside"] > 90
 
 
 def test_a_few_simulated_campaigns_hold_the_truth():
     assert bearing_coverage(12, sizes=[3])[3]["B10"] >= 10 / 12
-    assert min(fleet_coverage(FLEETS[1], 25).values()) >= 21 / 25
+    found = coverage(CURVES["line on steady, 10 units"], 25)
+    assert min(found[name] for name in ("inside", "median inside", "B10 inside")) >= 84

@@ -56,7 +56,8 @@ def test_law_describes_itself(law):
     assert law.equation and law.source and law.validity
     assert law.topic == "curve" or {*law.inputs, law.output} <= set(CHANNELS)
     assert law.scale is None or law.scale in law.names
-    assert law.start is not None or all(parameter.linear for parameter in law.parameters)
+    is_linear = all(parameter.linear for parameter in law.parameters)
+    assert law.start is not None or is_linear or law.pooling == "by_fleet"
     for parameter in law.parameters:
         unit = parameter.unit.replace("{y}", "1").replace("{x}", "1")
         assert conversion(unit, unit) == (1, 0)

@@ -145,7 +145,8 @@ class Group:
             fit = self._joint(law, own)
         else:
             fit = self._alone(law, own[0])
-        fit.name, fit.specimens, fit.readings = "", own, {}
+        fit.name, fit.specimens = "", own
+        fit.readings = own[0].readings if len(own) == 1 else {}
         fit.tested = _joined([fit.tested, *(one.tested for one in own)])
         if len(own) > 1:
             check_fit(fit)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tribofit.calibration.columns import converts, parameters_named_as_columns
+from tribofit.calibration.dates import days_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
@@ -53,9 +54,12 @@ def _column_or_condition(rows: Measurement, name: str) -> tuple[Floats, str | No
     try:
         return rows.as_written(name)
     except UnsuitableFileError:
-        if not isinstance(value := rows.conditions.get(name), float):
+        if isinstance(value := rows.conditions.get(name), float):
+            unit = CHANNELS[name].unit if name in CHANNELS else None
+            return np.full(len(rows.table), value), unit
+        if (days := days_of(rows.table[rows.find(name)], name)) is None:
             raise
-        return np.full(len(rows.table), value), CHANNELS[name].unit if name in CHANNELS else None
+        return days, "d"
 
 
 def weights_of(spec: FitSpec, rows: Measurement, used: Prepared | None = None) -> Floats | None:

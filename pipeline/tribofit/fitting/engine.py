@@ -14,6 +14,7 @@ from tribofit.fitting.models import Columns, by_name, named_inputs, resolve_mode
 from tribofit.fitting.options import Constraints, FitOptions, constraints_of, is_freed
 from tribofit.fitting.precision import Precision, assess
 from tribofit.fitting.problem import Problem
+from tribofit.fitting.random_effects.fleet_fit import fit_fleet
 from tribofit.fitting.ranking import penalty
 from tribofit.fitting.residuals import find_outliers, total_squares
 from tribofit.fitting.rows import Rows, gather_rows
@@ -63,6 +64,8 @@ def fit_arrays(
         notes.append(caution("unused-column", finding, "Check the spelling."))
 
     with np.errstate(all="ignore"):
+        if law.pooling == "by_fleet":
+            return _judged(fit_fleet(law, rows, options, units or {}), notes)
         if law.finds_order and options.order is None:
             law = _with_best_order(law, rows, options, ordered)
         return _fit(law, rows, options, units or {}, ordered or law.dynamic, notes)

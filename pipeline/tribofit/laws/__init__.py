@@ -1,7 +1,7 @@
 """Wear laws, friction laws and plain curves. A new law is one `Law` and one line in `LAWS`."""
 
 from tribofit.errors import StudyError, nearest
-from tribofit.laws import boundary, curves, dynamic, friction, motion, wear
+from tribofit.laws import boundary, curves, dynamic, fleet, friction, motion, wear
 from tribofit.laws.law import Law, Parameter
 
 __all__ = ["LAWS", "STEADY_FRICTION", "STEADY_WEAR", "Law", "Parameter", "get_law"]
@@ -32,6 +32,7 @@ LAWS: dict[str, Law] = {
         curves.EXPONENTIAL,
         curves.SINUSOID,
         curves.fourier_law(3),
+        fleet.WEAR_PATH,
     )
 }
 

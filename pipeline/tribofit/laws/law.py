@@ -19,6 +19,7 @@ Pooling = Literal[
     "joint",  # one fit to the points of all the specimens
     "equal_weight",  # the same, but each specimen weighs the same however many points it has
     "by_specimen",  # each specimen determines the law alone, and the group takes the mean
+    "by_fleet",  # its shape is learned from the repeated readings of all the specimens
 ]
 
 TEXTBOOK = "textbook form, not checked against the original"

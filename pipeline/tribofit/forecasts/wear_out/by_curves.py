@@ -42,11 +42,10 @@ def by_own_curves(fleet: Fleet, method: str) -> Population:
     # The middle unit lends its shape to the median path.
     middle = np.flatnonzero(found)[np.argsort(lives[found])[found.sum() // 2]]
     curve, stretch = _own_curve(fleet, middle), lives[middle] / distribution.median()
-    population = population_of(fleet, regression, lambda ages: curve(ages * stretch))
-    population.lives = distribution
+    population = population_of(fleet, distribution, regression, lambda ages: curve(ages * stretch))
     finding = f"Each unit's own curve gives it a life, and these lives are taken as {method}."
     population.notes.insert(0, Note("lives-from-own-curves", finding))
-    if left_out := [unit.name for unit, kept in zip(fleet.units, found, strict=True) if not kept]:
+    if left_out := [part.name for part, kept in zip(fleet.parts, found, strict=True) if not kept]:
         note = caution(
             "units-left-out",
             f"{len(left_out)} of {len(lives)} units are left out, as they have too few readings or "
@@ -66,12 +65,12 @@ def _weibull(lives: Floats) -> Lives:
     return observed_population(fit).lives
 
 
-def _straightens(fleet: Fleet) -> bool:
+def straightens(fleet: Fleet) -> bool:
     return fleet.has_form and not fleet.is_fixed(fleet.axes.steepness)
 
 
 def _own_curve(fleet: Fleet, place: int) -> Curve:
-    if _straightens(fleet):
+    if straightens(fleet):
         effects = fleet.own_effects[place]
         return lambda ages: fleet.form.evaluate(ages, effects)[0]
     return curve_of(fleet.fit, estimates(fleet.units[place]))
@@ -79,7 +78,7 @@ def _own_curve(fleet: Fleet, place: int) -> Curve:
 
 def _own_lives(fleet: Fleet, direction: float) -> Floats:
     """NaN for a unit with no curve of its own."""
-    if _straightens(fleet):
+    if straightens(fleet):
         has_line = [len(np.unique(unit.ages)) > 1 for unit in fleet.readings]
         logs = np.nan_to_num(fleet.own_effects[:, 0], nan=np.inf)
         return np.where(

@@ -1,7 +1,6 @@
 """A population from all its units at once, by random effects."""
 
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -46,8 +45,15 @@ def by_random_effects(fleet: Fleet) -> Population:
     regression, model = min(fitted, key=lambda pair: pair[0].covariance[0, 0])
     row = service_row(regression.covariates)
     effects = model.coefficients @ row
-    population = population_of(fleet, regression, lambda x: fleet.form.evaluate(x, effects)[0])
-    population.outlook = partial(effects_outlook, model, row)
+    population = population_of(
+        fleet, regression.lives(), regression, lambda x: fleet.form.evaluate(x, effects)[0]
+    )
+    population.outlook = lambda part, error: effects_outlook(
+        model,
+        fleet.row(regression.covariates, part),
+        part.readings if part.unit is None else fleet.for_curve(part),
+        error,
+    )
     unit = tested_unit(fleet.fit, fleet.fit.y)
     error = np.sqrt(model.error(np.array([fleet.longest]), effects).item())
     population.results["reading_error"] = Quantity(value=error, unit=unit)

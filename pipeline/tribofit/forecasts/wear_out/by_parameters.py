@@ -17,6 +17,7 @@ from tribofit.forecasts.life.answers import stated_law_notes
 from tribofit.forecasts.life.distribution import DrawnLives, Lives, calibrated_lives, log_life
 from tribofit.forecasts.life.scale import in_unit
 from tribofit.forecasts.wear_out.population import (
+    ONE_PART,
     Path,
     Population,
     age_scale,
@@ -28,7 +29,7 @@ from tribofit.forecasts.wear_out.population import (
 from tribofit.forecasts.wear_out.spec import WearOutSpec
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
-from tribofit.notes import Note, caution
+from tribofit.notes import caution
 from tribofit.results import Fit
 from tribofit.units import UnitError, to_si
 
@@ -119,7 +120,6 @@ def curve_population(spec: WearOutSpec, fit: Fit) -> Population:
         logs = log_lives(rows)
         lives = DrawnLives(lambda _: logs, scatter_known=scatter is not None)
         if len(logs) > 1:
-            finding = "The interval on the life holds for the tested part alone."
-            notes.append(Note("interval-of-one-part", finding))
+            notes.append(ONE_PART)
     scale = age_scale(column_axis(fit, column))
     return Population(lives, scale, Path(axis, limit, curve), notes=notes)

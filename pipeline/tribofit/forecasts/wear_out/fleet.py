@@ -1,6 +1,7 @@
 """Several units with their repeated readings, against the study's limit."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +10,15 @@ from numpy.polynomial import polynomial
 from scipy import special
 
 from tribofit.digits import format_number
-from tribofit.errors import ForecastError
+from tribofit.errors import ForecastError, nearest
 from tribofit.fitting.random_effects.model import Readings
+from tribofit.fitting.random_effects.parts import Log, Part, are_dates
 from tribofit.fitting.random_effects.path import PathForm
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.fits.extrapolation import tested_unit
+from tribofit.forecasts.life.distribution import Lives
 from tribofit.forecasts.life.scale import in_unit
-from tribofit.forecasts.wear_out.covariates import covariate_cautions
+from tribofit.forecasts.wear_out.covariates import Covariate, covariate_cautions, service_row
 from tribofit.forecasts.wear_out.population import (
     Curve,
     Path,
@@ -46,33 +49,94 @@ def _straight(fit: Fit) -> Straight | None:
     return LAWS[fit.model].straight if fit.model in LAWS else None
 
 
-def unit_readings(fit: Fit, unit: Fit) -> Readings:
-    """A unit's readings in order of age; none if the fit did not keep them."""
-    ages, values = (unit.readings.get(name, np.empty(0)) for name in (fit.x[0], fit.y))
-    usable = np.isfinite(ages) & np.isfinite(values)
-    if (axes := _straight(fit)) and axes.log_x:
-        usable &= ages != 0
-    order = np.flatnonzero(usable)[np.argsort(ages[usable], kind="stable")]
-    most = int(np.clip(_READINGS_IN_ALL // len(fit.specimens), *_READINGS_A_UNIT))
-    if len(order) > most:
-        order = order[np.linspace(0, len(order) - 1, most).round().astype(int)]
-    return Readings(ages[order], values[order])
+def fleet_of(spec: WearOutSpec, fit: Fit) -> "Fleet | None":
+    """None if the fit kept no readings of a unit that was used."""
+    if not fit.x:
+        return None
+    sources, units = [], {}
+    for number, unit in enumerate(fit.specimens or [fit], start=1):
+        ages, values = (unit.readings.get(name, np.empty(0)) for name in (fit.x[0], fit.y))
+        if (usable := np.isfinite(ages) & np.isfinite(values)).any():
+            name = unit.name if unit.name not in ("", *units) else f"{unit.name} {number}".strip()
+            units[name] = Readings(ages[usable], values[usable])
+            sources.append(unit)
+    if not units:
+        return None
+    x_unit, y_unit = tested_unit(fit, fit.x[0]), tested_unit(fit, fit.y)
+    dated = are_dates(np.concatenate([each.ages for each in units.values()]), x_unit)
+    log = Log(
+        units,
+        spec.ages or ("counter" if dated else None),
+        _replacements(spec, units, x_unit),
+        None if spec.new is None else in_unit("new", spec.new, y_unit),
+    )
+    if min(part.readings.ages[0] for part in log.parts) < 0:
+        raise ForecastError(f"'{fit.x[0]}' must count from new, and cannot be negative.")
+    fleet = Fleet(spec, fit, log, sources, dated)
+    return fleet if fleet.parts else None
 
 
-def read_units(fit: Fit) -> list[Fit]:
-    """The nested fits of the units that were read after some use."""
-    return [unit for unit in fit.specimens if np.any(unit_readings(fit, unit).ages > 0)]
+def _replacements(
+    spec: WearOutSpec, units: Mapping[str, Readings], x_unit: str | None
+) -> dict[str, list[float]] | bool | None:
+    if not isinstance(spec.replaced, dict):
+        return spec.replaced
+    found = {}
+    for stated, ages in spec.replaced.items():
+        # A study puts the file's name before a unit's own.
+        ending = re.compile(rf"(.*\W)?{re.escape(stated)}")
+        names = [stated] if stated in units else list(filter(ending.fullmatch, units))
+        if len(names) != 1:
+            raise ForecastError(f"replaced: no one unit is '{stated}'. {nearest(stated, units)}")
+        found[names[0]] = [in_unit("replaced", age, x_unit) for age in ages]
+    return found
 
 
 @dataclass(frozen=True)
 class Fleet:
+    """`sources` are the own fits of the log's units. `dated` says that its x holds dates."""
+
     spec: WearOutSpec
     fit: Fit
-    units: Sequence[Fit]
+    log: Log
+    sources: Sequence[Fit]
+    dated: bool
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Those that were read after some use."""
+        return [part for part in self.log.parts if part.used]
+
+    @cached_property
+    def units(self) -> list[Fit]:
+        """The own fit of the unit that each of `parts` ran in."""
+        return [self.sources[part.unit or 0] for part in self.parts]
+
+    @property
+    def as_fitted(self) -> bool:
+        """Whether each part is a whole unit at its written ages, so that its own fit holds."""
+        whole = len(self.log.parts) == len(self.sources)
+        return whole and not any(part.origin for part in self.log.parts)
 
     @cached_property
     def readings(self) -> list[Readings]:
-        return [unit_readings(self.fit, unit) for unit in self.units]
+        return [self.for_curve(part) for part in self.parts]
+
+    def for_curve(self, part: Part) -> Readings:
+        """Few enough of a part's readings, and none that the curve's axes have no place for."""
+        (ages, values), axes = part.readings, _straight(self.fit)
+        kept = np.flatnonzero(ages) if axes and axes.log_x else np.arange(len(ages))
+        most = int(np.clip(_READINGS_IN_ALL // len(self.sources), *_READINGS_A_UNIT))
+        if len(kept) > most:
+            kept = kept[np.linspace(0, len(kept) - 1, most).round().astype(int)]
+        return Readings(ages[kept], values[kept])
+
+    def row(self, covariates: Sequence[Covariate], part: Part) -> Floats:
+        """Of the design: a part of the log stays under its own conditions."""
+        own = {} if part.unit is None else self.sources[part.unit].conditions
+        numbers = {name: value for name, value in own.items() if not isinstance(value, str)}
+        changed = {each.name: numbers.get(each.name, each.service) for each in covariates}
+        return service_row(covariates, **changed)
 
     @cached_property
     def limit(self) -> float:
@@ -120,6 +184,12 @@ class Fleet:
         slope = self.typical_line(PathForm(self.axes, self.limit))[1]
         return PathForm(self.axes, self.limit, 1.0 if slope > 0 else -1.0)
 
+    @property
+    def bends(self) -> bool:
+        """Whether the paths clearly leave a curve that should be straight on its axes."""
+        return self.has_form and abs(self.bend) > _TELLING_BEND
+
+    @cached_property
     def bend(self) -> float:
         """How much steeper the straightened paths end than they begin.
 
@@ -143,19 +213,20 @@ class Fleet:
         return np.array([self.form.effects_of(self.form.straight_line(*u)) for u in self.readings])
 
 
-def population_of(fleet: Fleet, regression: LifeRegression, curve: Curve) -> Population:
-    """The population that a regression describes, whose median part follows `curve`."""
+def population_of(
+    fleet: Fleet, lives: Lives, regression: LifeRegression | None, curve: Curve
+) -> Population:
+    """The population whose median part follows `curve`. A single part has no `regression`."""
     fit = fleet.fit
     scale = age_scale(column_axis(fit, fit.x[0]))
-    return Population(
-        lives=regression.lives(),
-        scale=scale,
-        path=Path(column_axis(fit, fit.y), fleet.limit, curve),
-        dof=regression.dof,
-        results=regression.results(),
-        notes=[*covariate_cautions(fleet.spec, fit, fleet.units), *_notes(fleet, regression)],
-        charts=[regression.chart(place, scale) for place in range(len(regression.covariates))],
-    )
+    population = Population(lives, scale, Path(column_axis(fit, fit.y), fleet.limit, curve))
+    population.notes += covariate_cautions(fleet.spec, fit, fleet.units)
+    if regression is not None:
+        population.dof, population.results = regression.dof, regression.results()
+        population.notes += _notes(fleet, regression)
+        places = range(len(regression.covariates))
+        population.charts = [regression.chart(place, scale) for place in places]
+    return population
 
 
 def _notes(fleet: Fleet, regression: LifeRegression) -> Iterator[Note]:
@@ -165,14 +236,14 @@ def _notes(fleet: Fleet, regression: LifeRegression) -> Iterator[Note]:
             f"Life is taken as {_RELATIONS[covariate.relation]} {covariate.name}.",
             "" if covariate.name in fleet.spec.relation else "State `relation` to choose another.",
         )
-    if fleet.has_form and abs(bend := fleet.bend()) > _TELLING_BEND:
-        way, error = ("speeds up", "long") if bend > 0 else ("slows down", "short")
+    if fleet.bends:
+        way = "speeds up" if fleet.bend > 0 else "slows down"
         yield caution(
             "paths-bend",
-            f"The units' wear {way} more than the fitted {fleet.fit.model} allows, so a life "
-            f"beyond the readings is too {error}.",
-            "Fit another curve.",
-            numbers={"bend": bend},
+            f"The units' wear {way} more than the fitted {fleet.fit.model} allows. A curve that "
+            "fits the readings better need not hold beyond them.",
+            'Fit `model = "wear_path"`, which needs no choice of curve.',
+            numbers={"bend": fleet.bend},
         )
     if regression.blur > 2 * regression.variance:
         yield caution(

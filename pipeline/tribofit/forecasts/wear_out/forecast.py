@@ -7,97 +7,134 @@ import numpy as np
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import ForecastError
 from tribofit.fitting.lives import LIFE_MODELS
+from tribofit.fitting.random_effects.fleet_fit import measured_series
 from tribofit.fitting.random_effects.model import Readings
+from tribofit.fitting.random_effects.parts import Part
 from tribofit.forecasts.fits.extrapolation import duration_notes
 from tribofit.forecasts.life.answers import Outlook, life_forecast
 from tribofit.forecasts.life.scale import difference_in_unit, in_unit
-from tribofit.forecasts.wear_out.by_curves import by_own_curves
+from tribofit.forecasts.wear_out.by_curves import by_own_curves, straightens
 from tribofit.forecasts.wear_out.by_effects import by_random_effects
 from tribofit.forecasts.wear_out.by_parameters import (
     curve_population,
     observed_population,
     wear_law_population,
 )
-from tribofit.forecasts.wear_out.fleet import Fleet, read_units, unit_readings
+from tribofit.forecasts.wear_out.by_path import Learned
+from tribofit.forecasts.wear_out.fleet import Fleet, fleet_of
 from tribofit.forecasts.wear_out.inspections import pace_outlook
 from tribofit.forecasts.wear_out.population import Path, Population
-from tribofit.forecasts.wear_out.spec import WearOutSpec
+from tribofit.forecasts.wear_out.rivals import add_onward_lives, with_rivals
+from tribofit.forecasts.wear_out.spec import OF_READINGS, WearOutSpec
+from tribofit.forecasts.wear_out.units import add_units
 from tribofit.laws import LAWS
+from tribofit.notes import Note
 from tribofit.results import Fit, Forecast
 
 # An empirical curve earns less trust beyond its data than a physical law.
 _FAR_BEYOND = 2.0
-_MOST_PATHS = 100
 
 
 def compute(spec: WearOutSpec, fits: Mapping[str, Fit]) -> Forecast:
-    population = _population(spec, fits["wear"])
+    fit = fits["wear"]
+    population, fleet = _population(spec, fit)
+    if fleet is None and (keys := [key for key in OF_READINGS if getattr(spec, key) is not None]):
+        raise ForecastError(f"`{keys[0]}` needs a curve that was fitted to the readings of units.")
     path = population.path
-    outlook = _outlook(spec, population, path) if path and spec.inspections else None
+    outlook = _outlook(spec, population, path, fleet) if path and spec.inspections else None
     forecast = life_forecast(population.lives, spec, population.scale, outlook)
     forecast.results |= population.results
     charts = [_paths_chart(population, path, outlook)] if path else []
     forecast.charts[1:1] = charts + population.charts
     forecast.add(*population.notes)
+    if fleet is not None:
+        add_units(forecast, fleet, population)
     return forecast
 
 
-def _population(spec: WearOutSpec, fit: Fit) -> Population:
+def _population(spec: WearOutSpec, fit: Fit) -> tuple[Population, Fleet | None]:
     if fit.model in LIFE_MODELS:
-        return observed_population(fit)
+        return observed_population(fit), None
     if fit.model in LAWS and LAWS[fit.model].topic == "wear":
-        return wear_law_population(spec, fit)
+        return wear_law_population(spec, fit), None
     if len(fit.x) > 1:
         raise ForecastError(
             f"wear_out needs a curve over age alone, and this one is over {' and '.join(fit.x)}. "
             "Fit the age, and give the other's value in service under `at`."
         )
-    units = read_units(fit)
-    if len(units) > 1:
-        population = _of_fleet(Fleet(spec, fit, units))
-    else:
+    span = fit.tested.get(fit.x[0]) if fit.x else None
+    longest = span and span.high
+    if (fleet := fleet_of(spec, fit)) is None:
         population = curve_population(spec, fit)
-    if units:
-        population.measured = [_measured([unit_readings(fit, unit) for unit in units])]
-    if fit.x and (span := fit.tested.get(fit.x[0])) and span.high:
+    else:
+        population, longest = _of_fleet(fleet), fleet.longest
+        population.measured = [measured_series(fleet.parts)]
+        population.notes += fleet.log.notes(fit.x[0])
+    if span and longest:
         population.notes += duration_notes(
-            "median life", population.lives.median(), span.high, span.unit, _FAR_BEYOND
+            "median life", population.lives.median(), longest, span.unit, _FAR_BEYOND
         )
-    return population
+    return population, fleet
 
 
 def _of_fleet(fleet: Fleet) -> Population:
-    if min(unit.ages[0] for unit in fleet.readings) < 0:
-        raise ForecastError(f"'{fleet.fit.x[0]}' must count from new, and cannot be negative.")
+    fit, several = fleet.fit, len(fleet.parts) > 1
+    if fit.model in LAWS and LAWS[fit.model].pooling == "by_fleet":
+        return _by_path(fleet)
     method = fleet.spec.method or ("random_effects" if fleet.has_form else "lognormal")
-    return by_random_effects(fleet) if method == "random_effects" else by_own_curves(fleet, method)
+    if several and method == "random_effects":
+        population = by_random_effects(fleet)
+    elif several and (fleet.as_fitted or straightens(fleet)):
+        population = by_own_curves(fleet, method)
+    elif fleet.as_fitted:
+        population = curve_population(fleet.spec, fit)
+    else:
+        population = _by_path(fleet)
+        finding = (
+            f"The {fit.model} was fitted over '{fit.x[0]}', which is not the parts' age. The lives "
+            'follow the path that the readings themselves give, as with `model = "wear_path"`.'
+        )
+        population.notes.append(Note("lives-by-path", finding))
+        return population
+    try:
+        return with_rivals(population, Learned.of(fleet))
+    except ForecastError as error:  # a curve with a fixed parameter can do with fewer readings
+        finding = f"The curve could not be checked against the readings' own path. {error}"
+        population.notes.append(Note("no-rival-path", finding))
+        return population
 
 
-def _outlook(spec: WearOutSpec, population: Population, path: Path) -> Outlook:
-    unit = path.axis.unit
+def _by_path(fleet: Fleet) -> Population:
+    learned = Learned.of(fleet)
+    population = learned.population()
+    add_onward_lives(population, learned)
+    return population
+
+
+def _outlook(spec: WearOutSpec, population: Population, path: Path, fleet: Fleet | None) -> Outlook:
+    unit, scale = path.axis.unit, population.scale
     found = [
-        (population.scale.read("inspections", each.age), in_unit("inspections", each.reading, unit))
+        (scale.read("inspections", each.age), in_unit("inspections", each.reading, unit))
         for each in spec.inspections
     ]
     readings, error = Readings(*np.array(sorted(found)).T), None
     if spec.inspection_error is not None:
         error = difference_in_unit("inspection_error", spec.inspection_error, unit)
+    part = Part("", readings) if fleet is None else fleet.log.inspected(readings)
     if population.outlook is not None:
-        outlook = population.outlook(readings, error)
+        outlook = population.outlook(part, error)
     else:
-        outlook = pace_outlook(population, path, readings, error, spec.seed)
-    outlook.series.append(
-        Series(label="Inspections", style="points", x=readings.ages, y=readings.values)
-    )
+        outlook = pace_outlook(population, path, part.readings, error, spec.seed)
+    if not part.age_known:
+        finding = (
+            f"The inspected part's age at its first reading, {scale.show(part.readings.ages[0])}, "
+            "was estimated from its wear."
+        )
+        remedy = "Add its reading when it was new to `inspections`, if you know it."
+        outlook.notes.append(Note("age-estimated", finding, remedy))
+    ages, values = part.readings
+    outlook.series.append(Series(label="Inspections", style="points", x=ages, y=values))
     return outlook
-
-
-def _measured(units: list[Readings]) -> Series:
-    """All the units as one broken line; as points, if some have but one reading."""
-    shown = units[:: 1 + (len(units) - 1) // _MOST_PATHS]
-    x, y = np.hstack([np.column_stack([unit, [np.nan, np.nan]]) for unit in shown])
-    single = any(len(unit.ages) == 1 for unit in shown)
-    return Series(label="Tested units", style="points" if single else "trace", x=x, y=y)
 
 
 def _paths_chart(population: Population, path: Path, outlook: Outlook | None) -> Chart:

@@ -9,7 +9,7 @@ from tribofit.charts import Axis, Chart, Series
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting import law_of
-from tribofit.fitting.random_effects.model import Readings
+from tribofit.fitting.random_effects.parts import Part
 from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.life.answers import Outlook
 from tribofit.forecasts.life.distribution import Lives
@@ -19,6 +19,8 @@ from tribofit.notes import Note
 from tribofit.results import Fit, Quantity
 
 Curve = Callable[[Floats], Floats]
+OutlookOf = Callable[[Part, float | None], Outlook]  # the number is the stated error of a reading
+ONE_PART = Note("interval-of-one-part", "The life's interval holds for the tested part alone.")
 
 
 @dataclass
@@ -32,13 +34,13 @@ class Path:
 
 @dataclass
 class Population:
-    """`dof` is that of the scatter. `outlook` takes a part's readings and their stated error."""
+    """`dof` is that of the scatter."""
 
     lives: Lives
     scale: LifeScale
     path: Path | None = None
     dof: float | None = None
-    outlook: Callable[[Readings, float | None], Outlook] | None = None
+    outlook: OutlookOf | None = None
     results: dict[str, Quantity] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     measured: list[Series] = field(default_factory=list)

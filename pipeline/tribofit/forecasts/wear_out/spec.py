@@ -1,8 +1,10 @@
 """The `wear_out` section of the study file."""
 
-from typing import Literal, Self
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from tribofit.channels import CHANNELS
 from tribofit.errors import StudyError
@@ -10,14 +12,26 @@ from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.forecasts.life.spec import Age, Amount, LifeSpec
 from tribofit.forecasts.spec import LawInput
 from tribofit.laws import LAWS
-from tribofit.settings import Section
+from tribofit.settings import ONE_OR_MORE, Section
 from tribofit.units import UnitError, split_quantity, to_si
 
 Relation = Literal["power", "exponential", "arrhenius"]
+OF_READINGS = ("ages", "replaced", "new")  # keys that need the readings of units
+EPOCH = date(1970, 1, 1)
+
+
+def _days(value: Any) -> Any:
+    """A date as a column of dates is read: in days since 1970."""
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+        value = date.fromisoformat(value)
+    return f"{value.toordinal() - EPOCH.toordinal()} d" if isinstance(value, date) else value
+
+
+Moment = Annotated[Amount, BeforeValidator(_days)]
 
 
 class Inspection(Section):
-    age: Amount
+    age: Moment
     reading: Amount
 
 
@@ -30,6 +44,9 @@ class WearOutSpec(LifeSpec):
     relation: dict[str, Relation] = {}
     inspections: list[Inspection] = []
     inspection_error: Age | None = None
+    ages: Literal["since_new", "counter"] | None = None
+    replaced: dict[str, Annotated[list[Moment], ONE_OR_MORE]] | bool | None = None
+    new: Amount | None = None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -53,7 +70,7 @@ class WearOutSpec(LifeSpec):
 
     def check_model(self, key: str, model: str) -> None:
         if model in LIFE_MODELS:
-            for unused in ("limit", "method", "at", "inspections"):
+            for unused in ("limit", "method", "at", "inspections", *OF_READINGS):
                 if getattr(self, unused) not in (None, {}, []):
                     raise StudyError(f"A {model} fit is of lives, so it takes no `{unused}`.")
             return
@@ -64,3 +81,5 @@ class WearOutSpec(LifeSpec):
             raise StudyError("limit is missing: the reading at which a part is worn out.")
         if topic == "wear" and (self.method or self.relation):
             raise StudyError(f"`method` and `relation` are for curves, and {model} is a wear law.")
+        if self.method and model in LAWS and LAWS[model].pooling == "by_fleet":
+            raise StudyError(f"{model} has a method of its own. Leave `method` out.")
