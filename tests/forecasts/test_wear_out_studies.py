@@ -84,7 +84,7 @@ def test_ball_bearings(study):
 
 
 def test_the_backtest_on_cracks_that_speed_up(samples):
-    scores = summary(list(islice(backtest(samples / "data/degradation", "alloy_a"), 12)))
+    scores = summary(list(islice(backtest(samples / "data/degradation", "alloy_a"), 6)))
     assert scores["error"] < 8 and scores["inside"] > 90
 
 

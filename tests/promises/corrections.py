@@ -35,3 +35,17 @@ CORRECTIONS |= {
     for place in ("commands/recompute/run tables/rejected.toml*", "commands/recompute/history new*")
 }
 CORRECTIONS["0.1.0/store/run-3/fits/0/verdict"] = _LOST_FILE
+
+_FAR_LINE = (
+    "A line was trusted to three times the age of its readings, and its part's outlook had no "
+    "wander. See test_far_beyond_the_readings_a_line_is_in_doubt in tests/forecasts."
+)
+_OF_FAR_LINE = "0.1.0/commands/keys-of-data-and-fits/*/forecasts/0/results/"
+CORRECTIONS |= {
+    _OF_FAR_LINE + figure: _FAR_LINE
+    for figure in (
+        *(f"{life}/{end}" for life in ("life", "b10") for end in ("low", "high", "stderr")),
+        *(f"remaining_life/{end}" for end in ("low", "high", "stderr")),
+        *("b10_lower/value", "remaining_b10/value", "share_*/value"),
+    )
+}

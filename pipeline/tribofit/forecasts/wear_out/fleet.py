@@ -53,7 +53,8 @@ def fleet_of(spec: WearOutSpec, fit: Fit) -> "Fleet | None":
     """None if the fit kept no readings of a unit that was used."""
     if not fit.x:
         return None
-    sources, units = [], {}
+    sources = []
+    units: dict[str, Readings] = {}
     for number, unit in enumerate(fit.specimens or [fit], start=1):
         ages, values = (unit.readings.get(name, np.empty(0)) for name in (fit.x[0], fit.y))
         if (usable := np.isfinite(ages) & np.isfinite(values)).any():

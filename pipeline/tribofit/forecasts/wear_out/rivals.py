@@ -100,7 +100,7 @@ def add_onward_lives(population: Population, learned: Learned, counted: bool = T
         finding,
         _PLAN_SHORT if is_telling else "",
         severity="caution" if is_telling else "ok",
-        numbers={"seen": learned.seen, **lives},
+        numbers={"seen": learned.seen} | {str(key): life for key, life in lives.items()},
     )
     population.notes.append(note)
 
@@ -110,7 +110,7 @@ def _least_departure(learned: Learned) -> float:
     model = learned.model
     _, gradient, variance = model.life(learned.row, learned.level, learned.onwards[0])
     of_shape = gradient @ model.covariance @ gradient - variance / len(learned.fleet.units)
-    return max(_TELLING, 2 * np.sqrt(max(of_shape, 0.0)))
+    return max(_TELLING, 2 * float(np.sqrt(np.maximum(of_shape, 0))))
 
 
 def _departure(population: Population, learned: Learned, curve: float, path: float) -> Note:
