@@ -20,7 +20,7 @@ from tribofit.units import split_factor as split_factor
 _COMMON = """
     s ms us min h d day year m km cm mm um nm Å angstrom in inch ft mil N mN cN daN kN uN kgf gf
     lbf lb g kg mg ug Pa kPa MPa GPa bar psi K degC degF rpm rps rev Hz kHz rad deg V mV A mA
-    ohm W kW J kJ l ml cSt cP percent
+    ohm W kW J kJ l ml cSt cP percent mPa
 """
 _LONG_NAMES = {
     "s": "second seconds segundos secondi",
@@ -81,7 +81,9 @@ def readings(text: str) -> tuple[str, ...]:
         return ("deg",) if text == "°" else ("%",)
     if len(text) > 30:
         return ()
-    notation = re.sub(r"(?i)[ _]per[ _]", "/", plain_notation(text))
+    notation = plain_notation(re.sub(r"(?i)[ _]per[ _]", "/", text))
+    notation = re.sub(r"^([cm]?m)s(?=\^-1$)", r"\1*s", notation)  # nothing is per millisecond
+    notation = re.sub(r"[ *]\(([^()]+)\)\^?-1$", r"/(\1)", notation)
     notation = re.sub(r"^r(?= ?[/*] ?min| min)", "rev", notation)
     notation = re.sub(r"(?<=[^\W\d_])\^\((-?\d)\)", r"^\1", notation)
     if "_" in notation:
@@ -131,6 +133,8 @@ def unit_for(text: str, channel: str) -> str | None:
     for unit in readings(text) or (respell(text),):
         if target == "N":  # rigs that are loaded with weights log forces in grams
             unit = _WEIGHTS.get(unit, unit)
+        if target in ("Pa", "Pa*s"):  # whichever way it is written
+            unit = re.sub("^[mM]Pa", "MPa" if target == "Pa" else "mPa", unit)
         if unit in ("1", "%") and target != "1" and (unit, kind_of(channel)) != ("1", "wear_rate"):
             return None
         if kind_of(channel) in RATES:  # no wear is per millinewton alone

@@ -34,7 +34,8 @@ _BEFORE_UNIT = re.compile(r"(?i) (?:in|en|em|w) |\s*[,;/_]\s*|\s+|(?=[°%℃])")
 _QUANTITY = re.compile(r"(?<![^\W_])(\d+(?:[.,]\d+)?) ?([^\W\d_][^\s,;_()\[\]]*|°[CС])")
 _CODE = re.compile(r"[^\W\d_]{0,2}\d{1,3}[^\W\d_]?|[^\W\d_]")
 _GAS_PRESSURE = re.compile("(?i)bar|бар|hpa|torr|atm")
-_PLUS_MINUS = re.compile(r"±|\+ ?/ ?-|\+-")
+_PLUS_MINUS = re.compile(r"(?:±|\+ ?/ ?-|\+-)(?! ?\d)")
+_MEAN_AND_SPREAD = re.compile(rf"(?i)(mean|avg|average) ?{_PLUS_MINUS.pattern} ?[^\W\d][\w.]*")
 _PER_LOAD_AND_DISTANCE = re.compile(r"m\^3\b.*(N|kgf)")
 _WIDE_SIGNS = str.maketrans("（）［］【】〔〕，／；", "()[][][],/;")
 _UNIT_NAMES = {
@@ -110,7 +111,7 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
         if name and rest and not rest.isdigit() and is_unit(rest):
             yield name, rest, bool(match[0].strip())
     if match_ := re.fullmatch(r"(.+)\(([^()]+)\)", header):  # a rarer unit, which pint may know
-        yield match_[1], match_[2], False
+        yield match_[1], match_[2], bool(re.search(r"/ ?\d* ?cycle", match_[2]))
 
 
 def _find_name(name: str) -> _Name:
@@ -143,6 +144,8 @@ def _known_name(name: str) -> _Name:
             label, exact = _read_others(others, NAMES[phrase])
             label = f"{label} {quantity[0]}".strip() if quantity else label
             channels = [c for c in NAMES[phrase] if not (label and c in _NEVER_LABELLED)]
+            if not exact and (last := NAMES.get(" ".join(words[start + size :]))):
+                return _Name(last, label, exact=False)  # a "Scar depth" is a depth
             # "Wear 2" is as good as "Wear", but "Wear, filtered" comes second.
             is_loose = len(others) > len(label.split()) or (bool(others) and not label)
             worse = LOOSE * is_loose if RESERVE_WORDS.isdisjoint(words) else _RESERVE
@@ -157,6 +160,8 @@ def _read_others(tokens: list[str], channels: dict[str, int]) -> tuple[str, bool
     label = [token for token in others if fold(token) not in NEUTRAL_WORDS]
     if any(CHINESE.match(token) and fold(token) not in SPECIMEN_WORDS for token in label):
         return " ".join(label), False  # one character is a word, and no symbol
+    if label in (["s"], ["u"]) and "friction_coefficient" in channels:
+        return label[0], False  # static, or a standard deviation, or an uncertainty
     if len(label) == 1 and len(label[0]) == 1 and not label[0].isdigit():
         return ("" if channels.keys() & _NEVER_LABELLED else label[0]), True  # perhaps a symbol
     named = len(label) == 2 and fold(label[0]) in SPECIMEN_WORDS
@@ -220,6 +225,7 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
     header = " ".join(unicodedata.normalize("NFC", header).translate(_WIDE_SIGNS).split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
+    header = _MEAN_AND_SPREAD.sub(r"\1", header)  # the cells of "mean ± SD" start with the mean
     meaning = _scaled(header, unit) or _unscaled(header, unit)
     if _is_spread(header, meaning):
         return Meaning(meaning.name, meaning.unit, is_spread=True)
@@ -228,10 +234,10 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
 
 def _is_spread(header: str, meaning: Meaning) -> bool:
     words = words_of(meaning.name)
-    if _PLUS_MINUS.search(header):  # the cells of "COF (mean ± SD)" start with the mean
-        return not re.search(rf"\w ?({_PLUS_MINUS.pattern}) ?\w", header)
+    if meaning.unit and "time" not in (meaning.channel, *meaning.maybe):
+        words.append(meaning.unit.casefold())  # "Std" is also the German hour
     is_sigma = "σ" in words and meaning.channel not in ("pressure", "yield_stress")
-    return is_sigma or not SPREAD_WORDS.isdisjoint(words)
+    return is_sigma or bool(_PLUS_MINUS.search(header)) or not SPREAD_WORDS.isdisjoint(words)
 
 
 def _scaled(header: str, unit: str | None) -> Meaning | None:

@@ -1,0 +1,76 @@
+"""Columns of unknown name, read by their units and values. The logs are simulated."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.describing.advice import advised
+from tribofit import fit_file, read_file
+from tribofit.errors import InputError
+
+NOISE = np.random.default_rng(1).normal(size=(2, 200))
+TIME = np.arange(200.0)
+LOAD, FRICTION = 10 + 0.02 * NOISE[0], 4 + 0.05 * NOISE[1]
+
+
+def log(**columns):
+    return pd.DataFrame({name.replace("_", " [") + "]": one for name, one in columns.items()})
+
+
+def test_a_coefficient_confirms_two_forces_and_a_speed_its_distance():
+    frame = log(Aika_s=TIME, Ch1_N=FRICTION, Ch2_N=LOAD, Matka_m=0.5 * TIME)
+    table = read_file(frame.assign(COF=FRICTION / LOAD, **{"Nopeus [mm/s]": 500.0}))
+    columns = {column.header: column for column in table.description.columns}
+    assert [column.channel for column in columns.values()] == [
+        *("time", "friction_force", "load", "distance", "friction_coefficient", "speed")
+    ]
+    assert columns["Ch1 [N]"].origin == "guessed" and "coefficient" in columns["Ch1 [N]"].reason
+    assert all(note.severity == "ok" for note in table.notes)
+
+
+def test_two_forces_alone_are_a_caution_until_they_are_stated():
+    frame = log(Time_s=TIME, Ch1_N=FRICTION, Ch2_N=LOAD)
+    guess = fit_file(frame, "coulomb")
+    assert guess.verdict == "caution"
+    note = next(note for note in guess.notes if note.code == "column-guessed")
+    stated = fit_file(frame, "coulomb", read=advised(note)[0])
+    assert stated.verdict == "ok"
+    assert_allclose([fit.parameters["f_c"].value for fit in (guess, stated)], 0.4, rtol=0.01)
+
+
+def test_three_forces_are_not_guessed_at():
+    frame = log(Time_s=TIME, Ch1_N=FRICTION, Ch2_N=LOAD, Ch3_N=FRICTION / 9)
+    with pytest.raises(InputError, match=r"Ch1 \[N\]"):
+        fit_file(frame, "coulomb")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        log(Time_s=TIME, Ff_N=FRICTION, Kuorma_N=LOAD),
+        log(Time_s=TIME, Load_N=LOAD).assign(Kitka=FRICTION / LOAD),
+        log(Time_s=TIME).assign(FC=FRICTION / LOAD),
+    ],
+)
+def test_the_likeliest_column_is_named_and_the_advice_works(frame):
+    try:
+        message = next(n for n in fit_file(frame, "coulomb").notes if n.severity == "caution")
+    except InputError as error:
+        message = error
+    fit = fit_file(frame, "coulomb", read=advised(message)[0])
+    assert fit.verdict == "ok" and fit.parameters["f_c"].value == pytest.approx(0.4, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("header", "values"), [("Kuluma [mg]", [1.6, 1.5, 1.7]), ("V [mm3]", [0.2, 0.1875, 0.2125])]
+)
+def test_the_likeliest_measure_of_wear_is_named(header, values):
+    frame = pd.DataFrame(
+        {"Sample": list("ABC"), "Load [N]": 10, "Distance [m]": 100, header: values}
+    )
+    conditions = {"density": "8 g/cm^3"}
+    with pytest.raises(InputError) as error:
+        fit_file(frame, "archard", conditions=conditions)
+    fit = fit_file(frame, "archard", conditions=conditions, read=advised(error.value)[0])
+    assert fit.parameters["k_w"].value == pytest.approx(2e-13, rel=0.01, abs=0)
