@@ -120,13 +120,15 @@ def test_a_forecast_refuses_a_fit_by_load_until_the_contact_is_stated(tmp_path):
         model = 'power_wear'
         [forecast.bush]
         kind = 'bearing_life'
-        fit = 'wear'
-        load = '500 N'
-        diameter = '20 mm'
-        length = '20 mm'
-        clearance = '50 um'
-        speed = '1000 rpm'
-        wear_limit = '0.2 mm'
+        wear = 'wear'
+        shaft_diameter = '50 mm'
+        length = '40 mm'
+        radial_clearance = '50 um'
+        limit_radial_clearance = '100 um'
+        load = '2 kN'
+        speed = '300 rpm'
+        shaft = { modulus = '210 GPa', poisson = 0.3 }
+        bushing = { modulus = '110 GPa', poisson = 0.34 }
     """
     results = study(tmp_path, "power-wear-by-load/l9.csv", text)
     (fit,), (forecast,) = results.fits, results.forecasts

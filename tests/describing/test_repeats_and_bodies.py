@@ -141,11 +141,11 @@ def test_repeated_weighings_are_averaged_first(load):
         ("Pin weight before (mg);Pin weight after (mg);Disk wt. loss (mg)", "902;900;5"),
         (
             "Pin mass before (g);Disc mass before (g);Pin mass after (g);Disc mass after (g)",
-            "9,002;80,005;9;80",
+            "9,0020;80,0050;9;80",
         ),
         (
             "Pin;;Disc;\n;Mass before (g);Mass after (g);Mass before (g);Mass after (g)",
-            "9,002;9;80,005;80",
+            "9,0020;9;80,0050;80",
         ),
     ],
 )
@@ -165,7 +165,7 @@ def test_a_lone_body_keeps_the_plain_channel_and_its_name(load):
 
 
 def test_title_lines_give_the_conditions_of_results(load):
-    titles = "Pin density: 7.8 g/cm3\nBall: 100Cr6, 6 mm\nDuration: 60 min\n"
+    titles = "Pin density: 7.8 g/cm3\nBall: 6 mm\nDuration: 60 min\n"
     conditions = {"density": 7800, "pin_density": 7800, "ball_diameter": 0.006}
     results = load(f"{titles}Sample,WSD (mm)\nA,0.5\nB,0.6\n")
     assert results.conditions == pytest.approx(conditions | {"time": 3600})

@@ -6,8 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR, kind_of
-from tribofit.describing.match import STATED, Match
-from tribofit.describing.repeats import statement
+from tribofit.describing.match import STATED, Match, statement
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import Field
@@ -115,7 +114,8 @@ def _several_columns(channel: str, matches: list[Match]) -> Note:
     if channel in RESPONSES:
         remedy += f', or state `wide = "{channel}"` if each is a specimen'
         if len(matches) <= _MOST_REPEATS:
-            remedy += f". If they repeat one reading, `{statement(channel, matches)}` is their mean"
+            mean = statement({channel: matches}, matches)
+            remedy += f". If they repeat one reading, `{mean}` takes their mean"
     finding = f"Several columns may hold {channel}: {listed}."
     return remark(UNCLEAR, finding, f"{remedy}.", on=channel)
 
@@ -127,7 +127,10 @@ def unit_problem(match: Match, channel: str) -> Note:
     # The unit of a rate says which rate it is, so the key is the header.
     is_rate = channel in RATES and match.meaning.rank != STATED
     key = match.as_stated([]) if is_rate else channel
+    if is_rate and channel == "wear_rate":
+        example = _USUAL_UNITS["volume_wear_rate"]
     if power := match.meaning.power:
+        example = "m/m" if channel == "wear_rate" else example  # it has no unit where it is that
         own = unit_for(power.unit or "1", channel) or example
         times, over = (
             f'`units = {{ {key} = "{f"1e{sign * power.exponent} {own}".removesuffix(" 1")}" }}`'
@@ -141,7 +144,8 @@ def unit_problem(match: Match, channel: str) -> Note:
             exponent=power.exponent,
         )
     problem = f"is in '{unit}', which is no unit of {channel}" if unit else "has no unit"
-    remedy = f'State the unit, as in `units = {{ {key} = "{example}" }}`.'
+    advice = "If that is a mistake, state the right unit" if unit else "State the unit"
+    remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
     return remark(UNCLEAR, f"Column '{header}' {problem}.", remedy, on=channel)
 
 

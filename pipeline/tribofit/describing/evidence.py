@@ -6,7 +6,7 @@ a caution. Otherwise it is only named, in case a fit asks for the channel.
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, WEAR
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, MARKS, WEAR
 from tribofit.describing.match import STATED, Match, guessed
 from tribofit.measurement import Floats
 from tribofit.notes import Note
@@ -19,6 +19,7 @@ _FEWEST_ROWS = 30  # for the course of a signal to tell anything
 _AGREEMENT = 0.03
 _HIGHEST_FRICTION = 1.5
 _LARGEST_SECTION = 1e-6  # m²: a pin's own section is larger, and a track's seldom is
+_LARGEST_SCAR = 4e-3  # m
 # What a column of unknown name may be, by its unit alone.
 _BY_UNIT = (
     *("time", "load", "friction_force", "speed", "rotational_speed", "temperature"),
@@ -26,17 +27,29 @@ _BY_UNIT = (
 )
 
 
-def doubt_section_areas(matches: list[Match]) -> None:
-    """A "Cross-section" of many mm² is more likely the pin's than the track's."""
+def doubt_marks(matches: list[Match]) -> None:
+    """Leaves open a column that is named as a scar or a track, but seems to be none."""
+    present = {match.meaning.channel for match in matches}
     for match in matches:
         meaning = match.meaning
-        if meaning.channel != "groove_area" or meaning.rank < 0 or match.field.is_text:
-            continue
-        is_large = _typical(_sample(match, "groove_area")) >= _LARGEST_SECTION
-        if is_large and WORN_WORDS.isdisjoint(words_of(meaning.name)):
-            maybe = ("contact_area", "groove_area")
+        is_mark = meaning.channel in MARKS and meaning.rank >= 0 and not match.field.is_text
+        if is_mark and (others := _likelier_than_mark(match, present)):
+            maybe = (*others, str(meaning.channel))
             match.meaning = meaning._replace(channel=None, maybe=maybe, exact=False)
             match.is_set_aside = True
+
+
+def _likelier_than_mark(match: Match, present: set[str | None]) -> tuple[str, ...]:
+    channel = match.meaning.channel
+    sizes = _sample(match, channel)
+    if channel == "groove_area" and _typical(sizes) >= _LARGEST_SECTION:
+        return ("contact_area",) if WORN_WORDS.isdisjoint(words_of(match.meaning.name)) else ()
+    if channel == "scar_diameter" and len(sizes) > 1 and sizes.min() == sizes.max() > _LARGEST_SCAR:
+        return ("track_diameter",)  # several languages have one word for both
+    is_on_disc = not present.isdisjoint(("track_radius", "track_diameter", "ball_diameter"))
+    if channel == "scar_width" and is_on_disc and match.body != "block":
+        return ("track_width", "scar_diameter")
+    return ()
 
 
 def read_by_values(matches: list[Match], refused: list[str], notes: list[Note]) -> None:
@@ -79,19 +92,21 @@ class _Table:
             if not match.suits("mass") or match.meaning.maybe
         ]
 
-    def take(self, match: Match, channel: str, reason: str, *, is_sure: bool = True) -> None:
-        match.assign(channel, reason)
-        self.taken.add(channel)
+    def take(self, found: dict[str, Match | None], reason: str, *, is_sure: bool = True) -> None:
+        """`found` has a column for each channel, or None where that is known already."""
+        new = {channel: match for channel, match in found.items() if match}
+        for channel, match in new.items():
+            match.assign(channel, reason)
+        self.taken.update(new)
         if not is_sure:
-            line = f"columns = {{ {channel} = {match.as_stated(self.numeric)} }}"
-            self.notes.append(guessed(match.field.header, channel, line))
+            self.notes.append(guessed({c: [match] for c, match in new.items()}, self.numeric))
 
     def find_time(self) -> None:
         """Only a clock rises through a log in equal steps of seconds."""
         for match in self.candidates("time") if self.is_long and self._has_signal() else ():
             steps = np.diff(np.asarray(match.field.values[:_ROWS_LOOKED_AT]))
             if (steps > 0).all() and _agree(steps, np.median(steps)) and not match.meaning.maybe:
-                self.take(match, "time", "it is in a unit of time, and rises in equal steps")
+                self.take({"time": match}, "it is in a unit of time, and rises in equal steps")
                 return
 
     def _has_signal(self) -> bool:
@@ -108,9 +123,8 @@ class _Table:
             for distance, s in self._options("distance", distances):
                 path = np.cumsum(np.abs(v[1:]) * np.diff(time))
                 if (speed or distance) and _agree(s[1:] - s[0], path):
-                    for match, channel in ((speed, "speed"), (distance, "distance")):
-                        if match:
-                            self.take(match, channel, "the distance is the speed times the time")
+                    reason = "the distance is the speed times the time"
+                    self.take({"speed": speed, "distance": distance}, reason)
                     return
 
     def _options(self, channel: str, found: list[Match]) -> list[tuple[Match | None, Floats]]:
@@ -141,9 +155,7 @@ class _Table:
         else:
             return
         if len(pairs) == 1:
-            for match, channel in zip(pairs[0][:2], ("load", "friction_force"), strict=True):
-                if match:
-                    self.take(match, channel, reason, is_sure=is_sure)
+            self.take({"load": pairs[0][0], "friction_force": pairs[0][1]}, reason, is_sure=is_sure)
 
     def find_coefficient(self) -> None:
         """A "Friction" with no unit, in a table whose other columns have theirs."""
@@ -155,13 +167,13 @@ class _Table:
         for match in named:
             values = np.abs(_sample(match, None))
             if force is not None and load is not None and _agree(np.abs(force / load), values):
-                self.take(match, "friction_coefficient", "it is the friction force over the load")
+                self.take({"friction_coefficient": match}, "it is the friction force over the load")
                 return
         means = [m for m in named if MEAN_WORDS.intersection(words_of(m.meaning.name))]
         has_units = any(match.meaning.unit for match in self.numeric)
         if len(means) == 1 and has_units and _is_coefficient(means[0]):
             reason = "it is a mean friction with no unit, and has the values of a coefficient"
-            self.take(means[0], "friction_coefficient", reason, is_sure=False)
+            self.take({"friction_coefficient": means[0]}, reason, is_sure=False)
         elif not named and self.taken.isdisjoint(FRICTION):
             for match in bare:
                 if _is_unheard_of(match) and not match.field.is_unnamed and _is_coefficient(match):

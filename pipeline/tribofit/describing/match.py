@@ -59,13 +59,26 @@ class Match:
         return str(self.field.number) if is_shared else json.dumps(header, ensure_ascii=False)
 
 
-def guessed(header: str, channel: str, statement: str) -> Note:
-    """The doubt about a column that nothing but its unit and its values speaks for."""
-    what = f"The {header}" if header.startswith("mean of '") else f"Column '{header}'"
+def statement(columns: dict[str, list[Match]], table: list[Match]) -> str:
+    """The line of a study that takes, for each channel, this column or the mean of these."""
+    names = {c: [match.as_stated(table) for match in found] for c, found in columns.items()}
+    values = {c: own[0] if len(own) == 1 else f"[{', '.join(own)}]" for c, own in names.items()}
+    return f"columns = {{ {', '.join(f'{c} = {value}' for c, value in values.items())} }}"
+
+
+def source_of(found: list[Match]) -> str:
+    headers = " and ".join(f"'{match.field.header}'" for match in found)
+    return f"mean of {headers}" if len(found) > 1 else f"column {headers}"
+
+
+def guessed(columns: dict[str, list[Match]], table: list[Match]) -> Note:
+    """The doubt about columns that nothing but their units and their values speak for."""
+    taken = ", and ".join(f"the {source_of(found)} as {c}" for c, found in columns.items())
+    refusal = ", ".join(f"{channel} = false" for channel in columns)
     return doubt(
         "column-guessed",
-        f"{what} was taken as {channel}. This is a guess from the unit and the values.",
-        f"If that is right, state `{statement}`. "
-        f"If not, state `columns = {{ {channel} = false }}`.",
-        on=channel,
+        f"This is a guess from the unit and the values alone: {taken}.",
+        f"If that is right, state `{statement(columns, table)}`. If not, state "
+        f"`columns = {{ {refusal} }}`.",
+        on=next(iter(columns)),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from tribofit.channels import CHANNELS, MARKS
 from tribofit.describing.company import read_by_company
-from tribofit.describing.evidence import doubt_section_areas, read_by_values
+from tribofit.describing.evidence import doubt_marks, read_by_values
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.repeats import names_each_row, unmarked
@@ -51,7 +51,7 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
     notes += findings.notes()
     _apply_stated_units(matches, options, notes)
     left_alone = [channel for channel, name in options.stated_columns().items() if name is False]
-    doubt_section_areas(matches)
+    doubt_marks(matches)
     if not glossary:
         read_by_company(matches, notes)
     if not glossary and options.wide is None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from tribofit.channels import CHANNELS, FRICTION, LOSSES, MARKS, NAMING, RATES, WEAR, words
-from tribofit.describing.match import STATED, Match, guessed
+from tribofit.describing.match import STATED, Match, guessed, source_of, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, doubt, remark
@@ -130,10 +130,9 @@ def mean_of(found: list[Match], channel: str) -> Match:
     unit = unit_for(found[0].meaning.unit or "1", channel) or "1"
     scale, offset = conversion(CHANNELS[channel].unit or "1", unit)
     means = np.ma.masked_invalid(_in_si(found, channel)).mean(axis=0).filled(np.nan)
-    source = "mean of " + " and ".join(f"'{match.field.header}'" for match in found)
     meaning = Meaning(channel, unit, channel, rank=-1)
     parts = tuple(match.field for match in found)
-    field = Field(source, scale * means + offset, 0)
+    field = Field(source_of(found), scale * means + offset, 0)
     return Match(field, meaning, "the columns repeat one reading", made_of=parts)
 
 
@@ -159,6 +158,12 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
     return mean
 
 
+def _averaged(found: list[Match], channel: str) -> Note:
+    finding = f"The {source_of(found)} was taken as {channel}."
+    remedy = f'If each is a specimen, state `wide = "{channel}"`.'
+    return remark("readings-averaged", finding, remedy, on=channel)
+
+
 def _mean_unless_given(
     found: list[Match], channel: str, body: str | None, others: list[Match], notes: list[Note]
 ) -> list[Match]:
@@ -168,23 +173,15 @@ def _mean_unless_given(
     own = [m for m in others if m.meaning.channel == channel and m.body in (body, None)]
     given = [match for match in own if not match.meaning.rank and not match.meaning.label]
     if not given:
-        remedy = f'If each is a specimen, state `wide = "{channel}"`.'
-        finding = f"The {mean.field.header} was taken as {channel}."
-        notes.append(remark("readings-averaged", finding, remedy, on=channel))
+        notes.append(_averaged(found, channel))
         return [mean]
     written, worked_out = _in_si([given[0], mean], channel)
     if (np.abs(written - worked_out) > 0.05 * np.abs(worked_out)).any():
         header = given[0].field.header
         finding = f"Column '{header}' differs by more than 5 % from the {mean.field.header}."
-        remedy = f"Check it, and state the right one, as in `{statement(channel, found)}`."
+        remedy = f"Check it, and state the right one, as in `{statement({channel: found}, others)}`."
         notes.append(doubt("mean-disagrees", finding, remedy, on=channel))
     return []
-
-
-def statement(channel: str, found: list[Match]) -> str:
-    """The line of a study that takes these columns, or their mean, as the channel."""
-    names = ", ".join(match.as_stated(found) for match in found)
-    return f"columns = {{ {channel} = {names if len(found) == 1 else f'[{names}]'} }}"
 
 
 def _by_place(
@@ -197,14 +194,11 @@ def _by_place(
     found, is_sure = pick(found, present)
     if not found or not _are_even(found, channel):
         return []
-    headers = " and ".join(f"'{match.field.header}'" for match in found)
     taken = mean_of(found, channel) if len(found) > 1 else found[0]
     if not is_sure:
-        notes.append(guessed(taken.field.header, channel, statement(channel, found)))
+        notes.append(guessed({channel: found}, table))
     elif len(found) > 1:
-        finding = f"The mean of {headers} was taken as {channel}."
-        remedy = f'If each is a specimen, state `wide = "{channel}"`.'
-        notes.append(remark("readings-averaged", finding, remedy, on=channel))
+        notes.append(_averaged(found, channel))
     reason = f"the unit and the values suit a {words(channel)}"
     if len(found) == 1:
         taken.assign(channel, reason)

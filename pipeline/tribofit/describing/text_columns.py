@@ -60,7 +60,7 @@ def make_numeric(
     """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
     cells, rows = _distinct(field)
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
-    units = Counter(parts[row][1] for row in rows[:1000] if cells[row])
+    units = Counter(parts[row][1] for row in rows[:1000] if kind_of(cells[row]) is not Kind.MISSING)
     common = max(units, key=units.__getitem__, default="")
     if any(units) and meaning.unit and readings(meaning.unit):
         common = meaning.unit

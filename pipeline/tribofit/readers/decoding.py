@@ -8,7 +8,7 @@ from tribofit.errors import DamagedFileError, UnknownFormatError, UnsuitableFile
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import limits
-from tribofit.vocabulary.names import NAMES, fold
+from tribofit.vocabulary.names import CHINESE, NAMES, fold, words_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_roman"]
+_CHINESE_CODE_PAGES = ["gb18030", "big5"]
 _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐ]?[а-яёіїєґ’]*|[А-ЯЁІЇЄҐ]{2,4}|[°№]С?")
@@ -130,6 +131,7 @@ def guess_encoding(data: bytes, notes: list[Note]) -> str:
     if not re.search(rb"[\x80-\xff](?<![\xa0\xb0\xb1\xb2\xb3\xb5\xb7])|[\xb0-\xb7]{2}", sample):
         return "cp1252"  # only signs such as ° and µ
     known = {page: _known_words(sample.decode(page, "replace")) for page in _CODE_PAGES}
+    known |= {page: _known_chinese(sample.decode(page, "replace")) for page in _CHINESE_CODE_PAGES}
     best = max(known, key=known.__getitem__)
     if known[best]:
         return best
@@ -155,6 +157,12 @@ def _known_words(text: str) -> int:
     return sum(fold(word) in _foreign_words() for word in words) + len(
         re.findall(r"°C|\bµ[mN]\b", text)
     )
+
+
+def _known_chinese(text: str) -> int:
+    """Counts characters: a name of several is no chance, as a ° or a µ in another page may be."""
+    words = {word for run in CHINESE.findall(text) for word in words_of(run)}
+    return sum(len(word) for word in words if len(word) > 1 and word in NAMES)
 
 
 def _likeliest_code_page(sample: bytes) -> str:

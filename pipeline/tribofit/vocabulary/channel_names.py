@@ -91,7 +91,7 @@ CHANNEL_NAMES = {
         mu, traction coefficient, traction coeff, friction factor, reibungskoeffizient,
         reibkoeffizient, reibwert, reibungszahl, reibzahl, reibbeiwert, коефіцієнт тертя,
         коеф тертя, коэффициент трения, коэф трения, коэфф трения, kтр, ктр, fric coeff,
-        friction co efficient, co efficient of friction, coefficient de frottement, mu k, μk,
+        friction co efficient, co efficient of friction, coefficient de frottement, mu k, μk, μd,
         fric coef, frict coeff, frict coef, friction coefficients, coefficient of kinetic friction,
         coeff de frottement, coef de frottement, coeficiente de fricción, coeficiente de rozamiento,
         coeficiente de roce, coef de fricción, coef de rozamiento, coeficiente de atrito,
@@ -107,8 +107,7 @@ CHANNEL_NAMES = {
         profundidade de desgaste, usura, usura lineare, profondità di usura, zużycie,
         zużycie liniowe, głębokość zużycia, 磨损, 磨损量, 磨损深度, 线磨损量, 磨損量
         > penetration depth, depth, lvdt, eindringtiefe, tiefe, глибина, глубина, profondeur,
-        profondeur de pénétration, profundidad, profundidade, profondità, głębokość, 深度,
-        磨痕深度""",
+        profondeur de pénétration, profundidad, profundidade, profondità, głębokość, 深度""",
     "wear_volume": """volume loss, worn volume, volumetric wear, wear, verschleiß,
         verschleißvolumen, volumenverlust, знос, об'ємний знос, об'єм зносу, износ, объемный износ,
         объем износа, wear vol, vol loss, volume lost, loss of volume, wear loss, wear track volume,
