@@ -132,6 +132,7 @@ def _tests(
         if _is_of_prepared_rows(spec, rows):
             raise
         return [reduction.unreduced(label, own) for label, own in rows.tests()]
+    notes += route.idle_in_reduction(options, [test.specimen for test in tests], [spec])
     if len(tests) == 1 and _is_of_prepared_rows(spec, rows):
         # A fit of wear has the notes of its own measure, which need not be the specimen's first.
         notes += [note for note in tests[0].specimen.notes if note.subject != "wear"]

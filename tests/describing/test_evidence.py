@@ -39,6 +39,12 @@ def test_two_forces_alone_are_a_caution_until_they_are_stated():
     assert_allclose([fit.parameters["f_c"].value for fit in (guess, stated)], 0.4, rtol=0.01)
 
 
+def test_an_unknown_force_beside_the_friction_is_named_as_the_load():
+    frame = log(Time_s=TIME, Ff_N=FRICTION, Kuorma_N=LOAD)
+    (keys,) = advised(read_file(frame).unresolved["friction_coefficient"])
+    assert_allclose(read_file(frame, **keys).channel("friction_coefficient"), FRICTION / LOAD)
+
+
 def test_three_forces_are_not_guessed_at():
     frame = log(Time_s=TIME, Ch1_N=FRICTION, Ch2_N=LOAD, Ch3_N=FRICTION / 9)
     with pytest.raises(InputError, match=r"Ch1 \[N\]"):
@@ -48,7 +54,6 @@ def test_three_forces_are_not_guessed_at():
 @pytest.mark.parametrize(
     "frame",
     [
-        log(Time_s=TIME, Ff_N=FRICTION, Kuorma_N=LOAD),
         log(Time_s=TIME, Load_N=LOAD).assign(Kitka=FRICTION / LOAD),
         log(Time_s=TIME).assign(FC=FRICTION / LOAD),
     ],

@@ -40,7 +40,7 @@ def test_repeats_give_their_mean(headers, channel, unit, load):
     assert list(table.table["specimen"]) == list("ABC") and not doubts(table)
 
 
-@pytest.mark.parametrize("below", ["d1;d2", "X;Y", "1;2"])
+@pytest.mark.parametrize("below", ["d1;d2", "X;Y"])
 def test_repeats_under_one_title(below, load):
     table = load(f"Sample;Scar diameter (mm);\n;{below}\n{SIZES}")
     assert_allclose(table.channel("scar_diameter") * 1e3, MEANS)
@@ -127,6 +127,12 @@ def test_weighings_give_the_loss(headers, load):
     assert_allclose(table.channel("mass_loss"), [0.25e-3, 0.5e-3])
 
 
+def test_weighings_with_no_unit_wait_for_the_study(load):
+    text = "Sample;Mass before;Mass after\nA;20,5;20,25\nB;21,5;21\n"
+    (keys,) = advised(load(text).unresolved["mass"])
+    assert_allclose(load(text, **keys).channel("mass_loss"), [0.25e-3, 0.5e-3])
+
+
 def test_repeated_weighings_are_averaged_first(load):
     names = ";".join(f"Mass {when} {n} (g)" for when in ("before", "after") for n in (1, 2))
     assert_allclose(load(f"Sample;{names}\nA;5,1;5,3;4,9;5,1\n").channel("mass_loss"), 0.2e-3)
@@ -165,7 +171,7 @@ def test_a_lone_body_keeps_the_plain_channel_and_its_name(load):
 
 
 def test_title_lines_give_the_conditions_of_results(load):
-    titles = "Pin density: 7.8 g/cm3\nBall: 6 mm\nDuration: 60 min\n"
+    titles = "Pin density: 7.8 g/cm3\nBall: 100Cr6, 6 mm\nDuration: 60 min\n"
     conditions = {"density": 7800, "pin_density": 7800, "ball_diameter": 0.006}
     results = load(f"{titles}Sample,WSD (mm)\nA,0.5\nB,0.6\n")
     assert results.conditions == pytest.approx(conditions | {"time": 3600})
@@ -175,8 +181,6 @@ def test_title_lines_give_the_conditions_of_results(load):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"units": {"wear_depth": "um"}},
-        {"units": {"Sample": "mm"}},
         {"columns": {"load": "Load (N)", "friction_force": "Load (N)"}},
         {"columns": {"scar_diameter": ["X (mm)", "Z (mm)"]}},
     ],

@@ -191,7 +191,7 @@ def _hints(match: Match, matches: list[Match]) -> dict[str, Note]:
     if meaning.rank == STATED or match.field.is_text:
         return {}
     channels = [channel for channel in meaning.maybe if CHANNELS[channel].unit]
-    if meaning.exact:
+    if match.lacks_only_a_unit:
         return {channel: unit_problem(match, channel) for channel in channels}
     return {channel: _may_hold(match, channel, matches) for channel in channels}
 

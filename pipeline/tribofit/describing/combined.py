@@ -49,6 +49,7 @@ def _losses_between_weighings(
             continue
         own = [match for match in masses if match.body == body and not match.meaning.is_spread]
         before, after = _weighing(own, BEFORE_WORDS), _weighing(own, AFTER_WORDS)
+        count = len(losses)
         if before and after:
             losses.append(_loss(before, after))
         elif (pair := _numbered_weighings(own)) and names_each_row(matches):
@@ -56,6 +57,9 @@ def _losses_between_weighings(
             finding = f"The mass loss was taken as {losses[-1].field.header}."
             remedy = "If these are no weighings, state `columns = { mass_loss = false }`."
             notes.append(remark("column-guessed", finding, remedy, on="mass_loss"))
+        for match in own if len(losses) > count else ():
+            if match.field in losses[-1].made_of and match.meaning.rank >= 0:
+                match.set_aside()
     return losses
 
 

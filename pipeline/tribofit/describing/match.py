@@ -9,9 +9,17 @@ from tribofit.notes import Note
 from tribofit.readers import Field
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning
-from tribofit.vocabulary.names import body_in
+from tribofit.vocabulary.names import (
+    AFTER_WORDS,
+    BEFORE_WORDS,
+    REPEAT_WORDS,
+    body_in,
+    fold,
+    words_of,
+)
 
 STATED = -1000  # the rank that beats all others
+_OF_A_READING = BEFORE_WORDS | AFTER_WORDS | REPEAT_WORDS
 
 
 @dataclass(eq=False)
@@ -35,6 +43,14 @@ class Match:
         """What its values are multiplied by, besides the change of unit."""
         return 2 if self.meaning.is_radius else 1
 
+    @property
+    def lacks_only_a_unit(self) -> bool:
+        """Whether its name settles what it is, as "Wear", "Mass before" or "Scar, parallel" do."""
+        meaning = self.meaning
+        words = set(words_of(fold(meaning.label)))
+        is_reading = bool(words) and all(w in _OF_A_READING or w.isdigit() for w in words)
+        return meaning.exact or (meaning.unit is None and is_reading)
+
     def assign(self, channel: str, reason: str, rank: int = LOOSE) -> None:
         self.meaning = self.meaning._replace(channel=channel, rank=rank, maybe=())
         self.reason = reason
@@ -42,6 +58,10 @@ class Match:
     def suggest(self, *channels: str) -> None:
         if self.meaning.channel is None and channels:
             self.meaning = self.meaning._replace(maybe=channels, exact=False)
+
+    def set_aside(self) -> None:
+        self.meaning = self.meaning._replace(channel=None, maybe=(), rank=0)
+        self.is_set_aside = True
 
     def state(self, channel: str) -> None:
         self.assign(channel, "", STATED)

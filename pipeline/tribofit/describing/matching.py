@@ -222,7 +222,7 @@ def _apply_stated_units(matches: list[Match], options: DescribeOptions, notes: l
 def _is_meant(match: Match, name: str) -> bool:
     meaning = match.meaning
     if name in CHANNELS:
-        return name == meaning.channel or (name in meaning.maybe and meaning.exact)
+        return name == meaning.channel or (name in meaning.maybe and match.lacks_only_a_unit)
     return match.field.is_called(name)
 
 

@@ -138,8 +138,7 @@ def mean_of(found: list[Match], channel: str) -> Match:
 
 def _make_plain(found: list[Match]) -> None:
     for match in found:
-        match.meaning = match.meaning._replace(channel=None, maybe=(), rank=0)
-        match.is_set_aside = True
+        match.set_aside()
 
 
 def _stated_mean(matches: list[Match], channel: str) -> Match:
@@ -179,7 +178,9 @@ def _mean_unless_given(
     if (np.abs(written - worked_out) > 0.05 * np.abs(worked_out)).any():
         header = given[0].field.header
         finding = f"Column '{header}' differs by more than 5 % from the {mean.field.header}."
-        remedy = f"Check it, and state the right one, as in `{statement({channel: found}, others)}`."
+        remedy = (
+            f"Check it, and state the right one, as in `{statement({channel: found}, others)}`."
+        )
         notes.append(doubt("mean-disagrees", finding, remedy, on=channel))
     return []
 

@@ -25,7 +25,8 @@ _SETTINGS = {
 }
 # Of the wearing body, which a header's "Ball density" or "Disc material" need not be.
 _PROPERTIES = {"density", "hardness", "yield_stress", "material"}
-_BALL_SIZE = re.compile(r"(?i)(?:^|[,;(]|[ø⌀φ]) ?(?:d ?= ?)?([\d.,]*\d ?mm)(?: dia\w*)?(?:$|[,;)])")
+_BALL_SIZE = re.compile(r"(?i)(?<![\d.])(?<!\d,)\d+(?:[.,]\d+)? ?mm\b")
+_RADIUS = re.compile(r"(?i)\bradi|\br ?(?:=|\d)|rayon|半径|рад")
 
 
 def conditions_above(
@@ -86,4 +87,8 @@ def _spelt_out(settings: Iterable[Setting]) -> Iterator[Setting]:
     """A ball is sold by its diameter, so "Ball: 100Cr6, 6 mm" gives that."""
     for name, text in settings:
         sizes = _BALL_SIZE.findall(text) if BODY_WORDS.get(fold(name)) == "ball" else []
-        yield ("ball diameter", sizes[0]) if len(sizes) == 1 else (name, text)
+        yield (
+            ("ball diameter", sizes[0])
+            if len(sizes) == 1 and not _RADIUS.search(text)
+            else (name, text)
+        )

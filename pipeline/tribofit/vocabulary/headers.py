@@ -100,11 +100,12 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
     for match in reversed(list(_BRACKETS.finditer(header))):
         inside = bare_unit(match[0]).removeprefix("in ")
         before = header[: match.start()]
-        if before.rstrip().endswith("/") and is_unit(re.split("[ ,]", before)[-1] + match[0]):
-            continue  # the end of a unit such as mm³/(N·m)
+        if re.match(r"\^?-1|⁻¹", header[match.end() :]) or (
+            before.rstrip().endswith("/") and is_unit(re.split("[ ,]", before)[-1] + match[0])
+        ):
+            continue  # the end of a unit such as mm³/(N·m) or mm³·(N·m)⁻¹
         if is_unit(inside) or (match[0][0] == "[" and not _QUANTITY.fullmatch(inside)):
-            if name := f"{before} {header[match.end() :]}":
-                yield name, inside, True
+            yield f"{before} {header[match.end() :]}", inside, True
             return
     for match in _BEFORE_UNIT.finditer(header):
         name, rest = header[: match.start()], header[match.end() :]
