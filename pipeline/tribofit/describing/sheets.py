@@ -14,17 +14,20 @@ from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.ruling_columns import Part, ruling_columns
+from tribofit.describing.settings import conditions_above
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table, text_values
 from tribofit.readers.numbers import MISSING_MARKS
+from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
 from tribofit.vocabulary.names import FILE_NAMES, ID_NAMES
 
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
 _MOST_TITLE_LINES = 30
+_GUESSED = "column-guessed"
 
 Lines = dict[int, list[str]]
 
@@ -54,13 +57,15 @@ class SheetColumns:
     written: dict[Field, list[str]]  # the cells as they were typed
     texts: dict[str, Field] = field(default_factory=dict)  # "file", names, and the lab's labels
     numbers: dict[str, Match] = field(default_factory=dict)  # by channel
+    in_title: Conditions = field(default_factory=dict)  # what the lines above the header state
     rulings: dict[Part, Field] = field(default_factory=dict)  # each with its unit
     notes: list[Note] = field(default_factory=list)
 
 
 def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     """Names the columns as those of a data file. Any that is no channel is a label."""
-    table, id_column = _sheet_table({n: list(map(_tidy, row)) for n, row in lines.items()}, decimal)
+    lines = {number: list(map(_tidy, row)) for number, row in lines.items()}
+    table, id_column, title = _sheet_table(lines, decimal)
     sheet = SheetColumns(table.lines.tolist(), {f: list(map(str, f.values)) for f in table.fields})
     by_header = {column.header: column for column in reversed(table.fields)}
     for part, (header, unit) in ruling_columns(column.header for column in table.fields).items():
@@ -70,9 +75,14 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     no_labels = [sheet.rulings.get(part) for part in ("exclude", "from", "to")]
     table.fields[:] = [column for column in table.fields if column not in no_labels]
     options = DescribeOptions(specimen=id_column)
-    matches = match_columns(table, options, notes=[])  # a bad cell is reported with its row
+    found: list[Note] = []
+    matches = match_columns(table, options, found)
+    sheet.notes += [note for note in found if note.code == _GUESSED]  # a bad cell is its row's
     matches += combined_readings(matches, options, sheet.notes)
-    sheet.notes = [note.but(remedy="") for note in sheet.notes]  # `wide` is for data files
+    sheet.notes = [  # the keys that their remedies name are for data files
+        note.but(remedy="Name the column in full in the sheet." if note.code == _GUESSED else "")
+        for note in sheet.notes
+    ]
     for match in matches:
         _insist_on_channel(match)
     used = set()
@@ -91,22 +101,34 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
             is_file = match.meaning.name in FILE_NAMES and "file" not in sheet.texts
             sheet.texts.setdefault("file" if is_file else _label(match.field.header), match.field)
     sheet.texts.pop("", None)
+    labels = [column for name, column in sheet.texts.items() if name not in CHANNELS]
+    if unknown := [one.header for one in labels if _is_quantity(one)]:
+        headers = listed([f"'{header}'" for header in unknown])
+        finding = f"No figure uses {headers} in the sheet of specimens, except as a label."
+        sheet.notes.append(Note("label-only", finding, "If one should, check its name."))
+    sheet.in_title = conditions_above(title, decimal, {*sheet.numbers, *sheet.texts})
     return sheet
+
+
+def _is_quantity(column: Field) -> bool:
+    return is_unit(column.unit or read_header(column.header).unit or "?") and not column.is_empty
 
 
 def _tidy(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
-def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None]:
-    """The table below the first line that names files or specimens, and a column such as "ID"."""
+def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, list[list[str]]]:
+    """The table below the first line that names files or specimens, a column such as "ID",
+    and the lines above."""
     for number, headers in islice(lines.items(), _MOST_TITLE_LINES):
         meanings = [read_header(header) for header in headers]
         is_keyed = any(m.name in FILE_NAMES or m.channel == "specimen" for m in meanings)
         ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in ID_NAMES]
         if sum(map(bool, headers)) > 1 and (is_keyed or ids):
             rows = {line: cells for line, cells in lines.items() if line > number}
-            return _text_table(headers, rows, decimal), None if is_keyed else ids[0]
+            title = [cells for line, cells in lines.items() if line < number]
+            return _text_table(headers, rows, decimal), None if is_keyed else ids[0], title
     raise UnsuitableFileError("It needs a column 'file' or 'specimen', and one for each condition.")
 
 

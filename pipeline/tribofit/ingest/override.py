@@ -33,6 +33,10 @@ def apply_stated(measurement: Measurement, stated: Stated) -> dict[str, Total]:
             if name not in with_equivalents(conditions) and name != "specimen":
                 _override_by_specimen(measurement, name, values)
                 totals[name] = values
+    known = {*measurement.columns, *with_equivalents(measurement.conditions | conditions)}
+    if "track_radius" in known:
+        known.add("track_diameter")
+    conditions = {n: value for n, value in stated.fallbacks.items() if n not in known} | conditions
     for name, value in with_equivalents(conditions).items():
         _override(measurement, name, value)
         if isinstance(value, float):

@@ -29,6 +29,7 @@ class SpecimenSheet:
     mistakes: dict[str, str] = field(default_factory=dict)
     words: dict[str, Word] = field(default_factory=dict)  # the rulings of a row, by the same keys
     written: dict[str, str] = field(default_factory=dict)  # the name in each row, as it is typed
+    in_title: Conditions = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)  # on its columns, and so for every file
 
     def key_of(self, path: PurePath, specimen: float | str | None) -> str | None:
@@ -53,7 +54,7 @@ def read_sheet(path: Path) -> SpecimenSheet:
     except (InputError, StudyError) as error:
         raise StudyError(f"specimen_sheet '{path.name}': {error}") from None
 
-    sheet = SpecimenSheet(notes=columns.notes)
+    sheet = SpecimenSheet(in_title=columns.in_title, notes=columns.notes)
     ruling_cells = {part: columns.written[column] for part, column in columns.rulings.items()}
     reasons = exclusions(ruling_cells, len(columns.lines))
     for row, line in enumerate(columns.lines):

@@ -23,6 +23,7 @@ class Stated(Record):
     """The conditions that a study gives one file, and its rulings."""
 
     conditions: Conditions = {}
+    fallbacks: Conditions = {}  # from the sheet's title, for a file that lacks them
     # The sheet's rows by specimen, for a file that may name its specimens inside.
     specimens: dict[str, Conditions] = {}
     mistakes: dict[str, str] = {}  # what is wrong with a specimen's row
@@ -105,6 +106,7 @@ def _add_conditions(
     named = compile_pattern(options.name_pattern).conditions(path) if options.name_pattern else {}
     if sheet is not None:
         stated.notes += sheet.notes
+        stated.fallbacks = sheet.in_title
         key = sheet.key_of(path, (named | options.conditions).get("specimen"))
         stated.words = [word for word in stated.words if word.source != "sheet"]
         if key is not None:
