@@ -8,21 +8,23 @@ import tomlkit
 
 from tribofit.calibration import FitSpec
 
-OPEN = "..."
+
+def _filled(message, values):
+    """With `values`, in order, where the message leaves them open with "..."."""
+    for value in values:
+        message = message.replace("...", value, 1)
+    return message
 
 
-def lines_in(message, value=None):
-    """The lines of a study that the message offers. `value` takes the place of "..."."""
-    return [
-        line.replace(OPEN, f'"{value}"') for line in re.findall(r"`([a-z_.]+ = [^`]+)`", message)
-    ]
+def lines_in(message, values=()):
+    """The lines of a study that the message offers."""
+    return re.findall(r"`([a-z_.]+ = [^`]+)`", _filled(message, values))
 
 
-def flags_in(message, value=None):
+def flags_in(message, values=()):
     """Likewise each set of flags, split as a shell would."""
-    offers = re.findall(r"`(--[a-z]+ [^`]+)`", message)
-    offers = [one for one in offers if "=" in one or one.startswith(("--x", "--y"))]
-    return [[word.replace(OPEN, str(value)) for word in shlex.split(one)] for one in offers]
+    offers = re.findall(r"`(--[a-z]+ [^`]+)`", _filled(message, values))
+    return [shlex.split(one) for one in offers if "=" in one or one.startswith(("--x", "--y"))]
 
 
 def follow(study, line):

@@ -14,6 +14,9 @@ from tribofit.reduction import ReduceOptions
 from tribofit.results import Fit, Specimen
 from tribofit.settings import Need, idle_notes
 
+# A single file is read leniently. The notes on what a study would reject it for are cautions.
+REJECTED_BY_A_STUDY = ("column-broken", "out-of-order", "not-reduced")
+
 
 def _once_used(key: str, what: str) -> Need[set[str]]:
     return Need(what, lambda used, _: key in used)

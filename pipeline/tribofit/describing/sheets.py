@@ -101,7 +101,8 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
             is_file = match.meaning.name in FILE_NAMES and "file" not in sheet.texts
             sheet.texts.setdefault("file" if is_file else _label(match.field.header), match.field)
     sheet.texts.pop("", None)
-    labels = [column for name, column in sheet.texts.items() if name not in CHANNELS]
+    known = {match.field for match in matches if match.meaning.channel}
+    labels = [column for column in sheet.texts.values() if column not in known]
     if unknown := [one.header for one in labels if _is_quantity(one)]:
         headers = listed([f"'{header}'" for header in unknown])
         finding = f"No figure uses {headers} in the sheet of specimens, except as a label."

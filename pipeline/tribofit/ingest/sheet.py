@@ -5,6 +5,7 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
+from tribofit.channels import is_number
 from tribofit.describing.columns import conversion_of
 from tribofit.describing.match import Match
 from tribofit.describing.ruling_columns import exclusions
@@ -60,6 +61,7 @@ def read_sheet(path: Path) -> SpecimenSheet:
     for row, line in enumerate(columns.lines):
         cells = {name: columns.written[column][row] for name, column in columns.texts.items()}
         texts: Conditions = {name: cell for name, cell in cells.items() if cell and name != "file"}
+        texts = {_as_label(name, columns): cell for name, cell in texts.items()}
         if name := cells.get("file"):
             rows, key = sheet.by_file, file_key(name)
         elif name := cells.get("specimen"):
@@ -83,6 +85,12 @@ def read_sheet(path: Path) -> SpecimenSheet:
             if rows.setdefault(key, texts) is not texts or not reasons[row]:
                 sheet.mistakes[key] = f"Line {line} of the sheet of specimens: {error}"
     return sheet
+
+
+def _as_label(name: str, columns: SheetColumns) -> str:
+    """A column of words, such as "Ball hardness" with "62 HRC", keeps its name where it may."""
+    own = name.removeprefix("sheet_")
+    return own if is_number(own) and may_be_label(own) and own not in columns.numbers else name
 
 
 def _numbers(columns: SheetColumns, row: int, decimal: str | None) -> Conditions:
