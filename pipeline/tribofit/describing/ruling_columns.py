@@ -34,6 +34,8 @@ _ENDS: dict[Part, str] = {
 }
 _YES = "yes y x 1 true ja j wahr oui vrai sí si sì sim s tak так да 是 ✓ ✔ ✗ ✘ × х ☑ ☒"
 _NO = "no n 0 false nein falsch non faux não nao nie ні нет 否 ok keep none nan n/a na - – — ☐"
+_WHAT = re.compile(r" (test|specimen|sample|run|row|flag|y n|(from|in) (the )?(fit|analysis))$")
+_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _IN_BRACKETS = re.compile(r"\s*(?:[\[(（](.*)[\])）]|[,/]\s*(.*))\s*$")
 
 
@@ -73,8 +75,8 @@ def ruling_columns(headers: Iterable[str]) -> dict[Part, RulingColumn]:
             found.setdefault(_PARTS[name], RulingColumn(header, unit))
         elif _PARTS.get(shorter) in _ENDS:  # as in steady_from_m
             found.setdefault(_PARTS[shorter], RulingColumn(header, unit or last))
-        elif _PARTS.get(shorter) == "exclude" or name.startswith("exclude "):
-            found.setdefault("exclude", RulingColumn(header, ""))
+        elif (first := _WHAT.sub("", name)) != name and _PARTS.get(first) in ("exclude", "include"):
+            found.setdefault(_PARTS[first], RulingColumn(header, ""))
     return found
 
 
@@ -84,10 +86,11 @@ def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | Non
     included = cells.get("include", blank)
     if any(cell and answer(cell) is None for cell in included):
         included = blank  # a column "Use" may also say what a part is for
+    excluded = cells.get("exclude", blank)
+    if any(answer(cell) is None and _NUMBER.fullmatch(cell) for cell in excluded):
+        excluded = blank  # a column "Rejected" may also count parts
     reasons = cells.get("reason") or cells.get("remark") or blank
-    return [
-        _reason(*row) for row in zip(cells.get("exclude", blank), included, reasons, strict=True)
-    ]
+    return [_reason(*row) for row in zip(excluded, included, reasons, strict=True)]
 
 
 def answer(cell: str) -> bool | None:

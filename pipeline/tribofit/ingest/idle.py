@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, kind_of
 from tribofit.ingest.building import Content
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.override import OVERRULED
@@ -51,6 +51,13 @@ def _is_named_so(file: File, channel: str) -> bool:
     return names[channel] is False or channel in file.channels or channel in file.rows.unresolved
 
 
+def _has_column_of(file: File, name: str) -> bool:
+    kinds = {kind_of(channel) for channel in (*file.channels, *file.rows.unresolved)}
+    if "mass_loss" in kinds:  # as from a mass before and one after
+        kinds.add("mass")
+    return name not in CHANNELS or kind_of(name) in kinds
+
+
 NEEDS: dict[str, Need[File]] = {
     "format": Need("a file of that format", lambda f, _: f.rows.format == f.options.format),
     "sheet": Need(
@@ -68,7 +75,7 @@ NEEDS: dict[str, Need[File]] = {
     ),
     "units": Need(
         "a column that is read as {entry}",
-        lambda f, name: name not in CHANNELS or name in f.channels or name in f.rows.unresolved,
+        _has_column_of,
         "Name that column with `columns`, or remove the key.",
     ),
     "wide": Need("a column for each specimen", lambda f, _: bool(f.noted("side-by-side"))),

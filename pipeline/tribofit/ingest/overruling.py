@@ -10,10 +10,11 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.ingest.conditions import specimen_key, with_equivalents
 from tribofit.ingest.derive import Total
 from tribofit.ingest.options import IngestOptions
-from tribofit.ingest.override import put_on_rows
+from tribofit.ingest.override import OVERRULED, put_on_rows
 from tribofit.ingest.rulings import Word, ruling_note
 from tribofit.ingest.steps import apply_steps
 from tribofit.measurement import PLAIN, Column, Mask, Measurement
+from tribofit.results import Conditions
 from tribofit.validation.wording import show, show_lines
 
 
@@ -50,6 +51,7 @@ def apply_rulings(
     on_all = [word for word in said if not word.test]
     for word in on_all:
         _record(measurement, word, [])
+    overruled = _overruled(measurement, on_all)
     for test in tests:
         own = [word for word in said if word.test and word.names(test.names)]
         if not _exclude(measurement, test, own, marked, excluded):
@@ -60,7 +62,8 @@ def apply_rulings(
                 steps |= word.steps
             for word in own:
                 _record(measurement, word, test.names)
-                _correct(measurement, test, word, totals)
+                _correct(measurement, test, word.conditions, totals)
+            _correct(measurement, test, overruled, totals)
             apply_steps(measurement, test.rows, steps, test.label)
     if options.steps or any(word.steps or (word.test and word.conditions) for word in said):
         _describe_columns_again(measurement, options)
@@ -94,35 +97,44 @@ def _pin_labels(measurement: Measurement, tests: list[_Test], totals: dict[str, 
     split.value = ["specimen"]
 
 
-def _marked_rows(measurement: Measurement) -> dict[int, str]:
-    """By place, the reason of each row that a column such as "Exclude" marks."""
+def _marked_rows(measurement: Measurement) -> dict[int, str | None]:
+    """By place, what a column such as "Exclude" says of each row where it is filled in: the
+    reason, or None if the row is kept. Empty unless it excludes a row."""
     plain = {c.source: key for key, c in measurement.columns.items() if key not in CHANNELS}
     columns = ruling_columns(plain)
-    if not columns.keys() & {"exclude", "include"}:
+    if not (marking := columns.keys() & {"exclude", "include"}):
         return {}
     cells = {
         part: ["" if pd.isna(c) else str(c).strip() for c in measurement.table[plain[header]]]
         for part, (header, _) in columns.items()
     }
     reasons = exclusions(cells, len(measurement.table))
-    return {place: reason for place, reason in enumerate(reasons) if reason}
+    filled = (at for at in range(len(reasons)) if any(cells[part][at] for part in marking))
+    return {place: reasons[place] for place in filled} if any(reasons) else {}
 
 
 def _exclude(
-    measurement: Measurement, test: _Test, said: list[Word], marked: dict[int, str], excluded: Mask
+    measurement: Measurement,
+    test: _Test,
+    said: list[Word],
+    marked: dict[int, str | None],
+    excluded: Mask,
 ) -> bool:
     """Marks the test's excluded rows, and says whether those are all."""
-    places = [place for place in test.rows.tolist() if place in marked]
-    reasons = dict.fromkeys(marked[place] for place in places)
+    filled = [place for place in test.rows.tolist() if place in marked]
+    places = [place for place in filled if marked[place]]
+    reasons = dict.fromkeys(str(marked[place]) for place in places)
     reason = "; ".join(text for text in reasons if text != NO_REASON) or NO_REASON
-    # As with a name, a mark on the first row alone stands for a test among several.
-    if len(places) == len(test.rows) or (test.label and places == [test.rows[0]]):
+    # As with a name, a mark on the first row alone stands for a test, if no other shares that row.
+    lines = measurement.table.index
+    heads_it = test.label and filled == places == [test.rows[0]] and lines.is_unique
+    if heads_it or len(places) == len(test.rows):
         said = [Word(source="file", exclude=reason), *said]
     if word := next((word for word in reversed(said) if word.exclude), None):
         measurement.notes.append(ruling_note("exclude", word.source, test.names, str(word.exclude)))
         excluded[test.rows] = True
     elif places:
-        text = f"{show_lines(measurement.table.index[places].tolist())} only ({reason})"
+        text = f"{show_lines(lines[places].tolist())} only ({reason})"
         measurement.notes.append(ruling_note("exclude", "file", test.names, text))
         excluded[places] = True
     return word is not None
@@ -142,9 +154,18 @@ def _record(measurement: Measurement, word: Word, names: list[str]) -> None:
         measurement.notes.append(ruling_note("conditions", word.source, names, "; ".join(stated)))
 
 
-def _correct(measurement: Measurement, test: _Test, word: Word, totals: dict[str, Total]) -> None:
-    """The conditions of one test among several. Those of a whole file are stated like any other."""
-    for name, value in with_equivalents(word.conditions).items():
+def _overruled(measurement: Measurement, on_all: list[Word]) -> Conditions:
+    """A whole file's conditions are stated like any other. These gave way to its columns."""
+    ruled = {name: value for word in on_all for name, value in word.conditions.items()}
+    notes = [n for n in measurement.notes if n.code == OVERRULED and n.numbers.keys() & ruled]
+    measurement.notes[:] = [note for note in measurement.notes if note not in notes]
+    return {name: ruled[name] for note in notes for name in note.numbers}
+
+
+def _correct(
+    measurement: Measurement, test: _Test, conditions: Conditions, totals: dict[str, Total]
+) -> None:
+    for name, value in with_equivalents(conditions).items():
         rows = test.rows
         if name in COUNTERS and measurement.clock and name not in measurement.columns:
             others = totals.get(name, {})
@@ -157,10 +178,11 @@ def _correct(measurement: Measurement, test: _Test, word: Word, totals: dict[str
         if name in (*READINGS, *COUNTERS, "specimen", "step") and name in measurement.columns:
             known = rows[measurement.table[name].iloc[rows].notna().to_numpy()]
             if len(known) > 1 or name == "specimen":
+                whose = f" of the test {test.label}" if test.label else ""
                 raise UnsuitableFileError(
-                    f"The {words(name)} of the test {test.label or test.specimen} is a column "
-                    "of the file, which one stated value cannot replace.",
-                    f"Remove {name} from the test's `conditions`, and correct the file.",
+                    f"The {words(name)}{whose} is a column of the file, which one value under "
+                    "`tests` cannot replace.",
+                    f"Remove that value, or add `columns = {{ {name} = false }}`.",
                 )
             rows = known if len(known) else rows[-1:]
         elif name in READINGS:  # taken when the test had ended
