@@ -1,6 +1,8 @@
-"""Whole studies against a hand-written loop: speed, scaling, updates and Prefect's overhead.
+"""Whole commands by the clock, each in a fresh process and with all its imports.
 
-python -m benchmarks.pipeline [LOGS]
+Before the timing, each side runs once on two logs. So both find their bytecode compiled and their
+libraries in the system's cache, and Prefect finds its database made, as on any run but the first
+after installing.
 """
 
 import os
@@ -10,49 +12,33 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 
+from benchmarks.row import Row
 from tribofit.example import example_study, simulate_log
 from tribofit_flows.server import own_server
 
-Row = tuple[str, float, float]  # what, the ratio to its baseline, and the most that is allowed
+SCRIPT = """
+import sys
+from pathlib import Path
 
+import lmfit.models
+import pandas as pd
 
-def rows(logs: int = 1000, repeats: int = 3) -> list[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        small, large = Path(scratch, "small"), Path(scratch, "large")
-        write_lab(small, logs)
-        with own_server(None, embedded=False) as server:
-            if server is not None:
-                server.wait_until_ready()
-            flow = _typical(repeats, "flow", small)[0]
-        loop = _typical(repeats, "loop", small)[0]
-        first, first_memory = _typical(repeats, "direct", small)
-        updates = []
-        for number in range(logs, logs + repeats):
-            _write_log(small, number)
-            updates.append(_measure("direct", small)[0])
-        write_lab(large, 10 * logs)
-        many, many_memory = _measure("direct", large)
-    again = statistics.median(updates)
-    print(
-        f"loop {loop:.1f} s, direct {first:.1f} s and {first_memory / 1e6:.0f} MB, again "
-        f"{again:.1f} s, Prefect {flow:.1f} s, ten times the logs {many:.0f} s and "
-        f"{many_memory / 1e6:.0f} MB",
-        file=sys.stderr,
-    )
-    return [
-        (f"{logs:,} logs to a report / a loop of read_csv and lmfit", first / loop, 2),
-        (f"{10 * logs:,} logs / {logs:,}, time", many / first, 11),
-        (f"{10 * logs:,} logs / {logs:,}, memory", many_memory / first_memory, 2),
-        ("Again with one file added / the first run", again / first, 0.25),
-        ("Through Prefect / --direct", flow / first, 1.3),
-        ("tribofit --help / import pandas", _help_ratio(), 0.5),
-    ]
+for path in Path(sys.argv[1]).iterdir():
+    table = pd.read_csv(path, comment="#")
+    x, y = (table.filter(like=name).iloc[:, 0].to_numpy() for name in ("istance", "Wear"))
+    line = lmfit.models.LinearModel()
+    line.fit(y, line.guess(y, x=x), x=x)
+"""
+_FEW, _MANY, _MOST = 10, 1000, 10_000
+_TRIBOFIT = shutil.which("tribofit", path=Path(sys.executable).parent) or "tribofit"
 
 
 def write_lab(folder: Path, logs: int) -> None:
@@ -62,87 +48,135 @@ def write_lab(folder: Path, logs: int) -> None:
         _write_log(folder, number)
 
 
-def _write_log(folder: Path, number: int) -> None:
+def _write_log(folder: Path, number: int) -> Path:
     text = simulate_log(number, k_w=2e-15 * (1 + number % 7 / 10), rows=3600)
-    (folder / f"logs/M{number % 4}_{number}.csv").write_text(text, encoding="utf-8")
+    (path := folder / f"logs/M{number % 4}_{number}.csv").write_text(text, encoding="utf-8")
+    return path
 
 
-def _typical(repeats: int, work: str, folder: Path) -> tuple[float, float]:
-    """The run of median time, each starting from an empty store."""
-    runs = []
-    for _ in range(repeats):
-        shutil.rmtree(folder / "results", ignore_errors=True)
-        runs.append(_measure(work, folder))
-    return sorted(runs)[repeats // 2]
+def _seconds(*command: object) -> float:
+    """Any exit code but 0 is an error: with a file rejected, the time would mean nothing."""
+    started = time.perf_counter()
+    subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - started
 
 
-def _measure(work: str, folder: Path) -> tuple[float, float]:
-    """Seconds after the imports, and peak bytes of the process and its workers together."""
-    arguments = [sys.executable, "-m", __spec__.name, "--time", work, str(folder)]
-    with psutil.Popen(arguments, stdout=subprocess.PIPE) as run:
-        peak = 0
+def _run(lab: Path, *flags: str, anew: bool = True) -> float:
+    if anew:
+        shutil.rmtree(lab / "results", ignore_errors=True)
+    return _seconds(_TRIBOFIT, "run", lab / "study.toml", *flags)
+
+
+def _script(lab: Path) -> float:
+    return _seconds(sys.executable, "-c", SCRIPT, lab / "logs")
+
+
+def _seconds_and_bytes(lab: Path) -> tuple[float, float]:
+    """Of a first run, with the peak of the process and its workers together."""
+    shutil.rmtree(lab / "results", ignore_errors=True)
+    started, peak = time.perf_counter(), 0
+    command = [_TRIBOFIT, "run", str(lab / "study.toml"), "--direct"]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as run:
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 family = [run, *run.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.2)
-        return float(run.stdout.read()), peak
+            time.sleep(0.1)
+        if run.returncode:
+            raise subprocess.CalledProcessError(run.returncode, command)
+    return time.perf_counter() - started, peak
 
 
-def prepare(work: str, folder: Path) -> Callable[[], object]:
-    """Does the imports, and returns the work."""
-    import lmfit.models
-    import pandas as pd
-
-    def loop() -> None:
-        for path in (folder / "logs").iterdir():
-            table = pd.read_csv(path, comment="#")
-            x, y = (table.filter(like=name).iloc[:, 0].to_numpy() for name in ("istance", "Wear"))
-            line = lmfit.models.LinearModel()
-            line.fit(y, line.guess(y, x=x), x=x)
-
-    if work == "loop":
-        return loop
-    import pandera.pandas  # noqa: F401
-    import pint  # noqa: F401
-
-    import tribofit.forecasts.bearing_life
-    import tribofit.report
-
-    if work == "flow":
-        import fastapi.encoders  # noqa: F401 - Prefect would import it during its first flow
-
-        from tribofit_flows.flows import study_flow as run
-    else:
-        run = tribofit.run_study
-
-    def study() -> None:
-        if run(str(folder / "study.toml")).exit_code != 0:
-            raise SystemExit("The study rejected a file, so its time would mean nothing.")
-
-    return study
+def _row(work: str, seconds: float, baseline: float, target: float) -> Row:
+    return Row(f"{work} ({seconds:.2f} s / {baseline:.2f} s)", seconds / baseline, target)
 
 
-def _help_ratio() -> float:
-    def quickest(*arguments: str) -> float:
-        times = []
-        for _ in range(9):
-            started = time.perf_counter()
-            subprocess.run(arguments, check=True, stdout=subprocess.DEVNULL)
-            times.append(time.perf_counter() - started)
-        return min(times)
+class Commands:
+    """Each public method gives rows. They share labs and baselines; a time is a median."""
 
-    script = shutil.which("tribofit", path=Path(sys.executable).parent) or "tribofit"
-    return quickest(script, "--help") / quickest(sys.executable, "-c", "import pandas")
+    def __init__(self, scratch: Path) -> None:
+        self._scratch = scratch
+
+    def thousand(self) -> list[Row]:
+        return [_row("1,000 logs, --direct / a script of read_csv and lmfit", *self._many, 1.5)]
+
+    def ten(self) -> list[Row]:
+        return [_row("10 logs, --direct / import pandas, lmfit", *self._few, 2)]
+
+    def embedded(self) -> list[Row]:
+        _run(self._lab(2))
+        lab = self._lab(_FEW)
+        rounds = [(_run(lab, "--direct"), _run(lab), _run(lab, anew=False)) for _ in range(3)]
+        direct, first, again = map(statistics.median, zip(*rounds, strict=True))
+        return [
+            _row("10 logs through embedded Prefect / --direct", first, direct, 3),
+            _row("The same again with nothing new / --direct", again, direct, 1),
+        ]
+
+    def added(self) -> list[Row]:
+        first, lab, times = self._many[0], self._lab(_MANY), []
+        _run(lab, "--direct", anew=False)
+        added = []
+        for number in range(_MANY, _MANY + 3):
+            added.append(_write_log(lab, number))
+            times.append(_run(lab, "--direct", anew=False))
+        for path in added:
+            path.unlink()
+        again = statistics.median(times)
+        return [_row("1,000 logs and one added / the first run", again, first, 0.25)]
+
+    def server(self) -> list[Row]:
+        direct = self._many[0]
+        with patch.dict(os.environ), own_server(None, embedded=False) as server:
+            assert server is not None
+            server.wait_until_ready()
+            _run(self._lab(2))
+            flow = statistics.median(_run(self._lab(_MANY)) for _ in range(3))
+        return [_row("1,000 logs through a running server / --direct", flow, direct, 1.3)]
+
+    def scaling(self) -> list[Row]:
+        _run(self._lab(2), "--direct")
+        (seconds, memory), (longer, more) = (
+            _seconds_and_bytes(self._lab(n)) for n in (_MANY, _MOST)
+        )
+        sizes = f"{more / 1e6:.0f} MB / {memory / 1e6:.0f} MB"
+        return [
+            _row("10,000 logs / 1,000, time", longer, seconds, 11),
+            Row(f"10,000 logs / 1,000, memory ({sizes})", more / memory, 2),
+        ]
+
+    def help(self) -> list[Row]:
+        commands = (_TRIBOFIT, "--help"), (sys.executable, "-c", "import pandas")
+        rounds = [[_seconds(*command) for command in commands] for _ in range(10)][1:]
+        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+        return [_row("tribofit --help / import pandas", ours, theirs, 0.5)]
+
+    def _lab(self, logs: int) -> Path:
+        if not (folder := self._scratch / str(logs)).exists():
+            write_lab(folder, logs)
+        return folder
+
+    @cached_property
+    def _many(self) -> tuple[float, float]:
+        _run(self._lab(2), "--direct"), _script(self._lab(2))
+        rounds = [(_run(self._lab(_MANY), "--direct"), _script(self._lab(_MANY))) for _ in range(3)]
+        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+        return ours, theirs
+
+    @cached_property
+    def _few(self) -> tuple[float, float]:
+        imports = sys.executable, "-c", "import pandas, lmfit"
+        _run(self._lab(2), "--direct"), _seconds(*imports)
+        rounds = [(_run(self._lab(_FEW), "--direct"), _seconds(*imports)) for _ in range(5)]
+        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+        return ours, theirs
 
 
-if __name__ == "__main__":
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
-    if sys.argv[1:2] == ["--time"]:
-        timed = prepare(sys.argv[2], Path(sys.argv[3]))
-        start = time.perf_counter()
-        timed()
-        print(time.perf_counter() - start)
-    else:
-        for what, ratio, target in rows(*map(int, sys.argv[1:])):
-            print(f"{what}: {ratio:.2f} (at most {target})")
+@contextmanager
+def commands() -> Iterator[Commands]:
+    """With a Prefect database of their own, and with bytecode written for both sides."""
+    with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ):
+        for name in ("PYTHONDONTWRITEBYTECODE", "PREFECT_API_URL"):
+            os.environ.pop(name, None)
+        os.environ["PREFECT_HOME"] = str(Path(scratch, "prefect"))
+        yield Commands(Path(scratch))

@@ -1,4 +1,5 @@
-"""Where a study's time goes: CPU time for each log, stage by stage, on one core.
+"""Where a study's time goes: CPU time for each log, stage by stage, on one core and
+without the imports.
 
 python -m benchmarks.stages [LOGS]
 """
@@ -11,10 +12,11 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from benchmarks.pipeline import prepare, write_lab
+from benchmarks.pipeline import SCRIPT, write_lab
 from tribofit import calibration, ingest, reduction
 from tribofit.study import jobs, publishing
 from tribofit.study.run import open_run
+from tribofit_flows.tuning import tune_process
 
 _STAGES = {
     "detect, read, validate, cross-check": [(ingest, "load_all"), (ingest, "fingerprint")],
@@ -23,6 +25,11 @@ _STAGES = {
     "fit the specimen": [(calibration, "fit_specimen")],
     "report, workbook, JSON": [(publishing, "publish"), (publishing, "charted_specimens")],
 }
+
+
+def _run_here(folder: Path) -> None:
+    with open_run(folder / "study.toml", None) as run:
+        run.finish(lambda batches: (batch.run() for batch in batches))
 
 
 def seconds_by_stage(folder: Path) -> dict[str, float]:
@@ -37,7 +44,8 @@ def seconds_by_stage(folder: Path) -> dict[str, float]:
 
         return call
 
-    prepare("direct", folder)
+    write_lab(folder / "imports", 2)
+    _run_here(folder / "imports")
     with ExitStack() as patches:
         for stage, places in _STAGES.items():
             for module, name in places:
@@ -45,17 +53,18 @@ def seconds_by_stage(folder: Path) -> dict[str, float]:
                     patch.object(module, name, timed(stage, getattr(module, name)))
                 )
         started = time.process_time()
-        with open_run(folder / "study.toml", None) as run:
-            run.finish(lambda batches: (batch.run() for batch in batches))
+        _run_here(folder)
         spent["hash, catalogue, pool, forecast"] = (
             time.process_time() - started - sum(spent.values())
         )
     started = time.process_time()
-    prepare("loop", folder)()
+    with patch("sys.argv", ["script", str(folder / "logs")]):
+        exec(SCRIPT, {})
     return spent | {"the baseline's loop": time.process_time() - started}
 
 
 if __name__ == "__main__":
+    tune_process()
     logs = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     with tempfile.TemporaryDirectory() as scratch:
         write_lab(Path(scratch), logs)

@@ -1,7 +1,6 @@
 """The command line. Commands import what they need themselves, so that --help is instant."""
 
 import io
-import os
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +11,7 @@ from typer import Argument, Option
 
 import tribofit
 from tribofit.errors import StudyError, TribofitError
+from tribofit_flows.tuning import tune_process
 
 app = typer.Typer(
     add_completion=False,
@@ -227,8 +227,7 @@ def main() -> None:
             stream.reconfigure(
                 encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace"
             )
-    # Cores are shared out by process; threads in the linear algebra would only compete.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     try:
         app(prog_name="tribofit")
     except TribofitError as error:

@@ -18,6 +18,7 @@ from tribofit.errors import TribofitError
 from tribofit.processes import exit_with_parent
 from tribofit_flows import access
 from tribofit_flows.prefect_internals import server_app
+from tribofit_flows.tuning import tune_process
 
 HOST = "127.0.0.1"
 EMBEDDED = "TRIBOFIT_EMBEDDED_SERVER"  # set while PREFECT_API_URL names a server that ends with us
@@ -82,7 +83,7 @@ class Server:
                     f"The Prefect server did not start; {self.log} says why. "
                     "`tribofit run --direct` needs no server."
                 )
-            time.sleep(0.2)
+            time.sleep(0.05)
         self._starting.release()
 
     def stop(self) -> None:
@@ -173,6 +174,7 @@ def own_server(port: int | None, embedded: bool) -> Iterator[Server | None]:
 
 
 def _serve(port: int, parent: int) -> None:
+    tune_process()
     os.environ.pop("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", None)  # its console is the log file
     embedded = bool(os.environ.get(EMBEDDED))
 

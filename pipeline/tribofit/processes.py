@@ -1,6 +1,7 @@
 """Child processes that may crash or hang without harm, and that never outlive their parent."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -23,6 +24,7 @@ _PR_SET_PDEATHSIG = 1
 # Ctrl+C is the parent's to handle, also while the child is still importing.
 _PROGRAM = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "import gc; gc.set_threshold(100_000, 20, 10); "  # imports make no garbage
     "from tribofit.processes import _spawned; _spawned({parent})"
 )
 
@@ -184,6 +186,7 @@ def _fork() -> tuple[psutil.Process, IO[bytes], IO[bytes]]:
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            gc.freeze()  # a search for garbage would copy every page of the parent
             _answer_calls(parent, os.fdopen(calls_in, "rb"), os.fdopen(answers_out, "wb"))
         finally:
             os._exit(1)

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict, create_model
 
 from tribofit.errors import StoreError
-from tribofit.measurement import Measurement
+from tribofit.measurement import Measurement, Rows
 from tribofit.notes import StoredNote, caution
 from tribofit.prepared import LINE, Prepared, ReducedRows
 from tribofit.records import Record
@@ -59,13 +59,16 @@ def _about() -> type[BaseModel]:
 def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
     """One specimen's validated and prepared rows from the data file `sha256`, ready to write."""
     about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
-    columns = {name: _to_arrow(values) for name, values in rows.table.items()}
-    validated = _pack({_LINE: rows.table.index.to_numpy(), **columns}, about, sha256, label)
+    lines = rows.table.index.to_numpy()
+    columns = {
+        name: _column(rows, name, dtype)
+        for name, dtype in zip(rows.table.columns.tolist(), rows.table.dtypes.tolist(), strict=True)
+    }
+    validated = _pack({_LINE: lines, **columns}, about, sha256, label)
 
     table, unchanged = rows.prepared.table, []
-    if rows.table.index.is_unique:
-        places = rows.table.index.get_indexer(table[LINE].astype(int))
-        shared = (name for name in table if name in rows.columns)
+    shared = [name for name in table if name in rows.columns]
+    if shared and (places := _places(lines, table[LINE])) is not None:
         unchanged = [n for n in shared if np.array_equal(table[n], rows.channel(n)[places])]
     changed = {name: values for name, values in table.items() if name not in unchanged}
     about = _AboutPrepared(constants=rows.prepared.constants, unchanged=unchanged)
@@ -74,25 +77,40 @@ def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
     return validated, prepared
 
 
+def _places(lines: np.ndarray, wanted: np.ndarray) -> Rows | None:
+    """Where the `wanted` ones are among `lines`, unless a line stands there twice."""
+    if (lines[1:] > lines[:-1]).all():
+        if np.array_equal(lines, wanted):
+            return slice(None)
+        return np.minimum(np.searchsorted(lines, wanted), len(lines) - 1)
+    index = pd.Index(lines)
+    return index.get_indexer(wanted.astype(int)) if index.is_unique else None
+
+
 def _pack(columns: Mapping[str, Any], about: BaseModel, sha256: str, label: str) -> Packed:
-    first = pa.array(np.zeros(len(next(iter(columns.values()))), dtype=np.int8))
-    table = pa.table(
-        {
-            _FILE: pa.DictionaryArray.from_arrays(first, [sha256], safe=False),
-            _LABEL: pa.DictionaryArray.from_arrays(first, [label], safe=False),
-            **columns,
-        }
-    )
-    content = pa.BufferOutputStream()
-    with pa.ipc.new_stream(content, table.schema) as stream:
-        stream.write_table(table)
-    digest = hashlib.sha256(content.getvalue()).hexdigest()[:32]
-    return Packed(RowsRecord(digest=digest, about=about.model_dump_json()), sha256, table)
+    arrays = [pa.array(values) for values in columns.values()]
+    content = hashlib.sha256(json.dumps([sha256, label, *columns]).encode())
+    for values, array in zip(columns.values(), arrays, strict=True):
+        if isinstance(values, np.ndarray) and values.dtype.kind in "fib":
+            content.update(f"{values.dtype}{len(values)}".encode())
+            content.update(np.ascontiguousarray(values).data)
+        else:
+            content.update(json.dumps([str(array.type), array.to_pylist()], default=str).encode())
+    first = pa.array(np.zeros(len(arrays[0]), dtype=np.int8))
+    source = [
+        pa.DictionaryArray.from_arrays(first, pa.array([text], pa.string()), safe=False)
+        for text in (sha256, label)
+    ]
+    table = pa.Table.from_arrays([*source, *arrays], [_FILE, _LABEL, *columns])
+    record = RowsRecord(digest=content.hexdigest()[:32], about=about.model_dump_json())
+    return Packed(record, sha256, table)
 
 
-def _to_arrow(values: pd.Series) -> pa.Array:
-    # Numbers go as plain numpy, which is several times quicker.
-    return pa.array(values.to_numpy() if values.dtype.kind in "fib" else values)
+def _column(rows: Measurement, name: str, dtype: Any) -> Any:
+    """Numbers go as plain numpy, which is several times quicker."""
+    if dtype == np.float64 and name in rows.columns:
+        return rows.channel(name)
+    return rows.table[name].to_numpy() if dtype.kind in "fib" else rows.table[name]
 
 
 def write_rows(folder: Path, specimens: Iterable[Packed]) -> dict[str, RowGroup]:
@@ -138,7 +156,17 @@ def read_rows(stored: StoredRows) -> Measurement:
     about = _about().model_validate_json(stored.about or _from_format_1(_footer(stored.path)))
     lines = arrays.pop(_LINE)
     fields = {name: getattr(about, name) for name in about.model_fields_set}
-    return Measurement(table=pd.DataFrame(arrays, index=lines, copy=False), **fields)
+    if arrays and all(values.dtype == np.float64 for values in arrays.values()):
+        block = np.stack(list(arrays.values())).T  # which pandas takes several times quicker
+        table = pd.DataFrame(block, index=lines, columns=_header(*arrays), copy=False)
+    else:
+        table = pd.DataFrame(arrays, index=lines, copy=False)
+    return Measurement(table=table, **fields)
+
+
+@lru_cache(maxsize=32)
+def _header(*names: str) -> pd.Index:
+    return pd.Index(names)
 
 
 def read_reduced(stored: StoredRows) -> ReducedRows:
@@ -147,7 +175,7 @@ def read_reduced(stored: StoredRows) -> ReducedRows:
     rows, table = read_rows(stored), _read_columns(stored.prepared)
     about = _AboutPrepared.model_validate_json(stored.prepared.about)
     if about.unchanged:
-        places = rows.table.index.get_indexer(table[LINE].astype(int))
+        places = _places(rows.table.index.to_numpy(), table[LINE])
         table |= {name: rows.channel(name)[places] for name in about.unchanged}
     return ReducedRows.of(rows, Prepared(table=table, constants=about.constants))
 
@@ -167,7 +195,7 @@ def _read_columns(stored: StoredRows) -> dict[str, Any]:
             f"{stored.path} cannot be read: {error}. Delete it, and the next run makes it anew "
             "from the data files."
         ) from error
-    return {name: table[name].to_numpy() for name in names}
+    return {name: column.to_numpy() for name, column in zip(names, table.columns, strict=True)}
 
 
 @lru_cache(maxsize=32)

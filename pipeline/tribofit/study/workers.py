@@ -92,7 +92,8 @@ def in_batches(jobs: Sequence[Job]) -> list[Batch]:
 def _warm_up() -> None:
     import lmfit  # noqa: F401
 
-    import tribofit.study.jobs  # noqa: F401
+    import tribofit.study.jobs
+    import tribofit.validation.schema  # noqa: F401
 
 
 def _start_workers(count: int) -> list[Worker]:

@@ -1,0 +1,17 @@
+"""Settings for a process that is tribofit's own. A library must leave these to its user."""
+
+import atexit
+import gc
+import os
+import sys
+
+
+def tune_process() -> None:
+    # Cores are shared out by process; threads in the linear algebra would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a million objects and no garbage. By default, Python searches them for
+    # some again and again, and once more as it exits: a third of a short run.
+    gc.set_threshold(100_000, 20, 10)
+    atexit.register(gc.freeze)
+    # pandera imports this wherever it is installed, to make up data, which we never ask of it.
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
