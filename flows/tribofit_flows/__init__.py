@@ -5,6 +5,8 @@ Prefect reads its settings when it is imported, so this package must be imported
 
 import os
 
+from tribofit_flows.tuning import SERVE_PID, tune_process
+
 _DEFAULTS = {
     # Lab data stays on the machine.
     "DO_NOT_TRACK": "1",
@@ -18,3 +20,5 @@ _DEFAULTS = {
 
 for _name, _value in _DEFAULTS.items():
     os.environ.setdefault(_name, _value)
+if SERVE_PID in os.environ:
+    tune_process()

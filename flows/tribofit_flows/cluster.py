@@ -12,9 +12,9 @@ from typing import Any
 from tribofit.errors import StudyError, TribofitError
 from tribofit.store import Entry
 from tribofit.study.workers import Batch, LocalCores, Mapper
+from tribofit_flows.patience import patience
 
 _CONNECT_TIMEOUT = 10
-_PATIENCE = 30.0  # seconds without a sign of life from any worker
 _AGAIN = "what was finished is kept, so {}, or leave out --dask."
 
 _cores = cache(LocalCores)  # on a Dask worker; its processes end with that worker
@@ -40,15 +40,15 @@ class _Pulse:
     block for minutes, and Dask gives a silent worker five."""
 
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client, self._address, self._patience = client, address, patience()
         self._of_scheduler = self._of_workers = time.monotonic()
         self.stop = threading.Event()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def check(self) -> None:
         now = time.monotonic()
-        if now - self._of_workers > _PATIENCE:
-            silent = now - self._of_scheduler > _PATIENCE / 2
+        if now - self._of_workers > self._patience:
+            silent = now - self._of_scheduler > self._patience / 2
             raise (_scheduler_lost if silent else _workers_lost)(self._address)
 
     def _listen(self) -> None:
@@ -117,7 +117,7 @@ def _client(address: str) -> Iterator[Any]:
 
 def _wait_for_a_worker(client: Any, address: str) -> None:
     try:
-        client.wait_for_workers(1, timeout=_PATIENCE)
+        client.wait_for_workers(1, timeout=patience())
     except TimeoutError:
         raise TribofitError(
             f"The Dask cluster at {address} has no worker. Start one, or leave out --dask."

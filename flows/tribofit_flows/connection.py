@@ -22,13 +22,13 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings, t
 
 from tribofit.errors import TribofitError
 from tribofit.processes import kill_children
+from tribofit_flows.patience import patience
 from tribofit_flows.prefect_internals import send_queued
 from tribofit_flows.server import EMBEDDED, Server, ServerError
 from tribofit_flows.terminal import leave_bars
 
 _RECORDING_TIMEOUT = 30.0
 _ANSWER_TIMEOUT = 10.0
-_PATIENCE = 20.0  # seconds without an answer, after which a server counts as lost
 _CUT_OFF = (httpx.TransportError, ConnectionError)
 _leaving = threading.Lock()
 # The last task runs of this process. They are recorded in order, and a query returns only so many.
@@ -83,7 +83,7 @@ def exit_if_lost(server: Server | None) -> Iterator[None]:
     An exception would not do: Prefect tries for minutes to report it to that same server. The
     store is safe against any ending. `server` is None where PREFECT_API_URL names one.
     """
-    done, silence = threading.Event(), ExitStack()
+    done, silence, longest_silence = threading.Event(), ExitStack(), patience()
 
     def watch_process(own: Server) -> None:
         while not done.wait(0.5):
@@ -99,7 +99,7 @@ def exit_if_lost(server: Server | None) -> Iterator[None]:
                     silence.close()
                 elif not done.is_set():
                     silence.enter_context(_silenced())
-                    if time.monotonic() - heard > _PATIENCE:
+                    if time.monotonic() - heard > longest_silence:
                         _leave(None)
 
     watch = watch_answers if server is None else lambda: watch_process(server)

@@ -21,8 +21,8 @@ from prefect.states import Crashed
 from tribofit.processes import exit_with_parent, kill_children
 from tribofit.store.folder import Store
 from tribofit_flows.owed import FLOW_RUN
+from tribofit_flows.tuning import SERVE_PID
 
-SERVE_PID = "TRIBOFIT_SERVE_PID"  # set for the flow runs that `serve` starts
 _UNFINISHED = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
 _KILLED = "Its process was ended. The next run carries on from what was finished."
 _LAST_WORDS = 3.0  # seconds

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tribofit.study.pruning import Pruned
     from tribofit.study.recompute import Recomputed
 
+_RULED = {"exclude": "Excluded", "steady": "Steady window of", "conditions": "Conditions of"}
+
 
 def show_models(as_json: bool) -> None:
     laws = tribofit.models()
@@ -56,6 +58,7 @@ def _history_row(entry: "HistoryEntry") -> list[str]:
         f"{name} = {wording.show_parameter(entry.model, name, quantity)}"
         for name, quantity in (entry.parameters | entry.derived).items()
     ]
+    figures += [f"{_RULED[one.kind]} {one.test}: {one.text}" for one in entry.rulings]
     return [
         str(entry.run),
         entry.date[:16].replace("T", " "),

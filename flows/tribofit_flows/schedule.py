@@ -25,6 +25,7 @@ from tribofit_flows.announcing import unique_name
 from tribofit_flows.flows import calibrate_flow, forecast_flow, ingest_flow, publish_flow, sweep
 from tribofit_flows.server import Server, ServerError
 from tribofit_flows.timetable import Timetable
+from tribofit_flows.tuning import SERVE_PID
 
 _POLL = 2.0  # seconds between looks at the server for runs that are due
 _STOP_TIMEOUT = 20.0
@@ -48,7 +49,7 @@ def serve(
     study: Path, out: Path, dask: str | None, timetable: Timetable, server: Server | None
 ) -> None:
     """Sweep at once and then by the timetable, until SIGINT or SIGTERM."""
-    os.environ[leftovers.SERVE_PID] = str(os.getpid())
+    os.environ[SERVE_PID] = str(os.getpid())
     name = unique_name(study, out)
     parameters: dict[str, object] = {
         "study": escaped(str(study)),

@@ -1,5 +1,6 @@
 """A Prefect server on loopback, as a child process that never outlives its parent."""
 
+import gc
 import os
 import re
 import signal
@@ -188,7 +189,10 @@ def _serve(port: int, parent: int) -> None:
 
     import uvicorn
 
+    gc.disable()  # building it takes seconds, and leaves little garbage
     app = access.own_origin_only(server_app(embedded))
+    gc.freeze()
+    gc.enable()
     uvicorn.run(app, host=HOST, port=port, log_level="warning", timeout_graceful_shutdown=3)
 
 

@@ -13,6 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Table
 from rich.text import Text
 
+from tribofit.notes import as_note
 from tribofit.results import Results
 
 if TYPE_CHECKING:
@@ -99,13 +100,16 @@ def _attention(outcome: "Outcome") -> list[str]:
 
     lines: list[str] = []
     cautions: list[str] = []
-    for concern in concerns(outcome.results):
+    for concern in (one for one in concerns(outcome.results) if one.level != "excluded"):
         notes = concern.notes if concern.level == "failed" else concern.notes[:1]
         line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(notes)}"
         (cautions if concern.level == "caution" else lines).append(line)
     if cautions:
         lines += [*cautions[:_MOST_CAUTIONS], "The report gives every note in full."]
-    lines += [f"Note: {note}" for note in outcome.results.notes]
+    excluded = (one for one in outcome.results.rulings if one.kind == "exclude")
+    lines += [f"Excluded: {one.test}: {one.text}" for one in excluded]
+    for note in map(as_note, outcome.results.notes):
+        lines.append(f"{'Error' if note.severity == 'failed' else 'Note'}: {note}")
     return lines + [f"Warning: {warning}" for warning in outcome.warnings]
 
 

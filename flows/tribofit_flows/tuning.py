@@ -5,6 +5,8 @@ import gc
 import os
 import sys
 
+SERVE_PID = "TRIBOFIT_SERVE_PID"  # set in the processes that `serve` starts for its flow runs
+
 
 def tune_process() -> None:
     # Cores are shared out by process; threads in the linear algebra would only compete.

@@ -9,6 +9,7 @@ import pytest
 import tribofit
 from tests.flows.processes import aborting_on, one_sentence, pausing_on, started
 from tests.lab import TRIBOFIT, Lab, command, figures, read_results, wait_for
+from tribofit_flows.patience import patience
 from tribofit_flows.server import free_port
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -26,9 +27,10 @@ class Cluster:
         arguments = ["worker", self.address, "--nthreads", 1, "--no-nanny"]
         return self._dask(name, [*arguments, "--preload", "tribofit_flows"], env, "Registered to")
 
-    def run(self, lab, out, *flags):
+    def run(self, lab, out, *flags, **variables):
         arguments = [*TRIBOFIT, "run", lab.study, "--dask", self.address, "--out", out, *flags]
-        return self._processes.enter_context(started(arguments, out.with_suffix(".log"), self._env))
+        log = out.with_suffix(".log")
+        return self._processes.enter_context(started(arguments, log, self._env | variables))
 
     def _dask(self, name, arguments, env, ready):
         log = self._folder / f"{name}.log"
@@ -39,10 +41,10 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path, env):
+def cluster(tmp_path, shared):
     pytest.importorskip("dask", reason="needs the dask extra")
     with ExitStack() as processes:
-        yield Cluster(processes, tmp_path, env)
+        yield Cluster(processes, tmp_path, shared[1])
 
 
 def test_dask_gives_the_local_numbers_despite_a_killed_worker_and_a_bad_file(
@@ -65,6 +67,14 @@ def test_dask_gives_the_local_numbers_despite_a_killed_worker_and_a_bad_file(
     assert read_results(out)["fits"] == lab.latest()["fits"]
 
 
+def test_the_usual_patience_leaves_time_to_say_so_within_a_minute(monkeypatch):
+    monkeypatch.delenv("TRIBOFIT_PATIENCE", raising=False)
+    assert patience() <= 30
+    monkeypatch.setenv("TRIBOFIT_PATIENCE", "1min")
+    with pytest.raises(tribofit.StudyError, match="TRIBOFIT_PATIENCE"):
+        patience()
+
+
 @pytest.mark.parametrize(
     ("lost", "words"), [("worker", "lost its workers"), ("scheduler", "scheduler at")]
 )
@@ -74,13 +84,13 @@ def test_a_lost_cluster_gets_one_sentence_within_a_minute(cluster, lab, tmp_path
     for out, flags in outs.items():
         trap = out.with_suffix(".trap")
         workers.append(cluster.worker(f"{out.name}-worker", pausing_on(".csv", trap, env)))
-        runs.append(cluster.run(lab, out, *flags))
+        runs.append(cluster.run(lab, out, *flags, TRIBOFIT_PATIENCE="10"))
         wait_for((trap / "paused").exists, "a batch on the new worker")
     for process in workers if lost == "worker" else [cluster.scheduler]:
         process.kill()
     since = time.monotonic()
     assert [run.wait(60) for run in runs] == [1, 1]
-    assert time.monotonic() - since < 60
+    assert time.monotonic() - since < 10 + 30
     for out in outs:
         assert words in one_sentence(out.with_suffix(".log").read_text())
         assert tribofit.run_study(lab.study, out).exit_code == 0

@@ -1,7 +1,5 @@
 """`tribofit run` and `tribofit serve` with real Prefect servers, all on loopback."""
 
-import base64
-import json
 import os
 import shutil
 import signal
@@ -12,77 +10,21 @@ import threading
 import time
 from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
-import httpx
 import psutil
 import pytest
-from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.sync.client import connect
 
 import tribofit
+from tests.flows.api import Api
 from tests.flows.processes import alive, one_sentence, pausing_on, started
-from tests.lab import TRIBOFIT, Lab, command, figures, read_results, wait_for
-from tests.study.test_reference_studies import check_pps_bushing
+from tests.lab import TRIBOFIT, Lab, command, figures, wait_for
 from tribofit_flows.access import kept_password
 from tribofit_flows.server import free_port
 
 pytestmark = pytest.mark.xdist_group("prefect")
-FOREIGN = "http://elsewhere.example"
 SHORT_LIFE = "shaft_diameter", 'required_life = "1e6 h"\nshaft_diameter'
-
-
-class Api:
-    def __init__(self, port, password):
-        self.port, self.password = port, password
-        self.url = f"http://127.0.0.1:{port}/api"
-
-    def post(self, path, query=None, **headers):
-        headers = {
-            "Authorization": f"Basic {base64.b64encode(self.password.encode()).decode()}"
-        } | headers
-        sent = {name: value for name, value in headers.items() if value}
-        url = f"{self.url}/{path}"
-        return httpx.post(url, json=query or {}, headers=sent, timeout=60, trust_env=False)
-
-    def __call__(self, path, query=None):
-        for _ in range(20):
-            if (answer := self.post(path, query)).status_code != 503:  # its SQLite is busy
-                break
-            time.sleep(0.5)
-        return answer.raise_for_status().json()
-
-    def events(self, **which):
-        return self("events/filter", {"filter": which})["events"]
-
-    def runs(self, **which):
-        return self("flow_runs/filter", {"flow_runs": which})
-
-    def is_up(self):
-        with suppress(httpx.TransportError):
-            return self.post("flows/filter").is_success
-
-    def check_that_no_one_gets_in(self):
-        wrong = f"Basic {base64.b64encode(b'tribofit:guess').decode()}"
-        for path, query in (("artifacts/filter", {}), ("variables/", {"name": "a", "value": 1})):
-            assert self.post(path, query, Authorization=None).status_code == 401
-            assert self.post(path, query, Authorization=wrong).status_code == 401
-            foreign = self.post(path, query, Origin=FOREIGN)
-            assert foreign.status_code == 403
-            assert "access-control-allow-origin" not in foreign.headers
-        assert self("variables/filter") == []
-        for path in ("events/in", "events/out", "logs/out"):
-            assert self._greeting(path, self.password)["type"] == "auth_success"
-            with suppress(ConnectionClosed):
-                assert self._greeting(path, None)["type"] != "auth_success"
-            with pytest.raises(InvalidStatus, match="403"):
-                self._greeting(path, self.password, FOREIGN)
-
-    def _greeting(self, path, token, origin=None):
-        url = f"ws://127.0.0.1:{self.port}/api/{path}"
-        with connect(url, subprotocols=["prefect"], origin=origin, proxy=None) as socket:
-            socket.send(json.dumps({"type": "auth", "token": token}))
-            return json.loads(socket.recv(60))
 
 
 def _ready(serve, log, port, home):
@@ -115,12 +57,6 @@ def test_the_embedded_server_gives_the_numbers_of_a_direct_run(tmp_path, env, ho
     assert whole == ("tribofit", "NeedsAttention", "New results. Rejected files: 1.")
     batches = "SELECT state_type FROM task_run WHERE name LIKE 'batch%' ORDER BY created DESC"
     assert _recorded(home, batches)[:2] == [("COMPLETED",)] * 2
-
-
-def test_real_logs_to_a_life_through_prefect(samples, tmp_path, env):
-    run = command("run", samples / "studies/pps_bushing.toml", "--out", tmp_path, env=env)
-    assert (run.returncode, run.stderr) == (0, "")
-    check_pps_bushing(read_results(tmp_path))
 
 
 def test_a_server_that_is_not_there_gets_a_message(lab, env):
@@ -221,8 +157,33 @@ class TestWhileServing:
         assert secret not in log.read_text("utf-8")
         assert not any(secret in " ".join(p.cmdline()) for p in alive(serve.children(True)))
 
+    def test_a_step_can_be_run_alone_from_the_ui(self, served):
+        api, *_, sweep = served
+        names = ["tribofit-" + step for step in ("ingest", "calibrate", "forecast", "publish")]
+        steps = [
+            deployment
+            for name in names
+            for deployment in api("deployments/filter", {"flows": {"name": {"any_": [name]}}})
+            if deployment["parameters"] == sweep["parameters"]
+        ]
+        assert [deployment["schedules"] for deployment in steps] == [[]] * 4
+        ours = {"any_": [api(f"deployments/{steps[2]['id']}/create_flow_run")["id"]]}
+        ended = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
+        (run,) = wait_for(lambda: api.runs(id=ours, state=ended), "the forecast")
+        assert run["state_type"] == "COMPLETED"
+        assert run["state"]["message"].startswith("Forecasts: 1 ")
+
     def test_a_sweep_with_a_rejected_file_says_so(self, served):
         assert served[3]["state"]["message"] == "New results. Rejected files: 1."
+        api, *_, sweep = served
+        for name in ("prefect.flow-run.NeedsAttention", "prefect.flow-run.Completed"):
+            which = {
+                "event": {"name": [name]},
+                "resource": {"id": [f"prefect.flow-run.{sweep['id']}"]},
+            }
+            (event,) = wait_for(partial(api.events, **which), name)
+            related = {one["prefect.resource.id"] for one in event["related"]}
+            assert f"prefect.deployment.{sweep['deployment_id']}" in related
 
     def test_the_ui_opens_with_the_password(self, served):
         sync_api = pytest.importorskip("playwright.sync_api")
@@ -350,6 +311,7 @@ def test_a_users_own_server_takes_their_password_and_its_loss_gets_a_sentence(tm
     theirs = env | {"PREFECT_API_URL": api.url, "PREFECT_API_AUTH_STRING": api.password}
     server = [sys.executable, "-m", "prefect", "server", "start", "--no-ui", "--host", "127.0.0.1"]
     guarded = theirs | {"PREFECT_SERVER_API_AUTH_STRING": api.password}
+    theirs["TRIBOFIT_PATIENCE"] = "12"
     once, served = Lab(tmp_path / "once"), Lab(tmp_path / "served")
     with started([*server, "--port", api.port], tmp_path / "server.log", guarded) as server:
         wait_for(api.is_up, "the server")

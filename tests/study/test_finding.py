@@ -49,3 +49,8 @@ def test_the_question_mark_of_a_long_windows_path_is_no_wildcard(root):
     lab = PureWindowsPath(root, "lab")
     assert split_at_wildcard(lab / "a.csv") == (lab, ("a.csv",))
     assert split_at_wildcard(lab / "202?/logs/*.csv") == (lab, ("202?", "logs", "*.csv"))
+
+
+def test_an_exclude_without_a_match_is_a_caution(folder):
+    (note,) = find_files(["*.csv"], ["a.csv", "typo.csv"], folder).notes
+    assert ("'typo.csv'" in note, note.severity) == (True, "caution")

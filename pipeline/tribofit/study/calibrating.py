@@ -1,7 +1,7 @@
 """The second step: a fit for each specimen, then one for each group."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from tribofit import calibration, route
@@ -9,8 +9,9 @@ from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
 from tribofit.notes import Note, failure, listed
 from tribofit.prepared import Reduced
-from tribofit.results import Comparison, Conditions, Fit
+from tribofit.results import Comparison, Conditions, Fit, Ruling
 from tribofit.store.measurements import read_reduced
+from tribofit.study import heeding
 from tribofit.study.cache import Cache
 from tribofit.study.failures import UNSUITABLE_OPTION, explain
 from tribofit.study.identity import key_of
@@ -29,6 +30,7 @@ class Calibrated:
     key: str
     fit: Fit
     tests: list[Test]
+    rulings: list[Ruling] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,21 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
             for comparison in calibration.compare(spec, fits, specimens)
         ]
     used = (test for name in groups for group in groups[name] for test in group.tests)
-    return Calibrations(groups, comparisons, _report_left_out(left_out, used))
+    notes = _report_left_out(left_out, used)  # which may reject more files
+    for name, spec in study.fits.items():
+        groups[name] = [_with_decisions(group, data[spec.data]) for group in groups[name]]
+    notes += heeding.idle_fit_keys(study, {name: [g.fit for g in groups[name]] for name in groups})
+    return Calibrations(groups, comparisons, notes)
+
+
+def _with_decisions(group: Calibrated, data: DataSet) -> Calibrated:
+    """With the rulings on its tests, and a caution if it may have lost some."""
+    if not group.tests:
+        return group
+    doubts, rulings = data.doubts(group.fit.group), data.rulings_on(group.fit.group, group.tests)
+    group.fit.add(*doubts)
+    key = key_of("calibrate", group.key, doubts, rulings) if doubts or rulings else group.key
+    return Calibrated(key, group.fit, group.tests, rulings)
 
 
 def _fit_specimens(

@@ -129,7 +129,9 @@ class IngestJob:
             measurement = with_retries(lambda: ingest.load(self.paths, self.spec, self.stated))
         elif isinstance(measurement, Exception):
             raise measurement
-        reduced = reduction.reduce(measurement, self.spec)
+        reduced = route.reduce(measurement, self.spec)
+        if not reduced:  # all its tests are excluded
+            return Ingested(format=measurement.format, notes=measurement.notes), []
         record = Ingested(
             format=measurement.format,
             rows=len(measurement.table),

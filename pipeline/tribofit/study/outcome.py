@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from tribofit.notes import as_note
 from tribofit.results import Results
 from tribofit.store.folder import Store
 
@@ -31,6 +32,7 @@ class Outcome:
         if "accepted" not in statuses and not forecasts - {"failed"}:
             return 1
         verdicts = forecasts | {fit.verdict for fit in self.results.fits}
+        verdicts |= {as_note(note).severity for note in self.results.notes}  # as of an idle key
         return 3 if "rejected" in statuses or "failed" in verdicts or self.warnings else 0
 
 

@@ -66,12 +66,13 @@ def _basis(study: Study, group: Calibrated, standing: Basis | None) -> Basis:
         specimens=[f"{test.source.files[0].sha256} {test.specimen.label}" for test in group.tests],
         files=[StoredFile(path=path, sha256=sha256) for path, sha256 in files.items()],
         settings={
-            "data": json.loads(study.data[spec.data].model_dump_json()),
+            "data": json.loads(study.data[spec.data].model_dump_json(exclude={"tests"})),
             "fit": json.loads(spec.model_dump_json()),
         },
         versions=versions(),
         model=group.fit.model,
         values=specimen_values(group.fit),
+        rulings=group.rulings,
     )
     if standing is None:
         return basis

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from tribofit import ingest, reduction
+from tribofit import ingest, reduction, route
 from tribofit.errors import StoreError, StudyError
 from tribofit.notes import Note, listed
 from tribofit.prepared import Reduced
@@ -109,7 +109,10 @@ class _RowsJob(IngestJob):
         return self.record.model_copy(), [
             Reduced(specimen.model_copy(update={"label": earlier.label}), rows)
             for earlier, stored in zip(self.record.specimens, self.rows, strict=True)
-            for specimen, rows in reduction.reduce(read_rows(stored), self.spec)
+            for read in [read_rows(stored)]
+            for specimen, rows in reduction.reduce(
+                read, route.options_of(earlier.label, read, self.spec)
+            )
         ]
 
 
@@ -133,7 +136,7 @@ def _ingest_again(
         paths = [study.folder / unescaped(source.files[0].path) for source in own]
         stated: list[ingest.Stated | Note | None] = [None] * len(own)
         with suppress(StudyError, StoreError):  # the sheet of specimens is gone
-            stated[:] = ingesting.stated_conditions(paths, spec, study.folder)
+            stated[:] = ingesting.stated_conditions(paths, spec, study.folder, name)
         has_sheet = bool(ingest.support_files(spec, study.folder))
         jobs: list[IngestJob] = []
         for number, (source, conditions) in enumerate(zip(own, stated, strict=True)):
@@ -158,7 +161,7 @@ def _ingest_again(
                 )
             else:
                 source.key = None
-                trusted["left-out"].append(path)
+                trusted["left-out"] += [] if source.files[0].status == "excluded" else [path]
                 continue
             source.key = key
             source.files = [

@@ -99,6 +99,7 @@ class Run:
             notes=self._notes(),
             alerts=[alert for forecast in self._forecasts for alert in forecast.alerts],
             files=[file for source in self._sources for file in source.files],
+            rulings=[ruling for data in self._data.values() for ruling in data.rulings],
             fits=[group.fit for fit in self._calibrations.groups.values() for group in fit],
             comparisons=self._calibrations.comparisons,
             forecasts=self._forecasts,
