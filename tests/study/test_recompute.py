@@ -66,9 +66,9 @@ def test_a_change_to_the_rows_shows_in_fits_and_forecasts(lab, monkeypatch):
     tribofit.run_study(lab.study, out)
     reduce = reduction.reduce
 
-    def misread(measurement, spec):
+    def misread(measurement, *options):
         measurement.table["wear_depth"] *= 2
-        return reduce(measurement, spec)
+        return reduce(measurement, *options)
 
     monkeypatch.setattr(reduction, "reduce", misread)
     again = tribofit.recompute(out)
