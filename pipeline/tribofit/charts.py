@@ -15,6 +15,7 @@ class Axis(Record):
     unit: str | None = None
     display: str | None = None  # None leaves the choice of the trade's unit to the report
     log: bool = False
+    limits: tuple[float, float] | None = None  # in `unit`, where charts must share one scale
 
 
 class Series(Record):
@@ -23,7 +24,8 @@ class Series(Record):
     trace: a measured line; points: measured points, `low` and `high` being error bars;
     outliers: flagged points; curve: a computed line; guide: a dashed line for comparison;
     confidence, prediction, scatter: bands, each with a look of its own;
-    bars: one bar for each of the chart's `categories`; map: `z`, row by row, over `x` and `y`.
+    bars: one bar for each of the chart's `categories`, with `low` and `high` as error bars;
+    map: `z`, row by row, over `x` and `y`.
     """
 
     label: str
@@ -58,6 +60,7 @@ class Chart(Record):
     marks: list[Mark] = []
     z: Axis | None = None
     categories: list[str] = []  # names for x = 0, 1, 2, ...
+    panel_of: str = ""  # neighbours with the same name are the panels of one figure
     equal_scales: bool = False  # for sketches of geometry
     caption: str = ""
 

@@ -203,11 +203,15 @@ class Effects(Judged):
     """The analysis of a designed experiment, for one result."""
 
     name: str = ""
+    data: str = ""
     y: str = ""
     factors: list[str] = []
     verdict: Verdict = "ok"
     notes: Notes = []
-    shares: dict[str, Number] = {}  # of the sum of squares, by factor and "residual"
+    shares: dict[str, Number] = {}  # of the sum of squares, 0 to 1: by term, and "residual"
+    p_values: dict[str, Number] = {}  # by term; empty where no degree of freedom is left
+    goal: Literal["smaller", "larger", "nominal"] | None = None  # of the signal-to-noise ratio
+    best: Conditions = {}  # each factor's level with the highest such ratio
     tables: list[Table] = []
     charts: list[Chart] = []
 
@@ -228,7 +232,7 @@ class Difference(Record):
 
 
 class Comparison(Noted):
-    """The groups of one fit ranked on one quantity, the best first."""
+    """The groups of one fit or summary, ranked on one quantity, the best first."""
 
     fit: str = ""
     quantity: str

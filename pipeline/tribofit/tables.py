@@ -10,6 +10,7 @@ class Heading(Record):
     label: str
     unit: str | None = None  # None for text
     display: str | None = None  # None leaves the choice of the trade's unit to the report
+    sd_of: str | None = None  # the key of the mean that it belongs to, to be shown as mean ± SD
 
 
 class Table(Record):

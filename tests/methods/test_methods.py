@@ -38,7 +38,7 @@ def test_ball_and_disc_each_have_their_wear(tmp_path):
 def test_a_faulty_second_measure_fails_only_its_own_fit(tmp_path):
     path = write(tmp_path / "a.csv", {"Distance [m]": 1000, "Scar diameter [mm]": 2.11})
     conditions = BALL | {"track_width": "12 mm"}
-    assert tribofit.fit_file(path, "archard", conditions=conditions).verdict == "ok"
+    assert tribofit.fit_file(path, "archard", conditions=conditions, body="ball").verdict == "ok"
     with pytest.raises(InputError, match="wider than the ball"):
         tribofit.fit_file(path, "archard", y="track_width", conditions=conditions)
 

@@ -13,6 +13,7 @@ from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.laws import LAWS
 from tribofit.notes import Note, listed
 from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
+from tribofit.validation.wording import show
 
 _MOST_IN_FULL = 40  # more groups than this are each compared with the best alone
 _RISK = 0.05  # of any false finding among all the pairs of one ranking
@@ -33,6 +34,7 @@ _CRITERIA = {
     "seizure_load": _Criterion(True, survived="highest_load"),
     "scuffing_time": _Criterion(True, survived="sliding_time"),
 }
+_SURVIVED = {name: c.survived for name, c in _CRITERIA.items()} | {"critical_load": "highest_load"}
 
 
 class _Entry(NamedTuple):
@@ -49,8 +51,9 @@ def compare(
         return []
     groups = [fit.group for fit in fits]
     comparisons = []
-    for name in sorted({_coefficient(fit) for fit in fits} - {""}):
-        entries = [_wear_entry(fit, name) for fit in fits]
+    # A law that is fitted by load has a coefficient in another unit than one fitted by pressure.
+    for name, unit in sorted({_coefficient(fit) for fit in fits} - {("", "")}):
+        entries = [_wear_entry(fit, name, unit) for fit in fits]
         comparisons.append(_rank(name, groups, entries, higher_is_better=False))
     for name, criterion in _CRITERIA.items():
         if any(name in specimen.results for members in specimens for specimen in members):
@@ -62,14 +65,35 @@ def compare(
     return [comparison for comparison in comparisons if len(comparison.ranking) > 1]
 
 
-def _coefficient(fit: Fit) -> str:
+def higher_is_better(name: str) -> bool | None:
+    """None for a result that is neither good nor bad, or not one of ours."""
+    return _CRITERIA[name].higher_is_better if name in _CRITERIA else None
+
+
+def rank_result(
+    name: str, groups: list[Conditions], specimens: Sequence[Sequence[Specimen]], higher: bool
+) -> Comparison:
+    """The groups by their mean of one of the specimens' results."""
+    survived = _SURVIVED.get(name)
+    entries = [
+        _result_entry(group, members, name, survived)
+        for group, members in zip(groups, specimens, strict=True)
+    ]
+    return _rank(name, groups, entries, higher)
+
+
+def _coefficient(fit: Fit) -> tuple[str, str]:
+    """The name and the unit of the parameter that ranks it, if there is one."""
     law = LAWS.get(fit.model)
-    return str(law.scale) if law and law.ranks_groups else ""
+    found = fit.parameters.get(str(law.scale)) if law and law.ranks_groups else None
+    return (str(law.scale), str(found.unit)) if law and found else ("", "")
 
 
-def _wear_entry(fit: Fit, name: str) -> _Entry | None:
+def _wear_entry(fit: Fit, name: str, unit: str) -> _Entry | None:
     quantity = fit.parameters.get(name)
     if fit.verdict == "failed" or quantity is None or not quantity.value:
+        return None
+    if str(quantity.unit) != unit:
         return None
     stderr, dof = math.nan, 0.0
     if (known := fit.uncertainty) and known.scatter_of == name and name in known.names:
@@ -96,7 +120,8 @@ def _result_entry(
     stderr = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.nan
     estimate = Estimate(float(values.mean()), float(stderr), len(values) - 1)
     quantity = with_interval(estimate, (found + bounds)[0].unit)
-    quantity.low = quantity.low and max(quantity.low, 0.0)  # none of these can be negative
+    if values.min() >= 0:
+        quantity.low = quantity.low and max(quantity.low, 0.0)
     if bounds:
         quantity.high = None
     contender = Contender(group=group, value=quantity, specimens=len(values))
@@ -154,15 +179,17 @@ def _notes(
     entries: list[_Entry], differences: list[Difference], absent: list[Conditions]
 ) -> list[Note]:
     def names(groups: list[Conditions]) -> str:
-        return listed([_name(group) for group in groups])
+        return listed([group_name(group) for group in groups])
 
     groups = [entry.contender.group for entry in entries]
     notes = {}
     rivals = [difference for difference in differences if difference.first == 0]
     if beaten := [groups[rival.second] for rival in rivals if rival.significant]:
-        notes["better"] = f"{_name(groups[0])} is significantly better than {names(beaten)}."
+        notes["better"] = f"{group_name(groups[0])} is significantly better than {names(beaten)}."
     if close := [groups[rival.second] for rival in rivals if rival.significant is False]:
-        notes["not-told-apart"] = f"These tests cannot tell {_name(groups[0])} from {names(close)}."
+        notes["not-told-apart"] = (
+            f"These tests cannot tell {group_name(groups[0])} from {names(close)}."
+        )
     if lone := [entry.contender.group for entry in entries if not entry.estimate.dof]:
         notes["no-repeats"] = (
             f"No difference can be tested for {names(lone)}: that takes repeat tests."
@@ -177,7 +204,16 @@ def _notes(
     return [Note(code, finding) for code, finding in notes.items()]
 
 
-def _name(group: Conditions) -> str:
-    return " / ".join(
-        value if isinstance(value, str) else f"{key} {value:g}" for key, value in group.items()
-    )
+def group_name(group: Conditions) -> str:
+    """
+    >>> group_name({"material": "POM", "temperature": 313.15, "SiC (wt%)": 5.0})
+    'POM / 40 °C / SiC (wt%) 5'
+    """
+    return " / ".join(_level_name(key, value) for key, value in group.items())
+
+
+def _level_name(key: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    shown = show(key, value)
+    return shown if " " in shown else f"{key} {shown}"

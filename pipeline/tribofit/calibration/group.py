@@ -25,11 +25,13 @@ from tribofit.calibration.specimen import (
     own_fit,
     sample_of,
 )
+from tribofit.calibration.wear import name_body
 from tribofit.calibration.wear_group import CENSORED, failed_fit, pool_coefficient, pool_rates
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
 from tribofit.fitting.ranking import penalty
 from tribofit.laws import LAWS, STEADY_FRICTION, Law
+from tribofit.methods.bodies import property_of
 from tribofit.notes import Note, caution, failure, listed, said_once
 from tribofit.prepared import NEGATIVE_WEAR, WITHIN_NOISE, Reduced
 from tribofit.results import Fit, Quantity, Span, Specimen, Statistics
@@ -85,7 +87,8 @@ class Group:
                 )
                 remedy = f'Part them with `by = ["{key}"]` in a study.'
                 best.add(caution(f"mixed-{key}", finding, remedy))
-        add_dimensionless(best, best.conditions.get("hardness"))
+        name_body(best, [fit for one in self.fits for fit in one.fits.values()], self.spec.body)
+        add_dimensionless(best, property_of(best.conditions, best.body, "hardness"))
         return best
 
     def _from_table(self) -> Fit:

@@ -4,14 +4,21 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from tribofit.channels import BODIES
 from tribofit.errors import StudyError, nearest
-from tribofit.fitting import FitOptions, resolve_model
+from tribofit.fitting import FitOptions, formula, resolve_model
 from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.fitting.options import constraints_of
 from tribofit.laws import LAWS, Law
 from tribofit.settings import Names
 
 _BY_PARAMETER = ("start", "fixed", "bounds", "free", "shared")
+
+
+def _names_in(value: object) -> list[str]:
+    """Of a key that has not been checked yet."""
+    names = value if isinstance(value, list | tuple | dict) else [value]
+    return [name for name in names if isinstance(name, str)]
 
 
 class FitSpec(FitOptions):
@@ -22,6 +29,7 @@ class FitSpec(FitOptions):
     x: Names = []
     y: str | None = None
     by: Names = []
+    body: str | None = None  # whose wear
     weights: str | None = None
     censored: str | None = None
 
@@ -51,6 +59,20 @@ class FitSpec(FitOptions):
                 options[key] = {n: stated[n] for n in own} if isinstance(stated, dict) else own
         return FitOptions.model_construct(**options)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _quoted_headers_are_columns(cls, keys: Any) -> Any:
+        """A header in backticks in a formula needs no mention in `x`."""
+        if not isinstance(keys, dict):
+            return keys
+        models, x, *stated = (
+            _names_in(keys.get(key)) for key in ("model", "x", "y", *_BY_PARAMETER)
+        )
+        taken = {name for names in (x, *stated) for name in names}
+        quoted = dict.fromkeys(name for model in models for name in formula.quoted_names(model))
+        new = [name for name in quoted if name not in taken]
+        return keys | {"x": [*x, *new]} if new else keys
+
     @model_validator(mode="after")
     def _can_be_carried_out(self) -> Self:
         known = [*LAWS, *LIFE_MODELS]
@@ -60,12 +82,20 @@ class FitSpec(FitOptions):
         for key in ("x", "by"):
             if len(set(getattr(self, key))) < len(getattr(self, key)):
                 raise StudyError(f"{key}: a name stands twice.")
+        if self.body is not None:
+            self._check_body(self.body)
         if any(model in LIFE_MODELS for model in self.models):
             self._check_lives()
         else:
             self._check_columns()
             self._check_options()
         return self
+
+    def _check_body(self, body: str) -> None:
+        if body not in BODIES:
+            raise StudyError(f"body: '{body}' is not a body. {nearest(body, BODIES)}")
+        if not any(model in LAWS and LAWS[model].topic == "wear" for model in self.models):
+            raise StudyError("body applies only to laws of wear. A curve takes the column in y.")
 
     def _check_lives(self) -> None:
         if others := [model for model in self.models if model not in LIFE_MODELS]:

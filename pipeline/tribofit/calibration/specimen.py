@@ -18,6 +18,7 @@ from tribofit.channels import CHANNELS
 from tribofit.fitting.correlated import Estimate, noise_reach
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import Floats
+from tribofit.methods.bodies import property_of
 from tribofit.notes import Note, bearing_on, caution, failure
 from tribofit.prepared import (
     FRICTION_UNSETTLED,
@@ -137,7 +138,8 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
             _judge_coefficient(fit, law, trace)
             if law.of_steady_wear:
                 check_against_total(fit, law, trace)
-            add_dimensionless(fit, trace.specimen.conditions.get("hardness"))
+            fit.body = trace.measured.body
+            add_dimensionless(fit, property_of(trace.specimen.conditions, fit.body, "hardness"))
     return result
 
 

@@ -15,8 +15,12 @@ from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.laws import STEADY_WEAR, Law, Parameter
 from tribofit.laws.law import Floats
 from tribofit.measurement import Measurement
+from tribofit.methods import method_of
+from tribofit.methods.bodies import RIDERS, names_of
+from tribofit.methods.sliding import TRACK
+from tribofit.notes import Note, caution, listed
 from tribofit.prepared import STRETCH, Prepared, Reduced
-from tribofit.results import Specimen, Wear
+from tribofit.results import Fit, Specimen, Wear
 
 Indices = NDArray[np.intp]
 
@@ -54,6 +58,8 @@ class WearTrace:
     def filled(self, channel: str) -> Floats:
         """The magnitude of a channel, with its gaps bridged."""
         values = np.abs(while_sliding(self.sliding, self.rows, channel))
+        if channel == "load":
+            values = values * method_of(self.specimen.method).load_share
         known = np.isfinite(values)
         if known.all():
             return values
@@ -86,6 +92,9 @@ def wear_trace(spec: FitSpec, test: Reduced) -> WearTrace:
     measured = _chosen_measure(spec, test)
     sliding = rows.prepared.worn_by(measured)
     channel, force = _channel_and_force(measured, sliding, rows)
+    measured = measured.model_copy(update={"notes": list(measured.notes)})
+    measured.body = measured.body or spec.body
+    measured.add(*_doubts(spec, specimen, measured, channel))
     weights = weights_of(spec, rows, sliding)
     trace = WearTrace(specimen, rows, measured, sliding, channel, force, weights)
     steady = np.concatenate(trace.stretches)
@@ -100,7 +109,7 @@ def wear_trace(spec: FitSpec, test: Reduced) -> WearTrace:
 
 
 def _chosen_measure(spec: FitSpec, test: Reduced) -> Wear:
-    """The measure that `y` names, or else the first that gives it; with no `y`, the first."""
+    """Of the stated body's measures, that which `y` names or gives; with no `y`, the first."""
     specimen, rows = test
     if not specimen.wear:
         for channel in ("wear_volume", *WEAR, *SHAPE):
@@ -110,17 +119,66 @@ def _chosen_measure(spec: FitSpec, test: Reduced) -> Wear:
             "The file has no measure of wear: no depth, volume, mass, scar, track or profile.",
             "If one of its columns is that, name it with `columns`.",
         )
+    measures = specimen.wear if spec.body is None else _of_body(specimen, spec.body)
     if spec.y is None:
-        return specimen.wear[0]
+        return measures[0]
     key = locate(rows, spec.y)
-    named = [wear for wear in specimen.wear if wear.measure == key]
-    named += [wear for wear in specimen.wear if f"{wear.measure}/{key}" in rows.prepared.table]
+    named = [wear for wear in measures if wear.measure == key]
+    named += [wear for wear in measures if f"{wear.measure}/{key}" in rows.prepared.table]
     if not named:
         raise UnsuitableFileError(
             f"The test has no {words(key)} that a wear law can take.",
-            f"Leave `y` out, or name one of: {', '.join(wear.measure for wear in specimen.wear)}.",
+            f"Leave `y` out, or name one of: {', '.join(wear.measure for wear in measures)}.",
         )
     return named[0]
+
+
+def _of_body(specimen: Specimen, body: str) -> list[Wear]:
+    """Its own measures. Failing those, the study's word settles whose the unnamed ones are."""
+    own = [wear for wear in specimen.wear if wear.body in names_of(body)]
+    unnamed = [wear for wear in specimen.wear if wear.body is None]
+    if specimen.bodies and not set(names_of(body)) & set(specimen.bodies):
+        unnamed = []
+    if found := own or [w for w in unnamed if not (body in RIDERS and w.measure in TRACK)]:
+        return found
+    others = [f"the {w.body or 'track'}'s {words(w.measure)}" for w in specimen.wear]
+    raise UnsuitableFileError(
+        f"The test has no measure of the {body}'s wear, only {listed(others)}.",
+        f"Change `body`. If a column is the {body}'s, say so, as in "
+        f'`columns = {{ {body}_mass_loss = "..." }}`.',
+    )
+
+
+def _doubts(spec: FitSpec, specimen: Specimen, wear: Wear, channel: str) -> list[Note]:
+    doubts = []
+    others = {one.body for one in specimen.wear if one.body and one.body != wear.body}
+    y_names_it = spec.y is not None and spec.y not in ("wear_volume", "wear_depth")
+    if wear.body and others and spec.body is None and not y_names_it:
+        other = min(others)
+        finding = (
+            f"Both bodies were measured, and this is the {wear.body}'s wear, not the {other}'s."
+        )
+        remedy = f'State `body = "{wear.body}"` or `body = "{other}"` in the fit.'
+        doubts.append(caution("body-not-stated", finding, remedy, subject="wear"))
+    known = specimen.conditions
+    if channel == "wear_depth" and "ball_diameter" in known and "contact_area" not in known:
+        finding = (
+            "The wear coefficient is a depth over a pressure, but the pressure under a ball falls "
+            "as it wears."
+        )
+        remedy = "Give the scar_diameter or the track's groove_area."
+        doubts.append(caution("depth-under-ball", finding, remedy, subject="wear"))
+    return doubts
+
+
+def name_body(pooled: Fit, own: Sequence[Fit], stated: str | None) -> None:
+    """Says whose wear a group's fit is, from its specimens' `own` fits."""
+    bodies = sorted({fit.body for fit in own if fit.body})
+    if len({min(names_of(body)) for body in bodies}) > 1:
+        finding = f"The fit pools the wear of different bodies: the {' and the '.join(bodies)}."
+        pooled.add(caution("mixed-bodies", finding, "Choose one with `body`.", subject="wear"))
+    else:
+        pooled.body = next(iter(bodies), stated)
 
 
 def _channel_and_force(wear: Wear, sliding: Prepared, rows: Measurement) -> tuple[str, str]:

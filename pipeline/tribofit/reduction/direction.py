@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from tribofit.charts import Chart
+from tribofit.methods.bodies import body_results
 from tribofit.notes import Note, caution
 from tribofit.prepared import NEGATIVE_WEAR, SENSOR
 from tribofit.reduction.measures import DEPTH
@@ -80,6 +81,7 @@ def orient(specimen: Specimen, direction: Direction) -> Specimen:
     if depth is specimen and direction != specimen.findings.get("wear_direction", "rising"):
         turned.points = {n: -v if n in _SIGNED else v for n, v in specimen.points.items()}
         turned.charts = [_flipped(c) if c.key == "wear" else c for c in specimen.charts]
+    turned.results = turned.results | body_results(turned)
     return turned
 
 

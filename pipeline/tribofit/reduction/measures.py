@@ -4,20 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tribofit.channels import SHAPE
+from tribofit.channels import BODIES, LOSSES, OF_BODY, RATES, SHAPE, kind_of, words
+from tribofit.describing.bodies import channels_by_body
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Column, Measurement
-from tribofit.methods import ANY, Volume, method_of
-from tribofit.notes import Note
+from tribofit.methods import Volume, method_of
+from tribofit.methods.bodies import RIDERS, names_of, property_key
+from tribofit.methods.sliding import TRACK
+from tribofit.notes import Note, caution
 from tribofit.reduction.log import Log, has_number
 from tribofit.reduction.series import Floats
-
-_EXAMPLES = {
-    "density": "7850 kg/m^3",
-    "ball_diameter": "6 mm",
-    "track_radius": "10 mm",
-    "base_radius": "33.8 mm",
-}
+from tribofit.results import Conditions, Wear
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,29 @@ class Measure:
     gives: str = "wear_volume"
     needs: tuple[str, ...] = ()  # besides those of the method's formula for its volume
     of_a_flat: bool = False  # depth is then volume over contact area, which a scar's is not
+    density: str = "density"  # the channel that holds its own body's
+    doubts: tuple[Note, ...] = ()
+
+    def record(self, rows: Measurement) -> Wear:
+        """With its body and its source, and as yet without results."""
+        body = body_of(rows, self.channel)
+        wear = Wear(measure=self.channel, body=body, findings={"wear_source": self.source})
+        wear.add(*self.doubts)
+        if kind_of(self.channel) not in (*LOSSES, "flank_angle") and not self._volume(rows):
+            finding = f"In this method, the {words(self.channel)} gives no worn volume."
+            wear.problem = Note("no-volume", finding, "If you know it, state `wear_volume`.")
+        return wear
+
+    def own(self, log: Log) -> Log:
+        """The log in which "density" is that of this measure's body, if known."""
+        if self.density == "density":
+            return log
+        channels, constants = (
+            {name: value for name, value in known.items() if name != "density"}
+            | ({"density": known[self.density]} if self.density in known else {})
+            for known in (log.channels, log.constants)
+        )
+        return replace(log, channels=channels, constants=constants)
 
     def missing(self, rows: Measurement) -> list[str]:
         """The conditions that are still needed to turn it into a volume or a depth."""
@@ -39,22 +59,17 @@ class Measure:
         volume = self._volume(rows)
         if volume is None or self.missing(rows):
             return None
-        if "ball_diameter" in volume.needs:
-            _check_against_ball(rows, self.channel, readings)
+        for body in ("ball", "ring"):
+            if f"{body}_diameter" in volume.needs:
+                _check_against(body, rows, self.channel, readings)
         return np.asarray(volume.formula(readings, *map(rows.channel, volume.needs)))
 
     def _volume(self, rows: Measurement) -> Volume | None:
-        """The first formula that can be used; else the method's own, or that of a round track."""
-        own = method_of(rows.description.method.value).volumes
-        known = [volume for volume in (*own, *ANY.volumes) if volume.measure == self.channel]
+        """The first formula that can be used; else the method's first, or that of a round track."""
+        method = method_of(rows.description.method.value)
+        known = [volume for volume in method.volumes if volume.measure == self.channel]
         usable = (volume for volume in known if all(map(rows.has, volume.needs)))
-        asked_for = [volume for volume in known if volume in own] or known[::-1]
-        return next(usable, next(iter(asked_for), None))
-
-    def how_to_state(self, missing: list[str]) -> str:
-        keys = ", ".join(f'{name} = "{_EXAMPLES.get(name, "...")}"' for name in missing)
-        stroke = " (or `stroke`, for a straight track)" if "track_radius" in missing else ""
-        return f"State your own values, as in `conditions = {{ {keys} }}`{stroke}."
+        return next(usable, next(iter(known if method.name else known[::-1]), None))
 
 
 DEPTH = Measure("wear_depth", "depth readings", gives="wear_depth", of_a_flat=True)
@@ -63,8 +78,8 @@ MEASURES = (
     Measure("profile_z", "profile"),
     Measure("flank_angle", "flank points", gives="wear_depth", needs=("base_radius",)),
     Measure("wear_volume", "volume", of_a_flat=True),
-    Measure("mass_loss", "weighing", gives="mass_loss", needs=("density",), of_a_flat=True),
-    Measure("mass", "weighing", gives="mass_loss", needs=("density",), of_a_flat=True),
+    Measure("mass_loss", "weighing", gives="mass_loss", of_a_flat=True),
+    Measure("mass", "weighing", gives="mass_loss", of_a_flat=True),
     Measure("scar_diameter", "ball scar"),
     Measure("scar_width", "block scar"),
     Measure("groove_area", "track section"),
@@ -75,39 +90,107 @@ MEASURES = (
 
 def measures_of(rows: Measurement) -> list[Measure]:
     """The measures of wear that a test has. The first is used unless a fit names another."""
-    found = [measure for measure in MEASURES if _has(rows, measure.channel)]
+    found = [
+        measure if name == measure.channel else replace(measure, channel=name)
+        for measure in MEASURES
+        for name in _channels(rows, measure.channel)
+        if _has(rows, name)
+    ]
+    weighed = {body_of(rows, one.channel) for one in found if one.gives == "mass_loss"}
+    found = [one if one is DEPTH else _for_its_body(rows, one, len(weighed) > 1) for one in found]
     return sorted(found, key=lambda measure: bool(measure.missing(rows)))
 
 
+def _channels(rows: Measurement, kind: str) -> list[str]:
+    """The plain channel, then those that each body has of this kind."""
+    named = channels_by_body(rows, kind).values() if kind in LOSSES else ()
+    return [kind, *(name for name in named if name != kind)]
+
+
 def _has(rows: Measurement, channel: str) -> bool:
+    is_mass = kind_of(channel) == "mass"
     if channel not in rows.columns:  # one mass or one height alone shows no wear
-        return channel not in ("mass", *SHAPE) and rows.has(channel)
+        return not is_mass and channel not in SHAPE and rows.has(channel)
     is_read = rows.description.role_of(channel) in ("measured", "logged")
     values = rows.channel(channel)
-    enough = np.isfinite(values).sum() > 1 if channel == "mass" else has_number(values)
+    enough = np.isfinite(values).sum() > 1 if is_mass else has_number(values)
     return bool(enough and (is_read or channel in rows.conditions))
+
+
+def body_of(rows: Measurement, channel: str) -> str | None:
+    """Whose wear a channel holds: by its header, else by the method, else by what is stated."""
+    method, bodies = method_of(rows.description.method.value), rows.description.bodies.value
+    kind = kind_of(channel)
+    if kind in (*LOSSES, *RATES):
+        named = {name: body for body, name in channels_by_body(rows, kind).items()}
+        if body := OF_BODY[channel][0] if channel in OF_BODY else named.get(channel):
+            return next((name for name in names_of(body) if name in bodies), body)
+    usual = method.worn_body.get("wear_volume" if kind in RATES else kind)
+    if usual:
+        places = method.bodies or (usual,)
+        return next(iter(bodies[places.index(usual) :]), usual)
+    if kind in TRACK:
+        tracks = [("flat", "stroke"), ("disc", "track_radius")]
+        return next(iter(bodies[1:] or [body for body, path in tracks if rows.has(path)]), None)
+    if kind in ("mass", "mass_loss"):
+        densities = _densities(rows)
+        stated = [body for body in BODIES if f"{body}_density" in densities]
+        if len(stated) == 1 and len(set(densities.values())) == 1:
+            return next((name for name in names_of(stated[0]) if name in bodies), stated[0])
+    return None
+
+
+def _densities(rows: Measurement) -> Conditions:
+    names = ["density", *(f"{body}_density" for body in BODIES)]
+    return {name: float(np.fmax.reduce(rows.channel(name))) for name in names if rows.has(name)}
+
+
+def _for_its_body(rows: Measurement, measure: Measure, both_weighed: bool) -> Measure:
+    body, densities = body_of(rows, measure.channel), _densities(rows)
+    key, doubts = property_key(densities, body, "density"), []
+    if key in rows.columns and "density" in rows.conditions and not both_weighed:
+        key = "density"  # what the study states overrules a column
+    is_weighing = measure.gives == "mass_loss"
+    remedy = f"State `{body}_density`."
+    if is_weighing and both_weighed and key == "density":
+        finding = "Both bodies were weighed, but one density stands for both."
+        doubts.append(caution("one-density", finding, remedy, subject="wear"))
+    elif is_weighing and key is None and body and "density" in densities and not both_weighed:
+        key, finding = "density", f"The {body} was weighed, but the density is another body's."
+        remedy += " If the other body was weighed, say so in the header, as in 'Disc mass loss'."
+        doubts.append(caution("other-density", finding, remedy, subject="wear"))
+    key = key or (f"{body}_density" if body and (densities or both_weighed) else "density")
+    # The contact area is the rider's. The wear of the other body spreads over its whole track.
+    has_track = body not in (None, *RIDERS) and len(rows.description.bodies.value) != 1
+    return replace(
+        measure,
+        needs=(key,) if is_weighing else measure.needs,
+        of_a_flat=measure.of_a_flat and not has_track,
+        density=key,
+        doubts=tuple(doubts),
+    )
 
 
 def wear_from_readings(rows: Measurement, measure: Measure, order: Floats) -> Floats | None:
     """What a weighing, scar, track or depth gives on each row. `order` is the rows' clock."""
-    readings = rows.channel(measure.channel)
+    readings, kind = rows.channel(measure.channel), kind_of(measure.channel)
     if measure.channel not in rows.columns:
         readings[:-1] = np.nan  # stated for the whole test, so measured at its end
-    if measure.channel == "mass":
+    if kind == "mass":
         start = np.isfinite(readings) & (order == order[np.isfinite(readings)].min())
         return np.asarray(readings[start].mean() - readings)
-    return readings if measure.channel == measure.gives else measure.volume(rows, readings)
+    return readings if kind == measure.gives else measure.volume(rows, readings)
 
 
-def _check_against_ball(rows: Measurement, channel: str, widths: Floats) -> None:
-    diameter = rows.channel("ball_diameter")
+def _check_against(body: str, rows: Measurement, channel: str, widths: Floats) -> None:
+    diameter = rows.channel(f"{body}_diameter")
     too_wide = np.flatnonzero(np.abs(widths) > diameter)
     if len(too_wide):
         row, column = too_wide[0], rows.columns.get(channel)
         raise UnsuitableFileError(
-            f"A {channel} of {widths[row] * 1e3:g} mm is wider than the ball, "
+            f"A {channel} of {widths[row] * 1e3:g} mm is wider than the {body}, "
             f"of {diameter[row] * 1e3:g} mm.",
-            "Check its unit, and ball_diameter.",
+            f"Check its unit, and {body}_diameter.",
             line=int(rows.table.index[row]) if column else None,
             column=column.source if column else None,
         )
@@ -136,8 +219,8 @@ def with_wear(
         lacking = {name: problem for name in ("wear_depth", "wear_volume") if not rows.has(name)}
         rows = replace(rows, unresolved=rows.unresolved | lacking)
     wear = {} if values is None else {measure.gives: values}
-    if "mass_loss" in wear and rows.has("density"):
-        wear["wear_volume"] = wear["mass_loss"] / rows.channel("density")
+    if "mass_loss" in wear and rows.has(measure.density):
+        wear["wear_volume"] = wear["mass_loss"] / rows.channel(measure.density)
     new = {name: column for name, column in wear.items() if name not in rows.columns}
     if not new:
         return rows

@@ -46,12 +46,13 @@ class Sliding:
 
     def by(self, measure: Measure) -> Sliding:
         """The same test, with the channels of wear that this measure gives, and no others."""
-        channels, sensor = dict(self.log.channels), self.sensor and measure is DEPTH
+        own = measure.own(self.log)
+        channels, sensor = dict(own.channels), self.sensor and measure is DEPTH
         depth = channels.pop("wear_depth", None)
         values = depth if sensor else self.log.readings.get(measure.channel)
         if values is not None and has_number(values):
-            channels |= converted(self.log, measure, values)
-        log = replace(self.log, channels=channels, joins=self.log.joins if sensor else [])
+            channels |= converted(own, measure, values)
+        log = replace(own, channels=channels, joins=self.log.joins if sensor else [])
         return replace(self, log=log, measure=measure, sensor=sensor)
 
     @property

@@ -8,7 +8,7 @@ from tribofit.charts import Mark, Series
 from tribofit.describing import described
 from tribofit.errors import InputError
 from tribofit.measurement import Measurement
-from tribofit.methods import method_of
+from tribofit.methods.method import how_to_state
 from tribofit.notes import Note, bearing_on, listed
 from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
 from tribofit.reduction.charts import points_chart, trace_chart
@@ -33,6 +33,7 @@ from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
 from tribofit.reduction.sense import check_friction, check_wear
+from tribofit.reduction.standard import identify, judged_as_oiled, report_standard
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.strokes import report_loops
 from tribofit.reduction.surfaces import measure_flank, measure_profiles
@@ -40,7 +41,7 @@ from tribofit.reduction.traces import prepared_rows
 from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import analyse_wear, check_against_sensor
 from tribofit.reduction.window import narrow_steps, stated_bounds
-from tribofit.results import Quantity, Span, Specimen, Wear
+from tribofit.results import Quantity, Span, Specimen
 
 _UNITS = {"distance": "m", "time": "s"}
 
@@ -69,7 +70,7 @@ def unreduced(label: str, rows: Measurement) -> Reduced:
 def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduced:
     log, measures = Log.of(rows), measures_of(rows)
     specimen = Specimen(label=label, conditions=constant_conditions(rows, log))
-    specimen.method, specimen.bodies = rows.description.method.value, rows.description.bodies.value
+    identify(specimen, rows)
     for measure in measures:
         _read_wear(specimen, rows, log, measure)
     first, kept = next(iter(measures), None), rows
@@ -91,18 +92,14 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     check_stage(specimen, test, rows)
     specimen.add(*check_friction(specimen, rows))
     specimen.add(*(note for note in rows.notes if note.severity != "ok"))
-    if results_of := method_of(rows.description.method.value).results:
-        specimen.results |= results_of(specimen)
+    report_standard(specimen, rows)
     prepared = prepared_rows(specimen, test, worn, windows)
     return Reduced(specimen, ReducedRows.of(kept, prepared))
 
 
 def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure) -> None:
     """Adds the measure to the specimen's `wear`, and what it gives to the log's `readings`."""
-    method = method_of(rows.description.method.value)
-    as_stated = dict(zip(method.bodies, rows.description.bodies.value, strict=False))
-    body = as_stated.get(method.worn_body.get(measure.channel, ""))
-    wear = Wear(measure=measure.channel, body=body, findings={"wear_source": measure.source})
+    wear = measure.record(rows)
     is_first, values, chart = not specimen.wear, None, None
     specimen.wear.append(wear)
     missing = measure.missing(rows)
@@ -120,7 +117,7 @@ def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure
         wear.problem = Note("wear-unusable", error.describe())
     if missing:
         finding = f"Wear cannot be worked out from {measure.channel} without {listed(missing)}."
-        wear.problem = Note("wear-needs", finding, measure.how_to_state(missing))
+        wear.problem = Note("wear-needs", finding, how_to_state(missing))
         wear.add(wear.problem)
     if values is not None:
         log.readings[measure.channel] = values
@@ -143,7 +140,7 @@ def _analyse(
             wear.add(*check_wear(wear, rows, 0.0))
         _take_first_measure(specimen)
         return {}
-    oiled = is_lubricated(specimen.conditions)
+    oiled = judged_as_oiled(specimen, is_lubricated(specimen.conditions))
     if oiled is None and options.friction_thresholds:
         oiled = True  # else the study would have no use for them
     report_conditions(specimen, test)

@@ -41,13 +41,15 @@ class Calibrations:
 
 
 def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapper) -> Calibrations:
-    """Every fit of the study. A file that serves none of its data set's fits is rejected."""
+    """Every fit of the study. A file that serves no fit or summary of its data set is rejected."""
     groups, comparisons = {}, []
     left_out: dict[str, list[tuple[Test, Note]]] = {}
+    summarised = [t for name in study.summarised for t in data[name].tests if t.specimen.results]
     for name, spec in study.fits.items():
         try:
-            usable, left_out[name] = _fit_specimens(name, spec, data[spec.data], cache, mapper)
-            groups[name] = _fit_groups(name, spec, data[spec.data], usable, left_out[name], cache)
+            own = data[spec.data]
+            usable, left_out[name] = _fit_specimens(name, spec, own, cache, mapper)
+            groups[name] = _fit_groups(name, spec, own, usable, left_out[name], summarised, cache)
         except StudyError as error:  # options that only the data can show to be wrong
             raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
         fits = [group.fit for group in groups[name]]
@@ -57,7 +59,7 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
             for comparison in calibration.compare(spec, fits, specimens)
         ]
     used = (test for name in groups for group in groups[name] for test in group.tests)
-    notes = _report_left_out(left_out, used)  # which may reject more files
+    notes = _report_left_out(left_out, [*used, *summarised])  # which may reject more files
     for name, spec in study.fits.items():
         groups[name] = [_with_decisions(group, data[spec.data]) for group in groups[name]]
     notes += heeding.idle_fit_keys(study, {name: [g.fit for g in groups[name]] for name in groups})
@@ -111,6 +113,7 @@ def _fit_groups(
     data: DataSet,
     usable: list[tuple[Test, str]],
     left_out: list[tuple[Test, Note]],
+    summarised: list[Test],
     cache: Cache,
 ) -> list[Calibrated]:
     failed = Fit(name=name, model=spec.models[0], verdict="failed")
@@ -126,7 +129,7 @@ def _fit_groups(
         fit.name, fit.group = name, group
         if key in cache.faults:  # neither history nor a forecast may take it for the real fit
             key = key_of("calibrate", key, "fault")
-        if lost := _lost_from(spec, group, [test for test, _ in chosen], left_out):
+        if lost := _lost_from(spec, group, [test for test, _ in chosen] + summarised, left_out):
             fit.add(*lost)
             key = key_of("calibrate", key, lost)
         calibrated.append(Calibrated(key, fit, [test for test, _ in chosen]))
@@ -136,10 +139,10 @@ def _fit_groups(
 def _lost_from(
     spec: FitSpec, group: Conditions, tests: list[Test], left_out: list[tuple[Test, Note]]
 ) -> list[Note]:
-    """On the group's specimens that were left out, though others in their files were used."""
+    """On the group's specimens that were left out, though their files serve some result."""
     sources = {id(test.source) for test in tests}
     return [
-        route.left_out(test.specimen.label, problem)
+        route.left_out(test.specimen.label or test.specimen.name, problem)
         for test, problem in left_out
         if id(test.source) in sources and calibration.may_belong(spec, group, test.specimen)
     ]

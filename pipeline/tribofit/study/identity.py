@@ -21,14 +21,17 @@ _SOURCE = (".py", ".j2", ".js", ".css")
 LATER_SOURCE: dict[Step, tuple[str, ...]] = {
     "calibrate": ("calibration/", "single_file", "study/calibrating"),
     "forecast": ("forecasts/", "machines/", "study/forecasting"),
-    "publish": ("report/", "example/", "study/drafting/", "study/publishing", "study/drift"),
+    "publish": (
+        *("report/", "example/", "study/drafting/", "study/publishing", "study/drift"),
+        *("summaries/", "study/summarising"),
+    ),
 }
 LIBRARIES: dict[Step, tuple[str, ...]] = {
     "ingest": (
         *("numpy", "scipy", "pandas", "pyarrow", "lmfit", "pandera", "pint", "pydantic"),
         *("charset-normalizer", "python-calamine", "nptdms"),
     ),
-    "publish": ("jinja2", "plotly", "xlsxwriter"),
+    "publish": ("jinja2", "plotly", "xlsxwriter", "statsmodels"),
 }
 
 # Python's own tokenizer would take half a second. The first group is code, with its strings.

@@ -33,6 +33,8 @@ class Outcome:
             return 1
         verdicts = forecasts | {fit.verdict for fit in self.results.fits}
         verdicts |= {as_note(note).severity for note in self.results.notes}  # as of an idle key
+        verdicts |= {overview.verdict for overview in self.results.overviews}
+        verdicts |= {effects.verdict for effects in self.results.effects}
         return 3 if "rejected" in statuses or "failed" in verdicts or self.warnings else 0
 
 

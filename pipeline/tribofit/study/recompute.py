@@ -17,7 +17,7 @@ from tribofit.prepared import Reduced
 from tribofit.results import FileResult, Fit, Forecast, Quantity, Results, Specimen
 from tribofit.store.folder import Store, open_for_reading, open_for_writing
 from tribofit.store.measurements import RowIndex, StoredRows, read_rows
-from tribofit.study import calibrating, forecasting, ingesting
+from tribofit.study import calibrating, forecasting, ingesting, summarising
 from tribofit.study.cache import Cache
 from tribofit.study.history import stored_results
 from tribofit.study.identity import digest_of, versions
@@ -75,6 +75,7 @@ def recompute(folder: str | Path, run: int | None = None) -> Recomputed:
             fits=[group.fit for fit in groups.values() for group in fit],
             forecasts=forecasting.forecast(study, groups, cache),
         )
+        again.summaries, _, again.effects = summarising.summarise(study, again.specimens, data)
     pairs = {n: (origin.versions.get(n), versions().get(n)) for n in origin.versions | versions()}
     changed = {name: (then, now) for name, (then, now) in pairs.items() if then != now}
     differences = _differences(stored, again)
@@ -203,6 +204,12 @@ def _figures(results: Results) -> Iterator[tuple[str, Figure]]:
         yield f"file {file.path} ({file.data}) status", file.status
     for specimen in results.specimens:
         yield from _of(f"specimen {specimen.name}", specimen.verdict, specimen.results)
+    for summary in results.summaries:
+        title = f"summary {summary.name} {json.dumps(summary.group, ensure_ascii=False)}"
+        yield from _of(title, summary.verdict, dict(summary.results))
+    for effects in results.effects:
+        shares = {f"share of {term}": Quantity(value=v) for term, v in effects.shares.items()}
+        yield from _of(f"effects {effects.name} {effects.y}", effects.verdict, shares)
     for fit in results.fits:
         title = f"fit {fit.name} {json.dumps(fit.group, ensure_ascii=False)}"
         for name, one in [(title, fit), *((f"{title} {s.name}", s) for s in fit.specimens)]:

@@ -11,7 +11,7 @@ from tribofit.errors import StoreError
 from tribofit.notes import Note, as_note
 from tribofit.results import Forecast, Results
 from tribofit.store.folder import Store, open_for_writing, store_errors
-from tribofit.study import calibrating, forecasting, ingesting, publishing, unchanged
+from tribofit.study import calibrating, forecasting, ingesting, publishing, summarising, unchanged
 from tribofit.study.cache import Cache
 from tribofit.study.failures import UNREADABLE
 from tribofit.study.finding import Found, find_data, searches
@@ -135,6 +135,8 @@ class Run:
         results = self.so_far()
         results.alerts[:0] = drift
         results.specimens = publishing.charted_specimens(self._data, catalogue)
+        found = summarising.summarise(self.study, results.specimens, self._data)
+        results.summaries, results.overviews, results.effects = found
         results.provenance = publishing.provenance(self.study, run)
         warnings = publishing.publish(
             self.store, self.study, run, results, self._manifest, rows if is_new else []

@@ -18,6 +18,7 @@ from tribofit.ingest import IngestOptions
 from tribofit.reduction import ReduceOptions
 from tribofit.settings import Names, Section, parse_section
 from tribofit.study.text import read_study_text
+from tribofit.summaries.spec import EffectsSpec, SummarySpec
 
 T = TypeVar("T")
 
@@ -32,6 +33,8 @@ class DataSpec(IngestOptions, ReduceOptions):
 class _Outline(Section):
     name: str = ""
     data: dict[str, Any] = {}
+    summary: dict[str, Any] = {}
+    effects: dict[str, Any] = {}
     fit: dict[str, Any] = {}
     forecast: dict[str, Any] = {}
 
@@ -45,13 +48,18 @@ class Study:
     fits: dict[str, FitSpec]
     forecasts: dict[str, ForecastSpec]
     notes: list[str] = field(default_factory=list, compare=False)
+    summaries: dict[str, SummarySpec] = field(default_factory=dict)
+    effects: dict[str, EffectsSpec] = field(default_factory=dict)
+
+    @property
+    def summarised(self) -> set[str]:
+        """The data sets whose tests are of use without any fit."""
+        names = [spec.data for spec in self.summaries.values()]
+        return {*names, *(spec.data for spec in self.effects.values())}
 
     @property
     def folder(self) -> Path:
         return self.path.parent
-
-    def results_folder(self, out: str | Path | None) -> Path:
-        return self.folder / "results" / self.path.stem if out is None else Path(out).absolute()
 
 
 def load_study(path: str | Path) -> Study:
@@ -71,6 +79,12 @@ def parse_study(text: str, path: Path) -> Study:
             data=_sections("data", outline.data, partial(parse_section, DataSpec), mistakes),
             fits=_sections("fit", outline.fit, partial(parse_section, FitSpec), mistakes),
             forecasts=_sections("forecast", outline.forecast, parse_forecast, mistakes),
+            summaries=_sections(
+                "summary", outline.summary, partial(parse_section, SummarySpec), mistakes
+            ),
+            effects=_sections(
+                "effects", outline.effects, partial(parse_section, EffectsSpec), mistakes
+            ),
         )
         if mistakes := mistakes or list(_broken_references(study)):
             raise StudyError("\n".join(mistakes))
@@ -126,10 +140,13 @@ def _broken_references(study: Study) -> Iterator[str]:
     for name, data in study.data.items():
         if any(re.search("[\x00-\x1f]", pattern) for pattern in data.files + data.exclude):
             yield f"[data.{name}] files: a backslash starts an escape. Use forward slashes."
-    for name, fit in study.fits.items():
-        if fit.data not in study.data:
-            hint = nearest(fit.data, study.data)
-            yield f"[fit.{name}] data: there is no [data.{fit.data}]. {hint}"
+    users: dict[str, Mapping[str, FitSpec | SummarySpec | EffectsSpec]]
+    users = {"summary": study.summaries, "effects": study.effects, "fit": study.fits}
+    for group, sections in users.items():
+        for name, section in sections.items():
+            if section.data not in study.data:
+                hint = nearest(section.data, study.data)
+                yield f"[{group}.{name}] data: there is no [data.{section.data}]. {hint}"
     for name, forecast in study.forecasts.items():
         for key in forecast.laws():
             try:

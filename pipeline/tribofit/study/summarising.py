@@ -1,0 +1,50 @@
+"""The study's summaries and designed experiments, from its specimens."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from tribofit.errors import StudyError
+from tribofit.results import Effects, Overview, Specimen, Summary
+from tribofit.study.sources import DataSet
+from tribofit.study.spec import Study
+from tribofit.summaries import groups
+from tribofit.summaries.effects import find_effects
+
+
+class Summaries(NamedTuple):
+    summaries: list[Summary]
+    overviews: list[Overview]
+    effects: list[Effects]
+
+
+def summarise(
+    study: Study, specimens: Sequence[Specimen], data: Mapping[str, DataSet]
+) -> Summaries:
+    """`specimens` are those of every data set, with their charts."""
+    found = Summaries([], [], [])
+    for name, spec in study.summaries.items():
+        with _in_section(study, f"summary.{name}"):
+            one = groups.summarise(name, spec, [s for s in specimens if s.data == spec.data])
+        for summary in one.groups:
+            group = dict(zip(one.by, summary.group.values(), strict=True))
+            summary.add(*data[spec.data].doubts(group))
+        found.summaries.extend(one.groups)
+        found.overviews.append(one.overview)
+    for name, design in study.effects.items():
+        with _in_section(study, f"effects.{name}"):
+            tests = [specimen for specimen in specimens if specimen.data == design.data]
+            analyses = find_effects(name, design, tests)
+        for effects in analyses:
+            effects.add(*data[design.data].doubts({}))
+        found.effects.extend(analyses)
+    return found
+
+
+@contextmanager
+def _in_section(study: Study, section: str) -> Iterator[None]:
+    """For mistakes that only the data can show."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(f"{study.path}: [{section}] {error}") from None

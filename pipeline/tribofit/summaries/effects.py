@@ -1,0 +1,197 @@
+"""An `[effects]` section: which factors of a designed experiment matter, and their best levels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tribofit.errors import StudyError
+from tribofit.measurement import Floats
+from tribofit.notes import Note, caution, failure, listed
+from tribofit.results import Effects, Specimen
+from tribofit.summaries import anova, checks, showing_effects, signal_to_noise
+from tribofit.summaries.anova import Anova
+from tribofit.summaries.design import Design
+from tribofit.summaries.naming import find_condition, find_result
+from tribofit.summaries.results import label, more_is_better, own_columns, results_of
+from tribofit.summaries.sorting import NO_TESTS, sort_tests
+from tribofit.summaries.spec import EffectsSpec, Goal
+
+_RISK = 0.05
+_FEW_DOF = 4  # with fewer, only a very large effect can be significant
+_MOST_LEVELS = 50
+
+
+def find_effects(name: str, spec: EffectsSpec, specimens: Sequence[Specimen]) -> list[Effects]:
+    """One analysis for each `y`. Raises StudyError for a name that no test has."""
+    found = [Effects(name=name, data=spec.data, y=y, factors=spec.factors) for y in spec.y]
+    if not specimens:
+        for effects in found:
+            effects.add(NO_TESTS)
+        return found
+    keys = [find_condition("factors", factor, specimens) for factor in spec.factors]
+    if len(set(keys)) < len(keys):
+        raise StudyError(f"factors: two names mean '{max(keys, key=keys.count)}'.")
+    tests = [
+        one.model_copy(update={"results": own_columns(one) | results_of(one)}) for one in specimens
+    ]
+    known = {result for test in tests for result in test.results}
+    for effects in found:
+        result = find_result("y", effects.y, known, specimens)
+        if result in keys:
+            raise StudyError(f"y: '{effects.y}' is one of the factors.")
+        if design := _design(effects, result, keys, tests):
+            _analyse(effects, spec, design)
+    return found
+
+
+def _design(effects: Effects, result: str, keys: list[str], tests: list[Specimen]) -> Design | None:
+    """Of the tests that have the result, and the factors that vary among them."""
+    if without := [test.name for test in tests if result not in test.results]:
+        finding = f"Left out, for lack of a value of '{effects.y}': {listed(without, 4)}."
+        effects.add(caution("left-out", finding, tests=without))
+    found = sort_tests(keys, [test for test in tests if result in test.results])
+    effects.add(*found.notes)
+    if len(found.levels) < 2:
+        finding = "The tests do not differ in any of the factors, so no effect can be found."
+        effects.add(failure("no-design", finding))
+        return None
+    design = Design.of(result, effects.factors, keys, found)
+    if held := [factor.name for factor in design.factors if len(factor.levels) == 1]:
+        finding = f"All tests have one level of {listed(held)}, so its effect is unknown."
+        effects.add(caution("one-level", finding))
+    if many := [factor.name for factor in design.factors if len(factor.levels) > _MOST_LEVELS]:
+        finding = f"There are over {_MOST_LEVELS} levels of {listed(many)}: too many for a factor."
+        effects.add(failure("too-many-levels", finding, "Fit a curve or a formula to it."))
+        return None
+    if np.ptp(design.y) <= 1e-12 * np.abs(design.y).max():
+        effects.add(failure("no-variation", f"Every test has the same '{effects.y}'."))
+        return None
+    return replace(design, factors=[one for one in design.factors if one.name not in held])
+
+
+def _analyse(effects: Effects, spec: EffectsSpec, design: Design) -> None:
+    codes = design.codes
+    mains = [(name,) for name in codes]
+    pairs = [pair for pair in spec.pairs if set(pair) <= codes.keys()]
+    tested = [term for term in mains if term[0] not in spec.pool]
+    table = anova.analyse(design.y, codes, [*tested, *pairs])
+    for term, source in table.terms.items():
+        name = showing_effects.term_name(term)
+        effects.shares[name] = source.squares / table.total if source.dof else None
+        if np.isfinite(source.p):
+            effects.p_values[name] = source.p
+    effects.shares["residual"] = table.residual.squares / table.total
+    effects.tables.append(showing_effects.anova_table(design, table))
+    effects.add(*_on_design(design, table), *_on_tests(effects, spec, table))
+    effects.add(*checks.cautions_of(design.tests), *_unlisted_factors(design))
+
+    # Where factors are aliased, the mean at a level of one is just as much the effect of another.
+    if not any(
+        source.is_aliased for source in anova.analyse(design.y, codes, mains).terms.values()
+    ):
+        means = anova.level_means(design.y, codes)
+        effects.charts += showing_effects.main_effects(design, means)
+        ratios = _signal_to_noise(effects, spec.goal, design)
+        effects.tables.append(showing_effects.level_table(design, means, ratios, effects.goal))
+        effects.charts += showing_effects.ratio_charts(design, ratios)
+    effects.charts += showing_effects.interaction_charts(design, pairs)
+    effects.charts += showing_effects.wear_map(design)
+
+
+def _on_design(design: Design, table: Anova) -> list[Note]:
+    if aliased := [showing_effects.term_name(t) for t, s in table.terms.items() if s.is_aliased]:
+        finding = (
+            f"The design cannot tell the effect of {listed(aliased)} from that of other terms: "
+            "they are aliased. Each share is only what no other term explains."
+        )
+        return [caution("aliased", finding, "Leave one of them out, or test more combinations.")]
+    if not anova.is_balanced(design.codes):
+        finding = (
+            "The design is unbalanced: not every level was tested equally often with every other. "
+            "Each share is what that factor alone explains, so the shares do not add up to 100 %."
+        )
+        return [caution("unbalanced", finding, "Add the missing tests if you can.")]
+    return []
+
+
+def _on_tests(effects: Effects, spec: EffectsSpec, table: Anova) -> list[Note]:
+    """What the F tests found, or why there are none."""
+    dof, notes = table.residual.dof, []
+    if not dof:
+        finding = (
+            "The design is too small to test anything: no degree of freedom is left for the "
+            "error, so there is no F and no p. The shares include the scatter of the tests."
+        )
+        remedy = "Repeat the tests"
+        shares = {name: share for name, share in effects.shares.items() if name in spec.factors}
+        if spec.pairs:
+            remedy += ", or leave out `interactions`"
+        elif len(shares) > 1:
+            weakest = min(shares, key=lambda name: shares[name] or 0.0)
+            remedy += (
+                f", or count the weakest factor as error with `pool = {checks.as_list([weakest])}`"
+            )
+        return [caution("too-small-to-test", finding, f"{remedy}.")]
+    if not table.residual.squares:
+        finding = "The factors explain the results exactly, so there is no error to test against."
+        return [caution("no-scatter", finding, "Check whether rows were copied or calculated.")]
+    significant = [name for name, p in effects.p_values.items() if p is not None and p < _RISK]
+    which = listed(significant) if significant else "none of the terms"
+    notes.append(Note("significant", f"Significant at the 5 % level: {which}."))
+    if spec.pool:
+        finding = (
+            f"The error includes the effect of {listed(spec.pool)}. If that was pooled because it "
+            "came out small, the p values are too low."
+        )
+        notes.append(Note("pooled-factors", finding))
+    if dof < _FEW_DOF:
+        finding = (
+            f"The error has only {dof} degree{'s' * (dof > 1)} of freedom. An effect that is not "
+            "significant may still be large."
+        )
+        notes.append(Note("few-degrees-of-freedom", finding))
+    return notes
+
+
+def _unlisted_factors(design: Design) -> list[Note]:
+    """Settings that vary, though they are no factor and do not just follow from one."""
+    unlisted = checks.differing(design.tests)
+    for factor in design.factors:
+        at_levels = (np.flatnonzero(factor.codes == code) for code in range(len(factor.levels)))
+        within = {
+            k for rows in at_levels for k in checks.differing([design.tests[i] for i in rows])
+        }
+        unlisted = {key: values for key, values in unlisted.items() if key in within}
+    if not unlisted:
+        return []
+    finding = (
+        f"The tests also differ in {checks.in_words(unlisted)}. That effect counts as error, or "
+        "as another factor's."
+    )
+    return [caution("unlisted-factor", finding, "Add it to `factors`.")]
+
+
+def _signal_to_noise(effects: Effects, stated: Goal | None, design: Design) -> dict[str, Floats]:
+    """The mean ratio at each level, by factor. Records the goal and the best levels."""
+    usual: dict[bool | None, Goal] = {True: "larger", False: "smaller"}
+    if (goal := stated or usual.get(more_is_better(design.result))) is None:
+        finding = (
+            f"It is not known whether a high '{effects.y}' is good, so no level is called best."
+        )
+        effects.add(Note("no-goal", finding, 'State `goal = "smaller"`, "larger" or "nominal".'))
+        return {}
+    if isinstance(ratios := signal_to_noise.ratios(design, goal), Note):
+        effects.add(ratios)
+        return {}
+    means = anova.level_means(ratios, design.codes_of_runs)
+    best = [(factor, int(means[factor.name].argmax())) for factor in design.factors]
+    effects.goal, effects.best = goal, {factor.name: factor.levels[code] for factor, code in best}
+    levels = listed([f"{factor.name} {factor.level_names[code]}" for factor, code in best], 20)
+    finding = (
+        f"By signal-to-noise, the best levels for the {label(design.result).lower()} are {levels}."
+    )
+    was_run = np.all([factor.codes == code for factor, code in best], axis=0).any()
+    remedy = "" if was_run else "That combination was not tested: confirm it with a test."
+    effects.add(Note("best-levels", finding, remedy))
+    return means
