@@ -78,6 +78,15 @@ def test_the_interval_is_that_of_the_law_that_wears(fitted):
     assert says(result, "only one of the two wear laws")
 
 
+def test_a_shaft_that_runs_in_opens_the_clearance_at_once():
+    law = {"model": "running_in", "k_w": "1e-17 1/Pa", "u_0": "5 um", "s_0": "1 m", "scatter": 0.3}
+    result = both(archard(1e-17), law)
+    looser = both(archard(1e-17), archard(1e-17), radial_clearance="55 um")
+    assert value(result, "life_time") == approx(value(looser, "life_time"))
+    shaft = value(looser, "limit_shaft_wear_depth") + 5e-6
+    assert value(result, "limit_shaft_wear_depth") == approx(shaft)
+
+
 def test_one_unknown_scatter_leaves_no_b10():
     result = both(archard(1e-17), pooled_archard(1))
     assert value(result, "b10_time") is None and result.verdict == "caution"

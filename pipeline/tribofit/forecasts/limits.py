@@ -37,7 +37,11 @@ class CoolingSpec(Section):
     """The keys by which frictional heat gives a running temperature."""
 
     cooling: Annotated[float, si("W/K"), POSITIVE] | None = None
-    ambient_temperature: Temperature = _ZERO_CELSIUS + 20
+    ambient_temperature: Temperature | None = None
+
+    @property
+    def ambient(self) -> float:
+        return self.ambient_temperature or _ZERO_CELSIUS + 20
 
 
 class Ceiling(NamedTuple):

@@ -149,14 +149,14 @@ def _friction_notes(best: Bearing) -> Iterator[Note]:
 
 def _hertz_degrees(best: Bearing) -> float:
     angle = bearing.hertz_angle(best.highest_line_load, best.modulus, best.new_clearance)
-    return float(np.degrees(angle))
+    return float(np.degrees(angle).item())
 
 
 def _hertz_notes(best: Bearing) -> Iterator[Note]:
     degrees, limit = _hertz_degrees(best), best.spec.limit_radial_clearance
     if degrees <= _HERTZ_STRAINED:
         return
-    ratio = float(bearing.hertz_ratio(best.highest_line_load, best.modulus, best.new_clearance))
+    ratio = bearing.hertz_ratio(best.highest_line_load, best.modulus, best.new_clearance).item()
     stiff = best.spec.bushing.model_copy(update={"modulus": 1e20})
     rigid = replace(best, spec=best.spec.model_copy(update={"shaft": stiff, "bushing": stiff}))
     gain = (rigid.time_to(limit) / best.time_to(limit)).item() - 1

@@ -66,7 +66,7 @@ class Loading:
     def cooling(self) -> float | None:
         """None where the section asks for no running temperature."""
         spec = self.spec
-        asked = spec.limit_temperature or "ambient_temperature" in spec.model_fields_set
+        asked = spec.limit_temperature or spec.ambient_temperature
         return spec.cooling or (_still_air_cooling(spec) if asked else None)
 
     def results(self) -> dict[str, Quantity]:
@@ -79,7 +79,7 @@ class Loading:
             f"friction_heat{bound}": quantity(self.heat, "W"),
         }
         if self.cooling:
-            temperature = self.spec.ambient_temperature + self.heat / self.cooling
+            temperature = self.spec.ambient + self.heat / self.cooling
             results[f"running_temperature{bound}"] = quantity(temperature, "K")
         return results
 
@@ -107,7 +107,7 @@ class Loading:
         if self.cooling:
             what = "The upper bound on the" if self.is_bound else "The estimated"
             rise = float(self.heat[0]) / self.cooling
-            temperatures[f"{what} running temperature"] = spec.ambient_temperature + rise
+            temperatures[f"{what} running temperature"] = spec.ambient + rise
         what, hottest = max(temperatures.items(), key=lambda item: item[1])
         yield from limit_notes(
             "temperature", what, hottest, spec.limit_temperature, ceilings["temperature"]
@@ -136,7 +136,7 @@ class Loading:
             yield Note(
                 "cooling-assumed",
                 "The running temperature is a rough estimate, for a plain housing in still air at "
-                f"{amount('temperature', self.spec.ambient_temperature)} that sheds "
+                f"{amount('temperature', self.spec.ambient)} that sheds "
                 f"{shown(self.cooling, 'W/K')} with its shaft.",
                 "State `cooling` if you know it.",
                 numbers={"cooling": self.cooling},

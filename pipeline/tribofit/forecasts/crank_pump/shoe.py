@@ -24,7 +24,7 @@ def shoe_results(spec: CrankPumpSpec, turn: Turn) -> ResultRows:
     heat = turn.unless_locked(turn.mean(np.abs(turn.forces.friction[:, 0]) * speed))
     results = {"guide_friction_heat": (heat, "W")}
     if spec.cooling is not None:
-        results["running_temperature"] = (spec.ambient_temperature + heat / spec.cooling, "K")
+        results["running_temperature"] = (spec.ambient + heat / spec.cooling, "K")
     if spec.shoe_area is not None:
         results["max_guide_pressure"] = (load.max(axis=-1) / spec.shoe_area, "Pa")
         results["max_guide_pv"] = ((load * speed).max(axis=-1) / spec.shoe_area, PV_UNIT)

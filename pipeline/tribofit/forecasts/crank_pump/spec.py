@@ -41,7 +41,7 @@ class CrankPumpSpec(CrankSpec, LifeSpec, LimitSpec, CoolingSpec):
                 raise StudyError(f"{key} is that of the guide, and needs the shoe_area.")
         if self.limit_temperature and not (self.temperature or self.cooling):
             raise StudyError("limit_temperature needs the guide's temperature, or its cooling.")
-        if "ambient_temperature" in self.model_fields_set and self.cooling is None:
+        if self.ambient_temperature and self.cooling is None:
             raise StudyError("ambient_temperature needs the cooling of one guide.")
         return self
 
