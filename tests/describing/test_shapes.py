@@ -160,6 +160,41 @@ def test_tests_side_by_side_or_turned(save, lines):
     assert_allclose(rates(save(lines), {"load": "10 N"}), RATES)
 
 
+MASS = "Distance [m],Mass [g]"
+BEFORE = "Distance [m],Mass before [g],Mass after [g]"
+TWO_TESTS = {
+    "stops in the headers": "Pin,Mass loss 100 m [mg],Mass loss 200 m [mg]|1,1,2|2,2,4",
+    "stops under one name": ",Mass [g],,|Specimen,0 m,100 m,200 m|A,5,4.999,4.998|B,6,5.998,5.996",
+    "stops with no names": "Wear after 100 m [mg],Wear after 200 m [mg]|1,2|2,4",
+    "numbers as titles": f"6061|{MASS}|0,5|100,4.999||7075|{MASS}|0,6|100,5.998",
+    "a word for the start": f"A|{MASS}|Initial,5|100,4.999|200,4.998|B|{MASS}|Initial,6|100,5.998",
+    "uneven tables": f"A,,,B,|,,,,|{MASS},,{MASS}|0,5,,0,6|100,4.999,,50,5.999|,,,100,5.998",
+    "a new specimen on each row": f"{BEFORE}|100,5,4.999|200,6,5.996",
+    "weighed before and after each run": (
+        f"Specimen,{BEFORE}|A,100,5,4.999|A,200,4.999,4.998|B,100,6,5.998|B,200,5.998,5.996"
+    ),
+    "with the SD in brackets": f"{PLAIN}|100,1.0 (0.1)|100,2.0 ± 0.3",
+}
+
+
+@pytest.mark.parametrize("text", TWO_TESTS.values(), ids=TWO_TESTS)
+def test_other_shapes(save, text):
+    assert_allclose(rates(save(text.split("|")), {"load": "10 N"}), RATES[:2])
+
+
+def test_last_rows_with_no_name_may_be_mean_and_sd(save):
+    rows = ["A,100,10,1", "B,100,10,2", "C,100,10,4", ",,,2.33", ",,,1.53"]
+    assert_allclose(rates(save([f"Specimen,{HEAD}", *rows])), RATES)
+
+
+def test_the_advice_on_titles_where_the_clock_runs_on_works(save):
+    path = save(["A", HEAD, "100,10,1", "200,10,2", "", "B", HEAD, "300,10,6", "400,10,8"])
+    (note,) = [note for note in read_file(path).notes if note.severity == "caution"]
+    one, each = advice(note, "split")
+    assert note not in read_file(path, **one).notes
+    assert_allclose(rates(path, **each), RATES[:2])
+
+
 def test_turning_can_be_stated(save):
     path = save(["when,0,100,200", "what,0,1,2"])
     columns = {"distance": "when", "mass_loss": "what"}

@@ -4,6 +4,7 @@
 are known, `describe` decides on the rows and the method.
 """
 
+from tribofit.describing.blocks import drop_unnamed_means
 from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.layout import lost_tests
 from tribofit.describing.options import DescribeOptions
@@ -23,6 +24,7 @@ __all__ = [
     "data_sheet",
     "describe",
     "described",
+    "drop_unnamed_means",
     "group_parts",
     "lost_tests",
     "mark_blocks",

@@ -1,5 +1,7 @@
 """What people leave out of a typed table's rows, or add to them: repeated cells, and means."""
 
+from itertools import permutations
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,13 +9,14 @@ from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, words
 from tribofit.describing.layout import FEWEST_LOGGED, SETTINGS
-from tribofit.measurement import Mask, remark
+from tribofit.measurement import Floats, Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Table, Values, text_values
 from tribofit.readers.findings import Findings, excerpt
 from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
 
 _MOST_TYPED_ROWS = 5_000
+_MOST_SUMMARY_ROWS = 4
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 
 
@@ -28,6 +31,31 @@ def note_remarks(table: Table, notes: list[Note]) -> None:
 name_by_titles = note_remarks
 
 
+def drop_unnamed_means(table: Table) -> None:
+    """Takes off last rows with no name, if the first of them is the mean of the rows above."""
+    first, *others = [column.values for column in table.fields]
+    if len(first) > _MOST_TYPED_ROWS or not _is_blank(first[-1:])[0]:
+        return
+    blank = _is_blank(first)
+    count = int(np.count_nonzero(blank))
+    rows = len(table.lines) - count
+    if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
+        return
+    numbers = [v for v in others if isinstance(v, np.ndarray) and np.isfinite(v[rows])]
+    means = [np.ma.masked_invalid(values[:rows]).mean() for values in numbers]
+    if numbers and np.allclose([values[rows] for values in numbers], means, rtol=0.02, atol=0):
+        line = int(table.lines[rows])
+        finding = f"Line {line} holds the means of the rows above, and ends the table."
+        table.notes.append(remark("averages-left-out", finding, line=line, count=count))
+        table.keep(np.arange(rows))
+
+
+def _is_blank(values: Values) -> Mask:
+    if isinstance(values, np.ndarray):
+        return np.isnan(values)
+    return np.array([not cell for cell in values.to_pylist()])
+
+
 def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     """A name or a setting that is written once, as merged cells leave it, holds for the rest."""
     for key in NAMING:
@@ -37,8 +65,37 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
         return
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
-    if not gappy or _is_logged(values):
+    if gappy and not _is_logged(values):
+        _fill_settings(values, gappy, notes)
+    if "mass_loss" in values:
+        _add_up_losses(values, notes)
+
+
+def _add_up_losses(values: dict[str, Values], notes: list[Note]) -> None:
+    """Where each row starts from the mass that the row above ended with, its loss is a part."""
+    loss = np.asarray(values["mass_loss"])
+    counter = next((np.asarray(values[key]) for key in COUNTERS if key in values), None)
+    if counter is None or len(loss) < 2:
         return
+    others = [v for k, v in values.items() if k not in (*COUNTERS, *SETTINGS, "mass_loss")]
+    weighings = [column for column in others if isinstance(column, np.ndarray)][:12]
+    for before, after in permutations(weighings, 2):
+        goes_on = (before[1:] == after[:-1]) & (counter[1:] > counter[:-1]) & (before != after)[1:]
+        if goes_on.mean() >= 0.5 and _are_proportional(loss, before - after):
+            first_row = _last_of(np.append(True, before[1:] != after[:-1]))
+            scale = np.nansum(loss) / np.nansum(before - after)
+            values["mass_loss"] = scale * (before[first_row] - after)
+            finding = "Each row starts from the mass of the row above, so the losses were added up."
+            notes.append(remark("losses-added-up", finding, on="mass_loss"))
+            return
+
+
+def _are_proportional(one: Floats, other: Floats) -> bool:
+    ratio = np.nansum(one) / np.nansum(other)
+    return bool(ratio > 0 and np.allclose(one, ratio * other, rtol=0.02, atol=0, equal_nan=True))
+
+
+def _fill_settings(values: dict[str, Values], gappy: list[str], notes: list[Note]) -> None:
     starts = _starts(values)
     if filled := [words(key) for key in gappy if _fill_setting(values, key, starts)]:
         finding = f"Empty cells of {listed(filled)} were given the value that stands above them."

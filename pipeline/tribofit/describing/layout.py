@@ -132,8 +132,12 @@ def _unnamed_tests(
         return _WHOLE
     if "position" in table.columns and not has_wear:
         return _WHOLE  # loops of friction
-    if may_be_rows and (runs := _run_column(table)):
+    is_weighed = {"mass", "mass_loss"} & set(map(kind_of, table.columns)) == {"mass"}
+    runs = _run_column(table) if may_be_rows and not is_weighed else None
+    if runs and not _only_counts_rows(table, runs, groups):
         return [runs], f"column '{runs}' gives each row a test of its own"
+    if may_be_rows and _has_fresh_masses(table, groups):
+        return [EACH_ROW], "each row starts from a mass of its own"
     counters = [name for name in COUNTERS if name in table.columns]
     moving = (name for name in counters if len(np.unique(_known(table.channel(name)))) > 1)
     counter = table.falling_counter(groups) or next(moving, table.clock)
@@ -150,7 +154,6 @@ def _unnamed_tests(
     if may_be_rows and not has_wear and (is_design or (counter and _jumps_about(table))):
         return each_row  # friction is not read at a few stops, as wear is
     moves = np.concatenate([np.diff(_known(clock[rows])) for rows in groups])
-    is_weighed = {"mass", "mass_loss"} & set(map(kind_of, table.columns)) == {"mass"}
     has_repeats = may_be_rows and has_wear and not is_weighed and np.mean(moves == 0) >= 1 / 3
     may_restart = "step" not in table.columns and not has_repeats
     if may_restart and any(_restarts(table, clock, rows) for rows in groups):
@@ -186,6 +189,22 @@ def _unnamed_tests(
     return [EACH_ROW], f"the {counter} does not rise from row to row, as it would in one test"
 
 
+def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:
+    """One specimen's mass before a run is its first mass again, or about its last."""
+    source = table.columns["mass_loss"].source if "mass_loss" in table.columns else ""
+    keys = [PLAIN + header for header in source.split(" − ")]
+    if len(keys) != 2 or not all(key in table.columns for key in keys):
+        return False
+    before, after = map(table.channel, keys)
+    slack = 0.2 * np.abs(before - after)
+    fresh = [
+        (np.diff(before[rows]) != 0)
+        & (np.abs(before[rows][1:] - after[rows][:-1]) > slack[rows][1:])
+        for rows in groups
+    ]
+    return bool(np.concatenate(fresh).mean() > 0.8)
+
+
 def _rising_share(clock: Floats, groups: list[Rows]) -> float:
     rises = np.concatenate([np.diff(_known(clock[rows])) > 0 for rows in groups])
     return float(rises.mean()) if len(rises) else 0.0
@@ -209,6 +228,14 @@ def _run_column(table: Measurement) -> str | None:
     """The header of a column such as "Run", if it has another entry on every row."""
     rows = len(table.table)
     return next((h for h in _run_columns(table) if table.table[PLAIN + h].nunique() == rows), None)
+
+
+def _only_counts_rows(table: Measurement, header: str, groups: list[Rows]) -> bool:
+    """A column such as "S. No." also numbers the stops of one test."""
+    is_serial = set(fold(header).split()) <= {"s", "sl", "sr", "no", "nr", "n", "lp"}
+    if not is_serial or table.clock is None or _varied_settings(table, groups):
+        return False
+    return _rising_share(table.channel(table.clock), groups) == 1
 
 
 def _numbered_runs(table: Measurement, groups: list[Rows]) -> str | None:

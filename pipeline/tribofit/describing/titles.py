@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.describing.layout import FEWEST_LOGGED
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.settings import conditions_in
-from tribofit.describing.wide import conditions_named
+from tribofit.describing.stacking import conditions_named
 from tribofit.description import BLOCK
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import Floats, remark
+from tribofit.measurement import Floats, doubt, remark
 from tribofit.notes import listed
 from tribofit.readers.export import Field, Setting, Table, text_values
 from tribofit.readers.preamble import settings_in
@@ -149,7 +148,15 @@ def _kind(
     runs_on = not falls and len(np.unique(clock[np.isfinite(clock)])) > len(clock) / 2
     words = {fold(_name(block, 0)).partition(" ")[0] for block in (first, *titled)}
     are_alike = first.is_set_off or len(words) == 1 or all(block.is_set_off for block in titled)
-    return (BLOCK, [first, *titled]) if first.titles and are_alike and not runs_on else (None, [])
+    if not first.titles or not are_alike:
+        return None, []
+    if not runs_on:
+        return BLOCK, [first, *titled]
+    if options.split is None and own == "specimen" and len(clock) < FEWEST_LOGGED * len(blocks):
+        finding = "Titles part the rows, but the clock runs on, so they are taken as one test."
+        remedy = f'State `split = []` to confirm that, or `split = "{BLOCK}"` for a test each.'
+        table.notes.append(doubt("layout-guessed", finding, remedy))
+    return None, []
 
 
 def _channels(table: Table, options: DescribeOptions) -> set[str]:
@@ -244,8 +251,5 @@ def _materials(
 
 def _drop_titles(table: Table, titles: set[int]) -> None:
     table.remarks = {line: text for line, text in table.remarks.items() if line not in titles}
-    kept: NDArray[np.intp] = np.flatnonzero(~np.isin(table.lines, list(titles)))
-    if len(kept) < len(table.lines):
-        table.lines = table.lines[kept]
-        for column in table.fields:
-            column.values = column.values.take(kept)
+    if (is_title := np.isin(table.lines, list(titles))).any():
+        table.keep(np.flatnonzero(~is_title))

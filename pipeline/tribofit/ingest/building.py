@@ -108,6 +108,7 @@ def _build_export(export: Export, options: DescribeOptions) -> Measurement:
 
 def _build_table(table: Table, format: str, options: DescribeOptions) -> Measurement:
     describing.refuse_height_map(table, options)
+    describing.drop_unnamed_means(table)
     describing.mark_blocks(table, options)
     named = name_columns(table, options)
     _convert(named, keep_signed=not table.glossary)

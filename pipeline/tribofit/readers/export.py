@@ -82,6 +82,11 @@ class Table:
     step: int | None = None  # where the rig writes a table for each step
     began: float | None = None  # in seconds, from the start of some day
 
+    def keep(self, rows: NDArray[np.intp]) -> None:
+        self.lines = self.lines[rows]
+        for column in self.fields:
+            column.values = column.values.take(rows)
+
 
 @dataclass
 class Export:

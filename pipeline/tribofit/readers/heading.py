@@ -216,10 +216,29 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     heading.below = [n for n in below if _is_title(n, source) and not is_units(cells[n.number])]
     heading.lines = [header, *(line for line in below if line not in heading.below)]
     heading.above = [line for line in heading.above if line.number < header.number]
-    if heading.above and heading.above[-1].number == header.number - 1 and source.separator != " ":
+    if source.separator != " " and (titles := _titles_side_by_side(heading)):
+        _take_groups(heading, titles)
+    elif (
+        heading.above and heading.above[-1].number == header.number - 1 and source.separator != " "
+    ):
         cells_above = heading.above[-1].cells
         if len(cells_above) > 1 or not cells_above[0].startswith("#"):  # a comment names no group
             _take_groups(heading, cells_above)
+
+
+def _titles_side_by_side(heading: Heading) -> list[str]:
+    """Where a table is repeated to the right, each may have several lines of title above it."""
+    first = next((name for name in heading.names if name), "")
+    starts = [place for place, name in enumerate(heading.names) if name == first]
+    if len(starts) < 2:
+        return []
+    above = [line.cells for line in heading.above[-4:]]
+    own = [cells for cells in above if all(any(cells[s : s + 1]) for s in starts)]
+    own = [cells for cells in own if not any(cells[: starts[0]])]
+    titles = [""] * len(heading.names)
+    for start, end in zip(starts, [*starts[1:], len(titles)], strict=True):
+        titles[start] = ", ".join(" ".join(filter(None, cells[start:end])) for cells in own)
+    return titles if own else []
 
 
 def _is_title(line: Line, source: Source) -> bool:

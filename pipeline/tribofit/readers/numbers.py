@@ -62,7 +62,9 @@ def parse_number(cell: str, decimal: str) -> float | None:
 def _tidy(cell: str) -> str:
     text = cell.translate(_TYPOGRAPHY).strip().removeprefix("'")
     text = re.sub(r"(?<=\d) ?[*†‡§ᵃᵇᶜᵈ]{1,3}$", "", text)  # the mark of a footnote
-    text = re.sub(r"(?<=\d)D(?=[-+]\d)", "E", re.sub(r" ?± ?[\d.,]+$", "", text))
+    text = re.sub(
+        r"(?<=\d)D(?=[-+]\d)", "E", re.sub(r" ?(?:±|\+/-) ?[\d.,]+$|(?<=\d) \([\d.,]+\)$", "", text)
+    )
     if text.startswith("(") and text.endswith(")"):
         return "-" + text[1:-1]
     return "-" + text[:-1] if text.endswith("-") else text

@@ -177,6 +177,10 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
         if None in values.values() or not values or len(cells) != plan.usual_width:
             if [cell for cell in cells if cell] in heading:
                 findings.headings.append(line)
+                above = [cell for cell in source.split(texts[line - span.lines.start - 1]) if cell]
+                if lines[-1:] == [line - 1] and len(above) == 1 < width:  # a title such as 6061
+                    findings.remarks[lines.pop()] = above[0]
+                    rows.pop()
                 continue
             if is_header(cells) and not re.match(r"[^\[(]*:", cells[0]):
                 if meanings(padded) == meanings(plan.names):

@@ -5,7 +5,7 @@ from itertools import count, zip_longest
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, COUNTERS, READINGS
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers import limits
 from tribofit.readers.decimals import find_decimals
@@ -46,7 +46,7 @@ def read_table(source: Source, options: ReadOptions) -> Table:
     next_table = [other_table_note(findings.next_table)] if findings.next_table else []
     if next_table and not options.header and _has_same_channels(findings.next_names, plan.names):
         remedy = (
-            "It has the same channels in another order or unit. Give both tables the same columns, "
+            "It holds the same kind of readings. Give both tables the same columns, "
             f"or read one alone with `header = {heading.lines[0].number if heading.lines else 1}` "
             f"or `header = {findings.next_table}`."
         )
@@ -68,9 +68,9 @@ def _text(line: Line) -> str:
 
 
 def _has_same_channels(names: list[str], others: list[str]) -> bool:
-    return {channel for channel, _ in meanings(names)} == {
-        channel for channel, _ in meanings(others)
-    }
+    """Or the same clock and a same reading, which a summary of the table would not have."""
+    own, other = ({channel for channel, _ in meanings(n) if channel} for n in (names, others))
+    return own == other or all(own & other & {*kind} for kind in (COUNTERS, READINGS))
 
 
 def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[Plan, list[str]]:

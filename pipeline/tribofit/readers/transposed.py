@@ -3,13 +3,14 @@
 from dataclasses import replace
 from itertools import zip_longest
 
+from tribofit.channels import COUNTERS
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import remark
 from tribofit.readers.heading import recognised
 from tribofit.readers.numbers import is_value
 from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.header_units import is_unit
-from tribofit.vocabulary.headers import bare_unit
+from tribofit.vocabulary.headers import bare_unit, read_header
 
 _MOST_QUANTITIES = 60
 _MOST_BYTES = 2**20
@@ -69,7 +70,10 @@ def _names_run_down(lines: list[Line]) -> bool:
     known = {c[0] for c in rows if recognised([c[0], f"{c[0]} [{bare_unit(c[1])}]"])}
     has_series = any(c[0] in known and sum(map(is_value, c[1:])) > 1 for c in rows)
     is_headed = any(recognised(line.cells[1:]) > 1 for line in lines)
-    return len(known) >= max(2, len(rows) / 3) and has_series and not is_headed
+    # A row of stops may also stand above rows that bear only their specimens' names.
+    has_stops = len(rows) > 1 and read_header(rows[0][0]).channel in COUNTERS
+    is_named = len(known) >= max(2, len(rows) / 3) or (has_stops and rows[0] == lines[0].cells)
+    return is_named and has_series and not is_headed
 
 
 def _holds_units(cells: list[str]) -> bool:
