@@ -165,7 +165,7 @@ BEFORE = "Distance [m],Mass before [g],Mass after [g]"
 TWO_TESTS = {
     "stops in the headers": "Pin,Mass loss 100 m [mg],Mass loss 200 m [mg]|1,1,2|2,2,4",
     "stops under one name": ",Mass [g],,|Specimen,0 m,100 m,200 m|A,5,4.999,4.998|B,6,5.998,5.996",
-    "stops with no names": "Wear after 100 m [mg],Wear after 200 m [mg]|1,2|2,4",
+    "stops with no names": "Wear 0 m [mg],Wear after 100 m [mg],Wear at 200 m [mg]|0,1,2|0,2,4",
     "numbers as titles": f"6061|{MASS}|0,5|100,4.999||7075|{MASS}|0,6|100,5.998",
     "a word for the start": f"A|{MASS}|Initial,5|100,4.999|200,4.998|B|{MASS}|Initial,6|100,5.998",
     "uneven tables": f"A,,,B,|,,,,|{MASS},,{MASS}|0,5,,0,6|100,4.999,,50,5.999|,,,100,5.998",
