@@ -13,6 +13,7 @@ from tribofit.notes import as_note
 from tribofit.report import wording
 from tribofit.results import Fit, to_json
 from tribofit.settings import IDLE
+from tribofit_flows.advice import errors_for_command, for_command
 from tribofit_flows.flags import pairs, study_keys
 from tribofit_flows.terminal import say, show_table
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _MOST_STEPS = 12
 
 
+@errors_for_command()
 def inspect(file: Path, conditions: list[str], read: list[str], as_json: bool) -> None:
     keys = study_keys("--read", read)
     if "conditions" in keys:
@@ -52,7 +54,7 @@ def _show_inspection(file: Path, found: "Inspection") -> None:
     for name, value in found.conditions.items():
         say(f"{name} = {wording.condition(name, value)[1]}")
     for note in found.notes:
-        say(f"Note: {note}")
+        say(f"Note: {for_command(note)}")
 
 
 def _show_description(description: Description) -> None:
@@ -108,6 +110,7 @@ def _figure(value: float | None) -> str:
     return "" if value is None else f"{value:.6g}"
 
 
+@errors_for_command()
 def fit(
     file: Path,
     models: list[str],
@@ -161,4 +164,4 @@ def _show_fit(fit: Fit) -> None:
         )
         show_table(("Model", "AICc above the best", "As good as the best", "Verdict"), ranks)
     for note in fit.notes:
-        say(f"Note: {note}")
+        say(f"Note: {for_command(note)}")
