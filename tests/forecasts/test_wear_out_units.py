@@ -58,8 +58,17 @@ def test_every_unit_is_listed_most_urgent_first(model, odometer):
     assert 0 < first["inspection_interval"] < first["remaining_b10"] < first["remaining_life"]
 
 
+def test_odometers_that_all_stand_alike():
+    frame = log()
+    frame["km"] += 100_000
+    assert value(wear_out(frame, "line"), "life") == approx(MEDIAN, rel=0.02)
+    late = log()[lambda rows: rows.km > 25_000]  # true ages, of parts that were first read late
+    assert not says(wear_out(late, "line"), "a guess")
+
+
 def test_stated_ages_are_not_guessed():
     frame = log(odometer=True)
+    assert wear_out(frame).verdict == "caution" and wear_out(frame, ages="counter").verdict == "ok"
     assert not says(wear_out(frame, "line", ages="counter"), "a guess")
     assert value(wear_out(frame, "line", ages="since_new"), "life") > 2 * MEDIAN
 

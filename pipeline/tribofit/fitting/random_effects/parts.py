@@ -18,6 +18,7 @@ Ages = Literal["since_new", "counter"]
 # Shares of the range of the readings.
 _LIKE_NEW = 0.1
 _LEAP = 0.3
+_LEAST_SCATTER = 0.02  # of the wear of real parts at one age, as a share of it
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Log:
     ages: Ages | None = None
     replaced: Mapping[str, Sequence[float]] | bool | None = None
     new: float | None = None
+    limit: float | None = None
 
     @cached_property
     def direction(self) -> float:
@@ -62,10 +64,12 @@ class Log:
             for lag in {1, max(len(values) // 16, 1), max(len(values) // 4, 1)}
         ]
         votes = np.concatenate(steps).sum()
-        if abs(votes) < 3:
+        if abs(votes) < 3:  # too few: what is stated decides, or else the trend across the units
             ages, values = map(np.concatenate, zip(*self.units.values(), strict=True))
             across = (ages - ages.mean()) @ (values - values.mean())
             votes += np.sign(across if self.new is None else values.mean() - self.new) / 2
+            if self.limit is not None and not values.min() <= self.limit <= values.max():
+                votes = self.limit - values.mean()
         return -1.0 if votes < 0 else 1.0
 
     @cached_property
@@ -93,11 +97,19 @@ class Log:
         spans = [np.ptp(each.ages) for each in firsts]
         if np.median(ages) > 20 * max(spans):
             return True
-        # Taken as ages, the first x would imply new parts that are far more unlike than the
-        # first readings are, at the fleet's rate of wear and at each part's own.
+        # Taken as an age, the first x implies earlier wear, which the first readings must show.
+        earlier = self._rate * np.median(ages)
+        from_zero = 0.0 if self.direction > 0 and wear.min() >= 0 else -np.inf
+        new = from_zero if self.new is None else self.direction * self.new
+        too_little = np.median(wear) - new < _LIKE_NEW * earlier
+        too_alike = len(wear) > 2 and np.std(wear) < _LEAST_SCATTER * earlier
+        if earlier > self._scale and (too_little or too_alike):
+            return True
+        # Or it implies new parts that are far more unlike than the first readings are, at the
+        # fleet's rate of wear and at each part's own.
         own = np.array([self.direction * (y[-1] - y[0]) for _, y in firsts]) / spans
         unlike = min(np.std(wear - rate * ages) for rate in (self._rate, own))
-        return bool(unlike > max(_LEAP * self._range, 2 * np.std(wear)))
+        return bool(unlike > max(_LEAP * self._scale, 2 * np.std(wear)))
 
     def inspected(self, readings: Readings) -> Part:
         """A part from outside the log. One that is in the log gets its origin and past there."""
@@ -121,7 +133,7 @@ class Log:
                 "from when it was new."
             )
             remedy = 'State `ages = "counter"` or `ages = "since_new"` in the forecast.'
-            notes.append(Note("ages-guessed", finding, remedy))
+            notes.append(caution("ages-guessed", finding, remedy))
         worn = [part.name for part in self.parts if not part.age_known]
         if self.counter and self.new is None and len(worn) > len(self.parts) / 2:
             finding = (
@@ -137,7 +149,7 @@ class Log:
                 "to those of a new part. Each jump was taken as a replacement (a guess)."
             )
             remedy = "State `replaced` in the forecast to confirm or correct this."
-            notes.append(Note("replacements-guessed", finding, remedy, tests=renewed))
+            notes.append(caution("replacements-guessed", finding, remedy, tests=renewed))
         strays = {name: self._strays(in_order(each)) for name, each in self.units.items()}
         if names := [name or "the unit" for name, stray in strays.items() if stray.any()]:
             finding = (
@@ -157,13 +169,19 @@ class Log:
     def _range(self) -> float:
         return float(np.ptp(self._bounds))
 
+    @property
+    def _scale(self) -> float:
+        """The range, but no mere band of noise where the parts have hardly begun to wear."""
+        way = 0.0 if self.limit is None else self.direction * self.limit - self._bounds[0]
+        return float(np.clip(way / 2, self._range, 3 * self._range))
+
     @cached_property
     def _leap(self) -> float:
         """A change between two readings that is neither wear nor noise."""
         bends = np.concatenate([np.diff(in_order(each).values, 2) for each in self.units.values()])
         # The lower quartile of |second differences| is 0.78 deviations, whatever the leaps.
         noise = np.quantile(np.abs(bends), 0.25) / 0.78 if len(bends) > 7 else 0.0
-        return max(_LEAP * self._range, 7 * float(noise))
+        return max(_LEAP * self._scale, 7 * float(noise))
 
     @cached_property
     def _rate(self) -> float:

@@ -70,6 +70,7 @@ def fleet_of(spec: WearOutSpec, fit: Fit) -> "Fleet | None":
         spec.ages or ("counter" if dated else None),
         _replacements(spec, units, x_unit),
         None if spec.new is None else in_unit("new", spec.new, y_unit),
+        in_unit("limit", spec.limit or 0, y_unit),
     )
     if min(part.readings.ages[0] for part in log.parts) < 0:
         raise ForecastError(f"'{fit.x[0]}' must count from new, and cannot be negative.")

@@ -128,7 +128,7 @@ def _ranked_lives(fleet: Fleet) -> Iterator[tuple[str, float]]:
     """Where each of the fit's other curves, through all the readings, meets the limit."""
     ages, values = map(np.concatenate, zip(*fleet.readings, strict=True))
     for rank in fleet.fit.ranking:
-        if rank.model != fleet.fit.model and rank.verdict != "failed":
+        if rank.model != fleet.fit.model and rank.aicc is not None:
             fit = fit_arrays(rank.model, {fleet.fit.x[0]: ages}, values)
             if fit.verdict != "failed":
                 curve = curve_of(fit, estimates(fit))
