@@ -1,11 +1,14 @@
 """Flags of the form NAME=VALUE, turned into the keys of a study file."""
 
 import math
+import re
 import tomllib
 from collections.abc import Sequence
 from typing import Any
 
 from tribofit.errors import StudyError
+
+_DOTTED = re.compile(r'"[^"]*"|[^.]+')
 
 
 def pairs(flag: str, given: Sequence[str] | None) -> dict[str, str]:
@@ -23,10 +26,14 @@ def study_keys(flag: str, given: Sequence[str] | None) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for name, text in pairs(flag, given).items():
         table, _, inner = name.partition(".")
-        if inner and isinstance(keys.setdefault(table, {}), dict):
-            keys[table][inner.strip('"')] = _value(text)
-        else:
-            keys[name] = _value(text)
+        # The inner key of any other table may be a header, with dots of its own.
+        parts = _DOTTED.findall(inner) if table in ("tests", "sensors") else [inner] * bool(inner)
+        *outer, last = (part.strip('"') for part in (table, *parts))
+        place = keys
+        for part in outer:
+            if not isinstance(place := place.setdefault(part, {}), dict):
+                raise StudyError(f"{flag} gives '{part}' a value, and so cannot take '{name}'.")
+        place[last] = _value(text)
     return keys
 
 
