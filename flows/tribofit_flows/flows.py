@@ -60,12 +60,12 @@ def forecast_flow(
     return _step("forecast", study, out, dask, settle)
 
 
-@flow(name="tribofit-publish", **_RETRIED)
+@flow(name="tribofit-publish", persist_result=False)
 def publish_flow(
     study: str, out: str | None = None, dask: str | None = None, settle: float = 0.0
 ) -> Outcome:
     """Record the run, write the report and emit the alerts, after any step that is lacking."""
-    with _retried_if_passing(), _opened(study, out, settle) as run:
+    with _opened(study, out, settle) as run:
         outcome = _publish(run, dask)
     return cast(Outcome, final_state(outcome, data=outcome))
 
@@ -129,9 +129,10 @@ def _step(step: Step, study: str, out: str | None, dask: str | None, settle: flo
         before = run.computed
         run.take(step, as_tasks(run.cores, dask))
         results, computed = run.so_far(), run.computed - before
-    summary = describe_step(step, results, computed)
-    done = Completed(message=summary, data=StepOutcome(results, computed, summary))
-    return cast(StepOutcome, done)
+    done = StepOutcome(results, computed, describe_step(step, results, computed))
+    if flow_run.run_count > 1:  # given a state, Prefect would raise the earlier attempt's error
+        return done
+    return cast(StepOutcome, Completed(message=done.summary, data=done))
 
 
 def _publish(run: Run, dask: str | None) -> Outcome:

@@ -51,6 +51,7 @@ def test_the_question_mark_of_a_long_windows_path_is_no_wildcard(root):
     assert split_at_wildcard(lab / "202?/logs/*.csv") == (lab, ("202?", "logs", "*.csv"))
 
 
-def test_an_exclude_without_a_match_is_a_caution(folder):
+def test_an_exclude_without_a_match_is_named(folder):
     (note,) = find_files(["*.csv"], ["a.csv", "typo.csv"], folder).notes
     assert ("'typo.csv'" in note, note.severity) == (True, "caution")
+    assert find_files(["*.csv"], ["typo.csv"], folder).notes[0].severity == "failed"
