@@ -1,6 +1,7 @@
 """Levels a profilometer trace on its unworn parts, and measures the groove between them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,12 @@ FEWEST_POINTS = 20
 _EDGE = 0.04  # share of the trace at each end that must be unworn
 _CORE = 0.2  # of the depth: what lies lower is groove, however poorly the trace is levelled so far
 _SHOULDER = 0.35  # of the groove's width, on each side: kept out of the levelling for its pile-up
+_ALIKE = 0.3  # of the groove's depth: another hollow that is as deep counts as a groove too
+_TWIN = 0.85  # of the groove's area: with another as large, neither is the track
+_SPINE = 0.25  # of a track's width: the widest ridge along its middle
 _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wavy
 _DUST = 0.04  # share of the trace: a narrower ridge is a speck
+_TAIL_LENGTHS = np.geomspace(0.03, 0.6, 9)  # over which pile-up dies away, in widths of the groove
 _ROUNDING = 1e-6
 TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
@@ -34,7 +39,7 @@ class Groove(NamedTuple):
     least_depth: float  # that would have been found
     depth: float = 0.0
     pile_up: float = 0.0
-    another: bool = False
+    another: float = 0.0  # the area of other grooves, as a share of this one's
     ridge: float = 0.0  # the height of one that would be the larger groove, upside down
 
 
@@ -43,6 +48,9 @@ class _Levelling(NamedTuple):
     smooth: Floats
     hollow: slice
     unworn: Mask
+    tail: float = 0.0  # the area of pile-up that reaches into the land, over the trace's length
+    pile: Floats | float = 0.0  # its height there
+    doubt: float = 0.0  # in the height of the surface, between forms that fit alike
 
     @property
     def land(self) -> float:
@@ -62,6 +70,8 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
     groove = groove or _flat(x, powers, z, smooth)
+    if groove.edges:
+        _check_single(z, smooth, groove)
     is_wide = ridge and np.ptp(ridge.edges or ()) > _DUST * np.ptp(x)
     if ridge and is_wide and ridge.area.value > 2 * groove.area.value:
         return groove._replace(ridge=ridge.depth)
@@ -81,8 +91,26 @@ def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groov
         # A wide hollow between narrow lands may be the specimen's own form: it must be clearer.
         deep = -level.smooth[level.hollow].min() > least * max(0.6 / level.land, 1)
         if deep and left > _EDGE and right < 1 - _EDGE:
-            return _measure(x, powers, level, least)
+            return _measure(x, powers, _clear_of_pile_up(along, powers, z, smooth, level), least)
     return None
+
+
+def _check_single(z: Floats, smooth: Floats, groove: Groove) -> None:
+    """Between the grooves of a texture or of a ground surface lies no reference to level on."""
+    heights = groove.heights + smooth - z
+    starts, stops = runs(heights < -0.1 * groove.depth)
+    depths = [-heights[start:stop].min() for start, stop in zip(starts, stops, strict=True)]
+    alike = np.count_nonzero(np.array(depths) > 0.6 * groove.depth)
+    if alike > 2 or groove.another > _TWIN or not 0 < groove.depth < 1.2 * np.ptp(z):
+        raise _no_single_groove(float(np.ptp(z)))
+
+
+def _no_single_groove(span: float) -> UnsuitableFileError:
+    return UnsuitableFileError(
+        f"The profile shows no single groove: it rises and falls by up to {span * 1e6:.2g} µm "
+        "more than once, as a textured surface or a row of tracks does.",
+        "Export a part of the trace that crosses one track, with unworn surface on both sides.",
+    )
 
 
 def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
@@ -91,10 +119,13 @@ def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
     roughness = robust_spread(z - running_mean(z, len(x) // 30 | 1))
     if np.ptp(waves) > max(_FLAT, 20 * roughness) and -waves.min() > 0.3 * waves.max():
         raise UnsuitableFileError(
-            f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no groove with "
+            f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no single groove with "
             "unworn surface on both sides, so it cannot be levelled.",
-            f"Take a longer trace, with the track in its middle. {TURN_OVER}",
+            f"Take a longer trace, with one track in its middle. {TURN_OVER}",
         )
+    power = np.abs(np.fft.rfft(z - surface)) ** 2
+    if np.ptp(waves) > 2 * _FLAT and np.sort(power)[-2:].sum() > 0.6 * power.sum():
+        raise _no_single_groove(float(np.ptp(z - surface)))
     least = max(_CLEAR * float(waves.std()), _ROUNDING * np.ptp(z))
     # What could hide is a groove of that depth, a third of the trace wide.
     hidden = 2 / 3 * least * (x[-1] - x[0]) / 3
@@ -129,13 +160,70 @@ def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Fl
     return _Levelling(z - surface, heights, _largest_hollow(along, heights, rim), unworn)
 
 
+def _clear_of_pile_up(
+    along: Floats, powers: Floats, z: Floats, smooth: Floats, level: _Levelling
+) -> _Levelling:
+    """Pile-up trails off into the land, where it would pass for bow. So its tail is fitted too."""
+    left, right = along[level.hollow][[0, -1]]
+    beyond = np.maximum(left - along, along - right) / (right - left)
+    near, sides = (beyond > 0) & (beyond < 1), (along < left, along > right)
+    over_ends = smooth - _surface(powers[:, 1:], z, (along <= _EDGE) | (along >= 1 - _EDGE))
+    if max(level.smooth[near].max(initial=0), over_ends[near].max(initial=0)) < 3 * level.waviness:
+        return level
+    for side in sides:
+        tops = np.argmax(np.where(side & near, [level.smooth, over_ends], -np.inf), axis=1)
+        crest = beyond[tops].min()
+        start = min(crest + _SHOULDER / 3, (crest + beyond[side].max()) / 2)
+        beyond = np.where(side, beyond - start, beyond)
+    land = (beyond >= 0) & (sides[0] | sides[1]) & (level.smooth > 2 * _CORE * level.smooth.min())
+    if min(np.count_nonzero(land & side) for side in sides) < 6:
+        return level
+    fits = sorted(_fits_of_land(powers, z, land, beyond, sides), key=lambda fit: fit[0])
+    misfit, surface, pile = fits[0]
+    if not pile.any():
+        return level
+    heights = smooth - surface
+    rim = max(np.median(np.abs(heights - pile)[land]), -0.01 * heights.min())
+    rivals = [other[level.hollow].mean() for cost, other, _ in fits if cost < 1.5 * misfit]
+    tail = float((pile * np.gradient(along))[land].sum())
+    hollow = _largest_hollow(along, heights, rim)
+    return _Levelling(z - surface, heights, hollow, land, tail, pile, float(np.std(rivals)))
+
+
+def _fits_of_land(
+    powers: Floats, z: Floats, land: Mask, beyond: Floats, sides: tuple[Mask, Mask]
+) -> Iterator[tuple[float, Floats, Floats]]:
+    """The misfit, surface and pile-up of each form. One with more terms must fit clearly better."""
+    plain = _surface(powers, z, land)
+    yield float(np.var((z - plain)[land])) / 1.3, plain, np.zeros(len(z))
+    out = np.maximum(beyond, 0) / _TAIL_LENGTHS[:, None]
+    for tail in (*np.exp(-out), *np.exp(-(out**2) / 4), *(1 + out) ** -2.0):
+        # A tail that has not died away by the ends of the trace cannot be told from its form.
+        for form, cost, left_over in ((powers[:, 1:], 1.0, 0.2), (powers, 2.0, 0.05)):
+            if min(tail[0], tail[-1]) > left_over:
+                continue
+            design = np.column_stack([form, *(tail * side for side in sides)])
+            weights = np.linalg.lstsq(design[land], z[land])[0]
+            if -0.1 * weights[-2:].max() < weights[-2:].min() and weights[-2:].max() < np.ptp(z):
+                misfit = cost * float(np.var((z - design @ weights)[land]))
+                yield misfit, form @ weights[:-2], design[:, -2:] @ weights[-2:]
+
+
 def _largest_hollow(along: Floats, heights: Floats, below: float) -> slice:
+    """With its twin, where a ridge along the middle of the track parts the two."""
     starts, stops = runs(heights < -below)
     if not len(starts):
         return slice(0, len(heights))
     areas = np.concatenate([[0.0], np.cumsum(-heights * np.gradient(along))])
     best = int((areas[stops] - areas[starts]).argmax())
-    return slice(starts[best], stops[best])
+    start, stop = starts[best], stops[best]
+    depths = np.minimum.reduceat(heights, starts)
+    for other in np.flatnonzero(depths < _ALIKE * depths[best]):
+        outer = min(start, starts[other]), max(stop, stops[other])
+        spine = slice(min(stop, stops[other]), max(start, starts[other]))
+        if 0 < spine.stop - spine.start < _SPINE * (outer[1] - outer[0]):
+            return slice(*outer)
+    return slice(start, stop)
 
 
 def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groove:
@@ -144,28 +232,32 @@ def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groo
     below = level.hollow.start + np.flatnonzero(heights[level.hollow] < 0.01 * smooth.min())
     inside = slice(max(below[0] - 1, 0), below[-1] + 2) if len(below) else level.hollow
     left, right = x[inside][[0, -1]]
-    area = -float(np.trapezoid(heights[inside], x[inside]))
+    # What stands above the surface within the track is no part of the groove.
+    spine = smooth[inside] > least / _CLEAR
+    area = -float(np.trapezoid(np.where(spine, 0.0, heights[inside]), x[inside]))
     steps = np.gradient(x)
     outside = (x < left) | (x > right)
-    shoulders = outside & ~level.unworn & (x > 2 * left - right) & (x < 2 * right - left)
+    shoulders = outside & ~level.unworn
+    if not level.tail:
+        shoulders &= (x > 2 * left - right) & (x < 2 * right - left)
     far = outside & ~shoulders
     other = -(smooth * steps)[far & (smooth < -least)].sum()
     stderr, dof = _area_error(powers, level, inside)
     return Groove(
         heights=heights,
         edges=(left, right),
-        area=Estimate(area, stderr * (right - left), dof),
+        area=Estimate(area, math.hypot(stderr, level.doubt) * (right - left), dof),
         least_depth=least,
         depth=-float(running_mean(heights[inside], (inside.stop - inside.start) // 20 | 1).min()),
-        pile_up=max(float((heights * steps)[shoulders].sum()), 0.0),
-        another=bool(other > 0.2 * area),
+        pile_up=max(float((heights * steps)[shoulders].sum() + level.tail * np.ptp(x)), 0.0),
+        another=float(other / area) if area > 0 else 0.0,
     )
 
 
 def _area_error(powers: Floats, level: _Levelling, inside: slice) -> tuple[float, float]:
     """How well the land's own waves let the lost surface over the groove be told, as a height."""
     design = np.column_stack([block_means(p[level.unworn], _REFERENCE_BLOCKS) for p in powers.T])
-    waves = block_means(level.heights[level.unworn], _REFERENCE_BLOCKS)
+    waves = block_means((level.heights - level.pile)[level.unworn], _REFERENCE_BLOCKS)
     dof = len(waves) - 3
     if dof < 1:
         return math.nan, 0.0

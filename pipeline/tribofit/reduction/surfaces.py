@@ -16,6 +16,7 @@ from tribofit.reduction.series import Floats, Indices, pieces, quantity
 from tribofit.results import Quantity, Wear
 
 _MOST_SURVEYS = 100
+_POORLY_LEVELLED = 0.15  # the standard error of a groove's area, as a share of it
 
 
 def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
@@ -103,7 +104,11 @@ def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
             "not worn away. The wear counts the whole groove."
         )
         wear.add(caution("pile-up", finding, subject="wear"))
-    if any(groove.another for groove in found):
+    if any(groove.area.stderr > _POORLY_LEVELLED * groove.area.value for groove in found):
+        finding = "The unworn surface is too short or too uneven to level the profile well."
+        remedy = "Take a longer trace, with the track in its middle."
+        wear.add(caution("poorly-levelled", finding, remedy, subject="wear"))
+    if any(groove.another > 0.2 for groove in found):
         finding = "The trace crosses more than one groove. Only the largest was measured."
         wear.add(caution("several-grooves", finding, subject="wear"))
     return area
