@@ -62,6 +62,14 @@ def sliding(
     }
 
 
+def failing(seed: int, at: float, factor: float, over: float, rows: int = 3600) -> Channels:
+    """Friction of 0.1 that changes by `factor`, from the share `at` of the test and `over` more."""
+    log = sliding(seed, rows, running_in=min(0.03, at / 10), friction=0.1)
+    progress = np.clip((log["time"] / rows - at) / (over or 1e-9), 0, 1)
+    log["friction_coefficient"] *= 1 + (factor - 1) * progress
+    return log
+
+
 def heated(
     seed: int, steps: dict[float, float], rows: int = 2400, correlation: float = 0.8
 ) -> Channels:

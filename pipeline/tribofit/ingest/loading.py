@@ -120,8 +120,7 @@ def _begin(
     own_channels = set(measurement.columns)
     totals = apply_stated(measurement, stated)
     measurement.description = describe(measurement, options)
-    if options.sensors:
-        validation.correct_sensors(measurement, options.sensors)
+    validation.correct_sensors(measurement, options.sensors)
     measurement.notes += idle_keys(File(content, options, measurement, own_channels))
     said = sorted([*stated.words, *stated.open_words], key=lambda word: word.source == "study")
     excluded = apply_rulings(measurement, options, said, totals)

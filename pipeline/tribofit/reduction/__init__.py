@@ -3,9 +3,10 @@
 from tribofit.reduction.direction import decide_direction, orient
 from tribofit.reduction.keys import keys_used
 from tribofit.reduction.measures import measures_of
-from tribofit.reduction.options import ReduceOptions, Window
+from tribofit.reduction.options import ReduceOptions
 from tribofit.reduction.specimens import reduce, unreduced
 from tribofit.reduction.traces import trace
+from tribofit.settings import Window
 
 __all__ = [
     "ReduceOptions",

@@ -173,7 +173,7 @@ def _clear_of_pile_up(
     for side in sides:
         tops = np.argmax(np.where(side & near, [level.smooth, over_ends], -np.inf), axis=1)
         crest = beyond[tops].min()
-        start = min(crest + _SHOULDER / 3, (crest + beyond[side].max()) / 2)
+        start = min(crest + _SHOULDER / 3, 0.8 * crest + 0.2 * beyond[side].max())
         beyond = np.where(side, beyond - start, beyond)
     land = (beyond >= 0) & (sides[0] | sides[1]) & (level.smooth > 2 * _CORE * level.smooth.min())
     if min(np.count_nonzero(land & side) for side in sides) < 6:

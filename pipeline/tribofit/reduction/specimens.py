@@ -28,7 +28,7 @@ from tribofit.reduction.friction import (
 )
 from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
 from tribofit.reduction.measures import Measure, measures_of, wear_from_readings, with_wear
-from tribofit.reduction.options import FrictionThresholds, ReduceOptions, Window
+from tribofit.reduction.options import FrictionThresholds, ReduceOptions
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
@@ -42,6 +42,7 @@ from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import analyse_wear, check_against_sensor
 from tribofit.reduction.window import narrow_steps, stated_bounds
 from tribofit.results import Quantity, Span, Specimen
+from tribofit.settings import Window
 
 _UNITS = {"distance": "m", "time": "s"}
 

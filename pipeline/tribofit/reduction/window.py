@@ -6,9 +6,10 @@ import numpy as np
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.reduction.log import FEWEST_LOGGED, Log
-from tribofit.reduction.options import ReduceOptions, Window, parse_extent
+from tribofit.reduction.options import ReduceOptions
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats
+from tribofit.settings import Window, parse_extent
 
 _ROUNDING = 1e-9  # of the test's length
 _SHORTFALL = 0.01  # of the test's length: a log that is set to 1000 m may end at 998

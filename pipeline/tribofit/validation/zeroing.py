@@ -13,6 +13,7 @@ from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
 from tribofit.settings import Section
 from tribofit.units import to_si
 from tribofit.validation.rows import idle, level, spread
+from tribofit.validation.rules import valid_range
 from tribofit.validation.wording import show
 
 UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
@@ -130,7 +131,12 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     if len(load) < 3 * _FEWEST_UNLOADED:
         return None
     ends = np.sort([load[:_FEWEST_UNLOADED], load[-_FEWEST_UNLOADED:]])[:, 1]
-    zero, peak = np.fmin(*ends), np.fmax.reduce(load)
+    # The highest load that lasts: a logger's mark of overflow is none.
+    sample = np.sort(load[spread(len(load))])
+    sample = sample[sample < valid_range("load").high]
+    if len(sample) < 3 * _FEWEST_UNLOADED:
+        return None
+    zero, peak = np.fmin(*ends), sample[-_FEWEST_UNLOADED - len(sample) // 50]
     if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
         return None
     first = (load if zero == ends[0] else load[::-1])[:30]

@@ -1,0 +1,128 @@
+"""A change of regime within a test, and the mean and peak of friction."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.reduction.files import CASES, advice, note_of, specimen_of, value
+from tests.reduction.simulated import RATE, failing, measurement, noise, reduce_one, sliding
+from tribofit import fit_file
+
+DISCS = CASES / "ball-on-disc"
+STEADY = {"CrN": (0.402, 0.398, 0.434), "DLC": (0.109, 0.109, 0.101), "TiN": (0.560, 0.574, 0.554)}
+
+
+@pytest.mark.parametrize("coating", STEADY)
+def test_the_case_of_nine_coated_discs(coating):
+    for number, steady in enumerate(STEADY[coating], 1):
+        specimen = specimen_of(DISCS / f"{coating}_{number}.csv")
+        assert value(specimen, "steady_friction") == approx(steady, abs=0.0015)
+        assert ("regime_change" in specimen.findings) == ((coating, number) == ("CrN", 2))
+
+
+def test_the_failed_coating_and_both_lines_of_its_advice():
+    path = DISCS / "CrN_2.csv"
+    specimen = specimen_of(path)
+    place = value(specimen, "regime_change_distance")
+    assert place == approx(770, abs=15) and specimen.windows["friction"].high < place
+    assert value(specimen, "friction_after_change") == approx(0.61, abs=0.005)
+    assert ("Change of regime", place) in [(m.label, m.start) for m in specimen.charts[0].marks]
+    assert fit_file(path, "coulomb").verdict == "caution"
+    for keys, level in zip(advice(note_of(specimen, "regime-change")), (0.398, 0.61), strict=True):
+        fit = fit_file(path, "coulomb", read=keys)
+        assert (fit.parameters["f_c"].value, fit.verdict) == (approx(level, abs=0.005), "ok")
+
+
+def test_a_stated_window_across_a_change_is_kept_and_cautioned():
+    specimen = specimen_of(DISCS / "CrN_2.csv", steady={"from": "600 m", "to": "1000 m"})
+    assert specimen.windows["friction"].high == 1000
+    assert "mixes the two" in note_of(specimen, "regime-change") and specimen.verdict == "caution"
+
+
+@pytest.mark.parametrize("lubricant", ["dry", "oil"])
+@pytest.mark.parametrize("rows", [150, 3600])
+@pytest.mark.parametrize(
+    ("at", "factor", "over"),
+    [
+        (0.08, 4, 0),
+        (0.25, 1.5, 0.02),
+        (0.5, 1.3, 0),
+        (0.5, 2, 0.3),
+        (0.6, 0.6, 0.01),
+        (0.7, 0.5, 0.15),
+        (0.8, 3, 0.2),
+        (0.97, 2, 0),
+    ],
+)
+def test_friction_that_fails_early_late_abruptly_or_slowly(at, factor, over, rows, lubricant):
+    log = failing(1, at, factor, over, rows)
+    specimen, _ = reduce_one(measurement({"lubricant": lubricant}, **log))
+    length = log["distance"][-1]
+    assert value(specimen, "regime_change_distance") / length == approx(at, abs=0.02 + over / 5)
+    assert value(specimen, "steady_friction") == approx(0.1, rel=0.03)
+    assert specimen.verdict == "caution"
+
+
+def test_friction_that_falls_early_is_steady_after_that():
+    specimen, _ = reduce_one(measurement(**failing(2, 0.25, 0.5, 0.02)))
+    assert value(specimen, "steady_friction") == approx(0.05, rel=0.01)
+    assert "after it" in note_of(specimen, "regime-change") and specimen.verdict == "caution"
+
+
+def test_a_failure_counts_before_a_short_first_level():
+    log = failing(3, 0.7, 2, 0)
+    log["friction_coefficient"][:250] *= 0.4
+    specimen, _ = reduce_one(measurement({"lubricant": "dry"}, **log))
+    assert value(specimen, "regime_change_distance") == approx(0.7 * 1800, rel=0.01)
+    assert value(specimen, "steady_friction") == approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("at", "factor"), [(0.3, 4), (0.5, 5), (0.7, 2.5), (0.95, 20)])
+def test_a_wear_rate_that_rises_ends_the_window(at, factor):
+    log = sliding(3)
+    log["wear_depth"] += (factor - 1) * RATE * np.maximum(log["distance"] - at * 1800, 0)
+    specimen, _ = reduce_one(measurement(**log))
+    assert specimen.findings["regime_change"] == "wear rate" and specimen.verdict == "caution"
+    assert value(specimen, "regime_change_distance") == approx(at * 1800, abs=40)
+    assert value(specimen, "wear_rate") == approx(RATE, rel=0.1)
+    later = advice(note_of(specimen, "regime-change"))[1]
+    specimen, _ = reduce_one(measurement(**log), **later)
+    assert value(specimen, "wear_rate") == approx(factor * RATE, rel=0.05)
+
+
+def test_severe_wear_that_turns_mild_is_steady_after_that():
+    log = sliding(4)
+    log["wear_depth"] += 4 * RATE * np.minimum(log["distance"], 1200)
+    specimen, _ = reduce_one(measurement(**log))
+    assert value(specimen, "regime_change_distance") == approx(1200, abs=40)
+    assert value(specimen, "wear_rate") == approx(RATE, rel=0.1)
+
+
+def test_a_weighing_after_a_failure_includes_it():
+    rows = measurement({"mass_loss": 1e-6, "density": 7850.0}, **failing(5, 0.6, 2, 0))
+    assert note_of(reduce_one(rows)[0], "worn-in-two-regimes").severity == "caution"
+
+
+def test_running_in_drift_oscillation_and_slow_noise_are_no_change():
+    share, random = np.linspace(0, 1, 3600), np.random.default_rng(0)
+    shapes = [
+        *(1 + size * np.exp(-share / run) for size in (-0.7, 2) for run in (0.02, 0.1, 0.4)),
+        *(1 + 6 * share / top * np.exp(-2 * share / top) for top in (0.05, 0.3)),
+        1 + share,
+        *(1 + 0.3 * np.sin(2 * np.pi * waves * share) for waves in (2.3, 7, 40)),
+        *(1 + 0.1 * noise(random, 3600, 0.99) for _ in range(10)),
+    ]
+    for seed, shape in enumerate(shapes):
+        log = sliding(seed, running_in=0)
+        log["friction_coefficient"] *= shape
+        log["wear_depth"] += 30e-6 * np.sqrt(share)
+        specimen, _ = reduce_one(measurement({"lubricant": "dry"}, **log))
+        assert "regime_change" not in specimen.findings, seed
+
+
+def test_the_mean_and_the_peak_of_friction_pass_over_single_spikes():
+    friction = np.r_[np.linspace(0.5, 0.2, 101), np.full(399, 0.2)]
+    friction[[200, 300]] = 3.0, 0.39
+    specimen, _ = reduce_one(measurement(time=np.arange(500.0), friction_coefficient=friction))
+    assert value(specimen, "mean_friction") == approx(0.23, abs=0.002)
+    assert value(specimen, "peak_friction") == approx(0.5, abs=0.005)
