@@ -18,7 +18,6 @@ from tribofit.measurement import PLAIN, Column, Measurement, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Export, Setting, Table
 from tribofit.readers.workbook import each_sheet
-from tribofit.validation.rows import quantile
 
 _MOST_TITLES = 20
 Content: TypeAlias = Sequence[Path] | pd.DataFrame  # a file or the parts of a test, or a table
@@ -151,18 +150,13 @@ def _add_settings(measurement: Measurement, settings: list[Setting], decimal: st
 
 
 def _convert(named: NamedTable, keep_signed: bool) -> None:
-    """Scales to SI in place, and makes magnitudes of the load and the friction coefficient."""
+    """Scales to SI in place, and makes a magnitude of the friction coefficient."""
     values, columns = named.values, named.columns
     for key, column in columns.items():
         if column.scale != 1:
             values[key] *= column.scale
         if column.offset:
             values[key] += column.offset
-    load = values.get("load")
-    if load is not None and np.signbit(load).any():
-        # Out of contact a load cell wavers about zero. Anything more is left for validation.
-        typical = quantile(np.sort(load[np.isfinite(load)]), 0.8 if len(load) >= 50 else 0.5)
-        np.abs(load, out=load, where=load > -0.05 * abs(typical))
     friction = values.get("friction_coefficient")
     if friction is None or not (negative := np.count_nonzero(friction < 0)):
         return
