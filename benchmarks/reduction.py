@@ -16,7 +16,13 @@ from tribofit.reduction import reduce
 from tribofit.results import Conditions, Specimen
 
 Check = Callable[[Specimen], bool]
-EVENTS = ("oscillation_period", "scuffing_time", "seizure_load", "transition_temperature_1")
+EVENTS = (
+    "oscillation_period",
+    "scuffing_time",
+    "seizure_load",
+    "transition_temperature_1",
+    "regime_change_time",
+)
 
 
 def holds(name: str, truth: float) -> Check:
@@ -75,6 +81,59 @@ def oscillations(seeds: range) -> None:
     show("oscillation of 5 %", map(swinging, seeds), period=holds("oscillation_period", 170))
 
 
+def changes(seeds: range) -> None:
+    def changed(specimen: Specimen) -> bool:
+        return "regime_change" in specimen.findings
+
+    def placed(share: float, reach: float) -> Check:
+        def check(specimen: Specimen) -> bool:
+            place = specimen.results.get("regime_change_time")
+            return place is not None and abs((place.value or 0) / 3600 - share) <= reach
+
+        return check
+
+    def shaped(seed: int, shape: Callable[[np.random.Generator], Any]) -> dict[str, Any]:
+        test = simulated.sliding(seed, running_in=0, friction=0.08)
+        test["friction_coefficient"] *= shape(np.random.default_rng(seed + 10**6))
+        return test
+
+    def wandering(seed: int) -> dict[str, Any]:
+        test = simulated.sliding(seed, friction=0.08)
+        random = np.random.default_rng(seed + 10**6)
+        test["wear_depth"] += 5e-6 * simulated.noise(random, 3600, 0.998)
+        return test
+
+    def wearing(seed: int) -> dict[str, Any]:
+        test = simulated.sliding(seed, friction=0.08)
+        test["wear_depth"] += 2 * simulated.RATE * np.maximum(test["distance"] - 0.6 * 1800, 0)
+        return test
+
+    share = np.linspace(0, 1, 3600)
+    harmless: dict[str, Callable[[np.random.Generator], Any]] = {
+        "running-in over up to half the test": lambda r: (
+            1 + r.uniform(-0.7, 1.5) * np.exp(-share / r.uniform(0.01, 0.2))
+        ),
+        "a swing of 25 %, 2 to 20 periods": lambda r: (
+            1 + 0.25 * np.sin(2 * np.pi * (r.uniform(2, 20) * share + r.random()))
+        ),
+        "slow noise of 5 %, lag-1 0.998": lambda r: 1 + 0.05 * simulated.noise(r, 3600, 0.998),
+        "slow noise of 10 %, lag-1 0.99": lambda r: 1 + 0.1 * simulated.noise(r, 3600, 0.99),
+        "slow noise of 10 %, lag-1 0.998": lambda r: 1 + 0.1 * simulated.noise(r, 3600, 0.998),
+    }
+    for case, shape in harmless.items():
+        show(f"no change: {case}", (shaped(seed, shape) for seed in seeds), false_change=changed)
+    show("no change: depth wanders by 5 µm", map(wandering, seeds), false_change=changed)
+    for at, factor, over in ((0.1, 2, 0), (0.5, 1.3, 0), (0.5, 2, 0.3), (0.7, 0.6, 0.05)):
+        show(
+            f"friction × {factor} at {at:.0%}, over {over:.0%}",
+            (simulated.failing(seed, at, factor, over) for seed in seeds),
+            found=changed,
+            within_3_percent=placed(at, 0.03),
+        )
+    checks = {"found": changed, "within_3_percent": placed(0.6, 0.03)}
+    show("wear rate × 3 at 60%", map(wearing, seeds), **checks)
+
+
 def ramps(seeds: range) -> None:
     for steps in ({}, {400.0: 0.06}, {370.0: 0.08, 440.0: -0.06, 520.0: 0.12}):
         checks = {"count_right": transitions(len(steps))}
@@ -115,6 +174,7 @@ def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     logs(range(count))
     oscillations(range(count))
+    changes(range(count // 2))
     ramps(range(count // 4))
     profiles(range(count // 2))
     speed()

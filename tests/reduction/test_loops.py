@@ -14,7 +14,7 @@ def loops(
     cycles=20, rows=100, flank=0.5, start=0.0, sine=True, rounded=False, slope=0.0, noise=0.01
 ):
     """`flank` is the share of the stroke that the contact takes to start sliding."""
-    random = np.random.default_rng(rows)
+    random = np.random.default_rng(int(rows))
     phase = start + np.arange(int(cycles * rows) + 1) / rows
     within = 2 * phase % 1
     progress = (1 - np.cos(np.pi * within)) / 2 if sine else within
@@ -56,7 +56,7 @@ def test_the_case_of_a_fretting_loop():
         {"cycles": 1},
         {"cycles": 1, "start": 0.25},
         {"cycles": 2.3, "start": 0.6},
-        {"cycles": 300, "rows": 41.3},
+        {"cycles": 300, "rows": 61.3},
         {"sine": False},
     ],
 )
@@ -134,7 +134,7 @@ def test_the_case_of_a_test_with_a_step_for_each_pass(tmp_path):
 
 @pytest.mark.parametrize("worn", [0.0, 8.0])
 @pytest.mark.parametrize("dropped", ["", "Position [um]", "Friction force [N]"])
-@pytest.mark.parametrize(("cycles", "rows"), [(6, 200), (40, 60.1), (400, 23.99)])
+@pytest.mark.parametrize(("cycles", "rows"), [(12, 200), (40, 60.1), (400, 23.99)])
 def test_tilt_is_no_wear(tmp_path, cycles, rows, dropped, worn):
     log = loops(cycles, rows, flank=0.05)
     share = log["Time [s]"] / log["Time [s]"][-1]

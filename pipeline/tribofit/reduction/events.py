@@ -62,8 +62,7 @@ def _first_change(test: Sliding) -> tuple[Change | None, str]:
     log, found = test.log, []
     if (friction := log.channels.get("friction_coefficient")) is not None:
         found.append(("Friction", friction_change, friction, without_spikes(friction)))
-    if test.sensor:
-        depth = log.channels["wear_depth"]
+    if test.sensor and (depth := log.channels.get("wear_depth")) is not None:
         found.append(("The wear rate", wear_change, depth, np.isfinite(depth)))
     changes: list[tuple[Change, str]] = []
     for what, find, values, usable in found:

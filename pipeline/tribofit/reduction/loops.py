@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.reduction.passes import Passes
-from tribofit.reduction.series import Floats, Indices, block_edges, running_mean
+from tribofit.reduction.series import Floats, Indices, Mask, block_edges, running_mean
 
 PARTIAL_SLIP = 0.2  # E / (4 Q δ), below which no part of the loop is sliding
 _FEWEST_ROWS_A_PASS = 6
@@ -39,6 +39,7 @@ def read_loops(
     count = len(out.starts)
     passes = Passes(*(np.ravel(pair, order="F") for pair in zip(out, back, strict=True)))
     rows, along, strokes, whole = _progress(position, passes)
+    whole = whole[::2] & whole[1::2]
     # A pass is the span 2n to 2n + 1 of `along`. Means between its points lose no reading.
     fine = np.arange(0, 4 * count, 2)[:, None] + _PROGRESS
     smooth = running_mean(force, int(rows_a_pass / len(_PROGRESS)) | 1)
@@ -50,7 +51,8 @@ def read_loops(
     plateaus, flanks = np.empty((count, 2)), np.empty(count)
     edges = block_edges(count, min(_GROUPS, max(count // 4, 1)))
     for group in map(slice, edges[:-1], edges[1:]):
-        shape = halves[group].mean(axis=0)
+        own = halves[group][whole[group]] if whole[group].any() else halves[group]
+        shape = own.mean(axis=0)
         shape = shape if signed else _with_sign(shape)
         plateaus[group], flanks[group] = _plateau(shape), _flank_slope(shape)
     spans = fine[:, :1] + np.repeat(plateaus, 2, axis=0)
@@ -61,7 +63,7 @@ def read_loops(
     starts, stops = np.where(late, rows[first], passes.starts), rows[last] + 1
     passes = passes._replace(starts=starts, stops=np.where(late, stops, passes.stops))
 
-    stroke, closed = (strokes[::2] + strokes[1::2]) / 2, whole[::2] & whole[1::2] & signed
+    stroke, closed = (strokes[::2] + strokes[1::2]) / 2, whole & signed
     work = np.append(0.0, np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(position)))
     opening = (position[out.begins] - position[back.ends]) * force[back.ends]
     energy = np.where(closed, np.abs(work[back.ends] - work[out.begins] + opening), np.nan)
@@ -74,7 +76,7 @@ def read_loops(
     return Loops(next(pair), next(pair), energy, ratio, stiffness, stroke / 2)
 
 
-def _progress(position: Floats, passes: Passes) -> tuple[Indices, Floats, Floats, Floats]:
+def _progress(position: Floats, passes: Passes) -> tuple[Indices, Floats, Floats, Mask]:
     """The passes' rows, how far along each lies, and each pass's stroke and whether it is whole."""
     origins, targets = position[passes.begins], position[passes.ends]
     whole = np.ones(len(origins), dtype=bool)

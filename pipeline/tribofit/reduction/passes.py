@@ -33,13 +33,13 @@ def reverses(values: Floats | None) -> bool:
 
 
 def _may_be_few(log: Log) -> bool:
-    """Whether a loop or two are strokes, and no sweep of the speed through zero."""
-    for name in ("speed", "rotational_speed"):
-        if reverses(speed := log.channels.get(name)) and "stroke" not in log.constants:
-            low, high = np.nanpercentile(np.abs(np.asarray(speed)), [25, 75])
-            if low < 0.8 * high:
-                return False
-    return any(reverses(log.channels.get(name)) for name in ("friction_force", "signed_friction"))
+    """Whether a loop or two are strokes, and no sweep of the speed or the load."""
+    names = ["load"] if "stroke" in log.constants else ["load", "speed", "rotational_speed"]
+    for name in log.channels.keys() & names:
+        low, high = np.nanpercentile(np.abs(log.channels[name]), [25, 75])
+        if low < 0.8 * high:
+            return False
+    return True
 
 
 def closed_loop(log: Log) -> Log:

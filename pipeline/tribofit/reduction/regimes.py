@@ -9,7 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.reduction.log import FEWEST_LOGGED
-from tribofit.reduction.series import Floats, block_means, line_at, row_noise, running_median
+from tribofit.reduction.series import (
+    Floats,
+    Indices,
+    block_means,
+    line_at,
+    row_noise,
+    running_median,
+)
 from tribofit.reduction.settling import slow_noise
 
 _BLOCKS = 100  # so a block is 1 % of the test
@@ -63,14 +70,17 @@ def _first_change(x: Floats, friction: Floats) -> Change | None:
     # The level before each block is that of the later half of the test so far.
     ends = np.arange(_EARLIEST_RISE, _BLOCKS)
     begins = ends // 2
-    sums, squares = np.cumsum([np.append(0, means), np.append(0, means**2)], axis=1)
-    levels = (sums[ends] - sums[begins]) / (ends - begins)
-    scatter = np.sqrt(np.abs((squares[ends] - squares[begins]) / (ends - begins) - levels**2))
+    levels, scatter = _levels(means, begins, ends)
     # The change may take half as long as the test before it, and must then last to the end.
     over = np.minimum(ends + begins, _BLOCKS - 1)
     rise = np.minimum.accumulate(means[::-1])[::-1][over] - levels
     fall = levels - np.maximum.accumulate(means[::-1])[::-1][np.minimum(over, _BLOCKS - 3)]
     fall[ends < _EARLIEST_FALL] = 0
+    if not (np.maximum(rise, fall) > _LEAST_CHANGE * levels).any():
+        return None
+    # The crest of a hump is level too, but not for long.
+    early = ends < _EARLY_FALL
+    fall[early & (fall < _CLEAR * _levels(means, ends // 4, ends)[1])] = 0
     departure = np.maximum(rise, fall)
     found = departure > np.maximum(_LEAST_CHANGE * levels, _CLEAR * scatter)
     if not found.any():
@@ -85,6 +95,13 @@ def _first_change(x: Floats, friction: Floats) -> Change | None:
     return _locate(x, friction, means, int(ends[first]), 1 if rise[first] > fall[first] else -1)
 
 
+def _levels(means: Floats, begins: Indices, ends: Indices) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation of each stretch."""
+    sums, squares = np.cumsum([np.append(0, means), np.append(0, means**2)], axis=1)
+    levels = (sums[ends] - sums[begins]) / (ends - begins)
+    return levels, np.sqrt(np.abs((squares[ends] - squares[begins]) / (ends - begins) - levels**2))
+
+
 def _locate(x: Floats, friction: Floats, means: Floats, calm: int, sign: int) -> Change | None:
     """The rows of a change that comes after the block `calm`."""
     level = float(means[calm // 2 : calm].mean())
@@ -96,7 +113,7 @@ def _locate(x: Floats, friction: Floats, means: Floats, calm: int, sign: int) ->
     reached = half + int(np.argmax(lasting[half:] >= 0.9 * np.median(lasting[half:])))
     start, middle = _row(x, calm // 2), min(_row(x, half + 1) + 1, len(x))
     rows = sign * (friction[start:middle] - level)
-    band = max(1.5 * float(np.std(means[calm // 2 : calm])), 0.03 * size)
+    band = max(1.5 * float(np.std(means[calm // 2 : calm])), 0.08 * size)
     # The foot is where the readings start to add up to more than their usual wander.
     onset = start + int(np.argmin(np.cumsum(np.append(0.0, rows - band))))
     onset = max(min(onset, len(x) - 3), _row(x, calm))

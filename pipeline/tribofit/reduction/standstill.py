@@ -5,7 +5,7 @@ import numpy as np
 from tribofit.measurement import Measurement
 from tribofit.reduction.log import Log
 from tribofit.reduction.passes import reverses
-from tribofit.reduction.series import Floats, Mask, finite, runs, typical
+from tribofit.reduction.series import Floats, Mask, finite, row_noise, runs, typical
 
 # The first of these that the rig measured shows whether it moves. Rolling counts as moving.
 _DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
@@ -66,19 +66,20 @@ def _approach(load: Floats) -> Mask:
     """The rows on which the load comes on from nothing to the value that it holds, or goes off."""
     moving = np.zeros(len(load), dtype=bool)
     least = 0.5 * np.fmax.reduce(load)
-    if not (load[0] < least or load[-1] < least):
+    if not least > 0 or not (load[0] < least or load[-1] < least):
         return moving
     on = np.flatnonzero(load > 0.04 * least)
     usual = typical(load[on])
-    held = np.abs(load[on] - usual) <= _STEADY_BAND * usual
+    held = np.abs(load[on] - usual) <= max(0.03 * usual, 3 * row_noise(load[on]))
     if held.mean() < 1 - 2 * _LONGEST_APPROACH:
         return moving
-    for rows, arrived in ((on, held), (on[::-1], held[::-1])):
-        ramp = rows[: arrived.argmax()]
+    first, last = on[held][[0, -1]]
+    for outside in (slice(first), slice(last + 1, None)):
+        ramp = load[outside][load[outside] > 0.04 * least]
         # A ramp dwells on no level, as a step of the test does.
-        dwell = np.histogram(load[ramp], 8, (0, usual))[0].max()
-        if len(ramp) <= _LONGEST_APPROACH * len(on) and dwell <= max(len(ramp) / 2, 2):
-            moving[ramp] = len(ramp) > 0 and load[ramp].max() < usual
+        is_ramp = np.histogram(ramp, 8, (0, usual))[0].max() <= max(len(ramp) / 2, 2)
+        is_short = len(ramp) <= _LONGEST_APPROACH * len(on)
+        moving[outside] = is_ramp and is_short and 0 < ramp.max(initial=0) < usual
     return moving
 
 

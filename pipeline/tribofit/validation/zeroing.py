@@ -71,6 +71,7 @@ class _Unloaded(NamedTuple):
 
 def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> None:
     """In place, on a described measurement, before it is validated. Notes what it applies."""
+    _turn_load(measurement)
     before = {name: measurement.channel(name) for name in _ZEROED if name in measurement.columns}
     notes = len(measurement.notes)
     stated = {name: one for name, one in sensors.items() if name in measurement.columns}
@@ -88,6 +89,22 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
         _settle_load(measurement, unloaded)
     if len(measurement.notes) > notes and "friction_coefficient" not in stated:
         _correct_coefficient(measurement, before)
+
+
+def _turn_load(measurement: Measurement) -> None:
+    """The load's sign follows most of its rows, and after a long approach those are its offset."""
+    if "load" not in measurement.columns or not measurement.description.is_log:
+        return
+    load = measurement.channel("load")
+    if not np.fmin.reduce(load) < 0:
+        return
+    sample = np.sort(load[spread(len(load))])
+    sample = sample[np.abs(sample) < valid_range("load").high]
+    lasting = _FEWEST_UNLOADED + len(sample) // 50
+    if len(sample) > 3 * lasting and 0 < 3 * sample[-lasting] < -sample[lasting]:
+        column = measurement.columns["load"]
+        measurement.table["load"] = -load
+        measurement.columns["load"] = replace(column, scale=-column.scale)
 
 
 def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset: float) -> None:
@@ -155,12 +172,17 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     if zero > _MOST_LOAD_OFFSET * running or force is None:
         return None
     lighter = loaded & (load <= running)
-    usual = level(force[lighter] / load[lighter])
+    if not (force[lighter] * _median(force[lighter]) > 0).mean() > 0.8:
+        force = np.abs(force)  # it reciprocates
     drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
     moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
-    if moving and usual / 4 < _median(np.abs(force[rows])) / zero < 4 * usual:
-        return None  # it slides under a light load
-    return _Unloaded(rows, certain=moving or bool(np.ptp(ends) <= band))
+    at_both_ends = bool(np.ptp(ends) <= band)
+    light, usual = _median(force[rows]) / zero, _median(force[lighter] / load[lighter])
+    # Friction like that of the test shows sliding under a light load, as in a first step.
+    alike = 1.3 if at_both_ends else 2.5
+    if moving and usual and 1 / alike < light / usual < alike:
+        return None
+    return _Unloaded(rows, certain=moving or at_both_ends)
 
 
 def _force(measurement: Measurement) -> Floats | None:

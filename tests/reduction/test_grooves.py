@@ -1,0 +1,83 @@
+"""Profiles of many shapes, in µm. Each simulated groove is 10 deep."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.reduction.files import CASES, run_case, specimen_of, value, written
+from tests.reduction.simulated import noise
+from tribofit import InputError
+
+X = np.linspace(0, 1000, 1500)
+TRACK = {"track_radius": "10 mm"}
+GROOVES = {
+    "round": lambda u: 1 - u**2,
+    "V": lambda u: 1 - u,
+    "W": lambda u: np.sin(np.pi * u) ** 2,
+    "W above the surface": lambda u: np.sin(np.pi * u) - 0.3 * np.exp(-((u / 0.12) ** 2)),
+    "scratched": lambda u: (1 - u**2) * (1 + 0.6 * np.sin(25 * u)),
+}
+TAILS = {"exponential": lambda d: np.exp(-d), "power": lambda d: (1 + d) ** -2.0}
+
+
+def measured(folder, z, x=X):
+    return specimen_of(written(folder, {"x [um]": x, "z [um]": z}), conditions=TRACK)
+
+
+def test_the_case_of_pile_up(tmp_path):
+    (specimen,) = run_case("profile-pile-up", tmp_path)["specimens"]
+    found = {name: result["value"] for name, result in specimen["results"].items()}
+    assert found["groove_depth"] == approx(11.0e-6, rel=0.01)
+    assert found["groove_area"] * 1e12 == approx(440, rel=0.02)
+    assert found["pile_up_area"] * 1e12 == approx(540, rel=0.05)
+
+
+def test_the_case_of_ridges():
+    with pytest.raises(InputError, match="no single groove"):
+        specimen_of(CASES / "profile-ridges" / "ridges.csv", conditions=TRACK)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        *({"pile": 6, "tail": tail, "bow": bow} for tail in TAILS for bow in (-4, 0, 40)),
+        {"pile": 6, "reach": 1, "tail": "power", "rough": 0.3},
+        {"pile": 5, "centre": 170},
+        {"pile": 3, "half": 300, "reach": 0.1},
+        {"centre": 870, "bow": 5},
+        {"bow": -40},
+        {"rough": 0.6, "half": 120},
+        *({"groove": name, "half": 120, "pile": pile} for name in GROOVES for pile in (0, 3)),
+    ],
+)
+def test_a_groove_is_levelled_on_the_unworn_surface(tmp_path, shape):
+    across = np.abs(X - shape.get("centre", 500)) / shape.get("half", 60)
+    groove = -10 * GROOVES[shape.get("groove", "round")](across) * (across < 1)
+    beyond = np.maximum(across - 1.3, 0) / shape.get("reach", 0.3)
+    tail = TAILS[shape.get("tail", "exponential")](beyond)
+    pile = shape.get("pile", 0) * np.clip((across - 1) / 0.3, 0, 1) * tail
+    form = 0.01 * X + shape.get("bow", 0) * (X / 500 - 1) ** 2
+    rough = shape.get("rough", 0.03) * noise(np.random.default_rng(0), len(X), 0.7)
+    specimen = measured(tmp_path, groove + pile + form + rough)
+    area = -np.trapezoid(np.minimum(groove, 0), X)
+    assert value(specimen, "groove_area") * 1e12 == approx(area, rel=0.03)
+    assert value(specimen, "pile_up_area") * 1e12 == approx(np.trapezoid(pile, X), rel=0.1, abs=30)
+
+
+@pytest.mark.parametrize("period", [90, 170, 300, 420])
+@pytest.mark.parametrize("flat_topped", [False, True])
+def test_a_periodic_surface_has_no_single_groove(tmp_path, period, flat_topped):
+    for phase in (0, 2, 4):
+        wave = np.sin(2 * np.pi * X / period + phase)
+        z = 10 * (np.clip(2 * wave + 0.8, -1, 1) if flat_topped else wave)
+        with pytest.raises(InputError, match="no single groove"):
+            measured(tmp_path, z + np.random.default_rng(0).normal(0, 0.05, len(X)))
+
+
+def test_one_track_of_a_row_is_measured_once_it_is_cut_out(tmp_path):
+    z = -10 * np.clip(1 - ((X % 250 - 125) / 40) ** 2, 0, None)
+    z += np.random.default_rng(0).normal(0, 0.05, len(X))
+    with pytest.raises(InputError, match="crosses one track"):
+        measured(tmp_path, z)
+    one = measured(tmp_path, z[X < 250], X[X < 250])
+    assert value(one, "groove_area") * 1e12 == approx(2 / 3 * 80 * 10, rel=0.02)

@@ -1,0 +1,100 @@
+"""Each last check of sense can fail, and what fails one is never ok."""
+
+import numpy as np
+import pytest
+
+from tests.reduction.files import note_of, specimen_of, written
+from tests.reduction.simulated import RATE, measurement, profile, reduce_one, sliding
+from tribofit import fit_file
+from tribofit.calibration import rates
+from tribofit.calibration.sense import check_fit
+from tribofit.fitting.correlated import Estimate
+from tribofit.reduction import friction, surfaces
+from tribofit.results import Fit, Quantity, Span
+
+
+def doubts(record):
+    assert record.verdict != "ok"
+    return {note.code for note in record.notes if note.severity != "ok"}
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"),
+    [({"depth": 137e-6}, "groove-too-deep"), ({"area": Estimate(1e-6, 0, 5)}, "groove-too-large")],
+)
+def test_a_groove_must_fit_into_its_trace(monkeypatch, fault, code):
+    rows, find = measurement({"track_radius": 0.01}, **profile(0)), surfaces.find_groove
+    assert reduce_one(rows)[0].verdict == "ok"
+    monkeypatch.setattr(surfaces, "find_groove", lambda x, z: find(x, z)._replace(**fault))
+    assert code in doubts(reduce_one(rows)[0])
+
+
+@pytest.mark.parametrize("level", [0.1, 0.6])
+def test_a_level_of_friction_must_lie_among_the_readings(monkeypatch, level):
+    monkeypatch.setattr(friction, "quantity", lambda *_: Quantity(value=level, unit="1"))
+    assert "friction-outside-readings" in doubts(reduce_one(measurement(**sliding(0)))[0])
+
+
+def test_a_friction_that_no_contact_gives():
+    assert "friction-impossible" in doubts(reduce_one(measurement(**sliding(0, friction=6)))[0])
+
+
+@pytest.mark.parametrize("growth", [170e-6, 400e-6])
+def test_a_wear_rate_that_its_total_contradicts(growth):
+    """The rig warms up and grows, by about as much as the pin then wears, or by more."""
+    log = sliding(0, running_in=0)
+    log["wear_depth"] -= growth * (1 - np.exp(-log["time"] / 100))
+    specimen, _ = reduce_one(measurement(**log))
+    assert specimen.results["wear_rate"].value == pytest.approx(RATE, rel=0.05)
+    assert "rate-against-total" in doubts(specimen)
+
+
+def test_no_ball_wears_deeper_than_it_is_thick():
+    rows = measurement({"ball_diameter": 6e-3}, **sliding(0, rate=1e-5))
+    assert "wear-exceeds-part" in doubts(reduce_one(rows)[0])
+
+
+def test_a_coefficient_that_its_total_contradicts(tmp_path, monkeypatch):
+    columns = {"Distance [m]": [100, 200, 300, 400], "Wear volume [mm3]": [0.1, 0.2, 0.3, 0.4]}
+    path = written(tmp_path, columns | {"Load [N]": 10})
+    assert fit_file(path, "archard").verdict == "ok"
+    sound = rates.steady_coefficient
+
+    def slipped(*arguments):
+        fit = sound(*arguments)
+        fit.parameters["k_w"].value *= 1000
+        return fit
+
+    monkeypatch.setattr(rates, "steady_coefficient", slipped)
+    assert "rate-against-total" in doubts(fit_file(path, "archard"))
+
+
+def test_a_fitted_level_must_lie_near_the_readings(tmp_path):
+    speed = np.geomspace(0.01, 1, 30)
+    rising = 0.46 - 0.41 * np.exp(-((speed / 2.5) ** 2))
+    path = written(tmp_path, {"Speed [m/s]": speed, "COF": rising})
+    fit = fit_file(path, "stribeck", fixed={"b": 0})
+    assert specimen_of(path).verdict == "ok" and fit.verdict == "caution"
+    assert note_of(fit, "level-outside-readings").startswith("f_c = 0.46 lies outside")
+
+
+@pytest.mark.parametrize(
+    ("model", "low", "verdict"),
+    [("stribeck", 0.0, "caution"), ("stribeck", 0.019, "ok"), ("coulomb", 0.019, "caution")],
+)
+def test_a_level_far_under_the_readings_must_be_well_known(model, low, verdict):
+    fit = Fit(model=model, y="f", parameters={"f_c": Quantity(value=0.02, low=low)})
+    fit.tested["f"] = Span(low=0.05, high=0.1)
+    check_fit(fit)
+    assert fit.verdict == verdict
+
+
+@pytest.mark.parametrize(("pooled", "verdict"), [(2e-15, "ok"), (9e-15, "caution")])
+def test_a_groups_coefficient_must_lie_among_its_specimens(pooled, verdict):
+    one, other, fit = (
+        Fit(model="archard", parameters={"k_w": Quantity(value=k_w)})
+        for k_w in (1e-15, 3e-15, pooled)
+    )
+    fit.specimens = [one, other]
+    check_fit(fit)
+    assert fit.verdict == verdict
