@@ -119,8 +119,8 @@ def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
     roughness = robust_spread(z - running_mean(z, len(x) // 30 | 1))
     if np.ptp(waves) > max(_FLAT, 20 * roughness) and -waves.min() > 0.3 * waves.max():
         raise UnsuitableFileError(
-            f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no single groove with "
-            "unworn surface on both sides, so it cannot be levelled.",
+            f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no single groove "
+            "with unworn surface on both sides, so it cannot be levelled.",
             f"Take a longer trace, with one track in its middle. {TURN_OVER}",
         )
     power = np.abs(np.fft.rfft(z - surface)) ** 2

@@ -169,7 +169,8 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     if zero <= _NEGLIGIBLE * running or is_told:
         return _Unloaded(rows, certain=True)
     force = _force(measurement)
-    if zero > _MOST_LOAD_OFFSET * running or force is None:
+    # Pure rolling has next to no friction, under whatever load.
+    if zero > _MOST_LOAD_OFFSET * running or force is None or measurement.has("rolling_speed"):
         return None
     lighter = loaded & (load <= running)
     if not (force[lighter] * _median(force[lighter]) > 0).mean() > 0.8:
