@@ -1,27 +1,24 @@
-"""Speed and accuracy of the life forecasts.
+"""Speed and accuracy of the forecast of bearing life.
 
-Run as `python -m benchmarks.life [speed] [bearing] [wear_out] [backtest] [--campaigns N]`; with no
-part named, all run. The campaigns are simulated. The backtest needs $TRIBOFIT_SAMPLES.
+Run as `python -m benchmarks.life [speed] [bearing] [--campaigns N]`; with no part named, both run.
+The campaigns are simulated.
 """
 
 import argparse
 import math
-import os
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import integrate, special
 
 from benchmarks.row import Row
 from tribofit.calibration import FitSpec, fit_group, fit_specimen
 from tribofit.calibration.pooling import mean_of_fits
 from tribofit.example.simulation import PIN_DIAMETER, simulate_log
-from tribofit.fitting.lives import fit_lives
 from tribofit.forecasts import forecast
 from tribofit.ingest import read_file
 from tribofit.laws import LAWS
@@ -162,121 +159,6 @@ def _reduced_log(rng: np.random.Generator, k_w: float) -> Reduced:
     return Reduced(orient(specimen, "rising"), table)
 
 
-class FleetCase(NamedTuple):
-    """The median unit reaches the limit, 1, at the age 1. Units are read up to `longest`."""
-
-    model: str
-    units: int
-    readings: tuple[int, int]
-    longest: float
-    scatter: float = 0.3
-    steepness_scatter: float = 0.05
-    wander: float = 0.05
-    error: float = 0.02
-
-    def simulate(self, rng: np.random.Generator, ages: Floats) -> tuple[Floats, float]:
-        """A unit's readings at `ages`, and the age at which its true path reaches the limit."""
-        life, steepness = rng.lognormal(0, [self.scatter, self.steepness_scatter])
-        grid = np.linspace(0, 8, 4001)
-        path, progress = 1 + steepness * (grid / life - 1), grid
-        if self.model == "power":
-            path, progress = (grid / life) ** (0.7 * steepness), grid**0.7
-        path = path + np.cumsum(rng.normal(0, self.wander * np.sqrt(np.diff(progress, prepend=0))))
-        readings = np.interp(ages, grid, path) + rng.normal(0, self.error, len(ages))
-        return readings, float(np.sum(path < 1) * grid[1])
-
-
-FLEETS = [
-    FleetCase("line", 3, (6, 10), 0.6),
-    FleetCase("line", 5, (6, 10), 0.6),
-    FleetCase("line", 10, (6, 10), 0.6),
-    FleetCase("power", 25, (1, 4), 0.8, steepness_scatter=0.15, error=0.03),
-]
-
-
-def fleet_coverage(case: FleetCase, campaigns: int, seed: int = 0) -> dict[str, float]:
-    """How often the intervals of `wear_out` hold. The true lives come from simulated units."""
-    rng = np.random.default_rng(seed)
-    lives = [case.simulate(rng, np.ones(0))[1] for _ in range(20 * campaigns)]
-    median, b10 = np.quantile(lives, [0.5, 0.1])
-    held: list[dict[str, float]] = []
-    for _ in range(campaigns):
-        counts = rng.integers(*case.readings, case.units, endpoint=True)
-        ages = [np.sort(rng.uniform(0.05, 1, count)) * case.longest for count in counts]
-        fit = _fleet(case.model, [(x, case.simulate(rng, x)[0]) for x in ages])
-        seen = np.array([0.2, 0.4])
-        readings, life = case.simulate(rng, seen)
-        found = _wear_out(fit, 1.0, seen, readings)
-        held.append(
-            {
-                "B10": _holds(found["b10"], b10),
-                "median": _holds(found["life"], median),
-                "remaining life": _holds(found["remaining_life"], max(life - seen[-1], 0)),
-            }
-        )
-    return _means(held)
-
-
-def weibull_coverage(parts: int, failures: int, campaigns: int, seed: int = 0) -> float:
-    """How often the interval on B10 holds, where a test stops at a number of failures."""
-    rng, held = np.random.default_rng(seed), 0
-    for _ in range(campaigns):
-        lives = np.sort(rng.weibull(2, parts))
-        end = lives[failures - 1]
-        fit = fit_lives("weibull", np.minimum(lives, end), lives > end)
-        held += _holds(fit.derived["b10"], math.sqrt(-math.log(0.9)))
-    return held / campaigns
-
-
-def laser_backtest(path: Path, own_limit: bool) -> dict[str, dict[str, float]]:
-    """Each unit's life from its first 2000 h and the other units, and from a line through them.
-
-    With `own_limit`, the limit is the unit's last reading, so its true life is known: 4000 h.
-    Otherwise the limit is 10, and a line through all the unit's readings stands in for the truth.
-    """
-    table = pd.read_csv(path)
-    units = [(u["hours"].to_numpy(), u["increase"].to_numpy()) for _, u in table.groupby("unit")]
-    scores: dict[str, list[dict[str, float]]] = {"tribofit": [], "straight line": []}
-    for place, (ages, readings) in enumerate(units):
-        limit = readings[-1] if own_limit else 10.0
-        truth = ages[-1] if own_limit else _straight_line(ages, readings, limit).value or 0.0
-        early = ages <= ages[-1] / 2
-        others = _fleet("line", units[:place] + units[place + 1 :])
-        left = _wear_out(others, limit, ages[early], readings[early])["remaining_life"]
-        ends = {end: ages[early][-1] + getattr(left, end) for end in ("value", "low", "high")}
-        predictions = Quantity(**ends), _straight_line(ages[early], readings[early], limit)
-        for rows, life in zip(scores.values(), predictions, strict=True):
-            rows.append(
-                {
-                    "mean error, h": abs((life.value or 0) - truth),
-                    "mean width, h": (life.high or 0) - (life.low or 0),
-                    "coverage": _holds(life, truth),
-                }
-            )
-    return {method: _means(rows) for method, rows in scores.items()}
-
-
-def _straight_line(ages: Floats, readings: Floats, limit: float) -> Quantity:
-    """Where a least-squares line meets the limit, with the textbook 95 % prediction interval."""
-    slope, intercept = np.polyfit(ages, readings, 1)
-    life, count = (limit - intercept) / slope, len(ages)
-    variance = np.sum((readings - intercept - slope * ages) ** 2) / (count - 2)
-    leverage = 1 + 1 / count + (life - ages.mean()) ** 2 / np.sum((ages - ages.mean()) ** 2)
-    reach = special.stdtrit(count - 2, 0.975) * math.sqrt(variance * leverage) / slope
-    return Quantity(value=life, low=life - reach, high=life + reach)
-
-
-def _fleet(model: str, units: Iterable[tuple[Floats, Floats]]) -> Fit:
-    """Random effects need nothing of a fit but its curve and its units' readings."""
-    nested = [Fit(model=model, readings={"x": x, "y": y}) for x, y in units]
-    return Fit(model=model, x=["x"], y="y", specimens=nested)
-
-
-def _wear_out(fit: Fit, limit: float, ages: Floats, readings: Floats) -> dict[str, Quantity]:
-    seen = [{"age": float(x), "reading": float(y)} for x, y in zip(ages, readings, strict=True)]
-    return forecast("wear_out", wear=fit, limit=float(limit), inspections=seen).results
-
-
 def _holds(interval: Quantity, truth: float) -> bool:
     return interval.low is not None and interval.low <= truth <= (interval.high or math.inf)
 
@@ -291,7 +173,7 @@ def _print(title: str, figures: dict[str, float]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["speed", "bearing", "wear_out", "backtest"])
+    parser.add_argument("parts", nargs="*", default=["speed", "bearing"])
     parser.add_argument("--campaigns", type=int, default=1000)
     options = parser.parse_args()
     if "speed" in options.parts:
@@ -302,23 +184,6 @@ def main() -> None:
         for size, figures in bearing_coverage(options.campaigns).items():
             _print(f"Bearing, {size} specimens", figures)
         _print("Shaft and bushing, 5 specimens of each", joint_coverage(options.campaigns))
-    if "wear_out" in options.parts:
-        for case in FLEETS:
-            title = f"{case.model}, {case.units} units, {case.readings} readings"
-            _print(title, fleet_coverage(case, options.campaigns))
-        _print("Weibull, 4 of 10 failed", {"B10": weibull_coverage(10, 4, options.campaigns)})
-    if "backtest" in options.parts:
-        _print_backtest()
-
-
-def _print_backtest() -> None:
-    if "TRIBOFIT_SAMPLES" not in os.environ:
-        print("No backtest: set TRIBOFIT_SAMPLES to the folder that holds the sample data/.")
-        return
-    path = Path(os.environ["TRIBOFIT_SAMPLES"], "data/degradation/gaaslaser.csv")
-    for own_limit, title in ((True, "its last reading"), (False, "10")):
-        for method, figures in laser_backtest(path, own_limit).items():
-            _print(f"Laser to {title}, {method}", figures)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from tribofit import run_study
 from tribofit.errors import StudyError
 from tribofit.example import (
     PIN_AREA,
+    TRUE_FRICTION,
     TRUE_K_W,
     example_logs,
     example_study,
@@ -57,6 +58,8 @@ def test_the_example_recovers_its_wear_coefficients_and_forecasts_in_range(tmp_p
     assert [forecast.verdict for forecast in results.forecasts] == ["ok", "ok"]
     for forecast in results.forecasts:
         assert 0.25 < forecast.results["life_time"].value / (365 * 86_400) < 5
+        heat = TRUE_FRICTION[forecast.group["material"]] * 900 * np.pi * 0.025 * 380 / 60
+        assert forecast.results["friction_heat"].value == pytest.approx(heat, rel=0.1)
 
 
 @pytest.mark.parametrize("name", ["study.toml", "logs/my_test.csv"])
