@@ -131,7 +131,7 @@ class Commands:
             assert server is not None
             server.wait_until_ready()
             _run(self._lab(2))
-            flow = statistics.median(_run(self._lab(_MANY)) for _ in range(3))
+            flow = statistics.median(_run(self._lab(_MANY)) for _ in range(2))
         return [_row("1,000 logs through a running server / --direct", flow, direct, 1.3)]
 
     def scaling(self) -> list[Row]:

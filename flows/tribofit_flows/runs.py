@@ -58,8 +58,13 @@ def _through_prefect(path: Path, folder: Path, dask: str | None, progress: Progr
         from tribofit.study.run import open_run
         from tribofit_flows import cluster
 
+        def tell(what: str, done: int, total: int) -> None:
+            progress(what, done, total)
+            if what == WAITING and server is not None:
+                server.wait_until_ready()  # until then, it keeps other servers from starting
+
         # The flows join this run, and so show its progress. What it refuses waits for no server.
-        with open_run(path, folder, progress=progress) as run:
+        with open_run(path, folder, progress=tell) as run:
             if dask:
                 cluster.quieten_dask()
             else:
