@@ -51,7 +51,7 @@ def group_specimens(
 def may_belong(spec: FitSpec, group: Conditions, specimen: Specimen) -> bool:
     """Whether the specimen is of this group, or lacks the conditions that would tell."""
     try:
-        return all(len(set(_labels(k, [group[k], _condition(specimen, k)]))) == 1 for k in spec.by)
+        return may_be_among(group, {key: _condition(specimen, key) for key in spec.by})
     except UnsuitableFileError:
         return True
 

@@ -168,11 +168,12 @@ def _correct(
     for name, value in with_equivalents(conditions).items():
         rows = test.rows
         if name in COUNTERS and measurement.clock and name not in measurement.columns:
-            others = totals.get(name, {})
-            if test.label and not isinstance(others, dict):
-                others = dict.fromkeys(measurement.table["specimen"].unique(), others)
-            totals[name] = others | {test.label: value} if isinstance(others, dict) else value
-            if not test.label:
+            if test.label:
+                others = totals.get(name, {})
+                if not isinstance(others, dict):
+                    others = dict.fromkeys(measurement.table["specimen"].unique(), others)
+                totals[name] = others | {test.label: value}
+            else:
                 totals[name] = measurement.conditions[name] = float(value)
             continue
         if name in (*READINGS, *COUNTERS, "specimen", "step") and name in measurement.columns:
@@ -192,6 +193,7 @@ def _correct(
 
 def _describe_columns_again(measurement: Measurement, options: IngestOptions) -> None:
     """The rows stay as they were described, as the rulings name tests by that."""
-    rows = {"layout": measurement.description.layout, "split": measurement.description.split}
-    pinned = options.model_copy(update={key: entry.value for key, entry in rows.items()})
-    measurement.description = describe(measurement, pinned).model_copy(update=rows)
+    layout, split = measurement.description.layout, measurement.description.split
+    pinned = options.model_copy(update={"layout": layout.value, "split": split.value})
+    measurement.description = describe(measurement, pinned)
+    measurement.description.layout, measurement.description.split = layout, split

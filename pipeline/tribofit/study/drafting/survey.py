@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tribofit.describing import group_parts
-from tribofit.errors import InputError, StudyError
+from tribofit.errors import StudyError
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.sheet import read_sheet
 from tribofit.store import CATALOGUE
@@ -98,9 +98,7 @@ def _sheets(candidates: Sequence[Path], files: Sequence[Path]) -> dict[Path, set
     for path in small[:_SHEET_CANDIDATES]:
         try:
             sheet = read_sheet(path)
-            listed = {file for file in files if file != path and sheet.row_of(file, None)}
-        except InputError:  # a mistake in a row, which the run will report
-            listed = set(files)
+            listed = {file for file in files if file != path and sheet.key_of(file, None)}
         except (StudyError, OSError):
             continue
         if listed:
