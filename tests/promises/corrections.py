@@ -34,7 +34,7 @@ CORRECTIONS |= {
     f"0.1.0/{place}/fits/0/verdict": _LOST_FILE
     for place in ("commands/recompute/run tables/rejected.toml*", "commands/recompute/history new*")
 }
-CORRECTIONS["0.1.0/store/run-3/fits/0/verdict"] = _LOST_FILE
+CORRECTIONS |= {f"0.1.0/store/run-{run}/fits/0/verdict": _LOST_FILE for run in (2, 3)}
 
 _FAR_LINE = (
     "A line was trusted to three times the age of its readings, and its part's outlook had no "
