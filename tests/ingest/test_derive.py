@@ -91,7 +91,7 @@ def test_an_impossible_coefficient_is_not_derived(tmp_path):
 @pytest.mark.parametrize(
     ("column", "channel", "remedy"),
     [
-        (FORCE, "friction_coefficient", "--set load=50N"),
+        (FORCE, "friction_coefficient", 'load = "50 N"'),
         ("Speed [rpm]", "distance", "track_radius = "),
         ("Frequency [Hz]", "speed", "stroke = "),
     ],

@@ -280,14 +280,18 @@ def _explain_lacks(measurement: Measurement) -> None:
         for target in lack.targets:
             if not measurement.has(target) and target not in unresolved:
                 unresolved[target] = unresolved.get(lack.needed) or _needs(target, lack)
+    # A column that is in doubt leaves open all that would follow from it.
+    for rule in RULES if unresolved else ():
+        needs = (*rule.inputs, rule.along) if rule.along else rule.inputs
+        lacking = [name for name in needs if not measurement.has(name)]
+        if lacking and unresolved.keys() >= set(lacking) and not measurement.has(rule.target):
+            unresolved.setdefault(rule.target, unresolved[lacking[0]])
 
 
 def _needs(target: str, lack: Lack) -> Note:
-    flag = lack.example.replace(" ", "").replace('"', "")
     return remark(
         _NEEDED,
         f"The {words(target)} needs the {words(lack.needed)}, which the file does not give.",
-        f"State it, as in `conditions = {{ {lack.example} }}` in a study or `--set {flag}` in a "
-        "command.",
+        f"State it, as in `conditions = {{ {lack.example} }}`.",
         on=target,
     )
