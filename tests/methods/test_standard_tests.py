@@ -107,7 +107,7 @@ def test_critical_load_of_a_scratch(reduced, jump):
 
 OILED = steel("ball", "disc") | {
     "ball_diameter": "19.05 mm",
-    "dynamic_viscosity": "0.03 Pa*s",
+    "dynamic_viscosity": "30 mPa*s",
     "pressure_viscosity": "20 1/GPa",
     "ball_roughness": "30 nm",
     "disc_roughness": "40 nm",

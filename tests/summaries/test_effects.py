@@ -104,3 +104,11 @@ def test_nothing_to_analyse(tmp_path):
 def test_mistakes(tmp_path, keys, message):
     with pytest.raises(StudyError, match=message):
         effects(tmp_path, factorial(), **keys)
+
+
+def test_repeats_side_by_side(tmp_path):
+    table = "Run,A,B,COF 1,COF 2\n1,1,1,.1,.3\n2,1,2,.3,.5\n3,2,1,.5,.7\n4,2,2,.5,.7"
+    section = '[effects.e]\ndata = "d"\ny = "COF"\nfactors = ["A", "B"]\ninteractions = true'
+    (found,) = run(tmp_path, section, table, keys='layout = "row_per_test"').results.effects
+    assert [row["f"] for row in found.tables[0].rows[:3]] == approx([9, 1, 1])
+    assert ("repeat-columns" in codes(found), found.goal) == (True, "smaller")

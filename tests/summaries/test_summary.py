@@ -110,3 +110,39 @@ def test_a_test_that_no_fit_can_use_still_counts(tmp_path):
     assert (group.results["steady_friction"].n, group.results["wear_volume"].n) == (4, 2)
     assert (codes(group), outcome.exit_code) == (["result-lacking"], 0)
     assert "left-out" in codes(outcome.results.fits[0])
+
+
+def test_rows_are_not_averaged_into_one_test_unnoticed(tmp_path):
+    table = "Oil,WSD (mm)\nA,0.50\nA,0.54\nB,0.70\nB,0.72"
+    merged = run(tmp_path, summary("Oil"), table, keys='split = ["lubricant"]').results.summaries[0]
+    assert codes(merged)[0] == "rows-merged"
+    parted = run(tmp_path, summary("Oil"), keys='layout = "row_per_test"').results
+    assert by_group(parted, "scar_diameter", "n") == {"A": 2, "B": 2}
+
+
+def test_sweeps_give_their_curves(tmp_path):
+    rows = [f"{name},{speed},{0.1 / speed:.4f}" for name in "ab" for speed in (1, 2, 4, 8, 16)]
+    table = "\n".join(["Sample,Speed (m/s),COF", *rows])
+    (overview,) = run(tmp_path, summary(), table).results.overviews
+    assert (overview.verdict, [chart.key for chart in overview.charts]) == (
+        "ok",
+        ["friction_curves"],
+    )
+    with pytest.raises(StudyError, match="speed changes within a test"):
+        run(tmp_path, summary("Speed (m/s)"))
+
+
+def test_a_mean_over_steps_is_a_caution(tmp_path):
+    rows = [f"{t},{40 + 40 * (t // 100)},{0.05 + 0.0001 * t + 0.001 * (t % 3)}" for t in range(300)]
+    table = "\n".join(["Time (s),Load (N),COF", *rows])
+    assert "mean-over-steps" in codes(run(tmp_path, summary(), table).results.summaries[0])
+
+
+def test_three_balls_are_one_test(tmp_path):
+    table = "Test,Ball,Scar diameter (mm)\n1,1,0.50\n1,2,0.51\n1,3,0.55"
+    keys = 'method = "four_ball"\ncolumns = { specimen = "Ball" }\nsplit = ["specimen"]'
+    assert "balls-as-tests" in codes(
+        run(tmp_path, summary(), table, keys=keys).results.summaries[0]
+    )
+    results = run(tmp_path, summary(), keys='method = "four_ball"\nsplit = ["Test"]').results
+    assert by_group(results, "scar_diameter") == approx({"": 0.52e-3})

@@ -115,6 +115,11 @@ class FitSpec(FitOptions):
             raise StudyError("A curve or a formula needs its columns. Name them with x and y.")
         if len({law.topic for law in physical}) > 1:
             raise StudyError("model: laws of wear and of friction cannot be ranked together.")
+        if len(self.models) > 1 and (alone := [w for w in named if w.pooling == "by_fleet"]):
+            raise StudyError(
+                f"model: {alone[0].name} learns its own shape, and cannot be ranked against "
+                "curves. Name it alone."
+            )
         if (curves := [law for law in named if law.topic == "curve"]) and len(self.x) > 1:
             raise StudyError(f"x: {curves[0].name} takes one column. For more, write a formula.")
 

@@ -60,7 +60,7 @@ def _is_depth(wear: Wear) -> bool:
 
 def body_results(specimen: Specimen) -> dict[str, Quantity]:
     """Such as `ball_wear_volume` and `disc_specific_wear_rate`, for each body that was measured."""
-    results = {}
+    results: dict[str, Quantity] = {}
     load = specimen.conditions.get("load")
     for body, wear in best_measures(specimen).items():
         own = {"wear_volume": wear.results.get("total_wear_volume")}

@@ -12,7 +12,10 @@ from tribofit.methods.sliding import BALL_ON_DISC, HFRR, PIN_ON_DISC, RECIPROCAT
 from tribofit.notes import listed
 from tribofit.results import Specimen
 
-_FUEL = r"\bfuels?\b|diesel(?!.*\boil)|kerosene|gasoline|petrol\b|kraftstoff|палив|пальн|топлив"
+_FUEL = (
+    r"\bfuels?\b(?!.dilut)|diesel(?!.*\boil)|kerosene|gasoline|petrol\b"
+    r"|kraftstoff|палив|пальн|топлив"
+)
 # Labs call any rig with a disc a pin-on-disc rig, also where it holds a ball or reciprocates.
 _LOOSELY_NAMED = (PIN_ON_DISC.name, BALL_ON_DISC.name)
 

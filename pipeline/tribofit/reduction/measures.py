@@ -1,6 +1,7 @@
 """The measures of wear that a test has, and the depth, volume or loss of mass that each gives."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Column, Measurement
 from tribofit.methods import Volume, method_of
 from tribofit.methods.bodies import RIDERS, names_of, property_key
+from tribofit.methods.method import how_to_state
 from tribofit.methods.sliding import TRACK
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import Log, has_number
 from tribofit.reduction.series import Floats
 from tribofit.results import Conditions, Wear
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -41,18 +45,25 @@ class Measure:
         """The log in which "density" is that of this measure's body, if known."""
         if self.density == "density":
             return log
-        channels, constants = (
-            {name: value for name, value in known.items() if name != "density"}
-            | ({"density": known[self.density]} if self.density in known else {})
-            for known in (log.channels, log.constants)
-        )
-        return replace(log, channels=channels, constants=constants)
+        return replace(log, channels=self._own(log.channels), constants=self._own(log.constants))
+
+    def _own(self, known: dict[str, T]) -> dict[str, T]:
+        others = {name: value for name, value in known.items() if name != "density"}
+        return others | ({"density": known[self.density]} if self.density in known else {})
 
     def missing(self, rows: Measurement) -> list[str]:
         """The conditions that are still needed to turn it into a volume or a depth."""
         volume = self._volume(rows)
         needs = self.needs + (volume.needs if volume else ())
         return [name for name in needs if not rows.has(name)]
+
+    def remedy(self, rows: Measurement) -> str:
+        """How to state what is missing."""
+        remedy = how_to_state(self.missing(rows))
+        if self.channel == "scar_width" and "scar_width" in rows.columns:
+            stated = f'`columns = {{ scar_diameter = "{rows.columns[self.channel].source}" }}`'
+            remedy += f" If the scar is on a ball, state {stated}; if on a disc, `track_width`."
+        return remedy
 
     def volume(self, rows: Measurement, readings: Floats) -> Floats | None:
         """The worn volume by the method's geometry; None while a condition is missing."""

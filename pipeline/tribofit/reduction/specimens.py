@@ -8,7 +8,6 @@ from tribofit.charts import Mark, Series
 from tribofit.describing import described
 from tribofit.errors import InputError
 from tribofit.measurement import Measurement
-from tribofit.methods.method import how_to_state
 from tribofit.notes import Note, bearing_on, listed
 from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
 from tribofit.reduction.charts import points_chart, trace_chart
@@ -118,7 +117,7 @@ def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure
         wear.problem = Note("wear-unusable", error.describe())
     if missing:
         finding = f"Wear cannot be worked out from {measure.channel} without {listed(missing)}."
-        wear.problem = Note("wear-needs", finding, how_to_state(missing))
+        wear.problem = Note("wear-needs", finding, measure.remedy(rows))
         wear.add(wear.problem)
     if values is not None:
         log.readings[measure.channel] = values

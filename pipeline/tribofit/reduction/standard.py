@@ -32,7 +32,7 @@ def judged_as_oiled(specimen: Specimen, oiled: bool | None) -> bool | None:
 def report_standard(specimen: Specimen, rows: Measurement) -> None:
     """To be called once the friction and each measure of wear are reduced."""
     method = method_of(specimen.method)
-    specimen.results = _final_readings(rows) | specimen.results
+    specimen.results = _final_readings(specimen, rows) | specimen.results
     known = numbers_of(specimen)
     for wear in specimen.wear:
         known |= {name: q.value for name, q in wear.results.items() if name in MARKS and q.value}
@@ -49,7 +49,7 @@ def report_standard(specimen: Specimen, rows: Measurement) -> None:
         specimen.add(*_lacks_of_wear(method, specimen, rows))
 
 
-def _final_readings(rows: Measurement) -> dict[str, Quantity]:
+def _final_readings(specimen: Specimen, rows: Measurement) -> dict[str, Quantity]:
     """Scars and tracks at the end of the test, and the rates that the lab has worked out."""
     results = {}
     for name in (*rows.columns, *rows.conditions):
@@ -63,6 +63,10 @@ def _final_readings(rows: Measurement) -> dict[str, Quantity]:
         if last.any():
             key = name if name in MARKS else prefix(body_of(rows, name)) + kind_of(name)
             results[key] = Quantity(value=values[last].mean(), unit=CHANNELS[name].unit)
+            is_said = any(note.code == "readings-averaged" for note in specimen.notes)
+            if np.ptp(values[last]) > 0 and not is_said:
+                finding = "Readings at the same point of the test were averaged."
+                specimen.add(Note("readings-averaged", finding, subject="wear"))
     return results
 
 

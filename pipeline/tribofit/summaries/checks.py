@@ -7,7 +7,7 @@ from tribofit.methods import standard_of
 from tribofit.methods.bodies import best_measures
 from tribofit.notes import Note, caution, listed, said_once
 from tribofit.results import Specimen
-from tribofit.summaries.results import COMPOSITION, label
+from tribofit.summaries.results import COMPOSITION, is_numbered, label
 from tribofit.validation.wording import show
 
 _SETTINGS = (
@@ -75,6 +75,42 @@ def pooling(specimens: Sequence[Specimen], by: Sequence[str]) -> list[Note]:
         )
         notes.append(Note("pooled-distances", finding))
     return notes
+
+
+def over_steps(specimens: Sequence[Specimen]) -> list[Note]:
+    """For a mean friction over tests that went through several conditions."""
+    charts = (chart for one in specimens for chart in one.charts)
+    swept = sorted({c.x.label.lower() for c in charts if c.key.startswith("friction_by_")})
+    if not swept:
+        return []
+    finding = (
+        f"The {listed(swept)} changed within each test, and the mean friction is over all of that. "
+        "It holds for no single condition, and compares only tests with the same programme."
+    )
+    return [caution("mean-over-steps", finding, "Read the curves, or fit a law of friction.")]
+
+
+def merged_rows(specimens: Sequence[Specimen]) -> list[Note]:
+    """Rows of a table that count as one test, though nothing says that they are."""
+    first, header = specimens[0], specimens[0].headers.get("specimen", "")
+    has_three = first.bodies.count("ball") > 1
+    if has_three and "specimen" in first.conditions and header.casefold().startswith("ball"):
+        finding = f"Each entry of '{header}' counts as a test, but one test has three scars."
+        return [caution("balls-as-tests", finding, "Name the tests' column with `split`.")]
+    merged = [
+        one.name
+        for one in specimens
+        if one.label and not is_numbered(one)
+        if any(note.code == "readings-averaged" for note in _notes_of(one))
+    ]
+    if not merged:
+        return []
+    finding = f"Several rows were averaged as readings of one test ({listed(merged, 3)})."
+    remedy = (
+        'If each row is a test, state `layout = "row_per_test"` in the data set. If a column '
+        "numbers the tests, name it with `split`."
+    )
+    return [caution("rows-merged", finding, remedy, tests=merged)]
 
 
 def _notes_of(specimen: Specimen) -> list[Note]:

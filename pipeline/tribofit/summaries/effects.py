@@ -12,10 +12,11 @@ from tribofit.results import Effects, Specimen
 from tribofit.summaries import anova, checks, showing_effects, signal_to_noise
 from tribofit.summaries.anova import Anova
 from tribofit.summaries.design import Design
-from tribofit.summaries.naming import find_condition, find_result
-from tribofit.summaries.results import label, more_is_better, own_columns, results_of
+from tribofit.summaries.naming import find_condition, find_result, repeat_columns
+from tribofit.summaries.results import label, more_is_better, results_of, stated_results
 from tribofit.summaries.sorting import NO_TESTS, sort_tests
 from tribofit.summaries.spec import EffectsSpec, Goal
+from tribofit.vocabulary.headers import read_header
 
 _RISK = 0.05
 _FEW_DOF = 4  # with fewer, only a very large effect can be significant
@@ -33,16 +34,38 @@ def find_effects(name: str, spec: EffectsSpec, specimens: Sequence[Specimen]) ->
     if len(set(keys)) < len(keys):
         raise StudyError(f"factors: two names mean '{max(keys, key=keys.count)}'.")
     tests = [
-        one.model_copy(update={"results": own_columns(one) | results_of(one)}) for one in specimens
+        one.model_copy(update={"results": stated_results(one) | results_of(one)})
+        for one in specimens
     ]
     known = {result for test in tests for result in test.results}
     for effects in found:
-        result = find_result("y", effects.y, known, specimens)
+        is_read = any(read_header(effects.y).channel in one.headers for one in specimens)
+        if not is_read and len(repeats := repeat_columns(effects.y, known)) > 1:
+            result, own = effects.y, _one_for_each(repeats, effects.y, tests)
+            finding = f"Each of the columns {listed(repeats)} was taken as a repeat test."
+            remedy = "If they are readings of one test, the p values are too low: use their mean."
+            effects.add(Note("repeat-columns", finding, remedy))
+        else:
+            result, own = find_result("y", effects.y, known, specimens), tests
         if result in keys:
             raise StudyError(f"y: '{effects.y}' is one of the factors.")
-        if design := _design(effects, result, keys, tests):
+        if design := _design(effects, result, keys, own):
             _analyse(effects, spec, design)
     return found
+
+
+def _one_for_each(columns: list[str], result: str, tests: list[Specimen]) -> list[Specimen]:
+    if (
+        len({test.results[name].unit for test in tests for name in columns if name in test.results})
+        > 1
+    ):
+        raise StudyError(f"y: the columns {listed(columns)} have different units.")
+    return [
+        test.model_copy(update={"results": {result: test.results[name]}})
+        for test in tests
+        for name in columns
+        if name in test.results
+    ]
 
 
 def _design(effects: Effects, result: str, keys: list[str], tests: list[Specimen]) -> Design | None:
@@ -84,7 +107,11 @@ def _analyse(effects: Effects, spec: EffectsSpec, design: Design) -> None:
     effects.shares["residual"] = table.residual.squares / table.total
     effects.tables.append(showing_effects.anova_table(design, table))
     effects.add(*_on_design(design, table), *_on_tests(effects, spec, table))
-    effects.add(*checks.cautions_of(design.tests), *_unlisted_factors(design))
+    effects.add(
+        *checks.cautions_of(design.tests),
+        *checks.merged_rows(design.tests),
+        *_unlisted_factors(design),
+    )
 
     # Where factors are aliased, the mean at a level of one is just as much the effect of another.
     if not any(
@@ -137,8 +164,8 @@ def _on_tests(effects: Effects, spec: EffectsSpec, table: Anova) -> list[Note]:
         finding = "The factors explain the results exactly, so there is no error to test against."
         return [caution("no-scatter", finding, "Check whether rows were copied or calculated.")]
     significant = [name for name, p in effects.p_values.items() if p is not None and p < _RISK]
-    which = listed(significant) if significant else "none of the terms"
-    notes.append(Note("significant", f"Significant at the 5 % level: {which}."))
+    which = f"The effect of {listed(significant)}" if significant else "No effect"
+    notes.append(Note("significant", f"{which} is significant at the 5 % level."))
     if spec.pool:
         finding = (
             f"The error includes the effect of {listed(spec.pool)}. If that was pooled because it "

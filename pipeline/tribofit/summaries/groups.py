@@ -9,7 +9,7 @@ import numpy as np
 from tribofit.calibration.comparison import rank_result
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.fitting.correlated import Estimate, with_interval
-from tribofit.methods import method_of
+from tribofit.methods import method_of, standard_of
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Average, Overview, Quantity, Specimen, Summary
 from tribofit.summaries import checks, showing
@@ -19,9 +19,9 @@ from tribofit.summaries.results import (
     label,
     main_results,
     more_is_better,
-    own_columns,
     own_results,
     results_of,
+    stated_results,
 )
 from tribofit.summaries.sorting import NO_TESTS, sort_tests, spelt
 from tribofit.summaries.spec import SummarySpec
@@ -48,7 +48,8 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
     ]
     overview.headline = headline
     overview.add(*left_out, *checks.needs_of(tests), *_on_methods(tests))
-    if not (headline and summaries):
+    overview.charts = showing.charts(summaries, members, headline)
+    if not (summaries and (headline or overview.charts)):
         finding = "No test gives a friction, a wear or another result to summarise."
         remedy = "See with `tribofit inspect` how the columns were read."
         overview.add(failure("nothing-to-summarise", finding, remedy))
@@ -61,7 +62,6 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
                 ranked.fit = name
                 overview.rankings += [ranked] if len(ranked.ranking) > 1 else []
     overview.tables = showing.tables(summaries, members, listing, overview.rankings)
-    overview.charts = showing.charts(summaries, members, headline)
     return Summarised(summaries, overview, by)
 
 
@@ -70,7 +70,7 @@ def _with_results(
 ) -> tuple[list[Specimen], list[str], list[str]]:
     """Copies with the results to average, the main results' names, and all that a table lists."""
     ours = [results_of(specimen) for specimen in specimens]
-    theirs = [own_columns(specimen) for specimen in specimens]
+    theirs = [stated_results(specimen) for specimen in specimens]
     known, columns = ({name for one in found for name in one} for found in (ours, theirs))
     stated = [find_result("results", name, known | columns, specimens) for name in spec.results]
     own = [*(name for name in stated if name not in known), *own_results(specimens, by)]
@@ -95,9 +95,11 @@ def _summary(
     for result in dict.fromkeys([*main, *(name for test in tests for name in test.results)]):
         if found := [test.results[result] for test in tests if result in test.results]:
             summary.results[result] = average(found)
-    pooled = checks.pooling(tests, by)
+    pooled = [*checks.pooling(tests, by), *checks.merged_rows(tests)]
+    if "mean_friction" in main:
+        pooled += checks.over_steps(tests)
     summary.add(*pooled, *checks.cautions_of(tests))
-    if not pooled:
+    if all(note.severity == "ok" for note in pooled):
         summary.add(*checks.repeatability(tests))
     for result in main:
         without = [test.name for test in tests if result not in test.results]
@@ -132,10 +134,14 @@ def _on_methods(tests: Sequence[Specimen]) -> list[Note]:
         titles = listed([method.title.lower() for method in methods])
         finding = f"The tests are of different methods ({titles}), whose results do not compare."
         return [caution("mixed-methods", finding, "Give each method a [data] section of its own.")]
-    if methods and methods[0].calculated_as and any(test.wear for test in tests):
-        finding = f"{methods[0].title}: the wear is calculated as in {methods[0].calculated_as}."
-        return [Note("calculated-as", finding)]
-    return []
+    standard = standard_of(tests[0])
+    if standard and standard.repeatability and "scar_diameter" in tests[0].results:
+        source = f"the scar is calculated as in {standard.name}"
+    elif methods and methods[0].calculated_as and any(w.results for t in tests for w in t.wear):
+        source = f"the wear is calculated as in {methods[0].calculated_as}"
+    else:
+        return []
+    return [Note("calculated-as", f"{methods[0].title}: {source}.")]
 
 
 def _unlike_groups(members: Sequence[Sequence[Specimen]], by: list[str]) -> list[Note]:

@@ -1,5 +1,6 @@
 """Finds what a study means by a name: a condition, a result, a channel or a header."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from tribofit.channels import BODIES
@@ -28,10 +29,12 @@ def find_condition(key: str, name: str, specimens: Sequence[Specimen]) -> str:
         return found
     if name == "specimen":
         return name
-    if any(name in specimen.points for specimen in specimens):
+    name = next((c for c in _meanings(name, (), headers) if c in headers.values()), name)
+    if name in headers.values() or any(name in specimen.points for specimen in specimens):
         raise StudyError(
-            f"{key}: {name} changes within each test, so it cannot tell whole tests apart. Make "
-            f'each level a test of its own with `split = ["{name}"]`, or use a [fit].'
+            f"{key}: {name} changes within a test, so it cannot tell whole tests apart. If each "
+            'row is a finished test, state `layout = "row_per_test"` in the data set. For the '
+            f'steps of a log, state `split = ["{name}"]`.'
         )
     spellings = [*known, *(header for header, channel in headers.items() if channel in known)]
     raise StudyError(f"{key}: no test has '{name}'. {nearest(name, spellings)}")
@@ -54,6 +57,20 @@ def find_result(key: str, name: str, known: Collection[str], specimens: Sequence
     problems = (wear.problem for one in specimens for wear in one.wear if wear.problem)
     why = next(problems, "") if "wear" in name.casefold() else ""
     raise StudyError(f"{key}: no test gives '{name}'. {why or nearest(name, known)}")
+
+
+def repeat_columns(name: str, known: Collection[str]) -> list[str]:
+    """The numbered columns of one result, unless it has a column of its own.
+
+    >>> repeat_columns("COF", ["COF trial 2", "COF 1", "COF mean"])
+    ['COF 1', 'COF trial 2']
+    """
+    bare = {key: without_unit(key).casefold() for key in known}
+    stem = without_unit(name).casefold()
+    numbered = re.compile(rf"{re.escape(stem)}[ _-]*(trial|run|rep|repeat|test|r|t)?[ _#]*\d")
+    if stem in bare.values():
+        return []
+    return sorted(key for key, text in bare.items() if numbered.fullmatch(text))
 
 
 def _meanings(name: str, known: Collection[str], headers: dict[str, str]) -> list[str]:

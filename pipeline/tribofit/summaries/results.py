@@ -75,6 +75,21 @@ def own_columns(specimen: Specimen) -> dict[str, Quantity]:
     return numbers
 
 
+def stated_results(specimen: Specimen) -> dict[str, Quantity]:
+    """What else a study may name as a result: a column that is read as a condition."""
+    known = specimen.conditions.items()
+    numbers = {name: v for name, v in known if name in CHANNELS and not isinstance(v, str)}
+    channels = {name: Quantity(value=v, unit=CHANNELS[name].unit) for name, v in numbers.items()}
+    return channels | own_columns(specimen)
+
+
+def is_numbered(specimen: Specimen) -> bool:
+    """Whether its file gives it a name or a number. That of a ball is not that of a test."""
+    headers = [specimen.headers.get(key, key) for key in specimen.conditions]
+    names = [h for h in headers if _NUMBERING.search(h) or h == specimen.headers.get("specimen")]
+    return any(not name.casefold().startswith("ball") for name in names)
+
+
 def own_results(specimens: Sequence[Specimen], by: Sequence[str]) -> list[str]:
     """Those of the lab's own columns that are neither settings, counts nor parts of a channel."""
     values: dict[str, list[float | None]] = {}
@@ -115,11 +130,15 @@ def main_results(specimens: Sequence[Specimen], known: set[str]) -> list[str]:
     names = [name for method in methods for name in method.headline]
     if not any(prefix(body) + _OF_A_BODY[0] in known for body in (*BODIES, None)):
         names += [name for name in _MARKS if name in known][:1]
-    names += [name for name in _FRICTION if name in known][:1]
+    # The mean over a ramp or over steps says little beside the limit that they were run to find.
+    friction = _FRICTION[:1] if known & {*_LIMITS, "highest_load"} else _FRICTION
+    names += [name for name in friction if name in known][:1]
     # As a rule the disc or the flat is the material under test, and the ball its counterpart.
     for body in ("pin", "block", "disc", "flat", "ring", "ball", None):
         names += [prefix(body) + end for end in _OF_A_BODY if prefix(body) + end in known][:1]
-    return [name for name in dict.fromkeys([*names, *_LIMITS]) if name in known]
+    return [name for name in dict.fromkeys([*names, *_LIMITS]) if name in known] or [
+        name for name in ("highest_load",) if name in known
+    ]
 
 
 def further_results(known: set[str]) -> list[str]:
