@@ -43,7 +43,7 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
     """`table` is used up. Raises InputError where a key or a unit cannot be right."""
     notes = list(table.notes)
     _blank_missing(table, options)
-    blocks.name_by_titles(table, notes)
+    blocks.note_remarks(table, notes)
     matches, lines = make_long(match_columns(table, options, notes), table, options, notes)
     matches += combined_readings(matches, options, notes, name_a_lone_body=False)
 
