@@ -97,6 +97,15 @@ def test_the_rates_of_two_bodies_are_not_mixed():
     assert k_w(fit_file(frame, "archard", y="Disc k")) == pytest.approx(2e-5)
 
 
+@pytest.mark.parametrize(
+    ("rates", "code"), [([2e-6], "one-specimen"), ([2.1, 1.9, 2.0], "rate-implausible")]
+)
+def test_one_rate_or_a_lost_power_of_ten_is_a_caution(rates, code):
+    fit = fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")
+    assert k_w(fit) == pytest.approx(rates[-1], rel=0.01)
+    assert fit.verdict == "caution" and fit.notes[0].code == code
+
+
 def test_a_curve_takes_a_scaled_rate_as_it_is_written():
     frame = pd.DataFrame({"Load (N)": [1, 2, 3, 4], "Wear rate (10^-4 mm3/m)": [3, 5, 7, 9]})
     assert fit_file(frame, "line").parameters["slope"].value == pytest.approx(2)

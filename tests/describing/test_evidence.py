@@ -29,8 +29,9 @@ def test_a_coefficient_confirms_two_forces_and_a_speed_its_distance():
     assert all(note.severity == "ok" for note in table.notes)
 
 
-def test_two_forces_alone_are_a_caution_until_they_are_stated():
-    frame = log(Time_s=TIME, Ch1_N=FRICTION, Ch2_N=LOAD)
+@pytest.mark.parametrize("load", ["Ch2_N", "Fr_N"])
+def test_two_forces_alone_are_a_caution_until_they_are_stated(load):
+    frame = log(Time_s=TIME, Ch1_N=FRICTION, **{load: LOAD})
     guess = fit_file(frame, "coulomb")
     assert guess.verdict == "caution"
     note = next(note for note in guess.notes if note.code == "column-guessed")
@@ -55,6 +56,7 @@ def test_three_forces_are_not_guessed_at():
     "frame",
     [
         log(Time_s=TIME, Load_N=LOAD).assign(Kitka=FRICTION / LOAD),
+        log(Time_s=TIME, Fx_N=FRICTION, Fy_N=FRICTION / 50, Fz_N=LOAD),
         log(Time_s=TIME).assign(FC=FRICTION / LOAD),
     ],
 )
@@ -68,7 +70,12 @@ def test_the_likeliest_column_is_named_and_the_advice_works(frame):
 
 
 @pytest.mark.parametrize(
-    ("header", "values"), [("Kuluma [mg]", [1.6, 1.5, 1.7]), ("V [mm3]", [0.2, 0.1875, 0.2125])]
+    ("header", "values"),
+    [
+        ("Kuluma [mg]", [1.6, 1.5, 1.7]),
+        ("V [mm3]", [0.2, 0.1875, 0.2125]),
+        ("Kulumisnopeus [mm3/km]", [2, 1.875, 2.125]),
+    ],
 )
 def test_the_likeliest_measure_of_wear_is_named(header, values):
     frame = pd.DataFrame(

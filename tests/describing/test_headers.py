@@ -40,6 +40,7 @@ MM3_PER_NM = 1e-9
         ("Mass loss (10^-3 g)", "mass_loss", 1e-6),
         ("Wear volume (10^6 µm3)", "wear_volume", 1e-12),
         ("Scar radius (mm)", "scar_diameter", 2e-3),
+        ("Scar r (mm)", "scar_diameter", 2e-3),
         ("Ball radius (mm)", "ball_diameter", 2e-3),
         ("Ball scar width (mm)", "scar_diameter", 1e-3),
         ("Disc scar width (mm)", "track_width", 1e-3),
@@ -123,6 +124,15 @@ def test_both_readings_of_a_power_of_ten_are_offered_and_work(header, tmp_path):
     fits = [fit_file(path, "archard", read=keys) for keys in advised(error.value)]
     found = sorted(fit.parameters["k_w"].value for fit in fits)
     assert_allclose(found, [2e-6 * MM3_PER_NM, 2e6 * MM3_PER_NM])
+
+
+def test_an_area_is_no_rate_though_it_has_the_dimension(load):
+    assert not load("Load (N);Wear (mm2)\n1;2,5\n2;3,5\n").has("volume_wear_rate")
+
+
+def test_cells_with_a_power_of_ten(load):
+    table = load("Load (N);Wear rate (mm3/m)\n1;2.1×10⁻⁵\n2;3.9 x 10^-5\n3;6.0E-5\n")
+    assert_allclose(table.channel("volume_wear_rate"), [2.1e-14, 3.9e-14, 6e-14])
 
 
 def test_a_stated_condition_keeps_its_prefix(tmp_path):

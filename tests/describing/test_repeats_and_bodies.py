@@ -20,6 +20,8 @@ def doubts(table):
     [
         ("Scar D1 (mm);Scar D2 (mm)", "scar_diameter", 1e-3),
         ("WSD 0° (mm);WSD 90° (mm)", "scar_diameter", 1e-3),
+        ("WSDx (mm);WSDy (mm)", "scar_diameter", 1e-3),
+        ("Scar major axis (mm);Scar minor axis (mm)", "scar_diameter", 1e-3),
         ("Scar radius a (mm);Scar radius b (mm)", "scar_diameter", 2e-3),
         ("Ball 1 X (mm);Ball 1 Y (mm)", "scar_diameter", 1e-3),
         ("磨斑直径1/mm;磨斑直径2/mm", "scar_diameter", 1e-3),
@@ -75,10 +77,12 @@ def test_a_width_tells_a_section_from_the_area_of_a_round_scar(load):
     ("header", "value", "channel"),
     [
         ("Cross-section area (mm²)", 50, "contact_area"),
+        ("Wear track area (mm²)", 20, "groove_area"),
+        ("Scar h (mm)", 1, "scar_diameter"),
         ("Diámetro de huella (mm)", 16, "track_diameter"),
     ],
 )
-def test_a_size_of_the_rig_is_no_wear(header, value, channel, load):
+def test_a_column_that_may_be_another_size_waits_for_the_study(header, value, channel, load):
     text = f"Sample;{header}\nA;{value}\nB;{value}\n"
     table = load(text)
     assert list(table.columns) == ["specimen", f"plain:{header}"]
@@ -92,6 +96,13 @@ def test_a_table_keeps_its_own_mean_and_is_checked_against_it(load):
     restated = load(text.format("0,9"), **advised(note)[0])
     assert_allclose(restated.channel("scar_diameter"), 0.6e-3)
     assert not doubts(sound) and not doubts(restated)
+
+
+@pytest.mark.parametrize("slip", ["0", "4,1"])
+def test_a_wild_reading_among_repeats_is_a_caution(slip, load):
+    text = f"Sample;Scar X (mm);Scar Y (mm)\nA;0,6;0,5\nB;0,6;{slip}\nC;0,5;0,4\n"
+    (note,) = doubts(load(text))
+    assert "row 2" in note and not doubts(load(text, **advised(note)[0]))
 
 
 def test_readings_that_grow_from_column_to_column_are_not_averaged(load):

@@ -9,7 +9,9 @@ from tribofit.calibration.wear import conditions_in
 from tribofit.channels import CHANNELS, OF_BODY, RATE_DIVISORS
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, Measurement
-from tribofit.notes import Note, as_note, bearing_on
+from tribofit.notes import Note, as_note, bearing_on, caution
+
+_HIGHEST_K_W = 1e-10  # 1/Pa, or 0.1 mm³/(N·m)
 
 
 def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
@@ -45,6 +47,13 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
         finding = f"Left out {np.sum(~known)} of {len(k_w)} rows, for a missing value."
         notes.append(Note("rows-left-out", finding))
     x = {name: values[known] for name, values in x.items()}
+    if (typical := np.median(k_w[known])) > _HIGHEST_K_W:
+        finding = (
+            f"The rates give k_w = {typical * 1e9:.2g} mm³/(N·m), which is more than even abrasion "
+            "gives."
+        )
+        remedy = "Check their unit: a power of ten may be missing. `units` can state it."
+        notes.append(caution("rate-implausible", finding, remedy, subject="wear"))
     x["noise"] = np.full(known.sum(), np.nan)
     return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes)
 

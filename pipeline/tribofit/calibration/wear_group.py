@@ -76,6 +76,8 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
     pooled, measured = regression.fit, regression.measured
     if measured.quiet.all():
         return _bound_from_above(pooled, law, measured)
+    if law is STEADY_WEAR and len(measured.values) == 1:
+        return _of_one_rate(law, float(measured.values[0]))
     if tied := _changed_in_step(law, options, regression.inputs):
         finding = (
             f"{listed(tied).capitalize()} change in step from test to test, so {law.name} cannot "
@@ -103,6 +105,15 @@ def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Seque
     ends = np.cumsum([len(sample.y) for sample in rates])[:-1]
     _note_quiet(pooled, names, np.array([part.any() for part in np.split(measured.quiet, ends)]))
     return pooled
+
+
+def _of_one_rate(law: Law, value: float) -> Fit:
+    (parameter,) = law.parameters
+    found = {parameter.name: Quantity(value=value, unit=parameter.unit)}
+    fit = Fit(model=law.name, y=law.output, parameters=found | {"scatter": Quantity(unit="1")})
+    finding = "One rate has no known scatter, and other specimens may differ by far."
+    fit.add(caution("one-specimen", finding, "Repeat the test."))
+    return fit
 
 
 def _on_load_form(law: Law) -> Note:

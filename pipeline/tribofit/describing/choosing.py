@@ -160,6 +160,8 @@ def explain_absent(
             is_weighing = channel == "mass" and any(kind_of(c) == "mass_loss" for c in present)
             if channel not in present and not is_weighing:
                 unresolved.setdefault(channel, note)
+    if "friction_force" in unresolved and not {*FRICTION} & {*present}:
+        unresolved.setdefault("friction_coefficient", unresolved["friction_force"])
     numeric = [m for m in matches if not (m.meaning.channel or m.field.is_text)]
     unknown = [m for m in numeric if not m.meaning.maybe or m.is_known_by_unit]
     hinted = [channel for m in matches if m not in unknown for channel in m.meaning.maybe]

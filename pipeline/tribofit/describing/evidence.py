@@ -12,7 +12,7 @@ from tribofit.measurement import Floats
 from tribofit.notes import Note
 from tribofit.units import conversion
 from tribofit.vocabulary.header_units import unit_for
-from tribofit.vocabulary.names import MEAN_WORDS, NAMES, WORN_WORDS, words_of
+from tribofit.vocabulary.names import MEAN_WORDS, NAMES, SECTION_WORDS, WORN_WORDS, words_of
 
 _ROWS_LOOKED_AT = 2_000
 _FEWEST_ROWS = 30  # for the course of a signal to tell anything
@@ -20,36 +20,48 @@ _AGREEMENT = 0.03
 _HIGHEST_FRICTION = 1.5
 _LARGEST_SECTION = 1e-6  # m²: a pin's own section is larger, and a track's seldom is
 _LARGEST_SCAR = 4e-3  # m
+_NOT_OF_A_BLOCK = ("track_radius", "track_diameter", "ball_diameter", "scar length")
+_BY_SIZE = "of the two forces, the load is the larger and the steadier"
 # What a column of unknown name may be, by its unit alone.
 _BY_UNIT = (
     *("time", "load", "friction_force", "speed", "rotational_speed", "temperature"),
     *("pressure", "friction_torque", "wear_volume", "density"),
+    *("volume_wear_rate", "mass_wear_rate", "volume_wear_per_time", "mass_wear_per_time"),
 )
 
 
 def doubt_marks(matches: list[Match]) -> None:
     """Leaves open a column that is named as a scar or a track, but seems to be none."""
-    present = {match.meaning.channel for match in matches}
+    present = {match.meaning.channel or match.meaning.name for match in matches}
     for match in matches:
         meaning = match.meaning
         is_mark = meaning.channel in MARKS and meaning.rank >= 0 and not match.field.is_text
-        if is_mark and (others := _likelier_than_mark(match, present)):
+        if is_mark and (others := _likelier_than_mark(match, present)) is not None:
             maybe = (*others, str(meaning.channel))
             match.meaning = meaning._replace(channel=None, maybe=maybe, exact=False)
             match.is_set_aside = True
 
 
-def _likelier_than_mark(match: Match, present: set[str | None]) -> tuple[str, ...]:
+def _likelier_than_mark(match: Match, present: set[str]) -> tuple[str, ...] | None:
+    """The channels that it may be instead, or None if nothing speaks against its name."""
     channel = match.meaning.channel
     sizes = _sample(match, channel)
-    if channel == "groove_area" and _typical(sizes) >= _LARGEST_SECTION:
-        return ("contact_area",) if WORN_WORDS.isdisjoint(words_of(match.meaning.name)) else ()
+    if channel == "groove_area":
+        words = words_of(match.meaning.name)
+        if WORN_WORDS.isdisjoint(words):
+            return ("contact_area",) if _typical(sizes) >= _LARGEST_SECTION else None
+        # A "Track area" may also be the one that is seen from above.
+        is_plan = SECTION_WORDS.isdisjoint(words) and _typical(sizes) >= _LARGEST_SECTION / 10
+        return () if is_plan and "area" in words else None
     if channel == "scar_diameter" and len(sizes) > 1 and sizes.min() == sizes.max() > _LARGEST_SCAR:
         return ("track_diameter",)  # several languages have one word for both
-    is_on_disc = not present.isdisjoint(("track_radius", "track_diameter", "ball_diameter"))
-    if channel == "scar_width" and is_on_disc and match.body != "block":
+    if (
+        channel == "scar_width"
+        and not present.isdisjoint(_NOT_OF_A_BLOCK)
+        and match.body != "block"
+    ):
         return ("track_width", "scar_diameter")
-    return ()
+    return None
 
 
 def read_by_values(matches: list[Match], refused: list[str], notes: list[Note]) -> None:
@@ -63,6 +75,7 @@ def read_by_values(matches: list[Match], refused: list[str], notes: list[Note]) 
         table.find_time()
         table.find_travel()
         table.find_forces()
+        table.find_radial_load()
         table.find_coefficient()
         table.name_the_rest()
 
@@ -149,13 +162,24 @@ class _Table:
             self.is_long and "time" in self.taken and self.taken.isdisjoint((*FRICTION, "position"))
         ):
             pairs = [pair for pair in pairs if _may_be_load_and_friction(*pair[2:])]
-            reason, is_sure = "of the two forces, the load is the larger and the steadier", False
+            reason, is_sure = _BY_SIZE, False
             if len({*loads, *frictions}) + ("load" in self.taken) > 2:
                 return
         else:
             return
         if len(pairs) == 1:
             self.take({"load": pairs[0][0], "friction_force": pairs[0][1]}, reason, is_sure=is_sure)
+
+    def find_radial_load(self) -> None:
+        """An "Fr" or "Fy" that is steadier and larger than the only other force is the load."""
+        others = self.candidates("load")
+        named = [m for m in self.numeric if m.meaning.channel == "friction_force"]
+        if len(others) != 1 or len(named) != 1 or "friction_coefficient" in self.taken:
+            return
+        forces = (np.abs(_sample(match, "load")) for match in (*named, *others))
+        if self.is_long and named[0].meaning.rank == 1 and _may_be_load_and_friction(*forces):
+            found: dict[str, Match | None] = {"load": named[0], "friction_force": others[0]}
+            self.take(found, _BY_SIZE, is_sure=False)
 
     def find_coefficient(self) -> None:
         """A "Friction" with no unit, in a table whose other columns have theirs."""

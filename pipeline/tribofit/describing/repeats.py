@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from tribofit.channels import CHANNELS, FRICTION, LOSSES, MARKS, NAMING, RATES, 
 from tribofit.describing.match import STATED, Match, guessed, source_of, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import Floats, doubt, remark
-from tribofit.notes import Note
+from tribofit.measurement import Floats, Mask, doubt, remark
+from tribofit.notes import Note, listed
 from tribofit.readers.export import Field
 from tribofit.units import conversion
 from tribofit.vocabulary.header_units import unit_for
@@ -34,9 +35,10 @@ _SCAR_SIZES = (5e-5, 5e-3)  # m
 _FEWEST_IN_A_TRACE = 200
 
 
+@lru_cache(maxsize=4096)
 def unmarked(name: str) -> tuple[str, bool]:
     """A folded name without what tells its readings apart, and whether it had any such mark."""
-    parts = words_of(name)
+    parts = words_of(re.sub(r"(?<=wsd)(?=[xy]\b)", " ", name))
     rest = [word for word in parts if word not in REPEAT_WORDS and not _WHICH.fullmatch(word)]
     return " ".join(rest), len(rest) < len(parts)
 
@@ -113,10 +115,13 @@ def _in_si(found: list[Match], channel: str) -> Floats:
     return np.array(sizes)
 
 
-def _are_even(found: list[Match], channel: str) -> bool:
+def _uneven_rows(found: list[Match], channel: str) -> Mask:
     sizes = np.abs(_in_si(found, channel))
-    uneven = np.fmax.reduce(sizes) > _MOST_UNEVEN[channel] * np.fmin.reduce(sizes)
-    return bool(uneven.mean() <= 0.5)
+    return np.asarray(np.fmax.reduce(sizes) > _MOST_UNEVEN[channel] * np.fmin.reduce(sizes))
+
+
+def _are_even(found: list[Match], channel: str) -> bool:
+    return bool(_uneven_rows(found, channel).mean() <= 0.5)
 
 
 def _differ(found: list[Match], channel: str) -> bool:
@@ -159,6 +164,14 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
 
 def _averaged(found: list[Match], channel: str) -> Note:
     finding = f"The {source_of(found)} was taken as {channel}."
+    if len(rows := np.flatnonzero(_uneven_rows(found, channel))):
+        cells = listed([f"{match.field.values[rows[0]]:g}" for match in found])
+        finding += f" The readings of row {rows[0] + 1} of the table lie far apart: {cells}."
+        remedy = (
+            "Correct them, and leave a missing reading empty. If they are right, state "
+            f"`{statement({channel: found}, found)}`."
+        )
+        return doubt("readings-differ", finding, remedy, on=channel, count=len(rows))
     remedy = f'If each is a specimen, state `wide = "{channel}"`.'
     return remark("readings-averaged", finding, remedy, on=channel)
 

@@ -24,6 +24,8 @@ _ISO_DATES = "Write them as 2024-01-31."
 _DATE = r"(\d{1,4}[-./ ](?:\d\d?|[^\W\d]{3,9})[-./ ]\d{1,4})"
 _TIME = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([AaPp])[Mm])?"
 _STAMP = re.compile(rf"(?:{_DATE}[ T,]*)?(?:{_TIME} ?(?:Z|([-+])(\d\d):?(\d\d))?)?")
+_TIMES_TEN = re.compile(r"(?<=\d) ?[x×*·] ?10(?:\^|(?=[-−⁻⁰¹²³⁴-⁹]))([-−⁻]?[\d⁰¹²³⁴-⁹]{1,2})")
+_EXPONENT = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _DATE_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%Y", "%d-%b-%y")
 
 
@@ -59,6 +61,7 @@ def make_numeric(
 ) -> None:
     """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
     cells, rows = _distinct(field)
+    cells = [_TIMES_TEN.sub(lambda p: "e" + p[1].translate(_EXPONENT), cell) for cell in cells]
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
     units = Counter(parts[row][1] for row in rows[:1000] if kind_of(cells[row]) is not Kind.MISSING)
     common = max(units, key=units.__getitem__, default="")

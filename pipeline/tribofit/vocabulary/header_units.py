@@ -137,6 +137,9 @@ def unit_for(text: str, channel: str) -> str | None:
             unit = re.sub("^[mM]Pa", "MPa" if target == "Pa" else "mPa", unit)
         if unit in ("1", "%") and target != "1" and (unit, kind_of(channel)) != ("1", "wear_rate"):
             return None
+        is_ratio = unit == "1" or "/" in unit or "^-" in unit
+        if (kind_of(channel) in RATES and not is_ratio) or (target == "m^2" and is_ratio):
+            continue  # mm³/m and mm² have one dimension, but only the first is a rate
         if kind_of(channel) in RATES:  # no wear is per millinewton alone
             unit = re.sub("/mN$", "/(m*N)", unit)
         try:

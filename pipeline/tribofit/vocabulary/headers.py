@@ -59,6 +59,7 @@ _SCARS = {
     ("track_width", "block"): "scar_width",
     ("groove_area", "pin"): "contact_area",
 }
+_SIZELESS = {"scar", "wear scar"}  # only a symbol beside it says which size is meant
 UNITLESS = {"friction_coefficient", "signed_friction", "cycles", "step"}
 UNITLESS |= {name for name in CHANNELS if name.endswith("_poisson")}
 _NEVER_LABELLED = {"cycles", "step", "specimen", "material", "lubricant"}
@@ -147,11 +148,14 @@ def _known_name(name: str) -> _Name:
             channels = [c for c in NAMES[phrase] if not (label and c in _NEVER_LABELLED)]
             if not exact and (last := NAMES.get(" ".join(words[start + size :]))):
                 return _Name(last, label, exact=False)  # a "Scar depth" is a depth
+            is_radius = phrase in RADIUS_NAMES
+            if phrase in _SIZELESS and label.isalpha() and len(label) == 1:  # "Scar r", "Scar h"
+                is_radius, exact = label in "rR", exact and label.casefold() in "rdxyøφф"
             # "Wear 2" is as good as "Wear", but "Wear, filtered" comes second.
             is_loose = len(others) > len(label.split()) or (bool(others) and not label)
             worse = LOOSE * is_loose if RESERVE_WORDS.isdisjoint(words) else _RESERVE
             ranks = {channel: NAMES[phrase][channel] + worse for channel in channels}
-            return _Name(ranks, label, exact, phrase in RADIUS_NAMES)
+            return _Name(ranks, label, exact, is_radius)
     return _Name({})
 
 

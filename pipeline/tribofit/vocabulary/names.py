@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from tribofit.channels import CHANNELS, OF_BODY
 from tribofit.vocabulary.channel_names import (
@@ -69,7 +70,8 @@ SPREAD_WORDS = _words("""
 """)
 # They tell one reading of a scar or a track from the next.
 REPEAT_WORDS = _words("""
-    x y parallel perpendicular perp major minor horizontal vertical along across longitudinal
+    x y axis
+    parallel perpendicular perp major minor horizontal vertical along across longitudinal
     transverse north south east west reading measurement pos position point location no nr messung
     längs quer вимір вздовж впоперек замер измерение вдоль поперек medición lectura medição leitura
     paralelo misura parallelo perpendicolare pomiar równolegle prostopadle 横向 纵向 测点 第 次
@@ -96,12 +98,12 @@ AVERAGE_WORDS = _words("""
 SUMMARY_WORDS = AVERAGE_WORDS | _words(
     "total totals min max minimum maximum count standard gesamt разом всього итого всего 合计"
 )
-WORN_WORDS = _words(
-    "wear worn track groove profile hole verschleissquerschnitt spurquerschnitt 磨痕"
-)
+WORN_WORDS = _words("wear worn track groove profile hole 磨痕")
+SECTION_WORDS = _words("section sectional profile hole")
 # These name a track's section or its width only where the rest of the table says so.
 AREA_NAMES = names_in("""
-    area, wear area, worn area, fläche, verschleißfläche, aire, площа, площадь, área de desgaste,
+    area, wear, wear area, worn area,
+    fläche, verschleißfläche, aire, площа, площадь, área de desgaste,
     área desgastada, area usurata, pole, 面积, 磨损面积, 磨痕面积
 """)
 WIDTH_NAMES = names_in("""
@@ -182,6 +184,7 @@ def words_of(text: str) -> list[str]:
     return [word for word in re.findall(r"(?:[^\W_]|['’ʼ∆])+", text) if fold(word)]
 
 
+@lru_cache(maxsize=4096)
 def body_in(header: str) -> str | None:
     """The body that a header names, unless it names both, as "ball on disc" does."""
     bodies = {BODY_WORDS.get(fold(word)) for word in words_of(header)} - {None}
