@@ -19,7 +19,7 @@ from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.ingest import IngestOptions, read_file
 from tribofit.laws import LAWS
 from tribofit.measurement import PLAIN, Measurement, without_unit
-from tribofit.notes import Note, listed
+from tribofit.notes import Note, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions
 from tribofit.results import Fit, Specimen
@@ -73,7 +73,7 @@ def _mention(fit: Fit, notes: Sequence[Note]) -> None:
     """What a study lists under the file or the specimen. The fit has the doubts that bear on it."""
     said = {note.code for note in fit.notes}
     for note in notes:
-        if note.severity == "ok":
+        if note.severity == "ok" or note.code in route.REJECTED_BY_A_STUDY:
             fit.add(note)
         elif note.code not in said:
             fit.add(note.but(severity="ok", subject="result"))
@@ -128,9 +128,11 @@ def _tests(
     rows = route.as_named(spec, rows)
     try:
         tests, on_direction = route.reduce_all([rows], options)
-    except InputError:
+    except InputError as error:
         if _is_of_prepared_rows(spec, rows):
             raise
+        finding = f"A study would reject this file: {error.reason}"
+        notes.append(caution("not-reduced", finding, error.remedy))
         return [reduction.unreduced(label, own) for label, own in rows.tests()]
     notes += route.idle_in_reduction(options, [test.specimen for test in tests], [spec])
     if len(tests) == 1 and _is_of_prepared_rows(spec, rows):

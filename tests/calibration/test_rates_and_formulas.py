@@ -77,6 +77,21 @@ def test_each_kind_of_rate(header, rates):
     assert_allclose(derived, 1e-5 * MM3_PER_NM * scatter)
 
 
+def test_each_body_in_a_sheet_has_its_own_loss_and_density(tmp_path):
+    (tmp_path / "sheet.csv").write_text(
+        "File,Pin weight before (g),Pin weight after (g),Disc mass loss (mg),"
+        "Pin density (g/cm3),Disc density (g/cm3)\n"
+        "log_A,5.00032,5,0.5,8,2\nlog_B,5.00008,5,2.0,8,2\nlog_C,5.00016,5,1.0,8,2\n"
+    )
+    fits = "".join(
+        f"[fit.{body}]\ndata = 't'\nmodel = 'archard'\nbody = '{body}'\n"
+        for body in ("pin", "disc")
+    )
+    text = f"specimen_sheet = 'sheet.csv'\n{fits}"
+    pin, disc = study(tmp_path, "sheet-repeated-readings/log_*.csv", text).fits
+    assert_allclose([k_w(pin), k_w(disc)], [0.02 / 5000, 0.5 / 5000], rtol=0.01)
+
+
 def test_a_rate_with_no_unit_is_not_taken_for_a_depth():
     frame = pd.DataFrame({"Load (N)": [10, 20], "Distance (m)": 500, "Wear rate": [1e-4, 2e-4]})
     with pytest.raises(InputError, match="has no unit") as error:
@@ -90,10 +105,8 @@ def test_the_rates_of_two_bodies_are_not_mixed():
     frame = pd.DataFrame({"Ball k (mm3/Nm)": [1e-7, 4e-7], "Disc k (mm3/Nm)": [1e-5, 4e-5]})
     with pytest.raises(InputError, match="more than one body") as error:
         fit_file(frame, "archard")
-    assert k_w(fit_file(frame, "archard", **advised(error.value)[0])) in (
-        pytest.approx(2e-7),
-        pytest.approx(2e-5),
-    )
+    assert advised(error.value) == [{"body": "disc"}]
+    assert k_w(fit_file(frame, "archard", body="ball")) == pytest.approx(2e-7)
     assert k_w(fit_file(frame, "archard", y="Disc k")) == pytest.approx(2e-5)
 
 
@@ -150,6 +163,12 @@ def test_a_forecast_refuses_a_fit_by_load_until_the_contact_is_stated(tmp_path):
 @pytest.mark.parametrize("x", [(), "load"])
 def test_a_header_in_backticks_is_a_column(x):
     fit = fit_file(CASES / "formula-headers/plain.csv", "a+b*`Speed [m/s]`+c*load", x=x, y="COF")
+    assert_allclose([fit.parameters[name].value for name in "abc"], [0.1, 0.02, 0.001])
+
+
+def test_a_study_needs_no_x_for_headers_in_backticks(tmp_path):
+    text = "[fit.f]\ndata = 't'\nmodel = 'a+b*`Speed [m/s]`+c*`Load [N]`'\ny = 'COF'"
+    (fit,) = study(tmp_path, "formula-headers/plain.csv", text).fits
     assert_allclose([fit.parameters[name].value for name in "abc"], [0.1, 0.02, 0.001])
 
 

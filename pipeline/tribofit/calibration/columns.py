@@ -18,6 +18,7 @@ from tribofit.prepared import WEAR_CHANNELS, Prepared
 from tribofit.units import UnitError, conversion
 from tribofit.vocabulary.names import body_in
 
+_ALL_RATES = [name for name in (*RATES, *OF_BODY) if kind_of(name) in RATES]
 _REVERSING_SHARE = 0.02  # of the rows, on the lesser side of zero
 
 
@@ -151,29 +152,28 @@ def rate_column(spec: FitSpec, rows: Measurement) -> RateColumn | None:
 def _only_rate(spec: FitSpec, rows: Measurement) -> RateColumn | None:
     if rows.description.is_log or any(map(rows.has, (*WEAR, *SHAPE))):
         return None
-    body = getattr(spec, "body", None)
-    named = [name for name, (_, kind) in OF_BODY.items() if kind in RATES]
-    found = [name for name in (*RATES, *named) if rows.has(name)]
-    # A rate that the file gives comes before one that was worked out from it.
-    found.sort(key=lambda name: name in rows.description.derived)
-    bodies = {
-        OF_BODY[name][0] if name in OF_BODY else _body_of(rows, name): name for name in found[::-1]
-    }
-    if body is None and len(bodies) > 1:
+    given = [name for name in _ALL_RATES if rows.has(name) and name not in rows.description.derived]
+    if not given:  # asking for one that a column hints at says why it was not taken
+        hinted = next((rate for rate in RATES if rate in rows.unresolved), None)
+        return RateColumn(hinted, hinted) if hinted else None
+    by_body = {_body_of(rows, name): name for name in reversed(given)}
+    if spec.body is None and len(by_body.keys() - {None}) > 1:
         raise AmbiguousFileError(
             "The table has the wear rates of more than one body.",
-            f'Choose one, as in `y = "{found[0]}"`.',
+            f'Choose one, as in `body = "{next(body for body in by_body if body)}"`.',
         )
-    key = bodies.get(body) or bodies.get(None) if body else next(iter(found), None)
-    if found and key is None:
-        raise UnsuitableFileError(f"The table has no wear rate of the {body}.", "Leave `body` out.")
-    key = key or next((rate for rate in RATES if rate in rows.unresolved), None)
-    return RateColumn(key, kind_of(key)) if key else None
+    key = by_body.get(spec.body) or (by_body.get(None) if spec.body else given[0])
+    if key is None:
+        raise UnsuitableFileError(
+            f"The table has no wear rate of the {spec.body}.", "Leave `body` out."
+        )
+    return RateColumn(key, kind_of(key))
 
 
 def _body_of(rows: Measurement, channel: str) -> str | None:
-    kinds = (kind for kind in RATES if kind in rows.columns and not rows.columns[kind].derived)
-    return body_in(rows.columns[next(kinds, channel)].source) if channel in rows.columns else None
+    if channel in OF_BODY:
+        return OF_BODY[channel][0]
+    return body_in(rows.columns[channel].source) if channel in rows.columns else None
 
 
 def in_si(rows: Measurement, key: str, target: str, notes: list[Note]) -> Floats:

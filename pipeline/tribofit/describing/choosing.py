@@ -190,7 +190,7 @@ def _hints(match: Match, matches: list[Match]) -> dict[str, Note]:
     if match.field.is_empty:
         note = remark("column-empty", f"Column '{header}' holds no values.")
         return {meaning.channel: note} if meaning.channel in _ESSENTIAL else {}
-    if meaning.rank == STATED or match.field.is_text:
+    if not meaning.maybe or meaning.rank == STATED or match.field.is_text:
         return {}
     channels = [channel for channel in meaning.maybe if CHANNELS[channel].unit]
     if match.lacks_only_a_unit:

@@ -74,7 +74,7 @@ def conversion_of(match: Match, channel: str) -> Column:
 def _apply_stated_factor(match: Match, options: DescribeOptions) -> None:
     """A power of ten that the study states goes into the values, so curves get them scaled too."""
     if match.meaning.unit in options.units.values() and not match.field.is_text:
-        factor, unit = split_factor(match.meaning.unit)
+        factor, unit = split_factor(match.meaning.unit or "")
         if factor != 1:
             match.field = replace(match.field, values=np.asarray(match.field.values) * factor)
             match.meaning = match.meaning._replace(unit=unit)

@@ -43,7 +43,7 @@ def _losses_between_weighings(
         return []
     given = {m.body for m in matches if m.meaning.channel == "mass_loss" and not m.field.is_empty}
     bodies = dict.fromkeys(match.body for match in masses)
-    losses = []
+    losses: list[Match] = []
     for body in bodies:
         if body in given or (given and (body is None or (None in given and len(bodies) < 3))):
             continue

@@ -37,7 +37,7 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
     present = {match.meaning.channel or "" for match in matches} - {""}
     free = [m for m in matches if m.meaning.rank != STATED and not m.field.is_text]
 
-    def named(names: set[str], channel: str) -> list[Match]:
+    def named(names: frozenset[str], channel: str) -> list[Match]:
         return [match for match in free if match.meaning.name in names and match.suits(channel)]
 
     lateral, heights = named(_LATERAL, "profile_x"), named(_HEIGHT, "profile_z")
