@@ -258,7 +258,7 @@ def test_a_killed_serve_takes_its_sweep_along_and_a_restart_replays_nothing(
     with started([*every, "2s"], log, pausing_on("POM_1.csv", tmp_path, env)) as serve:
         api = _ready(serve, log, port, home)
         wait_for((tmp_path / "paused").exists, "the sweep")
-        running = api.runs(state={"type": {"any_": ["RUNNING"]}})
+        running = api.runs(state={"type": {"any_": ["RUNNING"]}}, deployment_id={"is_null_": False})
         (sweep,) = (run for run in running if run["parameters"].get("out") == str(lab.out))
         deployment = sweep["deployment_id"]
         ours = {"deployment_id": {"any_": [deployment]}}
