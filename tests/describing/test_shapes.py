@@ -290,6 +290,12 @@ def test_a_second_table_with_the_same_channels_is_a_caution(save):
     assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], RATES[:2])
 
 
+def test_a_shorter_table_above_is_not_lost_in_silence(save):
+    path = save([f"{HEAD},Note", "0,10,0,ok", "100,10,1,ok", "", HEAD, *series(2e-3)])
+    (note,) = [note for note in read_file(path).notes if note.severity == "caution"]
+    assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], [2e-3, 1e-3])
+
+
 def logged(level, start=0, distance=None):
     rows = (f"{t},{level + 0.001 * (t % 7):.3f}" for t in range(start, start + 50))
     return [row if distance is None else f"{row},{distance + n}" for n, row in enumerate(rows)]

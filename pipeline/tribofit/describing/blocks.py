@@ -192,11 +192,13 @@ def drop_averages(
     values: dict[str, Values], lines: NDArray[np.int64], notes: list[Note]
 ) -> NDArray[np.int64]:
     """Takes out rows such as "Mean" among the tests, and returns the lines that are left."""
+    clocks = (np.asarray(values[key])[:FEWEST_LOGGED] for key in COUNTERS if key in values)
+    is_log = len(lines) >= FEWEST_LOGGED and any((np.diff(c) > 0).all() for c in clocks)
     is_average, found = np.zeros(len(lines), dtype=bool), []
     for key, names in values.items():
         if key in READINGS:
             break  # text after the results is a remark on them
-        is_read = key == "specimen" or len(lines) <= _MOST_TYPED_ROWS
+        is_read = key == "specimen" or (not is_log and len(lines) <= _MOST_TYPED_ROWS)
         if isinstance(names, pa.ChunkedArray) and is_read:
             written = filter(None, names.unique().to_pylist())
             if averages := [name for name in written if _is_average(name, key in CHANNELS)]:

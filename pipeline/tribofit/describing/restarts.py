@@ -75,7 +75,7 @@ def steps_at_restarts(table: Measurement, options: DescribeOptions) -> tuple[Flo
         note = remark("restarts", f"{finding}, since the {other} runs on.", remedy)
     else:
         return None
-    return np.searchsorted(rows, np.arange(len(table.table)), "right") + 1.0, note
+    return np.searchsorted(rows, np.arange(len(table.table)), "right").astype(float) + 1, note
 
 
 def _runs_on(table: Measurement, rows: list[int]) -> str | None:

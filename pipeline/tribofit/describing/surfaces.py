@@ -58,7 +58,9 @@ def _are_points(columns: list[Field], rows: int) -> bool:
     x, y = (np.asarray(meanings[named[name]].values) for name in "xy")
     known = np.isfinite(x) & np.isfinite(y)
     covered = np.count_nonzero(np.histogram2d(x[known], y[known], bins=6)[0])
-    return _is_grid(x, y, fewest=2) or covered > 18  # a line through 36 squares meets 11 at most
+    return (
+        _is_grid(x, y, fewest=2) or int(covered) > 18
+    )  # a line through 36 squares meets 11 at most
 
 
 def _is_grid(x: Floats, y: Floats, fewest: int) -> bool:

@@ -12,6 +12,7 @@ from tribofit.notes import Note
 from tribofit.readers import limits
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.options import ReadOptions
+from tribofit.readers.other_tables import hold_the_same, meanings, other_table_note
 from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
@@ -62,11 +63,14 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
     while first and _is_flawed_row(seen, first - 1, shape):
         first -= 1
     heading = Heading(seen[first : run[-1] + 1], above=seen[:first])
-    if run is not runs[0] and len(runs[0]) > 2 and runs[0][0]:
-        line = seen[runs[0][0] - 1]
-        heading.notes.append(other_table_note(line.number))
     if options.header is not False:
         _take_heading(heading, shape, source)
+    if run is not runs[0]:
+        above = seen[: runs[0][0]]
+        if alike := [line for line in above if hold_the_same(line.cells, heading.names)]:
+            heading.notes.append(other_table_note(alike[-1].number, heading.lines[0].number))
+        elif len(runs[0]) > 2 and above:
+            heading.notes.append(other_table_note(above[-1].number))
     is_named = recognised(heading.names) or options.header is False
     if not is_named and 0 not in shape and heading.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
@@ -74,11 +78,6 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
             if is_header(line.cells) and next(source.lines(line.end), None):
                 return _below_stated_header(source, line.number)
     return heading
-
-
-def other_table_note(line: int) -> Note:
-    finding = f"Line {line} heads another table, which was left out."
-    return remark("other-table", finding, f"`header = {line}` reads that one.", line=line)
 
 
 def _below_stated_header(source: Source, number: int) -> Heading:
@@ -154,6 +153,8 @@ def is_header(cells: list[str]) -> bool:
 def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) -> bool:
     heading = seen[max(first - 3, 0) : first]
     if any(line.cells == other.cells for other in heading):
+        return False
+    if is_header(line.cells) and any(meanings(line.cells) == meanings(n.cells) for n in heading):
         return False
     if _compare(line.cells, shape) != (0, len(shape)) or len(set(line.cells)) < len(shape):
         return False

@@ -23,6 +23,7 @@ from tribofit.readers.numbers import (
     kind_of,
     parse_number,
 )
+from tribofit.readers.other_tables import meanings
 from tribofit.readers.source import Source
 from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import RUN_NAMES, SUMMARY_WORDS, fold
@@ -167,7 +168,7 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
     width = len(plan.names)
     heading = [[cell for cell in cells if cell] for cells in plan.heading]
     lines: list[int] = []
-    rows = []
+    rows: list[list[float | str | None]] = []
     for line, text in enumerate(texts, span.lines.start):
         cells = source.split(text)
         if not any(cells):
@@ -227,12 +228,6 @@ def _names_setting(cell: str) -> bool:
     meaning = read_header(cell)
     is_name = bool(meaning.channel or meaning.maybe) and meaning.exact
     return is_name or cell.endswith((":", "=")) or fold(cell) in RUN_NAMES
-
-
-def meanings(names: list[str]) -> list[tuple[str | None, str | None]]:
-    """The channel and the unit of each header, which stay the same if it is worded otherwise."""
-    read = (read_header(name) for name in names[: limits.COLUMNS])
-    return [(meaning.channel, meaning.channel and meaning.unit) for meaning in read]
 
 
 def _mend(

@@ -5,7 +5,7 @@ from itertools import count, zip_longest
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, READINGS
+from tribofit.channels import CHANNELS
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers import limits
 from tribofit.readers.decimals import find_decimals
@@ -16,12 +16,12 @@ from tribofit.readers.heading import (
     NoRowsError,
     check_width,
     find_heading,
-    other_table_note,
 )
 from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
+from tribofit.readers.other_tables import hold_the_same, other_table_note
 from tribofit.readers.preamble import settings_in
-from tribofit.readers.rows import Plan, meanings, read_rows
+from tribofit.readers.rows import Plan, read_rows
 from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.headers import bare_unit, read_header
 
@@ -43,14 +43,11 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         column.unit = bare_unit(unit) or None
     for column, group in zip(fields, heading.groups, strict=False):
         column.group = group
-    next_table = [other_table_note(findings.next_table)] if findings.next_table else []
-    if next_table and not options.header and _has_same_channels(findings.next_names, plan.names):
-        remedy = (
-            "It holds the same kind of readings. Give both tables the same columns, "
-            f"or read one alone with `header = {heading.lines[0].number if heading.lines else 1}` "
-            f"or `header = {findings.next_table}`."
-        )
-        next_table = [next_table[0].but(severity="caution", remedy=remedy)]
+    next_table = []
+    if findings.next_table:
+        is_lost = not options.header and hold_the_same(findings.next_names, plan.names)
+        own_line = heading.lines[0].number if is_lost and heading.lines else None
+        next_table = [other_table_note(findings.next_table, own_line)]
     return Table(
         fields,
         lines,
@@ -65,12 +62,6 @@ def read_table(source: Source, options: ReadOptions) -> Table:
 
 def _text(line: Line) -> str:
     return " ".join(filter(None, line.cells))
-
-
-def _has_same_channels(names: list[str], others: list[str]) -> bool:
-    """Or the same clock and a same reading, which a summary of the table would not have."""
-    own, other = ({channel for channel, _ in meanings(n) if channel} for n in (names, others))
-    return own == other or all(own & other & {*kind} for kind in (COUNTERS, READINGS))
 
 
 def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[Plan, list[str]]:
