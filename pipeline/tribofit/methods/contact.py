@@ -42,7 +42,7 @@ def central_film(
     radius: float,
     modulus: float,
     viscosity: Numbers,
-    pressure_viscosity: float,
+    pressure_viscosity: Numbers,
 ) -> Numbers:
     """Hamrock and Dowson's h = 2.69 R U^0.67 G^0.53 W^−0.067 (1 − 0.61 e^−0.73), under a ball.
 
