@@ -14,6 +14,7 @@ from tribofit.channels import BODIES, CHANNELS
 from tribofit.forecasts import parse_forecast
 from tribofit.settings import parse_section
 from tribofit.study.spec import DataSpec
+from tribofit.summaries.spec import EffectsSpec, SummarySpec
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -58,6 +59,8 @@ def test_study_examples_are_valid(page):
     checks = {
         "data": lambda keys: parse_section(DataSpec, {"files": "*"} | keys),
         "fit": lambda keys: parse_section(FitSpec, {"data": "any"} | keys),
+        "summary": lambda keys: parse_section(SummarySpec, {"data": "any"} | keys),
+        "effects": lambda keys: parse_section(EffectsSpec, {"data": "any"} | keys),
         "forecast": parse_forecast,
     }
     for block in _blocks(page, "toml"):
