@@ -86,3 +86,14 @@ def test_the_likeliest_measure_of_wear_is_named(header, values):
         fit_file(frame, "archard", conditions=conditions)
     fit = fit_file(frame, "archard", conditions=conditions, read=advised(error.value)[0])
     assert fit.parameters["k_w"].value == pytest.approx(2e-13, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize(("name", "second"), [("", [0.4, 0.41, 0.39]), ("Scar ", [0.4, 4.1, 0.39])])
+def test_a_doubt_about_a_scar_reaches_the_fit_of_wear(name, second):
+    frame = pd.DataFrame({"Sample": list("ABC"), "Load [N]": 5, "Distance [m]": 1000})
+    frame[f"{name}X [mm]"], frame[f"{name}Y [mm]"] = [0.6, 0.61, 0.59], second
+    conditions = {"ball_diameter": "6 mm"}
+    fit = fit_file(frame, "archard", conditions=conditions)
+    (keys, *_) = advised(fit.notes[0])
+    assert fit.verdict == "caution" and "scar_diameter" in keys["columns"]
+    assert fit_file(frame, "archard", conditions=conditions, read=keys).verdict == "ok"

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 
+from tribofit.channels import FRICTION
 from tribofit.description import Origin
 from tribofit.measurement import doubt
 from tribofit.notes import Note
@@ -100,5 +101,5 @@ def guessed(columns: dict[str, list[Match]], table: list[Match]) -> Note:
         f"This is a guess from the unit and the values alone: {taken}.",
         f"If that is right, state `{statement(columns, table)}`. If not, state "
         f"`columns = {{ {refusal} }}`.",
-        on=next(iter(columns)),
+        on="friction_force" if columns.keys() <= {*FRICTION} else "",
     )

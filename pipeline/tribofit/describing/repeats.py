@@ -171,7 +171,7 @@ def _averaged(found: list[Match], channel: str) -> Note:
             "Correct them, and leave a missing reading empty. If they are right, state "
             f"`{statement({channel: found}, found)}`."
         )
-        return doubt("readings-differ", finding, remedy, on=channel, count=len(rows))
+        return doubt("readings-differ", finding, remedy, count=len(rows))
     remedy = f'If each is a specimen, state `wide = "{channel}"`.'
     return remark("readings-averaged", finding, remedy, on=channel)
 
@@ -194,7 +194,7 @@ def _mean_unless_given(
         remedy = (
             f"Check it, and state the right one, as in `{statement({channel: found}, others)}`."
         )
-        notes.append(doubt("mean-disagrees", finding, remedy, on=channel))
+        notes.append(doubt("mean-disagrees", finding, remedy))
     return []
 
 
