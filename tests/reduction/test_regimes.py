@@ -63,6 +63,23 @@ def test_friction_that_fails_early_late_abruptly_or_slowly(at, factor, over, row
     assert specimen.verdict == "caution"
 
 
+@pytest.mark.parametrize("kind", ["noise", "swing", "small", "recovers", "bursts"])
+def test_a_failure_that_is_hard_to_see(kind):
+    share, random = np.linspace(0, 1, 1000), np.random.default_rng(0)
+    failed = share > 0.6
+    shapes = {
+        "noise": 0.2 * failed + 0.05 * noise(random, 1000),
+        "swing": 0.2 * failed + 0.04 * np.sin(60 * share),
+        "small": 0.065 * failed,
+        "recovers": 0.3 * (failed & (share < 0.85)),
+        "bursts": 0.3 * (failed & ((share < 0.65) | (share > 0.72))),
+    }
+    friction = 0.4 + shapes[kind] + 0.004 * noise(random, 1000)
+    specimen, _ = reduce_one(measurement(distance=100 * share, friction_coefficient=friction))
+    assert value(specimen, "regime_change_distance") == approx(60, abs=3)
+    assert value(specimen, "steady_friction") == approx(0.4, abs=0.015)
+
+
 def test_friction_that_falls_early_is_steady_after_that():
     specimen, _ = reduce_one(measurement(**failing(2, 0.25, 0.5, 0.02)))
     assert value(specimen, "steady_friction") == approx(0.05, rel=0.01)

@@ -1,5 +1,6 @@
 """The steady window that the study states."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -46,6 +47,19 @@ def test_an_end_that_is_left_out_is_found():
     specimen, _ = reduce_one(measurement(**sliding(3)), steady={"to": "1500 m"})
     start, end = steady_marks(specimen)[0]
     assert 200 < start < 900 and end == 1500
+
+
+@pytest.mark.parametrize(("end", "loads"), [("590 s", None), ("899 s", [20, 40])])
+def test_a_window_keeps_the_steps_that_it_reaches(end, loads):
+    load = np.repeat([10.0, 20, 40], 300)
+    friction = 0.1 + load / 400 + np.random.default_rng(0).normal(0, 0.001, 900)
+    rows = measurement(time=np.arange(900.0), load=load, friction_coefficient=friction)
+    specimen, _ = reduce_one(rows, steady={"from": "350 s", "to": end})
+    if loads:
+        assert specimen.points["load"] == approx(loads)
+    else:
+        assert specimen.conditions["load"] == 20
+        assert specimen.results["steady_friction"].value == approx(0.15, abs=0.001)
 
 
 def test_one_test_of_a_file_takes_its_own_window():

@@ -1,4 +1,4 @@
-"""Finds a change of regime: where friction or the wear rate leaves, for good, a level it held.
+"""Finds a change of regime: where friction or the wear rate leaves a level it held.
 
 Running-in has no level before it, a drift has none at all, and an oscillation comes back.
 """
@@ -25,12 +25,15 @@ _EARLIEST_RISE = 5  # blocks; what comes sooner is running-in
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
 _SHORT_LIVED = 15  # a level that ends sooner gives way to a later one that fails in its turn
+_LONG_LEVEL = 25
+_A_WHILE = 12
+_LEAST_STEP = 0.14  # of the friction before, where it changes at once
 _LEAST_CHANGE = 0.2  # of the friction before
 _CLEAR = 8.0  # standard deviations of the blocks before
 _LEAST_RATE_FACTOR = 2.0
 _LEAST_WEAR = 1e-6  # m, that a change of rate must amount to
 _KNOTS = np.arange(12, _BLOCKS - 2)
-_BENDS = (0, 12, 25)  # blocks over which the wear rate may change
+_BENDS = (0, 6, 12, 25)  # blocks over which a level or a rate may change
 
 
 class Change(NamedTuple):
@@ -55,7 +58,8 @@ def friction_change(x: Floats, friction: Floats) -> Change | None:
     """The first lasting change of finite readings."""
     if len(x) < FEWEST_LOGGED or not x[-1] > x[0]:
         return None
-    change = _first_change(x, friction)
+    means = _on_even_blocks(x, friction)
+    change = _first_change(x, friction, means) or _step_in_noise(x, friction, means)
     if change is None or (change.is_failure and change.onset > _row(x, _SHORT_LIVED)):
         return change
     skip = change.settled
@@ -65,16 +69,21 @@ def friction_change(x: Floats, friction: Floats) -> Change | None:
     return later._replace(onset=skip + later.onset, settled=skip + later.settled)
 
 
-def _first_change(x: Floats, friction: Floats) -> Change | None:
-    means = _on_even_blocks(x, friction)
+def _least_from(means: Floats, firsts: Indices, ends: Indices) -> Floats:
+    """Early in a test a change must last to its end; after a long level, a good while will do."""
+    a_while = means[np.minimum(firsts[:, None] + np.arange(_A_WHILE), _BLOCKS - 1)].min(axis=1)
+    return np.where(ends < _LONG_LEVEL, np.minimum.accumulate(means[::-1])[::-1][firsts], a_while)
+
+
+def _first_change(x: Floats, friction: Floats, means: Floats) -> Change | None:
     # The level before each block is that of the later half of the test so far.
     ends = np.arange(_EARLIEST_RISE, _BLOCKS)
     begins = ends // 2
     levels, scatter = _levels(means, begins, ends)
-    # The change may take half as long as the test before it, and must then last to the end.
+    # The change may take half as long as the test before it, and must then last.
     over = np.minimum(ends + begins, _BLOCKS - 1)
-    rise = np.minimum.accumulate(means[::-1])[::-1][over] - levels
-    fall = levels - np.maximum.accumulate(means[::-1])[::-1][np.minimum(over, _BLOCKS - 3)]
+    rise = _least_from(means, over, ends) - levels
+    fall = levels + _least_from(-means, np.minimum(over, _BLOCKS - 3), ends)
     fall[ends < _EARLIEST_FALL] = 0
     if not (np.maximum(rise, fall) > _LEAST_CHANGE * levels).any():
         return None
@@ -106,8 +115,10 @@ def _locate(x: Floats, friction: Floats, means: Floats, calm: int, sign: int) ->
     """The rows of a change that comes after the block `calm`."""
     level = float(means[calm // 2 : calm].mean())
     away = sign * (means - level)
-    lasting = np.minimum.accumulate(away[::-1])[::-1]
-    size = lasting[min(calm + calm // 2, _BLOCKS - 1)]
+    over = min(calm + calm // 2, _BLOCKS - 1)
+    size = away[over : over + _A_WHILE].min()
+    until = over + int(np.append(away[over:] < size / 2, True).argmax())
+    lasting = np.minimum.accumulate(away[:until][::-1])[::-1]
     half = int(np.argmax(lasting > size / 2))
     # It may go on beyond what first gave it away.
     reached = half + int(np.argmax(lasting[half:] >= 0.9 * np.median(lasting[half:])))
@@ -118,42 +129,75 @@ def _locate(x: Floats, friction: Floats, means: Floats, calm: int, sign: int) ->
     onset = start + int(np.argmin(np.cumsum(np.append(0.0, rows - band))))
     onset = max(min(onset, len(x) - 3), _row(x, calm))
     # A failure may come in bursts before it lasts.
-    bursts = np.flatnonzero(running_median(away, 3)[calm:half] > size / 2)
+    bursts = np.flatnonzero(np.abs(running_median(away, 3))[calm:half] > size / 2)
     onset = min(onset, _row(x, calm + bursts[0] - 1)) if len(bursts) else onset
-    settled = max(min(_row(x, reached + 1), len(x) - 3), onset)
-    before, after = float(friction[onset // 2 : onset].mean()), float(np.median(friction[settled:]))
+    stop = _row(x, until) + 1
+    settled = max(min(_row(x, reached + 1), stop - 3), onset)
+    before = float(friction[onset // 2 : onset].mean())
+    after = float(np.median(friction[settled : max(stop, settled + 1)]))
     if not sign * (after - before) > _LEAST_CHANGE * before:
         return None  # a spike in the last rows
     return Change(onset, settled, before, after, sign > 0 or onset > _row(x, _EARLY_FALL))
 
 
 @cache
-def _wear_shapes() -> tuple[Floats, Floats, Floats]:
-    """What steady wear and running-in leave over, a smooth bend of that, and each sharp one."""
-    steady = np.array([_ALONG**0, _ALONG, *(np.exp(-_ALONG / run) for run in (0.01, 0.03, 0.08))]).T
+def _shapes(trend: bool) -> tuple[Floats, Floats, Floats]:
+    """What a level (or a line) and running-in leave over, its smooth bends, and its sharp ones."""
+    decays = [np.exp(-_ALONG / run) for run in (0.01, 0.03, 0.08, 0.2, 0.5)]
+    steady = np.array([*(_ALONG**power for power in range(1 + trend)), *decays[:3]]).T
     rest = np.eye(_BLOCKS) - steady @ np.linalg.pinv(steady)
     past = np.arange(_BLOCKS) + 0.5 - _KNOTS[:, None]
-    rates = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in _BENDS])
-    smooth = np.array([_ALONG**2, np.sqrt(_ALONG), np.exp(-_ALONG / 0.2), np.exp(-_ALONG / 0.5)])
-    shapes = [one @ rest for one in (smooth, np.cumsum(rates, axis=1))]
+    steps = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in _BENDS])
+    steps = np.cumsum(steps, axis=1) if trend else steps[: 2 * len(_KNOTS)]
+    powers = [_ALONG**power for power in ((0.5, 2) if trend else (0.5, 1, 2, 4))]
+    shapes = [one @ rest for one in (np.array([*powers, *decays[3:]]), steps)]
     smooth, sharp = (one / np.linalg.norm(one, axis=1, keepdims=True) for one in shapes)
     return rest, smooth, sharp
+
+
+class _Break(NamedTuple):
+    knot: int  # the block at which it starts
+    bend: int
+    misfit: Floats
+    gain: float  # in the sum of squares, over no change
+    lead: float  # the same over the best smooth change
+
+
+def _best_break(means: Floats, trend: bool) -> _Break:
+    leftover, smooth, sharp = _shapes(trend)
+    rest = leftover @ (means - means[0])
+    gains = sharp @ rest
+    best = int(np.abs(gains).argmax())
+    gain, (bend, knot) = gains[best] ** 2, divmod(best, len(_KNOTS))
+    misfit, lead = rest - gains[best] * sharp[best], gain - ((smooth @ rest) ** 2).max()
+    return _Break(int(_KNOTS[knot]), _BENDS[bend], misfit, gain, lead)
+
+
+def _step_in_noise(x: Floats, friction: Floats, means: Floats) -> Change | None:
+    """A step that is small against the noise or a swing shows only in the test as a whole."""
+    knot, bend, misfit, gain, lead = _best_break(means, trend=False)
+    onset, settled = _row(x, knot - 1), _row(x, knot + bend + 1)
+    if not _LONG_LEVEL <= knot <= _BLOCKS - _A_WHILE or lead < misfit @ misfit / 4 or onset < 2:
+        return None
+    before, after = float(friction[onset // 2 : onset].mean()), float(friction[settled:].mean())
+    step, noise = abs(after - before), slow_noise(misfit, 6)
+    old, new = means[knot // 4 : knot - 1], means[knot + bend + 1 :]
+    if step < _LEAST_STEP * before or old.std() > max(1.5 * new.std(), step / 6):
+        return None
+    # A swing counts as slow noise, but leaves the two levels well apart.
+    is_apart = max(new.min() - old.max(), old.min() - new.max()) > 0.5 * step
+    if not is_apart and (gain < 50 * noise**2 or lead < 8 * noise**2):
+        return None
+    return Change(onset, settled, before, after, after > before or knot > _EARLY_FALL)
 
 
 def wear_change(x: Floats, depth: Floats) -> Change | None:
     """Where two straight lines describe a depth far better than any smooth curve does."""
     if len(x) < 2 * FEWEST_LOGGED or not x[-1] > x[0]:
         return None
-    leftover, smooth, sharp = _wear_shapes()
-    means = _on_even_blocks(x, depth)
-    rest = leftover @ (means - means[0])
-    gains = sharp @ rest
-    best = int(np.abs(gains).argmax())
-    misfit = rest - gains[best] * sharp[best]
-    squares, smooth_squares = misfit @ misfit, rest @ rest - ((smooth @ rest) ** 2).max()
-    if smooth_squares <= 2 * squares or smooth_squares - squares < 25 * slow_noise(misfit, 8) ** 2:
+    knot, bend, misfit, _, lead = _best_break(_on_even_blocks(x, depth), trend=True)
+    if lead <= misfit @ misfit or lead < 25 * slow_noise(misfit, 8) ** 2:
         return None
-    knot, bend = int(_KNOTS[best % len(_KNOTS)]), _BENDS[best // len(_KNOTS)]
     onset, settled = _row(x, knot), _row(x, min(knot + bend, (knot + _BLOCKS) / 2))
     early, late = slice(_row(x, knot / 2), onset), slice(settled, None)
     if min(early.stop - early.start, len(x) - settled) < 3:
