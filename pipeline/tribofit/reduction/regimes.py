@@ -33,7 +33,7 @@ _CLEAR = 8.0  # standard deviations of the blocks before
 _LEAST_RATE_FACTOR = 2.0
 _LEAST_WEAR = 1e-6  # m, that a change of rate must amount to
 _KNOTS = np.arange(12, _BLOCKS - 2)
-_BENDS = (0, 6, 12, 25)  # blocks over which a level or a rate may change
+_BENDS = {False: (0, 6), True: (0, 12, 25)}  # blocks over which a level, or a rate, may change
 
 
 class Change(NamedTuple):
@@ -87,9 +87,9 @@ def _first_change(x: Floats, friction: Floats, means: Floats) -> Change | None:
     fall[ends < _EARLIEST_FALL] = 0
     if not (np.maximum(rise, fall) > _LEAST_CHANGE * levels).any():
         return None
-    # The crest of a hump is level too, but not for long.
-    early = ends < _EARLY_FALL
-    fall[early & (fall < _CLEAR * _levels(means, ends // 4, ends)[1])] = 0
+    # The crest of a hump in running-in is level too, as is the floor of a dip, but not for long.
+    longer = np.where(ends < _EARLY_FALL, _levels(means, ends // 4, ends)[1], 0.0)
+    rise[rise < 0.75 * _CLEAR * longer] = fall[fall < _CLEAR * longer] = 0
     departure = np.maximum(rise, fall)
     found = departure > np.maximum(_LEAST_CHANGE * levels, _CLEAR * scatter)
     if not found.any():
@@ -147,8 +147,8 @@ def _shapes(trend: bool) -> tuple[Floats, Floats, Floats]:
     steady = np.array([*(_ALONG**power for power in range(1 + trend)), *decays[:3]]).T
     rest = np.eye(_BLOCKS) - steady @ np.linalg.pinv(steady)
     past = np.arange(_BLOCKS) + 0.5 - _KNOTS[:, None]
-    steps = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in _BENDS])
-    steps = np.cumsum(steps, axis=1) if trend else steps[: 2 * len(_KNOTS)]
+    steps = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in _BENDS[trend]])
+    steps = np.cumsum(steps, axis=1) if trend else steps
     powers = [_ALONG**power for power in ((0.5, 2) if trend else (0.5, 1, 2, 4))]
     shapes = [one @ rest for one in (np.array([*powers, *decays[3:]]), steps)]
     smooth, sharp = (one / np.linalg.norm(one, axis=1, keepdims=True) for one in shapes)
@@ -170,7 +170,7 @@ def _best_break(means: Floats, trend: bool) -> _Break:
     best = int(np.abs(gains).argmax())
     gain, (bend, knot) = gains[best] ** 2, divmod(best, len(_KNOTS))
     misfit, lead = rest - gains[best] * sharp[best], gain - ((smooth @ rest) ** 2).max()
-    return _Break(int(_KNOTS[knot]), _BENDS[bend], misfit, gain, lead)
+    return _Break(int(_KNOTS[knot]), _BENDS[trend][bend], misfit, gain, lead)
 
 
 def _step_in_noise(x: Floats, friction: Floats, means: Floats) -> Change | None:
