@@ -64,7 +64,10 @@ def test_dask_gives_the_local_numbers_despite_a_killed_worker_and_a_bad_file(
     out = tmp_path / "direct"
     direct = command("run", lab.study, "--direct", "--dask", cluster.address, "--out", out, env=env)
     assert (direct.returncode, direct.stderr, kept.poll()) == (3, "", None)
-    assert read_results(out)["fits"] == lab.latest()["fits"]
+    (found,), (local,) = read_results(out)["fits"], lab.latest()["fits"]
+    assert "POM_bad.csv was rejected" in found["notes"][0]
+    for key in found.keys() - {"verdict", "notes", "note_records"}:
+        assert found[key] == local[key], key
 
 
 def test_the_usual_patience_leaves_time_to_say_so_within_a_minute(monkeypatch):

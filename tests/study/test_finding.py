@@ -54,4 +54,4 @@ def test_the_question_mark_of_a_long_windows_path_is_no_wildcard(root):
 def test_an_exclude_without_a_match_is_named(folder):
     (note,) = find_files(["*.csv"], ["a.csv", "typo.csv"], folder).notes
     assert ("'typo.csv'" in note, note.severity) == (True, "caution")
-    assert find_files(["*.csv"], ["typo.csv"], folder).notes[0].severity == "failed"
+    assert find_files(["*.csv"], ["typo.csv"], folder).notes[0].severity == "caution"

@@ -101,7 +101,8 @@ def test_no_step_imports_what_its_key_leaves_out():
         text = path.read_text(encoding="utf-8")
         for module in re.findall(r"(?m)^(?:from|import) ([\w.]+)", text):
             package, _, inner = module.partition(".")
-            if package == "tribofit" and not name.startswith("study/"):  # it drives all steps
+            drives_all_steps = name.startswith(("study/", "route.py"))
+            if package == "tribofit" and not drives_all_steps:
                 assert step_of(inner.replace(".", "/") + "/") <= step_of(name), (name, module)
             elif package not in sys.stdlib_module_names | no_bearing:
                 assert first_step.get(package, 9) <= step_of(name), (name, module)

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from tribofit.errors import StoreError, StudyError
-from tribofit.notes import Note, caution, failure
+from tribofit.notes import Note, caution
 from tribofit.store import CATALOGUE
 from tribofit.store.folder import OWN_NAMES
 from tribofit.study.names import as_meant, escaped, relative_name
@@ -95,11 +95,10 @@ def find_files(patterns: Sequence[str], exclude: Sequence[str], base: Path) -> F
         paths |= matched
     if not paths:
         raise NoFilesError(" ".join(notes))
-    idle = [p for p in exclude if not any(_excluded(path, p, base) for path in paths)]
-    say = failure if len(idle) == len(exclude) else caution  # a misspelt one leaves a bad test in
-    for pattern in idle:
-        finding = escaped(f"'{pattern}' in `exclude` matches none of the files, and has no effect.")
-        notes.append(say("key-without-effect", finding, "Correct it, or remove it."))
+    for pattern in exclude:  # it may be a precaution, but a misspelt one leaves a bad test in
+        if not any(_excluded(path, pattern, base) for path in paths):
+            finding = escaped(f"'{pattern}' in `exclude` matches none of the files.")
+            notes.append(caution("key-without-effect", finding, "Check its spelling."))
     kept = [path for path in paths if not any(_excluded(path, p, base) for p in exclude)]
     if not kept:
         raise NoFilesError("`exclude` leaves none of the files.")
