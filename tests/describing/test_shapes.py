@@ -296,6 +296,13 @@ def test_a_shorter_table_above_is_not_lost_in_silence(save):
     assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], [2e-3, 1e-3])
 
 
+def test_scars_of_oils(save):
+    rows = (f"{n},{oil},{ball},0.{n}{ball}" for n, oil in enumerate("AAB", 1) for ball in "123")
+    tests = read_file(save(["Test,Oil,Ball,Scar diameter [mm]", *rows])).tests()
+    assert [test.table.index.tolist() for _, test in tests] == [[2, 3, 4], [5, 6, 7], [8, 9, 10]]
+    assert len(read_file(save(["Oil,WSD [mm]", "A,0.5", "A,0.6", "B,0.4", "B,0.3"])).tests()) == 4
+
+
 def logged(level, start=0, distance=None):
     rows = (f"{t},{level + 0.001 * (t % 7):.3f}" for t in range(start, start + 50))
     return [row if distance is None else f"{row},{distance + n}" for n, row in enumerate(rows)]

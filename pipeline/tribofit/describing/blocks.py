@@ -34,7 +34,7 @@ name_by_titles = note_remarks
 def drop_unnamed_means(table: Table) -> None:
     """Takes off last rows with no name, if the first of them is the mean of the rows above."""
     first, *others = [column.values for column in table.fields]
-    if len(first) > _MOST_TYPED_ROWS or not _is_blank(first[-1:])[0]:
+    if table.glossary or len(first) > _MOST_TYPED_ROWS or not _is_blank(first[-1:])[0]:
         return
     blank = _is_blank(first)
     count = int(np.count_nonzero(blank))
@@ -192,6 +192,8 @@ def drop_averages(
     values: dict[str, Values], lines: NDArray[np.int64], notes: list[Note]
 ) -> NDArray[np.int64]:
     """Takes out rows such as "Mean" among the tests, and returns the lines that are left."""
+    if all(isinstance(column, np.ndarray) for column in values.values()):
+        return lines
     clocks = (np.asarray(values[key])[:FEWEST_LOGGED] for key in COUNTERS if key in values)
     is_log = len(lines) >= FEWEST_LOGGED and any((np.diff(c) > 0).all() for c in clocks)
     is_average, found = np.zeros(len(lines), dtype=bool), []

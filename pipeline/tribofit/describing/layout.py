@@ -1,5 +1,7 @@
 """What the rows of a table are, and where one test ends."""
 
+import re
+
 import numpy as np
 
 from tribofit.channels import COUNTERS, FRICTION, NAMING, RATES, SENSORS, WEAR, kind_of, words
@@ -44,6 +46,8 @@ def decide_rows(
         len(table.test_rows([*names, BLOCK])) > len(table.test_rows(names))
     ):
         names.append(BLOCK)
+    if runs := _runs_of_several_balls(table):
+        names = [runs, *(name for name in names if name != "specimen")]
     doubts: list[Note] = []
     split = names if options.split is None else stated_split(table, options.split)
     tests = table.test_rows(split)
@@ -167,6 +171,8 @@ def _unnamed_tests(
         is_trace = not counter and ("wear_depth" in table.columns or len(clock) >= FEWEST_LOGGED)
         if may_be_rows and not settings and length and not is_weighed and not is_trace:
             return [EACH_ROW], f"all rows have the same {length}"
+        if may_be_rows and not settings and _lists_scars(table):
+            return [EACH_ROW], "each row has a scar, and nothing counts the stops of a test"
         return each_row if may_be_rows and settings else _WHOLE
     own_readings: Split = settings, f"{changes}, and each setting has readings of its own"
     if _rising_share(clock, alike) == 1 or "step" in table.columns:
@@ -228,6 +234,26 @@ def _run_column(table: Measurement) -> str | None:
     """The header of a column such as "Run", if it has another entry on every row."""
     rows = len(table.table)
     return next((h for h in _run_columns(table) if table.table[PLAIN + h].nunique() == rows), None)
+
+
+def _runs_of_several_balls(table: Measurement) -> str | None:
+    """A column such as "Test", if each of its entries numbers the same balls anew."""
+    if table.clock or not {"specimen", "scar_diameter"} <= table.columns.keys():
+        return None
+    balls = table.table["specimen"]
+    if not re.match(r"(?i)ball|kugel", table.columns["specimen"].source) or balls.is_unique:
+        return None
+    return next((h for h in _run_columns(table) if not table.table[PLAIN + h].is_unique), None)
+
+
+def _lists_scars(table: Measurement) -> bool:
+    """Whether the rows have scars of oils or materials, and no column that may be a clock."""
+    if table.clock or "scar_diameter" not in table.columns or "specimen" in table.columns:
+        return False
+    numeric = table.table.select_dtypes("number").columns
+    return not any(
+        key.startswith(PLAIN) and table.table[key].is_monotonic_increasing for key in numeric
+    )
 
 
 def _only_counts_rows(table: Measurement, header: str, groups: list[Rows]) -> bool:

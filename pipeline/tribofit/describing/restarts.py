@@ -62,6 +62,12 @@ def steps_at_restarts(table: Measurement, options: DescribeOptions) -> tuple[Flo
         return None
     if options.layout not in (None, "log"):
         return None
+    if (
+        table.clock == "time"
+        and (np.diff(table.channel("time")) >= 0).all()
+        and options.split is None
+    ):
+        return None  # an ordinary log, which must cost little
     split = [*NAMING, BLOCK] if options.split is None else stated_split(table, options.split)
     found = restarts(table, table.test_rows(split))
     if found is None:
