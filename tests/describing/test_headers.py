@@ -139,3 +139,10 @@ def test_a_stated_condition_keeps_its_prefix(tmp_path):
     (path := tmp_path / "a.csv").write_text("Time (s),COF\n1,0.1\n2,0.1\n")
     conditions = read_file(path, conditions={"dynamic_viscosity": "30 mPa*s"}).conditions
     assert conditions["dynamic_viscosity"] == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("-1 um", -1e-6), ("nm", 1e-9)])
+def test_a_stated_unit_acts_on_a_column_that_is_known_by_its_neighbours(unit, scale, load):
+    text = "x [mm],z [um]\n" + "".join(f"{x}.5,{x}\n" for x in range(30))
+    heights = load(text, units={"profile_z": unit}).channel("profile_z")
+    assert_allclose(heights, [scale * x for x in range(30)])

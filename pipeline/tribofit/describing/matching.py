@@ -56,6 +56,10 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
         read_by_company(matches, notes)
     if not glossary and options.wide is None:
         read_by_values(matches, left_alone, notes)
+    for match in matches if options.units else ():  # those that have only now got their channel
+        unit = options.units.get(match.meaning.channel or "")
+        if unit and match.reason and not match.is_clock and match.origin == "guessed":
+            match.meaning = match.meaning._replace(unit=unit)
     if options.wide is None:
         _number_readings(matches)
     for match in matches:
