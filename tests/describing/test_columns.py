@@ -157,7 +157,7 @@ def test_a_wrong_key_is_refused_before_any_file_is_read(keys, hint):
 
 def test_magnitudes(load):
     measurement = load("Fz [N],COF\n0.1,0.2\n-5,-0.3\n-5,0.2\n4,-0.3\n-5,0.2\n")
-    assert_allclose(measurement.channel("load"), [0.1, 5, 5, -4, 5])  # -4 is for validation
+    assert_allclose(measurement.channel("load"), [-0.1, 5, 5, -4, 5])  # the rest is for validation
     assert_allclose(measurement.channel("friction_coefficient"), [0.2, 0.3, 0.2, 0.3, 0.2])
     assert_allclose(measurement.channel("signed_friction"), [0.2, -0.3, 0.2, -0.3, 0.2])
     assert_allclose(measurement.as_written("COF")[0], [0.2, -0.3, 0.2, -0.3, 0.2])
@@ -298,7 +298,7 @@ def test_a_running_total_beats_the_loss_of_each_interval(load):
 
 def test_a_negative_load_is_turned_also_after_a_long_approach(load):
     text = "Time [s];Fz [N]\n" + "".join(f"{t};{-5 if t > 59 else 0.01}\n" for t in range(99))
-    assert_allclose(load(text).channel("load"), 60 * [0.01] + 39 * [5])
+    assert_allclose(load(text).channel("load"), 60 * [-0.01] + 39 * [5])
 
 
 def test_the_density_of_the_ball_is_not_taken_for_the_wearing_body(load):
