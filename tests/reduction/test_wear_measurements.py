@@ -107,7 +107,7 @@ def test_depth_readings_lose_only_a_gauges_offset(distance, depth, wear):
         ({"distance": [0.0, 9, 0, 9]}, [2, 2]),
         ({"distance": [0.0, 0, 9, 9], "load": [10.0, 20, 10, 20]}, [2, 2]),
         ({"distance": [9.0] * 4, "load": [10.0, 10, 20, 20]}, [1, 1, 1, 1]),
-        ({"distance": [9.0] * 4}, [4]),
+        ({"distance": [9.0] * 4}, [1, 1, 1, 1]),  # replicates
         ({"distance": [9.0, 7, 5, 3]}, [4]),
     ],
 )

@@ -28,9 +28,6 @@ def note_remarks(table: Table, notes: list[Note]) -> None:
     notes += findings.notes()
 
 
-name_by_titles = note_remarks
-
-
 def drop_unnamed_means(table: Table) -> None:
     """Takes off last rows with no name, if the first of them is the mean of the rows above."""
     first, *others = [column.values for column in table.fields]
