@@ -174,7 +174,7 @@ def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     logs(range(count))
     oscillations(range(count))
-    changes(range(count // 2))
+    changes(range(count * 3 // 20))
     ramps(range(count // 4))
     profiles(range(count // 2))
     speed()

@@ -1,6 +1,7 @@
 """Settles which rows of a test are one regime, from what is stated and what is found."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from tribofit.reduction.friction import without_spikes
 from tribofit.reduction.log import Log, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.regimes import Change, friction_change, wear_change
-from tribofit.reduction.series import typical
+from tribofit.reduction.series import Floats, Mask, typical
 from tribofit.reduction.window import Bounds
 from tribofit.results import Quantity, Specimen
 
@@ -59,7 +60,8 @@ def one_regime(
 
 def _first_change(test: Sliding) -> tuple[Change | None, str]:
     """A failure counts before any other change, and friction shows it more sharply than wear."""
-    log, found = test.log, []
+    log = test.log
+    found: list[tuple[str, Callable[[Floats, Floats], Change | None], Floats, Mask]] = []
     if (friction := log.channels.get("friction_coefficient")) is not None:
         found.append(("Friction", friction_change, friction, without_spikes(friction)))
     if test.sensor and (depth := log.channels.get("wear_depth")) is not None:

@@ -121,7 +121,7 @@ def _is_brisk(log: Log, rows_a_pass: float) -> bool:
     if log.has("stroke") or log.has("frequency"):
         return True
     time = log.channels.get("time")
-    return time is not None and np.ptp(time) * rows_a_pass / len(log) <= _LONGEST_LONE_PASS
+    return time is not None and bool(np.ptp(time) * rows_a_pass / len(log) <= _LONGEST_LONE_PASS)
 
 
 def _passes_by_dips(log: Log) -> Passes | None:

@@ -69,7 +69,7 @@ def _along(log: Log, text: str, key: str) -> tuple[Floats, float]:
     if channel == "share":
         return log.x - log.x[0], extent * float(np.ptp(log.x))
     if channel == "row":
-        return log.rows + 1.0, extent
+        return log.rows.astype(float) + 1, extent
     if channel not in log.channels:
         raise UnsuitableFileError(
             f"`{key}` needs the {channel}, which the file lacks.",

@@ -80,10 +80,10 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
             _apply_stated(measurement, channel, sensor, sensor.offset_in_si(channel))
     unloaded = _find_unloaded(measurement, stated)
     for channel in before:
-        sensor = stated.get(channel)
-        if sensor and sensor.offset == UNLOADED:
-            _zero_as_told(measurement, channel, sensor, unloaded)
-        elif unloaded and (sensor is None or sensor.offset is None):
+        offset = stated[channel].offset if channel in stated else None
+        if offset == UNLOADED:
+            _zero_as_told(measurement, channel, stated[channel], unloaded)
+        elif unloaded and offset is None:
             _zero_by_guess(measurement, channel, unloaded)
     if "load" in before and (unloaded or np.signbit(measurement.channel("load")).any()):
         _settle_load(measurement, unloaded)
@@ -123,8 +123,8 @@ def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset
     steps = [f"an offset of {amount}{source} was taken off"] * (sensor.offset is not None)
     steps += [f"it was multiplied by {sensor.scale:g}"] * (sensor.scale != 1 or not steps)
     finding = f"The {words(channel)} is corrected as stated: {', and '.join(steps)}."
-    note = remark(CORRECTED, finding, on=channel, **{f"{channel}_offset": offset})
-    measurement.notes.append(note.but(numbers=note.numbers | {f"{channel}_scale": sensor.scale}))
+    numbers = {f"{channel}_offset": offset, f"{channel}_scale": sensor.scale}
+    measurement.notes.append(remark(CORRECTED, finding, on=channel).but(numbers=numbers))
 
 
 def _zero_as_told(
@@ -153,7 +153,7 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     sample = sample[sample < valid_range("load").high]
     if len(sample) < 3 * _FEWEST_UNLOADED:
         return None
-    zero, peak = np.fmin(*ends), sample[-_FEWEST_UNLOADED - len(sample) // 50]
+    zero, peak = float(np.fmin(*ends)), float(sample[-_FEWEST_UNLOADED - len(sample) // 50])
     if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
         return None
     first = (load if zero == ends[0] else load[::-1])[:30]
