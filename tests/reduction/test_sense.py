@@ -98,3 +98,11 @@ def test_a_groups_coefficient_must_lie_among_its_specimens(pooled, verdict):
     fit.specimens = [one, other]
     check_fit(fit)
     assert fit.verdict == verdict
+
+
+def test_a_clipped_depth_sensor_is_a_doubt_about_the_wear_coefficient(tmp_path):
+    log = sliding(0, rows=600, running_in=0, rate=1e-6)
+    depth = np.minimum(log["wear_depth"] - 3e-3, 240e-6) * 1e6
+    path = written(tmp_path, {"Distance [m]": log["distance"], "Wear depth [um]": depth})
+    fit = fit_file(path, "archard", conditions={"pressure": "1 MPa"})
+    assert doubts(fit) & {"sensor-stuck", "sensor-clipped"}

@@ -85,6 +85,7 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     specimen.add(*test.log.notes)
     for wear, one in zip(specimen.wear, worn, strict=True):
         wear.add(*bearing_on(test.log.notes, "wear"), *test.log.wear_notes[wear.measure])
+        wear.add(*_doubts_of_the_file(rows, wear.measure))
         if one.sensor:
             wear.findings["wear_source"] = SENSOR
     windows = _analyse(specimen, test, worn, rows, options)
@@ -95,6 +96,14 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     report_standard(specimen, rows)
     prepared = prepared_rows(specimen, test, worn, windows)
     return Reduced(specimen, ReducedRows.of(kept, prepared))
+
+
+def _doubts_of_the_file(rows: Measurement, measure: str) -> list[Note]:
+    """Those on wear. One about the depth sensor does not bear on a weighing or a scar."""
+    doubts = [note for note in bearing_on(rows.notes, "wear") if note.severity != "ok"]
+    if measure.endswith("wear_depth"):
+        return doubts
+    return [note for note in doubts if not note.code.startswith(("sensor-", "unit-assumed"))]
 
 
 def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure) -> None:
