@@ -6,6 +6,7 @@ from tribofit import calibration, ingest, reduction
 from tribofit.calibration import FitSpec, SpecimenFit
 from tribofit.calibration.columns import named_channels
 from tribofit.calibration.idle import idle_fit_keys
+from tribofit.calibration.parts import suited, with_own_rows
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
@@ -102,6 +103,13 @@ def left_out(label: str, reason: str) -> Note:
 
 
 def _for_fit(spec: FitSpec, test: Reduced, options: ReduceOptions) -> Reduced:
+    """The steps of a test, or of its part in a group, that suit the fit."""
+    named = _renamed(spec, with_own_rows(spec, test), options)
+    part = suited(spec, named.specimen)
+    return named if part is named.specimen else with_own_rows(spec, Reduced(part, named.rows))
+
+
+def _renamed(spec: FitSpec, test: Reduced, options: ReduceOptions) -> Reduced:
     """The test itself, unless the fit gives its columns a meaning that the reduction lacked."""
     named = as_named(spec, test.rows)
     if named is test.rows:

@@ -74,6 +74,15 @@ def speed_case(name, rng):
     }[name]
 
 
+def oil_case(name, rng):
+    f = spread(rng, 0.02, 0.15)
+    if name == "traction":
+        truth = {"f_max": f, "s_0": spread(rng, 0.005, 0.1), "n": rng.uniform(0.8, 3)}
+        return {"slide_roll_ratio": np.linspace(0, 0.5, 101)}, truth
+    truth = {"f_b": f, "f_f": f * rng.uniform(0.1, 0.6), "m": rng.uniform(0.7, 2.5)}
+    return {"rolling_speed": np.geomspace(0.005, 3, 40)}, truth | {"u_0": spread(rng, 0.03, 0.5)}
+
+
 def dynamic_case(name, rng):
     period, stroke, f_c = spread(rng, 0.05, 100), spread(rng, 1e-5, 0.3), spread(rng, 0.01, 1e3)
     time = np.linspace(0, 2.5 * period, 800)
@@ -142,6 +151,8 @@ def simulate(name, seed):
     law = get_law(name)
     if law.topic != "friction":
         case = wear_case if law.topic == "wear" else curve_case
+    elif law.holds:
+        case = oil_case
     else:
         case = dynamic_case if law.dynamic else speed_case if law.needs_sliding else boundary_case
     x, truth = case(name, rng)

@@ -3,6 +3,7 @@
 from tribofit.calibration.comparison import compare
 from tribofit.calibration.group import fit_group
 from tribofit.calibration.grouping import check_grouping, group_specimens, may_belong
+from tribofit.calibration.parts import parts_by, suited
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit, fit_specimen
 
@@ -15,4 +16,6 @@ __all__ = [
     "fit_specimen",
     "group_specimens",
     "may_belong",
+    "parts_by",
+    "suited",
 ]

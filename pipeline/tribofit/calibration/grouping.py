@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tribofit.calibration.parts import SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError, nearest
@@ -82,6 +83,12 @@ def _condition(specimen: Specimen, key: str) -> float | str:
     for name in (key, *known):
         if name in known and name.casefold() == key.casefold():
             return known[name]
+    if key.casefold() in SETTINGS and key.casefold() in specimen.points:
+        raise UnsuitableFileError(
+            f"The fit is grouped by '{key}', but this test has no single value of it: it is swept, "
+            "and not held at levels.",
+            "Take it out of `by`, or fit a law that depends on it.",
+        )
     raise UnsuitableFileError(
         f"The fit is grouped by '{key}', but this test has no single value of it.",
         "State it with `conditions`, `name_pattern` or `specimen_sheet`; if it is a column that "

@@ -1,7 +1,7 @@
 """Wear laws, friction laws and plain curves. A new law is one `Law` and one line in `LAWS`."""
 
 from tribofit.errors import StudyError, nearest
-from tribofit.laws import boundary, curves, dynamic, fleet, friction, motion, wear
+from tribofit.laws import boundary, curves, dynamic, fleet, friction, motion, oils, wear
 from tribofit.laws.law import Law, Parameter
 
 __all__ = ["LAWS", "STEADY_FRICTION", "STEADY_WEAR", "Law", "Parameter", "get_law"]
@@ -21,6 +21,8 @@ LAWS: dict[str, Law] = {
         friction.POWER_SPEED,
         friction.LOG_SPEED,
         friction.MISHARIN,
+        oils.MIXED_LUBRICATION,
+        oils.TRACTION,
         dynamic.DAHL,
         dynamic.LUGRE,
         motion.MOTION,

@@ -38,6 +38,7 @@ class Parameter:
     factor: tuple[str, float] | None = None  # an input that must vary, and the value if it does not
     published: float | None = None  # stands in where a study states the law without it
     times_hardness: str | None = None  # the name of the pure number that this product gives
+    fluidity: bool = False  # goes roughly as 1/viscosity, which joins temperatures
 
 
 class Straight(NamedTuple):
@@ -78,6 +79,7 @@ class Law:
     by_volume: bool = False  # wear is proportional to pressure, so volume and load serve as well
     by_load: "Law | None" = None  # its form in volume and load, for tests with no contact area
     constant: bool = False  # friction has one level, which a test at any one speed determines
+    holds: str | None = None  # the channel that its tests keep at one level, which picks the steps
     running_in: str | None = None  # the parameter that is the extra depth of running-in
     straight: Straight | None = None
     needs_sliding: bool = False  # says nothing about rows at zero speed

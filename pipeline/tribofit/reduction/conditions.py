@@ -22,6 +22,7 @@ _HELD = (
 )  # fmt: skip
 _NO_SETTINGS = {*READINGS, "signed_friction", "step"}
 _LEAST_RAMP = 40.0  # K
+_SWEEPS_APART = 7.0  # K: like sweeps make like heat, so these were set to different temperatures
 # The header of a stage's place in the plane of the disc. Z is its height.
 _STAGE = re.compile(r"^(?!.*\bz\b).*(\b[xyr]\b|pos|radi|stage|slider|carriage)", re.IGNORECASE)
 _LEAST_MOVE = 2e-4  # m
@@ -123,6 +124,10 @@ def _is_held(test: Sliding, name: str) -> bool:
     values = finite(test.log.channels[name][_held_rows(test)])
     if not len(values) or (test.holds_conditions and test.measure in (None, DEPTH)):
         return len(values) > 0 and not (name == "temperature" and is_ramped(test))
+    if name == "temperature" and sum(bool(step.swept) for step in test.steps) > 1:
+        sweeps = [test.log.channels[name][step.rows] for step in test.steps if step.swept]
+        if np.ptp([typical(sweep) for sweep in sweeps]) > _SWEEPS_APART:
+            return False
     low, high = np.percentile(np.abs(values), [2, 98])
     return bool(high - low <= (15 if name == "temperature" else 0.15 * high))
 

@@ -1,7 +1,7 @@
 """The second step: a fit for each specimen, then one for each group."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from tribofit import calibration, route
@@ -79,15 +79,24 @@ def _with_decisions(group: Calibrated, data: DataSet) -> Calibrated:
 def _fit_specimens(
     name: str, spec: FitSpec, data: DataSet, cache: Cache, mapper: Mapper
 ) -> tuple[list[tuple[Test, str]], list[tuple[Test, Note]]]:
-    """The tests that serve this fit, each with its key, and the others, each with the reason."""
+    """The tests or parts that serve this fit, with their keys, and the others, with the cause."""
     options = spec.model_dump_json(exclude={"data", "by"})
     keyed, left_out = [], []
     for test in data.tests:
         try:
-            calibration.check_grouping(spec, test.specimen)
-            keyed.append((test, key_of("calibrate", test.key, test.index, data.direction, options)))
+            parts = calibration.parts_by(spec.by, calibration.suited(spec, test.specimen))
+            for part in parts:
+                calibration.check_grouping(spec, part)
         except InputError as error:
             left_out.append((test, explain(error)))
+            continue
+        key = key_of("calibrate", test.key, test.index, data.direction, options)
+        keyed += [
+            (test, key)
+            if part is test.specimen
+            else (replace(test, specimen=part), key_of("calibrate", key, spec.by, number))
+            for number, part in enumerate(parts)
+        ]
     known = cache.known("specimen")
     jobs = [
         FitJob(key, spec, test.specimen, data.spec, test.rows, test.length)
@@ -164,7 +173,7 @@ def _report_left_out(
     serving = {id(test.source) for test in used}
     notes = []
     for name, tests in left_out.items():
-        partly = [test.specimen.name for test, _ in tests if id(test.source) in serving]
+        partly = list({t.specimen.name: 0 for t, _ in tests if id(t.source) in serving})
         if partly:
             finding = f"The fit '{name}' leaves out {listed(partly, 5)}."
             notes.append(Note("left-out", finding, _SEE_FILES, tests=partly))
