@@ -153,3 +153,29 @@ def test_a_worn_out_unit_and_one_that_is_new(model):
     left = column(result, "remaining_life")
     assert (next(iter(left)), left["C"], left["F"]) == ("C", 0, approx(MEDIAN, rel=0.03))
     assert says(result, "At or past the limit at the last reading: C.")
+
+
+def test_a_study_with_dates_and_a_stated_replacement(tmp_path):
+    frame, first = log(), date(2024, 1, 15)
+    frame.loc[frame.bus == "A", "mm"] = [12, 9, 6, 3.2, 10.5, 9]
+    frame["Date"] = [first + timedelta(km / 100) for km in frame.km]
+    frame.drop(columns="km").to_csv(tmp_path / "pads.csv", index=False)
+    study = """
+        [data.pads]
+        files = "pads.csv"
+        specimen = "bus"
+        [fit.pads]
+        data = "pads"
+        model = "wear_path"
+        x = "Date"
+        y = "mm"
+        [forecast.fleet]
+        kind = "wear_out"
+        wear = "pads"
+        limit = 3
+        replaced = { A = 2024-10-11 }
+    """
+    (tmp_path / "study.toml").write_text(study, encoding="utf-8")
+    (result,) = tribofit.run_study(tmp_path / "study.toml").results.forecasts
+    assert column(result, "age")["pads: A (part 2)"] == 180
+    assert not says(result, "a guess")
