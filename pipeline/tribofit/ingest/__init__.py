@@ -3,7 +3,7 @@
 from tribofit.describing import described
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.inspection import Inspection, inspect_file
-from tribofit.ingest.loading import is_excluded, load, load_all, read_file
+from tribofit.ingest.loading import is_excluded, load, load_all, load_leniently, read_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.restating import restated
 from tribofit.ingest.rulings import ruling_in, stated_windows
@@ -24,6 +24,7 @@ __all__ = [
     "is_excluded",
     "load",
     "load_all",
+    "load_leniently",
     "parse_conditions",
     "read_file",
     "restated",

@@ -33,6 +33,11 @@ def load(content: Content, options: IngestOptions, stated: Stated) -> Measuremen
     return _finish(*_begin(content, options, stated))
 
 
+def load_leniently(content: Content, options: IngestOptions, stated: Stated) -> Measurement:
+    """Like `load`, but a fault costs only its column, and no row is dropped."""
+    return _finish(*_begin(content, options, stated, keep_rows=True), strict=False, keep_rows=True)
+
+
 def load_all(
     sources: Sequence[tuple[Content, Stated]], options: IngestOptions
 ) -> list[Measurement | Exception]:

@@ -96,10 +96,10 @@ def find_files(patterns: Sequence[str], exclude: Sequence[str], base: Path) -> F
     if not paths:
         raise NoFilesError(" ".join(notes))
     for pattern in exclude:  # it may be a precaution, but a misspelt one leaves a bad test in
-        if not any(_excluded(path, pattern, base) for path in paths):
+        if not any(is_named(path, pattern, base) for path in paths):
             finding = escaped(f"'{pattern}' in `exclude` matches none of the files.")
             notes.append(caution("key-without-effect", finding, "Check its spelling."))
-    kept = [path for path in paths if not any(_excluded(path, p, base) for p in exclude)]
+    kept = [path for path in paths if not any(is_named(path, p, base) for p in exclude)]
     if not kept:
         raise NoFilesError("`exclude` leaves none of the files.")
     return Found(sorted(kept, key=Path.as_posix), notes)
@@ -172,6 +172,8 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
     return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()  # noqa: PTH112
 
 
-def _excluded(path: Path, pattern: str, base: Path) -> bool:
+def is_named(path: Path, pattern: str, base: Path) -> bool:
+    """A pattern is for the file's name or, if it has a slash, for its path from `base`."""
     pattern = pattern.replace("\\", "/")
-    return _is_match(relative_name(path, base) if "/" in pattern else path.name, pattern)
+    name = relative_name(path, base) if "/" in pattern else path.name
+    return _is_match(name, pattern.removeprefix("./"))

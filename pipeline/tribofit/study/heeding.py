@@ -18,6 +18,7 @@ from tribofit.notes import Note, as_note, failure, listed
 from tribofit.results import Fit
 from tribofit.settings import IDLE
 from tribofit.study.names import as_meant, unescaped
+from tribofit.study.reading import tables_for
 from tribofit.study.sources import DataSet, Source
 from tribofit.study.spec import Study
 
@@ -89,6 +90,23 @@ def idle_data_keys(
                 f"The steady window of {one.test} has no effect: the test has no trace to cut."
             )
             yield failure(IDLE, finding, "Remove it.")
+
+
+def idle_reading_keys(
+    study: Study, data: DataSet, idle: list[tuple[Source, list[Note]]]
+) -> Iterator[Note]:
+    """The `reading` tables that name no file, and their keys that act on none of their files."""
+    if not data.spec.reading:
+        return
+    tables = {id(s): tables_for(data.spec, _path(study, s), study.folder) for s in data.sources}
+    for name, table in data.spec.reading.items():
+        if not any(name in own for own in tables.values()):
+            finding = f"`reading.{name}` has no effect: its `files` name no file of the data set."
+            yield failure(IDLE, finding, "Check their spelling, or remove the table.")
+        starts = tuple(f"`{key}{end}" for key in table.model_fields_set for end in ".`")
+        for note in _in_all([notes for source, notes in idle if name in tables[id(source)]]):
+            if note.startswith(starts):
+                yield note.but(finding=f"In `reading.{name}`, {note.finding}", severity="failed")
 
 
 def idle_fit_keys(study: Study, fits: Mapping[str, list[Fit]]) -> list[Note]:

@@ -16,6 +16,7 @@ from tribofit.study.failures import STILL_WRITTEN, explain
 from tribofit.study.identity import digest_of, key_of
 from tribofit.study.jobs import Ingested, IngestJob
 from tribofit.study.names import as_meant, escaped, relative_name, unescaped
+from tribofit.study.reading import spec_for
 from tribofit.study.sources import COPY, SOURCES, DataSet, Source, Test
 from tribofit.study.spec import DataSpec, Study
 from tribofit.study.watching import Hashed, hash_files, with_retries
@@ -26,6 +27,7 @@ __all__ = ["SOURCES", "DataSet", "Source", "Test", "gather", "ingest_files", "st
 # These keys choose files or state conditions. A file's own key holds the conditions that they
 # give it, so editing them redoes only the files that they touch.
 _NOT_IN_KEY = {"files", "exclude", "name_pattern", "conditions", "specimen_sheet", "tests"}
+_NOT_IN_KEY |= {"reading"}  # each file has the keys of its own tables
 
 
 def ingest_files(
@@ -65,9 +67,8 @@ def ingest_files(
 
     # A ruling that names a test by its label alone must redo only the file that holds the test.
     # So each file is read without such rulings first, which tells the names in it.
-    _ingest(
-        [(one, parts, whole.holding([])) for one, parts, whole in readable], spec, cache, mapper
-    )
+    unruled = [(one, parts, whole.holding([])) for one, parts, whole in readable]
+    _ingest(unruled, spec, study.folder, cache, mapper)
     again = []
     for source, parts, whole in (one for one in readable if one[2].open_words):
         record = cache.get(Ingested, source.key or "")
@@ -76,29 +77,31 @@ def ingest_files(
         names += [name for note in record.notes if ingest.ruling_in(note) for name in note.tests]
         if (own := whole if record.problem else whole.holding(names)).open_words:
             again.append((source, parts, own))
-    _ingest(again, spec, cache, mapper)
+    _ingest(again, spec, study.folder, cache, mapper)
     return sources
 
 
 def _ingest(
     files: list[tuple[Source, list[Hashed], ingest.Stated]],
     spec: DataSpec,
+    base: Path,
     cache: Cache,
     mapper: Mapper,
 ) -> None:
     """Gives each source its key, and works out those that the store lacks."""
     if not files:
         return
-    options = spec.model_dump_json(exclude=_NOT_IN_KEY)
     known, index = cache.known("ingest"), RowIndex(cache.store)
     jobs = []
     for source, parts, stated in files:
+        own = spec_for(spec, parts[0].path, base)
+        options = own.model_dump_json(exclude=_NOT_IN_KEY)
         hashes = [part.sha256 for part in parts]
         key = source.key = key_of("ingest", hashes, stated.model_dump_json(), options)
         record = cache.get(Ingested, key) if key in known else None
         if record is None or len(record.rows_for_fits(key, index)) < len(record.specimens):
             held = index.digests_from(parts[0].sha256)
-            jobs.append(IngestJob(key, parts, spec, stated, cache.store.folder, held))
+            jobs.append(IngestJob(key, parts, own, stated, cache.store.folder, held))
     cache.complete("ingest", jobs, mapper, f"Reading {files[0][0].data}")
 
 
@@ -168,6 +171,8 @@ def gather(study: Study, sources: list[Source], cache: Cache) -> dict[str, DataS
         one.unheeded = heeding.unheeded_rulings(study, name, one)
         idle = [[note for note in record.notes if note.code == IDLE] for _, record in found[name]]
         one.notes += [*one.unheeded, *heeding.idle_data_keys(study, name, one, idle)]
+        by_source = [(source, notes) for (source, _), notes in zip(found[name], idle, strict=True)]
+        one.notes += heeding.idle_reading_keys(study, one, by_source)
     for name, one in data.items():
         one.notes += heeding.idle_rows(study, data, name)
     return data

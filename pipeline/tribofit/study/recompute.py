@@ -24,6 +24,7 @@ from tribofit.study.identity import digest_of, versions
 from tribofit.study.ingesting import SOURCES, Source
 from tribofit.study.jobs import Ingested, IngestJob, Loaded
 from tribofit.study.names import unescaped
+from tribofit.study.reading import spec_for
 from tribofit.study.spec import Study, parse_study
 from tribofit.study.watching import Hashed, sha256_of, stamp
 from tribofit.study.workers import LocalCores, Mapper
@@ -151,7 +152,8 @@ def _ingest_again(
             key, path = digest_of(name, number), source.files[0].path
             if is_there and as_stated:
                 assert isinstance(conditions, ingest.Stated)
-                jobs.append(IngestJob(key, parts, spec, conditions, scratch, set()))
+                keys = spec_for(spec, paths[number], study.folder)
+                jobs.append(IngestJob(key, parts, keys, conditions, scratch, set()))
             elif rows and len(rows) == len(record.specimens):
                 jobs.append(_RowsJob(key, [], spec, ingest.Stated(), scratch, set(), record, rows))
                 trusted["sheet-changed" if is_there and has_sheet else "original-gone"].append(path)

@@ -105,6 +105,19 @@ class Run:
             forecasts=self._forecasts,
         )
 
+    def with_specimens(self) -> Results:
+        """What the steps have found, with the specimens and their charts."""
+        results = self.so_far()
+        results.specimens = publishing.charted_specimens(self._data, self.store.catalogue)
+        return results
+
+    def summarised(self) -> Results:
+        """All that a run publishes, but for the drift, the history and the provenance."""
+        results = self.with_specimens()
+        found = summarising.summarise(self.study, results.specimens, self._data)
+        results.summaries, results.overviews, results.effects = found
+        return results
+
     def standing(self) -> Outcome | None:
         """After the ingest: the last run's outcome, if this one could add nothing to it."""
         last = self.store.catalogue.last_run()
@@ -132,11 +145,8 @@ class Run:
         run, is_new = publishing.next_run(catalogue, key)
         groups = [group for fit in self._calibrations.groups.values() for group in fit]
         rows, drift = publishing.review_history(self.study, groups, run, catalogue)
-        results = self.so_far()
+        results = self.summarised()
         results.alerts[:0] = drift
-        results.specimens = publishing.charted_specimens(self._data, catalogue)
-        found = summarising.summarise(self.study, results.specimens, self._data)
-        results.summaries, results.overviews, results.effects = found
         results.provenance = publishing.provenance(self.study, run)
         warnings = publishing.publish(
             self.store, self.study, run, results, self._manifest, rows if is_new else []

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tribofit.calibration import FitSpec
+from tribofit.describing import DescribeOptions
 from tribofit.errors import StudyError, nearest
 from tribofit.forecasts import PAIRS, parse_forecast, stated_laws
 from tribofit.forecasts.spec import ForecastSpec
@@ -23,11 +24,24 @@ from tribofit.summaries.spec import EffectsSpec, SummarySpec
 T = TypeVar("T")
 
 
+class ReadingSpec(DescribeOptions):
+    """A `[data.NAME.reading.LABEL]` section: how to read some of the data set's files."""
+
+    files: Annotated[Names, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _is_about_single_files(self) -> Self:
+        if self.join is not None:
+            raise StudyError("`join` holds for a whole data set. Move it to [data.NAME].")
+        return self
+
+
 class DataSpec(IngestOptions, ReduceOptions):
     """A `[data.NAME]` section: which files, and how to read and reduce them."""
 
     files: Annotated[Names, Field(min_length=1)]
     exclude: Names = []
+    reading: dict[str, ReadingSpec] = {}
 
 
 class _Outline(Section):

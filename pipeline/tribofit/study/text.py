@@ -13,6 +13,10 @@ _LARGEST = 2**20
 
 def read_study_text(path: Path) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
+    return study_text(read_study_bytes(path), path)
+
+
+def read_study_bytes(path: Path) -> bytes:
     if path.is_dir():
         raise StudyError(
             f"{path} is a folder. Name the study file, or draft one with `tribofit init {path}`."
@@ -24,7 +28,12 @@ def read_study_text(path: Path) -> tuple[str, list[str]]:
         raise StudyError(f"{path}: {error.strerror}. Check the study file's path.") from None
     if len(content) > _LARGEST:
         raise StudyError(f"{path}: this is too large for a study file, which is a short TOML text.")
-    text, notes = _decode(content)
+    return content
+
+
+def study_text(content: bytes, path: Path) -> tuple[str, list[str]]:
+    encoding, notes = encoding_of(content)
+    text = content.decode(encoding, "replace")
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if damage := re.search("[\0\ufffd]", text):
         line = text.count("\n", 0, damage.start()) + 1
@@ -32,16 +41,18 @@ def read_study_text(path: Path) -> tuple[str, list[str]]:
     return unicodedata.normalize("NFC", text.replace("\xa0", " ")), notes
 
 
-def _decode(content: bytes) -> tuple[str, list[str]]:
+def encoding_of(content: bytes) -> tuple[str, list[str]]:
     with suppress(UnicodeDecodeError):
         if b"\0" not in content:
-            return content.decode("utf-8"), []
+            content.decode("utf-8")
+            return "utf-8", []
     from tribofit.readers.decoding import guess_encoding, wide_encoding  # with pandas
 
     try:
-        return content.decode(wide_encoding(content) or "utf-8"), []
+        content.decode(encoding := wide_encoding(content) or "utf-8")
+        return encoding, []
     except UnicodeDecodeError:
         encoding = guess_encoding(content, [])
     remedy = "If its names look wrong, save it as UTF-8."
     note = Note("study-encoding", f"The study file was read as {encoding}.", remedy)
-    return content.decode(encoding, "replace"), [note]
+    return encoding, [note]
