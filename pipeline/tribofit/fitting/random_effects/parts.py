@@ -221,7 +221,7 @@ class Log:
             stated = self.replaced.get(name, ())
             fitted = {self._first_after(ages, values, x): (x, x) for x in sorted(stated)}
         else:
-            jumps = np.flatnonzero(self._jumps(values)) + 1 if looks else []
+            jumps = np.flatnonzero(self._jumps(values) & looks) + 1
             fitted = {int(place): (ages[place - 1], ages[place]) for place in jumps}
         return [
             _Life(Readings(ages[first:end], values[first:end]), fitted.get(first))

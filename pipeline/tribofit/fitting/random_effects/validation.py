@@ -20,7 +20,7 @@ _SURPRISE = 0.05
 class Check(NamedTuple):
     """`widening` is 1, unless the errors were significantly greater than the intervals said."""
 
-    count: int = 0
+    units: int = 0
     inside: int = 0
     error: float = 0.0  # the median, as a share of the true remaining life
     widening: float = 1.0

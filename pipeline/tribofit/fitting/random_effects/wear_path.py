@@ -264,8 +264,8 @@ def fit_wear_path(
             Variances(),
         )
         determined = 1 - np.diag(covariance) / spreads[kinds]
-        sums = (np.bincount(kinds, each) for each in (solved**2, determined))
-        spreads[1:_START] = _updated(*sums, _COEFFICIENTS)[1:_START]
+        squares, counts = (np.bincount(kinds, x).astype(float) for x in (solved**2, determined))
+        spreads[1:_START] = _updated(squares, counts, _COEFFICIENTS)[1:_START]
         if count:
             gains += _STEP * (np.clip(np.diff(found), gains / 3, gains * 3) - gains)
             gains = np.maximum(gains, 1e-6 * real)

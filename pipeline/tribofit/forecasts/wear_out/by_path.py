@@ -119,11 +119,11 @@ class Learned:
 
     def check_notes(self) -> Iterator[Note]:
         check = self.check
-        if check.count:
+        if check.units:
             finding = (
-                f"As a check, the later readings of {check.count} units were hidden and forecast. "
+                f"As a check, the later readings of {check.units} units were hidden and forecast. "
                 f"The median error of the remaining life was {per_cent(check.error)}, and "
-                f"{check.inside} of the {check.count} lay inside their 95 % intervals."
+                f"{check.inside} of the {check.units} lay inside their 95 % intervals."
             )
             if check.widening > 1:
                 finding += f" Those intervals were widened {check.widening:.1f}-fold."
