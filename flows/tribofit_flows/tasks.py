@@ -21,7 +21,7 @@ def as_tasks(cores: LocalCores, dask: str | None) -> Mapper:
     """The task runner is made here, since it depends on the flow's parameters."""
 
     def locally(batches: Sequence[Batch]) -> Iterator[list[Entry]]:
-        cores.start(len(batches))
+        cores.start(batches)
         runner: Any = ThreadPoolTaskRunner(cores.count)
         with runner, cores.stopping_on_error():
             futures = _submit(runner, batches, cores)

@@ -7,7 +7,9 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import psutil
 import pytest
@@ -17,6 +19,7 @@ from tests.lab import command, wait_for
 from tribofit import processes
 from tribofit.errors import StoreError, StudyError
 from tribofit.store import Entry
+from tribofit.study import workers
 from tribofit.study.workers import Batch, LocalCores
 
 
@@ -28,6 +31,7 @@ class Panic(BaseException):
 class Act:
     key: str
     weight: float = 0.0
+    fits = False
 
     @classmethod
     def run_all(cls, jobs):
@@ -55,9 +59,20 @@ class Act:
         return Entry(self.key, reason, lasting=False)
 
 
+def _import_nothing():
+    pass
+
+
+@contextmanager
+def _cores():
+    """An act needs none of the libraries, which take each new worker seconds to import."""
+    with patch.object(workers, "_imports_for", lambda _: _import_nothing), LocalCores() as cores:
+        yield cores
+
+
 def _run(*batches):
     before = set(psutil.Process().children())
-    with LocalCores() as cores:
+    with _cores() as cores:
         done = list(cores.map([Batch([Act(key) for key in keys]) for keys in batches]))
     assert set(psutil.Process().children()) <= before
     return {entry.key: entry for entries in done for entry in entries}
@@ -89,7 +104,7 @@ def test_no_file_is_blamed_for_a_worker_that_cannot_start(monkeypatch):
 def test_no_file_is_blamed_for_workers_that_died_while_idle(monkeypatch):
     monkeypatch.setattr("loky.cpu_count", lambda: 2)
     before = set(psutil.Process().children())
-    with LocalCores() as cores:
+    with _cores() as cores:
         list(cores.map([Batch([Act("a")]), Batch([Act("b")])]))
         idle = set(psutil.Process().children()) - before
         for worker in idle:

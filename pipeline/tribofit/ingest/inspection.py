@@ -48,7 +48,7 @@ def inspect_file(
     """Describes any readable file or DataFrame. Takes the same arguments as `read_file`."""
     keys = {**read_options, "conditions": conditions or {}}
     options = parse_section(IngestOptions, keys)
-    measurement = open_file(path, options, strict=False, keep_rows=True)
+    measurement = open_file(path, options, keep_rows=True)
     columns = measurement.columns
     if not isinstance(path, pd.DataFrame) and options.join is None:
         measurement.notes += _note_on_parts(Path(path), options)

@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 
 def load(content: Content, options: IngestOptions, stated: Stated) -> Measurement:
     """One file of a study, or the parts of one test. Raises InputError."""
-    return _finish(*_begin(content, options, stated))
+    return _finish(*_begin(build(content, options), content, options, stated))
 
 
 def load_leniently(content: Content, options: IngestOptions, stated: Stated) -> Measurement:
@@ -42,7 +42,11 @@ def load_all(
     sources: Sequence[tuple[Content, Stated]], options: IngestOptions
 ) -> list[Measurement | Exception]:
     """What `load` returns or raises for each source. pandera is called once for like tables."""
-    begun = [_attempt(_begin, content, options, stated) for content, stated in sources]
+    built = [_attempt(build, content, options) for content, _ in sources]
+    begun = [
+        one if isinstance(one, Exception) else _attempt(_begin, one, content, options, stated)
+        for one, (content, stated) in zip(built, sources, strict=True)
+    ]
     tables = [one[0] for one in begun if not isinstance(one, Exception)]
     found = _attempt(validation.find_faults, tables)
     # If the batch as a whole fails, each table is judged alone, and only the culprit is lost.
@@ -61,12 +65,10 @@ def read_file(
     A fault for which a study would reject the file is a note here, and costs only its column.
     """
     options = parse_section(IngestOptions, {**read_options, "conditions": conditions or {}})
-    return open_file(path, options, strict=False)
+    return open_file(path, options)
 
 
-def open_file(
-    data: Data, options: IngestOptions, *, strict: bool = False, keep_rows: bool = False
-) -> Measurement:
+def open_file(data: Data, options: IngestOptions, *, keep_rows: bool = False) -> Measurement:
     """`keep_rows` blanks bad cells, but drops no row."""
     path = _path_of(data, options)
     try:
@@ -76,12 +78,12 @@ def open_file(
         content: Content = data if isinstance(data, pd.DataFrame) else [path]
         if options.join and not isinstance(data, pd.DataFrame):
             content = parts_beside(path, options.join)
-        begun = _begin(content, options, stated, keep_rows)
+        begun = _begin(build(content, options), content, options, stated, keep_rows)
         _check_names(begun[0], stated)
         if not keep_rows and (stated.exclusion or is_excluded(begun[0])):
             reasons = [note for note in begun[0].notes if note.code.startswith("exclude-")]
             raise UnsuitableFileError(f"No test is left. {' '.join(reasons[:3])}")
-        measurement = _finish(*begun, strict=strict, keep_rows=keep_rows)
+        measurement = _finish(*begun, strict=False, keep_rows=keep_rows)
     except InputError as error:
         error.file = error.file or str(path)
         raise
@@ -118,10 +120,13 @@ def _path_of(data: Data, options: IngestOptions) -> Path:
 
 
 def _begin(
-    content: Content, options: IngestOptions, stated: Stated, keep_rows: bool = False
+    measurement: Measurement,
+    content: Content,
+    options: IngestOptions,
+    stated: Stated,
+    keep_rows: bool = False,
 ) -> tuple[Measurement, Totals]:
     """The described measurement, and the counters among its stated conditions."""
-    measurement = build(content, options)
     own_channels = set(measurement.columns)
     totals = apply_stated(measurement, stated)
     measurement.description = describe(measurement, options)

@@ -25,6 +25,12 @@ from tribofit.store.folder import MEASUREMENTS, PREPARED, STAGING, Store, move_d
 
 _LINE, _FILE, _LABEL = "line_in_file", "file_sha256", "specimen_label"
 _MOST_ROW_GROUPS = 256  # in one file, whose footer is parsed whole
+_WRITING = {
+    "compression": "lz4",
+    "use_dictionary": [_FILE, _LABEL],
+    "write_statistics": False,
+    "write_batch_size": 2**16,
+}
 
 
 class RowsRecord(Record):
@@ -45,7 +51,7 @@ class Packed(NamedTuple):
     record: RowsRecord
     sha256: str
     table: pa.Table
-    folder: str = MEASUREMENTS
+    folder: str
 
 
 @cache
@@ -64,7 +70,10 @@ def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
         name: _column(rows, name, dtype)
         for name, dtype in zip(rows.table.columns.tolist(), rows.table.dtypes.tolist(), strict=True)
     }
-    validated = _pack({_LINE: lines, **columns}, about, sha256, label)
+    source = {_FILE: _repeated(sha256, len(lines)), _LABEL: _repeated(label, len(lines))}
+    columns = {_LINE: lines, **columns}
+    record = _record(columns, about, sha256, label)
+    validated = Packed(record, sha256, _table(source | columns), MEASUREMENTS)
 
     table, unchanged = rows.prepared.table, []
     shared = [name for name in table if name in rows.columns]
@@ -72,9 +81,8 @@ def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
         unchanged = [n for n in shared if np.array_equal(table[n], rows.channel(n)[places])]
     changed = {name: values for name, values in table.items() if name not in unchanged}
     about = _AboutPrepared(constants=rows.prepared.constants, unchanged=unchanged)
-    prepared = _pack(changed, about, sha256, label)._replace(folder=PREPARED)
-    validated.record.prepared = prepared.record
-    return validated, prepared
+    record.prepared = _record(changed, about, sha256, label)
+    return validated, Packed(record.prepared, sha256, _table(changed), PREPARED)
 
 
 def _places(lines: np.ndarray, wanted: np.ndarray) -> Rows | None:
@@ -87,23 +95,35 @@ def _places(lines: np.ndarray, wanted: np.ndarray) -> Rows | None:
     return index.get_indexer(wanted.astype(int)) if index.is_unique else None
 
 
-def _pack(columns: Mapping[str, Any], about: BaseModel, sha256: str, label: str) -> Packed:
-    arrays = [pa.array(values) for values in columns.values()]
+def _record(columns: Mapping[str, Any], about: BaseModel, sha256: str, label: str) -> RowsRecord:
     content = hashlib.sha256(json.dumps([sha256, label, *columns]).encode())
-    for values, array in zip(columns.values(), arrays, strict=True):
-        if isinstance(values, np.ndarray) and values.dtype.kind in "fib":
-            content.update(f"{values.dtype}{len(values)}".encode())
+    for values in columns.values():
+        if _is_numbers(values):
+            content.update(f"{values.dtype.str}{len(values)}".encode())
             content.update(np.ascontiguousarray(values).data)
         else:
+            array = pa.array(values)
             content.update(json.dumps([str(array.type), array.to_pylist()], default=str).encode())
-    first = pa.array(np.zeros(len(arrays[0]), dtype=np.int8))
-    source = [
-        pa.DictionaryArray.from_arrays(first, pa.array([text], pa.string()), safe=False)
-        for text in (sha256, label)
+    return RowsRecord(digest=content.hexdigest()[:32], about=about.model_dump_json())
+
+
+def _is_numbers(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.kind in "fib"
+
+
+def _repeated(text: str, rows: int) -> pa.Array:
+    first = pa.array(np.zeros(rows, dtype=np.int8))
+    return pa.DictionaryArray.from_arrays(first, pa.array([text], pa.string()), safe=False)
+
+
+def _table(columns: Mapping[str, Any]) -> pa.Table:
+    """A gap among numbers is NaN and not null, which spares Parquet a mark for each cell."""
+    arrays = [v if isinstance(v, pa.Array) else pa.array(v) for v in columns.values()]
+    fields = [
+        pa.field(name, array.type, nullable=not _is_numbers(values))
+        for (name, values), array in zip(columns.items(), arrays, strict=True)
     ]
-    table = pa.Table.from_arrays([*source, *arrays], [_FILE, _LABEL, *columns])
-    record = RowsRecord(digest=content.hexdigest()[:32], about=about.model_dump_json())
-    return Packed(record, sha256, table)
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
 
 
 def _column(rows: Measurement, name: str, dtype: Any) -> Any:
@@ -130,11 +150,10 @@ def write_rows(folder: Path, specimens: Iterable[Packed]) -> dict[str, RowGroup]
 def _write_file(folder: Path, members: list[Packed]) -> list[RowGroup]:
     name = f"{uuid.uuid4().hex}.parquet"
     staged = folder / STAGING / name
-    options = {"compression": "lz4", "use_dictionary": [_FILE, _LABEL], "write_statistics": False}
     # Python opens the files, as pyarrow takes no path that is not UTF-8.
     with (
         staged.open("wb") as file,
-        pq.ParquetWriter(file, members[0].table.schema, **options) as to,
+        pq.ParquetWriter(file, members[0].table.schema, **_WRITING) as to,
     ):
         for packed in members:
             to.write_table(packed.table, row_group_size=max(1, len(packed.table)))

@@ -5,10 +5,11 @@ Jobs run in worker processes alone, so a file that crashes or hangs a library co
 
 import math
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import loky
 
@@ -18,12 +19,14 @@ from tribofit.store import Entry
 from tribofit.study.identity import versions
 
 # In ordinary logs: enough to outweigh a task's overhead, few enough to keep memory flat.
-_SMALLEST_BATCH, _LARGEST_BATCH = 8, 128
+_SMALLEST_BATCH, _LARGEST_BATCH = 16, 128
 _TIME_LIMIT = "TRIBOFIT_TIME_LIMIT"
 _USUAL_TIME_LIMIT = "60"  # seconds
 
 
 class Job(Protocol):
+    fits: ClassVar[bool]  # it needs lmfit, and else pandera
+
     @property
     def key(self) -> str: ...
 
@@ -89,21 +92,19 @@ def in_batches(jobs: Sequence[Job]) -> list[Batch]:
     return [*batches, Batch(current)] if current else batches
 
 
-def _warm_up() -> None:
-    import lmfit  # noqa: F401
-
+def _import_to_read() -> None:
     import tribofit.study.jobs
     import tribofit.validation.schema  # noqa: F401
 
 
-def _start_workers(count: int) -> list[Worker]:
-    """This process needs the same imports: a fork inherits them, and others do them meanwhile."""
-    if count > 0 and can_fork():
-        _warm_up()
-    workers = [Worker(_warm_up) for _ in range(count)]
-    if workers:
-        _warm_up()
-    return workers
+def _import_to_fit() -> None:
+    import lmfit  # noqa: F401
+
+    import tribofit.study.jobs  # noqa: F401
+
+
+def _imports_for(batch: Batch) -> Callable[[], None]:
+    return _import_to_fit if batch.jobs[0].fits else _import_to_read
 
 
 class LocalCores:
@@ -123,12 +124,17 @@ class LocalCores:
 
     def stand_by(self) -> None:
         """Fork the workers now, before threads start that would forbid it."""
-        self.start(self.count if can_fork() else 0)
+        if can_fork():
+            _import_to_read()
+            _import_to_fit()
+            self._idle += [Worker(_import_to_fit) for _ in range(self.count - len(self._idle))]
 
-    def start(self, batches: int) -> None:
-        """Workers for so many `batches`, also after an error."""
+    def start(self, batches: Sequence[Batch]) -> None:
+        """Workers for these `batches`, also after an error."""
         self._closed = False
-        self._idle += _start_workers(min(self.count, batches) - len(self._idle))
+        self._idle += [
+            Worker(_imports_for(batch)) for batch in batches[len(self._idle) : self.count]
+        ]
 
     def run(self, batch: Batch) -> list[Entry]:
         """Carry out `batch` in a worker. Call it from up to `count` threads."""
@@ -147,10 +153,21 @@ class LocalCores:
         return entries
 
     def map(self, batches: Sequence[Batch]) -> Iterator[list[Entry]]:
-        self.start(len(batches))
+        """Importing lmfit takes as long as reading some fifty logs. So the first forks read
+        meanwhile, and then give way to forks that inherit it."""
+        imports = _imports_for(batches[0])
+        is_early = can_fork() and imports is _import_to_read and "lmfit" not in sys.modules
+        if can_fork() and not is_early:
+            imports()
+        self.start(batches)
         with ThreadPoolExecutor(self.count) as threads, self.stopping_on_error():
-            for done in as_completed(threads.submit(self.run, batch) for batch in batches):
+            results = as_completed([threads.submit(self.run, batch) for batch in batches])
+            if is_early:
+                _import_to_fit()
+            for done in results:
                 yield done.result()
+        if is_early:
+            self._close()
 
     @contextmanager
     def stopping_on_error(self) -> Iterator[None]:
@@ -164,7 +181,7 @@ class LocalCores:
     def _attempt(self, batch: Batch) -> list[Entry]:
         if self._closed:
             raise StoreError("The run was stopped.")
-        worker = self._next_worker()
+        worker = self._idle_worker() or Worker(_imports_for(batch))
         self._busy.add(worker)
         try:
             entries = worker.call(batch.run, batch.seconds)
@@ -179,12 +196,12 @@ class LocalCores:
             self._idle.append(worker)
         return entries
 
-    def _next_worker(self) -> Worker:
+    def _idle_worker(self) -> Worker | None:
         with suppress(IndexError):
             while not (worker := self._idle.pop()).is_alive():  # no job is to blame for that
                 worker.close()
             return worker
-        return _start_workers(1)[0]
+        return None
 
     def _close(self) -> None:
         self._closed = True
