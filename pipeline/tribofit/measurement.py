@@ -88,6 +88,14 @@ class Measurement:
     def has(self, channel: str) -> bool:
         return channel in self.columns or isinstance(self.conditions.get(channel), float)
 
+    def open_questions(self) -> list[Note]:
+        """The first note on each column that is unresolved, whatever channels it may hold."""
+        by_column: dict[str, Note] = {}
+        for note in map(as_note, self.unresolved.values()):
+            header = re.search("'.+?'", note)
+            by_column.setdefault(header[0] if header else note, note)
+        return list(by_column.values())
+
     def channel(self, name: str) -> Floats:
         """A channel in SI on every row, from its column or else from a constant condition."""
         if name in self.columns:

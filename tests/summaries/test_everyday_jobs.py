@@ -75,8 +75,7 @@ def test_four_ball(tmp_path):
 
 
 def test_hfrr(tmp_path):
-    keys = 'columns = { friction_coefficient = "Avg friction" }'
-    results = run(tmp_path, summary("Fuel"), case="hfrr", keys=keys).results
+    results = run(tmp_path, summary("Fuel"), case="hfrr").results
     scars = {"B0": 592, "B0+200ppm": 407.5, "B7": 220.33}
     assert by_group(results, "scar_diameter", scale=1e6) == approx(scars, 1e-4)
     friction = {"B0": 0.37533, "B0+200ppm": 0.20833, "B7": 0.12567}

@@ -79,7 +79,8 @@ def shared_conditions(specimens: Sequence[Specimen]) -> Conditions:
 
 
 def _condition(specimen: Specimen, key: str) -> float | str:
-    known = specimen.conditions | ({"specimen": specimen.label} if specimen.label else {})
+    known: Conditions = {"specimen": specimen.name} if specimen.name else {}
+    known |= specimen.conditions | ({"specimen": specimen.label} if specimen.label else {})
     for name in (key, *known):
         if name in known and name.casefold() == key.casefold():
             return known[name]

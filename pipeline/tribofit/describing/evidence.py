@@ -197,7 +197,9 @@ class _Table:
         has_units = any(match.meaning.unit for match in self.numeric)
         if len(means) == 1 and has_units and _is_coefficient(means[0]):
             reason = "it is a mean friction with no unit, and has the values of a coefficient"
-            self.take({"friction_coefficient": means[0]}, reason, is_sure=False)
+            # Tables of scars list the coefficient. A rig's log may hold the force.
+            is_sure = not self.taken.isdisjoint(MARKS)
+            self.take({"friction_coefficient": means[0]}, reason, is_sure=is_sure)
         elif not named and self.taken.isdisjoint(FRICTION):
             for match in bare:
                 if _is_unheard_of(match) and not match.field.is_unnamed and _is_coefficient(match):

@@ -92,6 +92,8 @@ def _decide_bodies(
         return NamesDecision(value=[*options.bodies], origin="stated")
     if method.value is None:
         return NamesDecision(value=[], reason="the method is not known")
+    if not METHODS[method.value].bodies:
+        return NamesDecision(value=[], origin=method.origin)
     first, *others = METHODS[method.value].bodies
     if first == "ball" and others == ["flat"] and table.has("pin_diameter"):
         return NamesDecision(value=["pin", *others], reason="the test has a pin diameter")

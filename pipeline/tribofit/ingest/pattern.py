@@ -58,6 +58,8 @@ def compile_pattern(text: str) -> NamePattern:
     for before, token, after in zip(["*", *tokens], tokens, [*tokens[1:], ""], strict=False):
         if token.startswith("*"):
             regex += "[^/]*?"
+        elif token == "{#}":  # the number of a repeat, which is no condition
+            regex += r"(?<!\d)\d+"
         elif "{" in token or "}" in token:
             field, expression = _compile_field(before, token, after)
             regex += f"({expression})"

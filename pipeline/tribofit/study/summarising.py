@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from tribofit.errors import StudyError
+from tribofit.notes import Note
 from tribofit.results import Effects, Overview, Specimen, Summary
+from tribofit.store.measurements import read_reduced
 from tribofit.study.sources import DataSet
 from tribofit.study.spec import Study
 from tribofit.summaries import groups
@@ -29,6 +31,8 @@ def summarise(
         for summary in one.groups:
             group = dict(zip(one.by, summary.group.values(), strict=True))
             summary.add(*data[spec.data].doubts(group))
+        if not one.overview.headline:
+            one.overview.add(*_open_questions(data[spec.data]))
         found.summaries.extend(one.groups)
         found.overviews.append(one.overview)
     for name, design in study.effects.items():
@@ -39,6 +43,11 @@ def summarise(
             effects.add(*data[design.data].doubts({}))
         found.effects.extend(analyses)
     return found
+
+
+def _open_questions(data: DataSet) -> list[Note]:
+    """Why tests give no result, as far as the columns of the first one tell."""
+    return [note for test in data.tests[:1] for note in read_reduced(test.rows).open_questions()]
 
 
 @contextmanager

@@ -132,7 +132,10 @@ def cautions_of(specimens: Sequence[Specimen]) -> list[Note]:
 
 def needs_of(specimens: Sequence[Specimen]) -> list[Note]:
     """What is still to be stated for the method's results, and what these take for granted."""
-    codes = ("needs-for-", "wear-needs", "wear-unusable", "no-volume", "width-alone", "critical-")
+    codes = (
+        *("no-load", "needs-for-", "wear-needs", "wear-unusable"),
+        *("no-volume", "width-alone", "critical-"),
+    )
     return said_once(
         {one.name: [n for n in _notes_of(one) if n.code.startswith(codes)] for one in specimens}
     )

@@ -40,7 +40,7 @@ _LABELS = {
     "speed": "Sliding speed",
     "distance": "Sliding distance",
 }
-_NUMBERING = re.compile(
+NUMBERING = re.compile(
     r"^(no|nr|n|id|run|exp|expt|experiment|test|trial|repeat|rep|replicate|batch|ball|sample)"
     r"\W*(no|nr|number|order|id)?\W*$|^[#№]|\bdate\b|^s[lr]?\W*no\b",
     re.IGNORECASE,
@@ -86,7 +86,7 @@ def stated_results(specimen: Specimen) -> dict[str, Quantity]:
 def is_numbered(specimen: Specimen) -> bool:
     """Whether its file gives it a name or a number. That of a ball is not that of a test."""
     headers = [specimen.headers.get(key, key) for key in specimen.conditions]
-    names = [h for h in headers if _NUMBERING.search(h) or h == specimen.headers.get("specimen")]
+    names = [h for h in headers if NUMBERING.search(h) or h == specimen.headers.get("specimen")]
     return any(not name.casefold().startswith("ball") for name in names)
 
 
@@ -102,7 +102,7 @@ def own_results(specimens: Sequence[Specimen], by: Sequence[str]) -> list[str]:
         for header, found in values.items()
         if header not in by
         and len(set(found)) > max(1, len(found) / 2)  # a setting repeats its few levels
-        and not (_NUMBERING.search(header) or COMPOSITION.search(header))
+        and not (NUMBERING.search(header) or COMPOSITION.search(header))
         and not any(f" {header}" in f" {source}" or f"'{header}'" in source for source in used)
     ]
 

@@ -3,18 +3,21 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import product
 from pathlib import Path
+from string import digits
 
 from tribofit.errors import InputError, StudyError
 from tribofit.ingest.pattern import compile_pattern
 from tribofit.validation.names import quantities_in
 
 _SETTINGS = ("load", "rotational_speed", "speed", "frequency", "temperature")
+_LABELS = ("material", "variant", "series")  # the fields for words, in the order of their use
+_DEEPEST = 3  # folders above a file
 # Names that count tests rather than tell their material.
-_SERIAL = re.compile(
-    r"(?i)(test|run|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z])?[\d\W_]*"
-)
+_COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z]"
+_SERIAL = re.compile(rf"(?i)({_COUNTED})?[\d\W_]*")
 
 
 def named_settings(path: Path) -> dict[str, tuple[str, float]]:
@@ -28,32 +31,93 @@ def named_settings(path: Path) -> dict[str, tuple[str, float]]:
     }
 
 
-def suggest_pattern(paths: Sequence[Path], known: Collection[str]) -> str | None:
-    """A pattern that fits every name, or None. Its material is a guess; its settings are not."""
+def differ_in_words(paths: Sequence[Path]) -> bool:
+    """Whether the names differ in more than their settings and the numbers of repeats."""
+    stems = {path.stem for path in paths}
+
+    def words(stem: str) -> tuple[str, ...]:
+        stem = stem.rstrip(digits) if _has_a_first(stem, stems) else stem
+        for match, _, _ in quantities_in(stem):
+            stem = stem.replace(match[0], " ")
+        return tuple(w for w in re.split(r"[\W_]+", stem.casefold()) if not _SERIAL.fullmatch(w))
+
+    return len(set(map(words, stems))) > 1
+
+
+def _has_a_first(stem: str, stems: set[str]) -> bool:
+    """CrN1 and CrN2 are repeats, but PA6 and PA66 are not."""
+    return any(stem.rstrip(digits) + first in stems for first in ("1", "01", "001"))
+
+
+def suggest_pattern(
+    paths: Sequence[Path], known: Collection[str], groups: Mapping[Path, object], base: Path
+) -> str | None:
+    """A pattern that fits every name, or None. Its labels are a guess; its settings are not.
+
+    `groups` has what the files or their sheet already say of the group of some of the paths.
+    """
+    fields = (name for name in _LABELS if name not in known)
+    folders, said = "", dict(groups)
+
+    def adds_a_group(words: Sequence[str]) -> bool:
+        """Whether they sort the files into groups of repeats, and say something new."""
+        names = {word.casefold() for word in words}
+        if any(_SERIAL.fullmatch(name) or quantities_in(name) for name in names):
+            return False
+        joint = {(said[p], w.casefold()) for p, w in zip(paths, words, strict=True) if p in said}
+        return len(set(said.values())) < len(joint) and 1 < len(names) < len(paths)
+
+    depth = min(len(path.relative_to(base).parts) for path in paths) - 1
+    for level in reversed(range(min(depth, _DEEPEST))):
+        words = [path.parents[level].name for path in paths]
+        if setting := _setting_of_folders(words, known):
+            folders, known = f"{folders}{{{setting}}}/", {*known, setting}
+        elif adds_a_group(words) and (name := next(fields, None)):
+            folders += f"{{{name}}}/"
+            said = {path: (group, path.parents[level].name) for path, group in said.items()}
+        elif folders:
+            folders += "*/"
+
+    name = next(fields, None)
+    read = {start: _words(start, paths) for start in (_starts(paths) if name else ())}
+    starts = [start for start, words in read.items() if words and adds_a_group(words)]
+    starts.sort(key=lambda start: -len(set(read[start])))
+    starts = [start.replace("{material}", f"{{{name}}}") for start in starts]
+
     settings = [named_settings(path) for path in paths]
     shared = [c for c in settings[0] if c not in known and all(c in one for one in settings)]
-    start = "" if "material" in known else _material_field(paths)
     for channels in (shared, [channel for channel in shared if channel == "load"], []):
-        in_pattern = "".join(f"*{{{channel}}}{settings[0][channel][0]}" for channel in channels)
-        in_field = "".join(f"*{{{channel}}}" for channel in channels)
-        for fields in (in_pattern, in_field):
-            if (start or fields) and _reads(f"{start}{fields}*", paths, channels):
-                return f"{start}{fields}*"
+        in_pattern = "".join(f"{{{channel}}}{settings[0][channel][0]}*" for channel in channels)
+        in_field = "".join(f"{{{channel}}}*" for channel in channels)
+        for start, end in product([*starts, "*"], (in_pattern, in_field)):
+            if "{" in (pattern := folders + start + end) and _reads(pattern, paths, channels):
+                return pattern
     return None
 
 
-def _material_field(paths: Sequence[Path]) -> str:
-    """The start of a pattern, if folders or first words sort the files into groups of repeats."""
-    candidates = {"{material}/": [path.parent.name for path in paths]}
-    for mark in "_- ":
-        if all(mark in path.stem for path in paths):
-            candidates["{material}" + mark] = [path.stem.partition(mark)[0] for path in paths]
-    for field, words in candidates.items():
-        groups = {word.casefold() for word in words}
-        is_label = not any(_SERIAL.fullmatch(word) or quantities_in(word) for word in groups)
-        if is_label and 1 < len(groups) < len(paths):
-            return field
-    return ""
+def _setting_of_folders(names: Sequence[str], known: Collection[str]) -> str | None:
+    """The channel, if each folder is named by nothing but its value, as "50N" is."""
+    found = [[c for match, c, _ in quantities_in(name) if match[0] == name] for name in set(names)]
+    channel = found[0][0] if found[0] and all(one == found[0] for one in found) else None
+    return channel if channel in _SETTINGS and channel not in known else None
+
+
+def _starts(paths: Sequence[Path]) -> list[str]:
+    """The ways in which a name may begin with a label: up to a mark, or up to a number."""
+    starts = [f"{{material}}{mark}{end}" for mark in "_- " for end in ("*", "{#}*", "{#}")]
+    counted = re.search(rf"(?i)[_\- ](?:{_COUNTED})[_\- ]?(?=\d+$)", paths[0].stem)
+    starts += [f"{{material}}{counted[0]}{{#}}"] if counted else []
+    stems = {path.stem for path in paths}
+    if all(_has_a_first(stem, stems) for stem in stems):
+        starts.append("{material}{#}")
+    return starts
+
+
+def _words(start: str, paths: Sequence[Path]) -> list[str]:
+    try:
+        return [str(compile_pattern(start).conditions(path)["material"]) for path in paths]
+    except InputError:
+        return []
 
 
 def _reads(pattern: str, paths: Sequence[Path], channels: Sequence[str]) -> bool:

@@ -1,0 +1,77 @@
+"""What the tests of a data set differ in: their groups, or the factors of an experiment."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from tribofit.channels import CHANNELS, COUNTERS
+from tribofit.results import Specimen
+from tribofit.summaries.checks import differing, is_setting
+from tribofit.summaries.results import NUMBERING, as_number
+from tribofit.summaries.sorting import sort_tests
+
+_NO_GROUP = re.compile(r"(?i)remark|comment|note|reason|operator|user|name$|time|result|status")
+
+
+def labels(specimens: Sequence[Specimen]) -> list[str]:
+    """The conditions that say what was tested, such as the material, the oil or a coating."""
+    known = _usual_conditions(specimens)
+    found = [key for key in differing(specimens) if key in known and not is_setting(key)]
+    own = (key for key in known if key not in CHANNELS and _is_label(key, specimens))
+    found = found or list(own)[:1]
+    # Even while all tests have one material, as the next file may bring another.
+    return list(dict.fromkeys([*found, *(k for k in ("material", "lubricant") if k in known)]))
+
+
+def settings(specimens: Sequence[Specimen]) -> list[str]:
+    """The settings of the rig in which whole tests differ."""
+    known = _usual_conditions(specimens)
+    return [key for key in differing(specimens) if key in known and is_setting(key)]
+
+
+def factors(specimens: Sequence[Specimen]) -> list[str]:
+    """Those of a designed experiment: two or more, whose levels repeat and cross. Else none."""
+    known, set_on_rig = _usual_conditions(specimens), settings(specimens)
+    lengths = [key for key in COUNTERS if key in known and key in specimens[0].headers]
+    own = [key for key in known if key not in CHANNELS and _is_own_setting(key, specimens)]
+    counts: dict[str, int] = {}
+    for key in dict.fromkeys([*set_on_rig, *labels(specimens), *own, *lengths]):
+        count = _levels([key], specimens)
+        crosses = all(_levels([key, k], specimens) > max(count, n) for k, n in counts.items())
+        if 1 < count <= len(specimens) / 2 and crosses:
+            counts[key] = count
+    fits_in = sum(counts.values()) - len(counts) < len(specimens)
+    return list(counts) if len(counts) > 1 and fits_in else []
+
+
+def has_repeats(keys: Sequence[str], specimens: Sequence[Specimen]) -> bool:
+    return _levels(keys, specimens) < len(specimens)
+
+
+def _levels(keys: Sequence[str], specimens: Sequence[Specimen]) -> int:
+    return len(sort_tests(list(keys), specimens).levels)
+
+
+def _usual_conditions(specimens: Sequence[Specimen]) -> list[str]:
+    """Those that most tests have. The run names the tests that lack one."""
+    counts = Counter(key for one in specimens for key, cell in one.conditions.items() if cell != "")
+    return [key for key, count in counts.items() if count > len(specimens) / 2]
+
+
+def _repeats_its_levels(key: str, specimens: Sequence[Specimen]) -> bool:
+    counts = Counter(specimen.conditions.get(key) for specimen in specimens)
+    is_other = NUMBERING.search(key) or _NO_GROUP.search(key)
+    return not is_other and len(counts) > 1 and min(counts.values()) > 1
+
+
+def _is_label(key: str, specimens: Sequence[Specimen]) -> bool:
+    cells = [specimen.conditions.get(key, "") for specimen in specimens]
+    has_words = any(isinstance(cell, str) and re.search(r"[^\W\d_]", cell) for cell in cells)
+    return has_words and _repeats_its_levels(key, specimens)
+
+
+def _is_own_setting(key: str, specimens: Sequence[Specimen]) -> bool:
+    """A design has each level equally often, which a reading has only by rare chance."""
+    cells = [as_number(specimen.conditions.get(key, "")) for specimen in specimens]
+    is_even = None not in cells and len(set(Counter(cells).values())) == 1
+    return is_even and _repeats_its_levels(key, specimens)
