@@ -18,7 +18,7 @@ from tribofit.description import (
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, Rows, doubt
 from tribofit.notes import Note, listed
-from tribofit.vocabulary.names import RUN_NAMES, fold
+from tribofit.vocabulary.names import COMPOSITION, RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
 _FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
@@ -142,6 +142,9 @@ def _unnamed_tests(
         return [runs], f"column '{runs}' gives each row a test of its own"
     if may_be_rows and _has_fresh_masses(table, groups):
         return [EACH_ROW], "each row starts from a mass of its own"
+    is_bare = may_be_rows and not (has_wear or table.clock or "step" in table.columns)
+    if is_bare and (made_of := _composition_of_each_row(table)):
+        return [EACH_ROW], f"'{made_of}' varies, which it cannot within a test"
     counters = [name for name in COUNTERS if name in table.columns]
     moving = (name for name in counters if len(np.unique(_known(table.channel(name)))) > 1)
     counter = table.falling_counter(groups) or next(moving, table.clock)
@@ -223,6 +226,15 @@ def _factors(table: Measurement) -> list[str]:
         for key in table.columns
         if key.startswith(PLAIN) and 1 < table.table[key].nunique() <= _MOST_LEVELS
     ]
+
+
+def _composition_of_each_row(table: Measurement) -> str | None:
+    """The header of a column such as "SiC (wt%)", unless each entry has a sweep of its own."""
+    for header in filter(COMPOSITION.search, _factors(table)):
+        swept = _varied_settings(table, table.test_rows([header]))
+        if all(table.table[name].nunique() <= _MOST_DURATIONS for name in swept):
+            return header
+    return None
 
 
 def _run_columns(table: Measurement) -> list[str]:

@@ -7,8 +7,9 @@ from tribofit.methods import standard_of
 from tribofit.methods.bodies import best_measures
 from tribofit.notes import Note, caution, listed, said_once
 from tribofit.results import Specimen
-from tribofit.summaries.results import COMPOSITION, is_numbered, label
+from tribofit.summaries.results import is_numbered, label
 from tribofit.validation.wording import show
+from tribofit.vocabulary.names import COMPOSITION
 
 _SETTINGS = (
     *("load", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio", "frequency"),

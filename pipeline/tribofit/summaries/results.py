@@ -12,6 +12,7 @@ from tribofit.methods.bodies import best_measures, body_results, prefix
 from tribofit.results import Quantity, Specimen
 from tribofit.vocabulary.header_units import readings
 from tribofit.vocabulary.headers import read_header
+from tribofit.vocabulary.names import COMPOSITION
 
 _FRICTION = ("steady_friction", "mean_friction")
 _LIMITS = ("seizure_load", "scuffing_time", "critical_load", "transition_temperature_1")
@@ -43,11 +44,6 @@ _LABELS = {
 NUMBERING = re.compile(
     r"^(no|nr|n|id|run|exp|expt|experiment|test|trial|repeat|rep|replicate|batch|ball|sample)"
     r"\W*(no|nr|number|order|id)?\W*$|^[#№]|\bdate\b|^s[lr]?\W*no\b",
-    re.IGNORECASE,
-)
-COMPOSITION = re.compile(
-    r"(wt|vol|at|mol|mass)\.? ?%|ppm|\bphr\b|content|concentration|coating|\bfuel|additive|alloy"
-    r"|filler|grease|treatment|composition|counter(face|body)",
     re.IGNORECASE,
 )
 

@@ -109,6 +109,12 @@ AREA_NAMES = names_in("""
 WIDTH_NAMES = names_in("""
     width, wear width, breite, largeur, ширина, ancho, anchura, largura, larghezza, szerokość, 宽度
 """)
+# In the header of a column that says what a specimen is made of.
+COMPOSITION = re.compile(
+    r"(wt|vol|at|mol|mass)\.? ?%|ppm|\bphr\b|content|concentration|coating|\bfuel|additive|alloy"
+    r"|filler|grease|treatment|composition|counter(face|body)",
+    re.IGNORECASE,
+)
 RUN_NAMES = names_in("""
     run, run no, run order, test, test no, test id, exp, exp no, expt, expt no, experiment,
     experiment no, trial, trial no, versuch, versuch nr, essai, дослід, no досліду, опыт, no опыта,

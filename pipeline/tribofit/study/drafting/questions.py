@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from tribofit.channels import kind_of
+from tribofit.channels import COUNTERS, kind_of
 from tribofit.describing import statements
 from tribofit.notes import Note, as_note
 from tribofit.study.drafting.data_sets import DataSet
@@ -23,6 +23,8 @@ def guesses(data: DataSet) -> Iterator[str]:
         guess = description.decisions()[key]
         if guess.origin == "guessed" and guess.value and key in lines:
             yield from prose(f"CHECK The {key}{where} was guessed, because {guess.reason}.")
+            if guess.value == "readings" and not any(map(description.role_of, COUNTERS)):
+                yield from prose('If each row is a finished test, state "row_per_test".')
             yield from switched_off([lines[key]])
     methods = {one.description.method.value for one in data.examined if one.is_of_tests}
     if methods == {None}:
