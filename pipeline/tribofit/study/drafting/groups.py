@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.results import Specimen
@@ -10,6 +11,7 @@ from tribofit.summaries.checks import differing, is_setting
 from tribofit.summaries.results import NUMBERING, as_number
 from tribofit.summaries.sorting import sort_tests
 
+_CLOSEST_KELVIN = 8.0  # of two set temperatures
 _NO_GROUP = re.compile(r"(?i)remark|comment|note|reason|operator|user|name$|time|result|status")
 
 
@@ -26,7 +28,16 @@ def labels(specimens: Sequence[Specimen]) -> list[str]:
 def settings(specimens: Sequence[Specimen]) -> list[str]:
     """The settings of the rig in which whole tests differ."""
     known = _usual_conditions(specimens)
-    return [key for key in differing(specimens) if key in known and is_setting(key)]
+    found = [key for key in differing(specimens) if key in known and is_setting(key)]
+    return [key for key in found if key != "temperature" or _is_heated_to_levels(specimens)]
+
+
+def _is_heated_to_levels(specimens: Sequence[Specimen]) -> bool:
+    """A logged temperature may also be that which friction brings about, different in each test."""
+    if not any("temperature" in specimen.headers for specimen in specimens):
+        return True
+    levels = [float(level) for (level,) in sort_tests(["temperature"], specimens).levels]
+    return all(high - low > _CLOSEST_KELVIN for low, high in pairwise(levels))
 
 
 def factors(specimens: Sequence[Specimen]) -> list[str]:
