@@ -1,6 +1,7 @@
 """The manual's examples work, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
@@ -10,14 +11,13 @@ import pytest
 
 import tribofit
 from tribofit.calibration import FitSpec
-from tribofit.channels import BODIES, CHANNELS
 from tribofit.forecasts import parse_forecast
 from tribofit.settings import parse_section
 from tribofit.study.spec import DataSpec
 from tribofit.summaries.spec import EffectsSpec, SummarySpec
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def _blocks(page, language):
@@ -65,24 +65,44 @@ def test_study_examples_are_valid(page):
     }
     for block in _blocks(page, "toml"):
         study = tomllib.loads(block)
-        study.pop("name", None)
+        study = {group: table for group, table in study.items() if isinstance(table, dict)}
         assert study.keys() <= checks.keys(), block
         for group, sections in study.items():
             for keys in sections.values():
                 checks[group](keys)
 
 
+def _prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.S | re.M)
+
+
+def _anchors(page):
+    """As GitHub makes them from the headings, with a number after a repeated one."""
+    headings = re.findall(r"^#+ (.*)", _prose(page), re.M)
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {*names, *(f"{name}-{names[:at].count(name)}" for at, name in enumerate(names))}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    links = re.findall(r"\]\((?!\w+://)([^)#\s]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    broken = []
+    for path, anchor in re.findall(r"\]\((?!\w+://)([^)#\s]*)#?([^)\s]*)\)", _prose(page)):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in _anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []
 
 
-def test_the_glossary_and_the_api_page_are_complete():
-    for page, names in (("study-file.md", CHANNELS), ("python.md", tribofit.__all__)):
-        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-        text += "".join(text.replace("BODY", body) for body in BODIES)
-        assert [name for name in names if not re.search(rf"`{name}[`(]", text)] == []
+def test_the_page_of_keys_is_current():
+    """Making the page fails if a key has no meaning."""
+    page = runpy.run_path(str(ROOT / "docs/make_keys.py"))["page"]()
+    written = (ROOT / "docs/keys.md").read_text(encoding="utf-8")
+    assert written == page, "Run `python docs/make_keys.py`."
+
+
+def test_the_api_page_is_complete():
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in tribofit.__all__ if not re.search(rf"`{name}[`(]", text)] == []
 
 
 def test_the_finished_study_of_the_tutorial_gives_a_life(checkout):

@@ -57,7 +57,9 @@ class Window(Section):
     model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
 
     start: str | None = Field(default=None, alias="from")
+    """Where the steady window starts, as in "200 m", "10 min", "500 cycles" or "20 %"."""
     end: str | None = Field(default=None, alias="to")
+    """Where it ends. An end that is left out is found from the readings."""
 
     @model_validator(mode="after")
     def _is_a_stretch(self) -> Self:

@@ -25,13 +25,22 @@ class FitSpec(FitOptions):
     """Which laws to fit to which data, and for which groups of specimens."""
 
     data: str
+    """The name of the data set."""
     model: Annotated[Names, Field(min_length=1)]
+    """A law, a curve, a formula, "weibull" or "lognormal". Several are ranked."""
     x: Names = []
+    """The input columns, by header or channel. Curves and formulas need them; a physical law finds
+    its own."""
     y: str | None = None
+    """The column to fit. For a wear law, it chooses among the measures of wear."""
     by: Names = []
-    body: str | None = None  # whose wear
+    """Conditions that divide the tests into groups. Each group gets its own fit and forecast."""
+    body: str | None = None
+    """The body whose wear is fitted, such as "ball" or "disc"."""
     weights: str | None = None
+    """A column that multiplies the squared residuals, as 1/σ² does."""
     censored: str | None = None
+    """For observed lives: the column that marks the parts that had not failed."""
 
     @property
     def models(self) -> list[str]:

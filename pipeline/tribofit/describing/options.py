@@ -23,13 +23,22 @@ _JOINS = ("numbered", "folder", "all")
 class DescribeOptions(ReadOptions):
     """Everything is optional: a key overrules the guess of the same name."""
 
-    units: dict[str, str] = {}  # by channel or header
-    wide: str | None = None  # what a table with a column for each specimen holds
+    units: dict[str, str] = {}
+    """The unit of a column that has none or a wrong one, by channel or header. It may start with a
+    factor, as in "1e-3 g"; "-1 um" changes the sign."""
+    wide: str | None = None
+    """The channel, or any name, of the values in a table with a column for each specimen."""
     join: Join | None = None
+    """Which files are parts of one test: a rule, or a pattern or a list of files for each test."""
     layout: Layout | None = None
+    """What the rows are."""
     split: Annotated[list[str], ONE_OR_MORE] | None = None
+    """What tells one test from the next: channels or headers, "block", "restart" or "row". `[]`
+    makes the file one test."""
     method: str | None = None
+    """The test method, such as "ball_on_disc" or "four_ball"."""
     bodies: Annotated[list[Body], Field(min_length=1, max_length=2)] | None = None
+    """The bodies in contact. The first is the one that is always in contact, such as the pin."""
 
     @field_validator("format")
     @classmethod

@@ -19,12 +19,19 @@ class FitOptions(Section):
     """A plain number is in the parameter's own unit; a physical law's may be given with a unit."""
 
     start: dict[str, float | str] = {}
+    """Starting values, by parameter. The search for the lowest minimum still runs."""
     fixed: dict[str, float | str] = {}
+    """Values of parameters that are not fitted."""
     bounds: dict[str, tuple[_Bound, _Bound]] = {}
-    free: Names = []  # parameters that the law would hold at a default
+    """Lower and upper limits, by parameter. `inf` and `-inf` leave a side open."""
+    free: Names = []
+    """Parameters to fit that the law would hold at a default. A start or bounds also free them."""
     order: int | None = None
+    """The degree of `polynomial`, the harmonics of `fourier`, or the steps of `transitions`."""
     loss: Loss = "linear"
-    shared: Names | None = None  # parameters that all tests have in common; None for all
+    """Least squares ("linear"), or a robust loss that gives outliers less weight."""
+    shared: Names | None = None
+    """The parameters that all tests have in common. Without this key, all are shared."""
 
     def named_parameters(self) -> set[str]:
         return {*self.start, *self.fixed, *self.bounds, *self.free, *(self.shared or ())}

@@ -29,15 +29,21 @@ class LimitSpec(Section):
     """The keys by which a section states what its materials bear."""
 
     limit_pressure: Pressure | None = None
+    """The highest pressure that the material bears: a bearing's mean pressure, a guide's largest,
+    or a gear flank's Hertz pressure."""
     limit_pv: Annotated[float, si(PV_UNIT), POSITIVE] | None = None
+    """The highest pressure × sliding speed (PV) in contact, as in "0.15 MPa*m/s"."""
     limit_temperature: Temperature | None = None
+    """The highest temperature that the material bears."""
 
 
 class CoolingSpec(Section):
     """The keys by which frictional heat gives a running temperature."""
 
     cooling: Annotated[float, si("W/K"), POSITIVE] | None = None
+    """The heat that a bearing or one guide gives off for each kelvin, as in "2 W/K"."""
     ambient_temperature: Temperature | None = None
+    """The temperature of the air or oil that cools it. Without it, 20 °C."""
 
     @property
     def ambient(self) -> float:

@@ -32,10 +32,16 @@ def _viscosity(text: Any) -> Viscosity:
 
 class OilSpec(Section):
     viscosity: SerializeAsAny[Annotated[Viscosity, PlainValidator(_viscosity)]] | None = None
+    """The oil's viscosity in service: kinematic ("50 cSt") or dynamic ("43 mPa*s")."""
     viscosity_40: KinematicViscosity | None = None
+    """The kinematic viscosity at 40 °C. With `viscosity_100` and `temperature`, it replaces
+    `viscosity`."""
     viscosity_100: KinematicViscosity | None = None
+    """The kinematic viscosity at 100 °C."""
     oil_density: Annotated[float, si("kg/m^3"), POSITIVE] | None = None
+    """The density in service, which converts between the two viscosities. Without it, 860 kg/m³."""
     temperature: Temperature | None = None
+    """The temperature of the contact and its oil in service."""
 
     @property
     def density(self) -> float:

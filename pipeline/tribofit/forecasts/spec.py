@@ -30,7 +30,9 @@ class ForecastSpec(Section):
     """A `[forecast.NAME]` section. Its laws, if it takes them, are under `wear` and `friction`."""
 
     kind: str
+    """The kind of forecast."""
     seed: int = 0
+    """The seed of the random draws. The same input always gives the same numbers."""
 
     def laws(self) -> dict[str, str | Fit]:
         """The laws that this forecast was given, by key."""
@@ -43,7 +45,9 @@ class ForecastSpec(Section):
 
 class Material(Section):
     modulus: Pressure
+    """Young's modulus."""
     poisson: Annotated[float, Field(ge=0, le=0.5)]
+    """Poisson's ratio."""
 
     def contact_modulus(self, mate: "Material") -> float:
         return contact_modulus(self.modulus, self.poisson, mate.modulus, mate.poisson)
@@ -53,7 +57,9 @@ class DutyStep(Section):
     """A share of the time at one speed. Each machine adds the key that loads it."""
 
     share: Annotated[float, si("1"), Field(gt=0, le=1)]
+    """The step's share of the time. The shares add up to 1."""
     speed: Annotated[float, si("rad/s"), NOT_NEGATIVE] | None = None
+    """The speed of rotation. "0 rpm" is time at rest, which needs no load."""
 
 
 StepT = TypeVar("StepT", bound=DutyStep)

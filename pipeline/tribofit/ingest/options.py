@@ -17,6 +17,10 @@ def _checked_pattern(text: str) -> str:
 
 class IngestOptions(StatedTests, DescribeOptions):
     name_pattern: Annotated[str, AfterValidator(_checked_pattern)] | None = None
-    specimen_sheet: str | None = None  # relative to the study file
+    """The conditions that the files' names give, as in "{material}_{load}N_*"."""
+    specimen_sheet: str | None = None
+    """A table with a row for each file or specimen. Its path starts at the study file."""
     sensors: Sensors = {}
-    tests: dict[str, TestOptions] = {}  # by the test's name
+    """Corrections of sensors, by channel."""
+    tests: dict[str, TestOptions] = {}
+    """Decisions on single tests, by the test's name."""

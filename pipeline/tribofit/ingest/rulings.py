@@ -40,7 +40,10 @@ class StatedTests(Section):
     """The keys that hold for all tests of a data set, and that one test can have of its own."""
 
     conditions: Annotated[Conditions, BeforeValidator(parse_conditions)] = {}
+    """What the files do not record, as in { pin_diameter = "8 mm", batch = "A" }: any channel, or a
+    label of your own. They overrule the sheet of specimens and the file."""
     steps: Annotated[Steps, BeforeValidator(parse_steps)] = {}
+    """A condition for each step of a test, as in { track_radius = ["6 mm", "9 mm"] }."""
 
     @model_validator(mode="after")
     def _each_stated_once(self) -> Self:
@@ -53,7 +56,9 @@ class TestOptions(StatedTests):
     """A `[data.NAME.tests.SPECIMEN]` section."""
 
     exclude: Annotated[str, BeforeValidator(_reason)] | None = None
+    """The reason why this test is left out of all results."""
     steady: Window | None = None
+    """This test's own steady window."""
 
     @model_validator(mode="before")
     @classmethod

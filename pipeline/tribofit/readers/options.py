@@ -18,17 +18,28 @@ class ReadOptions(Section):
     """Everything is optional: a key settles what the file itself leaves open."""
 
     format: str | None = None
-    sheet: Annotated[list[str | Position], ONE_OR_MORE] = []  # several: a specimen each
+    """The instrument's format, such as "anton_paar" or "table", for a file that is not
+    recognised."""
+    sheet: Annotated[list[str | Position], ONE_OR_MORE] = []
+    """The workbook's sheet, by name or by number from 1, or one TDMS group. With several, or "*"
+    for all, each sheet is a specimen."""
     encoding: str | None = None
+    """The text encoding, such as "cp1251", if names look wrong. A byte-order mark overrules it."""
     separator: str | None = None
+    """The mark between columns, such as ";", "tab" or "space"."""
     decimal: Literal[".", ","] | None = None
-    header: Position | Literal[False] | None = None  # the line that names the columns
-    transposed: bool | None = None  # a row for each quantity
-    # By channel, its header or number (false: the file has none; a list: repeated readings).
-    # Or every name, in order.
+    """The decimal mark, where a number such as 1,234 can be read in two ways."""
+    header: Position | Literal[False] | None = None
+    """The line that names the columns, or `false` if the file has none."""
+    transposed: bool | None = None
+    """Whether each quantity is a row, with its name in the first column."""
     columns: dict[str, str | Position | Literal[False] | list[str | Position]] | list[str] = {}
+    """The column of each channel: a header, a number from 1, a list of repeated readings to
+    average, or `false` for none. Or a list that names every column in order."""
     missing: Annotated[list[str | float], ONE_OR_MORE] = []
-    specimen: str | Position | None = None  # the column that names the specimens
+    """Marks or numbers that stand for no reading, such as "OVER" or -9999."""
+    specimen: str | Position | None = None
+    """The column that names the specimens or units, by header or number."""
 
     @field_validator("encoding")
     @classmethod

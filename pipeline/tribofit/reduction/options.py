@@ -13,9 +13,13 @@ class FrictionThresholds(Section):
     """Friction coefficients that part the regimes of a lubricated contact (Zakharchenko)."""
 
     fluid_film: float = 0.01
+    """The highest friction coefficient of a fluid film."""
     boundary: float = 0.1
+    """The highest of good boundary lubrication."""
     scuffing: float = 0.3
+    """The coefficient above which the contact scuffs."""
     seizure: float = 0.8
+    """The coefficient above which it has seized."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -28,9 +32,14 @@ class FrictionThresholds(Section):
 
 class ReduceOptions(Section):
     wear_direction: Direction | None = None
+    """Whether the depth reading rises or falls with wear. Without it, the tests decide."""
     running_in: str | None = None
+    """How much of each test to leave out: "200 m", "10 min", "500 cycles" or "20 %". Without it,
+    running-in is found for each test."""
     steady: Window | None = None
+    """The steady window of friction and wear in all tests. `from` overrules `running_in`."""
     friction_thresholds: FrictionThresholds | None = None
+    """The friction coefficients between the regimes of a lubricated contact."""
 
     @field_validator("running_in")
     @classmethod

@@ -28,6 +28,7 @@ class ReadingSpec(DescribeOptions):
     """A `[data.NAME.reading.LABEL]` section: how to read some of the data set's files."""
 
     files: Annotated[Names, Field(min_length=1)]
+    """Patterns that choose among the data set's files, by name or, with a `/`, by path."""
 
     @model_validator(mode="after")
     def _is_about_single_files(self) -> Self:
@@ -40,17 +41,27 @@ class DataSpec(IngestOptions, ReduceOptions):
     """A `[data.NAME]` section: which files, and how to read and reduce them."""
 
     files: Annotated[Names, Field(min_length=1)]
+    """Paths, patterns or folders, starting at the study file. `*` and `?` match within a name, and
+    `**` matches any depth of folders."""
     exclude: Names = []
+    """Patterns for file names to leave out. A pattern with a `/` is for paths."""
     reading: dict[str, ReadingSpec] = {}
+    """Other reading keys for some of the files, under a label of your choice."""
 
 
 class _Outline(Section):
     name: str = ""
+    """The report's title. Without it, the title is the study file's name."""
     data: dict[str, Any] = {}
+    """Data sets: which files, and how to read them."""
     summary: dict[str, Any] = {}
+    """Mean and standard deviation for each group of tests, with no law."""
     effects: dict[str, Any] = {}
+    """Analysis of variance (ANOVA) of a designed experiment."""
     fit: dict[str, Any] = {}
+    """Laws or curves to fit."""
     forecast: dict[str, Any] = {}
+    """Forecasts of life and losses."""
 
 
 @dataclass(frozen=True)

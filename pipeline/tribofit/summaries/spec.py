@@ -15,8 +15,12 @@ class SummarySpec(Section):
     """Mean, standard deviation and count of each result, for each group of tests."""
 
     data: str
+    """The name of the data set."""
     by: Names = []
-    results: Names = []  # those to rank and draw; by default the method's usual ones
+    """Conditions or headers that divide the tests into groups. Without it, all are one group."""
+    results: Names = []
+    """The results to rank and draw. Without it: friction, each body's wear, and the method's
+    own."""
 
     @model_validator(mode="after")
     def _no_name_twice(self) -> Self:
@@ -28,11 +32,19 @@ class EffectsSpec(Section):
     """How much of the variation in each `y` is due to each factor."""
 
     data: str
+    """The name of the data set, which has one test for each run or repeat."""
     y: Annotated[Names, Field(min_length=1)]
+    """The responses: results, channels or headers. Each gets its own analysis. "COF" also finds the
+    columns "COF 1", "COF 2" and so on, as repeats."""
     factors: Annotated[Names, Field(min_length=1)]
-    interactions: bool | list[list[str]] = False  # every pair, or those listed
-    pool: Names = []  # factors that count as error
+    """Conditions or headers. A header's unit may be left out: "SiC" finds "SiC (wt%)"."""
+    interactions: bool | list[list[str]] = False
+    """`true` for every pair of factors, or pairs such as [["load", "speed"]]."""
+    pool: Names = []
+    """Factors that count as error, which frees degrees of freedom for the F test."""
     goal: Goal | None = None
+    """Which response is better. Without it: smaller for wear and friction, larger for hardness and
+    critical loads."""
 
     @property
     def pairs(self) -> list[tuple[str, ...]]:

@@ -33,7 +33,10 @@ class Sensor(Section):
     """The true value is scale × (reading − offset)."""
 
     offset: str | float | None = None
+    """The reading at a true value of zero, with its unit. For a force or torque, "unloaded" takes
+    each file's own reading out of contact."""
     scale: float = 1.0
+    """The calibration factor: the true value is scale × (reading − offset)."""
 
     @model_validator(mode="after")
     def _can_act(self) -> Self:

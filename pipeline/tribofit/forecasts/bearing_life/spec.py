@@ -44,13 +44,18 @@ SWEPT = {
 
 class BearingStep(DutyStep):
     load: Annotated[float, si("N"), NOT_NEGATIVE] | None = None
+    """The radial load in this step."""
     temperature: Temperature | None = None
+    """The temperature in this step."""
 
 
 class Inspection(Section):
     age: Age
+    """The bearing's age at the inspection."""
     radial_clearance: Length | None = None
+    """The largest radial clearance that was measured."""
     diametral_gap: Length | None = None
+    """Or the gap that a feeler gauge reads."""
 
     @model_validator(mode="after")
     def _one_reading(self) -> Self:
@@ -61,9 +66,13 @@ class Inspection(Section):
 
 class Starts(Section):
     per_day: Annotated[float, POSITIVE]
+    """The starts in each 24 h of the life, rest included."""
     run_up: Duration
+    """The time from rest to the duty's highest speed."""
     run_down: Duration
+    """The time from that speed to rest."""
     load: Force | None = None
+    """The load while starting. Without it, the duty's highest."""
 
     @property
     def per_second(self) -> float:
@@ -83,31 +92,56 @@ class Starts(Section):
 class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
     kind: Literal["bearing_life"] = "bearing_life"
     wear: LawInput
+    """The wear law: `archard`, `power_wear`, `running_in`, `energy_wear` or `rowe`."""
     friction: LawInput | None = None
+    """The friction law, for torque, power loss and heat. `energy_wear` needs it."""
     wearing: Literal["bushing", "shaft", "both"] = "bushing"
-    shaft_wear: LawInput | None = None  # where both wear, `wear` is the bushing's law
+    """The part that wears."""
+    shaft_wear: LawInput | None = None
+    """The shaft's wear law where both parts wear. `wear` is then the bushing's."""
     method: Literal["exact", "published"] = "exact"
+    """With "published", it gives the figure of the source paper's approximation, with a caution."""
 
     shaft_diameter: Length
+    """The diameter of the new shaft."""
     length: Length
+    """The length of the bearing."""
     radial_clearance: Length
+    """The clearance when new: half the difference of the diameters."""
     limit_radial_clearance: Length
+    """The largest radial clearance of a worn-out bearing."""
     shaft: Material
+    """The shaft's material."""
     bushing: Material
+    """The bushing's material."""
 
     load: Force | None = None
+    """The radial load."""
     speed: RotationalSpeed | None = None
+    """The shaft's speed of rotation."""
     duty: list[BearingStep] = []
+    """Steps of the duty cycle. A step takes what it leaves out from the forecast's own keys."""
     starts: Starts | None = None
-    lift_off_film: Length = 3e-6  # three times the roughness of a usual, run-in pair
+    """Starts and stops, which wear a bearing that otherwise floats on its oil."""
+    lift_off_film: Length = 3e-6
+    """The oil film that separates the surfaces: about three times their combined roughness Rq."""
 
     clearance_tolerance: Annotated[float, si("m"), NOT_NEGATIVE] = 0.0
+    """The ± on `radial_clearance`. It is taken as three standard deviations, with no part outside
+    it."""
     load_scatter: Annotated[float, si("1"), Field(ge=0, le=1)] = 0.0
+    """The standard deviation of ln load between bearings; 0.1 is about 10 %."""
 
     inspections: list[Inspection] = []
+    """Readings of one bearing in service, for its remaining life."""
     inspection_error: Length | None = None
+    """The standard deviation of a measured radial clearance. Without it, 5 % of the allowed
+    wear."""
     target_life: Age | None = None
+    """An age. The forecast finds the load, clearance and wear coefficient that reach it."""
     sweep: dict[str, list[float]] = {}
+    """One input with 2 to 50 values to try: `load`, `speed`, `temperature`, `shaft_diameter`,
+    `length`, `radial_clearance`, `limit_radial_clearance` or `k_w`."""
 
     @field_validator("sweep", mode="before")
     @classmethod

@@ -34,8 +34,12 @@ class LinkSpec(Section):
     """What is left out is that of a uniform bar."""
 
     mass: Mass
+    """The link's mass."""
     centre: Annotated[float, si("m")] | None = None
+    """The distance of its centre of mass from the shaft, or from the crank pin. Without it, that of
+    a uniform bar."""
     inertia: InertiaOrZero | None = None
+    """Its moment of inertia about that centre. Without it, that of a uniform bar."""
 
     def link(self, length: float) -> Link:
         bar = uniform_bar(self.mass, length)
@@ -50,8 +54,12 @@ class SealSpec(Section):
     """A `force` of friction on both strokes, and more while the pressure presses the seal on."""
 
     force: Annotated[float, si("N"), NOT_NEGATIVE] = 0.0
+    """The drag on both strokes."""
     friction: Annotated[float, Field(ge=0, le=1)] | None = None
+    """A coefficient. Under pressure, the drag grows by friction × pressure × π × diameter ×
+    width."""
     width: Length | None = None
+    """The seal's width."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -68,35 +76,58 @@ class OverhangSpec(Section):
     """A part that the crosshead carries, with its `centre` of mass that far from the wrist pin."""
 
     mass: Mass
+    """The part's mass."""
     centre: Length
+    """The distance of its centre of mass from the wrist pin."""
 
 
 class CrankSpec(ForecastSpec):
     friction: LawInput | None = None
+    """The friction law of the guide."""
     temperature: Temperature | None = None
+    """The guide's temperature, for laws that need it and to compare with the tests."""
 
     stroke: Length
+    """Twice the crank's radius."""
     rod_length: Length
+    """The distance from crank pin to wrist pin."""
     speed: RotationalSpeed
+    """The crankshaft's speed of rotation."""
     crank_angles: Annotated[
         list[Angle], Field(min_length=1, max_length=MOST_CYLINDERS), ONE_OR_MORE
     ] = [0.0]
+    """For each of up to 12 cylinders, the angle by which its crank leads."""
     rotation: Literal["over", "under"] = "over"
+    """With "over", the crank pin passes over the top on the forward stroke, so that the rod presses
+    the crosshead down on both strokes."""
     guide_wear: LengthOrZero = 0.0
+    """How far wear has lowered the crosshead."""
 
     piston_diameter: Length | None = None
+    """The diameter of the piston or plunger. Without it, the machine runs idle."""
     pressure: Pressure | None = None
+    """Delivery pressure less suction pressure."""
     piston_rod_diameter: LengthOrZero = 0.0
+    """The piston rod's diameter, which takes area from the reverse stroke."""
     double_acting: bool = True
+    """If false, only the forward stroke pumps."""
     piston_seal: SealSpec | None = None
+    """The friction of the piston's seal, or of a plunger's packing."""
     rod_seal: SealSpec | None = None
+    """The friction of the rod's seal, which is under pressure on the reverse stroke."""
 
     crank: LinkSpec | None = None
+    """The crank's mass; without this key it has none."""
     rod: LinkSpec | None = None
+    """The connecting rod's mass; without this key it has none."""
     slider_mass: Annotated[float, si("kg"), NOT_NEGATIVE] = 0.0
+    """The crosshead's mass, with piston rod and piston unless they are stated apart."""
     piston_rod: OverhangSpec | None = None
+    """The piston rod, which moves with the crosshead. Its weight tends to tip the crosshead."""
     piston: OverhangSpec | None = None
+    """The piston, likewise."""
     gravity: Annotated[float, si("m/s^2"), NOT_NEGATIVE] = GRAVITY
+    """The acceleration of gravity. "0 m/s^2" leaves the weights out."""
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:

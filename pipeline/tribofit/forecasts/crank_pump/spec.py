@@ -16,17 +16,27 @@ from tribofit.settings import ONE_OR_MORE, Area, Length, Pressure, si
 class CrankPumpSpec(CrankSpec, LifeSpec, LimitSpec, CoolingSpec):
     kind: Literal["crank_pump"] = "crank_pump"
     friction: LawInput
+    """The friction law of the guide."""
     piston_diameter: Length
+    """The diameter of the piston or plunger."""
     pressure: Pressure
+    """Delivery pressure less suction pressure."""
 
     shoe_area: Area | None = None
+    """The area of the crosshead's face that bears on the lower guide."""
     shoe_length: Length | None = None
+    """The length of that face. It is a caution if the reaction leaves its middle third."""
     shoe_height: Length | None = None
+    """The distance from the wrist pin to that face."""
     wear: LawInput | None = None
+    """The wear law of the guide. It needs `shoe_area`."""
     limit_guide_wear: Length | None = None
+    """The `guide_wear` at which the guide is worn out."""
 
     main_bearing_span: Length | None = None
+    """The distance between the two main bearings."""
     crank_positions: Annotated[list[Annotated[float, si("m")]], ONE_OR_MORE] = []
+    """The distance of each crank from the first main bearing."""
 
     @model_validator(mode="after")
     def _keys_can_act(self) -> Self:

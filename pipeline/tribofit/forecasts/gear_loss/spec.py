@@ -35,18 +35,25 @@ Coefficient = Annotated[float, Field(ge=0)]
 
 class SingleDouble(Section):
     model: Literal["single_double"]
+    """One coefficient for a single tooth pair, and another where pairs share the load."""
     f_single: Coefficient
+    """The friction coefficient of a single pair."""
     f_double: Coefficient
+    """The friction coefficient where pairs share the load."""
 
 
 class Schlenk(Section):
     model: Literal["schlenk"]
+    """Schlenk's mean coefficient of the mesh. It needs the oil's viscosity."""
     roughness: Length
+    """The flanks' mean roughness Ra."""
     lubricant_factor: Annotated[float, POSITIVE] = 1.0
+    """The oil's factor X_L."""
 
 
 class BenedictKelley(Section):
     model: Literal["benedict_kelley"]
+    """Benedict and Kelley's local coefficient. It needs the oil's viscosity."""
 
 
 # Laws of a gear mesh as a whole, which no tribometer calibrates.
@@ -75,6 +82,7 @@ def _friction_input(value: Any) -> str | Fit | MeshLaw:
 
 class GearStep(DutyStep):
     torque: Annotated[float, si("N*m"), NOT_NEGATIVE] | None = None
+    """The driver's torque in this step."""
 
 
 class Step(NamedTuple):
@@ -88,27 +96,47 @@ class GearLossSpec(LifeSpec, OilSpec):
 
     kind: Literal["gear_loss"] = "gear_loss"
     friction: SerializeAsAny[Annotated[str | Fit | MeshLaw, PlainValidator(_friction_input)]]
+    """The friction law. It may also be a law of the whole mesh."""
     hold_to_range: bool = True
+    """Whether Misharin's law is held within its valid range."""
 
     teeth: tuple[StrictInt, StrictInt]
+    """The numbers of teeth: driver, driven."""
     module: Length
+    """The normal module."""
     face_width: Length
+    """The width that both gears share."""
     profile_shift: tuple[float, float] = (0.0, 0.0)
+    """The profile shifts in normal modules: driver, driven."""
     centre_distance: Length | None = None
+    """Without this key, the distance at which there is no backlash."""
     pressure_angle: Angle = math.radians(20)
+    """The normal pressure angle."""
     helix_angle: Angle = 0.0
+    """The helix angle at the reference circle."""
     tip_diameter: tuple[Length, Length] | None = None
+    """Driver, driven; without this key, m(z/cos β + 2 + 2x). State it for shortened or chamfered
+    tips, which can change the loss by a third."""
     driver: Material | None = None
+    """The driver's material. Without it, steel."""
     driven: Material | None = None
+    """The driven gear's material. Without it, steel."""
 
     torque: Torque | None = None
+    """The driver's torque."""
     speed: RotationalSpeed | None = None
+    """The driver's speed of rotation."""
     duty: list[GearStep] = []
+    """Steps of the duty cycle. A step takes what it leaves out from the forecast's own keys."""
     duration: Duration | None = None
+    """The time over which `energy_loss` is summed."""
 
     wear: LawInput | None = None
+    """The wear law of the flanks."""
     limit_flank_wear: Length | None = None
+    """The depth at which a flank is worn out. It must be less than a tooth's thickness."""
     wearing: Literal["both", "driver", "driven"] = "both"
+    """The gear to which the wear law applies."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -34,11 +34,17 @@ class LifeSpec(ForecastSpec):
     """The keys that every life forecast takes."""
 
     b_lives: Annotated[list[Annotated[float, Field(ge=0.01, le=99.99)]], ONE_OR_MORE] = []
+    """Further B-lives beside B10, in per cent failed, as in [1, 0.5]."""
     survival_at: Annotated[list[Age], ONE_OR_MORE] = []
+    """Ages at which to give the probability of survival."""
     risk: Probability | None = None
+    """The accepted probability of reaching the limit before the next inspection, as in "1 %"."""
     required_life: Age | None = None
-    reliability: Probability = 0.9  # the share of parts that must reach a required or target life
-    median_within: Annotated[float, Field(ge=1.01, le=10)] = 1.25  # the factor to plan tests for
+    """An age. A forecast that is shorter raises an alert."""
+    reliability: Probability = 0.9
+    """The share of parts that must reach a required or target life."""
+    median_within: Annotated[float, Field(ge=1.01, le=10)] = 1.25
+    """The factor within which the median life should be known. It sets the result `more_tests`."""
 
     def check_machine_ages(self) -> None:
         check_machine_age("required_life", self.required_life)

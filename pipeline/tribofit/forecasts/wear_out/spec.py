@@ -32,21 +32,38 @@ Moment = Annotated[Amount, BeforeValidator(_days)]
 
 class Inspection(Section):
     age: Moment
+    """The age, odometer or date, counted like the fit's `x`."""
     reading: Amount
+    """The reading, in the unit of the fit's `y`."""
 
 
 class WearOutSpec(LifeSpec):
     kind: Literal["wear_out"] = "wear_out"
     wear: LawInput
+    """The fit of the readings, a wear law, a stated curve, or a fit of observed lives."""
     limit: Amount | None = None
+    """The reading of a worn-out part. Observed lives need none."""
     method: Literal["random_effects", "lognormal", "weibull"] | None = None
+    """For a named curve: one model of all units, or a distribution of the lives from each unit's
+    own curve. Not for `wear_path`."""
     at: dict[str, Amount] = {}
+    """Conditions in service, as in { load = "2 kN" }. Each must be constant within a unit. A column
+    that is no channel takes a plain number."""
     relation: dict[str, Relation] = {}
+    """How life depends on each condition of `at`. Without it, the readings decide."""
     inspections: list[Inspection] = []
+    """Readings of one more part in service."""
     inspection_error: Age | None = None
+    """The standard deviation of such a reading. Without it, that of the fleet's readings; for a
+    stated curve, a wear law or each unit's own curve, 5 % of the allowed wear."""
     ages: Literal["since_new", "counter"] | None = None
+    """Whether `x` is a part's age, or a counter such as an odometer or a date."""
     replaced: dict[str, Annotated[list[Moment], ONE_OR_MORE]] | bool | None = None
+    """When parts were replaced, as in { "Bus 7" = ["152000 km"] }. `true` finds that from the
+    readings, and `false` says that none was."""
     new: Amount | None = None
+    """The reading of a new part. It dates parts that were worn when first read, and starts a
+    `wear_path`. Without it, it comes from the readings."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
