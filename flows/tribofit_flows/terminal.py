@@ -13,7 +13,6 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Table
 from rich.text import Text
 
-from tribofit.notes import as_note
 from tribofit.results import Results
 
 if TYPE_CHECKING:
@@ -77,12 +76,13 @@ def leave_bars() -> None:
 
 
 def show_outcome(outcome: "Outcome") -> None:
-    from tribofit.report import summary_rows
+    from tribofit.report.summary import answer_rows
     from tribofit.study.names import escaped
 
     results = outcome.results
     say(f"{results.name}\n")
-    if rows := summary_rows(results):
+    _show_analyses(results)
+    if rows := answer_rows(results):
         show_table(("Name", "Group", "Result", "Value", "95 % interval", "Verdict"), rows)
         say()
     if attention := _attention(outcome):
@@ -92,24 +92,45 @@ def show_outcome(outcome: "Outcome") -> None:
     if not outcome.changed:
         say("Nothing is new since the last run.")
     say(escaped(f"Report: {outcome.folder / 'report.html'}"))
+    if results.figures:
+        say(escaped(f"Figures: {outcome.folder / 'figures'}"))
+
+
+def _show_analyses(results: Results) -> None:
+    from tribofit.report import overview
+    from tribofit.report.tabulating import as_text
+
+    for view in (overview.view(one, results) for one in results.overviews):
+        if view.main:
+            say(f"{view.title}: mean ± standard deviation\n")
+            rows = zip(view.main.rows, view.groups, strict=True)
+            show_table([*view.main.header, "Verdict"], ((*row, g.verdict) for row, g in rows))
+            say("".join(f"\n{name}: {order}. {said}" for name, order, said in view.rankings) + "\n")
+    for effects in results.effects:
+        if table := overview.table_of(effects, "anova"):
+            text = as_text(table)
+            say(f"{text.title}\n")
+            show_table(text.header, text.rows)
+            say("".join(f"\n{note}" for note in effects.notes if note.severity == "ok") + "\n")
 
 
 def _attention(outcome: "Outcome") -> list[str]:
-    """Every reason for a rejection or a failure, and the first of each caution."""
-    from tribofit.report.summary import concerns
+    """Every reason for a rejection or a failure, and the first few cautions."""
+    from tribofit.report.summary import concerns, remarks
 
     lines: list[str] = []
     cautions: list[str] = []
-    for concern in (one for one in concerns(outcome.results) if one.level != "excluded"):
-        notes = concern.notes if concern.level == "failed" else concern.notes[:1]
-        line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(notes)}"
+    for concern in concerns(outcome.results):
+        line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(concern.notes[:1])}"
+        if concern.level == "failed" and not concern.anchor:
+            line = f"Error: {concern.notes[0]}"
         (cautions if concern.level == "caution" else lines).append(line)
-    if cautions:
-        lines += [*cautions[:_MOST_CAUTIONS], "The report gives every note in full."]
+    lines += cautions[:_MOST_CAUTIONS]
+    if len(cautions) > _MOST_CAUTIONS:
+        lines.append(f"The report has {len(cautions) - _MOST_CAUTIONS} more cautions.")
     excluded = (one for one in outcome.results.rulings if one.kind == "exclude")
     lines += [f"Excluded: {one.test}: {one.text}" for one in excluded]
-    for note in map(as_note, outcome.results.notes):
-        lines.append(f"{'Error' if note.severity == 'failed' else 'Note'}: {note}")
+    lines += [f"Note: {note}" for note in remarks(outcome.results)]
     return lines + [f"Warning: {warning}" for warning in outcome.warnings]
 
 

@@ -7,6 +7,10 @@ from numpy.typing import NDArray
 
 from tribofit.records import Array, Record
 
+# Which figures a run writes as files: those of its summaries and effects, all main ones, or none.
+FigureChoice = Literal["summary", "all", "none"]
+FIGURE_LIST = "captions.txt"  # among those files: names each of them, with its caption
+
 
 class Axis(Record):
     """Values are in `unit`, as a rule SI. The report converts them to `display`."""

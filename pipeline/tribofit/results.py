@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from tribofit.charts import Chart
+from tribofit.description import Description
 from tribofit.notes import Judged, Noted, Notes, StoredNote, Verdict
 from tribofit.records import Array, Number, Record
 from tribofit.tables import Table
@@ -249,6 +250,7 @@ class FileResult(Noted):
     data: str = ""
     format: str | None = None
     rows: int | None = None
+    description: Description | None = Field(default=None, exclude=True)  # for the report
 
 
 class Calibration(Record):
@@ -264,6 +266,7 @@ class Calibration(Record):
     parameters: dict[str, Quantity]
     derived: dict[str, Quantity] = {}
     specimens: int
+    rulings: list[Ruling] = []  # on its tests, and on those that were excluded from it
 
 
 class Provenance(Record):
@@ -290,6 +293,7 @@ class Results(Noted):
     fits: list[Fit] = []
     comparisons: list[Comparison] = []
     forecasts: list[Forecast] = []
+    figures: list[str] = []  # the files in the folder `figures`, beside results.json
     history: list[Calibration] = []
     provenance: Provenance | None = None
 

@@ -12,7 +12,7 @@ from tribofit.readers.preamble import quantity, settings_in
 from tribofit.readers.source import Line
 from tribofit.results import Conditions
 from tribofit.vocabulary.headers import UNITLESS, read_header
-from tribofit.vocabulary.names import BODY_WORDS, body_in, fold
+from tribofit.vocabulary.names import BODY_WORDS, body_in, fold, is_operator
 
 # What a test is set to. Results in a header are never taken: they may be another run's.
 _SETTINGS = {
@@ -44,9 +44,12 @@ def conditions_in(
     """The conditions in SI, and those that the settings leave open. `columns` are the table's."""
     found: dict[str, set[float | str]] = {}
     of_others: dict[str, str] = {}
+    operators: dict[str, None] = {}
     # The length of the test is a condition of its results, but a log has a clock of its own.
     is_timeless = not {*WEAR, *RATES}.isdisjoint(columns) and set(COUNTERS).isdisjoint(columns)
     for name, text in _spelt_out(settings):
+        if is_operator(name) and text.strip() and text.casefold() not in MISSING_MARKS:
+            operators[text.strip()] = None
         meaning = read_header(name, (split_unit(text) or ("", None))[1])
         channel = meaning.channel or ""
         is_wanted = channel in _SETTINGS or (is_timeless and channel in COUNTERS)
@@ -68,7 +71,7 @@ def conditions_in(
             found.setdefault(channel, set()).add(value)
         else:
             of_others[channel] = str(body)
-    conditions: Conditions = {}
+    conditions: Conditions = {"operator": ", ".join(operators)} if operators else {}
     unresolved = {}
     for channel in found | of_others:
         if len(values := found.get(channel, set())) == 1:

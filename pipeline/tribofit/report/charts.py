@@ -2,14 +2,17 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series
-from tribofit.digits import SUPERSCRIPT
+from tribofit.digits import format_number
 from tribofit.laws.law import Floats
-from tribofit.report.trade import Unit, chosen_unit, own_unit, trade_unit, without_unit
+from tribofit.report import wording
+from tribofit.report.trade import Unit, chosen_unit, own_unit, trade_unit, with_power, without_unit
 
 Drawing = dict[str, Any]
 Extent = tuple[float, float] | None
@@ -20,6 +23,30 @@ BANDS = ("confidence", "prediction", "scatter")
 _MEASURED = ("trace", "points", "bars")
 ARRAYS = {"x": "x", "y": "y", "low": "y", "high": "y", "z": "z"}  # and the axis of each
 _BAND_ROOM = 1.5  # how far past the data, in spans of the data, a band may stretch the axis
+_MOST_CELLS = 12  # levels each way of a map that is drawn as cells, and not as contours
+
+
+def says_something(chart: Chart) -> bool:
+    """A chart of one reading, with or without a straight line through it, is only a number."""
+    measured = [one for one in chart.series if one.style in _MEASURED]
+    if measured and max(len(one.x) for one in chart.series) <= 2:
+        return sum(np.isfinite(one.x if one.y is None else one.y).sum() for one in measured) > 1
+    return any(len(one.x) > 1 for one in chart.series)
+
+
+def figures_of(charts: Iterable[Chart]) -> list[list[Chart]]:
+    """The charts that say something, with the panels of one figure together."""
+    figures: list[list[Chart]] = []
+    for chart in filter(says_something, charts):
+        if figures and chart.panel_of and figures[-1][0].panel_of == chart.panel_of:
+            figures[-1].append(chart)
+        else:
+            figures.append([chart])
+    return figures
+
+
+def figure_title(panels: Sequence[Chart]) -> str:
+    return panels[0].title if len(panels) == 1 else f"{panels[0].y.label}: effect of each factor"
 
 
 def prepare(chart: Chart, convert: bool = True) -> Drawing:
@@ -34,16 +61,22 @@ def prepare(chart: Chart, convert: bool = True) -> Drawing:
         name: _axis(axis, units[name], extents[name]) for name, axis in axes.items()
     }
     drawing["title"] = chart.title
+    if chart.marks:  # so that a page can turn a place on the axis back into the chart's own unit
+        drawing["x"] |= {"unit": chart.x.unit, "scale": units["x"].scale, "offset": units["x"].offset}
     if chart.categories:
         drawing["categories"] = chart.categories
     if chart.equal_scales:
         drawing["equal"] = True
-    elif limits := _limits(extents["y"], drawn, chart.y.log):
+    elif limits := chart.y.limits or _limits(extents["y"], drawn, chart.y.log):
         drawing["y"]["limits"] = [_shown(limit, units["y"]) for limit in limits]
+    if chart.x.limits:
+        drawing["x"]["limits"] = [_shown(limit, units["x"]) for limit in chart.x.limits]
     drawing["series"] = [
         {"label": series.label, "style": series.style, "look": look, **_arrays(series, units)}
         for series, look in zip(drawn, _looks(drawn), strict=True)
     ]
+    if [series.style for series in drawn] == ["map"] and chart.z is not None:
+        _as_cells(drawing, chart.z.log)
     drawing["marks"] = []
     for mark in chart.marks:
         ends = [mark.start] if mark.end is None else [mark.start, mark.end]
@@ -53,9 +86,24 @@ def prepare(chart: Chart, convert: bool = True) -> Drawing:
     return drawing
 
 
+def _as_cells(drawing: Drawing, log: bool) -> None:
+    """Contours between a few tested levels would show what nobody measured."""
+    (series,) = drawing["series"]
+    if max(len(series["x"]), len(series["y"])) > _MOST_CELLS:
+        return
+    values = series["z"]
+    drawing["cells"] = {
+        **{name: [format_number(level, 4) for level in series[name].tolist()] for name in "xy"},
+        "text": [format_number(z) if math.isfinite(z) else "not tested" for z in values.tolist()],
+    }
+    series |= {name: np.arange(len(series[name]), dtype=float) for name in "xy"}
+    series["z"] = np.log10(values) if log else values
+
+
 def _extents(chart: Chart, drawn: list[Series]) -> dict[str, Extent]:
     """How far the data reaches along each axis, bands apart."""
     heights = [series.y for series in drawn if series.y is not None] or _bounds(drawn)
+    heights += [np.array(chart.y.limits)] if chart.y.limits else []
     heights += [np.array([mark.start]) for mark in chart.marks if mark.axis == "y"]
     extents = {
         "x": _extent([series.x for series in drawn], chart.x.log),
@@ -83,18 +131,15 @@ def _unit(axis: Axis, extent: Extent, convert: bool) -> Unit:
         unit = chosen_unit(axis.unit, axis.display)
     else:
         unit = trade_unit(axis.unit, axis.label, size) if convert else own_unit(axis.unit)
-    size *= unit.scale
     many_decades = axis.log and extent is not None and extent[1] > 1e3 * extent[0]
-    if unit.offset or many_decades or 1e-3 <= size < 1e6 or not 1e-200 < size < 1e200:
-        return unit
     # The power of ten is said once, in the axis' title, and not at every tick.
-    power = math.floor(math.log10(size))
-    symbol = f"10{str(power).translate(SUPERSCRIPT)} {unit.symbol}".strip()
-    return Unit(symbol, unit.scale / 10.0**power)
+    return unit if many_decades else with_power(unit, size)
 
 
 def _axis(axis: Axis, unit: Unit, extent: Extent) -> dict[str, Any]:
     label = without_unit(axis.label, axis.unit)
+    if label.replace(" ", "_") in CHANNELS:
+        label = wording.label(label.replace(" ", "_"))
     described: dict[str, Any] = {"title": f"{label} [{unit.symbol}]" if unit.symbol else label}
     if axis.log:
         described["log"] = True

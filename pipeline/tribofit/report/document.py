@@ -8,7 +8,7 @@ import numpy as np
 
 from tribofit.charts import Chart
 from tribofit.errors import StudyError
-from tribofit.report import charts, packing, svg, wording
+from tribofit.report import charts, packing, views, wording
 from tribofit.report.notes import GroupNotes
 from tribofit.results import Fit, Results
 
@@ -18,56 +18,81 @@ _DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
 
 def write_report(results: Results, path: str | Path) -> None:
     """The whole run as one HTML file that needs no network."""
-    _write_page("report.html.j2", Path(path), results=results, group_notes=GroupNotes(results))
+    Path(path).write_bytes(whole_page("report.html.j2", **context_of(results)))
 
 
 def write_fit_plot(fit: Fit, path: str | Path) -> None:
-    """One fit with its bands and residuals, as an HTML page or an SVG drawing."""
+    """One fit with its bands and residuals, as an HTML page or as an SVG, PNG or PDF drawing."""
     path = Path(path)
     if path.suffix.lower() in (".html", ".htm"):
-        _write_page("fit.html.j2", path, fit=fit)
-    elif path.suffix.lower() == ".svg":
-        path.write_text(_fit_drawing(fit), encoding="utf-8", errors="replace")
+        path.write_bytes(whole_page("fit.html.j2", fit=fit))
+    elif path.suffix.lower() in (".svg", ".png", ".pdf"):
+        _draw_fit(fit, path)
     else:
         raise StudyError(
-            f"Cannot draw into '{path.name}'. Give a name that ends in .svg or .html; "
-            "the HTML page has a button that saves each figure as PNG."
+            f"Cannot draw into '{path.name}'. Give a name that ends in .html, .svg, .png or .pdf."
         )
 
 
-def _fit_drawing(fit: Fit) -> str:
+def _draw_fit(fit: Fit, path: Path) -> None:
+    from tribofit.report import figures
+
     lines = [
-        f"{name} = {wording.show_parameter(fit.model, name, quantity)}"
-        for name, quantity in fit.parameters.items()
+        f"{text} = {wording.show_parameter(fit.model, name, fit.parameters[name])}"
+        for name, text in wording.parameter_headings(fit).items()
     ]
     lines += [line for note in fit.notes for line in textwrap.wrap(note, 115)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        prepared = [charts.prepare(chart, wording.is_physical(fit.model)) for chart in fit.charts]
-        return svg.draw(f"{fit.model} on {wording.basis(fit)}: {fit.verdict}", lines, prepared)
+    heading = f"{wording.fit_title(fit)} on {wording.basis(fit)}: {fit.verdict}"
+    drawn = [chart for chart, _ in views.group_charts(fit, [])]
+    figures.save(figures.sheet(heading, lines, drawn, wording.is_physical(fit.model)), [path])
 
 
-def _write_page(template: str, path: Path, **context: Any) -> None:
+def context_of(results: Results) -> dict[str, Any]:
+    """What report.html.j2 and each of its sections need."""
+    return {"results": results, "group_notes": GroupNotes(results)}
+
+
+def whole_page(template: str, always_draws: bool = False, **context: Any) -> bytes:
+    """A template that extends base.html.j2, with all that its figures need.
+
+    `always_draws` is for a page that may get figures later.
+    """
     from plotly.offline import get_plotlyjs
 
-    from tribofit.report.templates import PAGE, environment
+    from tribofit.report.templates import PAGE
 
-    prepared: list[charts.Drawing] = []
+    page, drawings = _render(template, context)
+    parts = [page.encode("utf-8", errors="replace")]
+    if drawings or always_draws:
+        plotly = get_plotlyjs().encode("utf-8")
+        drawing = b"".join((PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
+        data = _packed(drawings, SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing))
+        parts += [b'<script type="application/json" id="figures">', data.encode(), b"</script>\n"]
+        parts += [b"<script>", plotly, b"</script>\n"]
+        parts += [b'<script type="module">', drawing, b"</script>\n"]
+    return b"".join([*parts, b"</body>\n</html>\n"])
+
+
+def part_of_page(template: str, **context: Any) -> tuple[str, str]:
+    """A section's HTML, and the JSON of its figures for `showFigures` in plots.js."""
+    html, drawings = _render(template, context)
+    return html, _packed(drawings, SIZE_LIMIT)
+
+
+def _render(template: str, context: dict[str, Any]) -> tuple[str, list[charts.Drawing]]:
+    from tribofit.report.templates import environment
+
+    drawings: list[charts.Drawing] = []
 
     def add_chart(chart: Chart, convert: bool) -> int:
-        prepared.append(charts.prepare(chart, convert))
-        return len(prepared) - 1
+        drawings.append(charts.prepare(chart, convert))
+        return len(drawings) - 1
 
     # A bound too vast for its unit, or for single precision, is drawn as a gap.
     with np.errstate(over="ignore"):
-        page = environment().get_template(template).render(add_chart=add_chart, **context)
-        parts = [page.encode("utf-8", errors="replace")]
-        if prepared:
-            plotly = get_plotlyjs().encode("utf-8")
-            drawing = b"".join((PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
-            room = SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing)
-            data = packing.to_json(prepared, room).encode("ascii")
-            parts += [b'<script type="application/json" id="figures">', data, b"</script>\n"]
-            parts += [b"<script>", plotly, b"</script>\n"]
-            parts += [b'<script type="module">', drawing, b"</script>\n"]
-    with path.open("wb") as file:
-        file.writelines([*parts, b"</body>\n</html>\n"])
+        return environment().get_template(template).render(add_chart=add_chart, **context), drawings
+
+
+def _packed(drawings: list[charts.Drawing], room: int) -> str:
+    with np.errstate(over="ignore"):
+        return packing.to_json(drawings, room)

@@ -1,45 +1,113 @@
-"""The notes of single tests, with those that several tests share said once and numbered."""
+"""Each note once: those that several tests or results share, and every caution, are numbered."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tribofit.notes import Note, as_note, said_once
-from tribofit.results import FileResult, Results, Specimen
+from tribofit.notes import Note, Verdict, as_note, said_once
+from tribofit.report import wording
+from tribofit.results import Effects, FileResult, Fit, Forecast, Overview, Results, Specimen, Summary
+
+Result = Overview | Summary | Effects | Fit | Forecast
+_GRAVITY = ("failed", "caution", "ok")
+# The section on the method says these for the whole data set.
+_IN_METHOD = ("calculated-as", "measure-chosen", "exclude-in-", "steady-in-", "conditions-in-")
 
 
-class SharedNote(NamedTuple):
-    number: int
-    group: str
+class Place(NamedTuple):
+    """A result in the report."""
+
+    title: str
+    anchor: str
+
+
+@dataclass
+class SharedNote:
+    group: str  # the tests that it is about, if it is about tests
     note: Note
+    of_tests: dict[str, Note] = field(default_factory=dict)
+    places: list[Place] = field(default_factory=list)  # the results that it bears on
+    number: int = 0
+
+    @property
+    def is_grave(self) -> bool:
+        """A doubt about one specimen's own fit is not, unless it reaches its group's fit."""
+        is_of_own_fits = self.group.startswith(_fit_group("")) and not self.places
+        return self.note.severity != "ok" and not is_of_own_fits
+
+    def is_repeated_by(self, note: Note) -> bool:
+        """A result passes a note on with the names of its tests, or of its fit, in front."""
+        sources = [self.note, *(self.of_tests[t] for t in note.tests if t in self.of_tests)]
+        return any(note.finding.endswith(source.finding) for source in sources)
+
+
+def places(results: Results) -> Iterator[tuple[Place, Result]]:
+    """Each result after those that it rests on."""
+    overviews = {overview.name: index for index, overview in enumerate(results.overviews)}
+    for index, overview in enumerate(results.overviews):
+        yield Place(f"Summary {overview.name}", f"overview-{index}"), overview
+    for summary in results.summaries:
+        title = f"Summary {wording.title(summary.name, summary.group)}"
+        yield Place(title, f"overview-{overviews.get(summary.name, 0)}"), summary
+    for index, effects in enumerate(results.effects):
+        yield Place(f"Effects {effects.name}", f"effects-{index}"), effects
+    for index, fit in enumerate(results.fits):
+        yield Place(f"Fit {wording.title(fit.name, fit.group)}", f"fit-{index}"), fit
+    for index, forecast in enumerate(results.forecasts):
+        title = f"Forecast {wording.title(forecast.name, forecast.group)}"
+        yield Place(title, f"forecast-{index}"), forecast
 
 
 class GroupNotes:
-    """A group is a data set, or the specimens' own fits under one `[fit.NAME]`."""
+    """A group of tests is a data set, or the specimens' own fits under one `[fit.NAME]`."""
 
     def __init__(self, results: Results) -> None:
-        self.shared: list[SharedNote] = []
-        self._numbers: dict[tuple[str, str], dict[Note, int]] = defaultdict(dict)
         # What was noted of a file, such as rows dropped, belongs with its test if it holds one.
         tests_in = Counter(specimen.file for specimen in results.specimens)
         self._lone = {test.file: test for test in results.specimens if tests_in[test.file] == 1}
         self._notes = _by_group(results, self._lone)
+        self._kinds: dict[tuple[str, Verdict], list[SharedNote]] = defaultdict(list)
         for group, notes in self._notes.items():
-            for alike in _repeated(notes):
-                (said,) = said_once(
-                    {test: [alike[test]] if test in alike else [] for test in notes}
-                )
-                self.shared.append(SharedNote(len(self.shared) + 1, group, said))
-                for test, note in alike.items():
-                    self._numbers[group, test][note] = len(self.shared)
+            for alike in _alike(notes):
+                (said,) = said_once({t: [alike[t]] if t in alike else [] for t in notes})
+                self._kinds[_kind(next(iter(alike.values())))].append(SharedNote(group, said, alike))
+        self._of_results = {
+            id(result): [(note, self._enter(note, place)) for note in _notes_of(result)]
+            for place, result in places(results)
+        }
+        entries = (entry for kind in self._kinds.values() for entry in kind)
+        self.shared = sorted(
+            filter(_is_numbered, entries),
+            key=lambda entry: (not entry.is_grave, _GRAVITY.index(entry.note.severity), not entry.places),
+        )
+        self._numbers: dict[tuple[str, str], dict[Note, int]] = defaultdict(dict)
+        for number, entry in enumerate(self.shared, start=1):
+            entry.number = number
+            for test, note in entry.of_tests.items():
+                self._numbers[entry.group, test][note] = number
+
+    def _enter(self, note: Note, place: Place) -> SharedNote:
+        known = self._kinds[_kind(note)]
+        entry = next((one for one in known if one.is_repeated_by(note)), None)
+        if entry is None:
+            known.append(entry := SharedNote("", note))
+        if place not in entry.places:
+            entry.places.append(place)
+        return entry
+
+    def of_result(self, result: Result) -> tuple[list[Note], list[int]]:
+        """The notes that a result has alone, and the numbers of its others."""
+        entries = self._of_results.get(id(result), [])
+        own = [note for note, entry in entries if not entry.number]
+        return own, sorted({entry.number for _, entry in entries if entry.number})
 
     def of_test(self, test: Specimen) -> tuple[list[Note], list[int]]:
-        """The notes that a test has alone, and the numbers of those that it shares."""
-        return self._split(_data_group(test.data), test.name)
+        return self._split(data_group(test.data), test.name)
 
     def of_file(self, file: FileResult) -> tuple[list[Note], list[int]]:
         test = self._lone.get(file.path)
-        numbers = self._numbers.get((_data_group(test.data), test.name), {}) if test else {}
+        numbers = self._numbers.get((data_group(test.data), test.name), {}) if test else {}
         own = [note for note in file.notes if note not in numbers]
         return own, sorted({numbers[note] for note in file.notes if note in numbers})
 
@@ -53,7 +121,24 @@ class GroupNotes:
         return own, sorted(numbers.values())
 
 
-def _data_group(data: str) -> str:
+def _kind(note: Note) -> tuple[str, Verdict]:
+    return note.code or note, note.severity
+
+
+def _is_numbered(entry: SharedNote) -> bool:
+    return entry.is_grave or len(entry.of_tests) + len(entry.places) > 1
+
+
+def _notes_of(result: Result | Specimen) -> list[Note]:
+    """A bare sentence has no severity, but the first is the reason for the verdict."""
+    notes = _distinct(result.notes)
+    if result.verdict != "ok" and all(note.severity != result.verdict for note in notes):
+        reason = notes[0] if notes else Note("no-reason", "No reason was recorded.")
+        notes[:1] = [reason.but(severity=result.verdict)]
+    return notes
+
+
+def data_group(data: str) -> str:
     return f"Data set {data}" if data else "Tests"
 
 
@@ -66,8 +151,8 @@ def _by_group(results: Results, lone: dict[str, Specimen]) -> dict[str, dict[str
     of_files = {lone[file.path].name: file.notes for file in results.files if file.path in lone}
     of_tests = {}
     for specimen in results.specimens:
-        notes = _distinct([*specimen.notes, *of_files.get(specimen.name, [])])
-        of_tests[specimen.name] = groups[_data_group(specimen.data)][specimen.name] = notes
+        notes = _distinct([*_notes_of(specimen), *of_files.get(specimen.name, [])])
+        of_tests[specimen.name] = groups[data_group(specimen.data)][specimen.name] = notes
     for fit in results.fits:
         for own in fit.specimens:
             notes = _distinct(note for note in own.notes if note not in of_tests.get(own.name, []))
@@ -76,19 +161,20 @@ def _by_group(results: Results, lone: dict[str, Specimen]) -> dict[str, dict[str
 
 
 def _distinct(notes: Iterable[Note]) -> list[Note]:
-    return list(dict.fromkeys(map(as_note, notes)))
+    return [
+        note
+        for note in dict.fromkeys(map(as_note, notes))
+        if note.severity != "ok" or not note.code.startswith(_IN_METHOD)
+    ]
 
 
-def _repeated(notes: dict[str, list[Note]]) -> list[dict[str, Note]]:
-    """For each kind of note that several tests have, their notes: the gravest kind first."""
-    kinds: dict[tuple[str, str, int], dict[str, Note]] = defaultdict(dict)
+def _alike(notes: dict[str, list[Note]]) -> list[dict[str, Note]]:
+    """For each kind of note, that of each test that has it: the commonest kind first."""
+    kinds: dict[tuple[tuple[str, Verdict], int], dict[str, Note]] = defaultdict(dict)
     for test, own in notes.items():
         # A test's second note of one code, as for another column, is a kind of its own.
         seen: Counter[str] = Counter()
         for note in own:
-            kind = note.code or note
-            kinds[note.severity, kind, seen[kind]][test] = note
-            seen[kind] += 1
-    gravity = ("failed", "caution", "ok")
-    order = sorted(kinds, key=lambda kind: (gravity.index(kind[0]), -len(kinds[kind])))
-    return [kinds[kind] for kind in order if len(kinds[kind]) > 1]
+            kinds[_kind(note), seen[note.code or note]][test] = note
+            seen[note.code or note] += 1
+    return sorted(kinds.values(), key=lambda alike: -len(alike))

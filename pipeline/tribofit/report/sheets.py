@@ -1,21 +1,27 @@
 """What the sheets of the workbook hold. Rows are made one at a time, to keep memory flat."""
 
 import math
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
-from tribofit.report import wording
+from tribofit.channels import NAMING
+from tribofit.report import procedure, tabulating, wording
 from tribofit.report.notes import GroupNotes
 from tribofit.report.quantities import in_unit, unit_for
 from tribofit.report.summary import concerns, forecast_units
+from tribofit.report.tabulating import Cell
 from tribofit.report.trade import Unit, own_unit
-from tribofit.results import Fit, Quantity, Results, Specimen
+from tribofit.results import Conditions, Fit, Forecast, Quantity, Results, Specimen
+from tribofit.tables import Table
 
-Cell = str | float | None
 Row = Sequence[Cell]
 _QUANTITY = ["Value", "Low (95 %)", "High (95 %)", "Standard error", "Unit"]
 _NOTES = ["Notes", "Shared notes"]
+# "007" and "1e5" are names, and Excel keeps 15 digits.
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,11})(\.[0-9]{1,12})?([eE][-+][0-9]{1,2})?")
 
 
 class Sheet(NamedTuple):
@@ -24,21 +30,22 @@ class Sheet(NamedTuple):
     rows: Iterable[Row]
 
 
-def of(results: Results) -> Iterator[Sheet]:
-    fit, notes = ["Fit", "Group", "Model"], GroupNotes(results)
+def of(results: Results, notes: GroupNotes) -> Iterator[Sheet]:
+    fit = ["Fit", "Group", "Model"]
     yield Sheet(
         "Forecasts",
         ["Forecast", "Group", "Kind", "Verdict", "Result", *_QUANTITY],
         _forecasts(results),
     )
+    yield from _forecast_tables(results.forecasts)
     yield Sheet(
         "Attention",
         ["Level", "Subject", "Notes"],
-        ([c.level, c.subject, " ".join(c.notes)] for c in concerns(results)),
+        ([c.level, c.subject, " ".join(c.notes)] for c in concerns(results, notes)),
     )
     yield Sheet(
         "Fits",
-        [*fit, "Verdict", "Parameter", *_QUANTITY, "Specimens", "n", "RSS", "r", "AICc"],
+        [*fit, "Verdict", "Parameter", *_QUANTITY, "Specimens", "n", "RSS", "r", "AICc", "Body"],
         _fits(results),
     )
     yield Sheet(
@@ -60,8 +67,16 @@ def of(results: Results) -> Iterator[Sheet]:
         "Shared notes",
         ["Number", "Group", "Severity", "Code", "Tests", "Note"],
         (
-            [n, group, note.severity, note.code, len(note.tests), note]
-            for n, group, note in notes.shared
+            [one.number, one.group, note.severity, note.code, len(note.tests) or None, note]
+            for one, note in ((one, one.note) for one in notes.shared)
+        ),
+    )
+    yield Sheet(
+        "Decisions",
+        ["Test", "Data set", "Decision", "Reason or value", "Stated in"],
+        (
+            [one.test, one.data, procedure.RULINGS[one.kind], one.text, procedure.SOURCES[one.source]]
+            for one in results.rulings
         ),
     )
     yield _steps(results.specimens)
@@ -78,6 +93,58 @@ def of(results: Results) -> Iterator[Sheet]:
     yield Sheet("About", ["Item", "Text"], _about(results))
 
 
+def as_numbers(cells: Row) -> Row:
+    """A column of text, such as a sheet of specimens gives, as numbers if that is all it holds."""
+    if all(not isinstance(cell, str) or not cell or _PLAIN_NUMBER.fullmatch(cell) for cell in cells):
+        return [(float(cell) if cell else None) if isinstance(cell, str) else cell for cell in cells]
+    return cells
+
+
+def table_columns(table: Table) -> tuple[list[str], list[Row]]:
+    """The header, and the cells of each column."""
+    labels = {heading.key: heading.label for heading in table.headings}
+    header, columns = [], list[Row]()
+    for heading, unit, cells in tabulating.columns(table):
+        name = f"SD: {labels[heading.sd_of]}" if heading.sd_of else heading.label
+        header.append(_heading(name, unit))
+        # The levels of one factor may be numbers, and those of the next names.
+        columns.append([as_numbers([c])[0] for c in cells] if heading.key == "level" else cells)
+    return header, columns
+
+
+def group_columns(groups: list[Conditions]) -> tuple[list[str], list[Row]]:
+    """The numbers that tell groups apart, which their names hold only as text."""
+    header, columns = [], []
+    for name, unit in _condition_units(groups).items():
+        cells = _condition_column(groups, name, unit)
+        if not any(isinstance(cell, str) for cell in cells):
+            header.append(_heading(wording.label(name), unit))
+            columns.append(cells)
+    return header, columns
+
+
+def _condition_column(tables: list[Conditions], name: str, unit: Unit) -> Row:
+    values = (table.get(name) for table in tables)
+    cells = [value if isinstance(value, str) else in_unit(value, unit) for value in values]
+    return cells if name in NAMING else as_numbers(cells)
+
+
+def _forecast_tables(forecasts: list[Forecast]) -> Iterator[Sheet]:
+    """One sheet for all tables that have the same columns."""
+    found: dict[tuple[str, ...], list[Row]] = {}
+    for forecast in forecasts:
+        start = forecast.name, wording.format_group(forecast.group)
+        for table in forecast.tables:
+            header, columns = table_columns(table)
+            rows = found.setdefault((table.key, *header), [])
+            rows += ([*start, *row] for row in zip(*columns, strict=True))
+    seen: Counter[str] = Counter()
+    for (key, *header), rows in found.items():
+        seen[key] += 1
+        name = f"Forecast {key}" + (f" {seen[key]}" if seen[key] > 1 else "")
+        yield Sheet(name, ["Forecast", "Group", *header], rows)
+
+
 def _cells(quantity: Quantity, unit: Unit) -> list[Cell]:
     numbers = [in_unit(number, unit) for number in (quantity.value, quantity.low, quantity.high)]
     return [*numbers, in_unit(quantity.stderr, Unit("", unit.scale)), unit.symbol]
@@ -87,8 +154,8 @@ def _yes_no(answer: bool | None) -> str:
     return "" if answer is None else "yes" if answer else "no"
 
 
-def _note_cells(own: Iterable[str], shared: Iterable[int]) -> list[Cell]:
-    return [" ".join(own), ", ".join(map(str, shared))]
+def _note_cells(own: Iterable[str], shared: list[int]) -> list[Cell]:
+    return [" ".join(own), shared[0] if len(shared) == 1 else "; ".join(map(str, shared))]
 
 
 def _files(results: Results, notes: GroupNotes) -> Iterator[Row]:
@@ -117,7 +184,7 @@ def _fits(results: Results) -> Iterator[Row]:
         end = [len(fit.specimens), statistics.n, statistics.rss, statistics.r, statistics.aicc]
         for name, quantity in (fit.parameters | fit.derived or {"": Quantity()}).items():
             unit = wording.fitted_unit(fit.model, name, [quantity])
-            yield [*start, name, *_cells(quantity, unit), *end]
+            yield [*start, name, *_cells(quantity, unit), *end, fit.body]
 
 
 def _rankings(results: Results) -> Iterator[Row]:
@@ -215,20 +282,23 @@ def _tests(specimens: list[Specimen], notes: GroupNotes) -> Sheet:
     findings = list({name: None for specimen in specimens for name in specimen.findings})
     columns = _QuantityColumns((specimen.results, True) for specimen in specimens)
 
-    def row(specimen: Specimen) -> Row:
+    tables = [specimen.conditions for specimen in specimens]
+    stated = [_condition_column(tables, name, unit) for name, unit in conditions.items()]
+
+    def row(place: int, specimen: Specimen) -> Row:
         cells: list[Cell] = [specimen.name, specimen.file, specimen.data, specimen.verdict]
-        for name, unit in conditions.items():
-            value = specimen.conditions.get(name)
-            cells.append(value if isinstance(value, str) else in_unit(value, unit))
+        cells += [column[place] for column in stated]
         cells += columns.cells(specimen.results, convert=True)
         for name in findings:
             finding = specimen.findings.get(name)
             cells.append(finding if isinstance(finding, str) else _yes_no(finding))
-        return [*cells, *_note_cells(*notes.of_test(specimen))]
+        body = specimen.wear[0].body if specimen.wear else None
+        return [*cells, body, *_note_cells(*notes.of_test(specimen))]
 
     header = ["Test", "File", "Data set", "Verdict"]
     header += [_heading(name, unit) for name, unit in conditions.items()]
-    return Sheet("Tests", [*header, *columns.header, *findings, *_NOTES], map(row, specimens))
+    header += [*columns.header, *findings, "Body of the wear results that name none", *_NOTES]
+    return Sheet("Tests", header, starmap(row, enumerate(specimens)))
 
 
 def _test_fits(fits: list[Fit], notes: GroupNotes) -> Sheet:

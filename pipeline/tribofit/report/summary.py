@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from tribofit.notes import Verdict
+from tribofit.notes import Note, Verdict, as_note, listed
 from tribofit.report import wording
-from tribofit.report.quantities import Shown, show, unit_for
-from tribofit.report.trade import Unit
-from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Quantity, Results
+from tribofit.report.notes import GroupNotes, Place
+from tribofit.report.quantities import Shown, in_unit, show, unit_for, with_unit
+from tribofit.report.tabulating import mean_and_sd
+from tribofit.report.trade import Unit, own_unit
+from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Quantity, Results, Specimen
+from tribofit.summaries.results import is_own, main_results
 
-KEY_RESULTS = ("steady_friction", "wear_rate")  # of a test
+_MOST_KEY_RESULTS = 3  # of a test
 _MOST_FIGURES = 4
 _FORECAST_DIGITS = 4  # no model of a machine is truer than this, however tight its calibration
 _MOST_TESTS_IN_ROWS = 20
@@ -35,6 +38,8 @@ class Concern(NamedTuple):
     subject: str
     notes: Sequence[str]
     anchor: str
+    number: int = 0  # of its note, if that has one
+    places: Sequence[Place] = ()  # the results that it bears on
 
 
 class SummaryRow(NamedTuple):
@@ -91,7 +96,7 @@ def forecast_answers(results: Results) -> list[Answer]:
 
 def _forecast_basis(forecast: Forecast, fits: list[Fit]) -> str:
     used = [
-        f"{wording.basis(fit)} ({fit.model})"
+        f"{wording.basis(fit)} ({wording.fit_title(fit)})"
         for fit in fits
         if fit.name in forecast.fits and fit.group.items() <= forecast.group.items()
     ]
@@ -108,11 +113,11 @@ def fit_answers(results: Results) -> list[Answer]:
             wording.format_group(fit.group),
             fit.verdict,
             [
-                (name, wording.show_parameter(fit.model, name, quantity))
-                for name, quantity in fit.parameters.items()
+                (text, wording.show_parameter(fit.model, name, fit.parameters[name]))
+                for name, text in wording.parameter_headings(fit).items()
                 if fit.verdict != "failed"
             ],
-            f"Calibrated on {wording.basis(fit)} ({fit.model})",
+            f"Calibrated on {wording.basis(fit)} ({wording.fit_title(fit)})",
             f"fit-{index}",
             f"fit-{index}" in alerted,
         )
@@ -120,8 +125,14 @@ def fit_answers(results: Results) -> list[Answer]:
     ]
 
 
+def key_results(specimens: list[Specimen]) -> list[str]:
+    known = {name for specimen in specimens for name in specimen.results}
+    return (main_results(specimens, known) or sorted(known & {"wear_rate"}))[:_MOST_KEY_RESULTS]
+
+
 def specimen_answers(results: Results) -> list[Answer]:
-    """The answer of a study that fits nothing: its tests' own main results."""
+    """The answer of a study that asks for nothing else: its tests' own main results."""
+    keys = key_results(results.specimens)
     return [
         Answer(
             specimen.data,
@@ -129,7 +140,7 @@ def specimen_answers(results: Results) -> list[Answer]:
             specimen.verdict,
             [
                 (wording.label(name), wording.show_result(name, specimen.results[name]))
-                for name in KEY_RESULTS
+                for name in keys
                 if name in specimen.results
             ],
             "",
@@ -137,8 +148,15 @@ def specimen_answers(results: Results) -> list[Answer]:
             alerted=False,
         )
         for specimen in results.specimens
-        if not specimen.results.keys().isdisjoint(KEY_RESULTS)
+        if not specimen.results.keys().isdisjoint(keys)
     ]
+
+
+def leading_answers(results: Results) -> list[Answer]:
+    """What the first page gives after the summaries and effects."""
+    if results.forecasts or results.overviews or results.effects:
+        return forecast_answers(results)
+    return fit_answers(results) or specimen_answers(results)
 
 
 def by_name(answers: list[Answer]) -> dict[str, list[Answer]]:
@@ -152,11 +170,19 @@ def labels(answers: list[Answer]) -> list[str]:
     return list({label: None for answer in answers for label, _ in answer.figures})
 
 
-def concerns(results: Results) -> list[Concern]:
-    """All that a reader must not overlook, the gravest first."""
-    found = [*_alerts(results), *_verdicts(results), *_files(results), *_tests(results)]
+def concerns(results: Results, notes: GroupNotes | None = None) -> list[Concern]:
+    """All that a reader must not overlook, each once, and the gravest first."""
+    found = [*_alerts(results), *_doubts(notes or GroupNotes(results)), *_files(results)]
+    for note in map(as_note, results.notes):
+        if note.severity != "ok":
+            found.append(Concern(note.severity, "Study", [note], ""))
     order = ("alert", "failed", "rejected", "caution", "waiting")
     return sorted(found, key=lambda concern: order.index(concern.level))
+
+
+def remarks(results: Results) -> list[Note]:
+    """The notes on the whole study that are no concern."""
+    return [note for note in map(as_note, results.notes) if note.severity == "ok"]
 
 
 def _alerts(results: Results) -> Iterator[Concern]:
@@ -183,16 +209,13 @@ def _anchor(alert: Alert, results: Results) -> str:
     return f"{kind}-{keys.index(key)}" if key in keys else ""
 
 
-def _verdicts(results: Results) -> Iterator[Concern]:
-    sections: dict[str, Sequence[Fit | Forecast]] = {
-        "forecast": results.forecasts,
-        "fit": results.fits,
-    }
-    for kind, items in sections.items():
-        for index, item in enumerate(items):
-            if item.verdict != "ok":
-                subject = f"{kind.capitalize()} {wording.title(item.name, item.group)}"
-                yield Concern(item.verdict, subject, item.notes, f"{kind}-{index}")
+def _doubts(notes: GroupNotes) -> Iterator[Concern]:
+    for entry in notes.shared:
+        if entry.is_grave and entry.note.severity != "ok":
+            places = entry.places or [Place(entry.group, "tests")]
+            subject = listed([place.title for place in places], 3)
+            level, anchor = entry.note.severity, places[0].anchor
+            yield Concern(level, subject, [entry.note], anchor, entry.number, places)
 
 
 def _files(results: Results) -> Iterator[Concern]:
@@ -208,21 +231,41 @@ def reasons(file: FileResult) -> list[str]:
     return [re.sub("^(line|column)", lambda place: place[0].title(), note) for note in notes]
 
 
-def _tests(results: Results) -> Iterator[Concern]:
-    levels: tuple[Literal["failed", "caution"], ...] = ("failed", "caution")
-    for level in levels:
-        names = [specimen.name for specimen in results.specimens if specimen.verdict == level]
-        if names:
-            subject = f"{len(names)} of {wording.count(len(results.specimens), 'test')}"
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-            yield Concern(level, subject, [", ".join(names[:3]) + more], "tests")
-
-
 def summary_rows(results: Results) -> list[SummaryRow]:
-    """The fits' parameters, then the forecasts' headlines; failing both, the first tests'."""
-    rows = []
+    """The summaries' means and the factors' shares, then the fits and forecasts."""
+    return [*_mean_rows(results), *_share_rows(results), *answer_rows(results)]
+
+
+def _mean_rows(results: Results) -> Iterator[SummaryRow]:
+    for one in results.overviews:
+        groups = [summary for summary in results.summaries if summary.name == one.name]
+        for name in one.headline:
+            means = [(group, group.results[name]) for group in groups if name in group.results]
+            unit = unit_for((mean for _, mean in means), name)
+            unit = own_unit(means[0][1].unit) if means and is_own(name) else unit
+            for group, mean in means:
+                sd = in_unit(mean.sd, unit._replace(offset=0.0))
+                amount = with_unit(mean_and_sd(in_unit(mean.value, unit) or 0.0, sd), unit.symbol)
+                start = one.name, wording.format_group(group.group), wording.label(name)
+                value = f"{amount} ({'SD, ' if sd else ''}n = {mean.n})"
+                yield SummaryRow(*start, value, show(mean, unit).bounds, group.verdict)
+
+
+def _share_rows(results: Results) -> Iterator[SummaryRow]:
+    for one in results.effects:
+        for term, share in one.shares.items():
+            if share:
+                result = f"Share of the variation: {wording.label(one.y)}"
+                yield SummaryRow(one.name, term, result, f"{100 * share:.1f} %", "", one.verdict)
+
+
+def answer_rows(results: Results) -> list[SummaryRow]:
+    """The fits' parameters, then the forecasts' headlines; failing all else, the first tests'."""
     answers = fit_answers(results) + forecast_answers(results)
-    for answer in answers or specimen_answers(results)[:_MOST_TESTS_IN_ROWS]:
+    if not (answers or results.overviews or results.effects):
+        answers = specimen_answers(results)[:_MOST_TESTS_IN_ROWS]
+    rows = []
+    for answer in answers:
         figures = [(name, shown.amount, shown.bounds) for name, shown in answer.figures]
         for figure in figures or [("", "no result", "")]:
             rows.append(SummaryRow(answer.name, answer.group, *figure, answer.verdict))
@@ -235,7 +278,7 @@ def summary_markdown(results: Results) -> str:
     lines = [f"# {_as_text(results.name or 'Study')}", ""]
     if results.files:
         lines += [f"{accepted} of {wording.count(len(results.files), 'file')} accepted.", ""]
-    lines += [line for note in results.notes for line in (_as_text(note), "")]
+    lines += [line for note in remarks(results) for line in (_as_text(note), "")]
     if rows := summary_rows(results):
         lines += ["| Name | Group | Result | Value | 95 % interval | Verdict |", "|---" * 6 + "|"]
         lines += _capped([f"| {' | '.join(map(_as_text, row))} |" for row in rows])

@@ -9,8 +9,8 @@ from jinja2.bccache import Bucket
 
 from tribofit import __version__
 from tribofit.digits import format_number
-from tribofit.laws import LAWS
-from tribofit.report import charts, summary, views, wording
+from tribofit.notes import as_note
+from tribofit.report import charts, overview, procedure, summary, tabulating, views, wording
 from tribofit.report.quantities import UNKNOWN
 
 PAGE = Path(__file__).with_name("page")
@@ -54,7 +54,10 @@ def environment() -> jinja2.Environment:
         summary=summary,
         views=views,
         wording=wording,
-        LAWS=LAWS,
-        palette=charts.PALETTE,
+        overview=overview,
+        procedure=procedure,
+        tabulating=tabulating,
+        charts=charts,
+        as_note=as_note,
     )
     return templates

@@ -34,6 +34,9 @@ _BY_NAME: tuple[tuple[str, str, Ladder], ...] = (
         ((0, Unit("%", 100)),),
     ),
     ("K", r"width|rise|difference|residuals?|activation|amplitude", ((0, Unit("K")),)),
+    ("1/Pa", r"viscosity", ((0, Unit("1/GPa", 1e9)),)),
+    ("m", r"film|roughness", ((0, Unit("nm", 1e9)), (1e-6, Unit("µm", 1e6)))),
+    ("m^2", r"k", ((0, Unit("mm³/m", 1e9)),)),  # a wear law's volume per distance
     ("rad", r"phase", ((0, Unit("rad")),)),
 )
 
@@ -47,13 +50,16 @@ _BY_UNIT: dict[str, Ladder] = {
     ),
     "m/m": ((0, _WEAR_PER_DISTANCE),),
     "m/s": ((0, Unit("µm/h", 3.6e9)), (1e-6, Unit("mm/s", 1e3)), (1e-2, Unit("m/s"))),
-    "m^2": ((0, Unit("mm²", 1e6)),),
+    "m^2": ((0, Unit("µm²", 1e12)), (1e-8, Unit("mm²", 1e6))),
     "m^3": ((0, Unit("mm³", 1e9)),),
     "m^3/m": ((0, Unit("mm³/m", 1e9)),),
+    "m^3/s": ((0, Unit("mm³/h", 3.6e12)),),
     "m^3/J": ((0, Unit("mm³/J", 1e9)),),
     "m^2/s": ((0, Unit("mm²/s", 1e6)),),
     "kg": ((0, Unit("mg", 1e6)), (1e-3, Unit("g", 1e3)), (1, Unit("kg"))),
     "kg/m": ((0, Unit("mg/km", 1e9)),),
+    "kg/(N*m)": ((0, Unit("mg/(N·m)", 1e6)),),
+    "kg/s": ((0, Unit("mg/h", 3.6e9)),),
     "s": ((0, Unit("s")), (7200, _HOURS)),
     "rad": ((0, Unit("°", 180 / math.pi)),),
     "rad/s": ((0, Unit("rpm", 60 / math.tau)),),
@@ -82,6 +88,20 @@ def trade_unit(unit: str | None, name: str, size: float) -> Unit:
         if size >= threshold:
             return choice
     return ladder[0][1]
+
+
+def with_power(unit: Unit, size: float) -> Unit:
+    """`unit`, with a power of ten if values of about `size` in SI need one.
+
+    >>> with_power(Unit("mm³", 1e9), 4e-16).symbol
+    '10⁻⁷ mm³'
+    """
+    size *= unit.scale
+    if unit.offset or 1e-3 <= size < 1e6 or not 1e-200 < size < 1e200:
+        return unit
+    power = math.floor(math.log10(size))
+    symbol = f"10{str(power).translate(SUPERSCRIPT)} {unit.symbol}".strip()
+    return Unit(symbol, unit.scale / 10.0**power)
 
 
 @lru_cache(maxsize=1024)

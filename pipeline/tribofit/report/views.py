@@ -7,18 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.channels import READINGS
 from tribofit.charts import Axis, Chart, Series
 from tribofit.laws import LAWS
-from tribofit.notes import Verdict, worst
+from tribofit.notes import Note, Verdict, worst
 from tribofit.report import wording
+from tribofit.report.charts import says_something
 from tribofit.report.notes import GroupNotes
 from tribofit.report.quantities import Shown, show, unit_for
-from tribofit.report.summary import KEY_RESULTS
+from tribofit.report.summary import key_results
 from tribofit.results import Calibration, Comparison, Fit, Quantity, Results, Specimen
+from tribofit.summaries.results import results_of
 
 MOST_TESTS = 1000
 MOST_OPEN = 16  # a longer list of cards starts folded
 _MOST_CONTENDERS_DRAWN = 40
+_MOST_OPEN_FITS = 6
+_MOST_PARAMETERS = 5  # side by side in a table of groups
 # What the better and the worse of two groups are told, by whether their difference is significant.
 _RELATIONS = {
     True: ("Significantly better than", "Significantly worse than"),
@@ -58,7 +63,7 @@ class Timeline(NamedTuple):
 
     title: str
     entries: list[Calibration]
-    parameters: list[str]
+    parameters: dict[str, str]  # their headings
     chart: Chart | None
 
 
@@ -72,14 +77,19 @@ def specimen_views(results: Results, notes: GroupNotes) -> list[SpecimenView]:
         for own in fit.specimens:
             if own.name in fits:
                 fits[own.name].append((fit.name, own))
-    return [_specimen_view(specimen, fits[specimen.name], notes) for specimen in specimens]
+    keys = key_results(specimens)
+    return [_specimen_view(one, fits[one.name], notes, keys) for one in specimens]
 
 
 def _specimen_view(
-    specimen: Specimen, fits: list[tuple[str, Fit]], of_groups: GroupNotes
+    specimen: Specimen, fits: list[tuple[str, Fit]], of_groups: GroupNotes, keys: list[str]
 ) -> SpecimenView:
     conditions = [("File", specimen.file)] if specimen.file else []
-    conditions += [wording.condition(name, value) for name, value in specimen.conditions.items()]
+    conditions += [
+        wording.condition(name, value)
+        for name, value in specimen.conditions.items()
+        if name not in READINGS or name not in specimen.results
+    ]
     own, shared = of_groups.of_test(specimen)
     notes: list[str] = [*own]
     if not (specimen.results or specimen.charts or fits or notes or shared):
@@ -91,30 +101,38 @@ def _specimen_view(
     return SpecimenView(
         specimen,
         worst(specimen.verdict, *(fit.verdict for _, fit in fits)),
-        list(_result_rows(specimen, fits)),
+        list(_result_rows(specimen, fits, keys)),
         conditions,
         notes,
         shared,
-        _overlaid(specimen.charts, fits),
+        _overlaid([_with_body(chart, specimen) for chart in specimen.charts], fits),
     )
 
 
-def _result_rows(specimen: Specimen, fits: list[tuple[str, Fit]]) -> Iterator[ResultRow]:
-    for name, quantity in specimen.results.items():
+def _with_body(chart: Chart, specimen: Specimen) -> Chart:
+    body = specimen.wear[0].body if specimen.wear and chart.key == "wear" else None
+    return chart.model_copy(update={"title": f"Wear of the {body}"}) if body else chart
+
+
+def _result_rows(
+    specimen: Specimen, fits: list[tuple[str, Fit]], keys: list[str]
+) -> Iterator[ResultRow]:
+    for name, quantity in (results_of(specimen) if specimen.wear else specimen.results).items():
         shown = wording.show_result(name, quantity)
-        yield ResultRow(wording.label(name), shown.amount, shown.interval, name in KEY_RESULTS)
+        yield ResultRow(wording.label(name), shown.amount, shown.interval, name in keys)
     for name, finding in specimen.findings.items():
-        text = finding if isinstance(finding, str) else "yes" if finding else "no"
-        yield ResultRow(wording.label(name), text, "", False)
-    key = True
+        if finding != "not judged" and name != "wear_source":  # the method names each body's
+            text = finding if isinstance(finding, str) else "yes" if finding else "no"
+            yield ResultRow(wording.label(name), text, "", False)
+    key = not keys
     for section, fit in fits:
         if fit.verdict == "failed":
             yield ResultRow(f"Fit {section}", "failed", "", False)
             continue
+        labels = wording.parameter_labels(fit)
         for name, quantity in (fit.parameters | fit.derived).items():
             shown = wording.show_parameter(fit.model, name, quantity)
-            label = wording.label(name) if name in fit.derived else name
-            yield ResultRow(f"{label} ({section})", shown.amount, shown.interval, key)
+            yield ResultRow(f"{labels[name]} (fit {section})", shown.amount, shown.interval, key)
             key = False
 
 
@@ -124,7 +142,7 @@ def group_charts(fit: Fit, specimens: list[Specimen]) -> list[tuple[Chart, bool]
     if len(fit.specimens) == 1:
         keys = {chart.key for chart in fit.charts}
         lone = next((s for s in specimens if s.name == fit.specimens[0].name), Specimen())
-        traces = [chart for chart in lone.charts if chart.key in keys]
+        traces = [_with_body(chart, lone) for chart in lone.charts if chart.key in keys]
     return _overlaid(traces, [(fit.name, fit)])
 
 
@@ -133,7 +151,7 @@ def _overlaid(traces: list[Chart], fits: list[tuple[str, Fit]]) -> list[tuple[Ch
     charts = [(chart, True) for chart in traces]
     places = {(chart.key, chart.x.unit, chart.y.unit): place for place, chart in enumerate(traces)}
     for name, fit in fits:
-        for chart in fit.charts:
+        for chart in (_in_words(chart, fit) for chart in fit.charts):
             place = places.get((chart.key, chart.x.unit, chart.y.unit))
             if place is None:
                 titled = chart.model_copy(update={"title": f"{chart.title} ({name})"})
@@ -143,7 +161,48 @@ def _overlaid(traces: list[Chart], fits: list[tuple[str, Fit]]) -> list[tuple[Ch
                     _merged(charts[place][0], chart, name if len(fits) > 1 else ""),
                     True,
                 )
-    return charts
+    return [(chart, convert) for chart, convert in charts if says_something(chart)]
+
+
+def _in_words(chart: Chart, fit: Fit) -> Chart:
+    """A fit's chart knows its law and its parameters only by their names in a study."""
+    title, y = chart.title, chart.y
+    if y.label in fit.parameters:
+        label = wording.parameter_labels(fit)[y.label]
+        title, y = title.replace(y.label, label, 1), y.model_copy(update={"label": label})
+    elif title == f"Fit of {fit.model}":
+        title = f"Measurements and fit: {wording.fit_title(fit)}"
+    elif fit.body and title == "Wear":
+        title = f"Wear of the {fit.body}"
+    else:
+        return chart
+    return chart.model_copy(update={"title": title, "y": y})
+
+
+def fits_by_name(fits: list[Fit]) -> dict[str, list[tuple[int, Fit]]]:
+    """The groups of each `[fit.NAME]`, with their places among all fits."""
+    sections: dict[str, list[tuple[int, Fit]]] = {}
+    for index, fit in enumerate(fits):
+        sections.setdefault(fit.name, []).append((index, fit))
+    return sections
+
+
+def fit_columns(fits: list[Fit]) -> list[str]:
+    """The headings of a table with a row for each of `fits`."""
+    headings = (text for fit in fits for text in wording.parameter_headings(fit).values())
+    return list(dict.fromkeys(headings))[:_MOST_PARAMETERS]
+
+
+def with_name(group: str, notes: list[Note]) -> list[Note]:
+    """For where the notes of several groups stand together."""
+    return [note.but(finding=f"{group}: {note.finding}") if group else note for note in notes]
+
+
+def starts_open(fit: Fit, results: Results) -> bool:
+    """Its curves are shown. Its specimens' coefficients are detail, unless nothing else leads."""
+    is_led = results.overviews or results.effects or results.forecasts
+    has_curves = any(chart.y.label not in fit.parameters for chart in fit.charts)
+    return len(results.fits) <= _MOST_OPEN_FITS and (has_curves or not is_led)
 
 
 def _merged(trace: Chart, overlay: Chart, name: str) -> Chart:
@@ -203,9 +262,16 @@ def _rank_list(ranks: list[int]) -> str:
     )
 
 
-def comparison_chart(comparison: Comparison) -> Chart:
+def compared(comparison: Comparison, fits: list[Fit]) -> str:
+    """The quantity in words, with its body if all the groups have the same."""
+    own = (wording.parameter_labels(fit) for fit in fits if fit.name == comparison.fit)
+    labels = {one[comparison.quantity] for one in own if comparison.quantity in one}
+    return labels.pop() if len(labels) == 1 else wording.label(comparison.quantity)
+
+
+def comparison_chart(comparison: Comparison, fits: list[Fit]) -> Chart:
     ranking = comparison.ranking[:_MOST_CONTENDERS_DRAWN]
-    name = wording.label(comparison.quantity)
+    name = compared(comparison, fits)
     return _interval_chart(
         f"{name} by group",
         name,
@@ -217,12 +283,14 @@ def comparison_chart(comparison: Comparison) -> Chart:
 def timelines(history: list[Calibration]) -> list[Timeline]:
     lines: dict[tuple[str, str], list[Calibration]] = defaultdict(list)
     for entry in sorted(history, key=lambda entry: entry.run):
-        lines[wording.title(entry.name, entry.group), entry.model].append(entry)
+        lines[wording.heading(entry.name, entry.group), entry.model].append(entry)
     return [
         Timeline(
-            f"{title} ({model})",
+            f"{title} ({wording.law_title(model)})",
             entries,
-            list({name: None for entry in entries for name in entry.parameters}),
+            wording.parameter_headings(
+                Fit(model=model, parameters={n: q for e in entries for n, q in e.parameters.items()})
+            ),
             _history_chart(entries),
         )
         for (title, model), entries in lines.items()

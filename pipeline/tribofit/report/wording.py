@@ -3,16 +3,41 @@
 import re
 from functools import lru_cache
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import BODIES, CHANNELS, words
 from tribofit.digits import format_number
+from tribofit.errors import TribofitError
+from tribofit.fitting.models import law_of
 from tribofit.laws import LAWS
+from tribofit.laws.law import Law
 from tribofit.report.quantities import Shown, show, unit_for, with_unit
 from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
+from tribofit.summaries import results as summarised
 
 _LABELS = {
-    "k_w": "Wear coefficient k_w",
+    "k_w": "Specific wear rate",
+    "life_over_test_length": "Life over the longest test",
+    "latent_period": "Time until friction settled",
+    "time": "Duration",
+    "wear_source": "Wear measured by",
+    "test": "Kind of test",
     "scatter": "Scatter between specimens",
+}
+_OF_A_BODY = ("_rate", "_volume", "_loss", "_depth", "_per_time")
+_LAW_TITLES = {
+    "archard": "Archard's law",
+    "coulomb_viscous": "Coulomb and viscous friction",
+    "coulomb": "Coulomb friction",
+    "lugre": "LuGre model",
+    "dahl": "Dahl's model",
+    "kragelsky": "Kragelsky's law",
+    "misharin": "Misharin's law",
+    "rowe": "Rowe's law",
+    "stribeck": "Stribeck curve",
+    "power_wear": "Power law of wear",
+    "power_speed": "Power law in speed",
+    "log_speed": "Logarithmic law in speed",
+    "line": "Straight line",
 }
 # Any other name is spelt out, and then rephrased by these in turn: a new result needs no entry.
 _PHRASES = (
@@ -44,10 +69,30 @@ def label(name: str) -> str:
         return _LABELS[name]
     if re.fullmatch(r"[a-z](_\w{1,3})?", name):  # a symbol
         return name
-    words = name.replace("_", " ")
+    if summarised.is_own(name):
+        return capitalised(name)
+    text = words(name)
+    is_a_part = name.partition("_")[0] in BODIES and not name.endswith(_OF_A_BODY)
+    if not is_a_part and summarised.label(name).lower() != text:
+        return summarised.label(name)
     for pattern, phrase in _PHRASES:
-        words = re.sub(pattern, phrase, words)
-    return words[:1].upper() + words[1:]
+        text = re.sub(pattern, phrase, text)
+    return capitalised(text)
+
+
+def capitalised(text: str) -> str:
+    """A Greek letter stays as it is: the capital of µ would read as M."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+
+
+def plain(sentence: str) -> str:
+    """With the names of channels in words, except where it quotes a key or a header.
+
+    >>> plain("It needs ball_modulus. State `ball_modulus = 1`.")
+    'It needs ball modulus. State `ball_modulus = 1`.'
+    """
+    names = r"`[^`]*`|'[^' ]*'|(?<![\w./-])[a-z]+(?:_[a-z]+)+(?![\w/-]|\.\w)"
+    return re.sub(names, lambda name: words(name[0]) if name[0] in CHANNELS else name[0], sentence)
 
 
 def count(number: int, noun: str) -> str:
@@ -84,6 +129,53 @@ def title(name: str, group: Conditions) -> str:
     return " · ".join(part for part in (name, format_group(group)) if part)
 
 
+def heading(name: str, group: Conditions | None = None) -> str:
+    """A section of the study, by the name that its author gave it."""
+    return title(capitalised(words(name)), group or {})
+
+
+def law(fit: Fit) -> Law | None:
+    """None for a formula that could not be read."""
+    try:
+        return law_of(fit)
+    except TribofitError:
+        return None
+
+
+def law_title(model: str) -> str:
+    if model not in LAWS:
+        return "Formula"
+    usual = label(model) + (" model" if LAWS[model].topic == "curve" else " law")
+    return _LAW_TITLES.get(model, usual)
+
+
+def fit_title(fit: Fit) -> str:
+    """The law, and whose wear it describes."""
+    return law_title(fit.model) + (f", wear of the {fit.body}" if fit.body else "")
+
+
+def parameter_labels(fit: Fit) -> dict[str, str]:
+    """In words, where the law has any, and with the body that a wear coefficient belongs to."""
+    known = law(fit)
+    meanings = {one.name: one.meaning for one in known.parameters} if known else {}
+    labels = {name: label(name) for name in fit.derived}
+    for name in fit.parameters:
+        short = re.split("[;,] ", meanings.get(name, ""))[0]
+        labels[name] = _LABELS.get(name) or capitalised(short) or name
+        if fit.body and known and name == known.scale:
+            labels[name] += f" of the {fit.body}"
+    return labels
+
+
+def parameter_headings(fit: Fit) -> dict[str, str]:
+    """The labels of the parameters, each with its symbol in the equation."""
+    labels = parameter_labels(fit)
+    return {
+        name: text if words(name) in text.lower().split() else f"{text}, {name}"
+        for name, text in ((name, labels[name]) for name in fit.parameters)
+    }
+
+
 def tested(fit: Fit, name: str) -> tuple[str, str]:
     """The label of `name`, and the range over which the fit was tested."""
     span = fit.tested[name]
@@ -96,8 +188,7 @@ def tested(fit: Fit, name: str) -> tuple[str, str]:
 
 
 def is_physical(model: str) -> bool:
-    law = LAWS.get(model)
-    return law is not None and law.topic != "curve"
+    return model in LAWS and LAWS[model].topic != "curve"
 
 
 def fitted_unit(model: str, name: str, quantities: list[Quantity]) -> Unit:
@@ -113,20 +204,19 @@ def show_parameter(model: str, name: str, quantity: Quantity) -> Shown:
     return show(quantity, fitted_unit(model, name, [quantity]))
 
 
-def meaning(model: str, name: str) -> str:
+def meaning(fit: Fit, name: str) -> str:
     if name == "scatter":
         return "Standard deviation of the coefficient's logarithm between specimens"
-    law = LAWS.get(model)
-    known = {parameter.name: parameter.meaning for parameter in law.parameters} if law else {}
-    text = known.get(name, "")
-    return text[:1].upper() + text[1:]
+    known = law(fit)
+    meanings = {one.name: one.meaning for one in known.parameters} if known else {}
+    return capitalised(meanings.get(name, ""))
 
 
 def is_fixed(fit: Fit, name: str) -> bool:
     """Whether a parameter with no interval was held at its value, not left undetermined."""
-    law = LAWS.get(fit.model)
-    usually = law is not None and any(
-        p.name == name and p.default is not None for p in law.parameters
+    known = LAWS.get(fit.model)
+    usually = known is not None and any(
+        p.name == name and p.default is not None for p in known.parameters
     )
     return usually and fit.uncertainty is not None and name not in fit.uncertainty.names
 

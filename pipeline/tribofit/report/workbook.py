@@ -4,13 +4,17 @@ XlsxWriter drops what exceeds Excel's limits without a word, so all of it is spl
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from tribofit.report import sheets
-from tribofit.report.sheets import Cell, Row, Sheet
+from tribofit.report.first_sheet import FirstSheet
+from tribofit.report.notes import GroupNotes
+from tribofit.report.sheets import Row, Sheet
+from tribofit.report.summary import concerns
+from tribofit.report.tabulating import Cell
 from tribofit.results import Results
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
@@ -28,8 +32,10 @@ def write_workbook(results: Results, path: str | Path) -> None:
         # In memory is the quicker way, until a study's cells would no longer fit there lightly.
         way = "in_memory" if len(results.specimens) < _MANY_TESTS else "constant_memory"
         book = xlsxwriter.Workbook(file, {way: True})
-        writer = _Writer(book)
-        for sheet in sheets.of(results):
+        writer, notes = _Writer(book), GroupNotes(results)
+        if results.overviews or results.effects:
+            FirstSheet(book, writer.write, writer.heading).fill(results, concerns(results, notes))
+        for sheet in sheets.of(results, notes):
             writer.add(sheet)
         writer.add(Sheet("Long texts", ["Number", "Part", "Text"], writer.long_texts()))
         try:
@@ -41,7 +47,7 @@ def write_workbook(results: Results, path: str | Path) -> None:
 class _Writer:
     def __init__(self, book: Any) -> None:
         self._book = book
-        self._heading = book.add_format(
+        self.heading = book.add_format(
             {"bold": True, "bottom": 1, "bg_color": "#E8EEF3", "text_wrap": True, "valign": "top"}
         )
         self._long: list[str] = []
@@ -60,7 +66,7 @@ class _Writer:
                 pages.append(self._page(name, header, shown))
             for last, row in enumerate(islice(chain(first, rows), _MOST_ROWS - 1), start=1):
                 for page, block in zip(pages, blocks, strict=True):
-                    self._write(page, last, _cut(row, block))
+                    self.write(page, last, _cut(row, block))
             for page, block in zip(pages, blocks, strict=True):
                 page.autofilter(0, 0, last, len(sheet.header[block]))
 
@@ -73,18 +79,19 @@ class _Writer:
         page = self._book.add_worksheet(name)
         for column, title in enumerate(map(str, header)):
             page.set_column(column, column, _width(title, [row[column] for row in first]))
-            page.write_string(0, column, self._fitting(title), self._heading)
+            page.write_string(0, column, self._fitting(title), self.heading)
         page.freeze_panes(1, 1)
         return page
 
-    def _write(self, page: Any, place: int, row: Row) -> None:
+    def write(self, page: Any, place: int, row: Row, looks: Sequence[Any] = ()) -> None:
         for column, cell in enumerate(row):
+            look = looks[column] if looks else None
             # Never `write`, which would take text such as "=1+1" for a formula.
             if isinstance(cell, str):
                 if cell:
-                    page.write_string(place, column, self._fitting(cell))
+                    page.write_string(place, column, self._fitting(cell), look)
             elif cell is not None and math.isfinite(cell):
-                page.write_number(place, column, cell)
+                page.write_number(place, column, cell, look)
 
     def _fitting(self, text: str) -> str:
         length = len(text)

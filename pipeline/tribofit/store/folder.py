@@ -10,10 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from tribofit.charts import FIGURE_LIST
 from tribofit.errors import StoreError, StudyError
 from tribofit.store.catalogue import CATALOGUE, Catalogue, refuse_newer_format
 
 RESULTS, REPORT, WORKBOOK = "results.json", "report.html", "results.xlsx"
+FIGURES = "figures"
 _LOCK = "store.lock"
 MEASUREMENTS, PREPARED, STAGING = "measurements", "prepared", "staging"
 _SUBFOLDERS = ("latest", MEASUREMENTS, PREPARED, "runs", STAGING)
@@ -80,17 +82,42 @@ class Store:
         """Move the staged files to `latest`. Returns a sentence for each that is held open."""
         self._keep_numbered(run)
         held = []
-        for name in (REPORT, WORKBOOK, RESULTS):
+        figures, stale = self._figures_to_replace()
+        # Stale figures go first, while the list that names them is still there.
+        for name in (*stale, *figures, REPORT, WORKBOOK, RESULTS):
+            if name == f"{FIGURES}/{FIGURE_LIST}" and held:
+                continue
             try:
-                move_durably(self.staging / name, self.latest / name)
+                if name in stale:
+                    (self.latest / name).unlink()
+                else:
+                    move_durably(self.staging / name, self.latest / name)
             except PermissionError:  # Windows replaces no file that Excel has open
                 held.append(
                     f"{self.latest / name} is in use and still shows an earlier run. "
                     "Close it; the next run replaces it."
                 )
+        if stale and not figures:
+            with suppress(OSError):  # it may hold files of the user's
+                (self.latest / FIGURES).rmdir()
         if not held:
             self.catalogue.mark_published(run)
         return held
+
+    def _figures_to_replace(self) -> tuple[list[str], list[str]]:
+        """The staged figures, their list first, and an earlier run's others, their list last.
+
+        A file that no list names is the user's own, and stays.
+        """
+        staged = {path.name for path in (self.staging / FIGURES).glob("*")}
+        earlier = set()
+        with suppress(FileNotFoundError):
+            text = (self.latest / FIGURES / FIGURE_LIST).read_text("utf-8", "replace")
+            present = {path.name for path in (self.latest / FIGURES).iterdir()}
+            earlier = present & {*text.splitlines(), FIGURE_LIST}
+        new = sorted(staged, key=lambda name: (name != FIGURE_LIST, name))
+        stale = sorted(earlier - staged, key=lambda name: (name == FIGURE_LIST, name))
+        return [f"{FIGURES}/{name}" for name in new], [f"{FIGURES}/{name}" for name in stale]
 
     def _keep_numbered(self, run: int) -> None:
         """A copy of the staged results.json in `runs`, in place of the copy of the run before."""
@@ -111,7 +138,7 @@ def move_durably(staged: Path, target: Path) -> None:
     with staged.open("r+b") as file:
         os.fsync(file.fileno())
     if not target.parent.is_dir():
-        target.parent.mkdir(exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         _sync_folder(target.parent.parent)
     staged.replace(target)
     _sync_folder(target.parent)

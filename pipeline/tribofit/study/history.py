@@ -7,7 +7,7 @@ from typing import Any
 
 from tribofit.errors import StoreError
 from tribofit.records import Record
-from tribofit.results import Alert, Calibration, Ruling
+from tribofit.results import Alert, Calibration
 from tribofit.store.folder import Store, open_for_reading
 
 
@@ -28,7 +28,6 @@ class Basis(Record):
     values: dict[str, list[float | None]] = {}  # of each specimen, by parameter
     drift: Alert | None = None
     suspects: list[str] = []  # the specimens that raised it
-    rulings: list[Ruling] = []
 
 
 class HistoryEntry(Calibration):
@@ -36,7 +35,6 @@ class HistoryEntry(Calibration):
     settings: dict[str, Any]
     versions: dict[str, str]
     drift: Alert | None
-    rulings: list[Ruling] = []  # on its tests, and on those that were excluded from it
 
 
 def history(
@@ -63,7 +61,6 @@ def history(
             ):
                 stored = json.loads(basis)
                 rests_on = {key: stored[key] for key in ("files", "settings", "versions", "drift")}
-                rests_on["rulings"] = stored.get("rulings", [])
                 entries.append(HistoryEntry(**dict(entry), **rests_on))
     return entries
 

@@ -31,7 +31,7 @@ LIBRARIES: dict[Step, tuple[str, ...]] = {
         *("numpy", "scipy", "pandas", "pyarrow", "lmfit", "pandera", "pint", "pydantic"),
         *("charset-normalizer", "python-calamine", "nptdms"),
     ),
-    "publish": ("jinja2", "plotly", "xlsxwriter", "statsmodels"),
+    "publish": ("jinja2", "plotly", "matplotlib", "xlsxwriter", "statsmodels"),
 }
 
 # Python's own tokenizer would take half a second. The first group is code, with its strings.

@@ -212,7 +212,7 @@ def _judge(sources: list[Source], cache: Cache) -> list[tuple[Source, Ingested]]
 def _describe(source: Source, record: Ingested) -> Note | None:
     """Fills in its files. Returns why it cannot be used, if so."""
     for file in source.files:
-        file.format, file.rows = record.format, record.rows
+        file.format, file.rows, file.description = record.format, record.rows, record.description
         file.notes += [note for note in record.notes if note.code != IDLE]
         if record.problem is None:
             name = as_meant(unescaped(PurePosixPath(file.path).name))

@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 
 from tribofit import calibration, ingest, reduction, route
 from tribofit.charts import Chart
+from tribofit.description import Description
 from tribofit.errors import StoreError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, StoredNote, failure
@@ -50,6 +51,7 @@ class Ingested(Record):
     waiting: bool = False  # unused, but format 1 has it
     format: str | None = None
     rows: int | None = None
+    description: Description | None = None
     notes: list[StoredNote] = []
     fingerprint: ingest.Fingerprint = ingest.Fingerprint()
     facts: Conditions = {}
@@ -161,6 +163,7 @@ class IngestJob:
         record = Ingested(
             format=measurement.format,
             rows=len(measurement.table),
+            description=measurement.description,
             notes=measurement.notes,
             fingerprint=ingest.fingerprint(measurement),
             facts=ingest.facts(measurement),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tribofit.notes import as_note
 from tribofit.results import Results
-from tribofit.store.folder import Store
+from tribofit.store.folder import FIGURES, Store
 
 # Is told what is going on, and how much of it is done: (what, done, total).
 Progress = Callable[[str, int, int], None]
@@ -19,7 +19,7 @@ class Outcome:
         self, results: Results, folder: Path, changed: bool, computed: int, warnings: list[str]
     ) -> None:
         self.results = results
-        self.folder = folder  # holds results.json, report.html and results.xlsx
+        self.folder = folder  # holds results.json, report.html, results.xlsx and figures
         self.changed = changed  # False if nothing was new, so that no run was added
         self.computed = computed  # files, fits and forecasts that had to be worked out
         self.warnings = warnings  # about the files in `folder`
@@ -42,4 +42,7 @@ def standing_outcome(store: Store, computed: int = 0) -> Outcome | None:
     """That of the last run, if `latest` still shows it."""
     if (text := store.published()) is None:
         return None
-    return Outcome(Results.model_validate_json(text), store.latest, False, computed, [])
+    results = Results.model_validate_json(text)
+    if not all((store.latest / FIGURES / name).is_file() for name in results.figures):
+        return None
+    return Outcome(results, store.latest, False, computed, [])

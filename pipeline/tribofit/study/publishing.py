@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from tribofit import reduction
 from tribofit.results import Alert, Calibration, Provenance, Results, Specimen, to_json
 from tribofit.store import Catalogue, StoredRun
-from tribofit.store.folder import REPORT, RESULTS, WORKBOOK, Store
+from tribofit.store.folder import FIGURES, REPORT, RESULTS, WORKBOOK, Store
 from tribofit.study.calibrating import Calibrated
 from tribofit.study.drift import find_drift, specimen_values
 from tribofit.study.history import Basis, StoredFile
@@ -72,7 +72,6 @@ def _basis(study: Study, group: Calibrated, standing: Basis | None) -> Basis:
         versions=versions(),
         model=group.fit.model,
         values=specimen_values(group.fit),
-        rulings=group.rulings,
     )
     if standing is None:
         return basis
@@ -92,6 +91,7 @@ def _summary(group: Calibrated, run: StoredRun) -> Calibration:
         run=run.number,
         date=run.date,
         specimens=len(group.tests),
+        rulings=group.rulings,
         **{name: getattr(group.fit, name) for name in shared},
     )
 
@@ -123,12 +123,14 @@ def publish(
     """Write everything aside first, so that a failure changes nothing. Returns what could not
     be replaced."""
     from tribofit.report import write_report, write_workbook
+    from tribofit.report.figure_files import write_figures
 
     summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations]
     results.history = [Calibration.model_validate_json(summary) for summary in summaries]
+    results.figures, undrawn = write_figures(results, study.figures, store.staging / FIGURES)
     write_report(results, store.staging / REPORT)
     write_workbook(results, store.staging / WORKBOOK)
     text = to_json(results)
     (store.staging / RESULTS).write_text(text, encoding="utf-8")
     store.catalogue.put_run(run, sources, text, study.folder, calibrations)
-    return [escaped(warning) for warning in store.publish(run.number)]
+    return [escaped(warning) for warning in undrawn + store.publish(run.number)]

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from tribofit.calibration import FitSpec
+from tribofit.charts import FigureChoice
 from tribofit.describing import DescribeOptions
 from tribofit.errors import StudyError, nearest
 from tribofit.forecasts import PAIRS, parse_forecast, stated_laws
@@ -52,6 +53,8 @@ class DataSpec(IngestOptions, ReduceOptions):
 class _Outline(Section):
     name: str = ""
     """The report's title. Without it, the title is the study file's name."""
+    figures: FigureChoice = "summary"
+    """Which figures a run writes as PNG, SVG and PDF: see [report.md](report.md#figure-files)."""
     data: dict[str, Any] = {}
     """Data sets: which files, and how to read them."""
     summary: dict[str, Any] = {}
@@ -75,6 +78,7 @@ class Study:
     notes: list[str] = field(default_factory=list, compare=False)
     summaries: dict[str, SummarySpec] = field(default_factory=dict)
     effects: dict[str, EffectsSpec] = field(default_factory=dict)
+    figures: FigureChoice = "summary"
 
     @property
     def summarised(self) -> set[str]:
@@ -101,6 +105,7 @@ def parse_study(text: str, path: Path) -> Study:
             path=path.absolute(),
             text=text,
             name=outline.name or path.stem,
+            figures=outline.figures,
             data=_sections("data", outline.data, partial(parse_section, DataSpec), mistakes),
             fits=_sections("fit", outline.fit, partial(parse_section, FitSpec), mistakes),
             forecasts=_sections("forecast", outline.forecast, parse_forecast, mistakes),

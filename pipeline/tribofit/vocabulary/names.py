@@ -127,12 +127,21 @@ FILE_NAMES = names_in("""
 """)
 # Of specimens, in a sheet of them.
 ID_NAMES = names_in("id, name, test, test id, versuch, unit, ensayo, ensaio, prova, 编号")
+_OPERATOR_NAMES = names_in("""
+    operator, operator name, tested by, technician, bediener, prüfer, opérateur, operador,
+    operatore, оператор, 操作员, 试验员
+""")
 
 _RADIUS_FOR = {
     **dict.fromkeys(("diameter", "durchmesser"), "radius"),
     **{"diametre": "rayon", "diametro": "radio raio raggio", "srednica": "promien"},
     **{fold("діаметр"): fold("радіус"), "диаметр": "радиус", "直径": "半径"},
 }
+
+
+def is_operator(name: str) -> bool:
+    """Whether a condition or a setting of this name says who ran the test."""
+    return fold(name) in _OPERATOR_NAMES
 
 
 def without_links(name: str) -> str:

@@ -2,9 +2,10 @@
 
 const MOST_ROWS = 16;
 
-function axis({ title, log, limits }) {
+function axis({ title, log, limits }, room = Infinity) {
+  const text = title.length > room ? asText(title).replace(" [", "<br>[") : asText(title);
   return {
-    title: { text: asText(title), standoff: 8 },
+    title: { text, standoff: 8 },
     type: log ? "log" : "linear",
     range: limits?.map((limit) => (log ? Math.log10(limit) : limit)),
     automargin: true,
@@ -66,10 +67,10 @@ function shorten(names, longest) {
   });
 }
 
-function categoryAxis(names) {
+function categoryAxis(names, longest) {
   const every = Math.ceil(names.length / 25);
   const tickvals = names.map((_, place) => place).filter((place) => place % every === 0);
-  const labels = shorten(names, names.length <= MOST_ROWS ? 26 : 14);
+  const labels = shorten(names, longest);
   const ticktext = tickvals.map((place) => labels[place]);
   return {
     tickvals,
@@ -80,7 +81,12 @@ function categoryAxis(names) {
   };
 }
 
-// A few named things go one below the other, where their names can be read.
+const levelAxis = (names) => ({
+  ...categoryAxis(names, 20),
+  range: [-0.5, names.length - 0.5],
+});
+
+// A few long names go one below the other, where they can be read.
 function turn({ data: traces, layout }) {
   const swap = (item, one, other) => {
     [item[one], item[other]] = [item[other], item[one]];
@@ -163,13 +169,23 @@ function legendHeight(names, font, width) {
 function drawingOf(figure, { font, width, height }) {
   const traces = tracesOfFigure(figure);
   const reach = { x: extent(traces, "x", figure.x), y: extent(traces, "y", figure.y) };
-  const names = traces.filter((trace) => trace.showlegend).map((trace) => trace.name);
-  const rows = figure.categories?.length <= MOST_ROWS ? figure.categories.length : 0;
+  // The caption of a bar chart says what its bars and dots are.
+  const isBars = figure.series.some((series) => series.style === "bars");
+  const names = traces.filter((trace) => trace.showlegend && !isBars).map((trace) => trace.name);
+  const categories = figure.categories ?? [];
+  // In characters, under one category of an upright chart.
+  const room = Math.floor((width - 6 * font) / categories.length / (0.56 * font));
+  const fits = categories.every((name) => name.split(" ").every((word) => word.length <= room));
+  const rows = !fits && categories.length <= MOST_ROWS ? categories.length : 0;
   const axes = rows ? { x: figure.y, y: figure.x } : figure;
   const marks = figure.marks.map((mark) =>
     rows ? { ...mark, axis: mark.axis === "x" ? "y" : "x" } : mark,
   );
   const annotations = markLabels(marks, axes, rows ? reach.y : reach.x, font, width);
+  if (figure.cells) {
+    const above = { xref: "paper", yref: "paper", x: 0.5, y: 1, yanchor: "bottom" };
+    annotations.push({ ...above, text: asText(figure.z.title), showarrow: false });
+  }
   const headroom = Math.max(0, ...annotations.map((label) => label.yshift ?? 0));
   const layout = {
     width,
@@ -195,11 +211,13 @@ function drawingOf(figure, { font, width, height }) {
     xaxis: {
       ...axis(figure.x),
       ...ticks(figure.x, reach.x),
-      ...(figure.categories && categoryAxis(figure.categories)),
+      ...(figure.categories && categoryAxis(categories, fits ? room : rows ? 26 : 14)),
+      ...(figure.cells && levelAxis(figure.cells.x)),
     },
     yaxis: {
-      ...axis(figure.y),
+      ...axis(figure.y, Math.floor((height - 3 * font) / (0.58 * font))),
       ...ticks(figure.y, reach.y),
+      ...(figure.cells && levelAxis(figure.cells.y)),
       ...(figure.equal && { scaleanchor: "x" }),
     },
     shapes: marks.map(markShape),

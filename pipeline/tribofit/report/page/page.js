@@ -2,26 +2,27 @@
 
 function openTarget() {
   const target = document.getElementById(location.hash.slice(1));
-  if (target instanceof HTMLDetailsElement) target.open = true;
+  let fold = target?.closest("details");
+  for (; fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  target?.scrollIntoView();
 }
 addEventListener("hashchange", openTarget);
 openTarget();
 
-const find = document.getElementById("find");
-const troubled = document.getElementById("troubled");
 function filter() {
-  const words = find.value.toLowerCase().split(/\s+/);
+  const words = document.getElementById("find").value.toLowerCase().split(/\s+/);
+  const troubled = document.getElementById("troubled").checked;
   for (const test of document.querySelectorAll(".test")) {
-    const shared = [...test.querySelectorAll("p.notes a")].map((a) => document.querySelector(`${a.hash} span`));
-    const text = [test, ...shared].map((part) => part.textContent).join(" ").toLowerCase();
+    const links = [...test.querySelectorAll(".see a")];
+    const shared = links.map((link) => document.querySelector(`${link.hash} .said`));
+    const text = [test, ...shared].map((part) => part?.textContent).join(" ").toLowerCase();
     const found = words.every((word) => text.includes(word));
-    test.hidden = !found || (troubled.checked && test.dataset.verdict === "ok");
+    test.hidden = !found || (troubled && test.dataset.verdict === "ok");
   }
 }
-find?.addEventListener("input", filter);
-troubled?.addEventListener("input", filter);
+document.addEventListener("input", (event) => event.target.closest(".finder") && filter());
 
 // On paper nothing can be unfolded, and no warning may stay hidden.
 addEventListener("beforeprint", () => {
-  for (const more of document.querySelectorAll("#attention details")) more.open = true;
+  for (const more of document.querySelectorAll("details.printed")) more.open = true;
 });

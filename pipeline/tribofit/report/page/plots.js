@@ -1,18 +1,26 @@
 // Draws each figure when it comes into view or is printed, and saves it. Follows layout.js.
+//
+// A page that replaces a section calls `showFigures(section, figures)`. Each figure sends a
+// "figuredrawn" event, with its plotly element and its data as `detail.plot` and `detail.figure`.
 
-const FIGURES = JSON.parse(document.getElementById("figures").textContent);
-const onScreen = (element) => ({ font: 12, width: element.clientWidth, height: 320 });
-// The text width of A4, which Letter also holds, or half of it.
-const onPaper = (element) => ({
-  font: 9,
-  width: element.matches(".figures > :only-child") ? 680 : 328,
-  height: 220,
+const FIGURES = new WeakMap(); // by element
+const isPanel = (element) => element.closest(".panels") !== null;
+const onScreen = (element) => ({
+  font: 12,
+  width: element.clientWidth,
+  height: isPanel(element) ? 240 : 300,
 });
+// The text width of A4, which Letter also holds, is shared by the figures of a row.
+function onPaper(element) {
+  const across = Number(element.parentElement.dataset.across ?? 2);
+  const width = (680 - 20 * (across - 1)) / across;
+  return { font: 9, width, height: isPanel(element) ? 150 : 195 };
+}
 const SAVED = { font: 15, width: 680, height: 450 };
 
 // Saves the figure as it is zoomed, at a size and resolution that suit a journal's page.
 function save(element, format) {
-  const figure = FIGURES[element.dataset.figure];
+  const figure = FIGURES.get(element);
   const copy = drawingOf(figure, SAVED);
   const shown = element.querySelector(".plot");
   for (const name of ["xaxis", "yaxis"]) {
@@ -46,21 +54,28 @@ function addTools(element) {
   }
   element.firstElementChild.after(
     tools,
-    Object.assign(document.createElement("div"), { className: "plot" }),
+    Object.assign(document.createElement("div"), {
+      className: "plot",
+      role: "img",
+      ariaLabel: FIGURES.get(element).title,
+    }),
   );
 }
 
 function draw(element, size) {
   if (!element.querySelector(".plot")) addTools(element);
   const area = element.querySelector(".plot");
-  Plotly.newPlot(area, drawingOf(FIGURES[element.dataset.figure], size(element)));
+  const figure = FIGURES.get(element);
+  Plotly.newPlot(area, drawingOf(figure, size(element)));
   // Ticks that suit the whole figure would be too sparse once it is zoomed.
   area.once("plotly_relayout", () =>
     Plotly.relayout(area, { "xaxis.dtick": null, "yaxis.dtick": null }),
   );
+  const detail = { plot: area, figure };
+  element.dispatchEvent(new CustomEvent("figuredrawn", { bubbles: true, detail }));
 }
 
-const elements = [...document.querySelectorAll("figure[data-figure]")];
+const within = (parent) => [...parent.querySelectorAll("figure[data-figure]")];
 const isOpen = (element) => !element.closest("details:not([open]), [hidden]");
 const watcher = new IntersectionObserver(
   (entries) => {
@@ -73,18 +88,20 @@ const watcher = new IntersectionObserver(
   { rootMargin: "400px" },
 );
 const watchWithin = (parent) => {
-  for (const element of parent.querySelectorAll("figure[data-figure]")) {
-    if (isOpen(element)) watcher.observe(element);
-  }
+  for (const element of within(parent).filter(isOpen)) watcher.observe(element);
 };
-watchWithin(document);
+window.showFigures = (parent, figures) => {
+  for (const element of within(parent)) FIGURES.set(element, figures[element.dataset.figure]);
+  watchWithin(parent);
+};
+showFigures(document, JSON.parse(document.getElementById("figures").textContent));
 document.addEventListener("toggle", (event) => watchWithin(event.target), true);
 
 addEventListener("beforeprint", () => {
   watcher.disconnect();
-  for (const element of elements.filter(isOpen)) draw(element, onPaper);
+  for (const element of within(document).filter(isOpen)) draw(element, onPaper);
 });
-const drawAnew = () => elements.filter(isOpen).forEach((element) => watcher.observe(element));
+const drawAnew = () => watchWithin(document);
 addEventListener("afterprint", drawAnew);
 let pageWidth = innerWidth;
 addEventListener("resize", () => {

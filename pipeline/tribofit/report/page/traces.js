@@ -7,7 +7,11 @@ const MARKERS = ["circle", "square", "diamond", "triangle-up", "triangle-down", 
 const INK = "#1b2733",
   QUIET = "#566370",
   GRID = "#e8ecf0";
-const LONGEST_LEGEND = 8;
+const SHADES = [
+  [0, "#f4f9fd"],
+  [1, "#3f97cf"],
+];
+const LONGEST_LEGEND = 12;
 
 // plotly reads tags and links in its labels.
 const asText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -89,10 +93,7 @@ function contours({ x, y, z }, figure) {
     x,
     y,
     z: y.map((_, row) => z.slice(row * x.length, (row + 1) * x.length)),
-    colorscale: [
-      [0, "#f4f9fd"],
-      [1, "#3f97cf"],
-    ],
+    colorscale: SHADES,
     contours: { showlabels: true, labelfont: { color: INK } },
     line: { color: QUIET },
     colorbar: { title: { text: title, side: "right" }, thickness: 12, outlinewidth: 0 },
@@ -101,17 +102,51 @@ function contours({ x, y, z }, figure) {
   };
 }
 
+// A few tested levels: each cell has its value written in it.
+function cells({ x, y, z }, figure) {
+  const rows = (all) => y.map((_, row) => all.slice(row * x.length, (row + 1) * x.length));
+  return {
+    type: "heatmap",
+    z: rows(z),
+    text: rows(figure.cells.text),
+    texttemplate: "%{text}",
+    textfont: { color: INK },
+    colorscale: SHADES,
+    xgap: 2,
+    ygap: 2,
+    showscale: false,
+    hoverinfo: "skip",
+    hovertemplate: undefined,
+    showlegend: false,
+  };
+}
+
 // The traces for one series: its band, its line or marks, or both.
-function tracesOf(series, figure, dash) {
+function tracesOf(series, figure, dash, hasPeers) {
   const { x, y, style } = series;
   const colour = figure.z ? INK : pick(PALETTE, series.look);
-  if (style === "map") return [contours(series, figure)];
+  if (style === "map") return [(figure.cells ? cells : contours)(series, figure)];
   const line = (look) => ({ x, y, mode: x.length > 1 ? "lines" : "markers", line: look });
   const size = x.length > 150 ? 3.5 : x.length > 40 ? 5 : 8;
+  const symbol = pick(MARKERS, series.look);
+  const hollow = { symbol, size: 6, color: "#fff", line: { color: colour, width: 1.2 } };
+  const isOnBars = figure.series.some((other) => other.style === "bars");
+  // Each bar has the colour that its group has among the curves.
+  const fill = (_, place) => faint(x.length > PALETTE.length ? colour : PALETTE[place], 0.45);
   const looks = {
-    trace: () => line({ color: colour, width: 1, simplify: false }),
+    trace: () => ({
+      ...line({ color: colour, width: 1, simplify: false }),
+      ...(hasPeers && { mode: "lines+markers", marker: { ...hollow, maxdisplayed: 6 } }),
+    }),
     guide: () => line({ color: QUIET, width: 1.3, dash }),
-    bars: () => ({ x, y, type: "bar", marker: { color: colour }, error_y: errorBars(series, INK) }),
+    bars: () => ({
+      x,
+      y,
+      type: "bar",
+      width: 0.62,
+      marker: { color: x.map(fill), line: { color: INK, width: 0.8 } },
+      error_y: errorBars(series, INK),
+    }),
     outliers: () => ({
       x,
       y,
@@ -123,12 +158,9 @@ function tracesOf(series, figure, dash) {
       y,
       mode: "markers",
       error_y: errorBars(series, colour),
-      marker: {
-        color: colour,
-        size,
-        symbol: pick(MARKERS, series.look),
-        opacity: x.length > 150 ? 0.6 : 1,
-      },
+      marker: isOnBars
+        ? { ...hollow, symbol: "circle", line: { color: INK, width: 1 } }
+        : { color: colour, size, symbol, opacity: x.length > 150 ? 0.6 : 1 },
     }),
   };
   const shaded = series.low && series.high && !(y && ["points", "bars"].includes(style));
@@ -156,7 +188,7 @@ function tracesOfFigure(figure) {
     listed.add(series.label);
     const digits = figure.x.precise || figure.y.precise ? 10 : 5;
     const where = figure.categories ? "%{hovertext}" : `%{x:.${digits}~g}`;
-    return tracesOf(series, figure, dash).map((trace, index, parts) => ({
+    return tracesOf(series, figure, dash, peers.length > 1).map((trace, index, parts) => ({
       name: asText(series.label),
       legendgroup: series.label,
       legendrank:
@@ -166,7 +198,7 @@ function tracesOfFigure(figure) {
         ? undefined
         : `${where}, %{y:.${digits}~g}<extra>%{fullData.name}</extra>`,
       hovertext:
-        figure.categories && series.x.map((place) => asText(figure.categories[place] ?? "")),
+        figure.categories && series.x.map((place) => asText(figure.categories[Math.round(place)] ?? "")),
       ...trace,
     }));
   });
