@@ -116,11 +116,13 @@ def _show_analyses(results: Results) -> None:
 
 def _attention(outcome: "Outcome") -> list[str]:
     """Every reason for a rejection or a failure, and the first few cautions."""
+    from tribofit.report.notes import GroupNotes
     from tribofit.report.summary import concerns, remarks
 
     lines: list[str] = []
     cautions: list[str] = []
-    for concern in concerns(outcome.results):
+    notes = GroupNotes(outcome.results)
+    for concern in concerns(outcome.results, notes):
         line = f"{concern.level.capitalize()}: {concern.subject}: {' '.join(concern.notes[:1])}"
         if concern.level == "failed" and not concern.anchor:
             line = f"Error: {concern.notes[0]}"
@@ -131,6 +133,7 @@ def _attention(outcome: "Outcome") -> list[str]:
     excluded = (one for one in outcome.results.rulings if one.kind == "exclude")
     lines += [f"Excluded: {one.test}: {one.text}" for one in excluded]
     lines += [f"Note: {note}" for note in remarks(outcome.results)]
+    lines += [f"Note: {one.note}" for one in notes.shared if one.is_advice and one.places]
     return lines + [f"Warning: {warning}" for warning in outcome.warnings]
 
 

@@ -1,5 +1,7 @@
 """The report as a reader meets it, in headless Chromium."""
 
+import json
+import re
 import shutil
 import struct
 from pathlib import Path
@@ -12,6 +14,7 @@ from tests.report import made_up
 from tribofit.charts import Chart, Mark, Series
 from tribofit.example import write_example
 from tribofit.report import write_fit_plot, write_report
+from tribofit.report.document import context_of, part_of_page
 from tribofit.results import Fit
 from tribofit.study.run import run_study
 
@@ -44,6 +47,7 @@ def browser():
 def visit(browser, tmp_path):
     """Opens what `write` makes of `content`. Any error or request fails the test."""
     page = browser.new_page(viewport=SCREEN, offline=True)
+    page.set_default_timeout(20_000)
     path = tmp_path / "page.html"
     faults, requests = [], []
     page.on("pageerror", faults.append)
@@ -67,6 +71,11 @@ def drawn(figure):
     return figure
 
 
+def unfold(page):
+    page.eval_on_selector_all("details", "all => all.forEach(one => { one.open = true })")
+    return page
+
+
 def test_the_first_screen_answers_and_every_figure_is_drawn(visit):
     page = visit(made_up.study(tests=2))
     first = page.locator("#summary")
@@ -81,14 +90,14 @@ def test_the_first_screen_answers_and_every_figure_is_drawn(visit):
         "3 times",
     ):
         assert words in first.inner_text()
-    sections = ["Forecasts", "Calibrations", "Comparisons", "Tests", "History", "Rejected files"]
-    assert page.locator("h2").all_inner_texts() == [*sections, "Method"]
+    sections = ["Summary", "Method and conditions", "Forecasts", "Fitted laws", "Notes"]
+    assert page.locator("h2").all_inner_texts() == [*sections, "Details"]
     links = page.eval_on_selector_all("a", "links => links.map(link => link.hash)")
     assert all(page.locator(link).count() == 1 for link in set(links))
 
     assert page.locator("figure").count() == 4 + 1 + 2 * 2 + 1
     assert page.locator("#tests .plot").count() == 0  # not before they come into view
-    for figure in page.locator("figure").all():
+    for figure in unfold(page).locator("figure").all():
         drawn(figure)
     wear = page.locator("#tests figure").nth(1)
     assert wear.locator(".ytitle").text_content() == "Wear depth [µm]"
@@ -101,7 +110,7 @@ def test_the_first_screen_answers_and_every_figure_is_drawn(visit):
 
 def test_the_example_is_drawn_from_its_files(visit, tmp_path):
     results = run_study(write_example(tmp_path / "demo")).results
-    page = visit(results)
+    page = unfold(visit(results))
     assert page.locator("#answers .answer").count() == len(results.forecasts) > 0
     assert "mm³/(N·m)" in page.locator("#fit-0").inner_text()
     for section in ("#forecast-0", "#fit-0", ".test >> nth=0"):
@@ -114,7 +123,7 @@ def test_the_example_is_drawn_from_its_files(visit, tmp_path):
 
 def test_text_from_files_stays_text(visit):
     text = made_up.MARKUP
-    page = visit(made_up.study(tests=2, text=text))
+    page = unfold(visit(made_up.study(tests=2, text=text)))
     lines, *_ = [drawn(figure) for figure in page.locator("#forecasts figure").all()]
     assert page.locator("h1").inner_text() == f"Simulated bushings of {text}"
     for label in (".legendtext", ".annotation-text"):
@@ -159,7 +168,7 @@ def test_a_figure_is_zoomed_saved_and_reset(visit):
 
 
 def test_printing_draws_figures_that_were_never_on_screen(visit):
-    page = visit(made_up.study(tests=2))
+    page = unfold(visit(made_up.study(tests=2)))
     page.evaluate(
         """addEventListener("beforeprint", () => {
             window.widths = [...document.querySelectorAll("figure")].map(
@@ -182,6 +191,7 @@ def test_many_tests_are_folded_and_can_be_found(visit):
     page.get_by_role("link", name="10 more").click()
     page.locator("#forecast-12[open]").wait_for()
 
+    page.locator("#tests > summary").press("Enter")
     page.fill("#find", "peek_1")
     assert page.locator(".test:visible").count() == 6
     page.fill("#find", "")
@@ -211,4 +221,44 @@ def test_awkward_charts_raise_no_error(visit):
     for figure in page.locator("figure").all():
         figure.scroll_into_view_if_needed()
         figure.locator(".xtitle").wait_for(state="attached")
-    assert page.locator(".js-plotly-plot").count() == 4
+    assert page.locator(".js-plotly-plot").count() == 3  # the one with no data is not drawn
+
+
+def test_a_summary_prints_to_two_pages_with_its_figures_and_without_the_detail(visit, coatings):
+    page = visit(coatings.results)
+    box = page.locator("#first").bounding_box()
+    assert box["y"] + box["height"] < SCREEN["height"]
+    bars = drawn(page.locator("figure[data-key=disc_specific_wear_rate]"))
+    assert bars.locator(".xtick").all_text_contents() == ["CrN", "DLC", "TiN"]
+    assert [bars.locator(part).count() for part in (".bars .point", ".scatterlayer .point")] == [
+        3,
+        9,
+    ]
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 2
+    page.emulate_media(media="print")
+    printed = page.locator("main").inner_text()
+    assert len(printed.split()) < 900
+    assert "SHA-256" not in printed and "steady = {" not in printed
+
+
+def test_a_link_opens_the_folds_around_its_target(visit, coatings):
+    page = visit(coatings.results)
+    page.locator("#attention").get_by_role("link", name="Fit disc · CrN").first.press("Enter")
+    drawn(page.locator("#fit-0[open] figure"))
+
+
+def test_a_page_can_replace_a_section_and_find_a_place_on_a_trace(visit):
+    page = visit(made_up.study(tests=2))
+    html, figures = part_of_page("tests.html.j2", **context_of(made_up.study(tests=1)))
+    found = page.evaluate(
+        """([html, figures]) => new Promise((resolve) => {
+            const section = document.getElementById("summary");
+            section.innerHTML = html;
+            section.addEventListener("figuredrawn", ({ target, detail: { plot, figure } }) =>
+                resolve([target.closest(".test").dataset.name, figure.x.unit,
+                         (plot.layout.shapes[0].x0 - figure.x.offset) / figure.x.scale]));
+            showFigures(section, figures);
+        })""",
+        [html, json.loads(figures)],
+    )
+    assert found == ["Bronze_0", "m", 400]

@@ -2,7 +2,6 @@ import base64
 import json
 import re
 import tempfile
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -14,8 +13,6 @@ from tribofit.notes import Note, caution
 from tribofit.report import charts, packing, templates, views, write_fit_plot, write_report
 from tribofit.report.notes import GroupNotes
 from tribofit.results import Comparison, Contender, Difference, Fit, Quantity, Results
-
-SVG = "{http://www.w3.org/2000/svg}"
 
 
 def written(results, folder):
@@ -167,7 +164,7 @@ def test_a_comparison_tells_significant_from_unclear_and_untestable():
 
 def test_empty_results_make_a_small_page(tmp_path):
     page, drawn = written(Results(), tmp_path)
-    assert "no calibration and no forecast" in page
+    assert "no summary, no fit and no forecast" in page
     assert drawn == [] and len(page) < 50_000
 
 
@@ -175,29 +172,9 @@ def test_the_same_results_give_the_same_file(tmp_path):
     assert written(made_up.study(), tmp_path) == written(made_up.study(), tmp_path)
 
 
-def test_svg_puts_points_where_their_axes_say(tmp_path):
-    points = Series(label="Measured", style="points", x=[0, 4, 10], y=[1e-6, 30e-6, 50e-6])
-    write_fit_plot(Fit(model="archard", charts=[chart_of(points, unit="m")]), tmp_path / "f.svg")
-    drawing = ElementTree.parse(tmp_path / "f.svg")
-    labels = {node.text: node.attrib for node in drawing.iter(SVG + "text")}
-    x, y = re.findall(r"M([\d.]+) ([\d.]+)", drawing.find(f"{SVG}g/{SVG}path").get("d"))[1]
-    assert "y [µm]" in labels
-    assert (x, float(y)) == (labels["4"]["x"], pytest.approx(float(labels["30"]["y"]), abs=5))
-
-
-def test_text_from_files_stays_text_in_svg(tmp_path):
-    charts = [*made_up.every_style(made_up.MARKUP), chart_of()]
-    write_fit_plot(Fit(model="line", notes=["\x01"], charts=charts), tmp_path / "f.svg")
-    drawing = ElementTree.parse(tmp_path / "f.svg")
-    tags = {node.tag.removeprefix(SVG) for node in drawing.iter()}
-    assert tags == {"svg", "defs", "pattern", "path", "rect", "text", "clipPath", "g"}
-    assert made_up.MARKUP in {node.text for node in drawing.iter()}
-    assert not any("nan" in node.get("d") for node in drawing.iter(SVG + "path"))
-
-
 def test_an_ending_that_cannot_be_written_is_refused(tmp_path):
-    with pytest.raises(StudyError, match=r"'fit\.png'.*\.svg or \.html"):
-        write_fit_plot(Fit(model="line"), tmp_path / "fit.png")
+    with pytest.raises(StudyError, match=r"'fit\.jpg'.*\.png or \.pdf"):
+        write_fit_plot(Fit(model="line"), tmp_path / "fit.jpg")
     assert not list(tmp_path.iterdir())
 
 
@@ -214,7 +191,8 @@ def test_a_note_is_said_once_for_its_group(tmp_path):
     page, _ = written(results, tmp_path)
     for words in ("still drifts", "So does the wear", "Only steady rows", "Rows were dropped"):
         assert page.count(words) == 1, words
-    assert "In 3 of 4 specimens" in page and page.count('href="#note-1"') == 3
+    number = re.search(r'id="note-(\d)"(?:(?!<li).)*still drifts', page, re.DOTALL)[1]
+    assert "In 3 of 4 specimens" in page and page.count(f'href="#note-{number}"') == 3
 
 
 def test_plotly_is_asked_for_its_script_in_the_public_way(tmp_path, monkeypatch):

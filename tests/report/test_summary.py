@@ -13,7 +13,7 @@ def test_rows_hold_parameters_then_headline_results():
     assert rows[0] == (
         "wear",
         "Bronze",
-        "k_w",
+        "Specific wear rate, k_w",
         "2.0 × 10⁻⁵ mm³/(N·m)",
         "(1.6 to 2.5) × 10⁻⁵ mm³/(N·m)",
         "ok",
@@ -42,7 +42,7 @@ def test_groups_of_one_forecast_share_their_unit():
 
 
 def test_a_forecast_says_what_it_rests_on():
-    assert forecast_answers(study(tests=6))[0].basis == "Calibrated on 3 specimens (archard)"
+    assert forecast_answers(study(tests=6))[0].basis == "Calibrated on 3 specimens (Archard's law)"
     stated = Results(forecasts=[life_forecast("PEEK", 1000, fits=[])])
     assert "stated values" in forecast_answers(stated)[0].basis
 

@@ -125,6 +125,9 @@ def test_a_note_of_several_tests_stands_once(tmp_path):
         specimen.add(caution("unsettled", f"Friction still drifts by {number} %."))
     book = tables(results, tmp_path)
     (shared,) = [row for row in book["Shared notes"] if row["Code"] == "unsettled"]
-    assert (shared["Number"], shared["Tests"], shared["Severity"]) == (1, 3, "caution")
-    assert [row["Shared notes"] for row in book["Tests"]] == ["1", "1", "1", ""]
-    assert str(book).count("still drifts") == 1
+    assert (shared["Tests"], shared["Severity"]) == (3, "caution")
+    assert [row["Shared notes"] for row in book["Tests"]] == [shared["Number"]] * 3 + [""]
+    assert [name for name in book if "still drifts" in str(book[name])] == [
+        "Attention",
+        "Shared notes",
+    ]

@@ -40,6 +40,7 @@ FOUR_BALL = Method(
         Standard("ASTM D2596", r"\bD.?2596"),
     ),
     calculated_as="ASTM D4172",
+    displays={"scar_diameter": "mm"},
     geometry=_GEOMETRY,
     volumes=(SCAR,),
     worn_body={"scar_diameter": "ball"},

@@ -94,6 +94,7 @@ class Method:
     formulas: tuple[Result, ...] = ()
     # Further results from the reduced specimen, to which it may add notes and charts.
     results: Callable[[Specimen], dict[str, Quantity]] | None = None
+    displays: Mapping[str, str] = field(default_factory=dict)  # a result's customary unit
     headline: tuple[str, ...] = ()  # the results that lead a summary, before friction and wear
 
 

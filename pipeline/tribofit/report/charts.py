@@ -62,7 +62,11 @@ def prepare(chart: Chart, convert: bool = True) -> Drawing:
     }
     drawing["title"] = chart.title
     if chart.marks:  # so that a page can turn a place on the axis back into the chart's own unit
-        drawing["x"] |= {"unit": chart.x.unit, "scale": units["x"].scale, "offset": units["x"].offset}
+        drawing["x"] |= {
+            "unit": chart.x.unit,
+            "scale": units["x"].scale,
+            "offset": units["x"].offset,
+        }
     if chart.categories:
         drawing["categories"] = chart.categories
     if chart.equal_scales:

@@ -86,7 +86,10 @@ def to_figure(chart: Chart | Sequence[Chart], convert: bool = True) -> Figure:
     is_wide = across > 1 or len(panels[0].categories) > 8
     is_alike = all(one.y == panels[0].y and one.y.limits for one in panels)
     with _styled():
-        size = (TWO_COLUMNS if is_wide else ONE_COLUMN, _HEIGHT * (rows if rows == 1 else 0.8 * rows))
+        size = (
+            TWO_COLUMNS if is_wide else ONE_COLUMN,
+            _HEIGHT * (rows if rows == 1 else 0.8 * rows),
+        )
         figure = Figure(figsize=size, dpi=150, layout="constrained")
         for place, panel in enumerate(panels):
             axes = figure.add_subplot(rows, across, place + 1)

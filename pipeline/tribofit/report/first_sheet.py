@@ -22,7 +22,9 @@ class FirstSheet:
     def __init__(self, book: Any, write: Callable[..., None], heading: Any) -> None:
         self._book, self._write, self._heading = book, write, heading
         self._bold = book.add_format({"bold": True, "font_size": 12})
-        self._small, self._usual = (book.add_format({"num_format": f}) for f in ("0.00E+00", "0.0###"))
+        self._small, self._usual = (
+            book.add_format({"num_format": f}) for f in ("0.00E+00", "0.0###")
+        )
         self._page = book.add_worksheet(NAME)
         self._page.set_column(0, 0, _FIRST_WIDTH)
         self._page.set_column(1, 60, _WIDTH)

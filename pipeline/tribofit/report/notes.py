@@ -3,16 +3,27 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
-from tribofit.notes import Note, Verdict, as_note, said_once
+from tribofit.notes import Note, Verdict, as_note, listed, said_once
 from tribofit.report import wording
-from tribofit.results import Effects, FileResult, Fit, Forecast, Overview, Results, Specimen, Summary
+from tribofit.results import (
+    Effects,
+    FileResult,
+    Fit,
+    Forecast,
+    Overview,
+    Results,
+    Specimen,
+    Summary,
+)
 
 Result = Overview | Summary | Effects | Fit | Forecast
 _GRAVITY = ("failed", "caution", "ok")
 # The section on the method says these for the whole data set.
 _IN_METHOD = ("calculated-as", "measure-chosen", "exclude-in-", "steady-in-", "conditions-in-")
+_ADVICE = ("needs-for-", "wear-needs")
 
 
 class Place(NamedTuple):
@@ -35,6 +46,11 @@ class SharedNote:
         """A doubt about one specimen's own fit is not, unless it reaches its group's fit."""
         is_of_own_fits = self.group.startswith(_fit_group("")) and not self.places
         return self.note.severity != "ok" and not is_of_own_fits
+
+    @property
+    def is_advice(self) -> bool:
+        """It tells the lab what to state to get a further result, and no result is in doubt."""
+        return self.note.severity == "ok" and self.note.code.startswith(_ADVICE)
 
     def is_repeated_by(self, note: Note) -> bool:
         """A result passes a note on with the names of its tests, or of its fit, in front."""
@@ -71,16 +87,15 @@ class GroupNotes:
         for group, notes in self._notes.items():
             for alike in _alike(notes):
                 (said,) = said_once({t: [alike[t]] if t in alike else [] for t in notes})
-                self._kinds[_kind(next(iter(alike.values())))].append(SharedNote(group, said, alike))
+                self._kinds[_kind(next(iter(alike.values())))].append(
+                    SharedNote(group, said, alike)
+                )
         self._of_results = {
             id(result): [(note, self._enter(note, place)) for note in _notes_of(result)]
             for place, result in places(results)
         }
         entries = (entry for kind in self._kinds.values() for entry in kind)
-        self.shared = sorted(
-            filter(_is_numbered, entries),
-            key=lambda entry: (not entry.is_grave, _GRAVITY.index(entry.note.severity), not entry.places),
-        )
+        self.shared = sorted(filter(_is_numbered, entries), key=_order)
         self._numbers: dict[tuple[str, str], dict[Note, int]] = defaultdict(dict)
         for number, entry in enumerate(self.shared, start=1):
             entry.number = number
@@ -100,7 +115,7 @@ class GroupNotes:
         """The notes that a result has alone, and the numbers of its others."""
         entries = self._of_results.get(id(result), [])
         own = [note for note, entry in entries if not entry.number]
-        return own, sorted({entry.number for _, entry in entries if entry.number})
+        return own, sorted({one.number for _, one in entries if one.number and not one.is_advice})
 
     def of_test(self, test: Specimen) -> tuple[list[Note], list[int]]:
         return self._split(data_group(test.data), test.name)
@@ -108,7 +123,7 @@ class GroupNotes:
     def of_file(self, file: FileResult) -> tuple[list[Note], list[int]]:
         test = self._lone.get(file.path)
         numbers = self._numbers.get((data_group(test.data), test.name), {}) if test else {}
-        own = [note for note in file.notes if note not in numbers]
+        own = [note for note in _distinct(file.notes) if note not in numbers]
         return own, sorted({numbers[note] for note in file.notes if note in numbers})
 
     def of_fit(self, fit: str, test: str) -> tuple[list[Note], list[int]]:
@@ -121,12 +136,41 @@ class GroupNotes:
         return own, sorted(numbers.values())
 
 
+def side_by_side(notes: dict[str, list[Note]]) -> list[Note]:
+    """The notes of several groups, by name. Those that differ in one word are said together.
+
+    >>> side_by_side({"A": [Note("c", "It is 1 mm.")], "B": [Note("c", "It is 2 mm.")]})
+    ['It is 1 (A) and 2 (B) mm.']
+    """
+    said = []
+    for alike in _alike(notes):
+        texts = {name: note.split(" ") for name, note in alike.items()}
+        places = [n for n, words in enumerate(zip_longest(*texts.values())) if len(set(words)) > 1]
+        first, *_ = alike.values()
+        words = first.finding.split(" ")
+        if len(places) == 1 and places[0] < len(words) - 1:
+            own = [f"{text[places[0]].rstrip(',')} ({name})" for name, text in texts.items()]
+            words[places[0]] = listed(own, len(own))
+            said.append(first.but(finding=" ".join(words)))
+        else:
+            said += [
+                n.but(finding=f"{name}: {n.finding}") if name else n for name, n in alike.items()
+            ]
+    return said
+
+
 def _kind(note: Note) -> tuple[str, Verdict]:
     return note.code or note, note.severity
 
 
 def _is_numbered(entry: SharedNote) -> bool:
     return entry.is_grave or len(entry.of_tests) + len(entry.places) > 1
+
+
+def _order(entry: SharedNote) -> tuple[bool, bool, bool, int]:
+    """As the report shows them: under "Needs attention", under "Notes", and with the tests."""
+    is_detail = not (entry.places or entry.is_grave)
+    return not entry.is_grave, is_detail, entry.is_advice, _GRAVITY.index(entry.note.severity)
 
 
 def _notes_of(result: Result | Specimen) -> list[Note]:

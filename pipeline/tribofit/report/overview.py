@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from tribofit.notes import Note
-from tribofit.report import views, wording
-from tribofit.report.notes import GroupNotes
+from tribofit.report import wording
+from tribofit.report.notes import GroupNotes, side_by_side
 from tribofit.report.tabulating import TextTable, as_text
 from tribofit.results import Comparison, Effects, Overview, Results, Summary
 from tribofit.tables import Table
@@ -53,7 +53,7 @@ def _ranking(ranked: Comparison) -> tuple[str, str, str]:
 
 
 def effects_title(effects: Effects) -> str:
-    return f"Effect of each factor: {wording.label(effects.y)}"
+    return f"Effect of each factor on {wording.label(effects.y)}"
 
 
 def greatest_shares(anova: Table) -> str:
@@ -66,8 +66,6 @@ def greatest_shares(anova: Table) -> str:
 
 
 def remarks(overview: Overview, groups: list[Summary], notes: GroupNotes) -> list[Note]:
-    """The notes that have no number. Those of a group start with its name."""
-    said = notes.of_result(overview)[0]
-    for group in groups:
-        said += views.with_name(wording.format_group(group.group), notes.of_result(group)[0])
-    return said
+    """The notes that have no number."""
+    own = {wording.format_group(group.group): notes.of_result(group)[0] for group in groups}
+    return notes.of_result(overview)[0] + side_by_side(own)

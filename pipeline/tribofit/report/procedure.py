@@ -1,10 +1,9 @@
-"""How the tests were run and read: method, bodies, conditions, operator, and each file's meaning."""
+"""How the tests were run and read: method, bodies, conditions, operator, and files' meaning."""
 
-from collections import Counter
 from statistics import median
 from typing import NamedTuple
 
-from tribofit.channels import BODIES, CHANNELS, RATES, READINGS, kind_of
+from tribofit.channels import BODIES, CHANNELS, COUNTERS, RATES, READINGS, kind_of
 from tribofit.description import Description
 from tribofit.digits import format_number
 from tribofit.methods import method_of
@@ -20,7 +19,11 @@ _MOST_LEVELS = 6
 _ONE_LEVEL = 0.02  # readings of one setting differ by less than this share
 _PROPERTIES = {"modulus": "Young's modulus", "poisson": "Poisson's ratio"}
 _NO_CONDITIONS = ("specimen", "step", "standard")
-RULINGS = {"exclude": "Excluded", "steady": "Steady window stated", "conditions": "Conditions stated"}
+RULINGS = {
+    "exclude": "Excluded",
+    "steady": "Steady window stated",
+    "conditions": "Conditions stated",
+}
 SOURCES = {"study": "the study file", "sheet": "the sheet of specimens", "file": "the data table"}
 LAYOUTS = {
     "log": "a log of sensors",
@@ -66,9 +69,11 @@ def _procedure(data: str, tests: list[Specimen], results: Results) -> Procedure:
     operators = [str(one) for name in values if is_operator(name) for one in values[name]]
     axes = {name for fit in results.fits for name in (*fit.x, fit.y) if name not in CHANNELS}
     settings = {
-        name: _extent(name, own) + _share(len(own), len(tests))
+        name: _extent(name, own) + _share([t for t in tests if name in t.conditions], tests)
         for name, own in values.items()
         if name not in axes and _is_setting(name, own)
+        # A unit that was read only once has its age as a condition.
+        if name not in COUNTERS or len(own) == len(tests)
     }
     of_bodies = {name: text for name, text in settings.items() if _body_of(name)}
     return Procedure(
@@ -82,8 +87,12 @@ def _procedure(data: str, tests: list[Specimen], results: Results) -> Procedure:
     )
 
 
-def _share(some: int, every: int) -> str:
-    return f" (in {some} of {every} tests)" if some < every else ""
+def _share(some: list[Specimen], every: list[Specimen]) -> str:
+    if len(some) == len(every):
+        return ""
+    if len(some) < 3:
+        return f" (in {listed([test.name for test in some])})"
+    return f" (in {len(some)} of {len(every)} tests)"
 
 
 def _is_setting(name: str, values: list[float | str]) -> bool:
@@ -118,12 +127,12 @@ def _extent(name: str, values: list[float | str]) -> str:
 
 def _method(tests: list[Specimen], standards: list[str]) -> str:
     sentences = []
-    for name, number in Counter(test.method for test in tests).items():
-        if name:
-            method = method_of(name)
-            sentences.append(f"{method.title}{_share(number, len(tests))}.")
-            if method.calculated_as and any(test.wear for test in tests if test.method == name):
-                sentences.append(f"The wear is calculated as in {method.calculated_as}.")
+    for name in dict.fromkeys(test.method for test in tests if test.method):
+        method, own = method_of(name), [test for test in tests if test.method == name]
+        sentences.append(f"{method.title}{_share(own, tests)}.")
+        has_volume = any(name.endswith("wear_volume") for test in own for name in test.results)
+        if method.calculated_as and has_volume:
+            sentences.append(f"The wear is calculated as in {method.calculated_as}.")
     if others := [one for one in standards if one not in " ".join(sentences)]:
         sentences.append(f"The lab's record names {listed(others)}.")
     return " ".join(sentences)
@@ -147,7 +156,7 @@ def _bodies(tests: list[Specimen], properties: dict[str, str]) -> list[tuple[str
         facts = ", ".join(f"{_PROPERTIES.get(name, name)} {text}" for name, text in own.items())
         sentences = [f"{wording.capitalised(facts)}."] if facts else []
         if body in sources:
-            sentences.append(f"Wear is measured by the {listed(list(sources[body]))}.")
+            sentences.append(f"Its wear is taken from the {listed(list(sources[body]))}.")
         if body is None:
             sentences.append("The files do not say which of the two bodies was measured.")
         if sentences:
@@ -177,11 +186,14 @@ def decisions(description: Description) -> list[tuple[str, str, str, str]]:
         ("Method", method_of(method).title if method else "", description.method),
         ("Bodies", " and ".join(description.bodies.value), description.bodies),
     )
-    rows: list[tuple[str, str, str, str]] = [(what, text, one.origin, one.reason) for what, text, one in said if text]
+    rows: list[tuple[str, str, str, str]] = [
+        (what, text, one.origin, one.reason) for what, text, one in said if text
+    ]
     for column in description.columns:
         meaning = wording.label(column.channel) if column.channel else "No channel"
         meaning = "Time" if column.channel == "time" else meaning
         unit = f", in {column.unit}" if column.unit not in (None, "1") else ""
         origin = column.origin if column.channel or column.origin == "stated" else ""
-        rows.append((f"Column “{column.header}”", meaning + unit, origin, column.reason))
+        what = "Not from a column" if column.header == "stated" else f"Column “{column.header}”"
+        rows.append((what, meaning + unit, origin, column.reason))
     return rows

@@ -75,7 +75,13 @@ def of(results: Results, notes: GroupNotes) -> Iterator[Sheet]:
         "Decisions",
         ["Test", "Data set", "Decision", "Reason or value", "Stated in"],
         (
-            [one.test, one.data, procedure.RULINGS[one.kind], one.text, procedure.SOURCES[one.source]]
+            [
+                one.test,
+                one.data,
+                procedure.RULINGS[one.kind],
+                one.text,
+                procedure.SOURCES[one.source],
+            ]
             for one in results.rulings
         ),
     )
@@ -95,8 +101,12 @@ def of(results: Results, notes: GroupNotes) -> Iterator[Sheet]:
 
 def as_numbers(cells: Row) -> Row:
     """A column of text, such as a sheet of specimens gives, as numbers if that is all it holds."""
-    if all(not isinstance(cell, str) or not cell or _PLAIN_NUMBER.fullmatch(cell) for cell in cells):
-        return [(float(cell) if cell else None) if isinstance(cell, str) else cell for cell in cells]
+    if all(
+        not isinstance(cell, str) or not cell or _PLAIN_NUMBER.fullmatch(cell) for cell in cells
+    ):
+        return [
+            (float(cell) if cell else None) if isinstance(cell, str) else cell for cell in cells
+        ]
     return cells
 
 

@@ -9,10 +9,19 @@ from tribofit.notes import Note, Verdict, as_note, listed
 from tribofit.report import wording
 from tribofit.report.notes import GroupNotes, Place
 from tribofit.report.quantities import Shown, in_unit, show, unit_for, with_unit
-from tribofit.report.tabulating import mean_and_sd
-from tribofit.report.trade import Unit, own_unit
-from tribofit.results import Alert, Conditions, FileResult, Fit, Forecast, Quantity, Results, Specimen
-from tribofit.summaries.results import is_own, main_results
+from tribofit.report.tabulating import mean_and_sd, unit_of
+from tribofit.report.trade import Unit
+from tribofit.results import (
+    Alert,
+    Conditions,
+    FileResult,
+    Fit,
+    Forecast,
+    Quantity,
+    Results,
+    Specimen,
+)
+from tribofit.summaries.results import main_results
 
 _MOST_KEY_RESULTS = 3  # of a test
 _MOST_FIGURES = 4
@@ -239,10 +248,10 @@ def summary_rows(results: Results) -> list[SummaryRow]:
 def _mean_rows(results: Results) -> Iterator[SummaryRow]:
     for one in results.overviews:
         groups = [summary for summary in results.summaries if summary.name == one.name]
-        for name in one.headline:
+        headings = {h.key: h for table in one.tables[:1] for h in table.headings}
+        for name in (name for name in one.headline if name in headings):
             means = [(group, group.results[name]) for group in groups if name in group.results]
-            unit = unit_for((mean for _, mean in means), name)
-            unit = own_unit(means[0][1].unit) if means and is_own(name) else unit
+            unit = unit_of(headings[name], [abs(mean.value or 0.0) for _, mean in means])
             for group, mean in means:
                 sd = in_unit(mean.sd, unit._replace(offset=0.0))
                 amount = with_unit(mean_and_sd(in_unit(mean.value, unit) or 0.0, sd), unit.symbol)

@@ -47,19 +47,23 @@ def columns(table: Table, with_powers: bool = False) -> list[Column]:
             unit = units[heading.sd_of]._replace(offset=0.0)
         else:
             sizes = [abs(cell) for cell in cells if isinstance(cell, float | int) and cell]
-            unit = units[heading.key] = _unit(heading, sizes or [1.0], with_powers)
+            unit = units[heading.key] = unit_of(heading, sizes, with_powers)
         shown = [cell if isinstance(cell, str) else in_unit(cell, unit) for cell in cells]
         found.append(Column(heading, unit, shown))
     return found
 
 
-def _unit(heading: Heading, sizes: list[float], with_powers: bool) -> Unit:
+def unit_of(heading: Heading, sizes: list[float], with_powers: bool = False) -> Unit:
+    sizes = sizes or [1.0]
     if heading.display is not None:
         unit = chosen_unit(heading.unit, heading.display)
     else:
         unit = trade_unit(heading.unit, f"{heading.key} {heading.label}", max(sizes))
     is_shared = with_powers and unit.symbol and max(sizes) < _WIDEST_SPAN * min(sizes)
-    return with_power(unit, max(sizes)) if is_shared else unit
+    if not is_shared:
+        return unit
+    # Small values take the power too where the largest would not need one.
+    return with_power(unit, max(sizes), plain_from=0.1 if min(sizes) * unit.scale < 1e-3 else 1e-3)
 
 
 def as_text(table: Table, keys: Collection[str] | None = None) -> TextTable:
@@ -92,9 +96,9 @@ def _text(cell: Cell, sd: Cell, key: str, unit: Unit) -> str:
         return cell or ""
     if key == "p" and cell < 0.001:
         return "< 0.001"
-    if unit.symbol in ("%", "dB") and sd is None and (key == "share" or unit.symbol == "dB"):
+    if key == "share" or unit.symbol == "dB":
         return f"{cell:.{1 if key == 'share' else 2}f}".replace("-", "−")
-    return mean_and_sd(cell, sd if isinstance(sd, float) else None)
+    return mean_and_sd(cell, sd) if isinstance(sd, float) else format_number(cell)
 
 
 def mean_and_sd(mean: float, sd: float | None) -> str:

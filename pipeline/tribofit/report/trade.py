@@ -90,14 +90,14 @@ def trade_unit(unit: str | None, name: str, size: float) -> Unit:
     return ladder[0][1]
 
 
-def with_power(unit: Unit, size: float) -> Unit:
+def with_power(unit: Unit, size: float, plain_from: float = 1e-3) -> Unit:
     """`unit`, with a power of ten if values of about `size` in SI need one.
 
     >>> with_power(Unit("mm³", 1e9), 4e-16).symbol
     '10⁻⁷ mm³'
     """
     size *= unit.scale
-    if unit.offset or 1e-3 <= size < 1e6 or not 1e-200 < size < 1e200:
+    if unit.offset or plain_from <= size < 1e6 or not 1e-200 < size < 1e200:
         return unit
     power = math.floor(math.log10(size))
     symbol = f"10{str(power).translate(SUPERSCRIPT)} {unit.symbol}".strip()

@@ -13,7 +13,7 @@ from tribofit.laws import LAWS
 from tribofit.notes import Note, Verdict, worst
 from tribofit.report import wording
 from tribofit.report.charts import says_something
-from tribofit.report.notes import GroupNotes
+from tribofit.report.notes import GroupNotes, side_by_side
 from tribofit.report.quantities import Shown, show, unit_for
 from tribofit.report.summary import key_results
 from tribofit.results import Calibration, Comparison, Fit, Quantity, Results, Specimen
@@ -172,6 +172,8 @@ def _in_words(chart: Chart, fit: Fit) -> Chart:
         title, y = title.replace(y.label, label, 1), y.model_copy(update={"label": label})
     elif title == f"Fit of {fit.model}":
         title = f"Measurements and fit: {wording.fit_title(fit)}"
+        if (law := wording.law(fit)) and chart.caption == law.equation:  # it stands above
+            chart = chart.model_copy(update={"caption": ""})
     elif fit.body and title == "Wear":
         title = f"Wear of the {fit.body}"
     else:
@@ -193,9 +195,9 @@ def fit_columns(fits: list[Fit]) -> list[str]:
     return list(dict.fromkeys(headings))[:_MOST_PARAMETERS]
 
 
-def with_name(group: str, notes: list[Note]) -> list[Note]:
-    """For where the notes of several groups stand together."""
-    return [note.but(finding=f"{group}: {note.finding}") if group else note for note in notes]
+def notes_of_folded(fits: list[Fit], results: Results, notes: GroupNotes) -> list[Note]:
+    folded = (fit for fit in fits if not starts_open(fit, results))
+    return side_by_side({wording.format_group(f.group): notes.of_result(f)[0] for f in folded})
 
 
 def starts_open(fit: Fit, results: Results) -> bool:
@@ -289,7 +291,9 @@ def timelines(history: list[Calibration]) -> list[Timeline]:
             f"{title} ({wording.law_title(model)})",
             entries,
             wording.parameter_headings(
-                Fit(model=model, parameters={n: q for e in entries for n, q in e.parameters.items()})
+                Fit(
+                    model=model, parameters={n: q for e in entries for n, q in e.parameters.items()}
+                )
             ),
             _history_chart(entries),
         )

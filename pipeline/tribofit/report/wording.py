@@ -1,6 +1,7 @@
 """Names of results, groups and laws, as a reader of the report would say them."""
 
 import re
+from collections import Counter
 from functools import lru_cache
 
 from tribofit.channels import BODIES, CHANNELS, words
@@ -16,8 +17,13 @@ from tribofit.summaries import results as summarised
 
 _LABELS = {
     "k_w": "Specific wear rate",
-    "life_over_test_length": "Life over the longest test",
+    "life_over_test_length": "Life as a multiple of the longest test",
     "latent_period": "Time until friction settled",
+    "life_if_trend": "Median life if the rate of wear keeps its trend",
+    "life_if_steady": "Median life if the rate of wear stays as it is",
+    "life_if_speeding_up": "Median life if a last stage of faster wear begins",
+    "tests_needed": "Tests needed in all",
+    "more_tests": "Further tests needed",
     "time": "Duration",
     "wear_source": "Wear measured by",
     "test": "Kind of test",
@@ -38,6 +44,12 @@ _LAW_TITLES = {
     "power_speed": "Power law in speed",
     "log_speed": "Logarithmic law in speed",
     "line": "Straight line",
+}
+# Of the channels, in the laws' equations.
+_SYMBOLS = {
+    **{"wear_depth": "U", "wear_volume": "V", "pressure": "σ", "load": "F", "distance": "S"},
+    **{"speed": "v", "friction_coefficient": "f", "time": "t", "temperature": "T"},
+    **{"rolling_speed": "V_r", "viscosity": "ν"},
 }
 # Any other name is spelt out, and then rephrased by these in turn: a new result needs no entry.
 _PHRASES = (
@@ -92,6 +104,7 @@ def plain(sentence: str) -> str:
     'It needs ball modulus. State `ball_modulus = 1`.'
     """
     names = r"`[^`]*`|'[^' ]*'|(?<![\w./-])[a-z]+(?:_[a-z]+)+(?![\w/-]|\.\w)"
+    sentence = re.sub(r"^In (\d+) of \1 specimens", r"In all \1 specimens", sentence)
     return re.sub(names, lambda name: words(name[0]) if name[0] in CHANNELS else name[0], sentence)
 
 
@@ -154,6 +167,34 @@ def fit_title(fit: Fit) -> str:
     return law_title(fit.model) + (f", wear of the {fit.body}" if fit.body else "")
 
 
+def equation(fit: Fit) -> tuple[str, list[tuple[str, str]]]:
+    """In what was fitted, with each variable's symbol and meaning."""
+    known = law(fit)
+    if known is None:
+        return fit.model, []
+    text = known.equation
+    if known.by_volume and fit.y == "wear_volume":
+        text = text.replace("U", "V").replace("σ", "F")
+    columns = [fit.y, *fit.x] if fit.y else []
+    if known.topic == "curve":
+        return text, list(zip(("y", *known.inputs), map(label, columns), strict=False))
+    used = set(re.findall(r"\w+", text))
+    channels = dict.fromkeys(name for name in (*columns, known.output, *known.inputs))
+    meanings = {name: "time" if name == "time" else label(name).lower() for name in channels}
+    symbols = _SYMBOLS | ({"speed": "V_s"} if "V_s" in used else {})
+    return text, [(symbols[n], meanings[n]) for n in channels if symbols.get(n) in used]
+
+
+def scripts(equation: str) -> list[tuple[str, str, str]]:
+    """Pieces of text, each with the subscript or the exponent that follows it.
+
+    >>> scripts("k_w v^−n S")
+    [('k', 'w', ''), (' v', '', '−n'), (' S', '', '')]
+    """
+    pieces = re.findall(r"(.+?)(?:_([A-Za-z0-9]+)|\^(−?[\w.]+)|$)", equation, re.DOTALL)
+    return [(text, below, above) for text, below, above in pieces]
+
+
 def parameter_labels(fit: Fit) -> dict[str, str]:
     """In words, where the law has any, and with the body that a wear coefficient belongs to."""
     known = law(fit)
@@ -168,12 +209,15 @@ def parameter_labels(fit: Fit) -> dict[str, str]:
 
 
 def parameter_headings(fit: Fit) -> dict[str, str]:
-    """The labels of the parameters, each with its symbol in the equation."""
-    labels = parameter_labels(fit)
-    return {
-        name: text if words(name) in text.lower().split() else f"{text}, {name}"
-        for name, text in ((name, labels[name]) for name in fit.parameters)
-    }
+    """The labels of the parameters, each with its symbol if the equation has that."""
+    labels, symbols = parameter_labels(fit), re.findall(r"\w+", equation(fit)[0])
+    alike = Counter(labels[name] for name in fit.parameters)
+    headings = {}
+    for name in fit.parameters:
+        is_said = name.lower() in labels[name].lower().split()
+        is_needed = alike[labels[name]] > 1 or (name in symbols and not is_said)
+        headings[name] = f"{labels[name]}, {name}" if is_needed else labels[name]
+    return headings
 
 
 def tested(fit: Fit, name: str) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tribofit.calibration.comparison import group_name
 from tribofit.charts import Axis, Chart, Series
+from tribofit.methods import method_of
 from tribofit.results import Comparison, Specimen, Summary
 from tribofit.summaries.results import is_own, label
 from tribofit.tables import Heading, Table
@@ -18,13 +19,14 @@ _MOST_CURVES = 30
 _DOT_SPREAD = 0.36  # of the distance between two bars
 
 
-def axis_of(name: str, unit: str | None) -> Axis:
+def axis_of(name: str, unit: str | None, method: str | None = None) -> Axis:
     """A lab's own column stays in its own unit."""
-    return Axis(label=label(name), unit=unit, display=unit if is_own(name) else None)
+    display = unit if is_own(name) else method_of(method).displays.get(name)
+    return Axis(label=label(name), unit=unit, display=display)
 
 
-def heading_of(name: str, unit: str | None) -> Heading:
-    axis = axis_of(name, unit or "1")
+def heading_of(name: str, unit: str | None, method: str | None = None) -> Heading:
+    axis = axis_of(name, unit or "1", method)
     return Heading(key=name, label=axis.label, unit=axis.unit, display=axis.display)
 
 
@@ -41,7 +43,7 @@ def tables(
 ) -> list[Table]:
     """The groups' means, their ranking if there is one, and the single tests."""
     group = Heading(key="group", label=" / ".join(map(label, summaries[0].group)) or "Group")
-    columns = [heading_of(name, _unit(summaries, name)) for name in names]
+    columns = [heading_of(name, _unit(summaries, name), members[0][0].method) for name in names]
     headings = [group, Heading(key="n", label="Tests", unit="1")]
     for column in columns:
         changes = {"key": f"{column.key}_sd", "label": "SD", "sd_of": column.key}
@@ -100,7 +102,8 @@ def _bars(summaries: Sequence[Summary], members: Members, name: str) -> Chart:
         own = [test.results[name].value for test in tests if name in test.results]
         places += list(place + _DOT_SPREAD * ((np.arange(len(own)) + 0.5) / max(len(own), 1) - 0.5))
         values += own
-    y, low, dots = axis_of(name, _unit(summaries, name)), means - sds, np.array(values, dtype=float)
+    y = axis_of(name, _unit(summaries, name), members[0][0].method)
+    low, dots = means - sds, np.array(values, dtype=float)
     y.log = bool(dots.min() > 0 and np.nanmax(means) > _LOG_FROM * np.nanmin(means))
     if y.log:
         low = np.where(low <= 0, means, low)

@@ -2,10 +2,12 @@
 
 const MOST_ROWS = 16;
 
-function axis({ title, log, limits }, room = Infinity) {
-  const text = title.length > room ? asText(title).replace(" [", "<br>[") : asText(title);
+function axis({ title, log, limits }, font, room = Infinity) {
+  const [name, unit = ""] = title.split(/ (?=\[[^[]*$)/);
+  const text =
+    title.length > room ? [...shorten([name], room), asText(unit)].filter(Boolean).join("<br>") : asText(title);
   return {
-    title: { text, standoff: 8 },
+    title: { text, standoff: 8, font: { size: font } },
     type: log ? "log" : "linear",
     range: limits?.map((limit) => (log ? Math.log10(limit) : limit)),
     automargin: true,
@@ -166,7 +168,8 @@ function legendHeight(names, font, width) {
   return (font + 7) * (Math.ceil(names.length / Math.max(1, Math.floor(width / entry))) - 1);
 }
 
-function drawingOf(figure, { font, width, height }) {
+// A `bare` figure is a panel beside another that has the same scale and names it.
+function drawingOf(figure, { font, width, height, bare }) {
   const traces = tracesOfFigure(figure);
   const reach = { x: extent(traces, "x", figure.x), y: extent(traces, "y", figure.y) };
   // The caption of a bar chart says what its bars and dots are.
@@ -181,12 +184,13 @@ function drawingOf(figure, { font, width, height }) {
   const marks = figure.marks.map((mark) =>
     rows ? { ...mark, axis: mark.axis === "x" ? "y" : "x" } : mark,
   );
-  const annotations = markLabels(marks, axes, rows ? reach.y : reach.x, font, width);
+  const annotations = markLabels(bare ? [] : marks, axes, rows ? reach.y : reach.x, font, width);
   if (figure.cells) {
     const above = { xref: "paper", yref: "paper", x: 0.5, y: 1, yanchor: "bottom" };
     annotations.push({ ...above, text: asText(figure.z.title), showarrow: false });
   }
   const headroom = Math.max(0, ...annotations.map((label) => label.yshift ?? 0));
+  const [lowest] = reach.y;
   const layout = {
     width,
     height:
@@ -194,7 +198,7 @@ function drawingOf(figure, { font, width, height }) {
       (rows ? font * (8 + 2.4 * rows) : height) +
       (names.length > 1 ? legendHeight(names, font, width) : 0),
     font: { family: "Arial, Helvetica, sans-serif", size: font, color: INK },
-    margin: { l: 4.5 * font, r: 14, t: font + 6 + headroom, b: 3.4 * font },
+    margin: { l: (bare ? 3 : 4.5) * font, r: 14, t: font + 6 + headroom, b: 3.4 * font },
     showlegend: names.length > (figure.z ? 0 : 1),
     legend: {
       orientation: "h",
@@ -209,13 +213,16 @@ function drawingOf(figure, { font, width, height }) {
     hovermode: "closest",
     hoverlabel: { namelength: -1 },
     xaxis: {
-      ...axis(figure.x),
+      ...axis(figure.x, font),
       ...ticks(figure.x, reach.x),
       ...(figure.categories && categoryAxis(categories, fits ? room : rows ? 26 : 14)),
+      ...(figure.categories && fits && { tickangle: 0 }),
       ...(figure.cells && levelAxis(figure.cells.x)),
     },
     yaxis: {
-      ...axis(figure.y, Math.floor((height - 3 * font) / (0.58 * font))),
+      ...axis(figure.y, font, Math.floor((height - 2 * font) / (0.52 * font))),
+      ...(bare && { title: undefined }),
+      ...(isBars && lowest >= 0 && { rangemode: "nonnegative" }),
       ...ticks(figure.y, reach.y),
       ...(figure.cells && levelAxis(figure.cells.y)),
       ...(figure.equal && { scaleanchor: "x" }),

@@ -5,16 +5,20 @@
 
 const FIGURES = new WeakMap(); // by element
 const isPanel = (element) => element.closest(".panels") !== null;
+const isBare = (element) =>
+  isPanel(element) && [...element.parentElement.children].indexOf(element) % acrossOf(element) > 0;
+const acrossOf = (element) => Number(element.parentElement.dataset.across ?? 2);
 const onScreen = (element) => ({
   font: 12,
   width: element.clientWidth,
   height: isPanel(element) ? 240 : 300,
+  bare: isBare(element),
 });
 // The text width of A4, which Letter also holds, is shared by the figures of a row.
 function onPaper(element) {
-  const across = Number(element.parentElement.dataset.across ?? 2);
+  const across = acrossOf(element);
   const width = (680 - 20 * (across - 1)) / across;
-  return { font: 9, width, height: isPanel(element) ? 150 : 195 };
+  return { font: 9, width, height: isPanel(element) ? 160 : 195, bare: isBare(element) };
 }
 const SAVED = { font: 15, width: 680, height: 450 };
 

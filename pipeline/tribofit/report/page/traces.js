@@ -136,7 +136,7 @@ function tracesOf(series, figure, dash, hasPeers) {
   const looks = {
     trace: () => ({
       ...line({ color: colour, width: 1, simplify: false }),
-      ...(hasPeers && { mode: "lines+markers", marker: { ...hollow, maxdisplayed: 6 } }),
+      ...(hasPeers && { mode: "lines+markers", marker: { ...hollow, maxdisplayed: 14 } }),
     }),
     guide: () => line({ color: QUIET, width: 1.3, dash }),
     bars: () => ({
