@@ -95,7 +95,8 @@ def every_style(text="Part"):
     ]
     marks = [Mark(label=text, axis="y", start=8), Mark(label="B10", axis="x", start=3)]
     bars = [Series(label=text, style="bars", x=[0, 1], y=[0.7, 0.3])]
-    grid = [Series(label=text, style="map", x=x, y=x[:4], z=np.outer(x[:4], x) / 50)]
+    fine = np.linspace(1, 10, 20)
+    grid = [Series(label=text, style="map", x=fine, y=x[:4], z=np.outer(x[:4], fine) / 50)]
     circle = [Series(label=text, style="curve", x=0.02 * np.cos(x), y=0.02 * np.sin(x))]
     share, length = Axis(label="Share", unit="1"), Axis(label="Length", unit="m")
     return [

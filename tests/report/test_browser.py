@@ -67,7 +67,7 @@ def visit(browser, tmp_path):
 
 def drawn(figure):
     figure.scroll_into_view_if_needed()
-    figure.locator(".trace, .contour").first.wait_for(state="attached")
+    figure.locator(".trace, .contour, .hm").first.wait_for(state="attached")
     return figure
 
 
@@ -229,7 +229,7 @@ def test_a_summary_prints_to_two_pages_with_its_figures_and_without_the_detail(v
     box = page.locator("#first").bounding_box()
     assert box["y"] + box["height"] < SCREEN["height"]
     bars = drawn(page.locator("figure[data-key=disc_specific_wear_rate]"))
-    assert bars.locator(".xtick").all_text_contents() == ["CrN", "DLC", "TiN"]
+    assert bars.locator(".xtick text").all_text_contents() == ["CrN", "DLC", "TiN"]
     assert [bars.locator(part).count() for part in (".bars .point", ".scatterlayer .point")] == [
         3,
         9,
@@ -262,3 +262,12 @@ def test_a_page_can_replace_a_section_and_find_a_place_on_a_trace(visit):
         [html, json.loads(figures)],
     )
     assert found == ["Bronze_0", "m", 400]
+
+
+def test_a_map_of_few_levels_has_its_values_in_cells(visit):
+    chart = made_up.every_style()[2]
+    chart.series = [Series(label="", style="map", x=[1, 30], y=[2, 5], z=[1, 2, np.nan, 4])]
+    figure = drawn(visit(Fit(model="line", charts=[chart]), write_fit_plot).locator("figure"))
+    assert figure.locator(".xtick text").all_text_contents() == ["1", "30"]
+    cells = figure.locator(".heatmap-label text").all_text_contents()
+    assert [text for text in cells if text != "not tested"] == ["1", "2", "4"]

@@ -191,7 +191,7 @@ def test_a_note_is_said_once_for_its_group(tmp_path):
     page, _ = written(results, tmp_path)
     for words in ("still drifts", "So does the wear", "Only steady rows", "Rows were dropped"):
         assert page.count(words) == 1, words
-    number = re.search(r'id="note-(\d)"(?:(?!<li).)*still drifts', page, re.DOTALL)[1]
+    number = re.search(r'id="note-(\d)"(?:(?!<li).)*In 3 of 4', page, re.DOTALL)[1]
     assert "In 3 of 4 specimens" in page and page.count(f'href="#note-{number}"') == 3
 
 

@@ -75,7 +75,7 @@ def test_panels_share_their_scale():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("text", ["_$a^{ 5$ \\x", "Сталь 涂层", made_up.MARKUP[:36]])
 def test_text_from_files_stays_text(tmp_path, text):
-    lines, bars, *_ = made_up.every_style(text)
+    lines, *_ = made_up.every_style(text)
     paths = [tmp_path / f"f.{ending}" for ending in ("svg", "pdf")]
     figures.save(figures.to_figure(lines), paths)
     assert {text, f"{text} [s]"} <= texts(paths[0])

@@ -30,7 +30,8 @@ def says_something(chart: Chart) -> bool:
     """A chart of one reading, with or without a straight line through it, is only a number."""
     measured = [one for one in chart.series if one.style in _MEASURED]
     if measured and max(len(one.x) for one in chart.series) <= 2:
-        return sum(np.isfinite(one.x if one.y is None else one.y).sum() for one in measured) > 1
+        known = (np.isfinite(one.x if one.y is None else one.y) for one in measured)
+        return bool(sum(map(np.count_nonzero, known)) > 1)
     return any(len(one.x) > 1 for one in chart.series)
 
 
@@ -100,6 +101,7 @@ def _as_cells(drawing: Drawing, log: bool) -> None:
         **{name: [format_number(level, 4) for level in series[name].tolist()] for name in "xy"},
         "text": [format_number(z) if math.isfinite(z) else "not tested" for z in values.tolist()],
     }
+    drawing |= {name: {"title": drawing[name]["title"]} for name in "xy"}
     series |= {name: np.arange(len(series[name]), dtype=float) for name in "xy"}
     series["z"] = np.log10(values) if log else values
 

@@ -169,8 +169,12 @@ def _is_numbered(entry: SharedNote) -> bool:
 
 def _order(entry: SharedNote) -> tuple[bool, bool, bool, int]:
     """As the report shows them: under "Needs attention", under "Notes", and with the tests."""
-    is_detail = not (entry.places or entry.is_grave)
-    return not entry.is_grave, is_detail, entry.is_advice, _GRAVITY.index(entry.note.severity)
+    return (
+        not entry.is_grave,
+        not entry.places,
+        entry.is_advice,
+        _GRAVITY.index(entry.note.severity),
+    )
 
 
 def _notes_of(result: Result | Specimen) -> list[Note]:
