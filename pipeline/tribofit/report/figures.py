@@ -67,7 +67,7 @@ def _fonts() -> list[str]:
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    style = _STYLE | {"font.family": _fonts()}
+    style: Any = _STYLE | {"font.family": _fonts()}
     # A bound too vast for its unit is drawn as a gap.
     with matplotlib.rc_context(style), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Data has no positive values|constrained_layout")
@@ -189,7 +189,7 @@ def _title_with_unit(title: str) -> str:
 def _log_ticks(axis: Axis) -> None:
     """As plain text: matplotlib's own are formulas, which are switched off."""
 
-    def written(value: float, _: int) -> str:
+    def written(value: float, _: float) -> str:
         if 1e-3 <= value < 1e5:
             return f"{value:g}"
         digit, power = f"{value:.0e}".split("e")
@@ -274,7 +274,9 @@ def _series(axes: Axes, series: dict[str, Any], drawing: Drawing) -> list[Any]:
         "points": {"ls": "", "marker": marker, "ms": size, "mew": 0.7, "zorder": 2.5}
         | ({"marker": "o", "color": "black", "mfc": "white", "ms": 3.2} if is_on_bars else {}),
     }
-    line = {"color": colour} | looks.get(style, {"lw": 1.3, "ls": dashes, "zorder": 2.6})
+    line: dict[str, Any] = {"color": colour} | looks.get(
+        style, {"lw": 1.3, "ls": dashes, "zorder": 2.6}
+    )
     return drawn + axes.plot(x, _finite(y), **line)
 
 

@@ -81,7 +81,7 @@ class Store:
     def publish(self, run: int) -> list[str]:
         """Move the staged files to `latest`. Returns a sentence for each that is held open."""
         self._keep_numbered(run)
-        held = []
+        held: list[str] = []
         figures, stale = self._figures_to_replace()
         # Stale figures go first, while the list that names them is still there.
         for name in (*stale, *figures, REPORT, WORKBOOK, RESULTS):
