@@ -13,7 +13,7 @@ from typing import Any
 from unittest.mock import patch
 
 from benchmarks.pipeline import SCRIPT, write_lab
-from tribofit import calibration, ingest, reduction
+from tribofit import calibration, ingest, processes, reduction
 from tribofit.study import jobs, publishing
 from tribofit.study.run import open_run
 from tribofit_flows.tuning import tune_process
@@ -28,7 +28,11 @@ _STAGES = {
 
 
 def _run_here(folder: Path) -> None:
-    with open_run(folder / "study.toml", None) as run:
+    """With no fork, whose time would not be counted."""
+    with (
+        patch.object(processes, "can_fork", lambda: False),
+        open_run(folder / "study.toml", None) as run,
+    ):
         run.finish(lambda batches: (batch.run() for batch in batches))
 
 

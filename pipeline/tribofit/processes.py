@@ -9,8 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -66,6 +66,34 @@ def can_fork() -> bool:
     """A fork inherits the imports, which saves seconds. But it would also inherit any lock that
     another thread holds, and macOS's own libraries do not survive it."""
     return sys.platform == "linux" and threading.active_count() == 1
+
+
+@contextmanager
+def meanwhile(write: Callable[[], object]) -> Iterator[None]:
+    """Has a fork `write` a file while the block runs. Where there is no fork, or it fails, this
+    process does so after the block, and raises what there is to raise."""
+    child = None
+    with suppress(OSError):
+        child = os.fork() if can_fork() else None
+    if child == 0:
+        try:
+            _begin_as_fork()
+            write()
+            os._exit(0)
+        finally:
+            os._exit(1)
+    fork = psutil.Process(child) if child else None
+    try:
+        yield
+        is_written = fork is not None and fork.wait() == 0
+    except BaseException:
+        if fork is not None:
+            with suppress(psutil.NoSuchProcess):
+                fork.kill()
+            fork.wait()
+        raise
+    if not is_written:
+        write()
 
 
 class Worker:
@@ -182,17 +210,21 @@ def _fork() -> tuple[psutil.Process, IO[bytes], IO[bytes]]:
     (calls_in, calls_out), (answers_in, answers_out) = os.pipe(), os.pipe()
     if (child := os.fork()) == 0:
         try:
-            # It shares the parent's file locks, so it must go even if a library holds the GIL.
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-            gc.freeze()  # a search for garbage would copy every page of the parent
+            _begin_as_fork()
             _answer_calls(parent, os.fdopen(calls_in, "rb"), os.fdopen(answers_out, "wb"))
         finally:
             os._exit(1)
     os.close(calls_in)
     os.close(answers_out)
     return psutil.Process(child), os.fdopen(calls_out, "wb"), os.fdopen(answers_in, "rb")
+
+
+def _begin_as_fork() -> None:
+    # It shares the parent's file locks, so it must go even if a library holds the GIL.
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    gc.freeze()  # a search for garbage would copy every page of the parent
 
 
 def _answer_calls(parent: int, calls: IO[bytes], answers: IO[bytes]) -> None:

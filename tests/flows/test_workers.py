@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from unittest.mock import patch
@@ -142,3 +143,18 @@ def test_a_file_that_aborts_a_library_is_rejected_for_one_run(lab, tmp_path):
     assert [file["status"] for file in files] == ["accepted", "rejected", "accepted"]
     assert "POM_1.csv: The process that worked on it crashed" in files[1]["notes"][0]
     assert command("run", lab.study, "--direct").returncode == 0
+
+
+def test_a_file_is_written_meanwhile_and_its_error_is_raised_here(tmp_path):
+    with processes.meanwhile(lambda: (tmp_path / "file").write_text("whole")):
+        pass
+    assert (tmp_path / "file").read_text() == "whole"
+    with pytest.raises(FileNotFoundError), processes.meanwhile((tmp_path / "no/file").touch):
+        pass
+
+
+def test_an_error_in_the_block_ends_what_is_done_meanwhile():
+    before = set(psutil.Process().children())
+    with pytest.raises(StoreError), processes.meanwhile(lambda: time.sleep(1000)):
+        raise StoreError("The disk is full.")
+    assert set(psutil.Process().children()) <= before

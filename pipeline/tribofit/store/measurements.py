@@ -245,6 +245,10 @@ class RowIndex:
     def digests_from(self, sha256: str) -> set[str]:
         return self._by_data_file.get(sha256, set())
 
+    def holds(self, record: RowsRecord) -> bool:
+        """Both the validated and the prepared rows."""
+        return all(one and one.digest in self._groups for one in (record, record.prepared))
+
     def find(self, key: str, count: int, records: Sequence[RowsRecord]) -> list[StoredRows]:
         """The rows that are there, of the `count` specimens that were ingested under `key`."""
         if not records:  # format 1

@@ -16,7 +16,7 @@ from tribofit.study.cache import Cache
 from tribofit.study.failures import UNSUITABLE_OPTION, explain
 from tribofit.study.identity import key_of
 from tribofit.study.ingesting import DataSet, Test
-from tribofit.study.jobs import FitJob, Fitted
+from tribofit.study.jobs import FitJob, Fitted, Glance
 from tribofit.study.spec import Study
 from tribofit.study.workers import Mapper
 
@@ -106,7 +106,7 @@ def _fit_specimens(
     cache.complete("specimen", jobs, mapper, f"Fitting {name}")
     usable = []
     for test, key in keyed:
-        if (problem := cache.get(Fitted, key).problem) is None:
+        if (problem := cache.get(Glance, key).problem) is None:
             usable.append((test, key))
         else:
             left_out.append((test, problem))

@@ -14,7 +14,7 @@ from tribofit.study import heeding
 from tribofit.study.cache import Cache
 from tribofit.study.failures import STILL_WRITTEN, explain
 from tribofit.study.identity import digest_of, key_of
-from tribofit.study.jobs import Ingested, IngestJob
+from tribofit.study.jobs import Glance, Ingested, IngestJob
 from tribofit.study.names import as_meant, escaped, relative_name, unescaped
 from tribofit.study.reading import spec_for
 from tribofit.study.sources import COPY, SOURCES, DataSet, Source, Test
@@ -98,8 +98,7 @@ def _ingest(
         options = own.model_dump_json(exclude=_NOT_IN_KEY)
         hashes = [part.sha256 for part in parts]
         key = source.key = key_of("ingest", hashes, stated.model_dump_json(), options)
-        record = cache.get(Ingested, key) if key in known else None
-        if record is None or len(record.rows_for_fits(key, index)) < len(record.specimens):
+        if key not in known or not all(map(index.holds, cache.get(Glance, key).stored)):
             held = index.digests_from(parts[0].sha256)
             jobs.append(IngestJob(key, parts, own, stated, cache.store.folder, held))
     cache.complete("ingest", jobs, mapper, f"Reading {files[0][0].data}")

@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from pydantic import TypeAdapter
+from pydantic import ConfigDict, TypeAdapter
 
 from tribofit import calibration, ingest, reduction, route
 from tribofit.charts import Chart
@@ -70,6 +70,15 @@ class Ingested(Record):
 class Fitted(Record):
     problem: StoredNote | None = None
     fit: calibration.SpecimenFit | None = None
+
+
+class Glance(Record):
+    """Of an `Ingested` or a `Fitted`, which take five times as long to parse whole."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    problem: StoredNote | None = None
+    stored: list[RowsRecord] = []
 
 
 def to_entry(key: str, record: Record, lasting: bool = True) -> Entry:

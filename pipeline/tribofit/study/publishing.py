@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from tribofit import reduction
+from tribofit.processes import meanwhile
 from tribofit.results import Alert, Calibration, Provenance, Results, Specimen, to_json
 from tribofit.store import Catalogue, StoredRun
 from tribofit.store.folder import FIGURES, REPORT, RESULTS, WORKBOOK, Store
@@ -128,8 +129,8 @@ def publish(
     summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations]
     results.history = [Calibration.model_validate_json(summary) for summary in summaries]
     results.figures, undrawn = write_figures(results, study.figures, store.staging / FIGURES)
-    write_report(results, store.staging / REPORT)
-    write_workbook(results, store.staging / WORKBOOK)
+    with meanwhile(lambda: write_workbook(results, store.staging / WORKBOOK)):
+        write_report(results, store.staging / REPORT)
     text = to_json(results)
     (store.staging / RESULTS).write_text(text, encoding="utf-8")
     store.catalogue.put_run(run, sources, text, study.folder, calibrations)

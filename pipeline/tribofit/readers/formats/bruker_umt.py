@@ -33,7 +33,8 @@ _NO_SPEED = remark(
 
 
 def recognises(source: Source) -> bool:
-    return re.search(r"created by (cetr|bruker)|step type code", source.head) is not None
+    signs = ("created by cetr", "created by bruker", "step type code")
+    return any(sign in source.head for sign in signs)
 
 
 def read(source: Source, options: ReadOptions) -> Export:
