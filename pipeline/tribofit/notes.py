@@ -12,6 +12,7 @@ from tribofit.records import Record
 Verdict = Literal["ok", "caution", "failed"]
 # The figures that a note bears on. It travels to every result that rests on them.
 Subject = Literal["test", "friction", "wear", "result"]
+CHANGES_WITH = "changes-with-"  # with a condition's name: the code of a caution on pooling it
 
 
 def worst(*verdicts: Verdict) -> Verdict:

@@ -110,10 +110,6 @@ def test_a_fitted_misharin_law_is_not_held_below_what_was_measured():
     [
         ({"friction": SCHLENK, "torque": "20 N*m"}, "150 N/mm"),
         ({"friction": SCHLENK, "speed": "15000 rpm"}, "50 m/s"),
-        (
-            {"friction": {"model": "benedict_kelley"}, "torque": "2 N*m", "speed": "9000 rpm"},
-            "zero or less",
-        ),
         ({"profile_shift": None}, "backlash"),
         ({"friction": {"model": "coulomb", "f_c": 3}}, "per cent"),
         ({"friction": "steel on steel, oiled"}, "handbook"),
@@ -123,6 +119,12 @@ def test_cautions(keys, words):
     result = gear(viscosity="50 cSt", **keys)
     assert result.verdict == "caution"
     assert says(result, words)
+
+
+def test_benedict_kelley_is_refused_where_it_turns_negative():
+    light = {"torque": "2 N*m", "speed": "9000 rpm", "viscosity": "50 cSt"}
+    with pytest.raises(ForecastError, match="zero or less"):
+        gear(friction={"model": "benedict_kelley"}, **light)
 
 
 def test_the_interval_of_the_fit_is_carried_through():

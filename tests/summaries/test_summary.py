@@ -128,8 +128,9 @@ def test_sweeps_give_their_curves(tmp_path):
         "ok",
         ["friction_curves"],
     )
-    with pytest.raises(StudyError, match="speed changes within a test"):
-        run(tmp_path, summary("Speed (m/s)"))
+    by_speed = run(tmp_path, summary("Speed (m/s)")).results.summaries
+    means = {one.group["speed"]: one.results["steady_friction"].value for one in by_speed}
+    assert means == pytest.approx({speed: 0.1 / speed for speed in (1, 2, 4, 8, 16)}, abs=1e-4)
 
 
 def test_a_mean_over_steps_is_a_caution(tmp_path):

@@ -15,7 +15,7 @@ from tribofit.calibration.columns import (
     unit_of,
     while_sliding,
 )
-from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, weights_of
+from tribofit.calibration.samples import Sample, add_notes_of, changing, fit_samples, weights_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, FRICTION
 from tribofit.errors import UnsuitableFileError
@@ -55,6 +55,7 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
         y_name=y_name,
         weights=weights_of(spec, rows, prepared),
         ordered=rows.description.is_log and (prepared is None or STEADY in prepared.table),
+        conditions={} if steady and rows.description.is_log else changing(rows, prepared),
     )
     for name, key in sources.items():
         if key in CHANNELS and key != name:
@@ -275,7 +276,7 @@ def steady_level(spec: FitSpec, sample: Sample) -> tuple[Fit, Sample]:
         fit = fit_samples(spec, STEADY_FRICTION, [sliding])
     level = fit.parameters.get(LEVEL, Quantity()).value
     point = {"x": x, "y": [np.nan if level is None else level], "weights": None, "ordered": False}
-    return fit, Sample.model_validate(dict(sample) | point)
+    return fit, Sample.model_validate(dict(sample) | point | {"conditions": {}})
 
 
 def _mean_level(values: Floats, name: str, unit: str | None) -> Fit:

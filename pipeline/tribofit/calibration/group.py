@@ -9,8 +9,10 @@ import numpy as np
 from tribofit.calibration.charts import add_scatter_band, friction_chart
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.calibration.lives import pool_lives
+from tribofit.calibration.pooled import check_pooling
 from tribofit.calibration.pooling import mean_of_fits, regress
 from tribofit.calibration.rate_table import row_by_row
+from tribofit.calibration.rolling import describe_rolling
 from tribofit.calibration.samples import (
     Sample,
     add_notes_of,
@@ -87,6 +89,8 @@ class Group:
                 )
                 remedy = f'Part them with `by = ["{key}"]` in a study.'
                 best.add(caution(f"mixed-{key}", finding, remedy))
+        check_pooling(best, self.spec, self.specimens, self.fits, lambda: self.samples, self.load)
+        describe_rolling(best, self.spec, self.specimens)
         name_body(best, [fit for one in self.fits for fit in one.fits.values()], self.spec.body)
         add_dimensionless(best, property_of(best.conditions, best.body, "hardness"))
         return best

@@ -34,7 +34,6 @@ SETTINGS = (
 )  # fmt: skip
 PART = "part"  # the finding that names the channels by which a part was chosen
 
-_HELD_WITHIN = 3.0  # margins: a setting that moves no further is held
 _FEWEST_LEVELS = 3  # of a law's input, for a curve
 
 
@@ -46,12 +45,13 @@ def _margin(channel: str, value: Floats | float) -> Floats:
     return np.maximum(0.05 * np.abs(value), floor)
 
 
-def is_held(channel: str, values: Floats) -> bool:
+def is_held(channel: str, values: Floats, margins: float = 3.0) -> bool:
+    """Whether a setting moves by no more than a few times the rig's margin."""
     known = np.abs(values[np.isfinite(values)])
     if not len(known):
         return False
     low, high = np.quantile(known, [0.02, 0.98])
-    return bool(high - low <= _HELD_WITHIN * _margin(channel, high))
+    return bool(high - low <= margins * _margin(channel, high))
 
 
 def _members(numbers: Floats | NDArray[np.intp]) -> list[Mask]:
@@ -73,6 +73,10 @@ def level_numbers(channel: str, values: Floats) -> Floats:
     known = np.unique(values[np.isfinite(values)])
     starts = known[1:][np.diff(known) > _margin(channel, known[1:])]
     return np.where(np.isfinite(values), np.searchsorted(starts, values, side="right"), np.nan)
+
+
+def _is_one_level(channel: str, values: Floats) -> bool:
+    return is_held(channel, values) and np.nanmax(level_numbers(channel, values)) == 0
 
 
 def parts_by(keys: Sequence[str], specimen: Specimen) -> list[Specimen]:
@@ -153,15 +157,12 @@ def _commonest_levels(channel: str, values: Floats) -> list[Mask]:
 def _part(whole: Specimen, chosen: Mask, key: str) -> Specimen:
     points = {name: values[chosen] for name, values in whole.points.items()}
     known = [name for name in SETTINGS if name in points]
-    held = [name for name in known if is_held(name, points[name])]
-    conditions = {
-        name: float(np.nanmedian(np.abs(points[name])))
-        for name in [*held, key]
-        if name in held or is_held(name, as_set(points, name))
-    }
+    held = [name for name in known if _is_one_level(name, as_set(points, name))]
+    stated = [*held, key] if _is_one_level(key, as_set(points, key)) else held
+    conditions = {name: float(np.nanmedian(np.abs(points[name]))) for name in stated}
     by = [*str(whole.findings.get(PART, "")).split(), key]
     findings = whole.findings | {PART: " ".join(dict.fromkeys(by))}
-    if held == known:
+    if all(is_held(name, points[name]) for name in known):
         findings["test"] = "steady"
     unsettled = (FRICTION_UNSETTLED, WEAR_UNSETTLED)  # as the whole test's conditions changed
 

@@ -8,18 +8,22 @@ import pandas as pd
 
 from tribofit.calibration.columns import converts, parameters_named_as_columns
 from tribofit.calibration.dates import days_of
+from tribofit.calibration.parts import as_set, is_held
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import fit_arrays
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
-from tribofit.measurement import Measurement
+from tribofit.measurement import PLAIN, Measurement
 from tribofit.notes import StoredNote
 from tribofit.prepared import LINE, Prepared
 from tribofit.records import Array, Record
 from tribofit.results import Fit
 from tribofit.units import conversion
+from tribofit.vocabulary.names import COMPOSITION
+
+_POOLED = ("temperature", "load", "pressure", "rolling_speed", "slide_roll_ratio")
 
 
 class Sample(Record):
@@ -33,6 +37,7 @@ class Sample(Record):
     ordered: bool = False  # a time series
     notes: list[StoredNote] = []
     speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
+    conditions: dict[str, Array] = {}  # the settings that change from row to row
 
 
 def as_written(spec: FitSpec, rows: Measurement) -> Sample:
@@ -47,7 +52,24 @@ def as_written(spec: FitSpec, rows: Measurement) -> Sample:
         weights=weights_of(spec, rows),
         ordered=rows.description.is_log,
         notes=parameters_named_as_columns(spec, rows),
+        conditions=changing(rows),
     )
+
+
+def changing(rows: Measurement, used: Prepared | None = None) -> dict[str, Floats]:
+    """The settings and compositions that change over the `used` rows, by default all."""
+    if used is not None:
+        columns = used.table
+    else:
+        keys = (key for key in rows.columns if key in (*_POOLED, "step") or COMPOSITION.search(key))
+        numeric = [key for key in keys if rows.table[key].dtype.kind in "fi"]
+        columns = {key.removeprefix(PLAIN): rows.channel(key) for key in numeric}
+    names = [name for name in columns if name in _POOLED or COMPOSITION.search(name)]
+    return {
+        name: as_set(columns, name)
+        for name in names
+        if np.isfinite(columns[name]).any() and not is_held(name, columns[name], margins=2)
+    }
 
 
 def _column_or_condition(rows: Measurement, name: str) -> tuple[Floats, str | None]:

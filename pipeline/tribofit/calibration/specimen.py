@@ -44,6 +44,7 @@ class SpecimenFit(Record):
     units: dict[str, str | None] = {}  # of those rows
     rates: Sample | None = None  # K_w under each set of conditions, for the laws of those
     steady: bool = False  # `sample` is the one steady point of a constant friction test
+    stepped: bool = False  # its rows have `conditions`
 
 
 def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
@@ -83,6 +84,7 @@ def _of_rows(spec: FitSpec, laws: Sequence[Law], sample: Sample) -> SpecimenFit:
         fits={law.name: own_fit(spec, law, sample) for law in laws},
         sample=sample if len(sample.y) <= _MOST_ROWS_KEPT else None,
         units=sample.units,
+        stepped=bool(sample.conditions),
     )
 
 

@@ -51,7 +51,7 @@ def evaluate(spec: ForecastSpec, fits: Mapping[str, Fit]) -> Forecast:
             )
     result: Forecast = import_module(f"{__package__}.{spec.kind}.forecast").compute(spec, fits)
     result.kind = spec.kind
-    carried = _carried(fits)
+    carried = _carried(spec, fits)
     result.add(*carried)
     # A summary quotes the first note, and lists the fits' own cautions apart.
     places = {note: place for place, note in enumerate(carried)}
@@ -59,13 +59,14 @@ def evaluate(spec: ForecastSpec, fits: Mapping[str, Fit]) -> Forecast:
     return result
 
 
-def _carried(fits: Mapping[str, Fit]) -> list[Note]:
+def _carried(spec: ForecastSpec, fits: Mapping[str, Fit]) -> list[Note]:
     """The notes that travel from the fits, once each, with the names of the fits that have them."""
     sources: dict[Note, list[str]] = {}
     for key, fit in fits.items():
         noun = "fit" if fit.statistics.n or fit.specimens else "law"
         for note in _travelling(fit):
-            sources.setdefault(note, []).append(f"{key.replace('_', ' ')} {noun}")
+            if not spec.allows_for(fit, note):
+                sources.setdefault(note, []).append(f"{key.replace('_', ' ')} {noun}")
     return [
         note.but(finding=f"From the {listed(names)}: {note.finding}")
         for note, names in sources.items()

@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny
 from tribofit.errors import StudyError
 from tribofit.forecasts.fits.inline import inline_fit
 from tribofit.machines.bearing import contact_modulus
+from tribofit.notes import Note
 from tribofit.results import Fit
 from tribofit.settings import NOT_NEGATIVE, Pressure, Section, si
 
@@ -38,6 +39,14 @@ class ForecastSpec(Section):
         """The laws that this forecast was given, by key."""
         given = {key: getattr(self, key, None) for key in ("wear", "friction")}
         return {key: law for key, law in given.items() if law is not None}
+
+    def allows_for(self, fit: Fit, note: Note) -> bool:
+        """Whether `note` is on a pooled condition whose effect this forecast finds for itself."""
+        return False
+
+    def service_temperature(self) -> float | None:
+        """Where it has one, fits that are grouped by temperature give one forecast, at this one."""
+        return None
 
     def check_model(self, key: str, model: str) -> None:
         """Raise StudyError, before any work, if the law `model` cannot serve under `key`."""

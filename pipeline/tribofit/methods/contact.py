@@ -8,6 +8,7 @@ from tribofit.methods.method import Result
 Numbers = float | NDArray[np.float64]
 
 ELASTIC = ("{0}_modulus", "{0}_poisson", "{1}_modulus", "{1}_poisson")
+FILM_EXPONENT = 0.67  # of the rolling speed
 
 
 def contact_modulus(
@@ -53,8 +54,8 @@ def central_film(
     speed_number = viscosity * np.abs(rolling_speed) / (reduced * radius)
     material_number = pressure_viscosity * reduced
     load_number = load / (reduced * radius**2)
-    film: Numbers = 2.69 * radius * speed_number**0.67 * material_number**0.53 / load_number**0.067
-    return film * (1 - 0.61 * float(np.exp(-0.73)))
+    film: Numbers = speed_number**FILM_EXPONENT * material_number**0.53 / load_number**0.067
+    return 2.69 * radius * film * (1 - 0.61 * float(np.exp(-0.73)))
 
 
 BALL_ON_FLAT = Result(

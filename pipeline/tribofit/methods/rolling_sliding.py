@@ -1,11 +1,15 @@
 """A ball that rolls and slides on a disc in oil, as in a mini traction machine (MTM)."""
 
-import math
-
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
-from tribofit.methods.contact import BALL_ON_FLAT, ELASTIC, central_film, contact_modulus
+from tribofit.methods.contact import (
+    BALL_ON_FLAT,
+    ELASTIC,
+    central_film,
+    contact_modulus,
+    hertz_pressure,
+)
 from tribofit.methods.method import Method, Rule, lacking, numbers_of
 from tribofit.methods.sliding import ROUND_TRACK, TRACK, Floats
 from tribofit.notes import Note
@@ -15,33 +19,55 @@ _ELASTIC = [name.format("ball", "disc") for name in ELASTIC]
 _FILM = ("rolling_speed", "load", "ball_diameter", "dynamic_viscosity", "pressure_viscosity")
 _ROUGHNESS = ("ball_roughness", "disc_roughness")
 _ONE_TEMPERATURE = 5.0  # K: the most that one viscosity may stand for
+_ONE = "one-viscosity"  # the code of the note that it stands for more
 
 SLIDING_SPEED = Rule(
     "speed", ("slide_roll_ratio", "rolling_speed"), np.multiply, "slide-roll ratio × rolling speed"
 )
 
 
+def _known(specimen: Specimen) -> dict[str, Floats]:
+    """On each steady point, or once for a test that has none."""
+    count = len(next(iter(specimen.points.values()), [0]))
+    return specimen.points | {name: np.full(count, v) for name, v in numbers_of(specimen).items()}
+
+
+def contact_of(specimen: Specimen) -> dict[str, Floats]:
+    """Hertz's mean pressure, and the film and λ with their rolling speed, where they are known."""
+    known, found = _known(specimen), {}
+    if any(name not in known for name in ("load", "ball_diameter", *_ELASTIC)):
+        return {}
+    modulus = contact_modulus(*(known[name][0] for name in _ELASTIC))
+    load, radius = np.abs(known["load"]), known["ball_diameter"][0] / 2
+    found["pressure"] = 2 / 3 * hertz_pressure(1.0, radius, modulus) * np.cbrt(load)
+    if any(name not in known for name in _FILM) or any(n.code == _ONE for n in specimen.notes):
+        return found
+    speed, _, _, viscosity, alpha = (known[name] for name in _FILM)
+    film = np.asarray(central_film(speed, load, radius, modulus, viscosity, alpha))
+    found |= {"rolling_speed": speed, "film_thickness": film}
+    if all(name in known for name in _ROUGHNESS):
+        found["lambda_ratio"] = film / np.hypot(*(known[name] for name in _ROUGHNESS))
+    return found
+
+
 def _film(specimen: Specimen) -> dict[str, Quantity]:
     """One film thickness and λ where the test holds its conditions, and else their range."""
-    held = numbers_of(specimen)
-    known = specimen.points | {name: np.array([value]) for name, value in held.items()}
+    known = _known(specimen)
     if missing := [name for name in (*_FILM, *_ELASTIC) if name not in known]:
         specimen.add(lacking("film_thickness", "film thickness", missing))
         return {}
-    if "dynamic_viscosity" in held and _span(known.get("temperature")) > _ONE_TEMPERATURE:
+    if not _span(known["dynamic_viscosity"]) and _span(known.get("temperature")) > _ONE_TEMPERATURE:
         finding = "There is no film thickness, as the temperature changes but the viscosity is one."
         remedy = "State `dynamic_viscosity` for each step, with `steps`."
-        specimen.add(Note("one-viscosity", finding, remedy))
+        specimen.add(Note(_ONE, finding, remedy))
         return {}
-    speed, load, ball, viscosity, alpha = (known[name] for name in _FILM)
-    modulus = contact_modulus(*(known[name][0] for name in _ELASTIC))
-    film = np.asarray(central_film(speed, load, ball[0] / 2, modulus, viscosity, alpha))
-    results = _level_or_range("film_thickness", film, "m")
-    if missing := [name for name in _ROUGHNESS if name not in held]:
+    contact = contact_of(specimen)
+    results = _level_or_range("film_thickness", contact["film_thickness"], "m")
+    if missing := [name for name in _ROUGHNESS if name not in known]:
         specimen.add(lacking("lambda_ratio", "lambda ratio", missing))
         return results
-    ratio = film / math.hypot(*(held[name] for name in _ROUGHNESS))
-    if len(ratio) > 1 and "friction_coefficient" in specimen.points:
+    ratio = contact["lambda_ratio"]
+    if _span(ratio) and "friction_coefficient" in specimen.points:
         specimen.charts.append(_chart(ratio, specimen.points["friction_coefficient"]))
     return results | _level_or_range("lambda_ratio", ratio, "1")
 

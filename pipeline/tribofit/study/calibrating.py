@@ -7,7 +7,8 @@ from functools import partial
 from tribofit import calibration, route
 from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
-from tribofit.notes import Note, failure, listed
+from tribofit.forecasts.spec import ForecastSpec
+from tribofit.notes import Note, failure, listed, worst
 from tribofit.prepared import Reduced
 from tribofit.results import Comparison, Conditions, Fit, Ruling
 from tribofit.store.measurements import read_reduced
@@ -61,9 +62,24 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
     used = (test for name in groups for group in groups[name] for test in group.tests)
     notes = _report_left_out(left_out, [*used, *summarised])  # which may reject more files
     for name, spec in study.fits.items():
-        groups[name] = [_with_decisions(group, data[spec.data]) for group in groups[name]]
+        users = [one for one in study.forecasts.values() if name in one.laws().values()]
+        groups[name] = [
+            _with_decisions(_as_meant(group, users), data[spec.data]) for group in groups[name]
+        ]
     notes += heeding.idle_fit_keys(study, {name: [g.fit for g in groups[name]] for name in groups})
     return Calibrations(groups, comparisons, notes)
+
+
+def _as_meant(group: Calibrated, users: list[ForecastSpec]) -> Calibrated:
+    """Pooling a condition is no fault where every forecast from the fit finds its effect."""
+    fit = group.fit
+    meant = [n for n in fit.notes if users and all(user.allows_for(fit, n) for user in users)]
+    if not meant:
+        return group
+    notes = [note for note in fit.notes if note not in meant]
+    verdict = worst(*(note.severity for note in notes))
+    fit = fit.model_copy(update={"notes": notes, "verdict": verdict})
+    return replace(group, key=key_of("calibrate", group.key, meant), fit=fit)
 
 
 def _with_decisions(group: Calibrated, data: DataSet) -> Calibrated:

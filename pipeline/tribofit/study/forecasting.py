@@ -5,6 +5,7 @@ from functools import partial
 from itertools import product
 
 from tribofit.forecasts import evaluate, stated_laws
+from tribofit.forecasts.fits.temperature import TEMPERATURE, at_temperature
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.notes import Note, failure
 from tribofit.results import Conditions, Forecast
@@ -28,6 +29,7 @@ def _for_each_group(
 ) -> list[Forecast]:
     named = {key: law for key, law in spec.laws().items() if isinstance(law, str) and law in groups}
     used = list(dict.fromkeys(named.values()))
+    groups = {fit: _in_service(groups[fit], spec.service_temperature()) for fit in used}
     failed = Forecast(name=name, kind=spec.kind, verdict="failed")
     forecasts = []
     for group, chosen in _matching([groups[fit] for fit in named.values()]):
@@ -44,6 +46,22 @@ def _for_each_group(
         for one in groups[fit]
         if not any(one.fit.group.items() <= done.group.items() for done in forecasts)
     ]
+
+
+def _in_service(groups: list[Calibrated], temperature: float | None) -> list[Calibrated]:
+    """Groups that differ only in the temperature of their tests become one, at the machine's."""
+    key = next((key for key in groups[0].fit.group if key.casefold() == TEMPERATURE), "")
+    if temperature is None or not all(isinstance(g.fit.group.get(key), float) for g in groups):
+        return groups
+    alike: dict[tuple[float | str, ...], list[Calibrated]] = {}
+    for one in groups:
+        alike.setdefault(tuple((one.fit.group | {key: 0.0}).values()), []).append(one)
+    joined = []
+    for members in alike.values():
+        fit = at_temperature({float(one.fit.group[key]): one.fit for one in members}, temperature)
+        fit = fit.model_copy(update={"group": fit.group | {key: temperature}})
+        joined.append(Calibrated(key_of("forecast", [one.key for one in members]), fit, []))
+    return joined
 
 
 def _unmatched(fit: str, used: list[str]) -> Note:

@@ -13,7 +13,7 @@ from tribofit.methods import method_of, standard_of
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Average, Overview, Quantity, Specimen, Summary
 from tribofit.summaries import checks, showing
-from tribofit.summaries.naming import find_condition, find_result
+from tribofit.summaries.naming import find_condition, find_result, stepped_channel
 from tribofit.summaries.results import (
     further_results,
     label,
@@ -25,6 +25,7 @@ from tribofit.summaries.results import (
 )
 from tribofit.summaries.sorting import NO_TESTS, sort_tests, spelt
 from tribofit.summaries.spec import SummarySpec
+from tribofit.summaries.steps import in_parts
 
 
 class Summarised(NamedTuple):
@@ -39,6 +40,8 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
     if not specimens:
         overview.add(NO_TESTS)
         return Summarised([], overview, [])
+    stepped = [stepped_channel(key, specimens) for key in spec.by]
+    specimens = in_parts(stepped, specimens)
     by = [find_condition("by", key, specimens) for key in spec.by]
     tests, headline, listing = _with_results(spec, specimens, by)
     groups, members, left_out = sort_tests(by, tests)

@@ -40,6 +40,13 @@ def find_condition(key: str, name: str, specimens: Sequence[Specimen]) -> str:
     raise StudyError(f"{key}: no test has '{name}'. {nearest(name, spellings)}")
 
 
+def stepped_channel(name: str, specimens: Sequence[Specimen]) -> str:
+    """The channel of the tests' steps that `name` means, or else `name` itself."""
+    known = {channel for specimen in specimens for channel in specimen.points}
+    headers = {h: channel for one in specimens for channel, h in one.headers.items()}
+    return next((c for c in _meanings(name, (), headers) if c in known), name)
+
+
 def find_result(key: str, name: str, known: Collection[str], specimens: Sequence[Specimen]) -> str:
     """The one of the `known` results that `name` means. Raises StudyError."""
     headers = {h: channel for one in specimens for channel, h in one.headers.items()}

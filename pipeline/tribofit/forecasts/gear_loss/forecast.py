@@ -7,15 +7,20 @@ import numpy as np
 
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
+from tribofit.fitting import law_of
 from tribofit.forecasts.fits.draws import LOSS_DRAWS, parameter_rows
 from tribofit.forecasts.gear_loss.charts import loss_charts
 from tribofit.forecasts.gear_loss.flank import flank_life
+from tribofit.forecasts.gear_loss.loading import loading_notes, loading_results
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.gear_loss.notes import mesh_notes
-from tribofit.forecasts.gear_loss.spec import GearLossSpec, MeshLaw
+from tribofit.forecasts.gear_loss.rivals import add_spread
+from tribofit.forecasts.gear_loss.spec import GearLossSpec, MeshLaw, SingleDouble
+from tribofit.forecasts.loss.notes import MINOR_SHARE
 from tribofit.forecasts.loss.results import quantity
-from tribofit.laws.law import Floats
+from tribofit.forecasts.wording import per_cent
 from tribofit.machines import gear_mesh
+from tribofit.notes import as_note
 from tribofit.results import Fit, Forecast, Quantity
 
 
@@ -25,7 +30,8 @@ def compute(spec: GearLossSpec, fits: Mapping[str, Fit]) -> Forecast:
     else:
         fit = fits["friction"]
         mesh = Mesh(spec, spec.pair(), fit, parameter_rows(fit, spec.seed, LOSS_DRAWS))
-    results = _losses(mesh) | _geometry(mesh)
+    _check_friction(mesh.best())
+    results = _losses(mesh) | _geometry(mesh) | loading_results(mesh)
     forecast = Forecast()
     if spec.limit_flank_wear is not None:
         forecast = flank_life(mesh, fits["wear"], spec.limit_flank_wear)
@@ -34,13 +40,17 @@ def compute(spec: GearLossSpec, fits: Mapping[str, Fit]) -> Forecast:
     heaviest = max(spec.loaded_steps(), key=math.prod)
     forecast.charts[:0] = loss_charts(mesh, heaviest.torque, heaviest.speed)
     forecast.add(*mesh_notes(mesh.best()))
+    add_spread(forecast, mesh.best())
+    forecast.add(*loading_notes(mesh))
     return forecast
 
 
 def _losses(mesh: Mesh) -> dict[str, Quantity]:
     spec, pair, steps = mesh.spec, mesh.pair, mesh.spec.loaded_steps()
     power = sum(math.prod(step) for step in steps)
-    precise, rows = _power_loss(mesh.best(), 160), _power_loss(mesh, 32)
+    shares = np.array([step.share for step in steps])
+    precise_steps, drawn_steps = mesh.best().step_losses(160), mesh.step_losses(32)
+    precise, rows = shares @ precise_steps, shares @ drawn_steps
     ripple = [gear_mesh.torque_ripple(pair, mesh.finite_friction(*step[:2])) for step in steps]
     factor = power * gear_mesh.loss_factor(pair)
     results = {
@@ -50,31 +60,40 @@ def _losses(mesh: Mesh) -> dict[str, Quantity]:
         "input_power": quantity(power, "W"),
         "mean_friction_coefficient": quantity(rows / factor, "1", precise / factor),
         "torque_ripple": quantity(np.max(ripple, axis=0), "1"),
+        "friction_heat": quantity(drawn_steps.max(axis=0), "W", precise_steps.max(axis=0)),
     }
     if spec.duration is not None:
         results["energy_loss"] = quantity(rows * spec.duration, "J", precise * spec.duration)
     return results
 
 
-def _power_loss(mesh: Mesh, count: int) -> Floats:
-    """The mean over the duty. No draw loses more than it is given."""
-    total = np.zeros(1)
-    for torque, speed, share in mesh.spec.loaded_steps():
-        ratio = gear_mesh.loss_ratio(mesh.pair, mesh.friction(torque, speed), count)
-        if not ratio[0] < 1:
+def _check_friction(mesh: Mesh) -> None:
+    """Raises ForecastError where the law takes all the power, or none over much of the path."""
+    steps = mesh.spec.loaded_steps()
+    for (torque, speed, _), loss in zip(steps, mesh.step_losses(160)[:, 0], strict=True):
+        if not loss < torque * speed:
             top = mesh.pair.sliding_speed(np.array(mesh.pair.path), speed).max()
             raise ForecastError(
                 f"At sliding speeds of 0 to {format_number(top)} m/s the friction law has no "
                 "value, or one so high that the mesh would take all the power. Test at these "
                 "speeds."
             )
-        total = total + np.minimum(ratio, 1) * torque * speed * share
-    return total
+    law = mesh.law
+    if isinstance(law, SingleDouble) or (isinstance(law, Fit) and law_of(law).constant):
+        return  # a zero is then stated on purpose
+    if (share := mesh.share_without_friction()) > MINOR_SHARE:
+        finding = (
+            f"There is no forecast, because {law.model} gives a friction of zero or less over "
+            f"{per_cent(share)} of the loaded sliding. Test at the speeds of service, or use a law "
+            "that stays above zero."
+        )
+        notes = map(as_note, law.notes if isinstance(law, Fit) else [])
+        raise ForecastError(" ".join([finding, *(n for n in notes if n.severity != "ok")]))
 
 
 def _geometry(mesh: Mesh) -> dict[str, Quantity]:
     spec, pair = mesh.spec, mesh.pair
-    torque, speed, _ = np.max(spec.loaded_steps(), axis=0)
+    speed = max(step.speed for step in spec.loaded_steps())
     position = gear_mesh.path_positions(pair)
     results = {
         "contact_ratio": quantity(pair.contact_ratio, "1"),
@@ -84,9 +103,6 @@ def _geometry(mesh: Mesh) -> dict[str, Quantity]:
         "working_pressure_angle": quantity(pair.working_pressure_angle, "rad"),
         "max_sliding_speed": quantity(pair.sliding_speed(position, speed).max(), "m/s"),
     }
-    if spec.driver and spec.driven:
-        pressure = gear_mesh.hertz_pressure(pair, position, torque, spec.contact_modulus())
-        results["max_contact_pressure"] = quantity(pressure.max(), "Pa")
     if (viscosity := spec.kinematic_viscosity()) is not None:
         results["viscosity"] = quantity(viscosity, "m^2/s")
     return results

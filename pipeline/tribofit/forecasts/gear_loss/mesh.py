@@ -85,3 +85,29 @@ class Mesh:
         if not start < 0 < end:
             return friction
         return bounded_at_rest(lambda y: friction(np.clip(y, start, end)), max(-start, end))
+
+    def step_losses(self, count: int) -> Floats:
+        """The power that each loaded step loses, by step and row. None loses more than it gets."""
+        losses = [
+            np.minimum(gear_mesh.loss_ratio(self.pair, self.friction(torque, speed), count), 1)
+            * (torque * speed)
+            for torque, speed, _ in self.spec.loaded_steps()
+        ]
+        return np.array(np.broadcast_arrays(*losses))
+
+    def power_loss(self, count: int) -> Floats:
+        """The mean over the duty, for each row."""
+        return np.array([step.share for step in self.spec.loaded_steps()]) @ self.step_losses(count)
+
+    def samples(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Positions, the steps' torques and speeds, and the loss of each for a coefficient of 1."""
+        position, width = gear_mesh.path_quadrature(self.pair)
+        torque, speed, share = np.array(self.spec.loaded_steps()).T[..., None]
+        weight = share * torque * speed * width * gear_mesh.local_loss(self.pair, position, 1.0)
+        return position, torque, speed, weight
+
+    def share_without_friction(self) -> float:
+        """Of the loaded sliding, where the best values of the law give zero or less."""
+        position, torque, speed, weight = self.samples()
+        friction = self.best().friction(torque, speed)(position)
+        return float(np.sum(weight * (friction == 0)) / weight.sum())

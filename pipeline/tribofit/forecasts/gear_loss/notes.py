@@ -5,19 +5,35 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from tribofit.channels import CHANNELS
 from tribofit.digits import format_number
+from tribofit.fitting import law_of
+from tribofit.forecasts.fits.extrapolation import extrapolation_notes, tested_range
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.gear_loss.spec import BenedictKelley, Schlenk
-from tribofit.forecasts.loss.notes import MINOR_SHARE, friction_notes, negative_friction_notes
+from tribofit.forecasts.limits import amount
+from tribofit.forecasts.loss.notes import (
+    MINOR_SHARE,
+    coefficient_notes,
+    friction_notes,
+    negative_friction_notes,
+    uncertainty_notes,
+)
 from tribofit.forecasts.oil import USUAL_OIL_DENSITY
-from tribofit.forecasts.wording import per_cent
+from tribofit.forecasts.wording import about, per_cent, shown
 from tribofit.laws.law import Floats
-from tribofit.machines import gear_mesh
 from tribofit.machines.gear_friction import SCHLENK_HIGHEST_SPEED, SCHLENK_LOWEST_LOAD
 from tribofit.machines.gear_pair import GearPair, spare_centre_distance, tip_clearance
 from tribofit.machines.oil import WALTHER_LOWEST_VISCOSITY
 from tribofit.notes import Note, caution
 from tribofit.results import Fit
+
+# Each one's name, and the ratio to the tests beyond which it is a caution.
+_UNSEEN = {
+    "slide_roll_ratio": ("slide-roll ratio", 2.0),
+    "rolling_speed": ("rolling speed", 1.5),
+    "pressure": ("mean Hertz pressure", 1.3),
+}
 
 
 def mesh_notes(mesh: Mesh) -> Iterator[Note]:
@@ -25,12 +41,12 @@ def mesh_notes(mesh: Mesh) -> Iterator[Note]:
     yield from design_notes(mesh.pair)
     scope = "The loss is that of sliding in the mesh, without bearings, seals and churning."
     yield Note("loss-scope", scope)
-    position, width = gear_mesh.path_quadrature(mesh.pair)
-    torque, speed, share = np.array(mesh.spec.loaded_steps()).T[..., None]
-    weight = share * torque * speed * width * gear_mesh.local_loss(mesh.pair, position, 1.0)
+    position, torque, speed, weight = mesh.samples()
     used = np.broadcast_to(mesh.friction(torque, speed)(position), weight.shape)
 
-    if isinstance(mesh.law, Fit):
+    if isinstance(mesh.law, Fit) and law_of(mesh.law).holds:
+        yield from _oil_law_notes(mesh.law, mesh.contact(position, torque, speed), used, weight)
+    elif isinstance(mesh.law, Fit):
         contact = mesh.contact(position, torque, speed)
         sliding = contact.pop("speed")
         # It falls to zero with the sliding speed, which is weighed by its share of the loss.
@@ -45,6 +61,60 @@ def mesh_notes(mesh: Mesh) -> Iterator[Note]:
         yield from _schlenk_notes(mesh, torque, speed)
     yield from _oil_notes(mesh)
     yield from _method_notes(mesh)
+
+
+def _oil_law_notes(
+    fit: Fit, contact: dict[str, Floats], friction: Floats, weight: Floats
+) -> Iterator[Note]:
+    """For a law of the rolling speed or of the slide-roll ratio, whose tests held the other."""
+    law = law_of(fit)
+    duty = {name: contact[name] for name in (*law.inputs, "temperature") if name in contact}
+    if "slide_roll_ratio" in duty:  # it falls to zero at the pitch point, and the loss with it
+        duty["slide_roll_ratio"] = duty["slide_roll_ratio"].max()
+    yield from (about("Friction law", note) for note in extrapolation_notes(fit, duty))
+    for channel in (str(law.holds), "pressure"):
+        values = np.broadcast_to(contact[channel], weight.shape)
+        yield _unseen(fit, channel, values, float(np.average(values, weights=weight)))
+    if "temperature" not in contact and (tested := tested_range(fit, "temperature")):
+        finding = (
+            f"The loss is that at the tests' temperature, {amount('temperature', sum(tested) / 2)}."
+        )
+        yield Note("tested-temperature", finding, "State the gear's own `temperature`.")
+    yield from uncertainty_notes(fit, "friction")
+    yield from coefficient_notes(fit, friction, weight)
+
+
+def _unseen(fit: Fit, channel: str, values: Floats, mean: float) -> Note:
+    """On a condition that changes along the path of contact, though the law takes no notice."""
+    name, close = _UNSEEN[channel]
+
+    def show(value: float) -> str:
+        return (
+            per_cent(value)
+            if channel == "slide_roll_ratio"
+            else shown(value, CHANNELS[channel].unit)
+        )
+
+    finding = (
+        f"The friction law does not depend on the {name}. In the mesh that reaches "
+        f"{show(values.max())}, and is {show(mean)} on average over the loss"
+    )
+    if (tested := tested_range(fit, channel)) is None:
+        remedy = "State the tests' ball_diameter, moduli and Poisson's ratios, to compare them."
+        unknown = "; that of the tests is unknown" * bool(fit.statistics.n)
+        return Note(
+            f"{channel}-unseen",
+            f"{finding}{unknown}.",
+            remedy if unknown and channel == "pressure" else "",
+        )
+    is_close = tested[0] / close <= mean <= tested[1] * close
+    return Note(
+        f"{channel}-unseen",
+        f"{finding}; the tests ran at {' to '.join(dict.fromkeys(map(show, tested)))}.",
+        "" if is_close else f"Test nearer to the {name} of service.",
+        severity="ok" if is_close else "caution",
+        numbers={"service": mean, "lowest": tested[0], "highest": tested[1]},
+    )
 
 
 def design_notes(pair: GearPair) -> Iterator[Note]:
@@ -152,13 +222,6 @@ def _method_notes(mesh: Mesh) -> Iterator[Note]:
             f"The contact ratio is {pair.contact_ratio:.3f}: all pairs in mesh share the load "
             "equally, also where there are more than two.",
             numbers=ratio,
-        )
-    by_pressure = spec.wear or (isinstance(mesh.law, Fit) and "pressure" in mesh.law.tested)
-    if by_pressure and not (spec.driver and spec.driven):
-        yield Note(
-            "steel-assumed",
-            "For the contact pressure, a gear with no stated material is taken to be of steel.",
-            "State any other material under driver or driven.",
         )
     start, end = pair.path
     torque, speed, _ = spec.loaded_steps()[0]

@@ -12,6 +12,7 @@ from tribofit.forecasts.fits.inline import inline_fit
 from tribofit.forecasts.fits.wear import exponent_name
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
+from tribofit.forecasts.limits import LimitSpec
 from tribofit.forecasts.oil import OilSpec
 from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
 from tribofit.laws import LAWS
@@ -91,7 +92,7 @@ class Step(NamedTuple):
     share: float
 
 
-class GearLossSpec(LifeSpec, OilSpec):
+class GearLossSpec(LifeSpec, OilSpec, LimitSpec):
     """Pairs of values are (driver, driven); torque and speed are the driver's."""
 
     kind: Literal["gear_loss"] = "gear_loss"
@@ -147,6 +148,8 @@ class GearLossSpec(LifeSpec, OilSpec):
             self.friction, Schlenk | BenedictKelley
         ):
             raise _no_viscosity(self.friction.model)
+        if self.limit_temperature and not self.temperature:
+            raise StudyError("limit_temperature needs the oil's temperature. State `temperature`.")
         self.pair()
         if (self.limit_flank_wear or 0) >= math.pi / 2 * self.module:
             raise StudyError("limit_flank_wear is more than a tooth is thick. Check its unit.")
@@ -195,10 +198,18 @@ class GearLossSpec(LifeSpec, OilSpec):
         stated = {"viscosity": self.kinematic_viscosity(), "temperature": self.temperature}
         return {channel: value for channel, value in stated.items() if value is not None}
 
-    def contact_modulus(self) -> float:
-        """E* of the two gears; one that is not described is of steel."""
+    def service_temperature(self) -> float | None:
+        return self.temperature
+
+    def materials(self) -> tuple[Material, Material]:
+        """A gear that is not described is of steel."""
         steel = Material.model_construct(modulus=210e9, poisson=0.3)
-        return (self.driver or steel).contact_modulus(self.driven or steel)
+        return self.driver or steel, self.driven or steel
+
+    def contact_modulus(self) -> float:
+        """E* of the two gears."""
+        driver, driven = self.materials()
+        return driver.contact_modulus(driven)
 
 
 def _no_viscosity(model: str) -> StudyError:

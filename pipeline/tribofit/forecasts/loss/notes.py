@@ -83,11 +83,11 @@ def coefficient_notes(fit: Fit, coefficient: Floats, weight: Floats) -> Iterator
 def negative_friction_notes(coefficient: Floats, weight: Floats) -> Iterator[Note]:
     share = weight[coefficient == 0].sum() / weight.sum() if weight.any() else 0.0
     if share > 0:
-        yield Note(
+        yield caution(
             "negative-friction",
-            f"The friction law gives zero or less over {per_cent(share)} of the loaded sliding, "
-            "which is counted as free of loss.",
-            severity="caution" if share > MINOR_SHARE / 10 else "ok",
+            f"The friction law gives zero or less over {per_cent(share)} of the loaded sliding. "
+            "No contact slides free of loss, so the loss is too low.",
+            "Test at the speeds of service, or use a law that stays above zero.",
             numbers={"share": share},
         )
 

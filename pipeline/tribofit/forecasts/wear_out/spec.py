@@ -12,6 +12,8 @@ from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.forecasts.life.spec import Age, Amount, LifeSpec
 from tribofit.forecasts.spec import LawInput
 from tribofit.laws import LAWS
+from tribofit.notes import CHANGES_WITH, Note
+from tribofit.results import Fit
 from tribofit.settings import ONE_OR_MORE, Section
 from tribofit.units import UnitError, split_quantity, to_si
 
@@ -84,6 +86,10 @@ class WearOutSpec(LifeSpec):
         if ages and (min(ages) < 0 or max(ages) == 0):
             raise StudyError("inspections: no age can be negative, and one must be above 0.")
         return self
+
+    def allows_for(self, fit: Fit, note: Note) -> bool:
+        is_curve = fit.model not in LAWS or LAWS[fit.model].topic == "curve"
+        return is_curve and note.code.casefold() in {CHANGES_WITH + n.casefold() for n in self.at}
 
     def check_model(self, key: str, model: str) -> None:
         if model in LIFE_MODELS:

@@ -1,0 +1,79 @@
+"""A fit that pools conditions is a caution where its residuals show it. All is simulated."""
+
+import numpy as np
+import pytest
+
+import tribofit
+from tests.calibration.campaigns import PIN, fit_of, says, wear_log, write
+from tribofit import calibration
+from tribofit.calibration.pooled import check_pooling
+from tribofit.calibration.samples import Sample
+from tribofit.results import Fit, Specimen
+
+
+def on_pooling(fit):
+    return [note for note in fit.notes if note.code.startswith("changes-with")]
+
+
+def share_cautioned(levels, scatter, effect, campaigns=60):
+    """Of campaigns of steady friction, with one test at each of these temperatures."""
+    random, spec = np.random.default_rng(1), calibration.FitSpec(data="", model="coulomb")
+    specimens = [Specimen(conditions={"temperature": 273.15 + level}) for level in levels]
+    fits = [calibration.SpecimenFit()] * len(levels)
+    trend = effect * (np.array(levels) - min(levels)) / np.ptp(levels)
+    found = 0
+    for _ in range(campaigns):
+        friction = 0.3 * np.exp(trend + scatter * random.standard_normal(len(levels)))
+        fit = Fit(model="coulomb", parameters={"f_c": {"value": friction.mean()}})
+        samples = [Sample(x={"speed": [1.0]}, y=[f], y_name="y") for f in friction]
+        check_pooling(fit, spec, specimens, fits, samples.copy, None)
+        found += bool(on_pooling(fit))
+    return found / campaigns
+
+
+@pytest.mark.parametrize("levels", [[20, 60, 100], [20, 60, 100] * 3, list(range(20, 100, 10))])
+def test_sound_pooled_tests_are_seldom_cautioned(levels):
+    assert share_cautioned(levels, scatter=0.08, effect=0) <= 0.05
+
+
+def test_a_change_of_a_third_is_found_in_nine_tests():
+    assert share_cautioned([20, 60, 100] * 3, scatter=0.05, effect=0.3) >= 0.9
+
+
+def logs(folder, factors, **each):
+    return [
+        wear_log(folder / f"{n}.csv", 2e-15 * factor, seed=n, **{k: v[n] for k, v in each.items()})
+        for n, factor in enumerate(factors)
+    ]
+
+
+def test_a_trend_of_wear_is_said_once_with_its_by(tmp_path):
+    paths = logs(tmp_path, [1, 1.05, 2, 2.1, 4, 3.9], celsius=[20, 20, 60, 60, 100, 100])
+    (note,) = on_pooling(fit_of(paths, model="archard"))
+    assert '`by = ["temperature"]`' in note
+
+
+@pytest.mark.parametrize(("key", "values"), [("SiC (wt%)", ["0", "10"]), ("coating", ["A", "B"])])
+def test_wear_that_differs_with_the_composition_is_a_caution(tmp_path, key, values):
+    stated = [PIN | {key: value} for value in values for _ in range(3)]
+    fit = fit_of(logs(tmp_path, [1, 1.1, 0.9, 3, 3.3, 2.8]), stated, model="archard")
+    assert (fit.verdict, says(fit, f'`by = ["{key}"]`')) == ("caution", True)
+    sound = fit_of(logs(tmp_path, [1, 1.2, 0.9, 1.1, 0.85, 1.15]), stated, model="archard")
+    assert sound.verdict == "ok"
+
+
+@pytest.mark.parametrize(("slopes", "count"), [((1, 1.6, 2.4), 1), ((1, 1, 1), 0)])
+def test_a_curve_through_a_table_of_several_loads(tmp_path, slopes, count):
+    x, random = np.tile(np.arange(1.0, 13), 3), np.random.default_rng(0)
+    y = np.repeat(slopes, 12) * x + 0.1 * random.standard_normal(36)
+    columns = {"Length [mm]": x, "Load [N]": np.repeat([10, 20, 40], 12), "Gap [um]": y}
+    fit = tribofit.fit_file(write(tmp_path / "a.csv", columns), "line", x="Length", y="Gap")
+    assert len(on_pooling(fit)) == count
+    assert says(fit, '`split = ["load"]`') == bool(count)
+
+
+def test_misfit_is_not_blamed_on_a_temperature_that_follows_the_curve(tmp_path):
+    x = np.arange(1.0, 41)
+    columns = {"Length [mm]": x, "Temperature [degC]": 20 + 20 * (x // 14), "Gap [um]": x**2}
+    fit = tribofit.fit_file(write(tmp_path / "a.csv", columns), "line", x="Length", y="Gap")
+    assert not on_pooling(fit)
