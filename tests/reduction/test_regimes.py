@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.reduction.files import CASES, advice, note_of, specimen_of, value
+from tests.reduction.files import CASES, advice, note_of, specimen_of, value, written
 from tests.reduction.simulated import RATE, failing, measurement, noise, reduce_one, sliding
 from tribofit import fit_file
 
@@ -143,3 +143,17 @@ def test_the_mean_and_the_peak_of_friction_pass_over_single_spikes():
     specimen, _ = reduce_one(measurement(time=np.arange(500.0), friction_coefficient=friction))
     assert value(specimen, "mean_friction") == approx(0.23, abs=0.002)
     assert value(specimen, "peak_friction") == approx(0.5, abs=0.005)
+
+
+@pytest.mark.parametrize("at", [0.025, 0.04])
+def test_a_coating_that_fails_at_once_is_no_running_in(tmp_path, at):
+    distance = np.arange(2000) / 4
+    level = np.where(distance < at * 500, 0.1, 0.6)
+    friction = level * np.random.default_rng(3).normal(1, 0.03, 2000)
+    path = written(tmp_path, {"Distance [m]": distance, "COF": friction})
+    specimen = specimen_of(path)
+    assert value(specimen, "regime_change_distance") == approx(at * 500, abs=1)
+    assert specimen.verdict == "caution"
+    for keys, level in zip(advice(note_of(specimen, "regime-change")), (0.1, 0.6), strict=True):
+        fit = fit_file(path, "coulomb", read=keys)
+        assert (fit.parameters["f_c"].value, fit.verdict) == (approx(level, rel=0.02), "ok")

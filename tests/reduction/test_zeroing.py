@@ -170,3 +170,16 @@ def test_stages_under_other_names(tmp_path, header, places, moves):
     log["COF"] = 0.2 + rpm / 2000 + np.random.default_rng(0).normal(0, 0.001, 150)
     specimen = specimen_of(written(tmp_path, log), conditions={"track_radius": "10 mm"})
     assert ("stage-moves" in [note.code for note in specimen.notes]) == moves
+
+
+@pytest.mark.parametrize("zero", [0.0, 0.25, -0.1])
+def test_under_a_dead_weight_friction_shows_its_zero_before_the_drive_starts(tmp_path, zero):
+    time = np.arange(600)
+    is_on, has_run = (time >= 30) & (time < 560), time >= 30  # a force stays after the stop
+    force = zero + 1.0 * has_run + np.random.default_rng(2).normal(0, 0.004, 600)
+    columns = {"Time [s]": time, "Speed [rpm]": 200 * is_on, "Friction force [N]": force}
+    path = written(tmp_path, columns | {"Load [N]": np.full(600, 10.0)})
+    assert f_c(path) == (approx(0.1 + zero / 10, rel=0.005), "caution" if zero else "ok")
+    if zero:
+        zeroed, _ = advice(note_of(specimen_of(path), "friction-force-not-zeroed"))
+        assert f_c(path, **zeroed) == (approx(0.1, rel=0.005), "ok")

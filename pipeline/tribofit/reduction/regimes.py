@@ -21,7 +21,9 @@ from tribofit.reduction.settling import slow_noise
 
 _BLOCKS = 100  # so a block is 1 % of the test
 _ALONG = (np.arange(_BLOCKS) + 0.5) / _BLOCKS
-_EARLIEST_RISE = 5  # blocks; what comes sooner is running-in
+_EARLIEST_RISE = 5  # blocks; what comes sooner is running-in, unless friction doubles
+_OPENING = 25  # blocks in which such a jump is sought
+_EARLIEST_JUMP = 1.5
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
 _SHORT_LIVED = 15  # a level that ends sooner gives way to a later one that fails in its turn
@@ -60,13 +62,26 @@ def friction_change(x: Floats, friction: Floats) -> Change | None:
         return None
     means = _on_even_blocks(x, friction)
     change = _first_change(x, friction, means) or _step_in_noise(x, friction, means)
-    if change is None or (change.is_failure and change.onset > _row(x, _SHORT_LIVED)):
+    if change is None:
+        return _early_jump(x, friction, means)
+    if change.is_failure and change.onset > _row(x, _SHORT_LIVED):
         return change
     skip = change.settled
     later = friction_change(x[skip:], friction[skip:])
     if later is None or not later.is_failure or later.onset < change.onset:
         return change
     return later._replace(onset=skip + later.onset, settled=skip + later.settled)
+
+
+def _early_jump(x: Floats, friction: Floats, means: Floats) -> Change | None:
+    """A thin coating fails as early as an oxide film does, so the later regime is kept."""
+    end = _row(x, _OPENING)
+    if not 2 * means[1:_EARLIEST_RISE].min() < means[_OPENING:].min() or end < FEWEST_LOGGED:
+        return None
+    change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
+    if change is None or change.after < 2 * change.before:
+        return None
+    return change._replace(is_failure=False) if change.onset >= _row(x, _EARLIEST_JUMP) else None
 
 
 def _least_from(means: Floats, firsts: Indices, ends: Indices) -> Floats:

@@ -13,7 +13,7 @@ from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
 from tribofit.settings import Section
 from tribofit.units import to_si
 from tribofit.validation.rows import idle, level, spread
-from tribofit.validation.rules import valid_range
+from tribofit.validation.rules import IDLE_SHARE, valid_range
 from tribofit.validation.wording import show
 
 UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
@@ -21,6 +21,7 @@ CORRECTED = "sensor-corrected"  # the code of the note that says what was applie
 
 _FORCES = ("friction_force", "friction_torque")
 _ZEROED = ("load", *_FORCES)
+_DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
 _FEWEST_UNLOADED = 3  # rows
 # As shares of the reading under load:
 _NEGLIGIBLE = 0.005
@@ -69,7 +70,7 @@ Sensors = Annotated[dict[str, Sensor], AfterValidator(_checked)]
 
 class _Unloaded(NamedTuple):
     rows: Mask
-    certain: bool  # else the reading may be a light preload
+    certain: bool  # else the reading may be a light preload, or a force that sticks
 
 
 def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> None:
@@ -84,10 +85,12 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
     unloaded = _find_unloaded(measurement, stated)
     for channel in before:
         offset = stated[channel].offset if channel in stated else None
+        is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
+        resting = unloaded if is_known else _before_sliding(measurement)
         if offset == UNLOADED:
-            _zero_as_told(measurement, channel, stated[channel], unloaded)
-        elif unloaded and offset is None:
-            _zero_by_guess(measurement, channel, unloaded)
+            _zero_as_told(measurement, channel, stated[channel], resting)
+        elif resting and offset is None:
+            _zero_by_guess(measurement, channel, resting)
     if "load" in before and (unloaded or np.signbit(measurement.channel("load")).any()):
         _settle_load(measurement, unloaded)
     if len(measurement.notes) > notes and "friction_coefficient" not in stated:
@@ -189,6 +192,18 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     return _Unloaded(rows, certain=moving or at_both_ends)
 
 
+def _before_sliding(measurement: Measurement) -> _Unloaded | None:
+    """The rows before the drive starts. Under a dead weight, only they show friction's zero."""
+    drive = next((name for name in _DRIVES if name in measurement.columns), None)
+    if drive is None or not measurement.description.is_log:
+        return None
+    speed = measurement.channel(drive)
+    if not abs(speed[0]) < IDLE_SHARE * np.abs(speed[:: len(speed) // 16 + 1]).max():
+        return None
+    rows = np.logical_and.accumulate(idle(speed))
+    return _Unloaded(rows, certain=False) if np.count_nonzero(rows) >= _FEWEST_UNLOADED else None
+
+
 def _force(measurement: Measurement) -> Floats | None:
     """Whatever the file has that goes with the friction force."""
     if channel := next((name for name in _FORCES if name in measurement.columns), None):
@@ -206,10 +221,9 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) 
     if not abs(offset) > max(_NEGLIGIBLE * usual, 2 * noise):
         return
     is_offset = unloaded.certain
-    if channel != "load":
-        # The passes of a reciprocating test show the offset better.
-        if not is_offset or min(np.mean(working > offset), np.mean(working < offset)) > 0.2:
-            return
+    if channel != "load" and min(np.mean(working > offset), np.mean(working < offset)) > 0.2:
+        return  # the passes of a reciprocating test show the offset better
+    if channel != "load" and is_offset:
         at_no_load = _friction_at_no_load(measurement.channel("load"), values, unloaded.rows)
         is_offset = abs(offset) < _MOST_FRICTION_OFFSET * usual
         if at_no_load is not None:
