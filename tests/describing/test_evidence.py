@@ -97,3 +97,36 @@ def test_a_doubt_about_a_scar_reaches_the_fit_of_wear(name, second):
     (keys, *_) = advised(fit.notes[0])
     assert fit.verdict == "caution" and "scar_diameter" in keys["columns"]
     assert fit_file(frame, "archard", conditions=conditions, read=keys).verdict == "ok"
+
+
+def test_the_advice_on_two_unknown_forces_names_the_steadier_as_the_load():
+    frame = pd.DataFrame({"Cell A [N]": LOAD / 4, "Cell B [N]": FRICTION, "Time [s]": TIME})
+    with pytest.raises(InputError) as refusal:
+        fit_file(frame, "coulomb")
+    columns = advised(refusal.value)[0]["columns"]
+    assert columns == {"friction_force": "Cell B [N]"}
+    in_newtons = fit_file(frame, "coulomb", read={"columns": columns})
+    note = next(note for note in in_newtons.notes if note.code == "no-load")
+    assert note.severity == "caution"
+    fit = fit_file(frame, "coulomb", read={"columns": columns | advised(note)[0]["columns"]})
+    assert (fit.parameters["f_c"].value, fit.verdict) == (pytest.approx(1.6, rel=0.01), "ok")
+
+
+def test_a_friction_with_no_unit_may_be_a_coefficient_or_a_force():
+    frame = log(Time_s=TIME, Load_N=LOAD / 5).assign(Friction=FRICTION / 5)
+    with pytest.raises(InputError) as refusal:
+        fit_file(frame, "coulomb")
+    fits = [fit_file(frame, "coulomb", read=keys) for keys in advised(refusal.value)]
+    assert_allclose([fit.parameters["f_c"].value for fit in fits], [0.8, 0.4], rtol=0.01)
+
+
+def test_loops_with_no_clock_are_a_caution_until_the_position_is_named():
+    position = 40 * np.sin(np.arange(600) * np.pi / 100)
+    force = np.zeros(600)
+    for row in range(1, 600):  # a spring of 2 N/µm that slips at 60 N
+        force[row] = np.clip(force[row - 1] + 2 * (position[row] - position[row - 1]), -60, 60)
+    frame = pd.DataFrame({"δ [µm]": position, "Ft [N]": force, "Load [N]": 100.0})
+    note = next(n for n in fit_file(frame, "coulomb").notes if n.code == "loops-unplaced")
+    assert note.severity == "caution"
+    fit = fit_file(frame, "coulomb", read=advised(note)[0])
+    assert (fit.parameters["f_c"].value, fit.verdict) == (pytest.approx(0.6, rel=0.01), "ok")

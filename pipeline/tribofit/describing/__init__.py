@@ -12,6 +12,7 @@ from tribofit.describing.parts import group_parts, parts_beside, why_joined
 from tribofit.describing.restarts import steps_at_restarts
 from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
+from tribofit.describing.stacking import conditions_named
 from tribofit.describing.statements import statements
 from tribofit.describing.surfaces import refuse_height_map
 from tribofit.describing.titles import mark_blocks
@@ -21,6 +22,7 @@ __all__ = [
     "DescribeOptions",
     "NamedTable",
     "conditions_in",
+    "conditions_named",
     "data_sheet",
     "describe",
     "described",

@@ -1,5 +1,6 @@
 """What people leave out of a typed table's rows, or add to them: repeated cells, and means."""
 
+import re
 from itertools import permutations
 
 import numpy as np
@@ -7,17 +8,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, words
+from tribofit.channels import CHANNELS, COUNTERS, LOSSES, NAMING, READINGS, kind_of, words
 from tribofit.describing.layout import FEWEST_LOGGED, SETTINGS
-from tribofit.measurement import Floats, Mask, remark
+from tribofit.measurement import Column, Floats, Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Table, Values, text_values
 from tribofit.readers.findings import Findings, excerpt
-from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import (
+    AVERAGE_WORDS,
+    INTERVAL_WORDS,
+    SUMMARY_WORDS,
+    TOTAL_WORDS,
+    fold,
+)
 
 _MOST_TYPED_ROWS = 5_000
 _MOST_SUMMARY_ROWS = 4
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
+_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
+_DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
 
 def note_remarks(table: Table, notes: list[Note]) -> None:
@@ -57,23 +66,18 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     """A name or a setting that is written once, as merged cells leave it, holds for the rest."""
     for key in NAMING:
         if isinstance(names := values.get(key), pa.ChunkedArray):
-            values[key] = _in_one_spelling(names, key, notes)
+            values[key] = _in_one_spelling(_without_dittos(names), key, notes)
     _fill_specimens(values, notes)
     if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
         return
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
     if gappy and not _is_logged(values):
         _fill_settings(values, gappy, notes)
-    if "mass_loss" in values:
-        _add_up_losses(values, notes)
 
 
-def _add_up_losses(values: dict[str, Values], notes: list[Note]) -> None:
+def _add_up_weighings(values: dict[str, Values], counter: Floats, notes: list[Note]) -> None:
     """Where each row starts from the mass that the row above ended with, its loss is a part."""
     loss = np.asarray(values["mass_loss"])
-    counter = next((np.asarray(values[key]) for key in COUNTERS if key in values), None)
-    if counter is None or len(loss) < 2:
-        return
     others = [v for k, v in values.items() if k not in (*COUNTERS, *SETTINGS, "mass_loss")]
     weighings = [column for column in others if isinstance(column, np.ndarray)][:12]
     for before, after in permutations(weighings, 2):
@@ -85,6 +89,24 @@ def _add_up_losses(values: dict[str, Values], notes: list[Note]) -> None:
             finding = "Each row starts from the mass of the row above, so the losses were added up."
             notes.append(remark("losses-added-up", finding, on="mass_loss"))
             return
+
+
+def add_up_losses(values: dict[str, Values], columns: dict[str, Column], notes: list[Note]) -> None:
+    """Wear that is given for each interval becomes the total since the start."""
+    counter = next((np.asarray(values[key]) for key in COUNTERS if key in values), None)
+    if counter is None or not 1 < len(counter) <= _MOST_TYPED_ROWS:
+        return
+    for key in [key for key in values if kind_of(key) in LOSSES and kind_of(key) != "mass"]:
+        header = columns[key].source
+        said = set(fold(header).split())
+        if said & INTERVAL_WORDS and not said & TOTAL_WORDS:
+            starts = _starts(values) | ~(np.diff(counter, prepend=np.inf) > 0)
+            parts = np.split(np.asarray(values[key]), np.flatnonzero(starts)[1:])
+            values[key] = np.concatenate([np.cumsum(part) for part in parts])
+            finding = f"Column '{header}' is the wear of each interval, and was added up."
+            notes += [] if starts.all() else [remark("losses-added-up", finding, on=key)]
+        elif key == "mass_loss":
+            _add_up_weighings(values, counter, notes)
 
 
 def _are_proportional(one: Floats, other: Floats) -> bool:
@@ -102,11 +124,11 @@ def _fill_settings(values: dict[str, Values], gappy: list[str], notes: list[Note
 
 
 def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.ChunkedArray:
-    """ "BRONZE" is "Bronze", if that is the commoner. Single letters are codes, and may differ."""
+    """ "BRONZE" is "Bronze", and "Pin2" is "Pin 2", if those are the commoner."""
     counts = sorted(pc.value_counts(names.drop_null()).to_pylist(), key=lambda one: -one["counts"])
     usual: dict[str, str] = {}
     written = [one["values"] for one in counts]
-    meant = [usual.setdefault(n.casefold() if len(n) > 2 else n, n) for n in written]
+    meant = [usual.setdefault(_spelling_key(name), name) for name in written]
     if not (
         changed := [
             f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b
@@ -115,6 +137,18 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
         return names
     notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)}."))
     return text_values(meant).take(pc.index_in(names, text_values(written)))
+
+
+def _spelling_key(name: str) -> str:
+    """Single letters are codes, whose case may count. The hyphen of "T-40" may be a minus."""
+    return _BEFORE_NUMBER.sub("", name).casefold() if len(name) > 2 else name
+
+
+def _without_dittos(names: pa.ChunkedArray) -> pa.ChunkedArray:
+    dittos = [name for name in names.unique().to_pylist() if name and name.casefold() in _DITTOS]
+    if not dittos:
+        return names
+    return names.take(_last_of(~pc.is_in(names, text_values(dittos)).to_numpy()))
 
 
 def _fill_specimens(values: dict[str, Values], notes: list[Note]) -> None:

@@ -14,6 +14,7 @@ from tribofit.units import conversion
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import UNITLESS
 from tribofit.vocabulary.names import TOTAL_WORDS, words_of
+from tribofit.vocabulary.powers import PerCycles, per_cycles
 
 RESPONSES = {*FRICTION, *WEAR, *RATES, "profile_z"}
 _ACCUMULATED = {*COUNTERS, "wear_depth", "wear_volume", "mass_loss"}
@@ -113,17 +114,35 @@ def _several_columns(channel: str, matches: list[Match]) -> Note:
     remedy = f"Choose one, as in `columns = {{ {channel} = {matches[0].as_stated(matches)} }}`"
     if channel in RESPONSES:
         remedy += f', or state `wide = "{channel}"` if each is a specimen'
-        if len(matches) <= _MOST_REPEATS:
+        if len(matches) <= _MOST_REPEATS and channel != "profile_z":  # traces do not line up
             mean = statement({channel: matches}, matches)
             remedy += f". If they repeat one reading, `{mean}` takes their mean"
     finding = f"Several columns may hold {channel}: {listed}."
     return remark(UNCLEAR, finding, f"{remedy}.", on=channel)
 
 
+def _usual_unit(channel: str) -> str:
+    si = CHANNELS[channel].unit or ""
+    return _USUAL_UNITS.get(kind_of(channel)) or _USUAL_UNITS.get(si, si)
+
+
+def _as_wear_of_cycles(match: Match, per: PerCycles) -> Note:
+    finding = f"Column '{match.field.header}' is a rate per cycle, which is no channel."
+    remedy = (
+        f"Read it as the wear of a test of that many cycles: state "
+        f"`{statement({per.channel: [match]}, [])}`, "
+        f'`units = {{ {per.channel} = "{per.unit}" }}` and '
+        f"`conditions = {{ cycles = {per.cycles} }}`. If the table has the real time, distance "
+        "or cycles, set that channel to `false` in `columns`."
+    )
+    return remark(UNCLEAR, finding, remedy, on=per.channel)
+
+
 def unit_problem(match: Match, channel: str) -> Note:
     """Why the column's unit does not make it that channel."""
-    header, unit, si = match.field.header, match.meaning.unit, CHANNELS[channel].unit or ""
-    example = _USUAL_UNITS.get(kind_of(channel)) or _USUAL_UNITS.get(si, si)
+    header, unit, example = match.field.header, match.meaning.unit, _usual_unit(channel)
+    if channel in RATES and (per := per_cycles(f"{header} ({match.field.unit or ''})")):
+        return _as_wear_of_cycles(match, per)
     # The unit of a rate says which rate it is, so the key is the header.
     is_rate = channel in RATES and match.meaning.rank != STATED
     key = match.as_stated([]) if is_rate else channel
@@ -146,6 +165,10 @@ def unit_problem(match: Match, channel: str) -> Note:
     problem = f"is in '{unit}', which is no unit of {channel}" if unit else "has no unit"
     advice = "If that is a mistake, state the right unit" if unit else "State the unit"
     remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
+    others = [c for c in match.meaning.maybe if c != channel and c not in RATES]
+    if others and not unit and not is_rate:  # "Friction" and "Wear" each name several channels
+        lines = (f'`units = {{ {c} = "{_usual_unit(c)}" }}`' for c in (channel, *others))
+        remedy = f"State what it holds and its unit, as in {' or '.join(lines)}."
     return remark(UNCLEAR, f"Column '{header}' {problem}.", remedy, on=channel)
 
 

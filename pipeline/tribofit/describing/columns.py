@@ -56,6 +56,7 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
             _add_plain(named, match, options)
     explain_absent(matches, named.columns, named.unresolved)
     blocks.fill_down(named.values, notes)
+    blocks.add_up_losses(named.values, named.columns, notes)
     named.lines = blocks.drop_averages(named.values, named.lines, notes)
     return named
 

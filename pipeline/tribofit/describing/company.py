@@ -8,18 +8,27 @@ from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.measurement import remark
 from tribofit.notes import Note
+from tribofit.units import conversion
+from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.names import names_in
 
 _ROWS_LOOKED_AT = 5_000
 _LATERAL = names_in("""
     x, lateral, position, lateral position, lateral distance, x position, distance, length,
-    scan length, scan distance, weg, messstrecke, довжина, длина, longueur, distancia, longitud,
+    scan length, scan distance, scan position, weg, länge,
+    messstrecke, довжина, длина, longueur, distancia, longitud,
     posición, comprimento, posição, distanza, lunghezza, posizione, długość, odległość, 位置, 距离,
     长度, 宽度, 横向位置, 扫描长度
 """)
 _HEIGHT = names_in("""
     z, y, height, profile, profile height, z height, raw, raw data, total profile, höhe, profil,
     висота, высота, hauteur, altura, perfil, altezza, profilo, wysokość, 高度, 轮廓高度
+""")
+_DEPTH = names_in("depth, tiefe, profondeur, глибина, глубина, profundidad, profundidade, 深度")
+_LONGEST_TRACE = 1.0  # m
+_MASS_CHANGE = names_in("""
+    mass change, weight change, change in mass, change in weight, mass difference,
+    weight difference, massenänderung, зміна маси, изменение массы, 质量变化
 """)
 _FRICTION = {"friction_force", "friction_coefficient"}
 _FORCE = names_in("force, kraft, сила, зусилля, усилие, f, fuerza, força, forza, siła, 力")
@@ -40,11 +49,17 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
     def named(names: frozenset[str], channel: str) -> list[Match]:
         return [match for match in free if match.meaning.name in names and match.suits(channel)]
 
-    lateral, heights = named(_LATERAL, "profile_x"), named(_HEIGHT, "profile_z")
+    heights = named(_HEIGHT, "profile_z") or named(_DEPTH, "profile_z")
+    lateral = named(_LATERAL, "profile_x") or [m for m in free if heights and _is_ruler(m)]
+    numbered = [m for m in free if m.suits("profile_z") and _is_numbered_height(m.meaning.name)]
     is_log = bool(present & {"time", "cycles", "load", *_FRICTION})
     if len(lateral) == len(heights) == 1 and not is_log and _is_trace(lateral[0], heights[0]):
         lateral[0].assign("profile_x", "it stands beside a height, in a table that is no log")
         heights[0].assign("profile_z", "it stands beside a position, in a table that is no log")
+    elif len(lateral) == 1 < len(numbered) and not is_log and _is_trace(lateral[0], numbered[0]):
+        lateral[0].assign("profile_x", "it stands beside heights, in a table that is no log")
+        for match in numbered:
+            match.assign("profile_z", "it stands beside a position, in a table that is no log")
     radii, angles = named(_RADIUS, "flank_radius"), named(_ANGLE, "flank_angle")
     if len(radii) == len(angles) == 1 and not present & _FRICTION:
         radii[0].assign("flank_radius", "it stands beside an angle")
@@ -62,6 +77,8 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
     bodies = [match for match in matches if _numbers_bodies(match)]
     if len(bodies) == 1 and "specimen" not in present:
         bodies[0].assign("specimen", "it numbers the balls or the pins")
+    for match in named(_MASS_CHANGE, "mass_loss"):
+        _read_mass_change(match)
     for match in radii:
         match.suggest("track_radius")
     for match in forces:
@@ -73,6 +90,23 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
             match.assign("friction_coefficient", "it is a small f, with values below 3")
 
 
+def _read_mass_change(match: Match) -> None:
+    """One that is positive may be a loss, or the gain of a part that soaks up oil."""
+    if np.count_nonzero(match.field.values < 0) > np.count_nonzero(match.field.values > 0):
+        match.assign("mass_loss", "it is a change of mass, and negative")
+        match.meaning = match.meaning._replace(unit=f"-1 {match.meaning.unit}")
+    else:
+        match.suggest("mass_loss")
+
+
+def _is_ruler(match: Match) -> bool:
+    """A length of any name that rises in equal steps."""
+    if match.meaning.channel or not match.suits("profile_x"):
+        return False
+    steps = np.diff(match.field.values[:_ROWS_LOOKED_AT])
+    return len(steps) > 0 and bool(np.ptp(steps) < 0.25 * steps.mean())
+
+
 def _numbers_bodies(match: Match) -> bool:
     """A column "Ball" or "Pin" names specimens by 1, 2 or B1, B2, but not by a material."""
     meaning = match.meaning
@@ -82,11 +116,19 @@ def _numbers_bodies(match: Match) -> bool:
     return len(names) > 1 and all(map(_SERIAL.fullmatch, names))
 
 
+def _is_numbered_height(name: str) -> bool:
+    return name.rstrip("0123456789 ") in _HEIGHT - {name}
+
+
 def _is_trace(lateral: Match, height: Match) -> bool:
     """Any curve may have an x and a y in mm; a profile has many points, or a finer height."""
     rows = len(height.field.values)
     is_plain = height.meaning.name == "y" and height.meaning.unit == lateral.meaning.unit
-    return rows >= (200 if is_plain else 20)
+    scale, _ = conversion(str(unit_for(lateral.meaning.unit or "", "profile_x")), "m")
+    length = scale * (np.fmax.reduce(lateral.field.values) - np.fmin.reduce(lateral.field.values))
+    if height.meaning.name in _DEPTH:  # else it is the wear over a sliding distance
+        return rows >= 200 and length < _LONGEST_TRACE / 20
+    return rows >= (200 if is_plain else 20) and length < _LONGEST_TRACE
 
 
 def _goes_to_and_fro(match: Match, matches: list[Match]) -> bool:

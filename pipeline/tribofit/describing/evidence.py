@@ -217,19 +217,34 @@ class _Table:
                 channels += _by_course(match, is_mass, self.taken)
             match.suggest(*(c for c in channels if c not in self.taken))
             match.is_known_by_unit = True
+        forces = [m for m in self.unknown if {"load", "friction_force"} <= {*m.meaning.maybe}]
+        if self.is_long and len(forces) == 2 and all(m.is_known_by_unit for m in forces):
+            load, friction = sorted(forces, key=lambda match: _wavering(_sample(match, "load")))
+            load.suggest("load")
+            friction.suggest("friction_force")
 
 
 def _by_course(match: Match, is_mass: bool, taken: set[str | None]) -> list[str]:
     """What a mass or a length may be, by its size and by the way that it changes."""
     values = _sample(match, "mass" if is_mass else "distance")
     values = values[np.isfinite(values)]
+    if not is_mass and np.abs(values).max(initial=0) >= 1:
+        return ["distance"]
     if not len(values) or not np.ptp(values):
         return []
     if is_mass:
         return ["mass" if np.ptp(values) < 0.1 * np.abs(values).max() else "mass_loss"]
-    if np.abs(values).max() >= 1:
-        return ["distance"]
+    if _swings(values):
+        return ["position"]
     return ["wear_depth"] if taken.isdisjoint(WEAR) and not taken.isdisjoint(COUNTERS) else []
+
+
+def _swings(values: Floats) -> bool:
+    """Whether it crosses most of its range, there and back, as no wear and no noise does."""
+    span = np.ptp(values)
+    is_smooth = np.median(np.abs(np.diff(values))) < span / 10
+    is_high = values[np.abs(values - values.min() - span / 2) > span / 4] > values.min() + span / 2
+    return bool(is_smooth and np.count_nonzero(np.diff(is_high)) >= 2)
 
 
 def _is_unheard_of(match: Match) -> bool:
@@ -244,9 +259,12 @@ def _is_coefficient(match: Match) -> bool:
 
 
 def _may_be_load_and_friction(load: Floats, friction: Floats) -> bool:
-    load_level, level = _typical(load), _typical(friction)
-    wavers = _typical(np.abs(friction / level - 1)) > _typical(np.abs(load / load_level - 1))
-    return bool(wavers and 0.001 < level / load_level < 1)
+    is_smaller = 0.001 < _typical(friction) / _typical(load) < 1
+    return bool(is_smaller and _wavering(friction) > _wavering(load))
+
+
+def _wavering(force: Floats) -> float:
+    return float(_typical(np.abs(np.abs(force) / _typical(np.abs(force)) - 1)))
 
 
 def _sample(match: Match, channel: str | None) -> Floats:

@@ -17,7 +17,7 @@ from tribofit.description import (
 )
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, Rows, doubt
-from tribofit.notes import Note, listed
+from tribofit.notes import Note, as_note, listed
 from tribofit.vocabulary.names import COMPOSITION, RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
@@ -26,6 +26,7 @@ _MOST_DURATIONS = 5  # a designed experiment has so few levels of distance or ti
 SETTINGS = ("load", "pressure", "speed", "rotational_speed", "frequency", "temperature")
 _MOST_LEVELS = 12  # of any other factor
 _RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width", "groove_area", *RATES)
+_NAMES_BY_NUMBER = re.compile(r"\b(no|nr|id|number|code)$")  # as "Lab no." does
 SHAPES = ({"profile_x", "profile_z"}, {"flank_radius", "flank_angle"})
 
 Split = tuple[list[str], str]  # what tells tests apart besides their names, and the evidence
@@ -131,6 +132,8 @@ def _unnamed_tests(
 ) -> Split:
     """What tells apart the tests within the named groups of a table of readings."""
     has_wear = any(kind_of(name) in (*WEAR, *RATES) for name in table.columns)
+    open_rates = (as_note(table.unresolved[rate]) for rate in RATES if rate in table.unresolved)
+    has_wear |= any("exponent" in note.numbers for note in open_rates)  # only their scale is open
     has_friction = any(name in table.columns for name in FRICTION)
     if len(groups) == len(table.table) or not (has_wear or has_friction):
         return _WHOLE
@@ -264,7 +267,9 @@ def _lists_scars(table: Measurement) -> bool:
         return False
     numeric = table.table.select_dtypes("number").columns
     return not any(
-        key.startswith(PLAIN) and table.table[key].is_monotonic_increasing for key in numeric
+        key.startswith(PLAIN) and table.table[key].is_monotonic_increasing
+        for key in numeric
+        if not _NAMES_BY_NUMBER.search(fold(key))
     )
 
 

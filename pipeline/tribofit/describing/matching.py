@@ -86,7 +86,12 @@ def _join_groups(fields: list[Field], options: DescribeOptions) -> None:
             name[0] in "xd" for name in names if name
         )
         is_quantity = (above.channel or above.maybe) and qualify
-        if fold(group) in BODY_WORDS or (is_quantity and (all(rests) or are_readings or has_names)):
+        is_ball = BODY_WORDS.get(unmarked(above.name)[0]) == "ball" and not any(rests)  # its X, Y
+        if (
+            is_ball
+            or fold(group) in BODY_WORDS
+            or (is_quantity and (all(rests) or are_readings or has_names))
+        ):
             for field in own:
                 field.header, field.group = f"{group} {field.header}", ""
 

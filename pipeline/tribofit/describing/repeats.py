@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Container
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,10 +77,36 @@ def means_of_repeats(
             continue
         if channel in MARKS or (names_each_row(matches) and not _differ(found, channel)):
             means += _mean_unless_given(found, channel, body, free, notes)
+    means += _under_one_header(matches, stated, notes) if options.wide is None else []
     present = {match.meaning.channel or "" for match in (*matches, *means)}
     for channel in ("track_width", "groove_area", "scar_diameter"):
         if channel not in present and channel not in stated:
             means += _by_place(channel, free, [*matches, *means], notes)
+    return means
+
+
+def _under_one_header(
+    matches: list[Match], stated: Container[str], notes: list[Note]
+) -> list[Match]:
+    """A merged header names the first of its readings, and leaves the others with no name."""
+    means = []
+    for place, first in enumerate(matches[:-1]):
+        channel = first.meaning.channel or ""
+        if channel not in (*MARKS, *_RESULTS) or channel in stated or first.field.is_text:
+            continue
+        found = [first]
+        for match in matches[place + 1 :]:
+            field = match.field
+            if not field.is_unnamed or field.is_text or field.number != found[-1].field.number + 1:
+                break
+            twin = Match(field, first.meaning)
+            if np.isnan(field.values).mean() > 0.5 or not _are_even([first, twin], channel):
+                break
+            found.append(twin)
+        if len(found) > 1 and (channel in MARKS or names_each_row(matches)):
+            means.append(mean_of(found, channel))
+            notes.append(guessed({channel: found}, matches))
+            first.set_aside()
     return means
 
 
@@ -148,6 +176,9 @@ def _make_plain(found: list[Match]) -> None:
 
 def _stated_mean(matches: list[Match], channel: str) -> Match:
     found = [m for m in matches if m.meaning.channel == channel and m.meaning.rank == STATED]
+    for previous, match in pairwise(found):
+        if match.field.is_unnamed and not match.meaning.unit:  # under a merged header
+            match.meaning = match.meaning._replace(unit=previous.meaning.unit)
     for match in found:
         if match.field.is_text or not unit_for(match.meaning.unit or "1", channel):
             example = found[0].meaning.unit if found[0].suits(channel) else CHANNELS[channel].unit

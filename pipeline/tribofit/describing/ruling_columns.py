@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from tribofit.notes import Note, caution
 from tribofit.vocabulary.names import fold
 
 Part = Literal["exclude", "include", "reason", "remark", "from", "to"]
@@ -51,6 +52,8 @@ _PARTS |= {
     for steady in _folded(_STEADY)
     for name in (f"{steady} {end}", steady + end, f"{end} {steady}", f"{end} of {steady}")
 }
+_FLAGS = _folded("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
+_VERDICTS = {*_FLAGS, *_folded(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
@@ -91,6 +94,21 @@ def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | Non
         excluded = blank  # a column "Rejected" may also count parts
     reasons = cells.get("reason") or cells.get("remark") or blank
     return [_reason(*row) for row in zip(excluded, included, reasons, strict=True)]
+
+
+def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> list[Note]:
+    """A status "rejected" may judge the test or the product, so it excludes nothing by itself."""
+    for header, cells in columns.items():
+        asks = fold(header) in _FLAGS
+        flags = {c for c in set(cells) if (answer(c) if asks else fold(c) in _VERDICTS)}
+        if flagged := [row for row, cell in enumerate(cells) if cell in flags]:
+            finding = (
+                f"Column '{header}' has '{cells[flagged[0]]}' on line {lines[flagged[0]]}, "
+                "but no test was left out for it."
+            )
+            remedy = 'Add a column "Exclude", with yes for each test to leave out, and else no.'
+            return [caution("flag-not-used", finding, remedy, subject="test")]
+    return []
 
 
 def answer(cell: str) -> bool | None:

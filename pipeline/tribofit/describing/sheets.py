@@ -13,7 +13,7 @@ from tribofit.describing.combined import combined_readings
 from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
-from tribofit.describing.ruling_columns import Part, ruling_columns
+from tribofit.describing.ruling_columns import Part, doubts_on_flags, ruling_columns
 from tribofit.describing.settings import conditions_above
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
@@ -97,7 +97,7 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
         if equal and channel in READINGS:
             sheet.notes.append(_several_readings(channel, [first, *equal]))
     for match in matches:
-        if match.field in sheet.written and match.field not in used:
+        if match.field in sheet.written and match.field not in used and not match.field.is_unnamed:
             is_file = match.meaning.name in FILE_NAMES and "file" not in sheet.texts
             sheet.texts.setdefault("file" if is_file else _label(match.field.header), match.field)
     sheet.texts.pop("", None)
@@ -107,6 +107,8 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
         headers = listed([f"'{header}'" for header in unknown])
         finding = f"No figure uses {headers} in the sheet of specimens, except as a label."
         sheet.notes.append(Note("label-only", finding, "If one should, check its name."))
+    if not sheet.rulings.keys() & {"exclude", "include"}:
+        sheet.notes += doubts_on_flags({c.header: sheet.written[c] for c in labels}, sheet.lines)
     sheet.in_title = conditions_above(title, decimal, {*sheet.numbers, *sheet.texts})
     return sheet
 
@@ -140,11 +142,14 @@ def _text_table(headers: list[str], rows: Lines, decimal: str | None) -> Table:
     else:
         units = []
     fields = []
-    for place, (header, unit) in enumerate(zip_longest(headers, units[: len(headers)])):
+    width = max(map(len, (headers, *rows.values())))
+    for place, header, unit in zip_longest(range(width), headers, units[:width]):
         cells = [row[place] if place < len(row) else "" for row in rows.values()]
         values = text_values(["" if cell.casefold() in _EMPTY_CELLS else cell for cell in cells])
         unit = None if unit in _EMPTY_CELLS else unit
-        fields.append(Field(header, values, place + 1, unit, decimal=decimal or "."))
+        fields.append(
+            Field(header or f"column {place + 1}", values, place + 1, unit, decimal=decimal or ".")
+        )
     glossary = dict.fromkeys(FILE_NAMES, (None, None))
     return Table(fields, np.array(list(rows), dtype=np.int64), glossary=glossary)
 

@@ -241,12 +241,18 @@ def _materials(
 ) -> dict[str, list[str]]:
     """ "Bronze 1" is a specimen of bronze, and "Bronze" above several tests is their material."""
     numbered = [_NUMBERED.fullmatch(name) for name in names]
-    stems = [match[1] if match else name for match, name in zip(numbered, names, strict=True)]
+    stems = [_stem(one[1]) if one else name for one, name in zip(numbered, names, strict=True)]
     if has_conditions or not all(block.titles for block in blocks) or len(set(stems)) < 2:
         return {}
     if any(fold(stem) in RUN_NAMES or _names_specimen(f"{stem} 1") for stem in stems):
         return {}
     return {"material": names} if kind == BLOCK else {"material": stems} if all(numbered) else {}
+
+
+def _stem(name: str) -> str:
+    """ "Bronze, sample" is bronze."""
+    rest, _, last = name.rpartition(" ")
+    return rest.rstrip(" ,;-–") if rest and fold(last) in {*SPECIMEN_WORDS, *RUN_NAMES} else name
 
 
 def _drop_titles(table: Table, titles: set[int]) -> None:

@@ -80,6 +80,9 @@ def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measure
     for name, sheet in sheets.items():
         if "specimen" not in sheet.columns:
             joining.set_column(sheet, "specimen", name, "the name of the sheet")
+        for channel, value in describing.conditions_named(name, None).items():  # such as "10 N"
+            if not sheet.has(channel):
+                sheet.conditions[channel] = value
     return joining.join(list(sheets.values()))
 
 

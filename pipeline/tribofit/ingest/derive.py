@@ -70,6 +70,7 @@ _LACKS = (
     Lack(("speed", "distance"), ("position",), "stroke", 'stroke = "10 mm"'),
     Lack(("speed", "distance"), ("position", "stroke"), "frequency", 'frequency = "5 Hz"'),
     Lack(("distance",), ("time", "wear_depth"), "speed", 'speed = "0.5 m/s"'),
+    Lack(("distance",), ("cycles",), "track_radius", 'track_radius = "20 mm"'),
     Lack(("pressure",), ("wear_depth",), "load", 'load = "50 N"'),
     Lack(("pressure",), ("wear_depth",), "contact_area", 'pin_diameter = "8 mm"'),
 )
@@ -281,6 +282,8 @@ def _explain_lacks(measurement: Measurement) -> None:
             if not measurement.has(target) and target not in unresolved:
                 unresolved[target] = unresolved.get(lack.needed) or _needs(target, lack)
     # A column that is in doubt leaves open all that would follow from it.
+    if "cycles" in unresolved and not measurement.has("distance"):
+        unresolved.setdefault("distance", unresolved["cycles"])
     for rule in RULES if unresolved else ():
         needs = (*rule.inputs, rule.along) if rule.along else rule.inputs
         lacking = [name for name in needs if not measurement.has(name)]
@@ -289,9 +292,10 @@ def _explain_lacks(measurement: Measurement) -> None:
 
 
 def _needs(target: str, lack: Lack) -> Note:
+    stroke = " (or `stroke`, for a straight track)" if lack.given == ("cycles",) else ""
     return remark(
         _NEEDED,
         f"The {words(target)} needs the {words(lack.needed)}, which the file does not give.",
-        f"State it, as in `conditions = {{ {lack.example} }}`.",
+        f"State it, as in `conditions = {{ {lack.example} }}`{stroke}.",
         on=target,
     )

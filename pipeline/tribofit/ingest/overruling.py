@@ -5,7 +5,12 @@ import pandas as pd
 
 from tribofit.channels import CHANNELS, COUNTERS, READINGS, words
 from tribofit.describing import describe
-from tribofit.describing.ruling_columns import NO_REASON, exclusions, ruling_columns
+from tribofit.describing.ruling_columns import (
+    NO_REASON,
+    doubts_on_flags,
+    exclusions,
+    ruling_columns,
+)
 from tribofit.errors import UnsuitableFileError
 from tribofit.ingest.conditions import specimen_key, with_equivalents
 from tribofit.ingest.derive import Total
@@ -16,6 +21,8 @@ from tribofit.ingest.steps import apply_steps
 from tribofit.measurement import PLAIN, Column, Mask, Measurement
 from tribofit.results import Conditions
 from tribofit.validation.wording import show, show_lines
+
+_MOST_FLAGGED_ROWS = 1_000  # no longer table was checked by eye
 
 
 class _Test:
@@ -103,6 +110,10 @@ def _marked_rows(measurement: Measurement) -> dict[int, str | None]:
     plain = {c.source: key for key, c in measurement.columns.items() if key not in CHANNELS}
     columns = ruling_columns(plain)
     if not (marking := columns.keys() & {"exclude", "include"}):
+        table = measurement.table
+        if plain and not measurement.description.is_log and len(table) <= _MOST_FLAGGED_ROWS:
+            texts = {header: list(map(str, table[key].tolist())) for header, key in plain.items()}
+            measurement.notes += doubts_on_flags(texts, table.index.tolist())
         return {}
     cells = {
         part: ["" if pd.isna(c) else str(c).strip() for c in measurement.table[plain[header]]]

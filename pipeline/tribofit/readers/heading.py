@@ -203,6 +203,8 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
         return named >= min(len(shape), 2) and not is_setting
 
     candidates = [line for line in near if covers(line)]
+    # A merged header may stand over all the columns of numbers.
+    candidates = candidates or [line for line in near[-1:] if is_header(line.cells)]
     named = [line for line in candidates if not is_units(cells[line.number])]
     named = named or candidates[-2:][:1]  # names such as Ft or t may be spelt like units
     if not named:
@@ -217,7 +219,11 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     heading.below = [n for n in below if _is_title(n, source) and not is_units(cells[n.number])]
     heading.lines = [header, *(line for line in below if line not in heading.below)]
     heading.above = [line for line in heading.above if line.number < header.number]
-    if source.separator != " " and (titles := _titles_side_by_side(heading)):
+    labels = [cells[line.number] for line in heading.lines[1:] if not is_units(cells[line.number])]
+    clock, *others = heading.names or [""]
+    if labels and len(others) > 1 and clock not in others and set(others) == {others[0]}:
+        heading.groups = ["", *labels[-1][1:]]  # Origin names each curve in its row of comments
+    elif source.separator != " " and (titles := _titles_side_by_side(heading)):
         _take_groups(heading, titles)
     elif (
         heading.above and heading.above[-1].number == header.number - 1 and source.separator != " "

@@ -59,7 +59,13 @@ class Measure:
 
     def remedy(self, rows: Measurement) -> str:
         """How to state what is missing."""
-        remedy = how_to_state(self.missing(rows))
+        missing = self.missing(rows)
+        is_hinted = all(name in rows.unresolved for name in missing)  # a column may hold each
+        remedy = (
+            " ".join(map(rows.unresolved.__getitem__, missing))
+            if is_hinted
+            else how_to_state(missing)
+        )
         if self.channel == "scar_width" and "scar_width" in rows.columns:
             stated = f'`columns = {{ scar_diameter = "{rows.columns[self.channel].source}" }}`'
             remedy += f" If the scar is on a ball, state {stated}; if on a disc, `track_width`."

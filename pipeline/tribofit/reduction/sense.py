@@ -7,6 +7,7 @@ import numpy as np
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import plain_number
+from tribofit.reduction.passes import reverses
 from tribofit.reduction.wear import RATE_NAMES, WEAR_NAMES
 from tribofit.results import Specimen, Wear
 
@@ -18,9 +19,27 @@ _LOOK = "Look at the test's chart, and check its columns and their units."
 
 
 def check_friction(specimen: Specimen, rows: Measurement) -> list[Note]:
-    """A level of friction lies among the readings."""
+    """A level of friction lies among the readings, and is no mean over the flanks of loops."""
     if "friction_coefficient" not in rows.columns:
         return []
+    return _against_readings(specimen, rows) + _against_loops(specimen, rows)
+
+
+def _against_loops(specimen: Specimen, rows: Measurement) -> list[Note]:
+    if rows.clock == "time" or "reciprocating" in specimen.findings or "position" in rows.columns:
+        return []
+    name = next((n for n in ("signed_friction", "friction_force") if n in rows.columns), None)
+    if name is None or not rows.description.is_log or not reverses(rows.channel(name)):
+        return []
+    finding = (
+        "Friction changes its direction, but no column gives the position or the time. Its mean "
+        "includes the reversals, so it is lower than the sliding friction."
+    )
+    remedy = rows.unresolved.get("position", "If a column is the position, name it with `columns`.")
+    return [caution("loops-unplaced", finding, remedy, subject="friction")]
+
+
+def _against_readings(specimen: Specimen, rows: Measurement) -> list[Note]:
     readings = rows.channel("friction_coefficient")
     low, high = np.fmin.reduce(readings), np.fmax.reduce(readings)
     for name in _LEVELS:

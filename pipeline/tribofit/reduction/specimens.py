@@ -1,14 +1,16 @@
 """Reduces each specimen of a measurement, by the analyses that its channels allow."""
 
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 
+from tribofit.channels import FRICTION, RATES, SHAPE, WEAR
 from tribofit.charts import Mark, Series
 from tribofit.describing import described
 from tribofit.errors import InputError
 from tribofit.measurement import Measurement
-from tribofit.notes import Note, bearing_on, listed
+from tribofit.notes import Note, as_note, bearing_on, listed
 from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
 from tribofit.reduction.charts import points_chart, trace_chart
 from tribofit.reduction.conditions import (
@@ -94,8 +96,16 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     specimen.add(*check_friction(specimen, rows))
     specimen.add(*(note for note in rows.notes if note.severity != "ok"))
     report_standard(specimen, rows)
+    if not (specimen.results or specimen.points or specimen.wear):
+        specimen.add(*_why_no_result(rows))
     prepared = prepared_rows(specimen, test, worn, windows)
     return Reduced(specimen, ReducedRows.of(kept, prepared))
+
+
+def _why_no_result(rows: Measurement) -> list[Note]:
+    """The question that stands between the file and its friction, its wear or its profile."""
+    channels = (name for name in rows.unresolved if name in (*FRICTION, *WEAR, *RATES, *SHAPE))
+    return [as_note(rows.unresolved[name]).but(subject="result") for name in islice(channels, 1)]
 
 
 def _doubts_of_the_file(rows: Measurement, measure: str) -> list[Note]:
@@ -211,15 +221,18 @@ def _take_first_measure(specimen: Specimen) -> None:
 def _show_friction_force(specimen: Specimen, test: Sliding, rows: Measurement) -> None:
     """A friction force without a load gives no coefficient: draw it, and say what is missing."""
     log = test.log
-    if "friction_force" not in log.channels or log.has("load") or log.clock is None:
+    if "friction_force" not in log.channels or log.has("load"):
         return
-    if "friction_coefficient" in log.channels:
+    if "friction_coefficient" in log.channels or not (log.clock or "load" in rows.unresolved):
         return
-    specimen.charts.insert(0, trace_chart("friction_force", log, "friction_force", []))
+    if log.clock:
+        specimen.charts.insert(0, trace_chart("friction_force", log, "friction_force", []))
     remedy = rows.unresolved.get(
         "load", 'State it, as in `conditions = { load = "50 N" }`, or read it with `name_pattern`.'
     )
     note = Note("no-load", "There is no friction coefficient, as the load is unknown.", remedy)
+    if "load" in rows.unresolved:  # a level in newtons is then not what was asked for
+        note = note.but(subject="friction")
     # A rig that reverses is as a rule logged for a law of force, which needs no load.
     is_steady = test.friction_offset is None and not test.factors
     specimen.add(note.but(severity="caution") if is_steady else note)

@@ -71,6 +71,19 @@ _PER_MANY = re.compile(r"(.+/) ?\(?(10+) ?(\D+?)\)?")  # mg/1000 m
 _WEIGHTS = {"kg": "kgf", "g": "gf", "lb": "lbf"}
 
 
+def without_markup(text: str) -> str:
+    r"""Origin and TeX spell raised, lowered and Greek letters in plain text.
+
+    >>> without_markup(r"mm\+(3)"), without_markup(r"h\-(max) (\g(m)m)"), without_markup("$m^{2}$")
+    ('mm^3', 'hmax (µm)', 'm^2')
+    """
+    if "\\" not in text and "^{" not in text:
+        return text
+    text = re.sub(r"\\g\(m\)|\\mu\b ?", "µ", text).replace("$", "")
+    text = re.sub(r"\\\+\(([^()]*)\)|\^\{([^{}]*)\}", lambda m: f"^{m[1] or m[2]}", text)
+    return re.sub(r"\\[-ib]\(([^()]*)\)", r"\1", text)
+
+
 @lru_cache(maxsize=4096)
 def readings(text: str) -> tuple[str, ...]:
     """The units that `text` may stand for, the likeliest first; none if it is no unit."""

@@ -8,7 +8,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tribofit.channels import CHANNELS, RATES
-from tribofit.vocabulary.header_units import is_clock_format, is_unit, readings, unit_for
+from tribofit.vocabulary.header_units import (
+    is_clock_format,
+    is_unit,
+    readings,
+    unit_for,
+    without_markup,
+)
 from tribofit.vocabulary.names import (
     BODY_WORDS,
     CHINESE,
@@ -25,7 +31,7 @@ from tribofit.vocabulary.names import (
     fold,
     words_of,
 )
-from tribofit.vocabulary.powers import Power, power_in
+from tribofit.vocabulary.powers import Power, per_cycles, power_in
 
 _LONGEST_HEADER = 120
 _LONGEST_NAME = 5  # words
@@ -89,9 +95,13 @@ class _Name(NamedTuple):
     is_radius: bool = False
 
 
+def _plain_signs(text: str) -> str:
+    return without_markup(text).translate(_WIDE_SIGNS)
+
+
 def bare_unit(text: str) -> str:
     """A cell of a row of units, without its brackets."""
-    text = text.translate(_WIDE_SIGNS).strip()
+    text = _plain_signs(text).strip()
     match = _BRACKETS.fullmatch(text)
     return (match[match.lastindex or 0] if match else text).strip()
 
@@ -227,11 +237,14 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
     """
     with suppress(UnicodeError):  # "Âµm": UTF-8 that a spreadsheet took for its code page
         header = header.encode("cp1252").decode()
-    header = " ".join(unicodedata.normalize("NFC", header).translate(_WIDE_SIGNS).split())
+    header = " ".join(unicodedata.normalize("NFC", _plain_signs(header)).split())
     if len(header) > _LONGEST_HEADER:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
     header = _MEAN_AND_SPREAD.sub(r"\1", header)  # the cells of "mean ± SD" start with the mean
     meaning = _scaled(header, unit) or _unscaled(header, unit)
+    is_wear = not {meaning.channel, *meaning.maybe}.isdisjoint(_ALIKE)
+    if is_wear and per_cycles(f"({unit})" if unit else header):
+        return Meaning(meaning.name, maybe=RATES)
     if _is_spread(header, meaning):
         return Meaning(meaning.name, meaning.unit, is_spread=True)
     return meaning
@@ -253,7 +266,7 @@ def _scaled(header: str, unit: str | None) -> Meaning | None:
         rest = _unscaled(power.rest, unit)
     else:
         return None
-    if power.is_part_of_unit and rest.channel:
+    if power.is_part_of_unit and (rest.channel or (rest.maybe and not rest.exact)):
         return rest._replace(unit=f"1e{power.exponent} {rest.unit or ''}".strip())
     maybe = (rest.channel,) if rest.channel else rest.maybe
     power = power._replace(unit=rest.unit)

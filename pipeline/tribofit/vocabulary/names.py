@@ -43,6 +43,7 @@ TOTAL_WORDS = _words("""
     total cumulative accumulated gesamt kumuliert kumulierter сумарний сумарна суммарный суммарная
     cumulé cumulée acumulado acumulada totale cumulata całkowite całkowity całkowita 累计 累积 总
 """)
+INTERVAL_WORDS = _words("interval incremental increment intervall intervalo інтервал интервал")
 MEAN_WORDS = _words("""
     mean avg average averaged ave av mittel mittlere mittlerer mittelwert moyen moyenne середній
     середня середнє средний средняя среднее medio media promedio średni średnia średnie 平均 平均值

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tribofit.vocabulary.header_units import readings
+from tribofit.vocabulary.header_units import readings, unit_for
 
 _DIGITS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
 _TIMES = r"(?:(?<![^\W_])[xXх]|[xXх](?= ?10)|[×*·⋅∙])"
@@ -21,11 +21,45 @@ _POWER = re.compile(
 _UNIT_AFTER = re.compile(r"[ _*·⋅∙×,]*(?P<unit>(?:[^\[\]()]|\([^()]*\))+)(?P<end>[\])]?)")
 
 
+_PER_CYCLES = re.compile(
+    r"(?i)(?P<unit>[^\s\[(,/]+) ?(?:/| per ) ?\(?(?P<count>[^/()\[\]]{0,9}?) ?"
+    r"(?:cycles?|cyc|revs?|laps?|zykl\w+|цикл\w*|ciclos?|(?P<million>mc))\b(?! ?/)"
+)
+
+
+class PerCycles(NamedTuple):
+    channel: str  # of the wear itself
+    unit: str
+    cycles: int
+
+
 class Power(NamedTuple):
     exponent: int
     rest: str  # the header without it
     is_part_of_unit: bool  # so it multiplies; beside the name, some authors mean it to divide
     unit: str | None = None
+
+
+def per_cycles(header: str) -> PerCycles | None:
+    """
+    >>> tuple(per_cycles("Wear rate [mm3/10^6 cycles]"))
+    ('wear_volume', 'mm^3', 1000000)
+    """
+    if not (found := _PER_CYCLES.search(header)):
+        return None
+    count = found["count"].casefold().replace(",", "").replace(" ", "")
+    if power := power_in(count):
+        cycles = 10**power.exponent
+    elif count.isdecimal():
+        cycles = int(count)
+    else:
+        cycles = {"": 1, "k": 10**3, "m": 10**6, "million": 10**6}.get(count, 0)
+    for channel in ("wear_depth", "wear_volume", "mass_loss"):
+        if cycles >= 1 and (unit := readings(found["unit"]) and unit_for(found["unit"], channel)):
+            if power_in(header[: found.start("count")]):
+                return None  # it may multiply or divide
+            return PerCycles(channel, unit, cycles * (10**6 if found["million"] else 1))
+    return None
 
 
 def power_in(header: str) -> Power | None:
