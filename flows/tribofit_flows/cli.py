@@ -96,6 +96,22 @@ def serve(
 
 
 @app.command()
+def review(
+    study: Annotated[
+        Path, Argument(metavar="STUDY", help="The study file, or a folder to draft one for.")
+    ],
+    port: Annotated[
+        int | None, Option(min=1, max=65535, metavar="N", help="Default: any that is free.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the link.")] = False,
+) -> None:
+    """Look at the tests in the browser, and correct the study there."""
+    from tribofit_flows import reviewing
+
+    reviewing.review(study, port, browser=not no_browser)
+
+
+@app.command()
 def inspect(
     file: DataFile, conditions: Conditions = None, read: Read = None, as_json: AsJson = False
 ) -> None:

@@ -35,7 +35,8 @@ def load(content: Content, options: IngestOptions, stated: Stated) -> Measuremen
 
 def load_leniently(content: Content, options: IngestOptions, stated: Stated) -> Measurement:
     """Like `load`, but a fault costs only its column, and no row is dropped."""
-    return _finish(*_begin(content, options, stated, keep_rows=True), strict=False, keep_rows=True)
+    begun = _begin(build(content, options), content, options, stated, keep_rows=True)
+    return _finish(*begun, strict=False, keep_rows=True)
 
 
 def load_all(

@@ -62,7 +62,8 @@ def prepare(chart: Chart, convert: bool = True) -> Drawing:
         name: _axis(axis, units[name], extents[name]) for name, axis in axes.items()
     }
     drawing["title"] = chart.title
-    if chart.marks:  # so that a page can turn a place on the axis back into the chart's own unit
+    # So that a page can turn a place on the axis back into the chart's own unit.
+    if chart.marks or chart.key in ("friction", "wear"):
         drawing["x"] |= {
             "unit": chart.x.unit,
             "scale": units["x"].scale,

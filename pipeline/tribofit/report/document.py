@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from tribofit.report import charts, packing, views, wording
 from tribofit.report.notes import GroupNotes
 from tribofit.results import Fit, Results
 
+if TYPE_CHECKING:
+    from jinja2 import Template
+
 SIZE_LIMIT = 14_500_000  # bytes; a mail server will still take it
-_DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
+DRAWING_SCRIPTS = ("traces.js", "layout.js", "plots.js")  # run as one module
 
 
 def write_report(results: Results, path: str | Path) -> None:
@@ -65,7 +68,7 @@ def whole_page(template: str, always_draws: bool = False, **context: Any) -> byt
     parts = [page.encode("utf-8", errors="replace")]
     if drawings or always_draws:
         plotly = get_plotlyjs().encode("utf-8")
-        drawing = b"".join((PAGE / name).read_bytes() for name in _DRAWING_SCRIPTS)
+        drawing = b"".join((PAGE / name).read_bytes() for name in DRAWING_SCRIPTS)
         data = _packed(drawings, SIZE_LIMIT - len(parts[0]) - len(plotly) - len(drawing))
         parts += [b'<script type="application/json" id="figures">', data.encode(), b"</script>\n"]
         parts += [b"<script>", plotly, b"</script>\n"]
@@ -73,13 +76,15 @@ def whole_page(template: str, always_draws: bool = False, **context: Any) -> byt
     return b"".join([*parts, b"</body>\n</html>\n"])
 
 
-def part_of_page(template: str, **context: Any) -> tuple[str, str]:
+def part_of_page(template: "str | Template", **context: Any) -> tuple[str, str]:
     """A section's HTML, and the JSON of its figures for `showFigures` in plots.js."""
     html, drawings = _render(template, context)
     return html, _packed(drawings, SIZE_LIMIT)
 
 
-def _render(template: str, context: dict[str, Any]) -> tuple[str, list[charts.Drawing]]:
+def _render(
+    template: "str | Template", context: dict[str, Any]
+) -> tuple[str, list[charts.Drawing]]:
     from tribofit.report.templates import environment
 
     drawings: list[charts.Drawing] = []

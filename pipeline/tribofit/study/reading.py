@@ -1,6 +1,7 @@
 """Which keys hold for one file: those of its data set, and of the `reading` tables that name it."""
 
 from pathlib import Path
+from typing import Any
 
 from tribofit.study.finding import is_named
 from tribofit.study.spec import DataSpec
@@ -17,7 +18,7 @@ def tables_for(spec: DataSpec, path: Path, base: Path) -> list[str]:
 
 def spec_for(spec: DataSpec, path: Path, base: Path) -> DataSpec:
     """A table's key replaces that of the data set, and of an earlier table."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for table in (spec.reading[name] for name in tables_for(spec, path, base)):
         keys |= {key: getattr(table, key) for key in table.model_fields_set - {"files"}}
         if table.layout == "row_per_test":
