@@ -124,7 +124,8 @@ def save(figure: Figure, paths: Sequence[Path]) -> bool:
     """In the format of each path's ending. Returns whether the fonts had every character."""
     with _styled(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
-        figure.draw_without_rendering()
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
         figure.set_layout_engine(None)  # or each format would lay it out again
         for path in paths:
             figure.savefig(path, dpi=_DPI, metadata=_NO_DATE.get(path.suffix.lower()))
