@@ -13,7 +13,7 @@ from tests.report.test_workbook import tables
 from tests.summaries.studies import run, summary
 from tribofit.charts import Chart, Series
 from tribofit.notes import Note, caution, failure
-from tribofit.report import charts, summary_rows, write_report
+from tribofit.report import charts, summary_rows, views, write_report
 from tribofit.report.notes import GroupNotes
 from tribofit.report.summary import concerns
 from tribofit.report.tabulating import as_text, columns, mean_and_sd
@@ -155,6 +155,23 @@ def test_a_forecast_s_table_is_shown_and_is_in_the_workbook(tmp_path):
     assert [row["Life [h]"] for row in tables(results, tmp_path)["Forecast units"]] == approx(
         list(range(1, 31))
     )
+
+
+def test_the_fitted_curves_of_groups_share_a_chart_if_their_axes_agree():
+    results = made_up.study()
+    for slope, fit in enumerate(results.fits, start=1):
+        series = [Series(label=s, style=s, x=[0, 1], y=[0, slope]) for s in ("points", "curve")]
+        fit.charts = [
+            Chart(key="fit", title="", x=made_up.DISTANCE, y=made_up.DEPTH, series=series)
+        ]
+    together = views.curves_of_groups(results.fits)
+    assert [(one.label, one.y[1]) for one in together.series] == [("Bronze", 1)] * 2 + [
+        ("PEEK", 2)
+    ] * 2
+    assert not views.starts_open(results.fits[0], results)
+    results.fits[1].charts[0].x = made_up.DEPTH
+    assert views.curves_of_groups(results.fits) is None
+    assert views.starts_open(results.fits[0], results)
 
 
 def test_an_sd_of_temperatures_has_no_offset():

@@ -39,6 +39,9 @@ def main_figures(results: Results, choice: FigureChoice) -> Iterator[MainFigure]
     for comparison in results.comparisons:
         chart = views.comparison_chart(comparison, results.fits)
         yield from (MainFigure(comparison.fit, one) for one in figures_of([chart]))
+    for name, members in views.fits_by_name(results.fits).items():
+        if together := views.curves_of_groups([fit for _, fit in members]):
+            yield MainFigure(name, [together], wording.is_physical(members[0][1].model))
     for fit in results.fits:
         for chart, convert in views.group_charts(fit, results.specimens):
             yield MainFigure(wording.title(fit.name, fit.group), [chart], convert)

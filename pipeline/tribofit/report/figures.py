@@ -25,6 +25,7 @@ from tribofit.report.charts import PALETTE, Drawing, prepare
 _MM = 1 / 25.4
 ONE_COLUMN, TWO_COLUMNS = 90 * _MM, 190 * _MM  # in inches
 _HEIGHT = 68 * _MM
+_LINE = 4 * _MM  # of small text
 _DPI = 600
 _MOST_ACROSS, _LONGEST_LEGEND, _MOST_NAMES = 4, 12, 25
 _GREY = "#566370"
@@ -91,14 +92,16 @@ def to_figure(chart: Chart | Sequence[Chart], convert: bool = True) -> Figure:
             _HEIGHT * (rows if rows == 1 else 0.8 * rows),
         )
         figure = Figure(figsize=size, dpi=150, layout="constrained")
+        extras = []
         for place, panel in enumerate(panels):
             axes = figure.add_subplot(rows, across, place + 1)
-            _draw(axes, prepare(panel, convert), size[0] / across, legend=not is_alike)
+            extras.append(_draw(axes, prepare(panel, convert), size[0] / across, not is_alike))
             if len(panels) > 1:
                 axes.set_title(f"({chr(ord('a') + place)})", loc="left")
             if is_alike and place % across:
                 axes.set_ylabel("")
                 axes.tick_params(labelleft=False)
+        figure.set_figheight(size[1] + rows * max(extras))
     return figure
 
 
@@ -141,8 +144,8 @@ def _wrapped(text: str, width: int, lines: int = 3) -> str:
     return "\n".join(textwrap.wrap(_text(text), max(width, 4), max_lines=lines, placeholder="…"))
 
 
-def _draw(axes: Axes, drawing: Drawing, width: float, legend: bool) -> None:
-    """`width` is in inches."""
+def _draw(axes: Axes, drawing: Drawing, width: float, legend: bool) -> float:
+    """Returns the further height that a long legend and slanted names need. Both are in inches."""
     if "log" in drawing["x"]:
         axes.set_xscale("log")
     if "log" in drawing["y"]:
@@ -150,16 +153,17 @@ def _draw(axes: Axes, drawing: Drawing, width: float, legend: bool) -> None:
     handles: dict[str, list[Any]] = {}
     for series in drawing["series"]:
         if drawn := _series(axes, series, drawing):
-            handles.setdefault(series["label"], drawn)
+            handles.setdefault(series["label"], []).extend(drawn)
     axes.set_xlabel(_wrapped(drawing["x"]["title"], int(15 * width)))
     axes.set_ylabel(_title_with_unit(drawing["y"]["title"]))
     axes.set(**{f"{n}lim": drawing[n]["limits"] for n in "xy" if "limits" in drawing[n]})
-    _marks(axes, drawing["marks"])
+    mark_lines = _marks(axes, drawing["marks"], width)
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         if "log" in drawing[name]:
             _log_ticks(axis)
-    if names := drawing.get("categories"):
-        _name_ticks(axes, names, width)
+    if not ("log" in drawing["x"] or "cells" in drawing):
+        axes.locator_params("x", nbins=6)
+    extra = _name_ticks(axes, drawing["categories"], width) if "categories" in drawing else 0.0
     if "equal" in drawing:
         axes.set_aspect("equal", adjustable="datalim")
     handles.pop("", None)
@@ -171,7 +175,7 @@ def _draw(axes: Axes, drawing: Drawing, width: float, legend: bool) -> None:
             [tuple(one) for one in handles.values()],
             ["x"] * len(labels),
             loc="lower left",
-            bbox_to_anchor=(0, 1.06 if drawing["marks"] else 1),
+            bbox_to_anchor=(0, 1 + 0.06 * mark_lines),
             ncols=across,
             frameon=False,
             borderaxespad=0.2,
@@ -180,6 +184,8 @@ def _draw(axes: Axes, drawing: Drawing, width: float, legend: bool) -> None:
         )
         for entry, label in zip(box.get_texts(), labels, strict=True):
             entry.set_text(label)
+        extra += _LINE * (math.ceil(len(labels) / across) - 1)
+    return extra
 
 
 def _title_with_unit(title: str) -> str:
@@ -206,38 +212,50 @@ def _log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _name_ticks(axes: Axes, names: list[str], width: float) -> None:
+def _name_ticks(axes: Axes, names: list[str], width: float) -> float:
     places = range(0, len(names), math.ceil(len(names) / _MOST_NAMES))
     room = int(16 * (width - 0.5) / len(places))  # in characters
+    axes.set_xlim(-0.6, len(names) - 0.4)
     if max(len(word) for name in names for word in name.split(" ")) <= room:
         axes.set_xticks(places, [_wrapped(names[place], room, 4) for place in places])
-    else:
-        slanted = [_wrapped(names[place], 26, 2) for place in places]
-        axes.set_xticks(places, slanted, rotation=35, ha="right", rotation_mode="anchor")
-    axes.set_xlim(-0.6, len(names) - 0.4)
+        return 0.0
+    slanted = [_wrapped(names[place], 26, 2) for place in places]
+    axes.set_xticks(places, slanted, rotation=55, ha="right", va="center", rotation_mode="anchor")
+    return _LINE * min(26, max(map(len, names))) / 4
 
 
-def _marks(axes: Axes, marks: list[dict[str, Any]]) -> None:
-    said = {""}
+def _marks(axes: Axes, marks: list[dict[str, Any]], width: float) -> int:
+    """Returns how many lines their labels take above the axes: neighbours get one each."""
+    said, taken = {""}, list[tuple[int, float, float]]()
     for mark in marks:
         at, is_upright = mark["at"], mark["axis"] == "x"
         if len(at) > 1:
             (axes.axvspan if is_upright else axes.axhspan)(*at, color=_GREY, alpha=0.1, lw=0)
         else:
             (axes.axvline if is_upright else axes.axhline)(at[0], color="black", lw=0.6, ls=":")
-        if mark["label"] not in said:
-            said.add(mark["label"])
-            axes.annotate(
-                _wrapped(mark["label"], 40, 1),
-                ((at[0] + at[-1]) / 2, 1) if is_upright else (1, at[-1]),
-                xycoords=("data", "axes fraction") if is_upright else ("axes fraction", "data"),
-                xytext=(0, 1.5),
-                textcoords="offset points",
-                ha="center" if is_upright else "right",
-                va="bottom",
-                size=6.5,
-                color=_GREY,
-            )
+        if mark["label"] in said:
+            continue
+        said.add(mark["label"])
+        middle, line = (at[0] + at[-1]) / 2, 0
+        if is_upright:
+            scaled = axes.xaxis.get_transform().transform(np.array([middle, *axes.get_xlim()]))
+            place = width * (scaled[0] - scaled[1]) / (scaled[2] - scaled[1])
+            reach = len(mark["label"]) / 24
+            near = {n for n, other, its in taken if abs(other - place) < reach + its}
+            line = min(set(range(len(near) + 1)) - near)
+            taken.append((line, place, reach))
+        axes.annotate(
+            _wrapped(mark["label"], 40, 1),
+            (middle, 1) if is_upright else (0.01, at[-1]),
+            xycoords=("data", "axes fraction") if is_upright else ("axes fraction", "data"),
+            xytext=(0, 1.5 + 7.5 * line),
+            textcoords="offset points",
+            ha="center" if is_upright else "left",
+            va="bottom",
+            size=6.5,
+            color=_GREY,
+        )
+    return max((line + 1 for line, *_ in taken), default=0)
 
 
 def _series(axes: Axes, series: dict[str, Any], drawing: Drawing) -> list[Any]:

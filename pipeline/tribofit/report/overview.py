@@ -35,6 +35,8 @@ def view(overview: Overview, results: Results) -> OverviewView:
         return OverviewView(title, None, None, groups, [])
     main = overview.headline[:_MOST_MAIN_RESULTS]
     others = [h.key for h in table.headings if not h.sd_of and h.key not in ("group", "n", *main)]
+    if len(main) + len(others) < _MOST_MAIN_RESULTS:
+        main, others = main + others, []
     return OverviewView(
         title,
         as_text(table, ["group", "n", *main]),

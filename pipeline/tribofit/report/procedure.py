@@ -3,6 +3,8 @@
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from tribofit.channels import BODIES, CHANNELS, COUNTERS, RATES, READINGS, kind_of
 from tribofit.description import Description
 from tribofit.digits import format_number
@@ -18,6 +20,7 @@ from tribofit.vocabulary.names import is_operator
 _MOST_LEVELS = 6
 _ONE_LEVEL = 0.02  # readings of one setting differ by less than this share
 _PROPERTIES = {"modulus": "Young's modulus", "poisson": "Poisson's ratio"}
+_STEPPED = ("load", "speed", "rolling_speed", "slide_roll_ratio", "temperature")
 _NO_CONDITIONS = ("specimen", "step", "standard")
 RULINGS = {
     "exclude": "Excluded",
@@ -63,9 +66,15 @@ def procedures(results: Results) -> list[Procedure]:
 
 def _procedure(data: str, tests: list[Specimen], results: Results) -> Procedure:
     values: dict[str, list[float | str]] = {}
+    stepped: dict[str, list[float | str]] = {}
     for test in tests:
         for name, value in test.conditions.items():
             values.setdefault(name, []).append(value)
+        for name in _STEPPED:
+            if name not in test.conditions and name in test.points:
+                steps = np.abs(test.points[name][np.isfinite(test.points[name])])
+                if len(steps):
+                    stepped.setdefault(name, []).extend(steps.tolist())
     operators = [str(one) for name in values if is_operator(name) for one in values[name]]
     axes = {name for fit in results.fits for name in (*fit.x, fit.y) if name not in CHANNELS}
     settings = {
@@ -75,6 +84,7 @@ def _procedure(data: str, tests: list[Specimen], results: Results) -> Procedure:
         # A unit that was read only once has its age as a condition.
         if name not in COUNTERS or len(own) == len(tests)
     }
+    settings |= {n: _extent(n, own + values.get(n, [])) for n, own in stepped.items()}
     of_bodies = {name: text for name, text in settings.items() if _body_of(name)}
     return Procedure(
         data,
@@ -114,7 +124,7 @@ def _extent(name: str, values: list[float | str]) -> str:
     levels = [[numbers[0]]]
     for number in numbers[1:]:
         # Temperatures are in kelvin, where 2 % would be 6 K.
-        if number - levels[-1][0] > (1.0 if name == "temperature" else _ONE_LEVEL * abs(number)):
+        if number - levels[-1][0] > (2.0 if name == "temperature" else _ONE_LEVEL * abs(number)):
             levels.append([])
         levels[-1].append(number)
     unit = wording.condition_unit(name, max(map(abs, numbers)))
@@ -190,7 +200,7 @@ def decisions(description: Description) -> list[tuple[str, str, str, str]]:
         (what, text, one.origin, one.reason) for what, text, one in said if text
     ]
     for column in description.columns:
-        meaning = wording.label(column.channel) if column.channel else "No channel"
+        meaning = wording.label(column.channel) if column.channel else "No known quantity"
         meaning = "Time" if column.channel == "time" else meaning
         unit = f", in {column.unit}" if column.unit not in (None, "1") else ""
         origin = column.origin if column.channel or column.origin == "stated" else ""

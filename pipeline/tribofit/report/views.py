@@ -12,7 +12,7 @@ from tribofit.charts import Axis, Chart, Series
 from tribofit.laws import LAWS
 from tribofit.notes import Note, Verdict, worst
 from tribofit.report import wording
-from tribofit.report.charts import says_something
+from tribofit.report.charts import PALETTE, says_something
 from tribofit.report.notes import GroupNotes, side_by_side
 from tribofit.report.quantities import Shown, show, unit_for
 from tribofit.report.summary import key_results
@@ -201,10 +201,35 @@ def notes_of_folded(fits: list[Fit], results: Results, notes: GroupNotes) -> lis
 
 
 def starts_open(fit: Fit, results: Results) -> bool:
-    """Its curves are shown. Its specimens' coefficients are detail, unless nothing else leads."""
+    """Its curves are shown, unless one chart has those of all groups. Its specimens' coefficients
+    are detail, unless nothing else leads."""
+    if len(results.fits) > _MOST_OPEN_FITS:
+        return False
+    if curves_of_groups([other for other in results.fits if other.name == fit.name]):
+        return False
     is_led = results.overviews or results.effects or results.forecasts
-    has_curves = any(chart.y.label not in fit.parameters for chart in fit.charts)
-    return len(results.fits) <= _MOST_OPEN_FITS and (has_curves or not is_led)
+    return not is_led or any(chart.y.label not in fit.parameters for chart in fit.charts)
+
+
+def curves_of_groups(fits: list[Fit]) -> Chart | None:
+    """The measurements and fitted curves of a few groups, if they can share their axes."""
+    charts = [next((chart for chart in fit.charts if chart.key == "fit"), None) for fit in fits]
+    if not 1 < len(fits) <= len(PALETTE) or (first := charts[0]) is None:
+        return None
+    series = []
+    for fit, chart in zip(fits, charts, strict=True):
+        if chart is None or (chart.x, chart.y) != (first.x, first.y):
+            return None
+        own = [one for one in chart.series if one.style in ("points", "outliers", "curve")]
+        if [one.style for one in own].count("curve") != 1:
+            return None
+        name = wording.format_group(fit.group)
+        series += [
+            one if one.style == "outliers" else one.model_copy(update={"label": name})
+            for one in own
+        ]
+    title, caption = "Measurements and fits of all groups", "Points are measured, lines are fitted."
+    return first.model_copy(update={"title": title, "series": series, "caption": caption})
 
 
 def _merged(trace: Chart, overlay: Chart, name: str) -> Chart:

@@ -34,6 +34,8 @@ _LAW_TITLES = {
     "archard": "Archard's law",
     "coulomb_viscous": "Coulomb and viscous friction",
     "coulomb": "Coulomb friction",
+    "mixed_lubrication": "Law of mixed lubrication",
+    "traction": "Traction curve",
     "lugre": "LuGre model",
     "dahl": "Dahl's model",
     "kragelsky": "Kragelsky's law",
@@ -51,6 +53,7 @@ _SYMBOLS = {
     **{"speed": "v", "friction_coefficient": "f", "time": "t", "temperature": "T"},
     **{"rolling_speed": "V_r", "viscosity": "ν"},
 }
+_OTHER_SYMBOLS = {"speed": "V_s", "rolling_speed": "u"}
 # Any other name is spelt out, and then rephrased by these in turn: a new result needs no entry.
 _PHRASES = (
     (r"^(remaining )?life(?= time| distance| revolutions| starts|$)", r"median \1life"),
@@ -58,6 +61,7 @@ _PHRASES = (
     (r"life time\b", "life"),
     (r"life (distance|revolutions|starts)", r"life, \1"),
     (r"\bpv\b", "PV"),
+    (r" poisson$", ": Poisson's ratio"),
     (r" if weibull$", " under Weibull scatter"),
     (r" upper bound$", ", upper bound"),
     (r" lower$", ", lower confidence bound"),
@@ -149,8 +153,14 @@ def heading(name: str, group: Conditions | None = None) -> str:
 
 def law(fit: Fit) -> Law | None:
     """None for a formula that could not be read."""
+    return _law(fit.model, tuple(fit.x), fit.y, tuple(fit.parameters))
+
+
+@lru_cache(maxsize=256)
+def _law(model: str, x: tuple[str, ...], y: str, parameters: tuple[str, ...]) -> Law | None:
     try:
-        return law_of(fit)
+        unknown = dict.fromkeys(parameters, Quantity())
+        return law_of(Fit(model=model, x=list(x), y=y, parameters=unknown))
     except TribofitError:
         return None
 
@@ -181,7 +191,7 @@ def equation(fit: Fit) -> tuple[str, list[tuple[str, str]]]:
     used = set(re.findall(r"\w+", text))
     channels = dict.fromkeys(name for name in (*columns, known.output, *known.inputs))
     meanings = {name: "time" if name == "time" else label(name).lower() for name in channels}
-    symbols = _SYMBOLS | ({"speed": "V_s"} if "V_s" in used else {})
+    symbols = _SYMBOLS | {name: other for name, other in _OTHER_SYMBOLS.items() if other in used}
     return text, [(symbols[n], meanings[n]) for n in channels if symbols.get(n) in used]
 
 

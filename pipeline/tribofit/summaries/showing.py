@@ -6,6 +6,7 @@ import numpy as np
 
 from tribofit.calibration.comparison import group_name
 from tribofit.charts import Axis, Chart, Series
+from tribofit.measurement import Floats
 from tribofit.methods import method_of
 from tribofit.results import Comparison, Specimen, Summary
 from tribofit.summaries.results import is_own, label
@@ -128,11 +129,18 @@ def _friction_curves(summaries: Sequence[Summary], members: Members) -> list[Cha
     for summary, tests in zip(summaries, members, strict=True):
         for test in tests:
             swept = [chart for chart in test.charts if chart.key.startswith("friction_by_")]
+            # Over a setting that has only a few levels, the points would stand in columns.
+            levels = [len(np.unique(np.round(_scaled(one.series[0].x), 2))) for one in swept]
+            swept = [one for one, n in zip(swept, levels, strict=True) if 3 * n > max(levels)]
             for chart in swept or [chart for chart in test.charts if chart.key == "friction"]:
                 if len(chart.series[0].x) > 2:
                     group = _name(summary) if len(summaries) > 1 else test.name
                     drawn.setdefault((chart.key, chart.x.label), []).append((group, chart))
     return [_overlay(number, curves) for number, curves in enumerate(drawn.values(), 1)]
+
+
+def _scaled(x: Floats) -> Floats:
+    return x / (float(np.nanmax(np.abs(x), initial=0)) or 1.0)
 
 
 def _overlay(number: int, curves: list[tuple[str, Chart]]) -> Chart:

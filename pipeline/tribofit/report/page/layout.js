@@ -177,7 +177,7 @@ function drawingOf(figure, { font, width, height, bare }) {
   const names = traces.filter((trace) => trace.showlegend && !isBars).map((trace) => trace.name);
   const categories = figure.categories ?? [];
   // In characters, under one category of an upright chart.
-  const room = Math.floor((width - 6 * font) / categories.length / (0.56 * font));
+  const room = Math.floor((width - 6 * font) / categories.length / (0.7 * font));
   const fits = categories.every((name) => name.split(" ").every((word) => word.length <= room));
   const rows = !fits && categories.length <= MOST_ROWS ? categories.length : 0;
   const axes = rows ? { x: figure.y, y: figure.x } : figure;

@@ -11,14 +11,14 @@ const acrossOf = (element) => Number(element.parentElement.dataset.across ?? 2);
 const onScreen = (element) => ({
   font: 12,
   width: element.clientWidth,
-  height: isPanel(element) ? 240 : 300,
+  height: isPanel(element) ? 240 : acrossOf(element) > 1 ? 300 : 420,
   bare: isBare(element),
 });
 // The text width of A4, which Letter also holds, is shared by the figures of a row.
 function onPaper(element) {
   const across = acrossOf(element);
   const width = (680 - 20 * (across - 1)) / across;
-  return { font: 9, width, height: isPanel(element) ? 160 : 195, bare: isBare(element) };
+  return { font: 9, width, height: isPanel(element) ? 160 : across > 1 ? 195 : 290, bare: isBare(element) };
 }
 const SAVED = { font: 15, width: 680, height: 450 };
 
