@@ -73,6 +73,12 @@ def test_each_note_stands_once_and_no_heading_is_a_code_name(coatings):
     assert 'data-key="wear"' not in page  # each test has one reading of wear
 
 
+def test_a_change_of_regime_is_shown_as_friction_and_distance(coatings):
+    details = text_of(coatings, "details")
+    assert re.search(r"Friction before the change of regime 0\.[34]\d* ", details)
+    assert re.search(r"Distance at the change of regime 7[5-9]\d m", details)
+
+
 def test_the_files_are_described_once_with_the_guesses_marked(coatings):
     details = text_of(coatings, "details")
     assert "CrN_1.csv and 8 more files like it" in details
@@ -138,7 +144,7 @@ def test_a_four_ball_table_names_its_operators_and_keeps_names_as_text(tmp_path)
 
 def test_a_designed_experiment_leads_with_its_shares(tmp_path):
     section = '[effects.e]\ndata = "d"\ny = "COF"\nfactors = ["load", "speed", "distance", "SiC"]'
-    outcome = run(tmp_path, section, case="taguchi", files="*.xlsx")
+    outcome = run(tmp_path, section, case="taguchi", files="*.xlsx", figures="summary")
     assert "greatest first: Load 57.6 %, Sliding speed 40.4 %" in text_of(outcome, "summary")
     load = next(row for row in sheets(outcome)["Summary"] if row[0] == "Load")
     assert load[4] == approx(57.6, abs=0.05)

@@ -97,7 +97,7 @@ def to_figure(chart: Chart | Sequence[Chart], convert: bool = True) -> Figure:
             axes = figure.add_subplot(rows, across, place + 1)
             extras.append(_draw(axes, prepare(panel, convert), size[0] / across, not is_alike))
             if len(panels) > 1:
-                axes.set_title(f"({chr(ord('a') + place)})", loc="left")
+                axes.set_title(f"({chr(ord('a') + place)})", loc="left", x=-0.04, ha="right")
             if is_alike and place % across:
                 axes.set_ylabel("")
                 axes.tick_params(labelleft=False)

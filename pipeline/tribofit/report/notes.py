@@ -204,7 +204,9 @@ def _by_group(results: Results, lone: dict[str, Specimen]) -> dict[str, dict[str
     for fit in results.fits:
         for own in fit.specimens:
             notes = _distinct(note for note in own.notes if note not in of_tests.get(own.name, []))
-            groups[_fit_group(fit.name)][own.name] = notes
+            # The steps of one test may be specimens of several groups.
+            earlier = groups[_fit_group(fit.name)].get(own.name, [])
+            groups[_fit_group(fit.name)][own.name] = _distinct([*earlier, *notes])
     return groups
 
 

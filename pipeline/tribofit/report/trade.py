@@ -30,7 +30,7 @@ _BY_NAME: tuple[tuple[str, str, Ladder], ...] = (
     (
         "1",
         r"efficiency|loss ratio|probability|survival|reliability|risk|share|ripple|fluctuation"
-        r"|change|humidity|slide roll ratio",
+        r"|(?<!before )(?<!after )change|humidity|slide roll ratio|s 0",
         ((0, Unit("%", 100)),),
     ),
     ("K", r"width|rise|difference|residuals?|activation|amplitude", ((0, Unit("K")),)),

@@ -72,18 +72,24 @@ def specimen_views(results: Results, notes: GroupNotes) -> list[SpecimenView]:
     specimens = results.specimens
     if len(specimens) > MOST_TESTS:
         specimens = ([s for s in specimens if s.charts] or specimens)[:MOST_TESTS]
-    fits: dict[str, list[tuple[str, Fit]]] = {specimen.name: [] for specimen in specimens}
+    fits: dict[str, list[tuple[Fit, Fit]]] = {specimen.name: [] for specimen in specimens}
     for fit in results.fits:
         for own in fit.specimens:
             if own.name in fits:
-                fits[own.name].append((fit.name, own))
+                fits[own.name].append((fit, own))
     keys = key_results(specimens)
     return [_specimen_view(one, fits[one.name], notes, keys) for one in specimens]
 
 
 def _specimen_view(
-    specimen: Specimen, fits: list[tuple[str, Fit]], of_groups: GroupNotes, keys: list[str]
+    specimen: Specimen, pairs: list[tuple[Fit, Fit]], of_groups: GroupNotes, keys: list[str]
 ) -> SpecimenView:
+    """`pairs` has each group's fit with the test's own. Its steps may be in several groups."""
+    names = [group.name for group, _ in pairs]
+    fits = [
+        (wording.title(group.name, group.group if names.count(group.name) > 1 else {}), own)
+        for group, own in pairs
+    ]
     conditions = [("File", specimen.file)] if specimen.file else []
     conditions += [
         wording.condition(name, value)
@@ -94,7 +100,7 @@ def _specimen_view(
     notes: list[str] = [*own]
     if not (specimen.results or specimen.charts or fits or notes or shared):
         notes = ["It gives no friction and no wear. `tribofit inspect` shows what was read."]
-    for name, _ in fits:
+    for name in dict.fromkeys(names):
         own, numbers = of_groups.of_fit(name, specimen.name)
         notes += [f"Fit {name}: {note}" for note in own]
         shared += numbers
