@@ -83,7 +83,9 @@ def serve(
     ] = None,
     settle: Annotated[
         str | None,
-        Option(metavar="TIME", help="How long a file must be quiet to be read. Default: 30s."),
+        Option(
+            metavar="TIME", help="Read a file once it is unchanged for this long. Default: 30s."
+        ),
     ] = None,
 ) -> None:
     """Run a study at once, and then on a schedule."""
@@ -125,12 +127,16 @@ def inspect(
 def fit(
     file: DataFile,
     model: Annotated[
-        list[str], Option(metavar="LAW_OR_FORMULA", help="Repeat it to rank several.")
+        list[str],
+        Option(metavar="LAW_OR_FORMULA", help="The law to fit. Repeat it to rank several."),
     ],
     x: Annotated[
-        list[str] | None, Option(metavar="COL", help="A header or a channel; repeatable.")
+        list[str] | None,
+        Option(metavar="COL", help="An input column, by header or channel. Repeatable."),
     ] = None,
-    y: Annotated[str | None, Option(metavar="COL", help="A physical law finds its own.")] = None,
+    y: Annotated[
+        str | None, Option(metavar="COL", help="The column to fit. A physical law finds its own.")
+    ] = None,
     start: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="A starting value; none is needed.")
     ] = None,
@@ -138,12 +144,15 @@ def fit(
         list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter at a value.")
     ] = None,
     free: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Fit one that the law holds by default.")
+        list[str] | None, Option(metavar="NAME", help="Fit a parameter that the law holds fixed.")
     ] = None,
     bound: Annotated[
-        list[str] | None, Option(metavar="NAME=LOW:HIGH", help="Either end may be left out.")
+        list[str] | None,
+        Option(metavar="NAME=LOW:HIGH", help="Limit a parameter. Either end may be left out."),
     ] = None,
-    order: Annotated[int | None, Option(help="Of a polynomial or a Fourier series.")] = None,
+    order: Annotated[
+        int | None, Option(help="The order of a polynomial or Fourier series.")
+    ] = None,
     option: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Any other [fit] key: loss=huber.")
     ] = None,
@@ -179,7 +188,7 @@ def _quoted(path: Path) -> str:
 
 @app.command()
 def models(as_json: AsJson = False) -> None:
-    """List the laws on offer."""
+    """List the laws that can be fitted."""
     from tribofit_flows import listings
 
     listings.show_models(as_json)

@@ -89,7 +89,7 @@ def parse_extent(text: str) -> tuple[str, float]:
     """
     number, unit = split_quantity(text)
     if number < 0 or (unit == "%" and number > 100):
-        raise UnitError(f"'{text}' is no part of a test.")
+        raise UnitError(f"'{text}' is negative or over 100 %, so it is not a place in a test.")
     if unit == "%":
         return "share", number / 100
     if unit in ("cycle", "cycles", "rev", "revolutions", "laps"):

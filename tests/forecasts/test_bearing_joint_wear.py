@@ -109,8 +109,8 @@ def test_the_coefficient_for_a_target_reaches_it():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"wearing": "both"}, "go together"),
-        ({"shaft_wear": archard(1e-17)}, "go together"),
+        ({"wearing": "both"}, "shaft_wear together"),
+        ({"shaft_wear": archard(1e-17)}, "shaft_wear together"),
         (
             {"wearing": "both", "shaft_wear": {"model": "power_wear", "k": 1, "m": 2, "n": 0}},
             "in proportion to the pressure",

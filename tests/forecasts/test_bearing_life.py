@@ -60,7 +60,7 @@ def test_soft_bushing_of_the_reference_study(samples):
     study = tomllib.loads((samples / "studies/pps_bushing.toml").read_text(encoding="utf-8"))
     result = forecast(**study["forecast"]["bushing"] | {"wear": pooled_archard(3, k_w=1e-13)})
     assert value(result, "life_distance") * 1e-13 == approx(2.85e-10, abs=0.005e-10)
-    assert says(result, "Hertz's theory of a narrow contact is strained")
+    assert says(result, "Hertz's theory of a narrow contact is only approximate")
 
 
 def test_a_bushing_beyond_hertz_gets_a_life_and_a_caution():
@@ -356,7 +356,7 @@ def test_charts_follow_the_bearing_to_its_limit():
     ("changes", "message"),
     [
         ({"limit_radial_clearance": "40 um"}, "must be greater than radial_clearance"),
-        ({"limit_radial_clearance": "100 mm"}, "small beside the shaft's radius"),
+        ({"limit_radial_clearance": "100 mm"}, "far smaller than the shaft's radius"),
         ({"clearance_tolerance": "50 um"}, "clearance_tolerance is so wide"),
         ({"load": None}, "load is missing"),
         ({"duty": [{"share": 0.5}]}, "add up to 0.5"),

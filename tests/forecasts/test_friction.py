@@ -89,5 +89,5 @@ def test_a_curve_over_a_column_called_x_keeps_that_columns_unit():
     fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "mm/s"})
     assert friction_coefficient(fit, estimates(fit), speed=2.0) == pytest.approx(0.06)
     fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "rpm"})
-    with pytest.raises(ForecastError, match="no unit of speed"):
+    with pytest.raises(ForecastError, match="not a unit of speed"):
         friction_coefficient(fit, estimates(fit), speed=2.0)

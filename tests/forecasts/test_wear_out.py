@@ -92,7 +92,7 @@ def test_a_fixed_intercept_lets_one_reading_a_unit_do():
     result = wear_out(fleet("line", units, fixed={"intercept": 0}))
     assert value(result, "life") == approx(1000, rel=0.03)
     assert says(result, "Too few units were read twice")
-    with pytest.raises(ForecastError, match="one and the same age"):
+    with pytest.raises(ForecastError, match="at the same age"):
         wear_out(fleet("line", units))
 
 

@@ -127,7 +127,7 @@ def test_replaced_parts_are_new_units(model, odometer):
 
 def test_replacements_can_be_denied_or_misspelt():
     assert set(column(wear_out(log(90_000), replaced=False), "age")) == set(LIVES)
-    with pytest.raises(ForecastError, match="no one unit is 'F'"):
+    with pytest.raises(ForecastError, match="no single unit is called 'F'"):
         wear_out(log(), replaced={"F": 100})
 
 

@@ -162,7 +162,7 @@ def unit_problem(match: Match, channel: str) -> Note:
             on=channel,
             exponent=power.exponent,
         )
-    problem = f"is in '{unit}', which is no unit of {channel}" if unit else "has no unit"
+    problem = f"is in '{unit}', which is not a unit of {channel}" if unit else "has no unit"
     advice = "If that is a mistake, state the right unit" if unit else "State the unit"
     remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
     others = [c for c in match.meaning.maybe if c != channel and c not in RATES]

@@ -85,7 +85,9 @@ def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
     for name, values in written.items():
         if name not in settings:
             hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), settings)
-            raise StudyError(f"'{name}' is no quantity that a step is run at. {hint}".strip())
+            raise StudyError(
+                f"'{name}' is not a quantity that can be set for a step. {hint}".strip()
+            )
         if not isinstance(values, list | tuple) or len(values) < 2:
             raise StudyError(f"List the {name} of each step, {example}, or use `conditions`.")
         channels, numbers = zip(*(_parse_quantity(name, str(v)) for v in values), strict=True)
@@ -120,7 +122,9 @@ def label_notes(conditions: Conditions) -> list[Note]:
             try:
                 _parse_quantity(name, text)
             except StudyError as error:
-                notes.append(Note("label-only", finding, f"As a quantity it fails: {error}"))
+                notes.append(
+                    Note("label-only", finding, f"It cannot be read as a quantity: {error}")
+                )
         elif close := difflib.get_close_matches(name, CHANNELS, n=1, cutoff=_SPELLING_CUTOFF):
             notes.append(Note("label-only", finding, f"Did you mean '{close[0]}'?"))
     return notes

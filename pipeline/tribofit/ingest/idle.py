@@ -68,7 +68,9 @@ NEEDS: dict[str, Need[File]] = {
     "header": Need("lines of text or a sheet", lambda f, _: not f.is_binary),
     "decimal": Need("numbers that are written as text", lambda f, _: f.rows.format != "tdms"),
     "columns": Need("a column with values that it can name", _is_named_so),
-    "transposed": Need("a table that is no rig's export", lambda f, _: f.rows.format == "table"),
+    "transposed": Need(
+        "a table that is not an instrument's export", lambda f, _: f.rows.format == "table"
+    ),
     "join": Need(
         "several files that it joins",
         lambda f, _: not f.options.join or f.rows.description.parts > 1,

@@ -69,7 +69,7 @@ def _in_si(test: Measurement, key: str, channel: str) -> tuple[Floats, Column]:
         scale, offset = conversion(unit or target, target)
     except UnitError:
         raise UnsuitableFileError(
-            f"It is in {unit}, which is no unit of {words(channel)}.",
+            f"It is in {unit}, which is not a unit of {words(channel)}.",
             "Name another column, or state its unit with `units`.",
             column=column.source,
         ) from None

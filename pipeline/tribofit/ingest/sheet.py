@@ -154,5 +154,5 @@ def _check_cell(column: Field, row: int, cell: str, decimal: str | None) -> None
 def _check_mark(cell: str, number: str, decimal: str | None) -> None:
     if decimal is None and EITHER_WAY.fullmatch(number):
         raise StudyError(
-            f"The mark in '{cell}' may part decimals or thousands. Add a digit, or leave it out."
+            f"The mark in '{cell}' may be for decimals or thousands. Add a digit, or leave it out."
         )

@@ -102,7 +102,7 @@ def _drop_glitches(log: Log, depth: Floats, known: Indices, limit: float) -> Ind
     if glitch.any():
         depth[known[glitch]] = np.nan
         finding = (
-            f"Depth readings that leap away and straight back were left out: {glitch.sum()}, "
+            f"Spikes in the depth were left out: {glitch.sum()}, "
             f"the first on line {log.line(known[glitch][0])}."
         )
         log.wear_notes["wear_depth"].append(Note("depth-glitches", finding))

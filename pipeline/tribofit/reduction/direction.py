@@ -47,7 +47,9 @@ def decide_direction(
     if rising != falling:
         evidence = f"as it does in {max(rising, falling)} of the {len(clear)} tests with clear wear"
     else:
-        evidence = "but only from its overall change, as the steady rates do not settle the matter"
+        evidence = (
+            "but only from its overall change, as the steady rates do not show a clear direction"
+        )
     verb = "fall" if direction == "falling" else "rise"
     finding = f"The depth reading was taken to {verb} with wear, {evidence}."
     remedy = f'State `wear_direction = "{direction}"` to confirm it.'

@@ -70,7 +70,7 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
     x, friction = log.x[known], log.channels["friction_coefficient"][known]
     time = log.channels["time"][known] - start if "time" in log.channels else None
     if spikes := len(finite(log.channels["friction_coefficient"])) - len(known):
-        finding = f"Lone spikes of friction were left out of its mean: {spikes}."
+        finding = f"Single spikes of friction were left out of its mean: {spikes}."
         specimen.add(Note("friction-spikes", finding, numbers={"rows": spikes}))
     stated = None
     if stated_start is not None:

@@ -170,7 +170,7 @@ def _for_its_body(rows: Measurement, measure: Measure, both_weighed: bool) -> Me
     is_weighing = measure.gives == "mass_loss"
     remedy = f"State `{body}_density`."
     if is_weighing and both_weighed and key == "density":
-        finding = "Both bodies were weighed, but one density stands for both."
+        finding = "Both bodies were weighed, but only one density is stated for both."
         doubts.append(caution("one-density", finding, remedy, subject="wear"))
     elif is_weighing and key is None and body and "density" in densities and not both_weighed:
         key, finding = "density", f"The {body} was weighed, but the density is another body's."

@@ -45,5 +45,5 @@ class ReduceOptions(Section):
     @classmethod
     def _is_an_extent(cls, text: str | None) -> str | None:
         if text is not None and parse_extent(text) == ("share", 1):
-            raise UnitError(f"'{text}' is no part of a test.")
+            raise UnitError(f"'{text}' is negative or over 100 %, so it is not a place in a test.")
         return text

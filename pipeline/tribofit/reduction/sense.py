@@ -50,7 +50,7 @@ def _against_readings(specimen: Specimen, rows: Measurement) -> list[Note]:
             finding = f"{start} lies outside the readings, which run from {low:.3g} to {high:.3g}."
             return [caution("friction-outside-readings", finding, _LOOK, subject="friction")]
         if name == "steady_friction" and level > _MOST_FRICTION:
-            finding = f"{start} is more than a sliding contact gives."
+            finding = f"{start} is too high for a sliding contact."
             return [caution("friction-impossible", finding, _LOOK, subject="friction")]
     return []
 
@@ -75,10 +75,12 @@ def _against_trace(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
         sizes = plain_number(depth * 1e6), plain_number(span * 1e6)
         yield (
             "groove-too-deep",
-            "The groove of {} µm is deeper than its trace, of {} µm.".format(*sizes),
+            "The groove of {} µm is deeper than the whole range of its profile, {} µm.".format(
+                *sizes
+            ),
         )
     elif (_value(wear, "groove_area") or 0.0) > span * (np.nanmax(x) - np.nanmin(x)):
-        yield "groove-too-large", "The groove's area is more than its trace can hold."
+        yield "groove-too-large", "The groove's area is larger than the measured profile allows."
 
 
 def _against_total(wear: Wear, extent: float) -> Iterator[tuple[str, str]]:

@@ -144,7 +144,7 @@ def _check_plateau(log: Log, friction: Floats, out: Passes, back: Passes) -> Non
     if typical(np.abs(there - home)) > _PEAKED * typical(np.abs(whole[0] - whole[1])):
         finding = (
             "Friction shows no plateau between its reversals, so the contact may stick and bend "
-            "rather than slide. Its value at mid-stroke is then no sliding friction."
+            "rather than slide. Its value at mid-stroke is then not the sliding friction."
         )
         remedy = "If the rig logs its position, name that column with `columns`."
         log.notes.append(caution("no-plateau", finding, remedy, subject="friction"))

@@ -87,7 +87,7 @@ def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
     if not found:
         limit = plain_number(max(groove.least_depth for groove in grooves) * 1e6, 2)
         finding = (
-            f"No groove was found, so wear counts as nil. One deeper than {limit} µm would show, "
+            f"No groove was found, so wear counts as zero. One deeper than {limit} µm would show, "
             "if the trace has unworn surface on both sides of it."
         )
         wear.add(caution(WITHIN_NOISE, finding, subject="wear"))

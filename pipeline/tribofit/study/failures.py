@@ -18,7 +18,7 @@ def explain(error: BaseException) -> Note:
     if stops or isinstance(error, StoreError):
         raise error
     if any(isinstance(cause, MemoryError) for cause in _chain(error)):
-        remedy = "Free some; the next run tries again."
+        remedy = "Free some memory; the next run tries again."
         return failure("no-memory", "There was too little memory for this.", remedy)
     if isinstance(error, InputError | ForecastError):
         text = error.describe() if isinstance(error, InputError) else str(error)

@@ -45,12 +45,12 @@ def unheeded_rulings(study: Study, name: str, data: DataSet) -> list[Note]:
         ]
         if len(paths := sorted({data.sources[place].files[0].path for place in places})) > 1:
             finding = f"The name '{test}' under `tests` fits tests in {listed(paths)}."
-            remedy = "The ruling was applied to each. Name one test as the report does."
+            remedy = "Its keys were applied to each. Name one test as the report does."
             notes.append(failure("ruling-ambiguous", finding, remedy))
         elif not places and not unread:
-            finding = f"No test is called '{test}', so its ruling under `tests` has no effect."
+            finding = f"No test is called '{test}', so its entry under `tests` has no effect."
             later = (
-                "If its file has not come yet, or was rejected, the ruling acts once it is read."
+                "If its file has not come yet, or was rejected, the entry applies once it is read."
             )
             hint = nearest(test, known)
             hint = hint if len(hint) < 200 else "The report gives each test's name."
@@ -86,9 +86,7 @@ def idle_data_keys(
             one.kind == "steady"
             and (one.test if one.test in present else one.file) not in in_window
         ):
-            finding = (
-                f"The steady window of {one.test} has no effect: the test has no trace to cut."
-            )
+            finding = f"The steady window of {one.test} has no effect: the test has no log."
             yield failure(IDLE, finding, "Remove it.")
 
 

@@ -29,7 +29,9 @@ from tribofit.study.spec import Study, parse_study
 from tribofit.study.watching import Hashed, sha256_of, stamp
 from tribofit.study.workers import LocalCores, Mapper
 
-_FROM_ROWS = "The stored rows were reduced again, but their reading and validation are on trust."
+_FROM_ROWS = (
+    "The stored rows were reduced again, but their reading and validation were not checked."
+)
 _TRUSTED = {
     "original-gone": f"These files are gone or have changed: {{}}. {_FROM_ROWS}",
     "sheet-changed": f"The sheet of specimens may have changed for these files: {{}}. {_FROM_ROWS}",

@@ -37,7 +37,9 @@ def study_text(content: bytes, path: Path) -> tuple[str, list[str]]:
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if damage := re.search("[\0\ufffd]", text):
         line = text.count("\n", 0, damage.start()) + 1
-        raise StudyError(f"{path}, line {line}: this is no readable text. Save the study as UTF-8.")
+        raise StudyError(
+            f"{path}, line {line}: this is not readable text. Save the study as UTF-8."
+        )
     return unicodedata.normalize("NFC", text.replace("\xa0", " ")), notes
 
 

@@ -37,7 +37,7 @@ def mend(measurement: Measurement, faults: dict[str, Faults], *, strict: bool = 
     for channel in sorted(faults, key=lambda name: name not in MAIN):
         bad_rows |= _mend_column(measurement, channel, faults[channel], bad_rows)
     if bad_rows.all():
-        raise DamagedFileError("No row of the table is whole.", "Export the test again.")
+        raise DamagedFileError("No row of the table is complete.", "Export the test again.")
     if bad_rows.any():
         finding = f"In all, {bad_rows.sum()} of {rows} rows are dropped."
         measurement.notes.append(remark("rows-dropped", finding, count=bad_rows.sum(), rows=rows))

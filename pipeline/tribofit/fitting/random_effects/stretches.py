@@ -110,7 +110,7 @@ def _start(parts: Sequence[Floats], direction: float) -> float:
     ages, values = np.hstack(parts)
     if np.ptp(ages) == 0:
         raise ForecastError(
-            "Every unit was read at one and the same age, which shows no path. "
+            "Every unit was read at the same age, so no change with age can be seen. "
             "Add readings, such as those of the new parts."
         )
     traced = []

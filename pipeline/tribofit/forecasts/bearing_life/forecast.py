@@ -46,7 +46,7 @@ from tribofit.machines import bearing
 from tribofit.notes import Note, caution
 from tribofit.results import Fit, Forecast
 
-# Half angles, in degrees, past which Hertz's narrow contact is strained, and no longer holds.
+# Half angles, in degrees, past which Hertz's narrow contact is approximate, and no longer holds.
 _HERTZ_STRAINED, _HERTZ_BROKEN = 20.0, 45.0
 
 
@@ -160,7 +160,7 @@ def _hertz_notes(best: Bearing) -> Iterator[Note]:
     stiff = best.spec.bushing.model_copy(update={"modulus": 1e20})
     rigid = replace(best, spec=best.spec.model_copy(update={"shaft": stiff, "bushing": stiff}))
     gain = (rigid.time_to(limit) / best.time_to(limit)).item() - 1
-    state = "no longer holds" if degrees > _HERTZ_BROKEN else "is strained"
+    state = "no longer holds" if degrees > _HERTZ_BROKEN else "is only approximate"
     taken = "held at" if ratio > bearing.HERTZ_CEILING else "taken as"
     yield Note(
         "wide-contact",

@@ -168,7 +168,7 @@ class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
             raise StudyError('method = "published" is for a wearing bushing only.')
         if (self.wearing == "both") != (self.shaft_wear is not None):
             raise StudyError(
-                'wearing = "both" and shaft_wear go together; wear is then the bushing\'s law.'
+                'State wearing = "both" and shaft_wear together; wear is then the bushing\'s law.'
             )
         self._check_oil()
         self.check_machine_ages()
@@ -185,7 +185,7 @@ class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
             )
         if self.limit_radial_clearance >= self.shaft_diameter / 4:
             raise StudyError(
-                "limit_radial_clearance must be small beside the shaft's radius. "
+                "limit_radial_clearance must be far smaller than the shaft's radius. "
                 "Check its unit and that of shaft_diameter."
             )
         tightest = min([self.radial_clearance, *self.sweep.get("radial_clearance", [])])

@@ -71,7 +71,7 @@ def _in_fitted_unit(fit: Fit, law: Law, channel: str, values: Floats) -> Floats:
         scale, offset = conversion(CHANNELS[channel].unit or "1", span.unit)
     except UnitError:
         raise ForecastError(
-            f"The friction curve was fitted over {span.unit}, which is no unit of {channel}. "
+            f"The friction curve was fitted over {span.unit}, which is not a unit of {channel}. "
             f'Fit it with x = "{channel}".'
         ) from None
     return scale * values + offset

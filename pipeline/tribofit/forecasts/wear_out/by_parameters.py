@@ -37,7 +37,9 @@ from tribofit.units import UnitError, to_si
 def observed_population(fit: Fit) -> Population:
     """From a Weibull or lognormal fit to lives."""
     if "life" not in fit.readings:
-        raise ForecastError(f"The {fit.model} fit has lost the lives behind it. Fit them again.")
+        raise ForecastError(
+            f"The {fit.model} fit does not hold the lives that it was fitted to. Fit them again."
+        )
     sample = sample_of(fit)
     lives = DrawnLives(lambda score: sample.log_lives(special.ndtr(score)))
     population = Population(lives, age_scale(column_axis(fit, "life")))

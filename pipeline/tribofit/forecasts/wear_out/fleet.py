@@ -89,7 +89,9 @@ def _replacements(
         ending = re.compile(rf"(.*\W)?{re.escape(stated)}")
         names = [stated] if stated in units else list(filter(ending.fullmatch, units))
         if len(names) != 1:
-            raise ForecastError(f"replaced: no one unit is '{stated}'. {nearest(stated, units)}")
+            raise ForecastError(
+                f"replaced: no single unit is called '{stated}'. {nearest(stated, units)}"
+            )
         found[names[0]] = [in_unit("replaced", age, x_unit) for age in ages]
     return found
 
@@ -176,7 +178,7 @@ class Fleet:
             values = curve_of(self.fit, estimates(self.fit))(ages)
         elif len(np.unique(ages)) == 1:
             raise ForecastError(
-                "Every unit was read at one and the same age, which shows no path. "
+                "Every unit was read at the same age, so no change with age can be seen. "
                 f"Add readings, or fix `{self.axes.steepness}` in the fit."
             )
         return form.straight_line(ages, values)
