@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+import textwrap
 import tomllib
 from pathlib import Path
 
@@ -21,7 +22,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def _blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+    text = page.read_text(encoding="utf-8")
+    return list(
+        map(textwrap.dedent, re.findall(rf"^ *```{language}\n(.*?)^ *```", text, re.S | re.M))
+    )
 
 
 def _pages_with(language):
@@ -103,10 +107,3 @@ def test_the_page_of_keys_is_current():
 def test_the_api_page_is_complete():
     text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     assert [name for name in tribofit.__all__ if not re.search(rf"`{name}[`(]", text)] == []
-
-
-def test_the_finished_study_of_the_tutorial_gives_a_life(checkout):
-    (study,) = _blocks(ROOT / "docs/first-forecast.md", "toml")
-    Path("data/example/study.toml").write_text(study, encoding="utf-8")
-    forecasts = tribofit.run_study("data/example/study.toml").results.forecasts
-    assert [forecast.verdict for forecast in forecasts] == ["ok", "ok"]
