@@ -26,6 +26,16 @@ WITHIN_NOISE = "wear-within-noise"
 NEGATIVE_WEAR = "wear-negative"
 NO_SLIDING = "partial-slip"  # and of the one that says why there is no sliding friction
 
+# Codes of the notes whose numbers a later stage works with.
+DRIFT = "warming"
+RATE_CHANGES = "rate-still-changes"
+
+# Findings of a measure of wear.
+SETTLES_LATE = "wear_settles_late"  # the steady window was found to start as late as it may
+RUN_IN_BEFORE = "run_in_before"  # the study says that the test holds no running-in
+EXPANSION_STATED = "thermal_expansion_stated"
+DIRECTION_UNSURE = "wear_direction_unsure"  # warming could have moved the depth as it moved
+
 
 class Prepared(Record):
     """The sliding part of a test in SI: cleaned, and with a row a cycle if it reciprocates.

@@ -12,6 +12,7 @@ from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
 from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions
+from tribofit.reduction.direction import doubts_on_direction
 from tribofit.results import Fit, Specimen
 from tribofit.settings import Need, idle_notes
 
@@ -29,6 +30,7 @@ _NEEDS = {
         "wear_direction": "a test whose wear is read as a depth",
         "running_in": "a test with a trace of friction or wear",
         "steady": "a test with a trace of friction or wear",
+        "thermal_expansion": "a test at constant conditions that logs depth and temperature",
         "friction_thresholds": "a lubricated test with a friction coefficient",
     }.items()
 }
@@ -93,6 +95,8 @@ def fit_group(
     fit = calibration.fit_group(
         spec, specimens, fits, lambda place: _for_fit(spec, load(place), options), of_material
     )
+    if options.wear_direction is None and fit.verdict != "failed":
+        fit.add(*doubts_on_direction([own.unsure_direction for own in fits]))
     fit.add(*idle_fit_keys(spec, fit))
     return fit
 

@@ -27,7 +27,7 @@ def scattered(values, share=0.01):
 # By kind of file: its columns, its conditions and the fit.
 CASES = {
     "log": (
-        {"Distance [km]": WAY, "Wear depth [um]": 90 - 5 * WAY + RANDOM.normal(0, 0.05, 200)},
+        {"Distance [km]": WAY, "Wear depth [um]": 90 - 15 * WAY + RANDOM.normal(0, 0.05, 200)},
         {"pressure": "2 MPa"},
         {"model": "archard"},
     ),

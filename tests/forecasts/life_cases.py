@@ -37,6 +37,7 @@ def says(result, words):
 
 def pooled_archard(count, k_w=1e-17, scatter=0.3, **tested):
     """The calibration that `count` specimens with this mean and deviation of ln k_w give."""
+    tested = {"pressure": (0, 1e10, "Pa")} | tested
     return Fit(
         model="archard",
         parameters={

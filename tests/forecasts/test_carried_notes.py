@@ -27,7 +27,7 @@ def bearing(wear, **keys):
 
 
 def wear_fit(*notes):
-    fit = pooled_archard(5).model_copy(update={"tested": {}, "notes": []})
+    fit = pooled_archard(5)
     fit.add(*notes)
     return fit
 

@@ -96,7 +96,7 @@ def test_a_long_life_is_shown_as_a_factor_and_is_no_caution():
 
 @pytest.mark.parametrize(
     ("readings", "limit", "severity"),
-    [((1, 2, 3, 4), "100 um", "ok"), ((4,), "100 um", "caution"), ((4,), "55 um", "ok")],
+    [((1, 2, 3, 4), "100 um", "ok"), ((4,), "100 um", "caution"), ((4,), "50.8 um", "ok")],
 )
 def test_it_is_a_caution_where_no_test_showed_steady_wear(tmp_path, readings, limit, severity):
     keys = BRONZE | {"wear": weighed(tmp_path, readings=readings), "limit_radial_clearance": limit}

@@ -49,3 +49,24 @@ CORRECTIONS |= {
         *("b10_lower/value", "remaining_b10/value", "share_*/value"),
     )
 }
+
+_ONE_LOG = (
+    "The interval from one log left out a slow wander of the depth that the log cannot rule out. "
+    "See test_one_log_with_a_random_walk_seldom_misses in tests/calibration."
+)
+_OF_ONE_LOG = "0.1.0/commands/fit/fit data/example/POM_40N_simulated.csv --model archard */json/"
+CORRECTIONS |= {
+    f"{place}/{end}": _ONE_LOG
+    for place in (
+        _OF_ONE_LOG + "parameters/k_w",
+        _OF_ONE_LOG + "derived/k",
+        "0.1.0/python/calls/study/results/fits/1/parameters/k_w",
+        *(f"0.1.0/store/run-{run}/fits/1/parameters/k_w" for run in (1, 2, 3)),
+    )
+    for end in ("low", "high", "stderr")
+}
+
+CORRECTIONS["0.1.0/commands/run-gear/*/results/forecasts/0/verdict"] = (
+    "A life was ok though the pressure of the wear tests was unknown. See "
+    "test_an_unknown_test_pressure_is_a_caution_on_a_life in tests/calibration."
+)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import tribofit
-from tribofit.results import Fit, Quantity, Uncertainty
-from tribofit.study.drift import FALSE_ALARM_RATE, find_drift
+from benchmarks.campaign_checks import first_alarm
+from tribofit.study import publishing
+from tribofit.study.drift import ADDITIONS, FALSE_ALARM_RATE
 
 
 def test_each_changed_calibration_is_kept_with_what_it_rests_on(lab):
@@ -81,17 +82,26 @@ def test_an_edit_to_the_study_is_no_drift(lab):
     assert tribofit.run_study(lab.study).results.alerts == []
 
 
-def test_drift_raises_false_alarms_at_its_stated_rate():
+def test_drift_raises_few_false_alarms_over_twenty_additions():
     rng = np.random.default_rng(0)
-    known = Uncertainty(names=["k_w"], covariance=[[1]], dof=5, logarithmic=["k_w"])
+    alarms = [first_alarm(rng, 1.0, 1, ADDITIONS) <= ADDITIONS for _ in range(150)]
+    assert np.mean(alarms) <= FALSE_ALARM_RATE + 0.02
 
-    def alarm():
-        values = 1e-15 * rng.lognormal(0, 0.3, 6)
-        specimens = [Fit(model="archard", parameters={"k_w": Quantity(value=k)}) for k in values]
-        fit = Fit(model="archard", uncertainty=known, specimens=specimens)
-        return find_drift(fit, [False] * 4 + [True] * 2) is not None
 
-    assert np.mean([alarm() for _ in range(2000)]) == pytest.approx(FALSE_ALARM_RATE, abs=0.015)
+def test_a_lasting_change_shows_in_the_latest_additions_together():
+    rng = np.random.default_rng(0)
+    waits = np.array([first_alarm(rng, 2.5, 1, 4, after=10) for _ in range(60)])
+    assert np.mean(waits == 1) < 0.5 < 0.8 < np.mean(waits <= 4)
+
+
+def test_the_store_remembers_with_which_addition_each_specimen_came(lab, monkeypatch):
+    seen = []
+    monkeypatch.setattr(publishing, "find_drift", lambda _, additions, __: seen.append(additions))
+    tribofit.run_study(lab.study)
+    for number in (3, 4):
+        lab.add(f"POM_{number}.csv", number)
+        tribofit.run_study(lab.study)
+    assert [additions[-3:] for additions in seen] == [[0, 0, 1], [0, 1, 2]]
 
 
 @pytest.mark.parametrize(("required", "kinds"), [("1 h", []), ("1e6 h", ["required_life"])])

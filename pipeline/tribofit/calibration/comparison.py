@@ -1,14 +1,16 @@
 """Groups ranked on wear and friction, with a test of each difference."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from tribofit.calibration.spec import FitSpec
+from tribofit.channels import CHANNELS, is_number
 from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.laws import LAWS
 from tribofit.notes import Note, listed
@@ -17,6 +19,9 @@ from tribofit.validation.wording import show
 
 _MOST_IN_FULL = 40  # more groups than this are each compared with the best alone
 _RISK = 0.05  # of any false finding among all the pairs of one ranking
+# How far two groups' usual settings may lie apart: by 10 %, or 25 % where their ranges overlap.
+_SAME_RATIO, _SAME_RATIO_OVERLAPPING = 1.1, 1.25
+_SAME_KELVIN = 25.0  # wide, as the logged temperature includes the heat of each group's friction
 
 
 class _Criterion(NamedTuple):
@@ -41,6 +46,7 @@ class _Entry(NamedTuple):
     contender: Contender
     estimate: Estimate  # on the scale of the test; its error counts specimens
     at_least: bool = False  # some specimens survived, so the true value is higher
+    settings: Mapping[str, list[float]] = {}  # of its tests
 
 
 def compare(
@@ -54,14 +60,14 @@ def compare(
     # A law that is fitted by load has a coefficient in another unit than one fitted by pressure.
     for name, unit in sorted({_coefficient(fit) for fit in fits} - {("", "")}):
         entries = [_wear_entry(fit, name, unit) for fit in fits]
-        comparisons.append(_rank(name, groups, entries, higher_is_better=False))
+        comparisons.append(_rank(name, groups, specimens, entries, higher_is_better=False))
     for name, criterion in _CRITERIA.items():
         if any(name in specimen.results for members in specimens for specimen in members):
             entries = [
                 _result_entry(group, members, name, criterion.survived)
                 for group, members in zip(groups, specimens, strict=True)
             ]
-            comparisons.append(_rank(name, groups, entries, criterion.higher_is_better))
+            comparisons.append(_rank(name, groups, specimens, entries, criterion.higher_is_better))
     return [comparison for comparison in comparisons if len(comparison.ranking) > 1]
 
 
@@ -79,7 +85,7 @@ def rank_result(
         _result_entry(group, members, name, survived)
         for group, members in zip(groups, specimens, strict=True)
     ]
-    return _rank(name, groups, entries, higher)
+    return _rank(name, groups, specimens, entries, higher)
 
 
 def _coefficient(fit: Fit) -> tuple[str, str]:
@@ -129,17 +135,23 @@ def _result_entry(
 
 
 def _rank(
-    name: str, groups: list[Conditions], found: list[_Entry | None], higher_is_better: bool
+    name: str,
+    groups: list[Conditions],
+    specimens: Sequence[Sequence[Specimen]],
+    found: list[_Entry | None],
+    higher_is_better: bool,
 ) -> Comparison:
     entries = sorted(
-        (entry for entry in found if entry),
+        (e._replace(settings=_settings(own)) for e, own in zip(found, specimens, strict=True) if e),
         key=lambda entry: entry.estimate.value,
         reverse=higher_is_better,
     )
     pairs = list(combinations(range(len(entries)), 2))
     tested = pairs if len(entries) <= _MOST_IN_FULL else pairs[: len(entries) - 1]
+    unlike = {(a, b): _unlike_settings(entries[a], entries[b]) for a, b in tested}
     p_values = _holm(
-        [_p_value(entries[a], entries[b]) for a, b in tested], len(pairs) - len(tested)
+        [math.nan if unlike[a, b] else _p_value(entries[a], entries[b]) for a, b in tested],
+        len(pairs) - len(tested),
     )
     differences = [
         Difference(
@@ -152,8 +164,52 @@ def _rank(
         quantity=name,
         ranking=[entry.contender for entry in entries],
         differences=differences,
-        notes=_notes(entries, differences, absent),
+        notes=_notes(entries, differences, absent) + _on_unlike(entries, unlike),
     )
+
+
+def _settings(specimens: Sequence[Specimen]) -> dict[str, list[float]]:
+    """Those that every test of the group held."""
+    held = {
+        key: [abs(v) for one in specimens if isinstance(v := one.conditions.get(key), float) and v]
+        for key in ("pressure", "load", "speed", "temperature")
+    }
+    return {key: values for key, values in held.items() if values and len(values) == len(specimens)}
+
+
+def _unlike_settings(one: _Entry, other: _Entry) -> list[str]:
+    """The settings that could have caused a difference between two materials or lubricants."""
+    if _differ_by_setting_alone(one, other):
+        return []  # their effect is what was asked for
+    keys = [key for key in one.settings if key in other.settings]
+    if "pressure" in keys and "load" in keys:
+        keys.remove("load")
+    return [key for key in keys if _are_apart(key, one.settings[key], other.settings[key])]
+
+
+def _differ_by_setting_alone(one: _Entry, other: _Entry) -> bool:
+    ours, theirs = one.contender.group, other.contender.group
+    return all(key in CHANNELS and is_number(key) for key in ours if ours[key] != theirs.get(key))
+
+
+def _are_apart(key: str, ours: list[float], theirs: list[float]) -> bool:
+    if key == "temperature":
+        return abs(fmean(ours) - fmean(theirs)) > _SAME_KELVIN
+    overlap = min(max(ours), max(theirs)) * _SAME_RATIO >= max(min(ours), min(theirs))
+    ratio = geometric_mean(ours) / geometric_mean(theirs)
+    return max(ratio, 1 / ratio) > (_SAME_RATIO_OVERLAPPING if overlap else _SAME_RATIO)
+
+
+def _on_unlike(entries: list[_Entry], unlike: Mapping[tuple[int, int], list[str]]) -> list[Note]:
+    if not (keys := list(dict.fromkeys(key for own in unlike.values() for key in own))):
+        return []
+    first, second = (entries[n].contender.group for n in next(p for p in unlike if unlike[p]))
+    finding = (
+        f"Groups that were tested at another {' or '.join(keys)}, such as {group_name(first)} and "
+        f"{group_name(second)}, are not called different: the conditions may be the cause."
+    )
+    remedy = "Test them under the same conditions, and name those that vary in `by`."
+    return [Note("tested-unlike", finding, remedy)]
 
 
 def _p_value(better: _Entry, worse: _Entry) -> float:
@@ -184,7 +240,13 @@ def _notes(
     groups = [entry.contender.group for entry in entries]
     notes = {}
     rivals = [difference for difference in differences if difference.first == 0]
-    if beaten := [groups[rival.second] for rival in rivals if rival.significant]:
+    clear = [entries[rival.second] for rival in rivals if rival.significant]
+    if moved := [e.contender.group for e in clear if _differ_by_setting_alone(entries[0], e)]:
+        notes["depends-on-conditions"] = (
+            f"The conditions matter: the result is significantly better at {group_name(groups[0])} "
+            f"than at {names(moved)}."
+        )
+    if beaten := [e.contender.group for e in clear if e.contender.group not in moved]:
         notes["better"] = f"{group_name(groups[0])} is significantly better than {names(beaten)}."
     if close := [groups[rival.second] for rival in rivals if rival.significant is False]:
         notes["not-told-apart"] = (

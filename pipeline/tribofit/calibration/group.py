@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from tribofit.calibration.batches import Batches, batches_of, by_batches
 from tribofit.calibration.charts import add_scatter_band, friction_chart
 from tribofit.calibration.grouping import shared_conditions
+from tribofit.calibration.hidden_errors import allow_for_drift, allow_for_wander
 from tribofit.calibration.lives import pool_lives
 from tribofit.calibration.pooled import check_pooling
 from tribofit.calibration.pooling import mean_of_fits, regress
-from tribofit.calibration.rate_table import row_by_row
+from tribofit.calibration.rate_table import row_by_row, without_labels
 from tribofit.calibration.rolling import describe_rolling
 from tribofit.calibration.samples import (
     Sample,
@@ -24,10 +26,12 @@ from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import (
     SpecimenFit,
     add_dimensionless,
+    is_quiet,
     own_fit,
     sample_of,
 )
-from tribofit.calibration.wear import name_body
+from tribofit.calibration.trend import add_trend
+from tribofit.calibration.wear import name_body, wear_trace
 from tribofit.calibration.wear_group import CENSORED, failed_fit, pool_coefficient, pool_rates
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
@@ -70,6 +74,10 @@ class Group:
         ]
         return in_common_units(samples, self.names)
 
+    @cached_property
+    def batches(self) -> list[Batches]:
+        return batches_of(self.spec, [one.conditions for one in self.specimens])
+
     def best(self) -> Fit:
         """The best of the models, with the specimens' own fits nested inside."""
         with np.errstate(all="ignore"):
@@ -100,14 +108,17 @@ class Group:
         if any(one.fits for one in self.fits):
             raise UnsuitableFileError(f"'{self.spec.y}' is a rate in only some of the files.")
         tables = [one.rates for one in self.fits if one.rates]
-        rates = [
-            test
+        tests = [
+            (*without_labels(test), specimen.conditions)
             for table, specimen in zip(tables, self.specimens, strict=True)
             for test in ([table] if "specimen" in specimen.conditions else row_by_row(table))
         ]
-        names = [str(number) for number in range(1, len(rates) + 1)]
-        laws = self.spec.laws()
-        best = rank([pool_rates(law, self.spec.options_for(law), names, rates) for law in laws])
+        rates, names = [test for test, *_ in tests], [str(n + 1) for n in range(len(tests))]
+        batches = batches_of(self.spec, [held | labels for _, labels, held in tests])
+        pools = [
+            partial(pool_rates, w, self.spec.options_for(w), names, rates) for w in self.spec.laws()
+        ]
+        best = rank([by_batches(pool, batches) for pool in pools])
         add_notes_of(best, tables)
         return best
 
@@ -147,11 +158,16 @@ class Group:
     def _fit(self, law: Law) -> Fit:
         own = [self._own(law, place) for place in range(len(self.fits))]
         if self._by_specimen(law):
-            fit = self._from_own_fits(law, own)
+            fit = by_batches(partial(self._from_own_fits, law, own), self.batches)
         elif len(own) > 1:
-            fit = self._joint(law, own)
+            # A curve's specimens may be the units of a fleet, and a log's rows follow in time.
+            is_plain = law.topic != "curve" or (self.spec.batch and law.pooling != "by_fleet")
+            batches = self.batches if is_plain and not law.dynamic else []
+            fit = by_batches(partial(self._joint, law, own), batches)
         else:
             fit = self._alone(law, own[0])
+        if law.of_steady_wear and fit.verdict != "failed":
+            self._allow_for_shared_errors(fit, law, own)
         fit.name, fit.specimens = "", own
         fit.readings = own[0].readings if len(own) == 1 else {}
         fit.tested = _joined([fit.tested, *(one.tested for one in own)])
@@ -159,6 +175,13 @@ class Group:
             check_fit(fit)
             add_scatter_band(fit)
         return fit
+
+    def _allow_for_shared_errors(self, fit: Fit, law: Law, own: Sequence[Fit]) -> None:
+        clear = (one for one, alone in zip(self.fits, own, strict=True) if not is_quiet(alone))
+        add_trend(fit, [one.trends for one in clear if one.trends])
+        if len(own) == 1 and self.fits[0].trends and law.pooling == "by_specimen":
+            allow_for_wander(fit, law, wear_trace(self.spec, self.load(0)))
+        allow_for_drift(fit, law, own)
 
     def _own(self, law: Law, place: int) -> Fit:
         """A specimen's own fit, made again if its file has other units than the group's first."""
@@ -177,16 +200,20 @@ class Group:
             return failed.model_copy(update={"y": own.y})
         return own.model_copy(deep=True)
 
-    def _joint(self, law: Law, own: Sequence[Fit]) -> Fit:
-        fit = fit_samples(self.spec, law, self.samples, self.names)
+    def _joint(self, law: Law, own: Sequence[Fit], batches: list[str] | None) -> Fit:
+        # Where tests keep parameters of their own, only those can be pooled by batch.
+        is_shared = self.spec.options_for(law).shared is None
+        fit = fit_samples(
+            self.spec, law, self.samples, (batches if is_shared else None) or self.names
+        )
         if law is STEADY_FRICTION and fit.uncertainty and all(one.steady for one in self.fits):
             fit.charts = [friction_chart(fit, own)]
         if law.topic == "wear" and fit.verdict != "failed":
-            _scatter_from_shared(fit, law, own)
+            _scatter_from_shared(fit, law, own, batches)
         _pass_on(fit, own, [one.steady for one in self.fits])
         return fit
 
-    def _from_own_fits(self, law: Law, own: Sequence[Fit]) -> Fit:
+    def _from_own_fits(self, law: Law, own: Sequence[Fit], batches: list[str] | None) -> Fit:
         # A wear coefficient at its bound of zero is a quiet specimen, which must still count.
         usable = [
             place
@@ -197,6 +224,7 @@ class Group:
         if not usable:
             return failed_fit(law, *said_once({fit.name: fit.notes[:1] for fit in own}))
         fits = [own[place] for place in usable]
+        batches = batches and [batches[place] for place in usable]
         if not law.of_steady_wear and len(measures := {fit.y for fit in fits}) > 1:
             raise UnsuitableFileError(
                 f"The tests give {listed(sorted(measures))}, which {law.name} cannot pool.",
@@ -204,11 +232,12 @@ class Group:
             )
         if law.of_steady_wear and law.pooling != "by_specimen":
             rates = [sample for place in usable if (sample := self.fits[place].rates)]
-            fit = pool_rates(law, self.spec.options_for(law), [one.name for one in fits], rates)
+            names = [one.name for one in fits]
+            fit = pool_rates(law, self.spec.options_for(law), names, rates, batches)
         elif law.topic == "wear":
-            fit = pool_coefficient(law, fits)
+            fit = pool_coefficient(law, fits, batches)
         elif len(fits) > 1:
-            fit = mean_of_fits(law, fits)
+            fit = mean_of_fits(law, fits, batches)
             fit.statistics = _summed([one.statistics for one in fits])
         else:
             fit = fits[0].model_copy(deep=True)
@@ -259,7 +288,7 @@ def fit_group(
     return fit
 
 
-def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
+def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit], batches: list[str] | None) -> None:
     """Where each test kept its own wear coefficient, pools those as any others."""
     scale = str(law.scale)
     fit.parameters["scatter"] = Quantity(unit="1")
@@ -272,7 +301,7 @@ def _scatter_from_shared(fit: Fit, law: Law, own: Sequence[Fit]) -> None:
         one.model_copy(update={"parameters": {scale: fit.derived[f"{scale}[{one.name}]"]}})
         for one in own
     ]
-    pooled = pool_coefficient(alone, each)
+    pooled = pool_coefficient(alone, each, batches)
     fit.parameters |= pooled.parameters
     fit.uncertainty, fit.charts = pooled.uncertainty, fit.charts + pooled.charts
     fit.add(*pooled.notes)

@@ -47,8 +47,11 @@ def coefficients_of(fits: Sequence[Fit]) -> Coefficients:
     return Coefficients(values, highs - values, np.array([is_quiet(fit) for fit in fits]))
 
 
-def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
-    """Each parameter's mean over two or more specimens; geometric where it is positive."""
+def mean_of_fits(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = None) -> Fit:
+    """Each parameter's mean over two or more specimens; geometric where it is positive.
+
+    With each one's batch, it is the mean of the batches' means, and those give its error.
+    """
     first, count = fits[0], len(fits)
     pooled = Fit(model=law.name, x=first.x, y=first.y, parameters=dict(first.parameters))
     columns, logarithmic, wear = {}, [], None
@@ -75,6 +78,15 @@ def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
         covariance[place, place] = scatter**2 / (count * wear.worth)
         dof = _dof_left(dof, wear, scatter)
         pooled.statistics = Statistics(n=count, rss=rss, free_parameters=1)
+    scatter_dof = dof
+    if batches is not None and len(set(batches)) > 1:
+        batch = np.unique(batches, return_inverse=True)[1]
+        sizes = np.bincount(batch)
+        columns = {name: np.bincount(batch, values) / sizes for name, values in columns.items()}
+        covariance = np.atleast_2d(np.cov(list(columns.values()))) / len(sizes)
+        dof = len(sizes) - 1.0
+        if wear is not None:
+            scatter, scatter_dof = _scatter_over_batches(wear.logs, batch, scatter, scatter_dof)
     for place, (name, values) in enumerate(columns.items()):
         mean = Estimate(values.mean(), math.sqrt(covariance[place, place]), dof)
         unit = first.parameters[name].unit
@@ -83,8 +95,21 @@ def mean_of_fits(law: Law, fits: Sequence[Fit]) -> Fit:
         names=list(columns), covariance=covariance.tolist(), dof=dof, logarithmic=logarithmic
     )
     if wear is not None:
-        _add_scatter(pooled, law, scatter, dof)
+        _add_scatter(pooled, law, scatter, scatter_dof)
     return pooled
+
+
+def _scatter_over_batches(
+    logs: Floats, batch: NDArray[np.intp], least: float, most_dof: float
+) -> tuple[float, float]:
+    """Of a specimen from any batch, with Satterthwaite's degrees of freedom."""
+    sizes = np.bincount(batch)
+    means = np.bincount(batch, logs) / sizes
+    dofs = np.array([len(sizes) - 1, max(len(logs) - len(sizes), 1)])
+    within = np.sum((logs - means[batch]) ** 2) / dofs[1]
+    parts = np.array([means.var(ddof=1), within * (1 - np.mean(1 / sizes))])
+    dof = parts.sum() ** 2 / np.sum(parts**2 / dofs) if parts.any() else most_dof
+    return max(math.sqrt(parts.sum()), least), min(float(dof), most_dof)
 
 
 def _dof_left(dof: float, wear: Completed, scatter: float) -> float:
@@ -124,10 +149,13 @@ def as_tested(law: Law, rates: Sequence[Sample]) -> Law:
     return law.by_load if law.by_load and any(by_load) else law
 
 
-def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regression:
+def regress(
+    law: Law, options: FitOptions, rates: Sequence[Sample], batches: Sequence[str] | None = None
+) -> Regression:
     """A law of the conditions, fitted to the logarithm of every specimen's steady wear rates."""
     law = as_tested(law, rates)
     specimen = np.repeat(np.arange(len(rates)), [len(sample.y) for sample in rates])
+    units = specimen if batches is None else np.array(batches)[specimen]
     columns = {name: np.concatenate([s.x[name] for s in rates]) for name in rates[0].x}
     values, reach = np.concatenate([sample.y for sample in rates]), columns["noise"]
     measured = Coefficients(values, reach, ~(values - np.nan_to_num(reach) > 0))
@@ -138,7 +166,7 @@ def regress(law: Law, options: FitOptions, rates: Sequence[Sample]) -> Regressio
 
     def fitted(logs: Floats) -> tuple[Fit, Floats]:
         y = logs + log_force
-        fit = fit_arrays(log_law, inputs, y, log_options, y_name="ln wear rate", tests=specimen)
+        fit = fit_arrays(log_law, inputs, y, log_options, y_name="ln wear rate", tests=units)
         if fit.verdict == "failed":
             return fit, logs
         best = {name: fit.parameters[name].value for name in law.names}

@@ -1,16 +1,21 @@
 """A column of wear rates or coefficients that were worked out elsewhere."""
 
+import zlib
+
 import numpy as np
 
+from tribofit.calibration.batches import may_name_batches, spelling
 from tribofit.calibration.columns import RateColumn, assign, in_si, unit_assumed, unit_of
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.wear import conditions_in
 from tribofit.channels import CHANNELS, OF_BODY, RATE_DIVISORS
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import Floats, Measurement
+from tribofit.measurement import PLAIN, Floats, Measurement
 from tribofit.notes import Note, as_note, bearing_on, caution
+from tribofit.results import Conditions
 
+_LABEL = "label/"
 _HIGHEST_K_W = 1e-10  # 1/Pa, or 0.1 mm³/(N·m)
 
 
@@ -38,6 +43,7 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
     elif not has_pressure and all(law.by_volume or law.by_load for law in laws):
         inputs[inputs.index("pressure")] = "load"
     x = {name: column(name) for name in inputs}
+    x |= _labels(spec, rows)
     known = np.isfinite([k_w, *x.values()]).all(axis=0)
     if not known.any():
         raise UnsuitableFileError(
@@ -56,6 +62,24 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
         notes.append(caution("rate-implausible", finding, remedy, subject="wear"))
     x["noise"] = np.full(known.sum(), np.nan)
     return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes)
+
+
+def _labels(spec: FitSpec, rows: Measurement) -> dict[str, Floats]:
+    """The columns that may name batches, each name as a number that any file gives it."""
+    names = {key: key.removeprefix(PLAIN) for key in rows.columns}
+    return {
+        _LABEL + name: np.array([zlib.crc32(spelling(v).encode()) for v in rows.table[key]], float)
+        for key, name in names.items()
+        if may_name_batches(spec, name)
+    }
+
+
+def without_labels(test: Sample) -> tuple[Sample, Conditions]:
+    """One test's rates, and the labels of its first row."""
+    labels = [name for name in test.x if name.startswith(_LABEL)]
+    x = {name: values for name, values in test.x.items() if name not in labels}
+    found: Conditions = {name.removeprefix(_LABEL): float(test.x[name][0]) for name in labels}
+    return test.model_copy(update={"x": x}), found
 
 
 def row_by_row(rates: Sample) -> list[Sample]:

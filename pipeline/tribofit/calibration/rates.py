@@ -168,7 +168,7 @@ def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
         start += len(rows)
     series = [Series(label="Steady wear", style="curve", x=x[:-1], y=y[:-1])]
     drawn = "wear_depth" if "wear_depth" in trace.sliding.table else "wear_volume"
-    is_drawn = drawn == trace.channel and trace.measured is trace.specimen.wear[0]
+    is_drawn = drawn == trace.channel and trace.measured.measure == trace.specimen.wear[0].measure
     if not is_drawn:
         rows = envelope(trace.wear, 300)
         points = Series(

@@ -35,6 +35,9 @@ class FitSpec(FitOptions):
     """The column to fit. For a wear law, it chooses among the measures of wear."""
     by: Names = []
     """Conditions that divide the tests into groups. Each group gets its own fit and forecast."""
+    batch: Names | None = None
+    """Labels, such as a batch or a pin, whose tests share an error and count together. Without it,
+    they are found by their names; [] says that there are none."""
     body: str | None = None
     """The body whose wear is fitted, such as "ball" or "disc"."""
     weights: str | None = None
@@ -111,7 +114,7 @@ class FitSpec(FitOptions):
             raise StudyError(f"model: {others[0]} cannot be ranked against a distribution of life.")
         if len(self.x) + (self.y is not None) > 1:
             raise StudyError("A distribution of life takes one column, of lives. Name it with y.")
-        for key in (*FitOptions.model_fields, "weights"):
+        for key in (*FitOptions.model_fields, "weights", "batch"):
             if getattr(self, key) != type(self).model_fields[key].default:
                 raise StudyError(f"{key} does not apply to a distribution of life.")
 

@@ -13,6 +13,7 @@ from tribofit.calibration.rate_table import rate_table
 from tribofit.calibration.samples import Sample, as_written, fit_samples
 from tribofit.calibration.sense import check_against_total, check_fit
 from tribofit.calibration.spec import FitSpec
+from tribofit.calibration.trend import Trend, trends_of
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
 from tribofit.channels import CHANNELS
 from tribofit.fitting.correlated import Estimate, noise_reach
@@ -21,6 +22,7 @@ from tribofit.measurement import Floats
 from tribofit.methods.bodies import property_of
 from tribofit.notes import Note, bearing_on, caution, failure
 from tribofit.prepared import (
+    DIRECTION_UNSURE,
     FRICTION_UNSETTLED,
     NEGATIVE_WEAR,
     SENSOR,
@@ -45,6 +47,8 @@ class SpecimenFit(Record):
     rates: Sample | None = None  # K_w under each set of conditions, for the laws of those
     steady: bool = False  # `sample` is the one steady point of a constant friction test
     stepped: bool = False  # its rows have `conditions`
+    unsure_direction: str | None = None  # that of wear, if the rig's warming could have set it
+    trends: list[Trend] = []  # of its rate of wear
 
 
 def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
@@ -124,6 +128,10 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         rivals = [with_intercept(law) if law in steady else law for law in laws]
         result = _of_rows(spec, rivals, whole_trace(spec, trace))
         result.scores = {law.name: result.fits[law.name].statistics for law in steady}
+    if DIRECTION_UNSURE in trace.measured.findings:
+        result.unsure_direction = str(trace.measured.findings.get("wear_direction", "rising"))
+    if steady and _holds_load(trace.specimen):
+        result.trends = trends_of(trace)
     for law in steady:
         result.fits[law.name] = rates.steady_coefficient(spec, law, trace)
     if len(steady) > 1 or any(law.pooling != "by_specimen" for law in steady):

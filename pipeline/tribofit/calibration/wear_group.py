@@ -30,7 +30,7 @@ _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts e
 _TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
 
 
-def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
+def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = None) -> Fit:
     """The median specimen of a wear law that each specimen determines by itself."""
     scale, names = str(law.scale), [fit.name for fit in fits]
     measured = coefficients_of(fits)
@@ -42,7 +42,7 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
         return _bound_from_above(pooled, law, measured) if unworn else pooled
     if measured.quiet.all():
         return _bound_from_above(Fit(model=law.name, x=fits[0].x, y=fits[0].y), law, measured)
-    pooled = mean_of_fits(law, fits)
+    pooled = mean_of_fits(law, fits, batches)
     pooled.charts = [specimens_chart(pooled, scale, measured, names)]
     if np.ptp(measured.values) <= _ALIKE * measured.values.max():
         pooled.uncertainty, value = None, pooled.parameters[scale]
@@ -68,11 +68,17 @@ def pool_coefficient(law: Law, fits: Sequence[Fit]) -> Fit:
     return pooled
 
 
-def pool_rates(law: Law, options: FitOptions, names: Sequence[str], rates: Sequence[Sample]) -> Fit:
+def pool_rates(
+    law: Law,
+    options: FitOptions,
+    names: Sequence[str],
+    rates: Sequence[Sample],
+    batches: Sequence[str] | None = None,
+) -> Fit:
     """A wear law that takes tests, or steps, under several conditions."""
     is_by_load = as_tested(law, rates) is not law
     law = as_tested(law, rates)
-    regression = regress(law, options, rates)
+    regression = regress(law, options, rates, batches)
     pooled, measured = regression.fit, regression.measured
     if measured.quiet.all():
         return _bound_from_above(pooled, law, measured)

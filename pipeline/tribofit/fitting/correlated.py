@@ -25,6 +25,9 @@ _WHITE_FLOORS = (0.0, 0.02, 0.15)  # white noise, as a share of the slowest wave
 # Prior weights, set by simulation for 95 % coverage: half on white noise, and the rest mostly on
 # short memories without a floor.
 _PRIOR = np.outer(0.55 ** np.arange(len(_MEMORIES)), [1.0, 0.25, 0.25]).ravel()
+_BRIEF = [0, *(1 + len(_WHITE_FLOORS) * np.arange(3))]  # white noise, and the shortest memories
+_BRIEF_PRIOR = np.array([0.4, 0.3, 0.2, 0.1])
+_WALKS = np.geomspace(2, 2000, 8)  # a random walk's slowest wave, against that of the other noise
 
 
 class Estimate(NamedTuple):
@@ -80,6 +83,31 @@ def slope_with_error(x: ArrayLike, y: ArrayLike) -> Estimate:
         return Estimate(slope, math.nan, 0.0)
     variance, dof = _slow_variance(readings - slope * along, along)
     return Estimate(slope, math.sqrt(variance / spread), dof)
+
+
+def wandering_slope(x: Floats, y: Floats) -> tuple[float, Estimate]:
+    """The odds that a random walk adds to noise of short memory, and the slope if it does."""
+    along, readings = x - x.mean(), y - y.mean()
+    if len(x) < _FEWEST_CORRELATED or not along.any():
+        return 0.0, Estimate(math.nan, math.nan, 0.0)
+    slope = float(along @ readings / (along @ along))
+    cosines, spectra, _ = _noise_models(min(len(x), _BLOCKS))
+    brief = spectra[_BRIEF, 1:] / spectra[_BRIEF, 1:2]
+    walks = brief[:-1] + _WALKS[:, None, None] / np.arange(1, len(cosines) + 1) ** 2
+    spectra = np.vstack([brief, *walks])
+    waves, shape = _slow_waves(readings - slope * along, cosines), _slow_waves(along, cosines)
+    shape /= math.sqrt(shape @ shape)
+    information, dof = (1 / spectra) @ shape**2, len(waves) - 1
+    squares = (1 / spectra) @ waves**2 - ((1 / spectra) @ (shape * waves)) ** 2 / information
+    if not squares.min() > 0:
+        return 0.0, Estimate(slope, math.nan, 0.0)
+    deviance = np.log(spectra).sum(axis=1) + np.log(information) + dof * np.log(squares)
+    calm, weights = np.split(np.exp((deviance.min() - deviance) / 2) + 1e-300, [len(brief)])
+    odds, weights = float(weights.mean() / (calm @ _BRIEF_PRIOR)), weights / weights.sum()
+    log_variances = np.log(spectra @ shape**2 * squares / dof / (along @ along))[len(brief) :]
+    centre = float(weights @ log_variances)
+    doubt = float(weights @ (log_variances - centre) ** 2)
+    return odds, Estimate(slope, math.exp(centre / 2), 2 / (2 / dof + doubt))
 
 
 def _slow_variance(residuals: Floats, trend: Floats | None) -> tuple[float, float]:

@@ -56,6 +56,22 @@ def decide_direction(
     return direction, [Note("direction-guessed", finding, remedy, subject="wear")]
 
 
+def doubts_on_direction(guesses: Sequence[str | None]) -> list[Note]:
+    """From each test's guessed direction, or None where warming cannot have set it.
+
+    A vote is no help here, as a rig that warms moves every test's reading the same way.
+    """
+    unsure = [direction for direction in guesses if direction]
+    if not unsure or 2 * len(unsure) < len(guesses):
+        return []
+    finding = (
+        f"The direction of wear was guessed, but in {len(unsure)} of {len(guesses)} tests the "
+        "rig's warming could have moved the depth reading as it moved. The wear may be expansion."
+    )
+    remedy = f'Weigh a specimen. If the reading is right, state `wear_direction = "{unsure[0]}"`.'
+    return [caution("direction-in-doubt", finding, remedy, subject="wear")]
+
+
 def _is_by_depth(record: Specimen | Wear) -> bool:
     """A weighing or a scar leaves no doubt about its sign; a depth does."""
     return record.findings.get("wear_source") in (DEPTH.source, SENSOR)

@@ -1,5 +1,6 @@
 """Which keys of the reduction can act on a test, so that one that acts on none is refused."""
 
+from tribofit.prepared import EXPANSION_STATED, RUN_IN_BEFORE
 from tribofit.reduction.direction import depth_of
 from tribofit.results import Specimen
 
@@ -9,7 +10,8 @@ def keys_used(specimen: Specimen) -> set[str]:
     has_window = any(span.low != span.high for span in specimen.windows.values())
     uses = {
         "wear_direction": depth_of(specimen) is not None,
-        "running_in": has_window,
+        "running_in": has_window or RUN_IN_BEFORE in specimen.findings,
+        "thermal_expansion": any(EXPANSION_STATED in wear.findings for wear in specimen.wear),
         "steady": has_window,
         "friction_thresholds": specimen.findings.get("regime", "dry") != "dry",
     }

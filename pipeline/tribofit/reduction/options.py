@@ -1,11 +1,11 @@
 """The keys of `[data.NAME]` that steer the reduction."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import field_validator, model_validator
 
 from tribofit.results import Direction
-from tribofit.settings import Section, Window, parse_extent
+from tribofit.settings import Section, Window, parse_extent, si
 from tribofit.units import UnitError
 
 
@@ -40,6 +40,9 @@ class ReduceOptions(Section):
     """The steady window of friction and wear in all tests. `from` overrules `running_in`."""
     friction_thresholds: FrictionThresholds | None = None
     """The friction coefficients between the regimes of a lubricated contact."""
+    thermal_expansion: Annotated[float, si("m/K")] | None = None
+    """How far the depth reading rises for each kelvin of the logged temperature, as in "-0.8 um/K".
+    Without it, this is estimated for each test that warms or cools."""
 
     @field_validator("running_in")
     @classmethod

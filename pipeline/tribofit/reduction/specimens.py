@@ -11,7 +11,14 @@ from tribofit.describing import described
 from tribofit.errors import InputError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, as_note, bearing_on, listed
-from tribofit.prepared import SENSOR, Prepared, Reduced, ReducedRows
+from tribofit.prepared import (
+    EXPANSION_STATED,
+    RUN_IN_BEFORE,
+    SENSOR,
+    Prepared,
+    Reduced,
+    ReducedRows,
+)
 from tribofit.reduction.charts import points_chart, trace_chart
 from tribofit.reduction.conditions import (
     check_stage,
@@ -20,6 +27,7 @@ from tribofit.reduction.conditions import (
     report_conditions,
 )
 from tribofit.reduction.events import one_regime
+from tribofit.reduction.expansion import subtract_expansion
 from tribofit.reduction.friction import (
     check_pressure,
     is_lubricated,
@@ -43,7 +51,7 @@ from tribofit.reduction.transitions import find_transitions
 from tribofit.reduction.wear import analyse_wear, check_against_sensor
 from tribofit.reduction.window import narrow_steps, stated_bounds
 from tribofit.results import Quantity, Span, Specimen
-from tribofit.settings import Window
+from tribofit.settings import Window, parse_extent
 
 _UNITS = {"distance": "m", "time": "s"}
 
@@ -82,6 +90,9 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     sliding = prepare(rows, log, first)
     if options.steady and sliding.steps and not sliding.holds_conditions:
         narrow_steps(sliding, stated_bounds(sliding, options))
+    expansion = options.thermal_expansion if _logs_warming(sliding) else None
+    if expansion:
+        subtract_expansion(sliding.log, expansion)
     worn = [sliding.by(measure) for measure in measures]
     test = worn[0] if worn else sliding
     specimen.add(*test.log.notes)
@@ -90,6 +101,10 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
         wear.add(*_doubts_of_the_file(rows, wear.measure))
         if one.sensor:
             wear.findings["wear_source"] = SENSOR
+        if one.sensor and expansion is not None:
+            wear.findings[EXPANSION_STATED] = True
+        if options.running_in is not None and parse_extent(options.running_in)[1] == 0:
+            wear.findings[RUN_IN_BEFORE] = True
     windows = _analyse(specimen, test, worn, rows, options)
     _show_friction_force(specimen, test, rows)
     check_stage(specimen, test, rows)
@@ -114,6 +129,10 @@ def _doubts_of_the_file(rows: Measurement, measure: str) -> list[Note]:
     if measure.endswith("wear_depth"):
         return doubts
     return [note for note in doubts if not note.code.startswith(("sensor-", "unit-assumed"))]
+
+
+def _logs_warming(test: Sliding) -> bool:
+    return test.sensor and test.holds_conditions and "temperature" in test.log.channels
 
 
 def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure) -> None:

@@ -6,7 +6,17 @@ import numpy as np
 
 from tribofit.fitting.correlated import Estimate, half_width, noise_reach, slope_with_error
 from tribofit.notes import Note, caution
-from tribofit.prepared import NEGATIVE_WEAR, SENSOR, WEAR_UNSETTLED, WITHIN_NOISE
+from tribofit.prepared import (
+    DIRECTION_UNSURE,
+    EXPANSION_STATED,
+    NEGATIVE_WEAR,
+    RUN_IN_BEFORE,
+    SENSOR,
+    SETTLES_LATE,
+    WEAR_UNSETTLED,
+    WITHIN_NOISE,
+)
+from tribofit.reduction.expansion import USUAL_EXPANSION, correct_drift, swing_of
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
@@ -27,7 +37,8 @@ RATE_NAMES = {
     "cycles": ("_per_cycle", ""),
 }
 _SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
-_EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
+_UNSEEN_DRIFT = 12e-6  # m: what a warm-up moves it by, for all that a log without temperature shows
+_LATE = 0.55  # of a test's length
 
 
 def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> slice | None:
@@ -106,10 +117,14 @@ def _steady_wear(wear: Wear, log: Log, channel: str, stated_start: int | None) -
     if log.clock is None:
         return window
 
+    if wear.findings.get("wear_source") == SENSOR:
+        steady = _without_drift(wear, log.take(window), values, x[-1] - x[0], steady)
+        if stated is None and x[steady.first] - x[0] > _LATE * (x[-1] - x[0]):
+            wear.findings[SETTLES_LATE] = True
     if log.joins:
         steady = steady._replace(estimate=_common_slope(log.take(known[steady.first :]), channel))
     _report_rates(wear, log.take(window), channel, steady.estimate)
-    if len(known) == 2:
+    if len(known) == 2 and RUN_IN_BEFORE not in wear.findings:
         finding = "The wear rate rests on two readings, so it may include running-in."
         wear.add(Note("two-readings", finding, subject="wear"))
     if (len(known) > 2 and steady.estimate.dof) or log.depth_resolution:
@@ -117,6 +132,21 @@ def _steady_wear(wear: Wear, log: Log, channel: str, stated_start: int | None) -
     if steady.running_in.rows and log.clock == "distance" and wear.findings.get("wear_settled"):
         wear.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
     return window
+
+
+def _without_drift(wear: Wear, window: Log, whole: Floats, length: float, steady: Steady) -> Steady:
+    """Corrects the sensor's `window` for the rig's expansion. The `whole` trace has `length`."""
+    if EXPANSION_STATED in wear.findings or not math.isfinite(rate := steady.estimate.value):
+        return steady
+    if _direction_unsure(whole, length, window, rate):
+        wear.findings[DIRECTION_UNSURE] = True
+    if not (told := correct_drift(wear, window, rate)):
+        return steady
+    known = np.isfinite(depth := window.channels["wear_depth"])
+    again = steady_from(window.x[known], depth[known], 0, trend=True)
+    return steady._replace(
+        estimate=again.estimate, change=again.change if told > 0.5 else steady.change
+    )
 
 
 def _common_slope(log: Log, channel: str) -> Estimate:
@@ -208,8 +238,9 @@ def _report_one_reading(wear: Wear, log: Log, row: int) -> None:
             numbers = wear.results[total].model_dump(exclude={"unit"}, exclude_none=True)
             rate = {key: number / extent for key, number in numbers.items()}
             wear.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
-    finding = "The wear rate rests on one reading, so it includes running-in."
-    wear.add(Note("one-reading", finding, subject="wear"))
+    if RUN_IN_BEFORE not in wear.findings:
+        finding = "The wear rate rests on one reading, so it includes running-in."
+        wear.add(Note("one-reading", finding, subject="wear"))
 
 
 def _report_rates(wear: Wear, steady: Log, channel: str, rate: Estimate) -> None:
@@ -253,23 +284,16 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
         wear.add(
             caution(WEAR_UNSETTLED, finding, subject="wear", numbers={"change": steady.change})
         )
-    if wear.findings.get("wear_source") == SENSOR and "temperature" in window.channels:
-        _check_drift(wear, window.channels["temperature"], worn)
 
 
-def _check_drift(wear: Wear, temperature: Floats, worn: float) -> None:
-    temperature = finite(temperature)
-    if len(temperature) < 8:
-        return
-    swing = np.ptp(block_means(temperature, 8))
-    drifts = bool(swing > 1 and swing * _EXPANSION > worn / 3)
-    wear.findings["thermal_drift"] = drifts
-    if drifts:
-        finding = (
-            f"The depth may be mostly thermal drift: the temperature swings by {swing:.1f} K over "
-            f"the steady window, which moves a typical rig by {plain_number(swing, 1)} µm, "
-            f"against {plain_number(worn * 1e6, 2)} µm of apparent wear."
-        )
-        remedy = "Check the wear by weighing or with a profilometer."
-        numbers = {"swing": swing, "worn": worn}
-        wear.add(caution("thermal-drift", finding, remedy, subject="wear", numbers=numbers))
+def _direction_unsure(depth: Floats, length: float, window: Log, rate: float) -> bool:
+    """Whether warming can explain the steady movement, or the reading first went the other way."""
+    worn, swing = abs(rate) * float(np.ptp(window.x)), swing_of(window)
+    if math.isnan(swing):
+        return abs(rate) * length < _UNSEEN_DRIFT or _turns_back(depth, rate, worn)
+    return swing > 1 and (worn < 3 * USUAL_EXPANSION * swing or _turns_back(depth, rate, worn))
+
+
+def _turns_back(depth: Floats, rate: float, worn: float) -> bool:
+    means = block_means(depth, 20) * np.sign(rate)
+    return bool(means[0] - means.min() > 0.1 * worn)

@@ -1,14 +1,17 @@
 """Whether a group's new specimens disagree with those of its standing calibration."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 from scipy import special
 
 from tribofit.results import Alert, Fit, Quantity
 
-FALSE_ALARM_RATE = 0.05
+FALSE_ALARM_RATE = 0.05  # over that many additions of specimens
+ADDITIONS = 20
+# A lasting change that one addition cannot prove shows in the last few together.
+_LATEST = (1, 2, 4, 8)
 
 
 def specimen_values(fit: Fit) -> dict[str, list[float | None]]:
@@ -22,30 +25,36 @@ def specimen_values(fit: Fit) -> dict[str, list[float | None]]:
 
 
 def find_drift(
-    fit: Fit, is_new: Sequence[bool], earlier: Mapping[str, list[float | None]] | None = None
+    fit: Fit, additions: Sequence[int], earlier: Mapping[str, list[float | None]] | None = None
 ) -> Alert | None:
-    """An alert if the new specimens' mean lies outside the standing ones' prediction interval.
+    """An alert if the latest specimens' mean differs from that of those before them.
 
-    Both sides are taken from the present fit, so that an edit to the study is never mistaken
-    for a change in the material. Only where the standing specimens have been taken away do
-    their `earlier` values step in. The rate of false alarms is shared among the parameters.
+    `additions` numbers the addition with which each specimen came, from 0. Both sides are taken
+    from the present fit, so that an edit to the study is never mistaken for a change in the
+    material. Only where the standing specimens have been taken away do their `earlier` values
+    step in. The rate of false alarms is shared among all the comparisons.
     """
-    if fit.uncertainty is None or len(is_new) != len(fit.specimens):
+    if fit.uncertainty is None or len(additions) != len(fit.specimens):
         return None
-    present = specimen_values(fit)
-    findings = []
-    for name, values in present.items():
-        added = _known(compress(values, is_new))
-        standing = _known(compress(values, (not new for new in is_new)))
-        if len(standing) < 2 and earlier:
+    present, order = specimen_values(fit), sorted(set(additions))
+    starts = [order[-count] for count in _LATEST if count == 1 or count < len(order)]
+    level = FALSE_ALARM_RATE / ADDITIONS / len(starts) / len(present or [0])
+    findings = {}
+    for (name, values), start in product(present.items(), starts[::-1]):
+        added = _known(compress(values, (number >= start for number in additions)))
+        standing = _known(compress(values, (number < start for number in additions)))
+        if len(standing) < 2 and earlier and start == order[-1]:
             standing = _known(earlier.get(name, []))
         logarithmic = name in fit.uncertainty.logarithmic and bool((standing > 0).all())
-        if finding := _disagreement(standing, added, logarithmic, FALSE_ALARM_RATE / len(present)):
-            findings.append(f"{name} {finding}")
+        if logarithmic and start < order[-1]:
+            added = added[added > 0]  # each was judged when it came
+        if finding := _disagreement(standing, added, logarithmic, level):
+            findings[name] = f"{name} {finding}"
     if not findings:
         return None
+    found = "; ".join(findings.values())
     message = (
-        f"New specimens disagree with the standing calibration: {'; '.join(findings)}. They are "
+        f"New specimens disagree with the standing calibration: {found}. They are "
         "now part of it. Check the batch and the rig, and give them a group of their own if "
         "the change is real."
     )
@@ -65,9 +74,11 @@ def _disagreement(
         if (added <= 0).any():
             return f"is not above zero in {(added <= 0).sum()} of {len(added)} new specimens"
         standing, added = np.log(standing), np.log(added)
-    spread = standing.std(ddof=1) * np.sqrt(1 / len(standing) + 1 / len(added))
+    dof = len(standing) + len(added) - 2
+    variance = (len(standing) * standing.var() + len(added) * added.var()) / dof
+    spread = np.sqrt(variance * (1 / len(standing) + 1 / len(added)))
     shift = added.mean() - standing.mean()
-    if abs(shift) <= special.stdtrit(len(standing) - 1, 1 - level / 2) * spread:
+    if abs(shift) <= special.stdtrit(dof, 1 - level / 2) * spread:
         return None
     counts = f"{len(added)} new against {len(standing)} earlier specimens"
     if logarithmic:

@@ -26,6 +26,7 @@ class Basis(Record):
     versions: dict[str, str]
     model: str = ""
     values: dict[str, list[float | None]] = {}  # of each specimen, by parameter
+    additions: list[int] = []  # with which addition each specimen came, from 0
     drift: Alert | None = None
     suspects: list[str] = []  # the specimens that raised it
 

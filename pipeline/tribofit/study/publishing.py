@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from itertools import repeat
 
 from tribofit import reduction
 from tribofit.processes import meanwhile
@@ -76,10 +77,12 @@ def _basis(study: Study, group: Calibrated, standing: Basis | None) -> Basis:
     )
     if standing is None:
         return basis
+    came = dict(zip(standing.specimens, standing.additions or repeat(0), strict=False))
+    latest = max(came.values(), default=0) + 1
+    basis.additions = [came.get(specimen, latest) for specimen in basis.specimens]
     if added := set(basis.specimens) - set(standing.specimens):
         alike = (basis.model, basis.settings) == (standing.model, standing.settings)
-        is_new = [specimen in added for specimen in basis.specimens]
-        basis.drift = find_drift(group.fit, is_new, standing.values if alike else None)
+        basis.drift = find_drift(group.fit, basis.additions, standing.values if alike else None)
         basis.suspects = sorted(added) if basis.drift else []
     elif set(standing.suspects) <= set(basis.specimens):  # losing another file settles nothing
         basis.drift, basis.suspects = standing.drift, standing.suspects

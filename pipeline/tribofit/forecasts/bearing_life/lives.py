@@ -18,6 +18,7 @@ from tribofit.forecasts.life.distribution import (
     log_life,
     spread_by_score,
 )
+from tribofit.forecasts.life.trend import with_trend
 from tribofit.laws.law import Floats
 from tribofit.results import Fit
 
@@ -30,7 +31,8 @@ def lives_of(model: Bearing) -> Lives:
     medians, offsets = model.time_to(model.spec.limit_radial_clearance), None
     if model.spec.clearance_tolerance or model.spec.load_scatter:
         offsets = model.tolerance_offsets(*lattice(1597))
-    return calibrated_lives(model.wear, model.wear_rows, medians, offsets)
+    lives = calibrated_lives(model.wear, model.wear_rows, medians, offsets)
+    return with_trend(lives, model.wear, model.scale.speed)
 
 
 def wear_scatter(model: Bearing, bushing: Floats, shaft: Floats) -> Floats:

@@ -63,10 +63,17 @@ def extrapolation_notes(fit: Fit, duty: Mapping[str, ArrayLike]) -> list[Note]:
 
 def unchecked_duty(key: str, channels: list[str]) -> Note:
     """For the tests behind the law under `key`, which did not record `channels`."""
-    return Note(
-        "duty-not-checked",
+    finding = (
         f"The {key} tests record no {' and no '.join(channels)}, so the duty could not be compared "
-        "with them.",
+        "with them."
+    )
+    if key != "wear" or "pressure" not in channels:
+        return Note("duty-not-checked", finding)
+    return caution(
+        "duty-not-checked",
+        f"{finding} Wear often grows faster than the pressure.",
+        "State the tests' contact_area, pin_diameter or pressure. If you know that the coefficient "
+        "holds at this pressure, state the law in the forecast.",
     )
 
 

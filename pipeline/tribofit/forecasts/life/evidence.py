@@ -13,6 +13,7 @@ from tribofit.forecasts.fits.wear import wear_rate
 from tribofit.forecasts.life.distribution import Lives, exp_life
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
+from tribofit.forecasts.life.trend import add_continued_life
 from tribofit.forecasts.wording import shown
 from tribofit.laws import LAWS, STEADY_WEAR
 from tribofit.laws.law import Floats
@@ -20,6 +21,7 @@ from tribofit.notes import Note, as_note
 from tribofit.results import Fit, Forecast, Quantity
 
 _FAR = 10.0  # test lengths
+_BEYOND = 1.5  # from here on, running-in that was counted as steady wear shortens the life
 # The notes of a test whose readings are too few to show that its wear had become steady.
 _STEADY_UNSEEN = ("one-reading", "two-readings")
 
@@ -172,14 +174,16 @@ def length_note(fit: Fit, distance: float) -> Note | None:
     )
     numbers = {"service": distance, "tested": tested[1], "factor": factor}
     note = Note(BEYOND_TEST_LENGTH, finding, numbers=numbers)
-    if factor <= _FAR:
+    unseen = _steady_unseen(fit)
+    if factor <= (_BEYOND if unseen else _FAR):
         return note
     finding += " The forecast assumes that the rate of wear holds for that long"
-    if not _steady_unseen(fit):
+    if not unseen:
         return note.but(finding=f"{finding}.")
     return note.but(
         finding=f"{finding}, but most tests have too few readings to show that it was steady.",
-        remedy="Measure the wear at three or more points of a test.",
+        remedy="Measure the wear at three or more points of a test. If the specimens were run in "
+        'beforehand, state `running_in = "0 m"`.',
         severity="caution",
     )
 
@@ -198,3 +202,4 @@ def add_test_length(forecast: Forecast, fit: Fit, distance: float) -> None:
     forecast.results[name] = Quantity(value=note.numbers.get("factor"), unit="1")
     forecast.headline.append(name)
     forecast.add(note)
+    add_continued_life(forecast, fit, distance)

@@ -7,6 +7,7 @@ from scipy import special
 
 from tribofit.digits import format_number
 from tribofit.forecasts.life.distribution import Lives
+from tribofit.forecasts.life.trend import TrendingLives
 from tribofit.notes import Note
 from tribofit.results import Forecast, Quantity
 
@@ -29,6 +30,8 @@ def specimens_needed(scatter: float, factor: float) -> int:
 
 def add_more_tests(forecast: Forecast, lives: Lives, scatter: float, factor: float) -> None:
     """`scatter` is that of ln life between specimens, which have no tolerances."""
+    if isinstance(lives, TrendingLives):
+        return  # it takes longer tests, and not more of them
     bounds = lives.log_bounds(0.0, np.array([0.025, 0.975]))
     if bounds is None or not 1e-6 < scatter < 10 or not 0 < np.ptp(bounds) < 100:
         return

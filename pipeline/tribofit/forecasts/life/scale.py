@@ -40,6 +40,11 @@ class LifeScale:
     def unit(self) -> str | None:
         return self.measures[self.ending][0]
 
+    @property
+    def speed(self) -> float:
+        """Of a machine: the mean sliding speed."""
+        return self.measures["_distance"][1]
+
     def read(self, key: str, written: float | str) -> float:
         """An age from the study file, in the first measure."""
         if len(self.measures) == 1:

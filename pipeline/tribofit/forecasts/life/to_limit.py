@@ -25,6 +25,7 @@ from tribofit.forecasts.life.evidence import (
 )
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
+from tribofit.forecasts.life.trend import with_trend
 from tribofit.forecasts.wording import about, shown
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
@@ -89,7 +90,7 @@ def wear_life(
             # The laws come from separate tests, so their draws may be paired in any order.
             with np.errstate(over="ignore"):
                 medians = medians * np.resize(by_friction, len(medians))
-    lives = calibrated_lives(fit, rows, medians)
+    lives = with_trend(calibrated_lives(fit, rows, medians), fit, scale.speed)
     forecast = life_forecast(lives, spec, scale)
     add_weibull(forecast, lives, spec, scale)
     add_influence(

@@ -16,6 +16,7 @@ from tribofit.forecasts.fits.wear import check_wears, running_in_depth, wear_rat
 from tribofit.forecasts.life.answers import stated_law_notes
 from tribofit.forecasts.life.distribution import DrawnLives, Lives, calibrated_lives, log_life
 from tribofit.forecasts.life.scale import in_unit
+from tribofit.forecasts.life.trend import with_trend
 from tribofit.forecasts.wear_out.population import (
     ONE_PART,
     Path,
@@ -69,7 +70,7 @@ def wear_law_population(spec: WearOutSpec, fit: Fit) -> Population:
     medians = (limit - running_in) / rate
     depth = Axis(label="Wear depth", unit="m")
     return Population(
-        lives=calibrated_lives(fit, rows, medians),
+        lives=with_trend(calibrated_lives(fit, rows, medians), fit, 1.0),
         scale=age_scale(Axis(label="Distance", unit="m")),
         path=Path(depth, limit, lambda distance: running_in[0] + rate[0] * distance),
         dof=fit.uncertainty.dof if fit.uncertainty else None,

@@ -1,0 +1,113 @@
+"""Whether a group's rate of wear still changes: late in the steady windows against early in them.
+
+The rate is taken to go with a power of the distance. One test seldom proves a slight change, but
+the same change in every test does.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from tribofit.calibration.wear import Indices, WearTrace
+from tribofit.fitting.correlated import Estimate, half_width, slope_with_error, with_interval
+from tribofit.notes import caution
+from tribofit.prepared import RATE_CHANGES, SETTLES_LATE
+from tribofit.records import Number, Record
+from tribofit.results import Fit
+
+_FALSE_ALARM = 0.02
+_TELLING_EXPONENT = 0.08  # 5 % for each doubling of the distance
+_OWN_SPREAD = 0.02  # between specimens, so that no very quiet log decides alone
+_EARLY = 0.25  # of a test: left out even where the steady window is too short to show a trend
+_FEWEST_DOF = 4.0  # for a test's own error to be a fair weight
+_MOST_PRIOR_DOF = 10.0
+
+
+class Trend(Record):
+    """One test's rate goes with the distance to the power `exponent`, about `distance`."""
+
+    exponent: float
+    stderr: Number
+    dof: float
+    distance: float
+
+
+def trends_of(trace: WearTrace) -> list[Trend]:
+    """That of the steady window and, if the window is short, that of most of the test.
+
+    There is none unless the test held its conditions over three steady readings or more.
+    """
+    rows = max(trace.stretches, key=len)
+    if trace.specimen.findings.get("test") in ("stepped", "sweep"):
+        return []
+    if (late := _trend(trace, rows)) is None:
+        return []
+    before = trace.distance[: rows[-1] + 1]
+    if len(trace.stretches) > 1 or SETTLES_LATE not in trace.measured.findings:
+        return [late]
+    most = np.flatnonzero((before >= _EARLY * before[-1]) & np.isfinite(trace.wear[: len(before)]))
+    return [late, _trend(trace, most) or late]
+
+
+def _trend(trace: WearTrace, rows: Indices) -> Trend | None:
+    if len(rows) < 3:
+        return None
+    exposure, wear = trace.exposure[rows], trace.wear[rows]
+    first, last = trace.distance[rows[[0, -1]]]
+    if not (exposure[-1] > exposure[0] and last > first >= 0):
+        return None
+    along = exposure / exposure[-1]
+    # A rate that changes with the logarithm of the distance bends the wear so.
+    bend, along = special.xlogy(along, along) - along, along - along.mean()
+    rate, log_place = along @ wear / (along @ along), along @ bend / (along @ along)
+    bend -= bend.mean() + log_place * along
+    if not (rate > 0 and bend @ bend > 1e-12):
+        return None
+    change = slope_with_error(bend, wear - rate * along)
+    dof = min(change.dof, len(rows) - 3.0)
+    stderr = change.stderr / rate * math.sqrt((len(rows) - 2) / (len(rows) - 3)) if dof else None
+    return Trend(
+        exponent=change.value / rate, stderr=stderr, dof=dof, distance=last * math.exp(log_place)
+    )
+
+
+def add_trend(fit: Fit, tests: Sequence[Sequence[Trend]]) -> None:
+    """The group's `rate_exponent`, and a caution where it is clearly not zero."""
+    if len(tests) < 2:
+        return
+    trends, longer = [own[0] for own in tests], [own[-1] for own in tests]
+    mean, whole = _pooled(trends), _pooled(longer)
+    # The longer stretch shows a trend far more clearly, unless the late one shows that it ended.
+    if abs(whole.value - mean.value) < half_width(mean.stderr, mean.dof):
+        trends, mean = longer, whole
+    found = fit.derived["rate_exponent"] = with_interval(mean, "1")
+    limit = -special.stdtrit(mean.dof, _FALSE_ALARM / 2) * mean.stderr
+    if not abs(mean.value) > max(limit, _TELLING_EXPONENT):
+        return
+    way, error = ("falls", "high") if mean.value < 0 else ("rises", "low")
+    finding = (
+        f"The rate of wear still {way} late in the tests, by {abs(2**mean.value - 1) * 100:.0f} % "
+        f"for each doubling of the distance. The coefficient may be too {error} for a longer run."
+    )
+    remedy = (
+        "Test for longer. If you know that the rate goes no further, state the law in the forecast."
+    )
+    numbers = {
+        "exponent": mean.value,
+        "reach": (found.high or 0.0) - mean.value,
+        "distance": float(np.mean([trend.distance for trend in trends])),
+    }
+    fit.add(caution(RATE_CHANGES, finding, remedy, subject="wear", numbers=numbers))
+
+
+def _pooled(trends: Sequence[Trend]) -> Estimate:
+    """A weighted mean. Its error is from the tests' differences, helped by their own errors."""
+    values, errors, dofs = np.array([(t.exponent, t.stderr, t.dof) for t in trends], dtype=float).T
+    usual = np.nansum(errors**2 * dofs) / (dofs.sum() or 1.0)
+    weights = 1 / (np.where(dofs >= _FEWEST_DOF, errors**2, usual) + _OWN_SPREAD**2)
+    mean, prior = float(weights @ values / weights.sum()), min(dofs.sum(), _MOST_PRIOR_DOF)
+    dof = len(values) - 1 + prior
+    variance = (weights @ (values - mean) ** 2 + prior) / dof / weights.sum()
+    return Estimate(mean, math.sqrt(variance), dof)
