@@ -14,6 +14,7 @@ from tribofit.channels import COUNTERS, FRICTION, WEAR
 from tribofit.description import EACH_ROW, RESTART, Description
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.notes import Note, StoredNote, Subject, as_note
+from tribofit.records import Displayed
 from tribofit.results import Conditions
 
 # Marks the table's columns that are no channel, so that a header "load" with no unit
@@ -61,8 +62,8 @@ class Column:
     derived: bool = False
 
 
-@dataclass
-class Measurement:
+@dataclass(repr=False)
+class Measurement(Displayed):
     """One file, or one test that was split over several.
 
     `table` has a column in SI for each channel, and every other column of the file under

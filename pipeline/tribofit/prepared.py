@@ -70,7 +70,7 @@ class Prepared(Record):
         return Prepared(table=table, constants=self.constants)
 
 
-@dataclass
+@dataclass(repr=False)
 class ReducedRows(Measurement):
     """One test's validated rows, which carry the rows that were prepared from them."""
 

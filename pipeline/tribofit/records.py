@@ -2,15 +2,49 @@
 
 import base64
 import math
-from typing import Annotated, Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
 
 class Record(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class Displayed:
+    """A result that a user gets from the public API. It stands first among a class's bases."""
+
+    __slots__ = ()
+
+    def to_frame(self) -> "DataFrame":
+        """A tidy table in SI, with the units."""
+        return _display().to_frame(self)
+
+    def plot(self, which: int | str = 0) -> "Figure":
+        """The main figure, or another by its number or by words from its title."""
+        return _display().plot(self, which)
+
+    def _repr_html_(self) -> str:
+        return _display().to_html(self)
+
+    def __repr__(self) -> str:
+        return _display().to_text(self)
+
+    __str__ = __repr__
+
+
+def _display() -> ModuleType:
+    """The one import against the layers, as .importlinter declares. No stage may rely on it."""
+    from tribofit import display
+
+    return display
 
 
 def _finite_or_none(value: float | None) -> float | None:

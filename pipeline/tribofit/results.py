@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from tribofit.charts import Chart
 from tribofit.description import Description
 from tribofit.notes import Judged, Noted, Notes, StoredNote, Verdict
-from tribofit.records import Array, Number, Record
+from tribofit.records import Array, Displayed, Number, Record
 from tribofit.tables import Table
 
 FORMAT_VERSION = 1
@@ -57,7 +57,7 @@ class Ruling(Record):
     file: str = ""
 
 
-class Specimen(Judged):
+class Specimen(Displayed, Judged):
     """One test, reduced. `name`, `file` and `data` come from the study, not from the content."""
 
     name: str = ""
@@ -122,7 +122,7 @@ class Rank(Record):
     tied: bool
 
 
-class Fit(Judged):
+class Fit(Displayed, Judged):
     """A law calibrated on one specimen, or on a group with its specimens' fits nested inside."""
 
     name: str = ""
@@ -154,7 +154,7 @@ class Alert(Record):
     group: Conditions = {}
 
 
-class Forecast(Judged):
+class Forecast(Displayed, Judged):
     name: str = ""
     kind: str = ""
     group: Conditions = {}
@@ -175,7 +175,7 @@ class Average(Quantity):
     n: int = 0
 
 
-class Summary(Judged):
+class Summary(Displayed, Judged):
     """The plain results of one group of tests, with no law."""
 
     name: str = ""
@@ -187,7 +187,7 @@ class Summary(Judged):
     specimens: list[str] = []  # their names
 
 
-class Overview(Judged):
+class Overview(Displayed, Judged):
     """The groups of one `[summary]` side by side."""
 
     name: str = ""
@@ -200,7 +200,7 @@ class Overview(Judged):
     charts: list[Chart] = []
 
 
-class Effects(Judged):
+class Effects(Displayed, Judged):
     """The analysis of a designed experiment, for one result."""
 
     name: str = ""
@@ -232,7 +232,7 @@ class Difference(Record):
     significant: bool | None
 
 
-class Comparison(Noted):
+class Comparison(Displayed, Noted):
     """The groups of one fit or summary, ranked on one quantity, the best first."""
 
     fit: str = ""
@@ -253,7 +253,7 @@ class FileResult(Noted):
     description: Description | None = Field(default=None, exclude=True)  # for the report
 
 
-class Calibration(Record):
+class Calibration(Displayed, Record):
     """One entry of the history: a group's fit, as it stood after a run."""
 
     run: int
@@ -277,7 +277,7 @@ class Provenance(Record):
     versions: dict[str, str]
 
 
-class Results(Noted):
+class Results(Displayed, Noted):
     """All that one run of a study found."""
 
     format_version: int = FORMAT_VERSION

@@ -15,7 +15,7 @@ from tribofit.ingest.loading import Data, open_file
 from tribofit.ingest.options import IngestOptions
 from tribofit.measurement import PLAIN, Measurement
 from tribofit.notes import Note, Noted, Notes
-from tribofit.records import Number, Record
+from tribofit.records import Displayed, Number, Record
 from tribofit.results import Conditions
 from tribofit.settings import parse_section
 
@@ -30,7 +30,7 @@ class ChannelSummary(Record):
     max: Number = None
 
 
-class Inspection(Noted):
+class Inspection(Displayed, Noted):
     """Figures are in SI, over all data rows; only a cell that cannot be right is left out."""
 
     format: str

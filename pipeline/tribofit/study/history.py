@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tribofit.errors import StoreError
-from tribofit.records import Record
+from tribofit.records import Displayed, Record
 from tribofit.results import Alert, Calibration
 from tribofit.store.folder import Store, open_for_reading
 
@@ -38,6 +38,10 @@ class HistoryEntry(Calibration):
     drift: Alert | None
 
 
+class History(Displayed, list[HistoryEntry]):
+    """A list of calibrations."""
+
+
 def history(
     folder: str | Path,
     *,
@@ -46,11 +50,11 @@ def history(
     law: str | None = None,
     since: date | None = None,
     until: date | None = None,
-) -> list[HistoryEntry]:
+) -> History:
     """The calibrations in a results folder, oldest first. Names match whole, in any case;
     dates are in UTC, and both ends count."""
     wanted = {"material": material, "lubricant": lubricant, "law": law}
-    entries = []
+    entries = History()
     with open_for_reading(Path(folder)) as store:
         for summary, basis in store.catalogue.calibrations():
             entry = Calibration.model_validate_json(summary)

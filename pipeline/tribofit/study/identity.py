@@ -23,7 +23,7 @@ LATER_SOURCE: dict[Step, tuple[str, ...]] = {
     "forecast": ("forecasts/", "machines/", "study/forecasting"),
     "publish": (
         *("report/", "example/", "study/drafting/", "study/publishing", "study/drift"),
-        *("summaries/", "study/summarising", "review/"),
+        *("display/", "summaries/", "study/summarising", "review/"),
     ),
 }
 LIBRARIES: dict[Step, tuple[str, ...]] = {

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tribofit.notes import as_note
+from tribofit.records import Displayed
 from tribofit.results import Results
 from tribofit.store.folder import FIGURES, Store
 
@@ -12,7 +13,7 @@ Progress = Callable[[str, int, int], None]
 WAITING = "Waiting for another run on this results folder"
 
 
-class Outcome:
+class Outcome(Displayed):
     """What a run came to. No dataclass, as Prefect would search all the results inside one."""
 
     def __init__(

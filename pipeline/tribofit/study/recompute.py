@@ -14,6 +14,7 @@ from tribofit import ingest, reduction, route
 from tribofit.errors import StoreError, StudyError
 from tribofit.notes import Note, listed
 from tribofit.prepared import Reduced
+from tribofit.records import Displayed
 from tribofit.results import FileResult, Fit, Forecast, Quantity, Results, Specimen
 from tribofit.store.folder import Store, open_for_reading, open_for_writing
 from tribofit.store.measurements import RowIndex, StoredRows, read_rows
@@ -41,8 +42,8 @@ _TRUSTED = {
 Figure = float | str | None
 
 
-@dataclass(frozen=True)
-class Recomputed:
+@dataclass(frozen=True, repr=False)
+class Recomputed(Displayed):
     stored: Results  # with each file's hash, the study's text and the versions
     fits: list[Fit]
     forecasts: list[Forecast]

@@ -136,6 +136,17 @@ class Run:
         with store_errors(self.store.folder):
             return self._publish()
 
+    def restore_charts(self, results: Results, mapper: Mapper) -> None:
+        """Results that stand are read from results.json, which lacks the data of their figures."""
+        last = self.store.catalogue.last_run()
+        if self._taken == len(STEPS) or last is None or last.key != self._key:
+            return
+        self.take("forecast", mapper)
+        with store_errors(self.store.folder):
+            whole = self.summarised()
+        for name in ("specimens", "overviews", "effects", "fits", "forecasts"):
+            setattr(results, name, getattr(whole, name))
+
     def _publish(self) -> Outcome:
         self._cache.progress("Writing the report", 0, 1)
         catalogue = self.store.catalogue
@@ -236,4 +247,6 @@ def run_study(
     `results/<the study file's stem>` beside the study file.
     """
     with open_run(study, out, progress=progress) as run:
-        return run.finish(run.cores.map)
+        outcome = run.finish(run.cores.map)
+        run.restore_charts(outcome.results, run.cores.map)
+        return outcome

@@ -39,7 +39,9 @@ def read(data: bytes, options: ReadOptions) -> Export:
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions) -> Export:
-    """A named index counts as a column, and a second level of column names as the units."""
+    """A named index or one of times is a column. A second level of column names has the units."""
+    if frame.index.name is None and frame.index.dtype.kind in "mM" and "time" not in frame.columns:
+        frame = frame.rename_axis("time")
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame
     if frame.empty:
