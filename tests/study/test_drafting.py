@@ -85,7 +85,10 @@ def test_a_load_is_taken_from_the_names_that_give_it(tmp_path):
         (["CrN1", "CrN2", "TiN1", "TiN2"], "{material}{#}"),
         (["POM/dry/1", "POM/wet/1", "PA/dry/1", "PA/wet/1"], "{material}/{variant}/*"),
         (["POM/2024-03/1", "POM/2024-04/1", "PA/2024-03/1"], "{material}/*/*"),
+        (["2025-03-01_PA_1", "2025-03-02_PA_2", "2025-03-02_POM_1"], "*_{material}_*"),
+        (["T01_PA", "T02_PA", "T03_POM"], "*_{material}"),
         (["PA6", "PA66", "POM1"], None),
+        ([f"{n}_{i}" for n in ("PA_dry", "PA_wet", "POM_dry") for i in "ab"], None),
         (["test_1", "test_2", "run_3"], None),
         (["2024_a", "2024_b", "2025_a"], None),
         (["20N_a", "20N_b", "40N_a"], None),
@@ -209,6 +212,21 @@ def test_single_tests_of_unlike_names_are_not_averaged(tmp_path):
         save(tmp_path, log(seed, rows=50), f"{name}.csv")
     results = run(tmp_path, draft_study(tmp_path))
     assert [len(one.specimens) for one in (*results.summaries, *results.fits)] == [1] * 6
+
+
+@pytest.mark.parametrize(
+    ("labels", "sizes"),
+    [
+        ({"Sample": ["POM", "PA6", "PEEK"]}, [1, 1, 1]),
+        ({"Sample": ["S1", "S2", "S3"], "Operator": ["Ann", "Ann", "Bo"]}, [3]),
+        ({"Type": list("AABBC")}, [2, 2, 1]),
+        ({"Oil": list("AAAABBBB"), "Finish": ["ground", "ground", "honed", "honed"] * 2}, [2] * 4),
+    ],
+)
+def test_a_table_is_grouped_by_the_labs_own_words(tmp_path, labels, sizes):
+    table = pd.DataFrame(labels).rename_axis("Test").reset_index()
+    save(tmp_path, table.assign(**{"Scar diameter [mm]": 0.5 + 0.1 * np.cos(table.index)}))
+    assert [len(one.specimens) for one in run(tmp_path, draft_study(tmp_path)).summaries] == sizes
 
 
 def test_a_damaged_test_stays_with_its_repeats_and_is_missed(tmp_path):

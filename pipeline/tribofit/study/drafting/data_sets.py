@@ -50,8 +50,11 @@ class DataSet:
 
     @property
     def has_unlike_names(self) -> bool:
-        """Whether its few files hold a test each, and may each be of another material."""
-        return len(self.specimens) <= len(self.paths) <= _SAMPLE and differ_in_words(self.paths)
+        """Whether it has few tests, and each may be of another material."""
+        stems = [path.stem for path in self.paths]
+        labels = [str(one.conditions.get("specimen", "")) for one in self.specimens]
+        is_by_file = len(labels) <= len(stems) <= _SAMPLE and differ_in_words(stems)
+        return is_by_file or (len(labels) <= _SAMPLE and differ_in_words(labels))
 
 
 @dataclass

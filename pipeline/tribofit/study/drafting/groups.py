@@ -7,20 +7,26 @@ from itertools import pairwise
 
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.results import Specimen
+from tribofit.study.drafting.naming import differ_in_words
 from tribofit.summaries.checks import differing, is_setting
 from tribofit.summaries.results import NUMBERING, as_number
 from tribofit.summaries.sorting import sort_tests
 
 _CLOSEST_KELVIN = 8.0  # of two set temperatures
-_NO_GROUP = re.compile(r"(?i)remark|comment|note|reason|operator|user|name$|time|result|status")
+_BOOKKEEPING = re.compile(
+    r"(?i)remark|comment|note|reason|observa|bemerk|kommentar|uwagi|备注|result|status|pass|failure"
+    r"|opera[dt]|user|technician|tester|prüfer|bediener|dat(e|um)|time|file|photo|image"
+)
 
 
 def labels(specimens: Sequence[Specimen]) -> list[str]:
     """The conditions that say what was tested, such as the material, the oil or a coating."""
     known = _usual_conditions(specimens)
     found = [key for key in differing(specimens) if key in known and not is_setting(key)]
-    own = (key for key in known if key not in CHANNELS and _is_label(key, specimens))
-    found = found or list(own)[:1]
+    for key in (key for key in known if key not in CHANNELS and _is_label(key, specimens)):
+        count = _levels([*found, key], specimens)
+        if count > _levels(found, specimens) and (not found or count < len(specimens)):
+            found.append(key)
     # Even while all tests have one material, as the next file may bring another.
     return list(dict.fromkeys([*found, *(k for k in ("material", "lubricant") if k in known)]))
 
@@ -69,20 +75,19 @@ def _usual_conditions(specimens: Sequence[Specimen]) -> list[str]:
     return [key for key, count in counts.items() if count > len(specimens) / 2]
 
 
-def _repeats_its_levels(key: str, specimens: Sequence[Specimen]) -> bool:
-    counts = Counter(specimen.conditions.get(key) for specimen in specimens)
-    is_other = NUMBERING.search(key) or _NO_GROUP.search(key)
-    return not is_other and len(counts) > 1 and min(counts.values()) > 1
-
-
 def _is_label(key: str, specimens: Sequence[Specimen]) -> bool:
-    cells = [specimen.conditions.get(key, "") for specimen in specimens]
-    has_words = any(isinstance(cell, str) and re.search(r"[^\W\d_]", cell) for cell in cells)
-    return has_words and _repeats_its_levels(key, specimens)
+    """A column of the lab's own, with words that repeat or that do more than count the tests."""
+    cells = [cell for one in specimens if isinstance(cell := one.conditions.get(key), str)]
+    has_words = any(re.search(r"[^\W\d_]", cell) for cell in cells)
+    tells = len(set(cells)) < len(cells) or differ_in_words(cells)
+    return has_words and tells and not _is_bookkeeping(key)
 
 
 def _is_own_setting(key: str, specimens: Sequence[Specimen]) -> bool:
     """A design has each level equally often, which a reading has only by rare chance."""
-    cells = [as_number(specimen.conditions.get(key, "")) for specimen in specimens]
-    is_even = None not in cells and len(set(Counter(cells).values())) == 1
-    return is_even and _repeats_its_levels(key, specimens)
+    counts = Counter(as_number(specimen.conditions.get(key, "")) for specimen in specimens)
+    return None not in counts and len(set(counts.values())) == 1 and not _is_bookkeeping(key)
+
+
+def _is_bookkeeping(key: str) -> bool:
+    return bool(NUMBERING.search(key) or _BOOKKEEPING.search(key))

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from string import digits
@@ -31,17 +31,27 @@ def named_settings(path: Path) -> dict[str, tuple[str, float]]:
     }
 
 
-def differ_in_words(paths: Sequence[Path]) -> bool:
-    """Whether the names differ in more than their settings and the numbers of repeats."""
-    stems = {path.stem for path in paths}
+def differ_in_words(names: Iterable[str]) -> bool:
+    """Whether they differ in more than their settings and the numbers of repeats.
+
+    >>> differ_in_words(["POM_1", "POM 50N run2"]), differ_in_words(["PA6", "PA66"])
+    (False, True)
+    """
+    return len(_alike(names)) > 1
+
+
+def _alike(names: Iterable[str]) -> Counter[tuple[str, ...]]:
+    """How many of the names have each sequence of words."""
+    stems = list(names)
+    known = set(stems)
 
     def words(stem: str) -> tuple[str, ...]:
-        stem = stem.rstrip(digits) if _has_a_first(stem, stems) else stem
+        stem = stem.rstrip(digits) if _has_a_first(stem, known) else stem
         for match, _, _ in quantities_in(stem):
             stem = stem.replace(match[0], " ")
         return tuple(w for w in re.split(r"[\W_]+", stem.casefold()) if not _SERIAL.fullmatch(w))
 
-    return len(set(map(words, stems))) > 1
+    return Counter(map(words, stems))
 
 
 def _has_a_first(stem: str, stems: set[str]) -> bool:
@@ -81,6 +91,9 @@ def suggest_pattern(
     name = next(fields, None)
     read = {start: _words(start, paths) for start in (_starts(paths) if name else ())}
     starts = [start for start, words in read.items() if words and adds_a_group(words)]
+    alike = _alike(path.stem for path in paths)
+    if min(alike.values()) > 1:  # each kind of name has its repeats, so none may be pooled
+        starts = [start for start in starts if len(set(read[start])) >= len(alike)]
     starts.sort(key=lambda start: -len(set(read[start])))
     starts = [start.replace("{material}", f"{{{name}}}") for start in starts]
 
@@ -110,6 +123,10 @@ def _starts(paths: Sequence[Path]) -> list[str]:
     stems = {path.stem for path in paths}
     if all(_has_a_first(stem, stems) for stem in stems):
         starts.append("{material}{#}")
+    for mark in "_- ":  # after a date or a serial number
+        if all(_SERIAL.fullmatch(stem.partition(mark)[0]) for stem in stems):
+            starts[:0] = [f"*{mark}{start}" for start in (*starts, "{material}")]
+            break
     return starts
 
 
