@@ -44,9 +44,7 @@ def to_frame(result: object) -> pd.DataFrame:
     frame = pd.DataFrame(figures(result))
     groups = [name for name in frame if name not in (*_BEFORE, *FIGURE, *_AFTER)]
     order = [n for n in (*_BEFORE, *groups, *FIGURE, *_AFTER) if n in frame or n in FIGURE]
-    numbers = [
-        name for name in ("value", "stderr", "low", "high", "sd", "p_value") if name in order
-    ]
+    numbers = {"value", "stderr", "low", "high", "sd", "p_value"}.intersection(order)
     return frame.reindex(columns=order).astype(dict.fromkeys(numbers, float))
 
 
