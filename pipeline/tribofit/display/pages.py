@@ -160,8 +160,9 @@ def _of_comparison(comparison: Comparison) -> Page:
 def _of_results(results: Results) -> Page:
     header = ("Section", "Group", *_FIGURES, "Verdict")
     notes = [f"{one.subject}: {' '.join(one.notes[:1])}" for one in summary.concerns(results)]
-    counts = {"test": results.specimens, "fit": results.fits, "forecast": results.forecasts}
-    held = [wording.count(len(found), noun) for noun, found in counts.items() if found]
+    counts = [len(results.specimens), len(results.fits), len(results.forecasts)]
+    nouns = ("test", "fit", "forecast")
+    held = [wording.count(n, noun) for n, noun in zip(counts, nouns, strict=True) if n]
     grid = Grid(header, summary.summary_rows(results))
     return Page(results.name, ", ".join(held), [grid], [*notes, *summary.remarks(results)])
 

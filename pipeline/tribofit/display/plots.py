@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from tribofit.channels import CHANNELS, COUNTERS, READINGS, is_number
+from tribofit.channels import CHANNELS, COUNTERS, READINGS, is_number, words
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.display.frames import Row, figures, group_in
 from tribofit.errors import StudyError
@@ -80,8 +80,10 @@ def _points(name: str, unit: str | None, values: object, names: list[str], legen
     y, low, high = np.array(values, dtype=float).T
     series = Series(label=legend, style="points", x=np.arange(len(y)), y=y, low=low, high=high)
     title = wording.label(name)
-    axes = {"x": Axis(label=""), "y": Axis(label=title, unit=unit)}
-    return Plot(title, [Chart(key=name, title=title, series=[series], categories=names, **axes)])
+    across = Axis(label=legend if np.isfinite(low).any() else "")  # one series gets no legend
+    up = Axis(label=title, unit=unit)
+    chart = Chart(key=name, title=title, x=across, y=up, series=[series], categories=names)
+    return Plot(title, [chart])
 
 
 @_plots.register
@@ -148,7 +150,7 @@ def _of_rows(rows: Measurement) -> Iterator[Plot]:
 
 def _axis(rows: Measurement, key: str) -> Axis:
     if is_number(key):
-        return Axis(label=wording.label(key), unit=CHANNELS[key].unit)
+        return Axis(label=words(key).capitalize(), unit=CHANNELS[key].unit)
     return Axis(label=rows.columns[key].source)
 
 
