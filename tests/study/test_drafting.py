@@ -177,7 +177,9 @@ def test_a_taguchi_array_gets_its_effects(tmp_path):
 
 
 def test_mtm_files_get_a_curve_for_each_oil_and_temperature(tmp_path):
-    fits = drafted("mtm-temperatures", tmp_path).fits
+    results = drafted("mtm-temperatures", tmp_path)
+    fits = results.fits
+    assert [one.group for one in results.summaries] == [fit.group for fit in fits]
     groups = [(fit.group["lubricant"], round(fit.group["temperature"] - 273.15)) for fit in fits]
     assert groups == [(oil, t) for oil in ("OilA", "OilB") for t in (40, 80, 120)]
     boundary, fluid = ([fit.parameters[name].value for fit in fits] for name in ("f_b", "f_f"))

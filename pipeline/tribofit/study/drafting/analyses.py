@@ -36,7 +36,8 @@ def analyses(name: str, data: DataSet) -> Iterator[Lines]:
         labels = ["specimen"]
     results = main_results(specimens, {key for one in specimens for key in results_of(one)})
     factors = groups.factors(specimens) if results else []
-    by = list(dict.fromkeys([*labels, *settings, *factors]))
+    stepped = _levels(["temperature", "load"], specimens) if contents.swept else []
+    by = list(dict.fromkeys([*labels, *settings, *stepped, *factors]))
     if not factors or groups.has_repeats(by, specimens):
         yield _on_groups(labels, specimens) + section(f"summary.{name}", data=name, by=by)
     if factors:
