@@ -87,6 +87,13 @@ def test_one_viscosity_gives_no_film_at_several_temperatures(tmp_path):
     assert [fit.derived for fit in found.fits] == [{}, {}, {}]
 
 
+def test_logged_levels_get_round_names_however_the_key_is_spelt(tmp_path):
+    for name in ("OilA_run1.txt", "OilA_run2.txt"):
+        shutil.copy(CASE / name, tmp_path)
+    fits = run(tmp_path, 'model = "coulomb"\nby = "Temperature"', files="*.txt").fits
+    assert [fit.group["Temperature"] for fit in fits] == [313.15, 353.15, 393.15]
+
+
 def test_stribeck_on_rolling_tests_points_to_the_law_that_suits():
     fit = tribofit.fit_file(CASE / "OilA_run1.txt", "stribeck")
     assert fit.verdict == "caution"

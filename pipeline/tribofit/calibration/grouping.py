@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tribofit.calibration.parts import SETTINGS
+from tribofit.calibration.parts import PART, SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError, nearest
@@ -41,7 +41,11 @@ def group_specimens(
     spec: FitSpec, specimens: Sequence[Specimen]
 ) -> list[tuple[Conditions, list[int]]]:
     """Each group's conditions and the places of its specimens, sorted by those conditions."""
-    labels = [_labels(key, [_condition(one, key) for one in specimens]) for key in spec.by]
+    stepped = {key for one in specimens for key in str(one.findings.get(PART, "")).split()}
+    labels = [
+        _labels(key, [_condition(one, key) for one in specimens], key.casefold() in stepped)
+        for key in spec.by
+    ]
     members: dict[tuple[float | str, ...], list[int]] = {}
     for place in range(len(specimens)):
         members.setdefault(tuple(column[place] for column in labels), []).append(place)
@@ -97,25 +101,26 @@ def _condition(specimen: Specimen, key: str) -> float | str:
     )
 
 
-def _labels(key: str, values: list[float | str]) -> list[float | str]:
+def _labels(key: str, values: list[float | str], logged: bool = False) -> list[float | str]:
     """One label for the values that mean the same: a level, or a word in any case or spacing."""
+    key = key.casefold()
     measured = [value for value in values if not isinstance(value, str)]
     names: dict[float | str, float | str] = {}
     if key in CHANNELS and key != "step" and measured:
         numbers, level = np.array(measured), levels(key, measured)
         for number in np.unique(level):
             alike = numbers[level == number]
-            names |= dict.fromkeys(alike.tolist(), _level_name(key, alike))
+            names |= dict.fromkeys(alike.tolist(), _level_name(key, alike, logged))
     spellings: dict[str, str] = {}
     for word in sorted({value for value in values if isinstance(value, str)}):
         names[word] = spellings.setdefault("".join(word.split()).casefold(), word)
     return [names.get(value, value) for value in values]
 
 
-def _level_name(channel: str, values: NDArray[np.float64]) -> float:
+def _level_name(channel: str, values: NDArray[np.float64], logged: bool) -> float:
     """A stated value as it is; measured ones rounded, so that one more test seldom renames them."""
     middle = float(np.median(values))
-    if middle == float(f"{middle:.6g}") and np.ptp(values) == 0:
+    if not logged and middle == float(f"{middle:.6g}") and np.ptp(values) == 0:
         return middle
     if channel == "temperature":
         return round(middle - 273.15) + 273.15
