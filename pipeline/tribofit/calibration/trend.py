@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from tribofit.calibration.wear import Indices, WearTrace
-from tribofit.fitting.correlated import Estimate, half_width, slope_with_error, with_interval
+from tribofit.fitting.correlated import Estimate, half_width, slow_noise, with_interval
 from tribofit.notes import caution
 from tribofit.prepared import RATE_CHANGES, SETTLES_LATE
 from tribofit.records import Number, Record
@@ -21,6 +21,7 @@ _FALSE_ALARM = 0.02
 _TELLING_EXPONENT = 0.08  # 5 % for each doubling of the distance
 _OWN_SPREAD = 0.02  # between specimens, so that no very quiet log decides alone
 _EARLY = 0.25  # of a test: left out even where the steady window is too short to show a trend
+_BLOCKS = 24
 _FEWEST_DOF = 4.0  # for a test's own error to be a fair weight
 _MOST_PRIOR_DOF = 10.0
 
@@ -54,22 +55,30 @@ def trends_of(trace: WearTrace) -> list[Trend]:
 def _trend(trace: WearTrace, rows: Indices) -> Trend | None:
     if len(rows) < 3:
         return None
-    exposure, wear = trace.exposure[rows], trace.wear[rows]
-    first, last = trace.distance[rows[[0, -1]]]
+    first, last = trace.distance[rows[0]], trace.distance[rows[-1]]
+    size, end = max(len(rows) // _BLOCKS, 1), trace.exposure[rows[-1]]
+    blocks = rows[len(rows) % size :].reshape(-1, size)
+    exposure, wear = (
+        trace.exposure[blocks].sum(axis=1) / size,
+        trace.wear[blocks].sum(axis=1) / size,
+    )
+    count = len(blocks)
     if not (exposure[-1] > exposure[0] and last > first >= 0):
         return None
-    along = exposure / exposure[-1]
+    along = exposure / end
     # A rate that changes with the logarithm of the distance bends the wear so.
-    bend, along = special.xlogy(along, along) - along, along - along.mean()
+    bend, along = special.xlogy(along, along) - along, along - along.sum() / count
     rate, log_place = along @ wear / (along @ along), along @ bend / (along @ along)
-    bend -= bend.mean() + log_place * along
-    if not (rate > 0 and bend @ bend > 1e-12):
+    bend -= bend.sum() / count + log_place * along
+    if not (rate > 0 and (spread := bend @ bend) > 1e-12):
         return None
-    change = slope_with_error(bend, wear - rate * along)
-    dof = min(change.dof, len(rows) - 3.0)
-    stderr = change.stderr / rate * math.sqrt((len(rows) - 2) / (len(rows) - 3)) if dof else None
+    change, dof, stderr = bend @ wear / spread, count - 3.0, None
+    if dof:
+        rest = wear - wear.sum() / count - rate * along - change * bend
+        noise = slow_noise(rest, 3) if count >= _BLOCKS else math.sqrt(rest @ rest / dof)
+        stderr = noise / math.sqrt(spread) / rate
     return Trend(
-        exponent=change.value / rate, stderr=stderr, dof=dof, distance=last * math.exp(log_place)
+        exponent=change / rate, stderr=stderr, dof=dof, distance=last * math.exp(log_place)
     )
 
 

@@ -85,6 +85,17 @@ def slope_with_error(x: ArrayLike, y: ArrayLike) -> Estimate:
     return Estimate(slope, math.sqrt(variance / spread), dof)
 
 
+def slow_noise(residuals: Floats, parameters: int) -> float:
+    """The residuals' standard deviation, raised for their lag-1 correlation."""
+    count, squares = len(residuals), residuals @ residuals
+    if squares == 0:
+        return 0.0
+    lag = float(residuals[1:] @ residuals[:-1] / squares)
+    # A fit takes the slowest waves out of its residuals, which makes them look less correlated.
+    lag = min(max(lag + parameters * (1 + lag) / count, 0.0), 0.95)
+    return math.sqrt(squares / (count - parameters) * (1 + lag) / (1 - lag))
+
+
 def wandering_slope(x: Floats, y: Floats) -> tuple[float, Estimate]:
     """The odds that a random walk adds to noise of short memory, and the slope if it does."""
     along, readings = x - x.mean(), y - y.mean()

@@ -41,13 +41,13 @@ def subtract_expansion(log: Log, expansion: float) -> None:
         log.channels["wear_volume"] -= growth * typical(log.get("contact_area"))
 
 
-def correct_drift(wear: Wear, window: Log, rate: float) -> float:
+def correct_drift(wear: Wear, window: Log, rate: float, swing: float) -> float:
     """Corrects the steady `window` in place. Returns the share of the drift that it could tell.
 
     Wear is a line, so only the bends of the temperature show how the depth follows it. What they
     leave open is weighed against rigs in general: no expansion, give or take the usual one.
     """
-    swing, length = swing_of(window), float(np.ptp(window.x))
+    length = float(window.x[-1] - window.x[0])
     if math.isnan(swing):
         return 0.0
     wear.findings["thermal_drift"] = False

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.fitting.correlated import slow_noise
 from tribofit.reduction.log import FEWEST_LOGGED
 from tribofit.reduction.series import (
     Floats,
@@ -17,7 +18,6 @@ from tribofit.reduction.series import (
     row_noise,
     running_median,
 )
-from tribofit.reduction.settling import slow_noise
 
 _BLOCKS = 100  # so a block is 1 % of the test
 _ALONG = (np.arange(_BLOCKS) + 0.5) / _BLOCKS

@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.correlated import Estimate, half_width, mean_with_error, slope_with_error
+from tribofit.fitting.correlated import (
+    Estimate,
+    half_width,
+    mean_with_error,
+    slope_with_error,
+    slow_noise,
+)
 from tribofit.reduction.series import Floats, block_edges, block_means
 
 _EARLIEST_START = 0.1  # share of a test that is always left out: noise can hide a running-in
@@ -205,17 +211,6 @@ def _peak(gains: Floats) -> tuple[float, float]:
     step, bend = math.log(_DECAY_LENGTHS[1] / _DECAY_LENGTHS[0]), 2 * top - before - after
     shift = (after - before) / (2 * bend) if bend > 0 else 0.0
     return _DECAY_LENGTHS[best] * math.exp(shift * step), bend / step**2
-
-
-def slow_noise(residuals: Floats, parameters: int) -> float:
-    """The residuals' standard deviation, raised for their lag-1 correlation."""
-    count, squares = len(residuals), residuals @ residuals
-    if squares == 0:
-        return 0.0
-    lag = float(residuals[1:] @ residuals[:-1] / squares)
-    # A fit takes the slowest waves out of its residuals, which makes them look less correlated.
-    lag = min(max(lag + parameters * (1 + lag) / count, 0.0), 0.95)
-    return math.sqrt(squares / (count - parameters) * (1 + lag) / (1 - lag))
 
 
 def _blocks_until_spent(decay: Decay, x: Floats, trend: bool) -> int:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.correlated import Estimate
+from tribofit.fitting.correlated import Estimate, slow_noise
 from tribofit.reduction.series import Floats, block_means, quantity, row_noise
-from tribofit.reduction.settling import slow_noise
 from tribofit.results import Quantity
 
 _MOST = 4  # Zakharchenko reports up to four

@@ -138,9 +138,10 @@ def _without_drift(wear: Wear, window: Log, whole: Floats, length: float, steady
     """Corrects the sensor's `window` for the rig's expansion. The `whole` trace has `length`."""
     if EXPANSION_STATED in wear.findings or not math.isfinite(rate := steady.estimate.value):
         return steady
-    if _direction_unsure(whole, length, window, rate):
+    swing, span = swing_of(window), window.x[-1] - window.x[0]
+    if _direction_unsure(whole, rate, length, span, swing):
         wear.findings[DIRECTION_UNSURE] = True
-    if not (told := correct_drift(wear, window, rate)):
+    if not (told := correct_drift(wear, window, rate, swing)):
         return steady
     known = np.isfinite(depth := window.channels["wear_depth"])
     again = steady_from(window.x[known], depth[known], 0, trend=True)
@@ -286,9 +287,9 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
         )
 
 
-def _direction_unsure(depth: Floats, length: float, window: Log, rate: float) -> bool:
+def _direction_unsure(depth: Floats, rate: float, length: float, span: float, swing: float) -> bool:
     """Whether warming can explain the steady movement, or the reading first went the other way."""
-    worn, swing = abs(rate) * float(np.ptp(window.x)), swing_of(window)
+    worn = abs(rate) * span  # in the steady window
     if math.isnan(swing):
         return abs(rate) * length < _UNSEEN_DRIFT or _turns_back(depth, rate, worn)
     return swing > 1 and (worn < 3 * USUAL_EXPANSION * swing or _turns_back(depth, rate, worn))
