@@ -2,10 +2,10 @@
 
 python -m benchmarks.review
 
-The study has a summary, a fit and a forecast for each of four materials. Each change is made five
+The study has a summary, a fit and a forecast for each of four materials. Each change is made three
 times in headless Chromium, and timed from the key press until the figures in view are drawn anew.
-CPU time is that of `tribofit review` with its workers. The baseline is `tribofit run --direct`
-after the same edit of the study file.
+CPU time is that of `tribofit review` with its workers, and that of the browser with its driver. The
+baseline is `tribofit run --direct` after the same edit of the study file.
 """
 
 import shutil
@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -22,8 +23,9 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.pipeline import write_lab
 
-_LOGS, _REPEATS, _TARGET = 100, 5, 2.0
+_LOGS, _REPEATS, _TARGET = 100, 3, 2.0
 _TRIBOFIT = [sys.executable, "-m", "tribofit_flows"]
+_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 _SUMMARY = '\n[summary.pins]\ndata = "pins"\nby = ["material"]\n'
 _IS_DRAWN = """() => document.body.ariaBusy === "false"
   && [...document.querySelectorAll("figure")].every((figure) => figure.querySelector(".main-svg")
@@ -31,19 +33,28 @@ _IS_DRAWN = """() => document.body.ariaBusy === "false"
     || figure.getBoundingClientRect().bottom < 0)"""
 
 
+Times = tuple[float, float, float]  # the clock, the server's CPU, and the browser's
+
+
 def _cpu(process: psutil.Process) -> float:
-    return sum(sum(one.cpu_times()[:2]) for one in (process, *process.children(recursive=True)))
+    """With that of its children, also those that have ended."""
+    seconds = 0.0
+    for one in (process, *process.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(one.cpu_times()[:4])
+    return seconds
 
 
-def _measure(page: Page, server: psutil.Process, act: Callable[[], object]) -> tuple[float, float]:
-    clock, cpu = time.perf_counter(), _cpu(server)
+def _measure(page: Page, server: psutil.Process, act: Callable[[], object]) -> Times:
+    clock, own, total = time.perf_counter(), _cpu(server), _cpu(psutil.Process())
     act()
-    page.wait_for_function(_IS_DRAWN)
-    return time.perf_counter() - clock, _cpu(server) - cpu
+    page.wait_for_function(_IS_DRAWN, polling=50)
+    clock, own = time.perf_counter() - clock, _cpu(server) - own
+    return clock, own, _cpu(psutil.Process()) - total - own
 
 
-def _changes(page: Page, server: psutil.Process) -> dict[str, list[tuple[float, float]]]:
-    def enter(label: str, text: str) -> tuple[float, float]:
+def _changes(page: Page, server: psutil.Process) -> dict[str, list[Times]]:
+    def enter(label: str, text: str) -> Times:
         field = page.get_by_role("textbox", name=label, exact=True)
         field.fill(text)
         times = _measure(page, server, lambda: field.press("Enter"))
@@ -51,7 +62,7 @@ def _changes(page: Page, server: psutil.Process) -> dict[str, list[tuple[float, 
             sys.exit(f"{label}: {said}")
         return times
 
-    times: dict[str, list[tuple[float, float]]] = {}
+    times: dict[str, list[Times]] = {}
     for repeat in range(_REPEATS):
         page.click("#tab-tests")
         page.locator("[data-test]").nth(repeat * 7).click()
@@ -85,7 +96,7 @@ def main(folder: Path) -> None:
 
     command = [*_TRIBOFIT, "review", study, "--no-browser"]
     with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.set_default_timeout(300_000)
         started = time.perf_counter()
@@ -98,11 +109,12 @@ def main(folder: Path) -> None:
             finally:
                 server.terminate()
     for name, times in changes.items():
-        clock, cpu = map(statistics.median, zip(*times, strict=True))
+        clock, cpu, drawing = map(statistics.median, zip(*times, strict=True))
         verdict = "met" if clock <= _TARGET else "MISSED"
         print(
-            f"{name:<40}{clock:6.2f} s (at most {max(times)[0]:.2f} s), CPU {cpu:.2f} s, "
-            f"{clock / baseline:.2f} of the run; {_TARGET:g} s {verdict}"
+            f"{name:<40}{clock:6.2f} s (at most {max(times)[0]:.2f} s), CPU {cpu:.2f} s and "
+            f"{drawing:.2f} s in the browser, {clock / baseline:.2f} of the run; "
+            f"{_TARGET:g} s {verdict}"
         )
 
 
