@@ -157,3 +157,44 @@ def test_the_name_of_a_sheet_gives_its_load(tmp_path):
             frame = pd.DataFrame({"Distance [m]": [100, 200], "Mass loss [mg]": [1, 2]})
             frame.to_excel(book, sheet_name=name, index=False)
     assert read_file(tmp_path / "wear.xlsx", sheet="*").channel("load") == approx([10, 10, 20, 20])
+
+
+def test_names_under_a_quantity_are_specimens_though_their_values_suit_friction(tmp_path):
+    text = ",Wear scar diameter (mm),\nTest,Base,Doped\n1,0.8,0.5\n2,0.82,0.52\n3,0.81,0.51\n"
+    assert read_file(saved(tmp_path, text)).channel("scar_diameter")[3] == approx(0.5e-3)
+
+
+def test_a_symbol_with_its_unit_is_a_name(tmp_path):
+    text = "10 N,,30 N,\nS (m),ΔV (mm³),S (m),ΔV (mm³)\n100,0.1,100,0.3\n200,0.2,200,0.6\n"
+    fit = fit_file(saved(tmp_path, text), "archard")
+    assert fit.parameters["k_w"].value * 1e9 == approx(1e-4)
+
+
+@pytest.mark.parametrize(
+    ("written", "missing"), [(["PAO", None, "PEG", None], 0), (["PAO", None, "PAO", "PEG"], 1)]
+)
+def test_an_oil_in_merged_cells_holds_for_their_rows(written, missing):
+    frame = pd.DataFrame({"Oil": written, "Sample": [*"ABCD"], "WSD [mm]": [0.5, 0.6, 0.7, 0.8]})
+    assert read_file(frame).table["lubricant"].isna().sum() == missing
+
+
+def test_one_width_beside_a_track_radius_is_a_guess():
+    frame = pd.DataFrame({"Sample": [*"AB"], "Track radius [mm]": 5, "Wear width [µm]": [400, 410]})
+    table = read_file(frame.assign(**{"Wear depth [µm]": [6.7, 7.0]}))
+    assert table.channel("track_width") == approx([400e-6, 410e-6]) and cautions(table)
+
+
+def test_a_pure_wear_coefficient_is_not_just_given_a_unit():
+    frame = pd.DataFrame({"Sample": [*"AB"], "Wear coefficient K (-)": [2e-4, 3e-4]})
+    with pytest.raises(InputError, match="divide it by the hardness"):
+        fit_file(frame, "archard")
+
+
+def test_the_spikes_of_an_optical_profiler_are_no_groove():
+    x = np.linspace(0, 2000, 2000)
+    z = -6 * np.clip(1 - ((x - 900) / 200) ** 2, 0, None)
+    z += np.random.default_rng(0).normal(0, 0.04, 2000)
+    z[[100, 850, 905, 1500]] = -40
+    ((specimen, _),) = reduce(read_file(pd.DataFrame({"x [µm]": x, "z [µm]": z})))
+    assert specimen.results["groove_depth"].value * 1e6 == approx(6, rel=0.01)
+    assert specimen.results["groove_area"].value * 1e12 == approx(1600, rel=0.01)

@@ -183,3 +183,13 @@ def test_under_a_dead_weight_friction_shows_its_zero_before_the_drive_starts(tmp
     if zero:
         zeroed, _ = advice(note_of(specimen_of(path), "friction-force-not-zeroed"))
         assert f_c(path, **zeroed) == (approx(0.1, rel=0.005), "ok")
+
+
+def test_with_no_speed_friction_shows_its_zero_by_coming_back_to_it(tmp_path):
+    time = np.arange(1000)
+    noise = np.random.default_rng(4).normal(size=(2, 1000))
+    force = 0.2 + 0.002 * noise[0] + ((time > 60) & (time < 930)) * (1 + 0.02 * noise[1])
+    columns = {"Time [s]": time, "Friction force [N]": force, "Load [N]": np.full(1000, 10.0)}
+    path = written(tmp_path, columns)
+    zeroed, _ = advice(note_of(specimen_of(path), "friction-force-not-zeroed"))
+    assert f_c(path, **zeroed) == (approx(0.1, rel=0.005), "ok")

@@ -68,6 +68,9 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
         if isinstance(names := values.get(key), pa.ChunkedArray):
             values[key] = _in_one_spelling(_without_dittos(names), key, notes)
     _fill_specimens(values, notes)
+    for key in ("material", "lubricant"):
+        if isinstance(names := values.get(key), pa.ChunkedArray) and names.null_count:
+            values[key] = _merged_names(names)
     if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
         return
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
@@ -167,6 +170,14 @@ def _fill_specimens(values: dict[str, Values], notes: list[Note]) -> None:
             values[key] = column.take(first_row)
     finding = f"{names.null_count:,} rows name no specimen, and count to the one above."
     notes.append(remark("names-filled-down", finding, count=names.null_count))
+
+
+def _merged_names(names: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Filled down if each name stands once, above empty cells. Else an empty cell means none."""
+    named = names.is_valid().to_numpy()
+    heads_gap = named[0] and not (named & np.append(named[1:], True)).any()
+    is_merged = heads_gap and 1 < len(names.drop_null().unique()) == np.count_nonzero(named)
+    return names.take(_last_of(named)) if is_merged else names
 
 
 def _last_of(rows: Mask) -> NDArray[np.intp]:

@@ -11,7 +11,7 @@ from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import Field
 from tribofit.units import conversion
-from tribofit.vocabulary.header_units import unit_for
+from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import UNITLESS
 from tribofit.vocabulary.names import TOTAL_WORDS, words_of
 from tribofit.vocabulary.powers import PerCycles, per_cycles
@@ -165,6 +165,11 @@ def unit_problem(match: Match, channel: str) -> Note:
     problem = f"is in '{unit}', which is not a unit of {channel}" if unit else "has no unit"
     advice = "If that is a mistake, state the right unit" if unit else "State the unit"
     remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
+    if channel == "specific_wear_rate" and (not unit or readings(unit) == ("1",)):
+        remedy = (
+            "If it is Archard's K, a pure number, divide it by the hardness in the table, or give "
+            f'the worn volume. Else state its unit, as in `units = {{ {key} = "{example}" }}`.'
+        )
     others = [c for c in match.meaning.maybe if c != channel and c not in RATES]
     if others and not unit and not is_rate:  # "Friction" and "Wear" each name several channels
         lines = (f'`units = {{ {c} = "{_usual_unit(c)}" }}`' for c in (channel, *others))

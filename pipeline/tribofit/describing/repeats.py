@@ -263,9 +263,11 @@ def _called(found: list[Match], names: frozenset[str], symbol: str) -> list[Matc
 def _widths(found: list[Match], present: dict[str, Match]) -> tuple[list[Match], bool]:
     """One "Width" may be the specimen's own size, but that is not measured again and again."""
     found = _called(found, WIDTH_NAMES, "w")
-    if len(found) < 2 or not _has_size_of_scar(found) or present.keys() & {*LOSSES, "scar_width"}:
+    has_track = bool(present.keys() & {"track_radius", "track_diameter"})
+    others = {*LOSSES, "scar_width"} - ({"wear_depth"} if has_track else set())
+    if len(found) < 2 - has_track or not _has_size_of_scar(found) or present.keys() & others:
         return [], False
-    return found, bool(present.keys() & {"track_radius", "track_diameter"})
+    return found, has_track and len(found) > 1
 
 
 def _areas(found: list[Match], present: dict[str, Match]) -> tuple[list[Match], bool]:

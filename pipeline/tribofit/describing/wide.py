@@ -87,7 +87,10 @@ def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     for name, block in groups.items():
         meaning = read_header(name, _stated_unit(read_header(name), options))
         unnamed = [
-            m for m in block if not (m.meaning.channel or m.meaning.maybe) or _is_quantity(m)
+            m
+            for m in block
+            if not (m.meaning.channel or (m.meaning.maybe and not m.is_known_by_unit))
+            or _is_quantity(m)
         ]
         if meaning.channel in MEASURED and len(unnamed := _without_summaries(unnamed)) > 1:
             for match in unnamed:
@@ -161,10 +164,9 @@ def _add_own_axes(blocks: Blocks, matches: list[Match]) -> None:
 def _names_specimen(label: str) -> bool:
     """A1 does, but m0 and d2 are the symbols of one specimen's readings."""
     is_code = re.fullmatch(r"(?![mdh]\d)[^\W\d_]{1,2}\d+", label)
-    is_code = is_code or _REPEAT.fullmatch(label) or conditions_named(label, None, COUNTERS)
-    return bool(
-        is_code or conditions_named(label, None) or SPECIMEN_WORDS & set(fold(label).split())
-    )
+    is_setting = conditions_named(label, None, COUNTERS) or conditions_named(label, None)
+    is_named = _REPEAT.fullmatch(label) or SPECIMEN_WORDS & set(fold(label).split())
+    return bool(is_code or is_setting or is_named)
 
 
 def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:

@@ -187,6 +187,7 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
 def is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = [cell for cell in filled if is_unit(bare_unit(cell)) or bare_unit(cell) != cell]
+    units = [cell for cell in units if not re.fullmatch(r"\w+ \(\w+\)", cell)]  # "S (m)" is a name
     numbers = [cell for cell in filled if cell != "1" and kind_of(cell) is Kind.NUMBER]
     return not numbers and 2 * len(units) >= len(filled) and bool(set(units) - {"1", "-"})
 

@@ -8,7 +8,16 @@ import numpy as np
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate
-from tribofit.reduction.series import Floats, Mask, block_means, robust_spread, running_mean, runs
+from tribofit.reduction.series import (
+    Floats,
+    Mask,
+    block_means,
+    robust_spread,
+    row_noise,
+    running_mean,
+    running_median,
+    runs,
+)
 
 FEWEST_POINTS = 20
 _EDGE = 0.04  # share of the trace at each end that must be unworn
@@ -20,6 +29,7 @@ _SPINE = 0.25  # of a track's width: the widest ridge along its middle
 _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wavy
 _DUST = 0.04  # share of the trace: a narrower ridge is a speck
 _TAIL_LENGTHS = np.geomspace(0.03, 0.6, 9)  # over which pile-up dies away, in widths of the groove
+_MOST_SPIKES = 0.02  # share of the points
 _ROUNDING = 1e-6
 TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
@@ -65,7 +75,7 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     """The largest groove of a trace with rising `x`. Tilt and bow are taken out by a parabola."""
     along = (x - x[0]) / (x[-1] - x[0])
     powers = np.vander(2 * along - 1, 3)
-    z = z - z.mean()
+    z = _without_spikes(z - z.mean())
     tilt = _surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
@@ -76,6 +86,13 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     if ridge and is_wide and ridge.area.value > 2 * groove.area.value:
         return groove._replace(ridge=ridge.depth)
     return groove
+
+
+def _without_spikes(z: Floats) -> Floats:
+    """An optical profiler gives a wild height at single points where too little light returns."""
+    median = running_median(z, 5)
+    is_wild = np.abs(z - median) > max(10 * row_noise(z), np.ptp(median) / 2)
+    return np.where(is_wild, median, z) if is_wild.mean() <= _MOST_SPIKES else z
 
 
 def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove | None:

@@ -167,7 +167,7 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     band = max(5 * float(np.median(moves)) if len(moves) else 0.0, 0.002 * (peak - zero))
     rows, loaded = np.abs(load - zero) <= band, load > zero + band
     # A ramp passes through the band as quickly as through the next one.
-    passing = np.count_nonzero(loaded & (load <= zero + 2 * band))
+    passing = int(np.count_nonzero(loaded & (load <= zero + 2 * band)))
     if np.count_nonzero(rows) < max(_FEWEST_UNLOADED, 3 * passing) or not loaded.any():
         return None
     zero, running = float(np.median(load[rows])), float(np.median(load[loaded]))
@@ -193,14 +193,19 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
 
 
 def _before_sliding(measurement: Measurement) -> _Unloaded | None:
-    """The rows before the drive starts. Under a dead weight, only they show friction's zero."""
-    drive = next((name for name in _DRIVES if name in measurement.columns), None)
-    if drive is None or not measurement.description.is_log:
+    """The rows before the drive starts. Under a dead weight, only they show friction's zero.
+
+    With no speed in the log, friction shows them itself, if it comes back to the same low reading.
+    """
+    name = next((name for name in (*_DRIVES, *_FORCES) if name in measurement.columns), None)
+    if name is None or not measurement.description.is_log or measurement.table.empty:
         return None
-    speed = measurement.channel(drive)
-    if not abs(speed[0]) < IDLE_SHARE * np.abs(speed[:: len(speed) // 16 + 1]).max():
+    values = measurement.channel(name)
+    usual = float(np.median(np.abs(values[:: len(values) // 16 + 1])))
+    rest, band = (0.0, IDLE_SHARE * usual) if name in _DRIVES else (values[-1], 0.03 * usual)
+    if not (abs(values[0] - rest) <= band and abs(rest) < _MOST_FRICTION_OFFSET * usual):
         return None
-    rows = np.logical_and.accumulate(idle(speed))
+    rows = np.logical_and.accumulate(np.abs(values - rest) <= band)
     return _Unloaded(rows, certain=False) if np.count_nonzero(rows) >= _FEWEST_UNLOADED else None
 
 

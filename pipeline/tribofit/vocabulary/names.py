@@ -59,6 +59,7 @@ BODY_WORDS = {word: body for body, names in BODY_NAMES.items() for word in _word
 # Words that leave the meaning of a name as it is.
 NEUTRAL_WORDS = _words("""
     measured meas actual current value raw filtered smoothed signal sensor daq ch channel test at
+    hfrr srv
     abs absolute dynamic kinetic calculated calc ist istwert gemessen bei mesuré mesurée при medido
     medida valor dinámico cinético misurato misurata valore zmierzone zmierzona 实测 实际 测量 值
 """).union(LINK_WORDS, TOTAL_WORDS, MEAN_WORDS, RESERVE_WORDS, BODY_WORDS)
@@ -127,7 +128,10 @@ FILE_NAMES = names_in("""
     назва файлу, ім'я файлу, имя файла, fichier, archivo, fichero, arquivo, plik, 文件, 文件名
 """)
 # Of specimens, in a sheet of them.
-ID_NAMES = names_in("id, name, test, test id, versuch, unit, ensayo, ensaio, prova, 编号")
+ID_NAMES = names_in("""
+    id, name, test, test id, test name, test code, run id, run name, experiment id, versuch, unit,
+    ensayo, ensaio, prova, 编号
+""")
 _OPERATOR_NAMES = names_in("""
     operator, operator name, tested by, technician, bediener, prüfer, opérateur, operador,
     operatore, оператор, 操作员, 试验员
