@@ -69,12 +69,12 @@ def can_fork() -> bool:
 
 
 @contextmanager
-def meanwhile(write: Callable[[], object]) -> Iterator[None]:
-    """Has a fork `write` a file while the block runs. Where there is no fork, or it fails, this
-    process does so after the block, and raises what there is to raise."""
+def meanwhile(write: Callable[[], object], is_long: bool = True) -> Iterator[None]:
+    """Has a fork `write` a file while the block runs, if that `is_long`. Where there is no fork,
+    or it fails, this process does so after the block, and raises what there is to raise."""
     child = None
     with suppress(OSError):
-        child = os.fork() if can_fork() else None
+        child = os.fork() if is_long and can_fork() else None
     if child == 0:
         try:
             _begin_as_fork()

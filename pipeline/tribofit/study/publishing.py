@@ -20,6 +20,7 @@ from tribofit.study.names import escaped
 from tribofit.study.spec import Study
 
 MOST_CHARTED = 1000  # specimens whose traces the report shows
+_WORTH_A_FORK = 100  # specimens, whose workbook takes as long as a fork costs
 
 
 def next_run(catalogue: Catalogue, key: str) -> tuple[StoredRun, bool]:
@@ -132,7 +133,8 @@ def publish(
     summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations]
     results.history = [Calibration.model_validate_json(summary) for summary in summaries]
     results.figures, undrawn = write_figures(results, study.figures, store.staging / FIGURES)
-    with meanwhile(lambda: write_workbook(results, store.staging / WORKBOOK)):
+    is_long = len(results.specimens) >= _WORTH_A_FORK
+    with meanwhile(lambda: write_workbook(results, store.staging / WORKBOOK), is_long):
         write_report(results, store.staging / REPORT)
     text = to_json(results)
     (store.staging / RESULTS).write_text(text, encoding="utf-8")
