@@ -4,29 +4,27 @@ python -m benchmarks.kills [KILLS]
 """
 
 import json
+import multiprocessing
+import os
 import random
 import shutil
 import sqlite3
-import subprocess
 import sys
 import tempfile
 import time
 import zipfile
 from contextlib import closing
+from importlib import import_module
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
 
 import tribofit
 from tribofit.example import simulate_log
 
-# Says when the imports are over, so that every kill falls within the work itself.
-_RUN = """
-import sys, lmfit, tribofit.report, tribofit.forecasts.bearing_life
-from tribofit import run_study
-print(flush=True)
-run_study(*sys.argv[1:])
-print("finished", flush=True)
-"""
+# Where there is a fork server, it does the imports once for all runs.
+_HEAVY = ["lmfit", "tribofit.study.run", "tribofit.validation.schema", "tribofit.report"]
+_PROCESSES: Any = multiprocessing.get_context("spawn" if os.name == "nt" else "forkserver")
 
 
 def kill_and_resume(folder: Path, kills: int, seed: int) -> list[str]:
@@ -55,18 +53,31 @@ def kill_and_resume(folder: Path, kills: int, seed: int) -> list[str]:
     return faults
 
 
+def _run_study(study: Path, out: Path, tell: Connection) -> None:
+    """Says when the imports are over, so that every kill falls within the work itself."""
+    for module in _HEAVY:
+        import_module(module)
+    tell.send("started")
+    tribofit.run_study(study, out)
+    tell.send("finished")
+
+
 def _run(study: Path, out: Path, kill_after: float | None) -> float | None:
     """The run's duration, or None if the kill came first."""
-    arguments = [sys.executable, "-c", _RUN, str(study), str(out)]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run:
-        assert run.stdout is not None
-        run.stdout.readline()
+    _PROCESSES.set_forkserver_preload(_HEAVY)
+    hear, tell = _PROCESSES.Pipe(duplex=False)
+    run = _PROCESSES.Process(target=_run_study, args=(study, out, tell))
+    with hear, tell:
+        run.start()
+        wait([hear, run.sentinel])
         started = time.perf_counter()
-        if kill_after is not None:
-            time.sleep(kill_after)
-            run.kill()
-        finished = b"finished" in run.stdout.readline()
-        return time.perf_counter() - started if finished else None
+        run.join(kill_after)
+        run.kill()
+        run.join()
+        said = [hear.recv() for _ in range(2) if hear.poll()]
+    if run.exitcode == 1:
+        raise RuntimeError("The run failed by itself.")
+    return time.perf_counter() - started if "finished" in said else None
 
 
 def _figures(out: Path) -> list[Any]:

@@ -159,7 +159,7 @@ class Commands:
     @cached_property
     def _many(self) -> tuple[float, float]:
         _run(self._lab(2), "--direct"), _script(self._lab(2))
-        rounds = [(_run(self._lab(_MANY), "--direct"), _script(self._lab(_MANY))) for _ in range(3)]
+        rounds = [(_run(self._lab(_MANY), "--direct"), _script(self._lab(_MANY))) for _ in range(2)]
         ours, theirs = map(statistics.median, zip(*rounds, strict=True))
         return ours, theirs
 

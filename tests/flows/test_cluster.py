@@ -17,14 +17,14 @@ _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0
 
 
 class Cluster:
-    def __init__(self, processes, folder, env):
+    def __init__(self, processes, folder, env, flags):
         self._processes, self._folder, self._env = processes, folder, env
-        port = free_port()
+        self._flags, port = flags, free_port()
         self.address = f"tcp://127.0.0.1:{port}"
         self.scheduler = self._dask("scheduler", ["scheduler", "--port", port], env, "Scheduler at")
 
-    def worker(self, name, env):
-        arguments = ["worker", self.address, "--nthreads", 1, "--no-nanny"]
+    def worker(self, name, env, threads=1):
+        arguments = ["worker", self.address, "--nthreads", threads, "--no-nanny"]
         return self._dask(name, [*arguments, "--preload", "tribofit_flows"], env, "Registered to")
 
     def run(self, lab, out, *flags, **variables):
@@ -34,17 +34,17 @@ class Cluster:
 
     def _dask(self, name, arguments, env, ready):
         log = self._folder / f"{name}.log"
-        dask = [sys.executable, "-m", "dask", *arguments, *_LOCAL]
+        dask = [sys.executable, "-m", "dask", *arguments, *self._flags, *_LOCAL]
         process = self._processes.enter_context(started(dask, log, env))
         wait_for(lambda: ready in log.read_text(), f"Dask's {name}")
         return process
 
 
 @pytest.fixture
-def cluster(tmp_path, shared):
+def cluster(tmp_path, shared, request):
     pytest.importorskip("dask", reason="needs the dask extra")
     with ExitStack() as processes:
-        yield Cluster(processes, tmp_path, shared[1])
+        yield Cluster(processes, tmp_path, shared[1], getattr(request, "param", []))
 
 
 def test_dask_gives_the_local_numbers_despite_a_killed_worker_and_a_bad_file(
@@ -78,19 +78,20 @@ def test_the_usual_patience_leaves_time_to_say_so_within_a_minute(monkeypatch):
         patience()
 
 
+# Dask is silent while it imports a task's code, which may outlast the short patience here.
+@pytest.mark.parametrize("cluster", [["--preload", "tribofit_flows.tasks"]], indirect=True)
 @pytest.mark.parametrize(
     ("lost", "words"), [("worker", "lost its workers"), ("scheduler", "scheduler at")]
 )
 def test_a_lost_cluster_gets_one_sentence_within_a_minute(cluster, lab, tmp_path, env, lost, words):
     outs = {tmp_path / "flow": [], tmp_path / "direct": ["--direct"]}
-    runs, workers = [], []
+    worker = cluster.worker("worker", pausing_on(".csv", tmp_path, env), threads=len(outs))
+    runs = []
     for out, flags in outs.items():
-        trap = out.with_suffix(".trap")
-        workers.append(cluster.worker(f"{out.name}-worker", pausing_on(".csv", trap, env)))
         runs.append(cluster.run(lab, out, *flags, TRIBOFIT_PATIENCE="10"))
-        wait_for((trap / "paused").exists, "a batch on the new worker")
-    for process in workers if lost == "worker" else [cluster.scheduler]:
-        process.kill()
+        wait_for((tmp_path / "paused").exists, "this run's batch on the worker")
+        (tmp_path / "paused").unlink()
+    (worker if lost == "worker" else cluster.scheduler).kill()
     since = time.monotonic()
     assert [run.wait(60) for run in runs] == [1, 1]
     assert time.monotonic() - since < 10 + 30

@@ -12,8 +12,6 @@ from tests.advice import flags_in, follow, lines_in
 from tests.study.bench import CASES, friction_log, run, study, write
 from tribofit_flows.advice import for_command
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 ROWS = np.arange(120.0)
 NOISE = np.random.default_rng(0).normal(0, 1, (3, len(ROWS)))
 COF, TIME, DISTANCE = 0.3 + 0.002 * NOISE[0], 10 * ROWS, 5 * ROWS

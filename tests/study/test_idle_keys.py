@@ -7,8 +7,6 @@ import tribofit
 from tests.study.bench import WEIGHED, friction_log, run, study, value, weighings, write
 from tribofit.settings import IDLE
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 LOG, COULOMB = friction_log(), 'model = "coulomb"'
 TABLE, ARCHARD = weighings({"S1": 1, "S2": 1.1, "S3": 0.9}), 'model = "archard"'
 SCARS = "Specimen,Distance [m],Load [N],Wear volume [mm^3],Temperature [degC],W\n" + "".join(

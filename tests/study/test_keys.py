@@ -12,7 +12,6 @@ import pytest
 import tribofit
 from tribofit.study import identity
 
-pytestmark = pytest.mark.usefixtures("in_process")
 SOURCE = Path(tribofit.__file__).parent
 EVERYTHING = 3 + 3 + 1 + 1  # files, specimens' fits, the group, the forecast
 

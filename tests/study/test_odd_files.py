@@ -14,7 +14,6 @@ from tests.lab import Lab
 from tribofit import calibration, ingest, reduction
 from tribofit.study import jobs
 
-pytestmark = pytest.mark.usefixtures("in_process")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such file")
 LEGACY = os.fsdecode(b"Fl\xe4che") if sys.platform == "linux" else ""
 

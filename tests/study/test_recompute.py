@@ -6,8 +6,6 @@ import tribofit
 from tribofit import ingest, reduction
 from tribofit.study import recompute
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 
 def _snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}

@@ -12,6 +12,11 @@ from tribofit.example import TRUE_K_W, TRUE_SCATTER
 CONFIGS = Path(__file__).parents[2] / "configs"
 
 
+@pytest.fixture(scope="module")
+def in_process():
+    """These studies run in real workers."""
+
+
 def test_the_examples_intervals_hold_what_it_was_simulated_with(tmp_path):
     results = tribofit.run_study(CONFIGS / "example.toml", tmp_path).results
     assert {fit.group["material"] for fit in results.fits} == set(TRUE_K_W)

@@ -21,8 +21,6 @@ from tests.study.bench import (
 )
 from tribofit.errors import InputError, StudyError
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 K = 1e-14  # 1e-5 mm³/(N·m)
 ARCHARD = 'model = "archard"'
 RADII = ["6 mm", "9 mm", "12 mm", "15 mm"]

@@ -11,8 +11,6 @@ from tests.lab import figures
 from tribofit import calibration
 from tribofit.study import forecasting, jobs, watching
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
 
 def test_bad_files_are_named_and_the_rest_forecast(lab, cli):
     clean = tribofit.run_study(lab.study, lab.folder / "clean").results
