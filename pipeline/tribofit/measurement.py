@@ -16,6 +16,7 @@ from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.notes import Note, StoredNote, Subject, as_note
 from tribofit.records import Displayed
 from tribofit.results import Conditions
+from tribofit.units import without_unit
 
 # Marks the table's columns that are no channel, so that a header "load" with no unit
 # can never pass for the channel `load`.
@@ -35,11 +36,6 @@ def remark(code: str, finding: str, remedy: str = "", *, on: str = "", **numbers
 def doubt(code: str, finding: str, remedy: str = "", *, on: str = "", **numbers: float) -> Note:
     """A remark that makes those results a caution."""
     return remark(code, finding, remedy, on=on, **numbers).but(severity="caution")
-
-
-def without_unit(header: str) -> str:
-    """A header as a formula can spell it: "T [K]" is T."""
-    return re.sub(r"\s*[\[(,].*", "", header).strip()
 
 
 def _numbers(table: pd.DataFrame, key: str) -> Floats:

@@ -18,12 +18,13 @@ from tribofit.fitting import formula
 from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.ingest import IngestOptions, read_file
 from tribofit.laws import LAWS
-from tribofit.measurement import PLAIN, Measurement, without_unit
+from tribofit.measurement import PLAIN, Measurement
 from tribofit.notes import Note, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.reduction import ReduceOptions
 from tribofit.results import Fit, Specimen
 from tribofit.settings import parse_section
+from tribofit.units import without_unit
 
 
 class _DataOptions(IngestOptions, ReduceOptions):

@@ -123,6 +123,11 @@ def _angle_power(unit: pint.Unit) -> float:
     return dict((1.0 * unit).to_root_units().unit_items()).get("radian", 0)
 
 
+def without_unit(header: str) -> str:
+    """A header as a formula can spell it: "T [K]" is T."""
+    return re.sub(r"\s*[\[(,].*", "", header).strip()
+
+
 def split_factor(unit: str) -> tuple[float, str]:
     """The power of ten, or the -1, that a unit may start with, and the rest.
 

@@ -12,10 +12,10 @@ from tribofit.channels import CHANNELS, FRICTION, OF_BODY, RATES, SHAPE, WEAR, k
 from tribofit.errors import AmbiguousFileError, InputError, UnsuitableFileError
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
-from tribofit.measurement import PLAIN, Measurement, without_unit
+from tribofit.measurement import PLAIN, Measurement
 from tribofit.notes import Note, as_note, caution, listed
 from tribofit.prepared import WEAR_CHANNELS, Prepared
-from tribofit.units import UnitError, conversion
+from tribofit.units import UnitError, conversion, without_unit
 from tribofit.vocabulary.names import body_in
 
 _ALL_RATES = [name for name in (*RATES, *OF_BODY) if kind_of(name) in RATES]

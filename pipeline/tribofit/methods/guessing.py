@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tribofit.channels import words
-from tribofit.measurement import Measurement
 from tribofit.methods.known import METHODS, method_of
 from tribofit.methods.method import Method, Standard
 from tribofit.methods.sliding import BALL_ON_DISC, HFRR, PIN_ON_DISC, RECIPROCATING
 from tribofit.notes import listed
 from tribofit.results import Specimen
+
+if TYPE_CHECKING:  # a run with nothing new shows methods, and must not import pandas
+    from tribofit.measurement import Measurement
 
 _FUEL = (
     r"\bfuels?\b(?!.dilut)|diesel(?!.*\boil)|kerosene|gasoline|petrol\b"
@@ -26,7 +28,7 @@ class Guess(NamedTuple):
     standard: str | None = None  # for the condition of that name
 
 
-def guess_method(table: Measurement, titles: Sequence[str] = ()) -> Guess:
+def guess_method(table: "Measurement", titles: Sequence[str] = ()) -> Guess:
     """`titles` are the file's lines of free text. A condition `standard` comes before them."""
     named = _by_title([str(table.conditions.get("standard", "")), *titles])
     if named and named.method not in _LOOSELY_NAMED:

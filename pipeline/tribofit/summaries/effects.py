@@ -12,8 +12,9 @@ from tribofit.results import Effects, Specimen
 from tribofit.summaries import anova, checks, showing_effects, signal_to_noise
 from tribofit.summaries.anova import Anova
 from tribofit.summaries.design import Design
+from tribofit.summaries.goals import more_is_better
 from tribofit.summaries.naming import find_condition, find_result, repeat_columns
-from tribofit.summaries.results import label, more_is_better, results_of, stated_results
+from tribofit.summaries.results import label, results_of, stated_results
 from tribofit.summaries.sorting import NO_TESTS, sort_tests
 from tribofit.summaries.spec import EffectsSpec, Goal
 from tribofit.vocabulary.headers import read_header

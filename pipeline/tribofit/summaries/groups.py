@@ -13,12 +13,12 @@ from tribofit.methods import method_of, standard_of
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Average, Overview, Quantity, Specimen, Summary
 from tribofit.summaries import checks, showing
+from tribofit.summaries.goals import more_is_better
 from tribofit.summaries.naming import find_condition, find_result, stepped_channel
 from tribofit.summaries.results import (
     further_results,
     label,
     main_results,
-    more_is_better,
     own_results,
     results_of,
     stated_results,

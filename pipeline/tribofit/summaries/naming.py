@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 from tribofit.channels import BODIES
 from tribofit.errors import StudyError, nearest
-from tribofit.measurement import without_unit
 from tribofit.notes import listed
 from tribofit.results import Specimen
+from tribofit.units import without_unit
 from tribofit.vocabulary.headers import read_header
 
 # The result that stands for a channel, or for the total of a specimen's first measure.

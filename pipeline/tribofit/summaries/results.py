@@ -4,12 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 
-from tribofit.calibration.comparison import higher_is_better
 from tribofit.channels import BODIES, CHANNELS, RATES, words
-from tribofit.measurement import without_unit
 from tribofit.methods import method_of
 from tribofit.methods.bodies import best_measures, body_results, prefix
 from tribofit.results import Quantity, Specimen
+from tribofit.units import without_unit
 from tribofit.vocabulary.header_units import readings
 from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import COMPOSITION
@@ -22,13 +21,6 @@ _MARKS = ("scar_diameter", "scar_width", "groove_area", "track_width")
 _BESIDES = (
     *("mean_friction", "peak_friction", "loop_energy", "contact_stiffness", "energy_ratio"),
     *("hertz_pressure", "film_thickness", "lambda_ratio", *_MARKS),
-)
-_LESS_IS_BETTER = re.compile(
-    r"(?<![a-z])(wear|friction|loss|scar|track.width|groove|loop.energy|cof\b|wsd|swr)",
-    re.IGNORECASE,
-)
-_MORE_IS_BETTER = re.compile(
-    r"hardness|resistance|\blife\b|(critical|weld|seizure).load|\blc\d?\b|wear.index", re.IGNORECASE
 )
 _LABELS = {
     "steady_friction": "Steady friction coefficient",
@@ -142,15 +134,6 @@ def further_results(known: set[str]) -> list[str]:
     """Those that a table lists after the main ones."""
     of_bodies = [prefix(body) + end for body in (*BODIES, None) for end in _OF_A_BODY[1:3]]
     return [name for name in (*_BESIDES, *of_bodies) if name in known]
-
-
-def more_is_better(name: str) -> bool | None:
-    """None where the name does not tell."""
-    if (known := higher_is_better(name)) is not None:
-        return known
-    if _MORE_IS_BETTER.search(name):
-        return True
-    return False if _LESS_IS_BETTER.search(name) else None
 
 
 def is_own(name: str) -> bool:
