@@ -36,11 +36,12 @@ def _slug(text: str) -> str:
 
 def describe_step(step: Step, results: Results, computed: int) -> str:
     """One line on what the step found. It is logged, with what was rejected or failed."""
-    what, states = {
+    by_step: dict[Step, tuple[str, list[str]]] = {
         "ingest": ("Files", [file.status for file in results.files]),
         "calibrate": ("Fits", [fit.verdict for fit in results.fits]),
         "forecast": ("Forecasts", [forecast.verdict for forecast in results.forecasts]),
-    }[step]
+    }
+    what, states = by_step[step]
     counts = ", ".join(f"{count} {state}" for state, count in sorted(Counter(states).items()))
     summary = f"{what}: {counts or 'none'}. Results worked out anew: {computed}."
     logger = get_run_logger()
@@ -98,7 +99,7 @@ def final_state(
     message = " ".join([news, *problems])
     if nothing and may_fail:
         return Failed(message=message)
-    state = Completed(name=name, message=message, data=data)
+    state: State[Any] = Completed(name=name, message=message, data=data)
     if name != "Completed":
         _emit_completed(state)
     return state
