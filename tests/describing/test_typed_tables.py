@@ -101,7 +101,7 @@ def test_numbered_traces_say_what_they_need():
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Lab no.": [2401, 2402, 2405], "WSD [µm]": [560, 300, 210]},
+        {"Lab no.": [2401, 2402, 2405], "Film [%]": 60, "WSD [µm]": [560, 300, 210]},
         {"Run": [1, 2, 3], "Load [N]": [10, 20, 30], "Wear rate (mm3/m) x 10-3": [2.1, 1.5, 3.3]},
     ],
 )

@@ -269,7 +269,7 @@ def _lists_scars(table: Measurement) -> bool:
     return not any(
         key.startswith(PLAIN) and table.table[key].is_monotonic_increasing
         for key in numeric
-        if not _NAMES_BY_NUMBER.search(fold(key))
+        if not _NAMES_BY_NUMBER.search(fold(key)) and table.table[key].nunique() > 1
     )
 
 
