@@ -128,21 +128,14 @@ def fit(
     file: DataFile,
     model: Annotated[
         list[str],
-        Option(
-            metavar="LAW_OR_FORMULA",
-            help="The law to fit. The law to fit. Repeat it to rank several.",
-        ),
+        Option(metavar="LAW_OR_FORMULA", help="The law to fit. Repeat it to rank several."),
     ],
     x: Annotated[
         list[str] | None,
         Option(metavar="COL", help="An input column, by header or channel. Repeatable."),
     ] = None,
     y: Annotated[
-        str | None,
-        Option(
-            metavar="COL",
-            help="The column to fit. The column to fit. A physical law finds its own.",
-        ),
+        str | None, Option(metavar="COL", help="The column to fit. A physical law finds its own.")
     ] = None,
     start: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="A starting value; none is needed.")
@@ -155,10 +148,7 @@ def fit(
     ] = None,
     bound: Annotated[
         list[str] | None,
-        Option(
-            metavar="NAME=LOW:HIGH",
-            help="Limit a parameter. Limit a parameter. Either end may be left out.",
-        ),
+        Option(metavar="NAME=LOW:HIGH", help="Limit a parameter. Either end may be left out."),
     ] = None,
     order: Annotated[
         int | None, Option(help="The order of a polynomial or Fourier series.")
