@@ -128,7 +128,7 @@ def test_load_and_speed_that_rise_together_give_no_exponents(tmp_path):
     ]
     fit = fit_of(logs, model="power_wear")
     assert fit.verdict == "failed"
-    assert says(fit, "change in step")
+    assert says(fit, "change together")
     assert fit_of(logs, model="power_wear", fixed={"n": 0}).parameters["m"].value == approx(1, 0.05)
 
 

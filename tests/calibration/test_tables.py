@@ -108,7 +108,7 @@ def test_an_unclear_mark_of_censoring_is_refused(tmp_path):
         ({"model": "archard", "order": 2}, "order applies only"),
         ({"model": "archard", "fixed": {"k_w": 1e-15}}, "what the specimens measure"),
         ({"model": "stribeck", "fixed": {"vs": 1}}, "Did you mean 'v_s'"),
-        ({"model": "stribeck", "bounds": {"v_s": [2, 1]}}, "leave no room"),
+        ({"model": "stribeck", "bounds": {"v_s": [2, 1]}}, "allow no value"),
     ],
 )
 def test_mistakes_are_refused_before_any_work(keys, message):

@@ -168,7 +168,7 @@ def test_coefficient_is_a_magnitude_whichever_way_the_rig_turns():
         ("stribeck", {"fixed": {"v_s": 0}}, "above zero"),
         ("stribeck", {"fixed": {"f_c": -1}}, "outside its bounds"),
         ("stribeck", {"fixed": {"b": 1}, "start": {"b": 2}}, "is fixed"),
-        ("line", {"bounds": {"slope": (2, 1)}}, "leave no room"),
+        ("line", {"bounds": {"slope": (2, 1)}}, "allow no value"),
         ("line", {"start": {"slope": "2 mm"}}, "plain number"),
         ("fourier", {"order": 0}, "runs from 1 to 20"),
         ("archard", {}, "needs the columns distance, pressure"),

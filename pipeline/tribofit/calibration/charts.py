@@ -26,8 +26,9 @@ _BANDS: dict[_Band, str] = {
     "confidence": "95 % confidence in the typical specimen",
 }
 _BANDS_CAPTION = (
-    "Confidence bounds the typical specimen and narrows with more tests. Scatter holds 95 % of "
-    "specimens and does not narrow. Prediction, for the next specimen, allows for both."
+    "The confidence band is for the typical specimen and narrows with more tests. The scatter "
+    "band holds 95 % of specimens and does not narrow. The prediction band, for the next specimen, "
+    "includes both."
 )
 
 

@@ -254,12 +254,12 @@ def _notes(
         )
     if lone := [entry.contender.group for entry in entries if not entry.estimate.dof]:
         notes["no-repeats"] = (
-            f"No difference can be tested for {names(lone)}: that takes repeat tests."
+            f"No difference can be tested for {names(lone)}: that needs repeat tests."
         )
     if bounded := [entry.contender.group for entry in entries if entry.at_least]:
         notes["lower-bound"] = (
             f"The value for {names(bounded)} is a lower bound: specimens that did not fail "
-            "count with the most that they were put through."
+            "count with the highest load or longest time that they survived."
         )
     if absent:
         notes["not-ranked"] = f"Not ranked, for lack of this value: {names(absent)}."

@@ -95,7 +95,7 @@ class Group:
                     f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to "
                     "all holds for none."
                 )
-                remedy = f'Part them with `by = ["{key}"]` in a study.'
+                remedy = f'Separate them with `by = ["{key}"]` in a study.'
                 best.add(caution(f"mixed-{key}", finding, remedy))
         check_pooling(best, self.spec, self.specimens, self.fits, lambda: self.samples, self.load)
         describe_rolling(best, self.spec, self.specimens)

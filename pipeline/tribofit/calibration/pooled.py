@@ -322,7 +322,7 @@ def _advise(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> None:
         return
     parted = [part for one in specimens for part in parts_by(keys, one)]
     whole = [key for key in keys if any(key not in part.conditions for part in parted)]
-    remedy = f"Part them with `by = {_as_list([*spec.by, *keys])}` in a study."
+    remedy = f"Separate them with `by = {_as_list([*spec.by, *keys])}` in a study."
     if any(key in one.points for key in whole for one in specimens):
         remedy = f"Hold the {listed(whole)} within each test, or fit a law that depends on it."
     elif whole:

@@ -47,7 +47,7 @@ def _levels_outside_readings(fit: Fit, law: Law) -> list[Note]:
         if level.value > above * most or (level.value < below * least and not is_known):
             finding = (
                 f"{name} = {level.value:.3g} lies outside the measured friction, which runs from "
-                f"{least:.3g} to {most:.3g}. It is no level that this contact has shown."
+                f"{least:.3g} to {most:.3g}. No such friction was measured."
             )
             remedy = "Fit a simpler law, or test over a wider range of speed."
             numbers = {"level": level.value, "least": least, "most": most}

@@ -86,7 +86,7 @@ def pool_rates(
         return _of_one_rate(law, float(measured.values[0]))
     if tied := _changed_in_step(law, options, regression.inputs):
         finding = (
-            f"{listed(tied).capitalize()} change in step from test to test, so {law.name} cannot "
+            f"{listed(tied).capitalize()} change together from test to test, so {law.name} cannot "
             "tell their effects apart."
         )
         remedy = "Vary one at a time, or fix an exponent."
@@ -117,7 +117,7 @@ def _of_one_rate(law: Law, value: float) -> Fit:
     (parameter,) = law.parameters
     found = {parameter.name: Quantity(value=value, unit=parameter.unit)}
     fit = Fit(model=law.name, y=law.output, parameters=found | {"scatter": Quantity(unit="1")})
-    finding = "One rate has no known scatter, and other specimens may differ by far."
+    finding = "One rate has no known scatter, and other specimens may differ greatly."
     fit.add(caution("one-specimen", finding, "Repeat the test."))
     return fit
 
@@ -232,7 +232,7 @@ def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) 
     if abs(gap) > max(limit, math.log(_TELLING_RATIO)):
         name, ratio = names[furthest], math.exp(gap)
         finding = f"{name} is an outlier: its {scale} is {ratio:.2g} times that of the others."
-        remedy = "It is counted; leave its file out if that test was faulty."
+        remedy = "It is included. Exclude that test if it was faulty."
         pooled.add(
             caution("outlying-specimen", finding, remedy, numbers={"ratio": ratio}, tests=[name])
         )

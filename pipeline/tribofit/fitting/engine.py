@@ -111,7 +111,7 @@ def _fit(
         for name, column in zip([*rows.x_names, rows.y_name], [*rows.inputs, rows.y], strict=True)
     }
     if (solution := solve(problem, options.loss)) is None:
-        finding = f"{law.name} has no finite value on these data. Its range: {law.validity}."
+        finding = f"{law.name} has no finite value on these data. It is valid for: {law.validity}."
         return _judged(fit, [failure("no-finite-value", finding), *earlier])
 
     point = solution.point

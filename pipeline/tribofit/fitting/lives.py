@@ -142,7 +142,7 @@ def fit_lives(
 ) -> Fit:
     """Fit "weibull" or "lognormal" to `lives`. `censored` is true for a part still running."""
     if model not in LIFE_MODELS:
-        raise StudyError(f"'{model}' is no distribution of life. {nearest(model, LIFE_MODELS)}")
+        raise StudyError(f"'{model}' is not a distribution of life. {nearest(model, LIFE_MODELS)}")
     values = np.asarray(lives, dtype=float).ravel()
     failed = ~np.asarray(np.zeros(len(values)) if censored is None else censored, bool).ravel()
     if len(failed) != len(values):

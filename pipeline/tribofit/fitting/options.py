@@ -89,7 +89,7 @@ def _bounds(law: Law, parameter: Parameter, options: FitOptions) -> tuple[float,
         low = max(low, 0.0)
     if not low < high:
         raise StudyError(
-            f"The bounds of '{parameter.name}' leave no room ({low:g} to {high:g}). "
+            f"The bounds of '{parameter.name}' allow no value ({low:g} to {high:g}). "
             "Give the lower one first, or fix the parameter."
         )
     return low, high

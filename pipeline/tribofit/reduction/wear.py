@@ -87,7 +87,7 @@ def check_against_sensor(weighing: Wear, sensor: Wear) -> None:
         )
         remedy = (
             "Check the density, the contact area and the units; creep, heat, soaked-up oil or "
-            "wear of the counterface can also part the two."
+            "wear of the counterface can also make them differ."
         )
         numbers = {"weighed": by_mass, "sensor": abs(moved)}
         weighing.add(caution("sensor-disagrees", finding, remedy, subject="wear", numbers=numbers))

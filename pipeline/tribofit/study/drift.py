@@ -54,7 +54,7 @@ def find_drift(
         return None
     found = "; ".join(findings.values())
     message = (
-        f"New specimens disagree with the standing calibration: {found}. They are "
+        f"New specimens disagree with the existing calibration: {found}. They are "
         "now part of it. Check the batch and the rig, and give them a group of their own if "
         "the change is real."
     )

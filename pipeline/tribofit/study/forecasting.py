@@ -68,8 +68,8 @@ def _unmatched(fit: str, used: list[str]) -> Note:
     others = " and ".join(f"[fit.{other}]" for other in used if other != fit)
     return failure(
         "no-counterpart",
-        f"This group of [fit.{fit}] has no counterpart in {others}.",
-        "Add such tests, or take the key that parts them out of one fit's `by`.",
+        f"This group of [fit.{fit}] has no matching group in {others}.",
+        "Add such tests, or remove the key in which they differ from one fit's `by`.",
     )
 
 

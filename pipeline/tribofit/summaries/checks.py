@@ -64,7 +64,7 @@ def pooling(specimens: Sequence[Specimen], by: Sequence[str]) -> list[Note]:
             f"The tests of this group differ in {in_words(differences)}. The mean holds for none "
             "of them, and the standard deviation is not that of repeat tests."
         )
-        remedy = f"Part them with `by = {as_list([*by, *differences])}`."
+        remedy = f"Separate them with `by = {as_list([*by, *differences])}`."
         notes.append(caution("pooled-conditions", finding, remedy))
     lengths = sorted(
         d for one in specimens if isinstance(d := one.conditions.get("distance"), float)
