@@ -39,6 +39,13 @@ def test_two_by_two_by_hand(tmp_path):
     assert (first["mean"], first["best"], found.verdict) == (approx(3e-6), "best", "ok")
 
 
+def test_the_best_level_of_a_factor_with_no_effect_is_put_in_doubt(tmp_path):
+    """Both speeds have the same readings."""
+    frame = factorial().query("load < 40").assign(loss=[1, 2, 1, 2, 8, 9, 8, 9])
+    (note,) = (note for note in effects(tmp_path, frame).notes if note.code == "best-levels")
+    assert "For speed, the effect is not significant" in note
+
+
 def test_an_unbalanced_design_agrees_with_a_table_of_type_two(tmp_path):
     from statsmodels.formula.api import ols
     from statsmodels.stats.anova import anova_lm

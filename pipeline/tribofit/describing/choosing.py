@@ -121,7 +121,7 @@ def _several_columns(channel: str, matches: list[Match]) -> Note:
     return remark(UNCLEAR, finding, f"{remedy}.", on=channel)
 
 
-def _usual_unit(channel: str) -> str:
+def usual_unit(channel: str) -> str:
     si = CHANNELS[channel].unit or ""
     return _USUAL_UNITS.get(kind_of(channel)) or _USUAL_UNITS.get(si, si)
 
@@ -140,7 +140,7 @@ def _as_wear_of_cycles(match: Match, per: PerCycles) -> Note:
 
 def unit_problem(match: Match, channel: str) -> Note:
     """Why the column's unit does not make it that channel."""
-    header, unit, example = match.field.header, match.meaning.unit, _usual_unit(channel)
+    header, unit, example = match.field.header, match.meaning.unit, usual_unit(channel)
     if channel in RATES and (per := per_cycles(f"{header} ({match.field.unit or ''})")):
         return _as_wear_of_cycles(match, per)
     # The unit of a rate says which rate it is, so the key is the header.
@@ -172,7 +172,7 @@ def unit_problem(match: Match, channel: str) -> Note:
         )
     others = [c for c in match.meaning.maybe if c != channel and c not in RATES]
     if others and not unit and not is_rate:  # "Friction" and "Wear" each name several channels
-        lines = (f'`units = {{ {c} = "{_usual_unit(c)}" }}`' for c in (channel, *others))
+        lines = (f'`units = {{ {c} = "{usual_unit(c)}" }}`' for c in (channel, *others))
         remedy = f"State what it holds and its unit, as in {' or '.join(lines)}."
     return remark(UNCLEAR, f"Column '{header}' {problem}.", remedy, on=channel)
 

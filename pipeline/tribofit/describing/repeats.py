@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from tribofit.channels import CHANNELS, FRICTION, LOSSES, MARKS, NAMING, RATES, WEAR, words
+from tribofit.describing.choosing import usual_unit
 from tribofit.describing.match import STATED, Match, guessed, source_of, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.errors import UnsuitableFileError
@@ -181,7 +182,7 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
             match.meaning = match.meaning._replace(unit=previous.meaning.unit)
     for match in found:
         if match.field.is_text or not unit_for(match.meaning.unit or "1", channel):
-            example = found[0].meaning.unit if found[0].suits(channel) else CHANNELS[channel].unit
+            example = found[0].meaning.unit if found[0].suits(channel) else usual_unit(channel)
             raise UnsuitableFileError(
                 f"It has no numbers in a unit of {channel}, so it cannot be averaged.",
                 f'State the unit, as in `units = {{ {channel} = "{example}" }}`, or leave it out.',

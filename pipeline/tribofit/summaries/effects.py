@@ -219,6 +219,8 @@ def _signal_to_noise(effects: Effects, stated: Goal | None, design: Design) -> d
     finding = (
         f"By signal-to-noise, the best levels for the {label(design.result).lower()} are {levels}."
     )
+    if idle := [f.name for f in design.factors if (effects.p_values.get(f.name) or 0) >= _RISK]:
+        finding += f" For {listed(idle)}, the effect is not significant, so that may be chance."
     was_run = np.all([factor.codes == code for factor, code in best], axis=0).any()
     remedy = "" if was_run else "That combination was not tested: confirm it with a test."
     effects.add(Note("best-levels", finding, remedy))
