@@ -209,6 +209,8 @@ def _on_unlike(entries: list[_Entry], unlike: Mapping[tuple[int, int], list[str]
         f"{group_name(second)}, are not called different: the conditions may be the cause."
     )
     remedy = "Test them under the same conditions, and name those that vary in `by`."
+    if first.keys() >= set(keys):
+        remedy = f"Compare the groups that have the same {' and '.join(keys)}."
     return [Note("tested-unlike", finding, remedy)]
 
 

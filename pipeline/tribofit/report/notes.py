@@ -67,7 +67,8 @@ def places(results: Results) -> Iterator[tuple[Place, Result]]:
         title = f"Summary {wording.title(summary.name, summary.group)}"
         yield Place(title, f"overview-{overviews.get(summary.name, 0)}"), summary
     for index, effects in enumerate(results.effects):
-        yield Place(f"Effects {effects.name}", f"effects-{index}"), effects
+        name = f"Effects {effects.name} · {wording.label(effects.y)}"
+        yield Place(name, f"effects-{index}"), effects
     for index, fit in enumerate(results.fits):
         yield Place(f"Fit {wording.title(fit.name, fit.group)}", f"fit-{index}"), fit
     for index, forecast in enumerate(results.forecasts):
