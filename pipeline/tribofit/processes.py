@@ -139,7 +139,9 @@ class Worker:
         try:
             self._process.wait(0)
         except psutil.TimeoutExpired:
-            return True
+            # A killed process cannot be waited for until the last of its threads has gone.
+            with suppress(psutil.NoSuchProcess):
+                return bool(self._process.status() != psutil.STATUS_ZOMBIE)
         return False
 
     def kill(self) -> None:
