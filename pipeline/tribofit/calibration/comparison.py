@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from tribofit import temperatures
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, is_number
 from tribofit.fitting.correlated import Estimate, with_interval
@@ -21,7 +22,6 @@ _MOST_IN_FULL = 40  # more groups than this are each compared with the best alon
 _RISK = 0.05  # of any false finding among all the pairs of one ranking
 # How far two groups' usual settings may lie apart: by 10 %, or 25 % where their ranges overlap.
 _SAME_RATIO, _SAME_RATIO_OVERLAPPING = 1.1, 1.25
-_SAME_KELVIN = 25.0  # wide, as the logged temperature includes the heat of each group's friction
 
 
 class _Criterion(NamedTuple):
@@ -194,7 +194,7 @@ def _differ_by_setting_alone(one: _Entry, other: _Entry) -> bool:
 
 def _are_apart(key: str, ours: list[float], theirs: list[float]) -> bool:
     if key == "temperature":
-        return abs(fmean(ours) - fmean(theirs)) > _SAME_KELVIN
+        return abs(fmean(ours) - fmean(theirs)) > temperatures.COMPARABLE
     overlap = min(max(ours), max(theirs)) * _SAME_RATIO >= max(min(ours), min(theirs))
     ratio = geometric_mean(ours) / geometric_mean(theirs)
     return max(ratio, 1 / ratio) > (_SAME_RATIO_OVERLAPPING if overlap else _SAME_RATIO)

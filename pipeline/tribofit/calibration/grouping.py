@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tribofit import temperatures
 from tribofit.calibration.parts import PART, SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
@@ -13,7 +14,6 @@ from tribofit.results import Conditions, Specimen
 
 # A rig holds a setting this closely, so measured values no further apart are one level.
 _SAME_SHARE = 0.02
-_SAME_KELVIN = 3.0
 
 
 def levels(channel: str, values: ArrayLike) -> NDArray[np.intp]:
@@ -26,7 +26,7 @@ def levels(channel: str, values: ArrayLike) -> NDArray[np.intp]:
     starts = [0]
     while starts[-1] < len(distinct):
         lowest = distinct[starts[-1]]
-        reach = _SAME_KELVIN if channel == "temperature" else _SAME_SHARE * abs(lowest)
+        reach = temperatures.SAME_SETTING if channel == "temperature" else _SAME_SHARE * abs(lowest)
         starts.append(int(np.searchsorted(distinct, lowest + reach, side="right")))
     return np.searchsorted(starts, places, side="right") - 1
 
