@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -38,15 +38,6 @@ def doubt(code: str, finding: str, remedy: str = "", *, on: str = "", **numbers:
     return remark(code, finding, remedy, on=on, **numbers).but(severity="caution")
 
 
-def _numbers(table: pd.DataFrame, key: str) -> Floats:
-    """A column, read-only. The checks of one log ask for 30, and a Series for each is slow."""
-    if not hasattr(table, "_get_column_array"):  # pandas does not promise to keep it
-        return table[key].to_numpy(dtype=float)
-    values = np.asarray(table._get_column_array(table.columns.get_loc(key)), dtype=float).view()
-    values.flags.writeable = False
-    return values
-
-
 @dataclass(frozen=True)
 class Column:
     """Where a column of the table came from: table value = scale * file value + offset."""
@@ -69,6 +60,8 @@ class Measurement(Displayed):
     note that says why, and which study line settles it. Notes never name the file.
     """
 
+    __slots__ = ("__dict__", "_arrays")  # so that `vars` gives the fields alone
+
     format: str
     table: pd.DataFrame
     columns: dict[str, Column]
@@ -76,6 +69,34 @@ class Measurement(Displayed):
     notes: list[StoredNote] = field(default_factory=list)
     unresolved: dict[str, StoredNote] = field(default_factory=dict)
     description: Description = field(default_factory=Description)
+
+    def __post_init__(self) -> None:
+        self._arrays: dict[str, Floats] | None = None
+
+    def keep_arrays(self) -> None:
+        """Makes `channel` quick: a log is asked 80 times, and pandas builds a Series each time.
+
+        The table may then change only through `put`, `pop` and `drop_rows`. A copy made with
+        `replace` keeps no arrays, and so can be given to a user.
+        """
+        self._arrays = {}
+
+    def put(self, key: str, cells: Any, column: Column | None = None) -> None:
+        """Sets a column's cells, and where they came from if that is new."""
+        self.table[key] = cells
+        if column:
+            self.columns[key] = column
+        if self._arrays:
+            self._arrays.pop(key, None)
+
+    def pop(self, key: str) -> tuple[pd.Series, Column]:
+        return self.table.pop(key), self.columns.pop(key)
+
+    def drop_rows(self, rows: Mask) -> None:
+        if rows.any():
+            self.table = self.table[~rows]
+            if self._arrays:
+                self._arrays.clear()
 
     @property
     def clock(self) -> str | None:
@@ -96,7 +117,10 @@ class Measurement(Displayed):
     def channel(self, name: str) -> Floats:
         """A channel in SI on every row, from its column or else from a constant condition."""
         if name in self.columns:
-            return _numbers(self.table, name)
+            arrays = {} if self._arrays is None else self._arrays
+            if name not in arrays:
+                arrays[name] = self.table[name].to_numpy(dtype=float)
+            return arrays[name]
         if self.has(name):
             return np.full(len(self.table), self.conditions[name], dtype=float)
         if name in self.unresolved:
@@ -140,7 +164,7 @@ class Measurement(Displayed):
         split = self.description.split.value
         if not split or self.table.empty:
             return [("", self)]
-        if "specimen" in self._keys(split) and pd.isna(self.table["specimen"].iloc[0]):
+        if "specimen" in self.keys_of(split) and pd.isna(self.table["specimen"].iloc[0]):
             raise UnsuitableFileError(
                 "The first row names no specimen.",
                 "Fill it in.",
@@ -148,15 +172,19 @@ class Measurement(Displayed):
                 column=self.columns["specimen"].source,
             )
         return [
-            (label, replace(self, table=self.table.iloc[np.arange(len(self.table))[rows]]))
-            for label, rows in zip(self.labels(), self.test_rows(), strict=True)
+            (label, replace(self, table=self.table.iloc[rows]))
+            for label, rows in zip(self.labels(), self.test_places(), strict=True)
         ]
 
     def labels(self) -> list[str]:
         """Those of `tests`."""
-        places = np.arange(len(self.table))
-        firsts = [int(places[rows][0]) for rows in self.test_rows()]
+        firsts = [int(rows[0]) for rows in self.test_places()]
         return self._labels(self.description.split.value, firsts)
+
+    def test_places(self) -> list[NDArray[np.intp]]:
+        """`test_rows`, with a slice spelt out."""
+        places = np.arange(len(self.table))
+        return [places[rows] for rows in self.test_rows()]
 
     def test_rows(self, split: Sequence[str] | None = None) -> list[Rows]:
         """The places of each test's rows, by the description's split or by another."""
@@ -164,7 +192,7 @@ class Measurement(Displayed):
         if EACH_ROW in split:
             return list(np.arange(len(self.table))[:, None])
         groups: list[Rows] = [slice(None)]
-        if keys := self._keys(split):
+        if keys := self.keys_of(split):
             # A name or a setting is often written on a test's first row alone.
             codes = self.table[keys].ffill().groupby(keys, sort=False, dropna=False).ngroup()
             order = np.argsort(codes.to_numpy(), kind="stable")
@@ -192,13 +220,14 @@ class Measurement(Displayed):
         note = as_note(self.unresolved[channel])
         return AmbiguousFileError(note.finding, note.remedy)
 
-    def _keys(self, split: Sequence[str]) -> list[str]:
+    def keys_of(self, split: Sequence[str]) -> list[str]:
+        """The table's keys for those entries of a split that are columns."""
         keys = (name if name in self.columns else PLAIN + name for name in split)
         return [key for key in keys if key in self.columns]
 
     def _labels(self, split: Sequence[str], firsts: list[int]) -> list[str]:
         """As few of a test's names as tell it from the others, and else its first line too."""
-        keys = [k for k in self._keys(split) if not pd.api.types.is_numeric_dtype(self.table[k])]
+        keys = [k for k in self.keys_of(split) if not pd.api.types.is_numeric_dtype(self.table[k])]
         cells = self.table[keys].ffill().iloc[firsts].fillna("").astype(str).to_numpy()
         names = [tuple(row) for row in cells]
         # The specimen's own name is label enough, unless each material numbers its own.

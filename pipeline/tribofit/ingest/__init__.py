@@ -1,6 +1,5 @@
 """Builds validated tests from files, as they are described and as the study states."""
 
-from tribofit.describing import described
 from tribofit.ingest.conditions import parse_conditions
 from tribofit.ingest.inspection import Inspection, inspect_file
 from tribofit.ingest.loading import is_excluded, load, load_all, load_leniently, read_file
@@ -17,7 +16,6 @@ __all__ = [
     "Originals",
     "Stated",
     "check_name",
-    "described",
     "facts",
     "fingerprint",
     "inspect_file",

@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, is_number
 from tribofit.errors import StudyError, nearest
@@ -44,7 +45,12 @@ _QUANTITIES = """
     track_radius track_diameter base_radius density hardness yield_stress step
 """
 _NEVER_LABELS = (*_QUANTITIES.split(), *NAMING)
+_EQUIVALENTS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "track_diameter": ("track_radius", lambda diameter: diameter / 2),
+    "pin_diameter": ("contact_area", lambda diameter: math.pi * diameter**2 / 4),
+}
 
+Value = TypeVar("Value")
 Steps = dict[str, list[float]]  # by channel, the value of each step in SI
 
 
@@ -97,14 +103,14 @@ def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
     return steps
 
 
-def with_equivalents(conditions: Conditions) -> Conditions:
+def with_equivalents(conditions: Mapping[str, Value]) -> dict[str, Value]:
     """A stated diameter must also beat the radius or the area that the file records."""
-    equivalents: Conditions = {}
-    if isinstance(diameter := conditions.get("track_diameter"), float):
-        equivalents["track_radius"] = diameter / 2
-    if isinstance(diameter := conditions.get("pin_diameter"), float):
-        equivalents["contact_area"] = math.pi * diameter**2 / 4
-    return equivalents | conditions
+    equivalents = {
+        equivalent: formula(conditions[name])
+        for name, (equivalent, formula) in _EQUIVALENTS.items()
+        if name in conditions
+    }
+    return equivalents | dict(conditions)
 
 
 def may_be_label(name: str) -> bool:

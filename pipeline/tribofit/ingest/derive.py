@@ -1,12 +1,12 @@
 """Channels that a file lacks, from those that it has."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, words
-from tribofit.ingest.rates import rate_rules
+from tribofit.channels import BODIES, CHANNELS, COUNTERS, RATE_DIVISORS, kind_of, words
 from tribofit.ingest.travel import travel
 from tribofit.measurement import Column, Floats, Measurement, remark
 from tribofit.methods import Rule, method_of, sliding
@@ -51,6 +51,23 @@ RULES = (
     Rule("time", ("speed",), lambda v: np.divide(1, abs(v)), "distance / speed", "distance"),
 )
 # fmt: on
+_RATES = frozenset(name for name in CHANNELS if kind_of(name) in RATE_DIVISORS)
+
+
+def _rate_rules(table: Measurement) -> Iterator[Rule]:
+    """The specific wear rate, from each other rate of the table. A body has its own density."""
+    if _RATES.isdisjoint((*table.columns, *table.conditions)):
+        return
+    for prefix in ("", *(f"{body}_" for body in BODIES)):
+        for rate, divisors in RATE_DIVISORS.items():
+            if divisors:
+                inputs = (prefix + rate, *(prefix + n if n == "density" else n for n in divisors))
+                source = " / ".join(map(words, inputs))
+                yield Rule(f"{prefix}specific_wear_rate", inputs, _quotient, source)
+
+
+def _quotient(rate: Any, *divisors: Any) -> Any:
+    return rate / abs(math.prod(divisors))
 
 
 class Lack(NamedTuple):
@@ -88,7 +105,7 @@ def derive_channels(measurement: Measurement) -> None:
             _apply(measurement, rule)
         _travel_from_position(measurement)
         _speed_from_distance(measurement)
-        for rule in rate_rules(measurement):
+        for rule in _rate_rules(measurement):
             _apply(measurement, rule)
     _explain_lacks(measurement)
 
@@ -125,9 +142,12 @@ def _knows(measurement: Measurement, channel: str) -> bool:
     return channel in measurement.columns or _value(measurement, channel) is not None
 
 
+def _needs_of(rule: Rule) -> tuple[str, ...]:
+    return (*rule.inputs, rule.along) if rule.along else rule.inputs
+
+
 def _apply(measurement: Measurement, rule: Rule) -> None:
-    needs = (*rule.inputs, rule.along) if rule.along else rule.inputs
-    if _knows(measurement, rule.target) or not all(_knows(measurement, name) for name in needs):
+    if _knows(measurement, rule.target) or not all(_knows(measurement, n) for n in _needs_of(rule)):
         return
     values = rule.formula(*(_value(measurement, name) for name in rule.inputs))
     if rule.along:
@@ -153,8 +173,8 @@ def _put(measurement: Measurement, channel: str, values: Floats | float, source:
     if not finite.any():
         return
     if np.ndim(values):
-        measurement.table[channel] = values if finite.all() else np.where(finite, values, np.nan)
-        measurement.columns[channel] = Column(source, CHANNELS[channel].unit, derived=True)
+        cells = values if finite.all() else np.where(finite, values, np.nan)
+        measurement.put(channel, cells, Column(source, CHANNELS[channel].unit, derived=True))
     else:
         measurement.conditions[channel] = float(values)
     measurement.description.derived[channel] = source
@@ -280,18 +300,17 @@ def _explain_lacks(measurement: Measurement) -> None:
             continue
         for target in lack.targets:
             if not measurement.has(target) and target not in unresolved:
-                unresolved[target] = unresolved.get(lack.needed) or _needs(target, lack)
+                unresolved[target] = unresolved.get(lack.needed) or _lack_note(target, lack)
     # A column that is in doubt leaves open all that would follow from it.
     if "cycles" in unresolved and not measurement.has("distance"):
         unresolved.setdefault("distance", unresolved["cycles"])
     for rule in RULES if unresolved else ():
-        needs = (*rule.inputs, rule.along) if rule.along else rule.inputs
-        lacking = [name for name in needs if not measurement.has(name)]
+        lacking = [name for name in _needs_of(rule) if not measurement.has(name)]
         if lacking and unresolved.keys() >= set(lacking) and not measurement.has(rule.target):
             unresolved.setdefault(rule.target, unresolved[lacking[0]])
 
 
-def _needs(target: str, lack: Lack) -> Note:
+def _lack_note(target: str, lack: Lack) -> Note:
     stroke = " (or `stroke`, for a straight track)" if lack.given == ("cycles",) else ""
     return remark(
         _NEEDED,

@@ -19,6 +19,7 @@ from tribofit.notes import Note
 from tribofit.readers.formats import BINARY_FORMATS
 from tribofit.readers.workbook import is_workbook
 from tribofit.settings import Need, idle_notes
+from tribofit.validation.zeroing import CORRECTED
 
 _MAGIC_BYTES = 64
 
@@ -83,7 +84,7 @@ NEEDS: dict[str, Need[File]] = {
     "wide": Need("a column for each specimen", lambda f, _: bool(f.noted("side-by-side"))),
     "sensors": Need(
         "a column that is read as {entry}",
-        lambda f, name: any(f"{name}_offset" in n.numbers for n in f.noted("sensor-corrected")),
+        lambda f, name: any(f"{name}_offset" in n.numbers for n in f.noted(CORRECTED)),
         "Name that column with `columns`, or remove the key.",
     ),
     "conditions": Need(

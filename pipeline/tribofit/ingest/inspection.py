@@ -73,14 +73,10 @@ def _note_on_parts(path: Path, options: IngestOptions) -> list[Note]:
 
 
 def _summary(measurement: Measurement, channel: str) -> ChannelSummary:
-    summary = ChannelSummary(
-        source=measurement.columns[channel].source, unit=CHANNELS[channel].unit
+    source, unit = measurement.columns[channel].source, CHANNELS[channel].unit
+    values = measurement.channel(channel) if is_number(channel) else np.empty(0)
+    if not len(values := values[np.isfinite(values)]):
+        return ChannelSummary(source=source, unit=unit)
+    return ChannelSummary(
+        source=source, unit=unit, mean=values.mean(), min=values.min(), max=values.max()
     )
-    if is_number(channel):
-        values = measurement.channel(channel)
-        values = values[np.isfinite(values)]
-        if len(values):
-            summary.mean, summary.min, summary.max = map(
-                float, (values.mean(), values.min(), values.max())
-            )
-    return summary

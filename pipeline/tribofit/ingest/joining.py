@@ -16,8 +16,7 @@ _DAY = 86_400.0
 def set_column(
     measurement: Measurement, channel: str, value: float | str | Floats, source: str
 ) -> None:
-    measurement.table[channel] = value
-    measurement.columns[channel] = Column(source, derived=True)
+    measurement.put(channel, value, Column(source, derived=True))
     meaning = ColumnMeaning(header=source, channel=channel, unit=None, origin="instrument")
     measurement.description.columns.append(meaning)
 
@@ -72,7 +71,7 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
             set_column(part, "step", 1.0, "the number of the part")
         steps = part.table["step"]
         if steps.min() <= last:
-            part.table["step"] = steps - steps.min() + last + 1
+            part.put("step", steps - steps.min() + last + 1)
         last = part.table["step"].max()
     joined = join(parts)
     joined.description.parts = len(parts)
@@ -95,7 +94,7 @@ def add_up_times(steps: Sequence[Measurement]) -> None:
     for step in steps:
         if "time" in step.columns:
             time = step.channel("time")
-            step.table["time"] = time + elapsed
+            step.put("time", time + elapsed)
             elapsed += time[np.isfinite(time)][-1:].sum()
 
 
@@ -110,7 +109,8 @@ def line_up(segments: Sequence[Measurement], starts: Sequence[float | None]) -> 
             offset = (start or 0.0) - (starts[0] or 0.0) + days
             if offset + time[0] < end - _DAY / 2:  # past midnight
                 days, offset = days + _DAY, offset + _DAY
-            segment.table["time"] = time = time + max(offset, end - time[0])
+            time = time + max(offset, end - time[0])
+            segment.put("time", time)
         end = time[-1]
 
 
@@ -128,7 +128,7 @@ def run_on(measurement: Measurement) -> None:
         for rows in groups:
             rows = rows[np.isfinite(values[rows])]
             values[rows] = _continued(values[rows], steps[rows])
-        table[channel] = values
+        measurement.put(channel, values)
 
 
 def _continued(values: Floats, steps: Floats) -> Floats:

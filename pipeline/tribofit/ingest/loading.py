@@ -4,6 +4,7 @@ Read and build, state, describe, rule, validate, derive, cross-check.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -19,7 +20,7 @@ from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.override import apply_stated
 from tribofit.ingest.overruling import apply_rulings
 from tribofit.ingest.rulings import ruling_in
-from tribofit.ingest.stated import Stated, stated_conditions
+from tribofit.ingest.stated import Stated, stated_for
 from tribofit.measurement import Measurement
 from tribofit.settings import parse_section
 
@@ -73,9 +74,7 @@ def open_file(data: Data, options: IngestOptions, *, keep_rows: bool = False) ->
     """`keep_rows` blanks bad cells, but drops no row."""
     path = _path_of(data, options)
     try:
-        (stated,) = stated_conditions([path.absolute()], options, Path())
-        if isinstance(stated, InputError):
-            raise stated
+        stated = stated_for(path.absolute(), options, Path())
         content: Content = data if isinstance(data, pd.DataFrame) else [path]
         if options.join and not isinstance(data, pd.DataFrame):
             content = parts_beside(path, options.join)
@@ -89,7 +88,7 @@ def open_file(data: Data, options: IngestOptions, *, keep_rows: bool = False) ->
         error.file = error.file or str(path)
         raise
     measurement.notes += validation.check_name(path.name, validation.facts(measurement))
-    return measurement
+    return replace(measurement)  # whose table the user may change
 
 
 def is_excluded(measurement: Measurement) -> bool:
@@ -128,6 +127,7 @@ def _begin(
     keep_rows: bool = False,
 ) -> tuple[Measurement, Totals]:
     """The described measurement, and the counters among its stated conditions."""
+    measurement.keep_arrays()
     own_channels = set(measurement.columns)
     totals = apply_stated(measurement, stated)
     measurement.description = describe(measurement, options)
@@ -135,8 +135,8 @@ def _begin(
     measurement.notes += idle_keys(File(content, options, measurement, own_channels))
     said = sorted([*stated.words, *stated.open_words], key=lambda word: word.source == "study")
     excluded = apply_rulings(measurement, options, said, totals)
-    if excluded.any() and not keep_rows:
-        measurement.table = measurement.table[~excluded]
+    if not keep_rows:
+        measurement.drop_rows(excluded)
     return measurement, totals
 
 
@@ -154,8 +154,8 @@ def _finish(
         (faults,) = validation.find_faults([measurement])
     bad_rows = validation.mend(measurement, faults, strict=strict)
     measurement.notes += lost_tests(measurement, bad_rows)
-    if bad_rows.any() and not keep_rows:
-        measurement.table = measurement.table[~bad_rows]
+    if not keep_rows:
+        measurement.drop_rows(bad_rows)
     measurement.notes += validation.check_sensors(measurement)
     for counter, total in totals.items():
         spread_total(measurement, counter, total)

@@ -1,5 +1,7 @@
 """Stated conditions beat the file's own, and a disagreement becomes a note."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -93,9 +95,7 @@ def _disagreement(measurement: Measurement, name: str, value: float | str) -> st
 def _replace_column(measurement: Measurement, name: str, value: float | str) -> None:
     measured = measurement.channel(name) if name in DRIVE else None
     set_aside(measurement, name)
-    if measured is None or isinstance(value, str):
-        return
-    if _is_roughly(measured, value):
+    if measured is not None and not isinstance(value, str) and _is_roughly(measured, value):
         _add_column(measurement, name, _where_driven(name, measured, value), "stated")
 
 
@@ -112,11 +112,15 @@ def _where_driven(name: str, measured: Floats, stated: Floats | float) -> Floats
     return np.where(idle(measured), 0.0, stated * signs)
 
 
-def _add_column(measurement: Measurement, key: str, cells: Floats | pd.Series, source: str) -> None:
-    measurement.table[key] = cells
+def _add_column(measurement: Measurement, key: str, cells: Any, source: str) -> None:
     unit = CHANNELS[key].unit if key in CHANNELS else None
-    measurement.columns[key] = Column(source, unit, derived=key not in READINGS)
+    measurement.put(key, cells, Column(source, unit, derived=key not in READINGS))
     measurement.unresolved.pop(key, None)
+
+
+def _key(name: str, is_text: bool) -> str:
+    """Words under the name of a quantity are a label, and so a plain column."""
+    return name if name in CHANNELS and is_number(name) != is_text else PLAIN + name
 
 
 def put_on_rows(
@@ -124,7 +128,7 @@ def put_on_rows(
 ) -> None:
     """A condition on some rows. The others keep what the file or the study gives them."""
     is_text = isinstance(values, str)
-    key = name if name in CHANNELS and is_number(name) != is_text else PLAIN + name
+    key = _key(name, is_text)
     if key in measurement.columns:
         cells = measurement.table[key].to_numpy(dtype=object if is_text else float, copy=True)
     else:
@@ -134,9 +138,11 @@ def put_on_rows(
     if name in DRIVE and key in measurement.columns:
         values = _where_driven(name, cells[rows], np.asarray(values, dtype=float))
     cells[rows] = values
-    measurement.table[key] = pd.array(cells, dtype="str") if is_text else cells
-    if key not in measurement.columns:
-        _add_column(measurement, key, measurement.table[key], "stated")
+    typed = pd.array(cells, dtype="str") if is_text else cells
+    if key in measurement.columns:
+        measurement.put(key, typed)
+    else:
+        _add_column(measurement, key, typed, "stated")
 
 
 def _sheet_rows(measurement: Measurement, stated: Stated) -> dict[str, Conditions]:
@@ -170,10 +176,10 @@ def _specimen_names(measurement: Measurement) -> list[str]:
 
 
 def _override_by_specimen(measurement: Measurement, name: str, values: Conditions) -> None:
-    is_quantity = not any(isinstance(value, str) for value in values.values())
-    key = name if name in CHANNELS and is_number(name) == is_quantity else PLAIN + name
+    is_text = any(isinstance(value, str) for value in values.values())
+    key = _key(name, is_text)
     specimens = measurement.table["specimen"].ffill()
-    cells = specimens.map(values).astype(float if is_quantity else "str")
+    cells = specimens.map(values).astype("str" if is_text else float)
     if name in _NEVER_CONSTANT and key in measurement.columns:
         finding = f"The file's own {words(name)} is used, not the sheet's."
         measurement.notes.append(remark("stated-otherwise", finding, on=name))

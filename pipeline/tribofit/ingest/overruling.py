@@ -1,5 +1,7 @@
 """Carries out the rulings on the tests of a described file, before its rows are validated."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -18,22 +20,21 @@ from tribofit.ingest.options import IngestOptions
 from tribofit.ingest.override import OVERRULED, put_on_rows
 from tribofit.ingest.rulings import Word, ruling_note
 from tribofit.ingest.steps import apply_steps
-from tribofit.measurement import PLAIN, Column, Mask, Measurement
+from tribofit.measurement import Column, Mask, Measurement
 from tribofit.results import Conditions
 from tribofit.validation.wording import show, show_lines
 
 _MOST_FLAGGED_ROWS = 1_000  # no longer table was checked by eye
 
 
-class _Test:
-    def __init__(self, measurement: Measurement, label: str, rows: np.ndarray) -> None:
-        self.label, self.rows = label, rows
-        in_header = measurement.conditions.get("specimen", "")
-        self.specimen = str(in_header)
-        if "specimen" in measurement.columns:
-            cell = measurement.table["specimen"].iloc[rows[0]]
-            self.specimen = cell if isinstance(cell, str) else ""
-        self.names = [label, *([self.specimen] if self.specimen not in ("", label) else [])]
+class _Test(NamedTuple):
+    label: str
+    specimen: str
+    rows: np.ndarray
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([self.label, self.specimen or self.label]))
 
 
 def apply_rulings(
@@ -78,27 +79,27 @@ def apply_rulings(
 
 
 def _tests(measurement: Measurement) -> list[_Test]:
+    places = measurement.test_places()
+    specimens = [str(measurement.conditions.get("specimen", ""))] * len(places)
     if "specimen" in measurement.columns:  # a name is often written on a test's first row alone
-        measurement.table["specimen"] = measurement.table["specimen"].ffill()
-    places = np.arange(len(measurement.table))
+        measurement.put("specimen", measurement.table["specimen"].ffill())
+        specimens = list(measurement.table["specimen"].fillna("").iloc[[r[0] for r in places]])
     labels = [label for label, _ in measurement.tests()]
-    pairs = zip(labels, measurement.test_rows(), strict=True)
-    return [_Test(measurement, label, places[rows]) for label, rows in pairs]
+    return list(map(_Test, labels, specimens, places))
 
 
 def _pin_labels(measurement: Measurement, tests: list[_Test], totals: dict[str, Total]) -> None:
     """Makes each label the specimen's name, so that no ruling renames or joins other tests."""
     table, split = measurement.table, measurement.description.split
-    for name in split.value:
-        if (key := name if name in measurement.columns else PLAIN + name) in measurement.columns:
-            table[key] = table[key].ffill()
+    for key in measurement.keys_of(split.value):
+        measurement.put(key, table[key].ffill())
     labels = np.empty(len(table), dtype=object)
     for test in tests:
         labels[test.rows] = test.label
     for counter, total in totals.items():
         if isinstance(total, dict):
             totals[counter] = {t.label: total[t.specimen] for t in tests if t.specimen in total}
-    table["specimen"] = pd.array(labels, dtype="str")
+    measurement.put("specimen", pd.array(labels, dtype="str"))
     measurement.columns.setdefault("specimen", Column("the test's label", derived=True))
     measurement.conditions.pop("specimen", None)
     split.value = ["specimen"]

@@ -37,8 +37,8 @@ def restated(measurement: Measurement, columns: Mapping[str, str | Literal[False
             set_aside(test, channel)
     for channel, (values, column) in taken.items():
         if keys[channel] not in CHANNELS and keys[channel] in test.columns:
-            del test.table[keys[channel]], test.columns[keys[channel]]
-        test.table[channel], test.columns[channel] = values, column
+            test.pop(keys[channel])
+        test.put(channel, values, column)
 
     stated = {key: one.value for key, one in before.decisions().items() if one.origin == "stated"}
     test.description = describe(test, DescribeOptions().model_copy(update=stated))

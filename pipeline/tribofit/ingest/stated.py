@@ -71,6 +71,14 @@ def stated_conditions(
     return answers
 
 
+def stated_for(path: Path, options: IngestOptions, base: Path) -> Stated:
+    """For a file that is read alone. Raises InputError."""
+    (stated,) = stated_conditions([path], options, base)
+    if isinstance(stated, InputError):
+        raise stated
+    return stated
+
+
 def files_named(
     paths: Sequence[Path], options: IngestOptions, data: str
 ) -> dict[str, list[tuple[int, str]]]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tribofit.channels import words
 from tribofit.errors import UnsuitableFileError
-from tribofit.ingest.conditions import Steps
+from tribofit.ingest.conditions import Steps, with_equivalents
 from tribofit.ingest.override import put_on_rows
 from tribofit.measurement import Floats, Measurement
 from tribofit.notes import listed
@@ -23,12 +23,8 @@ def apply_steps(measurement: Measurement, rows: np.ndarray, steps: Steps, label:
         if starts is None:
             raise _miscounted(measurement, name, len(values), rows[ways[0]], label)
         numbers = np.maximum(np.searchsorted(starts, np.arange(len(rows)), side="right") - 1, 0)
-        each_row = np.array(values)[numbers]
-        put_on_rows(measurement, name, rows, each_row)
-        if name == "track_diameter":
-            put_on_rows(measurement, "track_radius", rows, each_row / 2)
-        elif name == "pin_diameter":
-            put_on_rows(measurement, "contact_area", rows, np.pi * each_row**2 / 4)
+        for channel, each_row in with_equivalents({name: np.array(values)[numbers]}).items():
+            put_on_rows(measurement, channel, rows, each_row)
 
 
 def _ways_to_part(measurement: Measurement, rows: np.ndarray) -> list[np.ndarray]:

@@ -56,8 +56,7 @@ def _check_distance(measurement: Measurement) -> list[Note]:
     computed, recorded = map(sum, zip(*pairs, strict=True))
     reciprocating = any(measurement.has(name) for name in ("stroke", "frequency", "position"))
     factors = (1, _PEAK_OVER_MEAN_SPEED) if reciprocating else (1,)
-    agree = any(math.isclose(computed, f * recorded, rel_tol=_TOLERANCE) for f in factors)
-    if agree:
+    if any(math.isclose(computed, f * recorded, rel_tol=_TOLERANCE) for f in factors):
         return []
     finding = (
         f"Speed times time disagrees with the distance: it gives {show('distance', computed)}, "

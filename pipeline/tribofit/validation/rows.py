@@ -33,5 +33,13 @@ def idle(values: Floats) -> Mask:
     return np.abs(values) <= IDLE_SHARE * level(values)
 
 
+def median(values: Floats) -> float:
+    """Of the finite values, or NaN if there are none. A sort is quicker than `np.median`."""
+    known = np.sort(values[np.isfinite(values)])
+    return (
+        float(known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2 if len(known) else np.nan
+    )
+
+
 def quantile(ordered: Floats, share: float) -> float:
     return float(ordered[int(share * len(ordered))]) if len(ordered) else 0.0

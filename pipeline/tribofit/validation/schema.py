@@ -12,7 +12,7 @@ import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
 from tribofit.channels import CHANNELS, COUNTERS, is_number
-from tribofit.measurement import Floats, Mask, Measurement
+from tribofit.measurement import Floats, Mask, Measurement, Rows
 from tribofit.validation.order import in_order, never_falls
 from tribofit.validation.rules import Faults, valid_range
 
@@ -49,8 +49,8 @@ def _clock_runs_forwards(table: pd.DataFrame) -> bool | pd.Series:
     if never_falls(tests) and ((clock[1:] >= clock[:-1]) | (tests[1:] != tests[:-1])).all():
         return True
     possible = table[counter].where(table[counter].between(*valid_range(counter))).to_numpy()
-    groups = [np.asarray(rows) for rows in table.groupby(TEST).indices.values()]
-    return pd.Series(in_order(possible, [*groups]), index=table.index)
+    groups: list[Rows] = [np.asarray(rows) for rows in table.groupby(TEST).indices.values()]
+    return pd.Series(in_order(possible, groups), index=table.index)
 
 
 SCHEMA = pa.DataFrameSchema(

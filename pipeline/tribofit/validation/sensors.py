@@ -50,8 +50,8 @@ def _check_sensor(measurement: Measurement, channel: str) -> list[Note]:
     if values.min() == values.max():
         return _dead(measurement, channel)
     live, faults = _sliding(measurement) & np.isfinite(values), []
-    for rows in measurement.test_rows():
-        positions = np.arange(len(values))[rows][live[rows]]
+    for rows in measurement.test_places():
+        positions = rows[live[rows]]
         stuck = _stuck_stretches(values[positions])
         faults += [_discard_stuck(measurement, channel, positions[stretch]) for stretch in stuck]
         if not stuck and channel != "load":

@@ -46,14 +46,12 @@ def mend(measurement: Measurement, faults: dict[str, Faults], *, strict: bool = 
 
 def set_aside(measurement: Measurement, channel: str) -> None:
     """Turns a channel into a plain column, as written, which only its header still finds."""
-    column = measurement.columns.pop(channel)
-    cells = measurement.table.pop(channel)
+    cells, column = measurement.pop(channel)
     if pd.api.types.is_numeric_dtype(cells):
         cells = (cells - column.offset) / column.scale
     key = PLAIN + column.source
     if not column.derived and key not in measurement.columns:
-        measurement.table[key] = cells
-        measurement.columns[key] = replace(column, scale=1.0, offset=0.0)
+        measurement.put(key, cells, replace(column, scale=1.0, offset=0.0))
     plain = {"channel": None, "role": "other", "reason": f"it is not used as {channel}"}
     meanings = [
         meaning.model_copy(update=plain) if meaning.channel == channel else meaning
@@ -72,7 +70,7 @@ def _excuse_idle_rows(measurement: Measurement, faults: dict[str, Faults]) -> Ma
     load = measurement.channel("load")
     unloaded = idle(load)
     if "load" in faults:
-        measurement.table["load"] = np.where(unloaded & (load < 0), 0.0, load)
+        measurement.put("load", np.where(unloaded & (load < 0), 0.0, load))
         faults["load"].impossible[unloaded] = False
     fault = faults.get("friction_coefficient")
     if fault is None or unloaded.all():
@@ -167,8 +165,8 @@ def _placed(error: InputError) -> str:
 
 def _first_fall(measurement: Measurement, clock: Floats) -> tuple[int, int]:
     falls = []
-    for rows in measurement.test_rows():
-        stamped = np.arange(len(clock))[rows][np.isfinite(clock[rows])]
+    for rows in measurement.test_places():
+        stamped = rows[np.isfinite(clock[rows])]
         falls += [stamped[i : i + 2] for i in np.flatnonzero(np.diff(clock[stamped]) < 0)[:1]]
     before, after = min(falls, key=lambda pair: pair[1])
     return int(before), int(after)
@@ -213,7 +211,7 @@ def _keep_sparse(measurement: Measurement, channel: str, fault: Faults) -> None:
         for rows in measurement.test_rows():
             if fault.missing[rows][1:].all():
                 values[rows] = values[rows][0]
-    measurement.table[channel] = values
+    measurement.put(channel, values)
     source, gaps = measurement.columns[channel].source, np.isnan(values)
     if (fault.missing & ~gaps).any():
         finding = (
@@ -238,7 +236,7 @@ def _first_impossible(measurement: Measurement, channel: str, cells: Mask) -> st
 
 def blank(measurement: Measurement, channel: str, cells: Mask) -> None:
     if cells.any():
-        measurement.table[channel] = np.where(cells, np.nan, measurement.channel(channel))
+        measurement.put(channel, np.where(cells, np.nan, measurement.channel(channel)))
 
 
 def _lines(measurement: Measurement, rows: Mask) -> list[int]:

@@ -12,7 +12,7 @@ from tribofit.errors import UnsuitableFileError, nearest
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
 from tribofit.settings import Section
 from tribofit.units import to_si
-from tribofit.validation.rows import idle, level, spread
+from tribofit.validation.rows import idle, level, median, spread
 from tribofit.validation.rules import IDLE_SHARE, valid_range
 from tribofit.validation.wording import show
 
@@ -91,7 +91,7 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
             _zero_as_told(measurement, channel, stated[channel], resting)
         elif resting and offset is None:
             _zero_by_guess(measurement, channel, resting)
-    if "load" in before and (unloaded or np.signbit(measurement.channel("load")).any()):
+    if "load" in before:
         _settle_load(measurement, unloaded)
     if len(measurement.notes) > notes and "friction_coefficient" not in stated:
         _correct_coefficient(measurement, before)
@@ -109,8 +109,7 @@ def _turn_load(measurement: Measurement) -> None:
     lasting = _FEWEST_UNLOADED + len(sample) // 50
     if len(sample) > 3 * lasting and 0 < 3 * sample[-lasting] < -sample[lasting]:
         column = measurement.columns["load"]
-        measurement.table["load"] = -load
-        measurement.columns["load"] = replace(column, scale=-column.scale)
+        measurement.put("load", -load, replace(column, scale=-column.scale))
 
 
 def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset: float) -> None:
@@ -119,11 +118,11 @@ def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset
         written = PLAIN + measurement.columns[channel].source
         if "signed_friction" in measurement.columns:
             values = measurement.channel("signed_friction")
-            measurement.table["signed_friction"] = sensor.scale * (values - offset)
+            measurement.put("signed_friction", sensor.scale * (values - offset))
         elif written in measurement.columns:
             values = measurement.channel(written) * measurement.columns[channel].scale
     values = sensor.scale * (values - offset)
-    measurement.table[channel] = np.abs(values) if channel == "friction_coefficient" else values
+    measurement.put(channel, np.abs(values) if channel == "friction_coefficient" else values)
     source = ", its reading out of contact," if sensor.offset == UNLOADED else ""
     amount = f"{offset:g} K" if CHANNELS[channel].unit == "K" else show(channel, offset)
     steps = [f"an offset of {amount}{source} was taken off"] * (sensor.offset is not None)
@@ -136,13 +135,13 @@ def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset
 def _zero_as_told(
     measurement: Measurement, channel: str, sensor: Sensor, unloaded: _Unloaded | None
 ) -> None:
-    if unloaded is None or not np.isfinite(measurement.channel(channel)[unloaded.rows]).any():
+    offset = median(measurement.channel(channel)[unloaded.rows]) if unloaded else np.nan
+    if np.isnan(offset):
         raise UnsuitableFileError(
             f"The {words(channel)} cannot be zeroed: the load shows no rows out of contact at the "
             "start or the end of the log.",
             f"State its offset as a number, as in {_key(channel, show(channel, 0.1))}.",
         )
-    offset = float(np.nanmedian(measurement.channel(channel)[unloaded.rows]))
     _apply_stated(measurement, channel, sensor, offset)
 
 
@@ -164,13 +163,13 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
         return None
     first = (load if zero == ends[0] else load[::-1])[:30]
     moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
-    band = max(5 * float(np.median(moves)) if len(moves) else 0.0, 0.002 * (peak - zero))
+    band = max(5 * median(moves) if len(moves) else 0.0, 0.002 * (peak - zero))
     rows, loaded = np.abs(load - zero) <= band, load > zero + band
     # A ramp passes through the band as quickly as through the next one.
     passing = int(np.count_nonzero(loaded & (load <= zero + 2 * band)))
     if np.count_nonzero(rows) < max(_FEWEST_UNLOADED, 3 * passing) or not loaded.any():
         return None
-    zero, running = float(np.median(load[rows])), float(np.median(load[loaded]))
+    zero, running = median(load[rows]), median(load[loaded])
     is_told = any(sensor.offset == UNLOADED for sensor in stated.values())
     if zero <= _NEGLIGIBLE * running or is_told:
         return _Unloaded(rows, certain=True)
@@ -179,12 +178,12 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     if zero > _MOST_LOAD_OFFSET * running or force is None or measurement.has("rolling_speed"):
         return None
     lighter = loaded & (load <= running)
-    if not (force[lighter] * _median(force[lighter]) > 0).mean() > 0.8:
+    if not (force[lighter] * median(force[lighter]) > 0).mean() > 0.8:
         force = np.abs(force)  # it reciprocates
     drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
     moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
     at_both_ends = bool(np.ptp(ends) <= band)
-    light, usual = _median(force[rows]) / zero, _median(force[lighter] / load[lighter])
+    light, usual = median(force[rows]) / zero, median(force[lighter] / load[lighter])
     # Friction like that of the test shows sliding under a light load, as in a first step.
     alike = 1.3 if at_both_ends else 2.5
     if moving and usual and 1 / alike < light / usual < alike:
@@ -221,9 +220,12 @@ def _force(measurement: Measurement) -> Floats | None:
 def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) -> None:
     values = measurement.channel(channel)
     idling, working = values[unloaded.rows], values[~unloaded.rows]
-    offset, usual = _median(idling), level(working - _median(idling))
-    noise = 2 * _median(np.abs(idling - offset)) / np.sqrt(len(idling))
-    if not abs(offset) > max(_NEGLIGIBLE * usual, 2 * noise):
+    offset = median(idling)
+    noise = 2 * median(np.abs(idling - offset)) / np.sqrt(len(idling))
+    if not abs(offset) > 2 * noise:
+        return
+    usual = level(working - offset)
+    if not abs(offset) > _NEGLIGIBLE * usual:
         return
     is_offset = unloaded.certain
     if channel != "load" and min(np.mean(working > offset), np.mean(working < offset)) > 0.2:
@@ -247,9 +249,8 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) 
         f"{_key(channel, f'0 {CHANNELS[channel].unit}')} to keep the readings."
     )
     if is_offset:
-        measurement.table[channel] = values - offset
         column = measurement.columns[channel]  # so that a curve takes it as it is written
-        measurement.columns[channel] = replace(column, offset=column.offset - offset)
+        measurement.put(channel, values - offset, replace(column, offset=column.offset - offset))
     code = f"{channel.replace('_', '-')}-{'zeroed' if is_offset else 'not-zeroed'}"
     say = doubt if share > _TELLING else remark
     measurement.notes.append(say(code, finding, remedy, on=channel, offset=offset))
@@ -272,11 +273,13 @@ def _friction_at_no_load(load: Floats, force: Floats, unloaded: Mask) -> float |
 
 def _settle_load(measurement: Measurement, unloaded: _Unloaded | None) -> None:
     """Out of contact a load cell wavers about zero. Anything more is left for validation."""
-    load = measurement.channel("load").copy()
-    usual = level(load[load > 0]) if (load > 0).any() else 0.0
-    if unloaded and _median(load[unloaded.rows]) <= _NEGLIGIBLE * usual:
-        load[unloaded.rows | ((load < 0) & (load > _median(load[unloaded.rows])))] = 0.0
-    measurement.table["load"] = np.abs(load, out=load, where=load > -0.05 * usual)
+    load = measurement.channel("load")
+    if not np.signbit(load).any() and not (unloaded and load[unloaded.rows].any()):
+        return
+    usual = level(load[load > 0])
+    if unloaded and (resting := median(load[unloaded.rows])) <= _NEGLIGIBLE * usual:
+        load = np.where(unloaded.rows | ((load < 0) & (load > resting)), 0.0, load)
+    measurement.put("load", np.where(load > -0.05 * usual, np.abs(load), load))
 
 
 def _correct_coefficient(measurement: Measurement, before: Mapping[str, Floats]) -> None:
@@ -293,17 +296,12 @@ def _correct_coefficient(measurement: Measurement, before: Mapping[str, Floats])
         if force == "friction_force" and "load" in before:
             rows = spread(len(logged))
             read = np.abs(before[force] / before["load"])[rows]
-            misfit = [_median(np.abs(logged[rows] - one)) for one in (read, read * factor[rows])]
+            misfit = [median(np.abs(logged[rows] - one)) for one in (read, read * factor[rows])]
             if misfit[1] < misfit[0]:
                 return  # the rig has corrected them itself
         factor[~np.isfinite(factor)] = np.nan
     for name in measurement.columns.keys() & {"friction_coefficient", "signed_friction"}:
-        measurement.table[name] = measurement.channel(name) * factor
-
-
-def _median(values: Floats) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if len(known) else np.nan
+        measurement.put(name, measurement.channel(name) * factor)
 
 
 def _key(channel: str, offset: str) -> str:

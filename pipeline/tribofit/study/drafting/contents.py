@@ -13,7 +13,7 @@ from tribofit.description import Description
 from tribofit.errors import AmbiguousFileError, InputError
 from tribofit.ingest.loading import load
 from tribofit.ingest.options import IngestOptions
-from tribofit.ingest.stated import stated_conditions
+from tribofit.ingest.stated import stated_for
 from tribofit.measurement import Measurement
 from tribofit.notes import Note
 from tribofit.reduction import ReduceOptions
@@ -58,10 +58,7 @@ class Contents:
 
 def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Contents:
     try:
-        (stated,) = stated_conditions(paths[:1], options, base)
-        if isinstance(stated, InputError):
-            raise stated
-        return _contents(load(paths, options, stated))
+        return _contents(load(paths, options, stated_for(paths[0], options, base)))
     except InputError as error:
         return Contents(problem=error.describe(), settleable=isinstance(error, AmbiguousFileError))
     except OSError as error:
