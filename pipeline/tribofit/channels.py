@@ -118,6 +118,10 @@ def is_number(name: str) -> bool:
     return name in CHANNELS and CHANNELS[name].unit is not None
 
 
+def si_unit(channel: str) -> str:
+    return CHANNELS[channel].unit or "1"
+
+
 def kind_of(channel: str) -> str:
     """A channel without its body: "disc_mass_loss" is a "mass_loss"."""
     return OF_BODY[channel][1] if channel in OF_BODY else channel

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tribofit.errors import StudyError
 
@@ -70,7 +70,7 @@ _SPELLINGS = {
 }
 SPELLINGS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 UNIT_WORD = re.compile(r"[^\W\d_]+")
-_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+PLAIN_DIGITS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
 _DEGREES = re.compile(r"(?:[°º˚]|deg(?:rees?)?|grad|град|^[oо0])[ ._]*([cсf])\b", re.IGNORECASE)
 
 
@@ -89,7 +89,7 @@ def _registry() -> pint.UnitRegistry:
 
 def plain_notation(unit: str) -> str:
     """`unit` with its powers, products and degree signs as pint reads them."""
-    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), unit)
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(PLAIN_DIGITS), unit)
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
     text = _DEGREES.sub(lambda degrees: "degF" if degrees[1] in "fF" else "degC", text)
     text = re.sub(r"[·⋅∙•×]|(?<=[NН])[.-](?=[mмck])|(?<=Pa)\.(?=s)", "*", re.sub("[−–]", "-", text))
@@ -176,6 +176,12 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     return scale * math.tau**turns, 0.0
 
 
+def convert(values: Any, unit: str, target: str) -> Any:
+    """A number or an array, from `unit` to `target`."""
+    scale, offset = conversion(unit, target)
+    return scale * values + offset
+
+
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit in text such as "50 um"."""
     match = _QUANTITY.fullmatch(text.replace("−", "-"))
@@ -195,9 +201,6 @@ def to_si(value: object, target: str) -> float:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise UnitError(f'Expected a quantity such as "1 {target}", not {value!r}.')
     number, unit = split_quantity(str(value))
-    if not unit:
-        if target != "1":
-            raise UnitError(f'{value} needs a unit, as in "{value} {target}".')
-        return number
-    scale, offset = conversion(unit, target)
-    return scale * number + offset
+    if not unit and target != "1":
+        raise UnitError(f'{value} needs a unit, as in "{value} {target}".')
+    return convert(number, unit, target) if unit else number

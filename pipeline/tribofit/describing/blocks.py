@@ -74,8 +74,14 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
         return
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
-    if gappy and not _is_logged(values):
-        _fill_settings(values, gappy, notes)
+    if not gappy or _is_logged(values):
+        return
+    starts = _starts(values)
+    if filled := [words(key) for key in gappy if _fill_setting(values, key, starts)]:
+        finding = f"Empty cells of {listed(filled)} were given the value that stands above them."
+        notes.append(remark("settings-filled-down", finding))
+    if "mass" in values:
+        _start_from_zero(values, starts, notes)
 
 
 def _add_up_weighings(values: dict[str, Values], counter: Floats, notes: list[Note]) -> None:
@@ -117,26 +123,14 @@ def _are_proportional(one: Floats, other: Floats) -> bool:
     return bool(ratio > 0 and np.allclose(one, ratio * other, rtol=0.02, atol=0, equal_nan=True))
 
 
-def _fill_settings(values: dict[str, Values], gappy: list[str], notes: list[Note]) -> None:
-    starts = _starts(values)
-    if filled := [words(key) for key in gappy if _fill_setting(values, key, starts)]:
-        finding = f"Empty cells of {listed(filled)} were given the value that stands above them."
-        notes.append(remark("settings-filled-down", finding))
-    if "mass" in values:
-        _start_from_zero(values, starts, notes)
-
-
 def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.ChunkedArray:
     """ "BRONZE" is "Bronze", and "Pin2" is "Pin 2", if those are the commoner."""
     counts = sorted(pc.value_counts(names.drop_null()).to_pylist(), key=lambda one: -one["counts"])
     usual: dict[str, str] = {}
     written = [one["values"] for one in counts]
     meant = [usual.setdefault(_spelling_key(name), name) for name in written]
-    if not (
-        changed := [
-            f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b
-        ]
-    ):
+    changed = [f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b]
+    if not changed:
         return names
     notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)}."))
     return text_values(meant).take(pc.index_in(names, text_values(written)))

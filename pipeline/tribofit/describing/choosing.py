@@ -10,7 +10,7 @@ from tribofit.describing.match import STATED, Match, statement
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import Field
-from tribofit.units import conversion
+from tribofit.units import convert
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import UNITLESS
 from tribofit.vocabulary.names import TOTAL_WORDS, words_of
@@ -75,7 +75,7 @@ def _is_running_total(match: Match) -> bool:
     """Beside a "Cumulative mass loss", a plain "Mass loss" is that of one interval."""
     if kind_of(match.meaning.channel or "") not in _ACCUMULATED or match.field.is_text:
         return False
-    values = np.asarray(match.field.values)
+    values = match.field.numbers
     return bool(TOTAL_WORDS.intersection(words_of(match.meaning.name)) and values[-1] > values[0])
 
 
@@ -97,16 +97,15 @@ def _too_much_text(field: Field, channel: str) -> Note | None:
 
 def _agree(first: Match, second: Match, channel: str) -> bool:
     """Whether two columns are one reading, perhaps given in two units."""
-    one, other = first.field.values, second.field.values
-    if not isinstance(one, np.ndarray) or not isinstance(other, np.ndarray):
-        return first.field.is_text and second.field.is_text and bool(one == other)
-    one, other = one * first.multiple, other * second.multiple
-    units = [unit_for(match.meaning.unit or "", channel) for match in (first, second)]
-    if units[0] == units[1] or not units[0] or not units[1]:
+    if first.field.is_text or second.field.is_text:
+        are_names = first.field.is_text and second.field.is_text
+        return are_names and bool(first.field.values == second.field.values)
+    one, other = (match.field.numbers * match.multiple for match in (first, second))
+    unit, other_unit = first.unit_as(channel), second.unit_as(channel)
+    if unit == other_unit or not unit or not other_unit:
         return np.array_equal(one, other, equal_nan=True)
-    scale, offset = conversion(units[1], units[0])
     slack = 0.005 * np.abs(one[np.isfinite(one)]).max(initial=0)
-    return np.allclose(one, scale * other + offset, rtol=0, atol=slack, equal_nan=True)
+    return np.allclose(one, convert(other, other_unit, unit), rtol=0, atol=slack, equal_nan=True)
 
 
 def _several_columns(channel: str, matches: list[Match]) -> Note:

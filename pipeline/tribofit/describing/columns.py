@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, si_unit
 from tribofit.describing import blocks
 from tribofit.describing.choosing import UNCLEAR, choose, explain_absent, unit_problem
 from tribofit.describing.combined import combined_readings
@@ -68,7 +68,7 @@ def conversion_of(match: Match, channel: str) -> Column:
     if unit is None or match.field.is_text:
         note = unit_problem(match, channel)
         raise AmbiguousFileError(note.finding, note.remedy, column=match.field.header)
-    scale, offset = conversion(unit, CHANNELS[channel].unit or "1")
+    scale, offset = conversion(unit, si_unit(channel))
     return Column(match.field.header, None if unit == "1" else unit, scale * match.multiple, offset)
 
 
@@ -77,8 +77,8 @@ def _apply_stated_factor(match: Match, options: DescribeOptions) -> None:
     if match.meaning.unit in options.units.values() and not match.field.is_text:
         factor, unit = split_factor(match.meaning.unit or "")
         if factor != 1:
-            match.field = replace(match.field, values=np.asarray(match.field.values) * factor)
-            match.meaning = match.meaning._replace(unit=unit)
+            match.field = replace(match.field, values=match.field.numbers * factor)
+            match.amend(unit=unit)
 
 
 def _blank_missing(table: Table, options: DescribeOptions) -> None:

@@ -11,8 +11,7 @@ from tribofit.describing.repeats import mean_of, means_of_repeats, names_each_ro
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field
-from tribofit.units import conversion
-from tribofit.vocabulary.header_units import unit_for
+from tribofit.units import convert
 from tribofit.vocabulary.headers import Meaning
 from tribofit.vocabulary.names import AFTER_WORDS, BEFORE_WORDS, MEAN_WORDS, NAMES, words_of
 
@@ -49,16 +48,18 @@ def _losses_between_weighings(
             continue
         own = [match for match in masses if match.body == body and not match.meaning.is_spread]
         before, after = _weighing(own, BEFORE_WORDS), _weighing(own, AFTER_WORDS)
-        count = len(losses)
         if before and after:
-            losses.append(_loss(before, after))
+            loss = _loss(before, after)
         elif (pair := _numbered_weighings(own)) and names_each_row(matches):
-            losses.append(_loss(*pair))
-            finding = f"The mass loss was taken as {losses[-1].field.header}."
+            loss = _loss(*pair)
+            finding = f"The mass loss was taken as {loss.field.header}."
             remedy = "If these are no weighings, state `columns = { mass_loss = false }`."
             notes.append(remark("column-guessed", finding, remedy, on="mass_loss"))
-        for match in own if len(losses) > count else ():
-            if match.field in losses[-1].made_of and match.meaning.rank >= 0:
+        else:
+            continue
+        losses.append(loss)
+        for match in own:
+            if match.field in loss.made_of and match.meaning.rank >= 0:
                 match.set_aside()
     return losses
 
@@ -83,15 +84,15 @@ def _numbered_weighings(masses: list[Match]) -> tuple[Match, Match] | None:
     if list(marks.values()) not in (["0", "1"], ["1", "2"], ["i", "f"], ["0", "f"]):
         return None
     before, after = marks
-    share = np.asarray(_loss(before, after).field.values) / np.asarray(before.field.values)
+    share = _loss(before, after).field.numbers / before.field.numbers
     is_loss = ((share > 0) & (share < _MOST_LOST))[np.isfinite(share)]
     return (before, after) if len(is_loss) > 1 and is_loss.all() else None
 
 
 def _loss(before: Match, after: Match) -> Match:
-    unit, other_unit = (str(unit_for(m.meaning.unit or "", "mass")) for m in (before, after))
+    unit, other_unit = (str(match.unit_as("mass")) for match in (before, after))
     first, last = before.field, after.field
-    loss = np.asarray(first.values) - conversion(other_unit, unit)[0] * np.asarray(last.values)
+    loss = first.numbers - convert(last.numbers, other_unit, unit)
     return Match(
         Field(f"{first.header} − {last.header}", loss, 0),
         Meaning("mass loss", unit, "mass_loss"),

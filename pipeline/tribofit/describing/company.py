@@ -8,8 +8,6 @@ from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.measurement import remark
 from tribofit.notes import Note
-from tribofit.units import conversion
-from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.names import names_in
 
 _ROWS_LOOKED_AT = 5_000
@@ -53,13 +51,13 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
     lateral = named(_LATERAL, "profile_x") or [m for m in free if heights and _is_ruler(m)]
     numbered = [m for m in free if m.suits("profile_z") and _is_numbered_height(m.meaning.name)]
     is_log = bool(present & {"time", "cycles", "load", *_FRICTION})
-    if len(lateral) == len(heights) == 1 and not is_log and _is_trace(lateral[0], heights[0]):
-        lateral[0].assign("profile_x", "it stands beside a height, in a table that is no log")
-        heights[0].assign("profile_z", "it stands beside a position, in a table that is no log")
-    elif len(lateral) == 1 < len(numbered) and not is_log and _is_trace(lateral[0], numbered[0]):
-        lateral[0].assign("profile_x", "it stands beside heights, in a table that is no log")
-        for match in numbered:
-            match.assign("profile_z", "it stands beside a position, in a table that is no log")
+    for found in (heights if len(heights) == 1 else [], numbered if len(numbered) > 1 else []):
+        if found and len(lateral) == 1 and not is_log and _is_trace(lateral[0], found[0]):
+            beside = "heights" if len(found) > 1 else "a height"
+            lateral[0].assign("profile_x", f"it stands beside {beside}, in a table that is no log")
+            for match in found:
+                match.assign("profile_z", "it stands beside a position, in a table that is no log")
+            break
     radii, angles = named(_RADIUS, "flank_radius"), named(_ANGLE, "flank_angle")
     if len(radii) == len(angles) == 1 and not present & _FRICTION:
         radii[0].assign("flank_radius", "it stands beside an angle")
@@ -94,7 +92,7 @@ def _read_mass_change(match: Match) -> None:
     """One that is positive may be a loss, or the gain of a part that soaks up oil."""
     if np.count_nonzero(match.field.values < 0) > np.count_nonzero(match.field.values > 0):
         match.assign("mass_loss", "it is a change of mass, and negative")
-        match.meaning = match.meaning._replace(unit=f"-1 {match.meaning.unit}")
+        match.amend(unit=f"-1 {match.meaning.unit}")
     else:
         match.suggest("mass_loss")
 
@@ -124,8 +122,8 @@ def _is_trace(lateral: Match, height: Match) -> bool:
     """Any curve may have an x and a y in mm; a profile has many points, or a finer height."""
     rows = len(height.field.values)
     is_plain = height.meaning.name == "y" and height.meaning.unit == lateral.meaning.unit
-    scale, _ = conversion(str(unit_for(lateral.meaning.unit or "", "profile_x")), "m")
-    length = scale * (np.fmax.reduce(lateral.field.values) - np.fmin.reduce(lateral.field.values))
+    places = lateral.in_si("profile_x")
+    length = np.fmax.reduce(places) - np.fmin.reduce(places)
     if height.meaning.name in _DEPTH:  # else it is the wear over a sliding distance
         return rows >= 200 and length < _LONGEST_TRACE / 20
     return rows >= (200 if is_plain else 20) and length < _LONGEST_TRACE

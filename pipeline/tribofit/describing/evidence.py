@@ -6,12 +6,10 @@ a caution. Otherwise it is only named, in case a fit asks for the channel.
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, MARKS, WEAR
+from tribofit.channels import COUNTERS, FRICTION, MARKS, WEAR
 from tribofit.describing.match import STATED, Match, guessed
 from tribofit.measurement import Floats
 from tribofit.notes import Note
-from tribofit.units import conversion
-from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.names import MEAN_WORDS, NAMES, SECTION_WORDS, WORN_WORDS, words_of
 
 _ROWS_LOOKED_AT = 2_000
@@ -90,8 +88,7 @@ class _Table:
     def values(self, channel: str) -> Floats | None:
         found = [m for m in self.numeric if m.meaning.channel == channel and m.meaning.rank < 10]
         best = min(found, key=lambda match: match.meaning.rank, default=None)
-        usable = best and unit_for(best.meaning.unit or "1", channel)
-        return _sample(best, channel) if best and usable else None
+        return _sample(best, channel) if best and best.unit_as(channel) else None
 
     def candidates(self, channel: str) -> list[Match]:
         """The columns in a unit of a missing channel, whose names do not speak against it."""
@@ -122,10 +119,11 @@ class _Table:
                 self.take({"time": match}, "it is in a unit of time, and rises in equal steps")
                 return
 
+    def _lacks(self, *channels: str) -> bool:
+        return self.taken.isdisjoint(channels)
+
     def _has_signal(self) -> bool:
-        return not self.taken.isdisjoint((*FRICTION, "load", "wear_depth")) or bool(
-            len(self.candidates("load")) > 1
-        )
+        return not self._lacks(*FRICTION, "load", "wear_depth") or len(self.candidates("load")) > 1
 
     def find_travel(self) -> None:
         """A speed and a distance confirm each other, by the time."""
@@ -158,9 +156,7 @@ class _Table:
         if (coefficient := self.values("friction_coefficient")) is not None:
             pairs = [p for p in pairs if _agree(p[3] / p[2], np.abs(coefficient))]
             reason, is_sure = "the friction force over the load is the coefficient", True
-        elif (
-            self.is_long and "time" in self.taken and self.taken.isdisjoint((*FRICTION, "position"))
-        ):
+        elif self.is_long and "time" in self.taken and self._lacks(*FRICTION, "position"):
             pairs = [pair for pair in pairs if _may_be_load_and_friction(*pair[2:])]
             reason, is_sure = _BY_SIZE, False
             if len({*loads, *frictions}) + ("load" in self.taken) > 2:
@@ -198,16 +194,16 @@ class _Table:
         if len(means) == 1 and has_units and _is_coefficient(means[0]):
             reason = "it is a mean friction with no unit, and has the values of a coefficient"
             # Tables of scars list the coefficient. A rig's log may hold the force.
-            is_sure = not self.taken.isdisjoint(MARKS)
+            is_sure = not self._lacks(*MARKS)
             self.take({"friction_coefficient": means[0]}, reason, is_sure=is_sure)
-        elif not named and self.taken.isdisjoint(FRICTION):
+        elif not named and self._lacks(*FRICTION):
             for match in bare:
                 if _is_unheard_of(match) and not match.field.is_unnamed and _is_coefficient(match):
                     match.suggest("friction_coefficient")
                     match.is_known_by_unit = True
 
     def name_the_rest(self) -> None:
-        has_wear = not self.taken.isdisjoint(WEAR)
+        has_wear = not self._lacks(*WEAR)
         for match in self.unknown:
             if not (match.meaning.unit and _is_unheard_of(match)):
                 continue
@@ -269,13 +265,8 @@ def _wavering(force: Floats) -> float:
 
 def _sample(match: Match, channel: str | None) -> Floats:
     """Rows from all over the column, in the channel's SI unit."""
-    values = np.asarray(match.field.values, dtype=float)
-    values = values[:: max(1, len(values) // _ROWS_LOOKED_AT)]
-    if channel is None:
-        return values
-    unit = unit_for(match.meaning.unit or "1", channel) or "1"
-    scale, offset = conversion(unit, CHANNELS[channel].unit or "1")
-    return scale * values + offset
+    every = max(1, len(match.field.values) // _ROWS_LOOKED_AT)
+    return match.in_si(channel, every) if channel else match.field.numbers[::every]
 
 
 def _typical(values: Floats) -> np.float64:

@@ -7,14 +7,7 @@ import numpy as np
 from tribofit.channels import COUNTERS, FRICTION, NAMING, RATES, SENSORS, WEAR, kind_of, words
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
-from tribofit.description import (
-    BLOCK,
-    EACH_ROW,
-    RESTART,
-    Layout,
-    LayoutDecision,
-    NamesDecision,
-)
+from tribofit.description import BLOCK, EACH_ROW, RESTART, Layout, LayoutDecision, NamesDecision
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, Rows, doubt
 from tribofit.notes import Note, as_note, listed
@@ -84,9 +77,8 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
     if _has_points(table):
         return "profile", "the columns are the coordinates of points on a surface"
     has_sensor = any(name in table.columns for name in SENSORS)
-    has_results = any(
-        _is_filled(table, name) for name in table.columns if kind_of(name) in _RESULTS
-    )
+    results = (table.channel(name) for name in table.columns if kind_of(name) in _RESULTS)
+    has_results = any(np.isfinite(values).mean() > 0.5 for values in results)
     if table.clock is None:
         longest = max(len(table.table.index[rows]) for rows in tests)
         is_steady = has_sensor and not has_results and not _varied_settings(table, tests)
@@ -222,13 +214,15 @@ def _rising_share(clock: Floats, groups: list[Rows]) -> float:
     return float(rises.mean()) if len(rises) else 0.0
 
 
+def _levels(table: Measurement) -> dict[str, int]:
+    """By header, how many different entries each column has that is no channel."""
+    plain = (key for key in table.columns if key.startswith(PLAIN))
+    return {key.removeprefix(PLAIN): table.table[key].nunique() for key in plain}
+
+
 def _factors(table: Measurement) -> list[str]:
     """The headers of other columns with a few levels, such as a filler's content or a repeat."""
-    return [
-        key.removeprefix(PLAIN)
-        for key in table.columns
-        if key.startswith(PLAIN) and 1 < table.table[key].nunique() <= _MOST_LEVELS
-    ]
+    return [header for header, count in _levels(table).items() if 1 < count <= _MOST_LEVELS]
 
 
 def _composition_of_each_row(table: Measurement) -> str | None:
@@ -265,11 +259,11 @@ def _lists_scars(table: Measurement) -> bool:
     """Whether the rows have scars of oils or materials, and no column that may be a clock."""
     if table.clock or "scar_diameter" not in table.columns or "specimen" in table.columns:
         return False
-    numeric = table.table.select_dtypes("number").columns
+    numeric = table.table.select_dtypes("number")
     return not any(
-        key.startswith(PLAIN) and table.table[key].is_monotonic_increasing
-        for key in numeric
-        if not _NAMES_BY_NUMBER.search(fold(key)) and table.table[key].nunique() > 1
+        count > 1 and PLAIN + header in numeric and numeric[PLAIN + header].is_monotonic_increasing
+        for header, count in _levels(table).items()
+        if not _NAMES_BY_NUMBER.search(fold(header))
     )
 
 
@@ -286,10 +280,8 @@ def _numbered_runs(table: Measurement, groups: list[Rows]) -> str | None:
     for header in _run_columns(table):
         if counter := table.falling_counter(groups):
             runs = table.test_rows([*NAMING, BLOCK, header])
-            if (
-                2 * len(runs) <= len(table.table)
-                and _rising_share(table.channel(counter), runs) > 0.95
-            ):
+            rising = _rising_share(table.channel(counter), runs)
+            if 2 * len(runs) <= len(table.table) and rising > 0.95:
                 return header
     return None
 
@@ -322,24 +314,20 @@ def _restarts(table: Measurement, clock: Floats, rows: Rows) -> bool:
 
 def _varied_settings(table: Measurement, groups: list[Rows]) -> list[str]:
     """The settings that take different levels within a group, rather than waver about one."""
-    varied = []
-    for name in (name for name in SETTINGS if name in table.columns):
+
+    def varies(name: str) -> bool:
         column = np.abs(table.channel(name))
-        for values in (_known(column[rows]) for rows in groups):
-            if len(values) and np.ptp(values) > (
-                10 if name == "temperature" else values.max() / 10
-            ):
-                varied.append(name)
-                break
-    return varied
+        return any(
+            np.ptp(values) > (10 if name == "temperature" else values.max() / 10)
+            for rows in groups
+            if len(values := _known(column[rows]))
+        )
+
+    return [name for name in SETTINGS if name in table.columns and varies(name)]
 
 
 def _has_points(table: Measurement) -> bool:
     return any(shape <= table.columns.keys() for shape in SHAPES)
-
-
-def _is_filled(table: Measurement, channel: str) -> bool:
-    return bool(np.isfinite(table.channel(channel)).mean() > 0.5)
 
 
 def _known(values: Floats) -> Floats:

@@ -2,25 +2,19 @@
 
 import json
 from dataclasses import dataclass
+from typing import Any
 
-from tribofit.channels import FRICTION
+from tribofit.channels import FRICTION, si_unit
 from tribofit.description import Origin
-from tribofit.measurement import doubt
+from tribofit.measurement import Floats, doubt
 from tribofit.notes import Note
 from tribofit.readers import Field
+from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning
-from tribofit.vocabulary.names import (
-    AFTER_WORDS,
-    BEFORE_WORDS,
-    REPEAT_WORDS,
-    body_in,
-    fold,
-    words_of,
-)
+from tribofit.vocabulary.names import READING_WORDS, body_in, fold, words_of
 
 STATED = -1000  # the rank that beats all others
-_OF_A_READING = BEFORE_WORDS | AFTER_WORDS | REPEAT_WORDS
 
 
 @dataclass(eq=False)
@@ -49,29 +43,44 @@ class Match:
         """Whether its name settles what it is, as "Wear", "Mass before" or "Scar, parallel" do."""
         meaning = self.meaning
         words = set(words_of(fold(meaning.label)))
-        is_reading = bool(words) and all(w in _OF_A_READING or w.isdigit() for w in words)
+        is_reading = bool(words) and all(w in READING_WORDS or w.isdigit() for w in words)
         return meaning.exact or (meaning.unit is None and is_reading)
 
+    def amend(self, **changes: Any) -> None:
+        self.meaning = self.meaning._replace(**changes)
+
+    def make_plain(self) -> None:
+        self.meaning = Meaning(self.meaning.name, self.meaning.unit)
+
     def assign(self, channel: str, reason: str, rank: int = LOOSE) -> None:
-        self.meaning = self.meaning._replace(channel=channel, rank=rank, maybe=())
+        self.amend(channel=channel, rank=rank, maybe=())
         self.reason = reason
 
     def suggest(self, *channels: str) -> None:
         if self.meaning.channel is None and channels:
-            self.meaning = self.meaning._replace(maybe=channels, exact=False)
+            self.amend(maybe=channels, exact=False)
 
     def set_aside(self) -> None:
-        self.meaning = self.meaning._replace(channel=None, maybe=(), rank=0)
+        self.amend(channel=None, maybe=(), rank=0)
         self.is_set_aside = True
 
     def state(self, channel: str) -> None:
         self.assign(channel, "", STATED)
         self.origin = "stated"
         if not channel.endswith("_diameter"):
-            self.meaning = self.meaning._replace(is_radius=False)
+            self.amend(is_radius=False)
 
     def suits(self, channel: str) -> bool:
-        return self.meaning.unit is not None and bool(unit_for(self.meaning.unit, channel))
+        return self.meaning.unit is not None and bool(self.unit_as(channel))
+
+    def unit_as(self, channel: str) -> str | None:
+        """pint's spelling of its unit, or None if that cannot be a unit of the channel."""
+        return unit_for(self.meaning.unit or "1", channel)
+
+    def in_si(self, channel: str, every: int = 1) -> Floats:
+        """Its values, or every so many of them, if it held that channel."""
+        unit = self.unit_as(channel) or "1"
+        return convert(self.field.numbers[::every] * self.multiple, unit, si_unit(channel))
 
     def as_stated(self, others: list["Match"]) -> str:
         """The column as `columns` names it: by its header, or by its number if that is shared."""

@@ -8,12 +8,7 @@ from tribofit.describing.evidence import doubt_marks, read_by_values
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.repeats import names_each_row, unmarked
-from tribofit.describing.text_columns import (
-    add_dates,
-    make_numeric,
-    number_runs,
-    usual_kind,
-)
+from tribofit.describing.text_columns import add_dates, make_numeric, number_runs, usual_kind
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.measurement import remark
 from tribofit.notes import Note
@@ -40,7 +35,7 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
     if {"x", "z"} <= {match.meaning.name for match in matches if match.meaning.unit is None}:
         for match in matches:
             if match.meaning.name in ("x", "z"):
-                match.meaning = match.meaning._replace(maybe=(f"profile_{match.meaning.name}",))
+                match.amend(maybe=(f"profile_{match.meaning.name}",))
     for match in matches:
         _apply_glossary(match, glossary)
         if match.field in stated:
@@ -59,13 +54,13 @@ def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> 
     for match in matches if options.units else ():  # those that have only now got their channel
         unit = options.units.get(match.meaning.channel or "")
         if unit and match.reason and not match.is_clock and match.origin == "guessed":
-            match.meaning = match.meaning._replace(unit=unit)
+            match.amend(unit=unit)
     if options.wide is None:
         _number_readings(matches)
     for match in matches:
         refused = match.meaning.channel in left_alone
         if refused or _is_row_counter(match, matches):
-            match.meaning = match.meaning._replace(channel=None, maybe=())
+            match.amend(channel=None, maybe=())
             match.origin = "stated" if refused else "guessed"
     return matches
 
@@ -78,20 +73,15 @@ def _join_groups(fields: list[Field], options: DescribeOptions) -> None:
             groups.setdefault(field.group, []).append(field)
     has_names = bool(groups) and any(read_header(f.header).channel == "specimen" for f in fields)
     for group, own in groups.items():
-        above, names = read_header(group), [read_header(field.header).name for field in own]
+        above, names = read_header(group), [field.name for field in own]
         rests = [words_of(unmarked(name)[0]) for name in names]
         qualify = all(QUALIFIERS.issuperset(rest) for rest in rests)
         # Under a quantity, bare numbers and letters are specimens, unless the rows are.
-        are_readings = not {above.channel, *above.maybe}.isdisjoint(MARKS) and any(
-            name[0] in "xd" for name in names if name
-        )
-        is_quantity = (above.channel or above.maybe) and qualify
+        are_readings = above.may_be(*MARKS) and any(name.startswith(("x", "d")) for name in names)
+        is_quantity = above.channels and qualify
         is_ball = BODY_WORDS.get(unmarked(above.name)[0]) == "ball" and not any(rests)  # its X, Y
-        if (
-            is_ball
-            or fold(group) in BODY_WORDS
-            or (is_quantity and (all(rests) or are_readings or has_names))
-        ):
+        is_body = is_ball or fold(group) in BODY_WORDS
+        if is_body or (is_quantity and (all(rests) or are_readings or has_names)):
             for field in own:
                 field.header, field.group = f"{group} {field.header}", ""
 
@@ -102,17 +92,17 @@ def _number_readings(matches: list[Match]) -> None:
         label = match.meaning.label
         is_code = match.meaning.channel in MARKS and label and not unmarked(fold(label))[0]
         if is_code and (label[0] in "DWw" or names_each_row(matches)):
-            match.meaning = match.meaning._replace(label=label[-1])
+            match.amend(label=label[-1])
 
 
 def _own_meaning(field: Field, options: DescribeOptions) -> Meaning:
     """What the header and the row of units say together."""
     named = read_header(field.header)
-    if not read_header(field.header, field.unit).channel and (joined := _over_two_rows(field)):
+    if not field.meaning.channel and (joined := _over_two_rows(field)):
         return joined
     if not field.unit or (named.unit and readings(field.unit) in ((), ("1",))):
         return named
-    both = read_header(field.header, field.unit)
+    both = field.meaning
     channel = named.channel
     is_open = named.unit and not {channel, field.header} & options.units.keys()
     if channel and is_open and unit_for(named.unit, channel) != unit_for(field.unit, channel):
@@ -133,9 +123,7 @@ def _over_two_rows(field: Field) -> Meaning | None:
     if field.unit and not readings(field.unit):
         names.append((f"{field.header} {field.unit}", None))
     meanings = (read_header(name, unit) for name, unit in names)
-    return next(
-        (meaning for meaning in meanings if meaning.channel and meaning.name in NAMES), None
-    )
+    return next((one for one in meanings if one.channel and one.name in NAMES), None)
 
 
 def _stated_fields(fields: list[Field], options: DescribeOptions) -> dict[Field, str]:
@@ -206,8 +194,7 @@ def _read_text(
     elif channel or kind is Kind.NUMBER or (kind is Kind.QUANTITY and _is_spelt_out(match)):
         make_numeric(field, meaning, table.lines, findings, options.missing)
         if field.unit:
-            fresh = read_header(field.header, field.unit)
-            match.meaning = meaning._replace(unit=field.unit) if is_final else fresh
+            match.meaning = meaning._replace(unit=field.unit) if is_final else field.meaning
 
 
 def _is_spelt_out(match: Match) -> bool:
@@ -244,11 +231,11 @@ def _restate_unit(match: Match, name: str, unit: str, notes: list[Note]) -> None
         fresh = read_header(power.rest if power else match.field.header, split_factor(unit)[1])
         match.meaning = fresh._replace(unit=unit)
         if name in CHANNELS:
-            match.meaning = match.meaning._replace(channel=name, maybe=())
+            match.amend(channel=name, maybe=())
     channel, match.unit_is_assumed = match.meaning.channel, False
     if channel and not meaning.channel:
         match.reason = "its name, and the unit that is stated"
-    written = read_header(match.field.header, match.field.unit).unit
+    written = match.field.meaning.unit
     if written and channel and unit_for(written, channel) != unit_for(unit, channel):
         finding = f"Column '{match.field.header}' was read in {unit}, as stated, "
         notes.append(

@@ -11,8 +11,8 @@ from tribofit.methods import METHODS
 from tribofit.readers import ReadOptions
 from tribofit.readers.formats import FORMAT_NAMES
 from tribofit.settings import ONE_OR_MORE
-from tribofit.units import conversion, power_text
-from tribofit.vocabulary.header_units import split_factor, unit_for
+from tribofit.units import conversion, power_text, split_factor
+from tribofit.vocabulary.header_units import unit_for
 
 Body = Literal["pin", "ball", "disc", "flat", "block", "ring"]
 # Which files are one test: none, those that a rule groups, or a pattern or a list for each test.

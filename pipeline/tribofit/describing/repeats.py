@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, FRICTION, LOSSES, MARKS, NAMING, RATES, WEAR, words
+from tribofit.channels import FRICTION, LOSSES, MARKS, NAMING, RATES, WEAR, si_unit, words
 from tribofit.describing.choosing import usual_unit
 from tribofit.describing.match import STATED, Match, guessed, source_of, statement
 from tribofit.describing.options import DescribeOptions
@@ -16,17 +16,10 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, Mask, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field
-from tribofit.units import conversion
-from tribofit.vocabulary.header_units import unit_for
+from tribofit.units import convert
+from tribofit.vocabulary import names
 from tribofit.vocabulary.headers import Meaning, read_header
-from tribofit.vocabulary.names import (
-    AREA_NAMES,
-    BODY_WORDS,
-    REPEAT_WORDS,
-    RUN_NAMES,
-    WIDTH_NAMES,
-    words_of,
-)
+from tribofit.vocabulary.names import BODY_WORDS, words_of
 
 _WHICH = re.compile(r"[abdsw]?(\d|1[0-2])|[dw][xy]|0?(45|90)|120|135|180|240|270|i{1,3}|iv|[abc]")
 _SYMBOLS = ("", "d", "w")  # that may remain beside the name
@@ -42,14 +35,14 @@ _FEWEST_IN_A_TRACE = 200
 def unmarked(name: str) -> tuple[str, bool]:
     """A folded name without what tells its readings apart, and whether it had any such mark."""
     parts = words_of(re.sub(r"(?<=wsd)(?=[xy]\b)", " ", name))
-    rest = [word for word in parts if word not in REPEAT_WORDS and not _WHICH.fullmatch(word)]
+    rest = [word for word in parts if word not in names.REPEAT_WORDS and not _WHICH.fullmatch(word)]
     return " ".join(rest), len(rest) < len(parts)
 
 
 def names_each_row(matches: list[Match]) -> bool:
     """Whether every row is a test with its own name, so that no column can be a specimen."""
     for match in matches:
-        if match.meaning.channel == "specimen" or match.meaning.name in RUN_NAMES:
+        if match.meaning.channel == "specimen" or match.meaning.name in names.RUN_NAMES:
             cells = match.field.values
             distinct = np.unique(cells) if isinstance(cells, np.ndarray) else cells.unique()
             if len(distinct) == len(cells):
@@ -62,11 +55,7 @@ def means_of_repeats(
 ) -> list[Match]:
     """One more column for each reading that is repeated. The single readings become plain."""
     stated = options.stated_columns()
-    means = [
-        _stated_mean(matches, channel)
-        for channel, names in stated.items()
-        if isinstance(names, list)
-    ]
+    means = [_stated_mean(matches, c) for c, columns in stated.items() if isinstance(columns, list)]
     free = [
         m
         for m in matches
@@ -120,7 +109,7 @@ def _by_name(matches: list[Match]) -> dict[tuple[str, str | None], list[Match]]:
         meaning = read_header(stem, match.meaning.unit) if is_marked and stem else Meaning("")
         if meaning.channel in (*MARKS, *_RESULTS) and meaning.label in _SYMBOLS:
             last = str(meaning.channel), match.body
-            match.meaning = match.meaning._replace(is_radius=meaning.is_radius)
+            match.amend(is_radius=meaning.is_radius)
             found[last].append(match)
         elif last and is_marked and not stem and last[0] in MARKS and match.suits(last[0]):
             previous = found[last][-1]  # as in "Scar diameter X", "Y"
@@ -136,12 +125,7 @@ def _is_sequel(previous: Match, match: Match) -> bool:
 
 def _in_si(found: list[Match], channel: str) -> Floats:
     """A row for each column."""
-    sizes = []
-    for match in found:
-        unit = unit_for(match.meaning.unit or "1", channel) or "1"
-        scale, offset = conversion(unit, CHANNELS[channel].unit or "1")
-        sizes.append(np.asarray(match.field.values) * scale * match.multiple + offset)
-    return np.array(sizes)
+    return np.array([match.in_si(channel) for match in found])
 
 
 def _uneven_rows(found: list[Match], channel: str) -> Mask:
@@ -161,12 +145,11 @@ def _differ(found: list[Match], channel: str) -> bool:
 
 def mean_of(found: list[Match], channel: str) -> Match:
     """In the unit of the first column. An empty cell does not count."""
-    unit = unit_for(found[0].meaning.unit or "1", channel) or "1"
-    scale, offset = conversion(CHANNELS[channel].unit or "1", unit)
+    unit = found[0].unit_as(channel) or "1"
     means = np.ma.masked_invalid(_in_si(found, channel)).mean(axis=0).filled(np.nan)
     meaning = Meaning(channel, unit, channel, rank=-1)
     parts = tuple(match.field for match in found)
-    field = Field(source_of(found), scale * means + offset, 0)
+    field = Field(source_of(found), convert(means, si_unit(channel), unit), 0)
     return Match(field, meaning, "the columns repeat one reading", made_of=parts)
 
 
@@ -179,9 +162,9 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
     found = [m for m in matches if m.meaning.channel == channel and m.meaning.rank == STATED]
     for previous, match in pairwise(found):
         if match.field.is_unnamed and not match.meaning.unit:  # under a merged header
-            match.meaning = match.meaning._replace(unit=previous.meaning.unit)
+            match.amend(unit=previous.meaning.unit)
     for match in found:
-        if match.field.is_text or not unit_for(match.meaning.unit or "1", channel):
+        if match.field.is_text or not match.unit_as(channel):
             example = found[0].meaning.unit if found[0].suits(channel) else usual_unit(channel)
             raise UnsuitableFileError(
                 f"It has no numbers in a unit of {channel}, so it cannot be averaged.",
@@ -254,16 +237,16 @@ def _by_place(
     return [taken]
 
 
-def _called(found: list[Match], names: frozenset[str], symbol: str) -> list[Match]:
+def _called(found: list[Match], known: frozenset[str], symbol: str) -> list[Match]:
     def is_called(name: str) -> bool:
-        return unmarked(name)[0] in names or re.fullmatch(rf"{symbol}\d", name) is not None
+        return unmarked(name)[0] in known or re.fullmatch(rf"{symbol}\d", name) is not None
 
     return [match for match in found if is_called(match.meaning.name)]
 
 
 def _widths(found: list[Match], present: dict[str, Match]) -> tuple[list[Match], bool]:
     """One "Width" may be the specimen's own size, but that is not measured again and again."""
-    found = _called(found, WIDTH_NAMES, "w")
+    found = _called(found, names.WIDTH_NAMES, "w")
     has_track = bool(present.keys() & {"track_radius", "track_diameter"})
     others = {*LOSSES, "scar_width"} - ({"wear_depth"} if has_track else set())
     if len(found) < 2 - has_track or not _has_size_of_scar(found) or present.keys() & others:
@@ -272,7 +255,7 @@ def _widths(found: list[Match], present: dict[str, Match]) -> tuple[list[Match],
 
 
 def _areas(found: list[Match], present: dict[str, Match]) -> tuple[list[Match], bool]:
-    found = _called(found, AREA_NAMES, "[as]")
+    found = _called(found, names.AREA_NAMES, "[as]")
     if not found or not np.nanmedian(areas := _in_si(found, "groove_area")) < 1e-6:
         return [], False
     width = present.get("track_width")

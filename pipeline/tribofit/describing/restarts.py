@@ -62,11 +62,8 @@ def steps_at_restarts(table: Measurement, options: DescribeOptions) -> tuple[Flo
         return None
     if options.layout not in (None, "log"):
         return None
-    if (
-        table.clock == "time"
-        and (np.diff(table.channel("time")) >= 0).all()
-        and options.split is None
-    ):
+    is_plain = options.split is None and table.clock == "time"
+    if is_plain and (np.diff(table.channel("time")) >= 0).all():
         return None  # an ordinary log, which must cost little
     split = [*NAMING, BLOCK] if options.split is None else stated_split(table, options.split)
     found = restarts(table, table.test_rows(split))
@@ -125,11 +122,7 @@ def describe_steps(table: Measurement) -> Steps:
             for name, own in known.items()
             if len(own)
         }
-        line = int(table.table.index[start])
-        duration = levels.pop("time", None)
-        steps.append(
-            Step(
-                number=numbers[start], line=line, rows=end - start, duration=duration, means=levels
-            )
-        )
+        line, rows = int(table.table.index[start]), end - start
+        time = levels.pop("time", None)
+        steps.append(Step(number=numbers[start], line=line, rows=rows, duration=time, means=levels))
     return Steps(count=len(edges) - 1, source=table.columns["step"].source, first=steps)

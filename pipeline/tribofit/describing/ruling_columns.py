@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from tribofit.notes import Note, caution
-from tribofit.vocabulary.names import fold
+from tribofit.vocabulary.names import fold, names_in
 
 Part = Literal["exclude", "include", "reason", "remark", "from", "to"]
 NO_REASON = "no reason is given"
@@ -40,20 +40,16 @@ _NUMBER = re.compile(r"[-+]?[\d.,]+")
 _IN_BRACKETS = re.compile(r"\s*(?:[\[(（](.*)[\])）]|[,/]\s*(.*))\s*$")
 
 
-def _folded(names: str) -> list[str]:
-    return [fold(name) for name in names.split(",")]
-
-
-_PARTS = {name: part for part, names in _HEADERS.items() for name in _folded(names)}
+_PARTS = {name: part for part, names in _HEADERS.items() for name in names_in(names)}
 _PARTS |= {
     name: part
     for part, ends in _ENDS.items()
-    for end in _folded(ends)
-    for steady in _folded(_STEADY)
+    for end in names_in(ends)
+    for steady in names_in(_STEADY)
     for name in (f"{steady} {end}", steady + end, f"{end} {steady}", f"{end} of {steady}")
 }
-_FLAGS = _folded("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
-_VERDICTS = {*_FLAGS, *_folded(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
+_FLAGS = names_in("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
+_VERDICTS = {*_FLAGS, *names_in(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 

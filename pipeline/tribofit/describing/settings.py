@@ -8,8 +8,7 @@ from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Setting
 from tribofit.readers.numbers import MISSING_MARKS, split_unit
-from tribofit.readers.preamble import quantity, settings_in
-from tribofit.readers.source import Line
+from tribofit.readers.preamble import quantity, settings_among
 from tribofit.results import Conditions
 from tribofit.vocabulary.headers import UNITLESS, read_header
 from tribofit.vocabulary.names import BODY_WORDS, body_in, fold, is_operator
@@ -33,8 +32,8 @@ def conditions_above(
     rows: Iterable[Sequence[str]], decimal: str | None, columns: Collection[str]
 ) -> Conditions:
     """The conditions that the cells above a table's header state for all of its rows."""
-    lines = [Line(0, 0, 0, "", list(cells)) for cells in rows]
-    conditions, _ = conditions_in(settings_in(lines), decimal, columns)
+    settings = [setting for cells in rows for setting in settings_among(cells)]
+    conditions, _ = conditions_in(settings, decimal, columns)
     return {name: value for name, value in conditions.items() if name not in columns}
 
 
@@ -90,8 +89,5 @@ def _spelt_out(settings: Iterable[Setting]) -> Iterator[Setting]:
     """A ball is sold by its diameter, so "Ball: 100Cr6, 6 mm" gives that."""
     for name, text in settings:
         sizes = _BALL_SIZE.findall(text) if BODY_WORDS.get(fold(name)) == "ball" else []
-        yield (
-            ("ball diameter", sizes[0])
-            if len(sizes) == 1 and not _RADIUS.search(text)
-            else (name, text)
-        )
+        is_diameter = len(sizes) == 1 and not _RADIUS.search(text)
+        yield ("ball diameter", sizes[0]) if is_diameter else (name, text)

@@ -1,7 +1,6 @@
 """Which sheet of a workbook holds the data, and what the columns of a sheet of specimens are."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
@@ -15,6 +14,7 @@ from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.ruling_columns import Part, doubts_on_flags, ruling_columns
 from tribofit.describing.settings import conditions_above
+from tribofit.describing.text_columns import tidy
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
@@ -64,7 +64,7 @@ class SheetColumns:
 
 def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     """Names the columns as those of a data file. Any that is no channel is a label."""
-    lines = {number: list(map(_tidy, row)) for number, row in lines.items()}
+    lines = {number: list(map(tidy, row)) for number, row in lines.items()}
     table, id_column, title = _sheet_table(lines, decimal)
     sheet = SheetColumns(table.lines.tolist(), {f: list(map(str, f.values)) for f in table.fields})
     by_header = {column.header: column for column in reversed(table.fields)}
@@ -117,10 +117,6 @@ def _is_quantity(column: Field) -> bool:
     return is_unit(column.unit or read_header(column.header).unit or "?") and not column.is_empty
 
 
-def _tidy(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", cell).split())
-
-
 def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, list[list[str]]]:
     """The table below the first line that names files or specimens, a column such as "ID",
     and the lines above."""
@@ -160,7 +156,7 @@ def _insist_on_channel(match: Match) -> None:
     if not meaning.channel and meaning.maybe and meaning.exact:
         match.assign(meaning.maybe[0], "its name")
         if CHANNELS[meaning.maybe[0]].unit == "1":
-            match.meaning = match.meaning._replace(unit=meaning.unit or "1")
+            match.amend(unit=meaning.unit or "1")
 
 
 def _several_readings(channel: str, rivals: list[Match]) -> Note:

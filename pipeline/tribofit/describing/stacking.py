@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR
+from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR, si_unit
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers.export import Field, text_values
 from tribofit.readers.numbers import EITHER_WAY, parse_number, split_unit
-from tribofit.units import conversion
+from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import Meaning
 
@@ -38,8 +38,7 @@ def conditions_named(
             if len(unit) == 1 and unit not in "NНmshdмсч":  # 1C and 2K are names
                 continue
             if known := unit_for(unit, channel):
-                scale, offset = conversion(known, CHANNELS[channel].unit or "")
-                found.setdefault(channel, scale * value + offset)
+                found.setdefault(channel, convert(value, known, si_unit(channel)))
                 break
     return found
 
@@ -62,7 +61,7 @@ def stack_stops(
     counter, values = stops
     for match in long:
         if match.meaning.channel == counter:  # the total
-            match.meaning = Meaning(match.meaning.name, match.meaning.unit)
+            match.make_plain()
     long.append(_from_headers(counter, np.repeat(values, counts)))
     if all(match.meaning.channel != "specimen" for match in long):
         names = text_values([f"line {line}" for line in lines]).take(taken)
@@ -87,15 +86,12 @@ def _long(matches: list[Match], blocks: Blocks) -> tuple[list[Match], NDArray[np
     channels = {match.meaning.channel for match in first}
     long = [match for match in matches if match not in own_columns]
     for match in long:
-        values = match.field.values
-        match.field.values = values[taken] if isinstance(values, np.ndarray) else values.take(taken)
+        match.field.values = match.field.values.take(taken)
         if match.meaning.channel in channels - {None}:  # such as the mean over the specimens
-            match.meaning = Meaning(match.meaning.name, match.meaning.unit)
-    for position, model in enumerate(first):
-        parts = [_in_unit_of(block[position], model) for block in blocks.values()]
-        model.field.values = np.concatenate(
-            [part[own] for part, own in zip(parts, rows, strict=True)]
-        )
+            match.make_plain()
+    for place, model in enumerate(first):
+        parts = zip(blocks.values(), rows, strict=True)
+        model.field.values = np.concatenate([_in_unit_of(b[place], model)[own] for b, own in parts])
         model.field.number = 0
         if model.meaning.label and model.meaning.channel:
             model.field.header = model.meaning.channel
@@ -111,7 +107,7 @@ def stack(
     if groups := [match for match in long if match.meaning.channel == "specimen"]:
         _name_after_rows(labels[0].field, min(groups, key=lambda m: m.meaning.rank).field)
     for match in groups:  # its column stays, for `by`
-        match.meaning = Meaning(match.meaning.name, match.meaning.unit)
+        match.make_plain()
     return long + labels, lines[taken]
 
 
@@ -144,17 +140,14 @@ def _filled_rows(block: list[Match]) -> NDArray[np.intp]:
 
 
 def _in_unit_of(match: Match, model: Match) -> NDArray[np.float64]:
-    values, channel = np.asarray(match.field.values, dtype=float), model.meaning.channel
+    values, channel = match.field.numbers, model.meaning.channel
     if match.meaning.unit == model.meaning.unit:
         return values
-    own, wanted = (
-        unit_for(m.meaning.unit or "", channel) if channel else None for m in (match, model)
-    )
+    own, wanted = (one.unit_as(channel) if channel else None for one in (match, model))
     if not own or not wanted:
         raise AmbiguousFileError(
             "The specimens side by side do not all have a unit of the same kind.",
             "State the unit with `units`.",
             column=match.field.header,
         )
-    scale, offset = conversion(own, wanted)
-    return scale * values + offset
+    return convert(values, own, wanted)

@@ -8,7 +8,6 @@ from tribofit.measurement import Floats
 from tribofit.readers.export import Field, Table
 from tribofit.readers.numbers import is_value
 from tribofit.vocabulary.header_units import unit_for
-from tribofit.vocabulary.headers import read_header
 
 _FEWEST_LINES = 16  # of a matrix, both ways
 _FEWEST_POINTS = 50
@@ -45,9 +44,9 @@ def _is_matrix(columns: list[Field]) -> bool:
 
 def _are_points(columns: list[Field], rows: int) -> bool:
     if all(column.is_unnamed for column in columns):
-        x, y = (np.asarray(column.values) for column in columns[:2])
+        x, y = (column.numbers for column in columns[:2])
         return len(columns) == 3 and rows >= _FEWEST_BARE_POINTS and _is_grid(x, y, fewest=10)
-    meanings = {read_header(column.header, column.unit): column for column in columns}
+    meanings = {column.meaning: column for column in columns}
     named = {m.name.removesuffix(" position").removesuffix(" coordinate"): m for m in meanings}
     if not {"x", "y"} <= named.keys() or not _HEIGHTS & named.keys():
         return False
@@ -55,12 +54,11 @@ def _are_points(columns: list[Field], rows: int) -> bool:
         return False  # the stage of a rig
     if rows < _FEWEST_BARE_POINTS and not unit_for(named["x"].unit or "", "profile_x"):
         return False
-    x, y = (np.asarray(meanings[named[name]].values) for name in "xy")
+    x, y = (meanings[named[name]].numbers for name in "xy")
     known = np.isfinite(x) & np.isfinite(y)
     covered = np.count_nonzero(np.histogram2d(x[known], y[known], bins=6)[0])
-    return (
-        _is_grid(x, y, fewest=2) or int(covered) > 18
-    )  # a line through 36 squares meets 11 at most
+    # A line through 36 squares meets 11 at most.
+    return _is_grid(x, y, fewest=2) or int(covered) > 18
 
 
 def _is_grid(x: Floats, y: Floats, fewest: int) -> bool:

@@ -15,7 +15,7 @@ from tribofit.readers.decimals import decimal_of
 from tribofit.readers.export import Field
 from tribofit.readers.findings import Findings
 from tribofit.readers.numbers import Kind, kind_of, parse_number, split_unit
-from tribofit.units import UnitError, conversion
+from tribofit.units import PLAIN_DIGITS, UnitError, convert
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import Meaning
 
@@ -25,7 +25,6 @@ _DATE = r"(\d{1,4}[-./ ](?:\d\d?|[^\W\d]{3,9})[-./ ]\d{1,4})"
 _TIME = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([AaPp])[Mm])?"
 _STAMP = re.compile(rf"(?:{_DATE}[ T,]*)?(?:{_TIME} ?(?:Z|([-+])(\d\d):?(\d\d))?)?")
 _TIMES_TEN = re.compile(r"(?<=\d) ?[x×*·] ?10(?:\^|(?=[-−⁻⁰¹²³⁴-⁹]))([-−⁻]?[\d⁰¹²³⁴-⁹]{1,2})")
-_EXPONENT = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _DATE_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%Y", "%d-%b-%y")
 
 
@@ -61,13 +60,13 @@ def make_numeric(
 ) -> None:
     """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
     cells, rows = _distinct(field)
-    cells = [_TIMES_TEN.sub(lambda p: "e" + p[1].translate(_EXPONENT), cell) for cell in cells]
+    cells = [_TIMES_TEN.sub(lambda p: "e" + p[1].translate(PLAIN_DIGITS), cell) for cell in cells]
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
     units = Counter(parts[row][1] for row in rows[:1000] if kind_of(cells[row]) is not Kind.MISSING)
     common = max(units, key=units.__getitem__, default="")
     if any(units) and meaning.unit and readings(meaning.unit):
         common = meaning.unit
-    channel = meaning.channel or next(iter(meaning.maybe), None)
+    channel = next(iter(meaning.channels), None)
     decimal = field.decimal or decimal_of(cells, field.header)
     values = [
         _in_unit(parse_number(number, decimal), own, common, channel) for number, own in parts
@@ -85,10 +84,13 @@ def _in_unit(value: float | None, unit: str, wanted: str, channel: str | None) -
         return value
     known = ((channel and unit_for(text, channel)) or readings(text)[0] for text in (unit, wanted))
     try:
-        scale, offset = conversion(*known)
+        return convert(value, *known) if wanted else None
     except UnitError:
         return None
-    return scale * value + offset if wanted else None
+
+
+def tidy(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
 def as_names(field: Field) -> pa.ChunkedArray:
@@ -98,7 +100,7 @@ def as_names(field: Field) -> pa.ChunkedArray:
         cells = ["" if np.isnan(number) else f"{number:.15g}" for number in numbers]
     else:
         cells, rows = _distinct(field)
-    names = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
+    names = [tidy(cell) for cell in cells]
     if all(re.fullmatch(r"(\d+([.,]0)?)?", name) for name in names):
         names = [re.sub(r"[.,]0$", "", name) for name in names]
     return pa.chunked_array([pa.array([name or None for name in names], pa.string()).take(rows)])

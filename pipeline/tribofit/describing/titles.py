@@ -17,9 +17,8 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, doubt, remark
 from tribofit.notes import listed
 from tribofit.readers.export import Field, Setting, Table, text_values
-from tribofit.readers.preamble import settings_in
+from tribofit.readers.preamble import settings_among
 from tribofit.readers.rows import is_summary
-from tribofit.readers.source import Line
 from tribofit.results import Conditions
 from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import RUN_NAMES, SPECIMEN_WORDS, fold
@@ -60,9 +59,7 @@ def mark_blocks(table: Table, options: DescribeOptions) -> None:
             )
         return
     names = [_name(block, int(table.lines[block.first])) for block in blocks]
-    own = np.repeat(
-        range(len(blocks)), np.diff([0, *(b.first for b in blocks[1:]), len(table.lines)])
-    )
+    own = np.searchsorted([b.first for b in blocks[1:]], np.arange(len(table.lines)), "right")
     present = _channels(table, options)
     conditions = _conditions(table, blocks, present)
     texts = {kind: names}
@@ -160,7 +157,7 @@ def _kind(
 
 
 def _channels(table: Table, options: DescribeOptions) -> set[str]:
-    named = {read_header(column.header, column.unit).channel or "" for column in table.fields}
+    named = {column.meaning.channel or "" for column in table.fields}
     return named | options.stated_columns().keys()
 
 
@@ -169,12 +166,9 @@ def _clock(table: Table, options: DescribeOptions) -> Floats:
     stated = [name for channel, name in options.stated_columns().items() if channel in COUNTERS]
     clocks = [np.full(len(table.lines), np.nan)]
     for column in table.fields:
-        meaning = read_header(column.header, column.unit)
-        counts = {meaning.channel, *meaning.maybe} & {*COUNTERS} or any(
-            map(column.is_called, stated)
-        )
-        if counts and isinstance(column.values, np.ndarray):
-            clocks.insert(-1, column.values)
+        counts = column.meaning.may_be(*COUNTERS) or any(map(column.is_called, stated))
+        if counts and not column.is_text:
+            clocks.insert(-1, column.numbers)
     return max(clocks, key=lambda clock: len(_falls(clock)))
 
 
@@ -195,10 +189,9 @@ def _settings(text: str) -> list[Setting]:
     name, _, value = text.partition(" ")
     if value and read_header(name).channel in ("material", "lubricant") and ":" not in value:
         return [(name, value)]
-    is_parted = ":" in text or "=" in text
-    return settings_in(
-        [Line(0, 0, 0, text + " " * is_parted, [text] if is_parted else text.split())]
-    )
+    if ":" in text or "=" in text:
+        return settings_among([text])
+    return settings_among(text.split(), are_words=True)
 
 
 def _name(block: _Block, line: int) -> str:

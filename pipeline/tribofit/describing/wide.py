@@ -46,13 +46,11 @@ def make_long(
         blocks = _by_header(free, options)
     if not blocks:
         return matches, lines
-    if stops := stops_named(list(blocks), table.decimal):
-        finding = f"The table has its readings side by side: {listed(list(blocks), 8)}."
-        notes.append(remark("side-by-side", finding, count=len(blocks)))
-        return stack_stops(matches, blocks, lines, stops)
-    finding = f"The table has its specimens side by side: {listed(list(blocks), 8)}."
+    stops = stops_named(list(blocks), table.decimal)
+    what = "readings" if stops else "specimens"
+    finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
     notes.append(remark("side-by-side", finding, count=len(blocks)))
-    return stack(matches, blocks, lines)
+    return stack_stops(matches, blocks, lines, stops) if stops else stack(matches, blocks, lines)
 
 
 def _by_repeats(matches: list[Match]) -> Blocks:
@@ -61,7 +59,7 @@ def _by_repeats(matches: list[Match]) -> Blocks:
     width = headers.index(headers[0], 1) if headers[:1] and headers[0] in headers[1:] else 0
     if width < 2 or headers != headers[:width] * (len(headers) // width):
         return {}
-    channels = {c for m in matches[:width] for c in (m.meaning.channel, *m.meaning.maybe)}
+    channels = {c for m in matches[:width] for c in m.meaning.channels}
     if channels.isdisjoint(MEASURED) or channels.isdisjoint((*COUNTERS, *VARIED)):
         return {}
     blocks = [matches[start : start + width] for start in range(0, len(matches), width)]
@@ -75,12 +73,8 @@ def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
         if match.field.group:
             groups.setdefault(match.field.group, []).append(match)
     groups = {name: groups[name] for name in groups if fold(name) not in SUMMARY_WORDS}
-    headers = [[match.field.header for match in block] for block in groups.values()]
-    alike = {
-        name: block
-        for (name, block), own in zip(groups.items(), headers, strict=True)
-        if own == headers[-1]
-    }
+    headers = {name: [match.field.header for match in block] for name, block in groups.items()}
+    alike = {name: groups[name] for name in groups if headers[name] == [*headers.values()][-1]}
     if len(alike) > 1 and not any(read_header(name).channel in MEASURED for name in alike):
         return alike
     blocks: Blocks = {}
@@ -105,8 +99,7 @@ def _is_quantity(match: Match) -> bool:
 
 
 def _stated_unit(meaning: Meaning, options: DescribeOptions) -> str | None:
-    channels = [meaning.channel or "", *meaning.maybe]
-    return next((options.units[name] for name in channels if name in options.units), None)
+    return next((options.units[name] for name in meaning.channels if name in options.units), None)
 
 
 def _without_summaries(matches: list[Match]) -> list[Match]:
@@ -125,9 +118,7 @@ def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
             if channel in (m.meaning.channel, *(m.meaning.maybe if options.wide else ()))
             or (m.meaning.maybe == (channel,) and conditions_named(m.meaning.label, None, COUNTERS))
         ]
-        labelled = _without_summaries([match for match in own if match.meaning.label])
-        if options.wide:
-            labelled = _without_summaries(own)
+        labelled = _without_summaries([m for m in own if m.meaning.label or options.wide])
         labels = [match.meaning.label for match in labelled]
         if len(labels) < 2 or not (options.wide or all(map(_names_specimen, labels))):
             continue
@@ -135,9 +126,7 @@ def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
             unique = label and labels.count(label) == 1
             name = label if unique else f"{label or 'column'} {match.field.number}"
             match.assign(channel, _SIDE_BY_SIDE)
-            match.meaning = match.meaning._replace(
-                unit=options.units.get(channel, match.meaning.unit)
-            )
+            match.amend(unit=options.units.get(channel, match.meaning.unit))
             blocks.setdefault(name, []).append(match)
     _add_own_axes(blocks, matches)
     return blocks

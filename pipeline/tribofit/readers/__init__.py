@@ -4,12 +4,4 @@ from tribofit.readers.export import Export, Field, Table
 from tribofit.readers.files import read, read_cells, read_frame
 from tribofit.readers.options import ReadOptions
 
-__all__ = [
-    "Export",
-    "Field",
-    "ReadOptions",
-    "Table",
-    "read",
-    "read_cells",
-    "read_frame",
-]
+__all__ = ["Export", "Field", "ReadOptions", "Table", "read", "read_cells", "read_frame"]

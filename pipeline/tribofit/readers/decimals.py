@@ -13,7 +13,7 @@ _MARKED = re.compile(rb"[.,](?<=\d[.,])\d")
 _TELLING = re.compile(rb"[.,](?<=\d[.,])(?:\d\d?(?!\d)|\d{4}|(?<=\b0[.,])|(?<=\d{4}[.,]))")
 
 
-def numbers_in(cells: list[str]) -> list[str]:
+def _numbers_in(cells: list[str]) -> list[str]:
     """The numbers among `cells`, without their units."""
     numbers = []
     for cell in cells:
@@ -25,8 +25,10 @@ def numbers_in(cells: list[str]) -> list[str]:
     return numbers
 
 
-def _marks_shown(numbers: list[str]) -> list[str]:
-    return list(islice(filter(None, map(decimal_shown, numbers)), 5))
+def _mark_shown(numbers: list[str]) -> str | None:
+    """The decimal mark that most of the first telling numbers have."""
+    marks = list(islice(filter(None, map(decimal_shown, numbers)), 5))
+    return max(".,", key=marks.count) if marks else None
 
 
 def _ambiguous(number: str, line: int | None, column: str | None) -> AmbiguousFileError:
@@ -41,20 +43,17 @@ def _ambiguous(number: str, line: int | None, column: str | None) -> AmbiguousFi
 
 def decimal_of(cells: list[str], column: str | None = None) -> str:
     """The decimal mark of the numbers among cells of text."""
-    numbers = numbers_in(list(islice((c for c in cells if "," in c or "." in c), 2000)))
-    if marks := _marks_shown(numbers):
-        return max(".,", key=marks.count)
-    if number := _open_number(numbers, ",", mixed=False):
+    numbers = _numbers_in(list(islice((c for c in cells if "," in c or "." in c), 2000)))
+    mark = _mark_shown(numbers)
+    if not mark and (number := _open_number(numbers, ",", mixed=False)):
         raise _ambiguous(number, None, column)
-    return "."
+    return mark or "."
 
 
 def listed_decimal(rows: Iterable[list[str]], separator: str) -> str | None:
     """The decimal mark of a typed list; None if a mark in it could part thousands as well."""
-    numbers = numbers_in([cell for row in rows for cell in row])
-    if marks := _marks_shown(numbers):
-        return max(".,", key=marks.count)
-    return None if separator == ";" or "," in "".join(numbers) else "."
+    numbers = _numbers_in([cell for row in rows for cell in row])
+    return _mark_shown(numbers) or (None if separator == ";" or "," in "".join(numbers) else ".")
 
 
 def find_decimals(
@@ -65,12 +64,10 @@ def find_decimals(
         return [source.decimal] * len(columns)
     if source.separator == "," and not source.has_quotes:
         return ["."] * len(columns)
-    columns = [numbers_in(cells) for cells in columns]
-    shown = [_marks_shown(numbers) for numbers in columns]
-    if not any(shown):
+    columns = [_numbers_in(cells) for cells in columns]
+    if not any(map(_mark_shown, columns)):
         columns = _with_later_rows(source, start, columns)
-        shown = [_marks_shown(numbers) for numbers in columns]
-    own = [max(".,", key=marks.count) if marks else None for marks in shown]
+    own = [_mark_shown(numbers) for numbers in columns]
     common = {mark for mark in own if mark}
     shared = next(iter(common)) if len(common) == 1 else None
     is_typed = len(source.data) - start < _TYPED_BYTES
@@ -109,7 +106,7 @@ def _with_later_rows(source: Source, start: int, columns: list[list[str]]) -> li
         for match in islice(pattern.finditer(data, start), 100):
             cells = source.split(source.line_around(match.start()))
             for numbers, cell in zip(columns, cells, strict=False):
-                numbers.extend(numbers_in([cell]) if numbers else [])
+                numbers.extend(_numbers_in([cell]) if numbers else [])
     return columns
 
 

@@ -4,7 +4,6 @@ import mmap
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import takewhile
 from pathlib import Path
 
 from tribofit.channels import COUNTERS
@@ -42,7 +41,7 @@ class Ends:
         """The channel of a column, if its header says that it counts time, distance or cycles."""
         for cells in self.above[-3:]:
             meaning = read_header(cells[column] if column < len(cells) else "")
-            if found := next((c for c in COUNTERS if c in (meaning.channel, *meaning.maybe)), None):
+            if found := next((c for c in COUNTERS if meaning.may_be(c)), None):
                 return found
         return None
 
@@ -67,11 +66,9 @@ def read_ends(path: Path) -> Ends | None:
         return None
     last = [line for line in tail.splitlines()[1:] if line.strip()][-_LAST_ROWS:]
     mark = next((mark for mark in "\t;," if last and mark in last[-1]), " ")
-    lines = (split_cells(line, mark) for line in head.splitlines() if line.strip())
-    top = [next(lines, [])]
-    for cells in takewhile(lambda _: not _is_row(top[-1]), lines):
-        top.append(cells)
-    return Ends(top[:-1], top[-1], [split_cells(line, mark) for line in last])
+    lines = [split_cells(line, mark) for line in head.splitlines() if line.strip()] or [[]]
+    first = next((place for place, cells in enumerate(lines) if _is_row(cells)), len(lines) - 1)
+    return Ends(lines[:first], lines[first], [split_cells(line, mark) for line in last])
 
 
 def _is_row(cells: list[str]) -> bool:

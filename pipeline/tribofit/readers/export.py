@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tribofit.notes import Note
-from tribofit.vocabulary.headers import read_header
+from tribofit.vocabulary.headers import Meaning, read_header
 from tribofit.vocabulary.names import fold
 
 Values: TypeAlias = NDArray[np.float64] | pa.ChunkedArray
@@ -49,6 +49,21 @@ class Field:
         return not isinstance(self.values, np.ndarray)
 
     @property
+    def numbers(self) -> NDArray[np.float64]:
+        """The values of a column that is no text."""
+        return np.asarray(self.values)
+
+    @property
+    def meaning(self) -> Meaning:
+        """What its header and its unit say, before anything else is looked at."""
+        return read_header(self.header, self.unit)
+
+    @property
+    def name(self) -> str:
+        """The header, folded and without its unit."""
+        return read_header(self.header).name
+
+    @property
     def is_unnamed(self) -> bool:
         return self.header == f"column {self.number}"
 
@@ -65,7 +80,7 @@ class Field:
             return any(map(self.is_called, name))
         if isinstance(name, int):
             return name == self.number
-        return fold(name) in (fold(self.header), read_header(self.header).name) and bool(name)
+        return fold(name) in (fold(self.header), self.name) and bool(name)
 
 
 @dataclass

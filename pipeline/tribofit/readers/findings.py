@@ -1,5 +1,6 @@
 """What was out of the ordinary in a table's rows, said once for each kind."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from tribofit.measurement import remark
@@ -19,7 +20,7 @@ _KINDS = {
 
 @dataclass
 class Findings:
-    counts: dict[str, int] = field(default_factory=dict)  # by kind
+    counts: Counter[str] = field(default_factory=Counter)  # by kind
     examples: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
     remarks: dict[int, str] = field(default_factory=dict)  # by line
     headings: list[int] = field(default_factory=list)  # the lines that repeat the header
@@ -28,7 +29,7 @@ class Findings:
     text_cells: dict[int, TextCells] = field(default_factory=dict)  # by column, from 1
 
     def add(self, kind: str, line: int, detail: str = "") -> None:
-        self.counts[kind] = self.counts.get(kind, 0) + 1
+        self.counts[kind] += 1
         if self.counts[kind] <= _EXAMPLES:
             self.examples.setdefault(kind, []).append((line, detail))
 

@@ -4,7 +4,7 @@ import operator
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import chain, islice, repeat
 
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
 from tribofit.measurement import remark
@@ -256,10 +256,8 @@ def _is_title(line: Line, source: Source) -> bool:
 
 def _take_groups(heading: Heading, cells: list[str]) -> None:
     """A name that stands over one column and no other is that column's; others span."""
-    group = ""
-    for index, (cell, name) in enumerate(zip_longest(cells, heading.names, fillvalue="")):
-        if index >= len(heading.names):
-            break
+    group, padded = "", chain(cells, repeat(""))
+    for index, (name, cell) in enumerate(zip(heading.names, padded, strict=False)):
         group = cell or group
         heading.groups.append(group if name else "")
         if not name and cell and any(heading.names):

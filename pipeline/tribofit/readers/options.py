@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictInt, field_validator
 
 from tribofit.channels import CHANNELS
-from tribofit.errors import StudyError, nearest
+from tribofit.errors import AmbiguousFileError, StudyError, nearest
 from tribofit.readers.export import ColumnName
 from tribofit.settings import ONE_OR_MORE, Section
 
@@ -74,6 +74,16 @@ class ReadOptions(Section):
                 hint = swapped if str(source) in CHANNELS else nearest(name, CHANNELS)
                 raise StudyError(f"'{name}' is not a channel. {hint}")
         return columns
+
+    def listed_columns(self, width: int, line: int | None = None) -> list[str]:
+        """The headers that `columns` gives in order, to a table of so many columns."""
+        names = self.columns if isinstance(self.columns, list) else []
+        if len(names) > width:
+            has = f"the rows have {width} values" if line else f"the table has {width} columns"
+            remedy = "Correct `columns` or `separator`." if line else "Correct `columns`."
+            reason = f"`columns` has {len(names)} names, but {has}."
+            raise AmbiguousFileError(reason, remedy, line=line)
+        return names
 
     def stated_columns(self) -> dict[str, ColumnName]:
         """By channel, the header or number of its column; False where it is to have none."""

@@ -28,6 +28,10 @@ class Line(NamedTuple):
     text: str
     cells: list[str]
 
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
 
 @dataclass(frozen=True)
 class Source:

@@ -6,23 +6,17 @@ from itertools import count, zip_longest
 import numpy as np
 
 from tribofit.channels import CHANNELS
-from tribofit.errors import AmbiguousFileError
 from tribofit.readers import limits
 from tribofit.readers.decimals import find_decimals
 from tribofit.readers.ending import find_end
 from tribofit.readers.export import Field, Table
-from tribofit.readers.heading import (
-    Heading,
-    NoRowsError,
-    check_width,
-    find_heading,
-)
+from tribofit.readers.heading import Heading, NoRowsError, check_width, find_heading
 from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.other_tables import hold_the_same, other_table_note
 from tribofit.readers.preamble import settings_in
 from tribofit.readers.rows import Plan, read_rows
-from tribofit.readers.source import Line, Source
+from tribofit.readers.source import Source
 from tribofit.vocabulary.headers import bare_unit, read_header
 
 
@@ -53,15 +47,19 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         lines,
         notes=heading.notes + next_table + findings.notes() + end_notes,
         decimal=next(iter(plan.decimals.values()), source.decimal),
-        titles={line.number: _text(line) for line in heading.above},
-        remarks={line.number: _text(line) for line in heading.below} | findings.remarks,
+        titles={line.number: " ".join(line.filled) for line in heading.above},
+        remarks={line.number: " ".join(line.filled) for line in heading.below} | findings.remarks,
         headings=findings.headings,
         settings=settings_in(heading.above),
     )
 
 
-def _text(line: Line) -> str:
-    return " ".join(filter(None, line.cells))
+def table_if_any(source: Source, options: ReadOptions) -> Table | None:
+    """None for a step or a segment that has a header but no row."""
+    try:
+        return read_table(source, options)
+    except NoRowsError:
+        return None
 
 
 def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[Plan, list[str]]:
@@ -92,18 +90,9 @@ def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[
 
 
 def _column_names(heading: Heading, width: int, options: ReadOptions, separator: str) -> list[str]:
-    names = heading.names
-    if isinstance(options.columns, list) and options.columns:
-        names = options.columns
-        if len(names) > width:
-            raise AmbiguousFileError(
-                f"`columns` has {len(names)} names, but the rows have {width} values.",
-                "Correct `columns` or `separator`.",
-                line=heading.rows[0].number,
-            )
-    else:
+    if not (names := options.listed_columns(width, heading.rows[0].number)):
         check_width(heading, separator)
-    padded = zip_longest(range(1, width + 1), names, fillvalue="")
+    padded = zip_longest(range(1, width + 1), names or heading.names, fillvalue="")
     return [str(name) or f"column {number}" for number, name in padded]
 
 

@@ -104,9 +104,8 @@ def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> li
     for name in wanted:
         key = name.strip().casefold() if isinstance(name, str) else name
         if key not in known:
-            raise UnsuitableFileError(
-                f"The file has no {what} '{name}'.", nearest(str(name), names)
-            )
+            hint = nearest(str(name), names)
+            raise UnsuitableFileError(f"The file has no {what} '{name}'.", hint)
         chosen.append(known[key])
     return chosen
 

@@ -13,8 +13,8 @@ from tribofit.units import (
     plain_notation,
     power_text,
     respell,
+    split_factor,
 )
-from tribofit.units import split_factor as split_factor
 
 # pint takes almost any short word for a unit ("pin" is a picoinch), so only these count.
 _COMMON = """
@@ -120,7 +120,7 @@ def _meanings(word: str) -> list[str]:
 
 
 def is_unit(text: str) -> bool:
-    return bool(readings(text) or _CLOCK.fullmatch(text)) or text.casefold() in _COUNTS
+    return bool(readings(text) or is_clock_format(text)) or text.casefold() in _COUNTS
 
 
 def is_clock_format(text: str) -> bool:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tribofit.channels import CHANNELS, RATES
+from tribofit.vocabulary import names
 from tribofit.vocabulary.header_units import (
     is_clock_format,
     is_unit,
@@ -17,15 +18,8 @@ from tribofit.vocabulary.header_units import (
 )
 from tribofit.vocabulary.names import (
     BODY_WORDS,
-    CHINESE,
     LINK_WORDS,
     NAMES,
-    NEUTRAL_WORDS,
-    PROPERTIES,
-    RADIUS_NAMES,
-    RESERVE_WORDS,
-    SPECIMEN_WORDS,
-    SPREAD_WORDS,
     SYMBOLS,
     body_in,
     fold,
@@ -44,10 +38,10 @@ _PLUS_MINUS = re.compile(r"(?:±|\+ ?/ ?-|\+-)(?! ?\d)")
 _MEAN_AND_SPREAD = re.compile(rf"(?i)(mean|avg|average) ?{_PLUS_MINUS.pattern} ?[^\W\d][\w.]*")
 _PER_LOAD_AND_DISTANCE = re.compile(r"m\^3\b.*(N|kgf)")
 _WIDE_SIGNS = str.maketrans("（）［］【】〔〕，／；", "()[][][],/;")
-_UNIT_NAMES = {
-    "time": {"seconds", "minutes", "hours", "days", "years", "sekunden", "minuten", "stunden"},
-    "rotational_speed": {"rpm"},
-}
+# Headers that are a unit and nothing else, and the channel that they then name.
+_UNIT_NAMES = {"rpm": "rotational_speed"} | dict.fromkeys(
+    ("seconds", "minutes", "hours", "days", "years", "sekunden", "minuten", "stunden"), "time"
+)
 # The unit tells these apart, whichever of them the name says.
 _ALIKE = {
     "wear_depth": ("wear_rate", "wear_per_time"),
@@ -86,6 +80,14 @@ class Meaning(NamedTuple):
     is_radius: bool = False  # though the channel is a diameter
     is_spread: bool = False  # a standard deviation or an error
     power: Power | None = None  # of ten, which may multiply or divide
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """All that it holds or may hold."""
+        return (self.channel, *self.maybe) if self.channel else self.maybe
+
+    def may_be(self, *channels: str) -> bool:
+        return any(channel in channels for channel in self.channels)
 
 
 class _Name(NamedTuple):
@@ -131,7 +133,7 @@ def _find_name(name: str) -> _Name:
     if not (body := body_in(name)):
         return found
     rest = [word for word in map(fold, words_of(name)) if word not in {*BODY_WORDS, *LINK_WORDS}]
-    if kind := PROPERTIES.get(" ".join(rest)):
+    if kind := names.PROPERTIES.get(" ".join(rest)):
         return _Name({f"{body}_{kind}": 0})
     if body in ("disc", "flat") and "scar_diameter" in found.ranks:  # a track's width or diameter
         return found._replace(ranks={"track_width": LOOSE}, exact=False)
@@ -141,7 +143,7 @@ def _find_name(name: str) -> _Name:
 def _known_name(name: str) -> _Name:
     folded = fold(name)
     if folded in NAMES:
-        return _Name(NAMES[folded], is_radius=folded in RADIUS_NAMES)
+        return _Name(NAMES[folded], is_radius=folded in names.RADIUS_NAMES)
     quantity = next((m for m in _QUANTITY.finditer(name) if readings(m[2])), None)
     if quantity:
         name = name.replace(quantity[0], " ")
@@ -158,12 +160,12 @@ def _known_name(name: str) -> _Name:
             channels = [c for c in NAMES[phrase] if not (label and c in _NEVER_LABELLED)]
             if not exact and (last := NAMES.get(" ".join(words[start + size :]))):
                 return _Name(last, label, exact=False)  # a "Scar depth" is a depth
-            is_radius = phrase in RADIUS_NAMES
+            is_radius = phrase in names.RADIUS_NAMES
             if phrase in _SIZELESS and label.isalpha() and len(label) == 1:  # "Scar r", "Scar h"
                 is_radius, exact = label in "rR", exact and label.casefold() in "rdxyøφф"
             # "Wear 2" is as good as "Wear", but "Wear, filtered" comes second.
             is_loose = len(others) > len(label.split()) or (bool(others) and not label)
-            worse = LOOSE * is_loose if RESERVE_WORDS.isdisjoint(words) else _RESERVE
+            worse = LOOSE * is_loose if names.RESERVE_WORDS.isdisjoint(words) else _RESERVE
             ranks = {channel: NAMES[phrase][channel] + worse for channel in channels}
             return _Name(ranks, label, exact, is_radius)
     return _Name({})
@@ -172,15 +174,17 @@ def _known_name(name: str) -> _Name:
 def _read_others(tokens: list[str], channels: dict[str, int]) -> tuple[str, bool]:
     """The label among the words beside a name, and whether none of them alters its meaning."""
     others = [t for t in tokens if not channels.keys() & NAMES.get(fold(t), {}).keys()]
-    label = [token for token in others if fold(token) not in NEUTRAL_WORDS]
-    if any(CHINESE.match(token) and fold(token) not in SPECIMEN_WORDS for token in label):
+    label = [token for token in others if fold(token) not in names.NEUTRAL_WORDS]
+    if any(
+        names.CHINESE.match(token) and fold(token) not in names.SPECIMEN_WORDS for token in label
+    ):
         return " ".join(label), False  # one character is a word, and no symbol
     if label in (["s"], ["u"]) and "friction_coefficient" in channels:
         return label[0], False  # static, or a standard deviation, or an uncertainty
     if len(label) == 1 and len(label[0]) == 1 and not label[0].isdigit():
         return ("" if channels.keys() & _NEVER_LABELLED else label[0]), True  # perhaps a symbol
-    named = len(label) == 2 and fold(label[0]) in SPECIMEN_WORDS
-    exact = all(fold(token) in SPECIMEN_WORDS or _CODE.fullmatch(token) for token in label)
+    named = len(label) == 2 and fold(label[0]) in names.SPECIMEN_WORDS
+    exact = all(fold(token) in names.SPECIMEN_WORDS or _CODE.fullmatch(token) for token in label)
     return " ".join(label), named or exact
 
 
@@ -212,9 +216,8 @@ def _with_unit(name: str, unit: str) -> Meaning:
 
 def _without_unit(header: str) -> Meaning:
     folded = fold(header)
-    for channel, names in _UNIT_NAMES.items():
-        if folded in names:
-            return Meaning(folded, folded, channel, 1)
+    if folded in _UNIT_NAMES:
+        return Meaning(folded, folded, _UNIT_NAMES[folded], 1)
     if folded in SYMBOLS:
         return Meaning(folded, maybe=("time",) if folded == "t" else ())
     ranks, label, exact, is_radius = _find_name(header)
@@ -242,8 +245,7 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
         return Meaning(fold(header[:_LONGEST_HEADER]), unit)
     header = _MEAN_AND_SPREAD.sub(r"\1", header)  # the cells of "mean ± SD" start with the mean
     meaning = _scaled(header, unit) or _unscaled(header, unit)
-    is_wear = not {meaning.channel, *meaning.maybe}.isdisjoint(_ALIKE)
-    if is_wear and per_cycles(f"({unit})" if unit else header):
+    if meaning.may_be(*_ALIKE) and per_cycles(f"({unit})" if unit else header):
         return Meaning(meaning.name, maybe=RATES)
     if _is_spread(header, meaning):
         return Meaning(meaning.name, meaning.unit, is_spread=True)
@@ -252,10 +254,10 @@ def read_header(header: str, unit: str | None = None) -> Meaning:
 
 def _is_spread(header: str, meaning: Meaning) -> bool:
     words = words_of(meaning.name)
-    if meaning.unit and "time" not in (meaning.channel, *meaning.maybe):
+    if meaning.unit and not meaning.may_be("time"):
         words.append(meaning.unit.casefold())  # "Std" is also the German hour
     is_sigma = "σ" in words and meaning.channel not in ("pressure", "yield_stress")
-    return is_sigma or bool(_PLUS_MINUS.search(header)) or not SPREAD_WORDS.isdisjoint(words)
+    return is_sigma or bool(_PLUS_MINUS.search(header)) or not names.SPREAD_WORDS.isdisjoint(words)
 
 
 def _scaled(header: str, unit: str | None) -> Meaning | None:
@@ -268,9 +270,10 @@ def _scaled(header: str, unit: str | None) -> Meaning | None:
         return None
     if power.is_part_of_unit and (rest.channel or (rest.maybe and not rest.exact)):
         return rest._replace(unit=f"1e{power.exponent} {rest.unit or ''}".strip())
-    maybe = (rest.channel,) if rest.channel else rest.maybe
     power = power._replace(unit=rest.unit)
-    return rest._replace(name=fold(header), unit=None, channel=None, maybe=maybe, power=power)
+    return rest._replace(
+        name=fold(header), unit=None, channel=None, maybe=rest.channels, power=power
+    )
 
 
 def _unscaled(header: str, unit: str | None) -> Meaning:
@@ -287,6 +290,6 @@ def _unscaled(header: str, unit: str | None) -> Meaning:
             fallback = fallback or meaning
     if fallback:
         return fallback
-    if unit and not any(fold(header) in names for names in _UNIT_NAMES.values()):
+    if unit and fold(header) not in _UNIT_NAMES:
         return _with_unit(header, unit)
     return _without_unit(header)

@@ -90,6 +90,7 @@ AFTER_WORDS = _words("""
     after final end post nach nachher ende après finale після кінцева после конечная después depois
     após dopo po końcowa 后 磨后 磨损后 试验后 实验后 最终
 """)
+READING_WORDS = BEFORE_WORDS | AFTER_WORDS | REPEAT_WORDS  # tell its readings apart
 QUALIFIERS = MEAN_WORDS | SPREAD_WORDS | BEFORE_WORDS | AFTER_WORDS  # of the quantity above them
 # Unlike "max", never the name of a specimen.
 AVERAGE_WORDS = _words("""
@@ -187,9 +188,8 @@ for _channel, _symbols in CHANNEL_SYMBOLS.items():
     for _symbol in names_in(_symbols):
         SYMBOLS.setdefault(_symbol, {})[_channel] = 2
 
-_KNOWN = NEUTRAL_WORDS.union(
-    NAMES, PROPERTIES, SPREAD_WORDS, REPEAT_WORDS, SPECIMEN_WORDS, BEFORE_WORDS, AFTER_WORDS
-).union(AREA_NAMES, WIDTH_NAMES)
+_KNOWN = NEUTRAL_WORDS | SPREAD_WORDS | READING_WORDS | SPECIMEN_WORDS | AREA_NAMES | WIDTH_NAMES
+_KNOWN |= {*NAMES, *PROPERTIES}
 _CHINESE_WORD = re.compile("|".join(sorted(filter(CHINESE.fullmatch, _KNOWN), key=len)[::-1]))
 
 

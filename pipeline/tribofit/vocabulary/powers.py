@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
+from tribofit.units import PLAIN_DIGITS
 from tribofit.vocabulary.header_units import readings, unit_for
 
-_DIGITS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
 _TIMES = r"(?:(?<![^\W_])[xXх]|[xXх](?= ?10)|[×*·⋅∙])"
 _POWER = re.compile(
     rf"(?P<times>{_TIMES} ?)?(?:"
@@ -76,7 +76,7 @@ def power_in(header: str) -> Power | None:
     if found["flat"] and not (found["times"] or (is_marked and has_unit)):
         return None  # such as the specimen "10-2"
     if written := found["raised"] or found["small"] or found["flat"] or found["e"] or found["run"]:
-        exponent = int(written.translate(_DIGITS))
+        exponent = int(written.translate(PLAIN_DIGITS))
     else:
         exponent = len(found["zeros"]) if found["zeros"] else 6 if found["word"] == "млн" else 3
     # "(×10³ g)" is also written for grams that were multiplied by 1000. "10E-6" may be 1e-5.

@@ -42,8 +42,5 @@ FORMATS: dict[str, Format[Source]] = {
     "ducom": ducom,
     "table": delimited,
 }
-BINARY_FORMATS: dict[str, Format[bytes]] = {
-    "parquet": arrow,
-    "tdms": tdms,
-}
+BINARY_FORMATS: dict[str, Format[bytes]] = {"parquet": arrow, "tdms": tdms}
 FORMAT_NAMES = [*FORMATS, *BINARY_FORMATS]

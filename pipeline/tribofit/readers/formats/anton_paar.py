@@ -9,7 +9,6 @@ from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import quantity, settings_in
 from tribofit.readers.source import Line, Source
 from tribofit.readers.table import read_table
-from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import fold
 
 # Patterns on folded text, in English, German and French.
@@ -62,7 +61,7 @@ def read(source: Source, options: ReadOptions) -> Export:
 
 def _glossary(table: Table, is_linear: bool) -> Glossary:
     glossary: dict[str, tuple[str | None, str | None]] = {"cycle id": (None, None)}
-    for name in (read_header(field.header).name for field in table.fields):
+    for name in (field.name for field in table.fields):
         if _SEQUENCE.fullmatch(name):
             glossary[name] = ("step", None)
         elif _CYCLE.fullmatch(name):
@@ -74,8 +73,7 @@ def _glossary(table: Table, is_linear: bool) -> Glossary:
 
 
 def _is_header(line: Line) -> bool:
-    names = [cell for cell in line.cells if cell]
-    return len(names) > 1 and ":" not in line.text and any("[" in name for name in names)
+    return len(line.filled) > 1 and ":" not in line.text and "[" in line.text
 
 
 def _settings(lines: list[Line], is_linear: bool, decimal: str | None) -> list[Setting]:

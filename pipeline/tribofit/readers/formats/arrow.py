@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tribofit.errors import AmbiguousFileError, DamagedFileError
+from tribofit.errors import DamagedFileError
 from tribofit.readers import limits
 from tribofit.readers.export import Export, Field, Table, Values
 from tribofit.readers.options import ReadOptions
@@ -65,12 +65,7 @@ def _arrow_cells(cells: pd.Series) -> pa.ChunkedArray:
 
 
 def _export(fields: list[Field], options: ReadOptions) -> Export:
-    names = options.columns if isinstance(options.columns, list) else []
-    if len(names) > len(fields):
-        raise AmbiguousFileError(
-            f"`columns` has {len(names)} names, but the table has {len(fields)} columns.",
-            "Correct `columns`.",
-        )
+    names = options.listed_columns(len(fields))
     for number, (field, name) in enumerate(zip_longest(fields, names), 1):
         field.header = (name or field.header).strip() or f"column {number}"
         field.number, field.decimal = number, options.decimal

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tribofit.readers.export import Glossary, Table
-from tribofit.vocabulary.headers import read_header
 
 
 def friction_axis(table: Table, prefix: str = "", unit: str | None = None) -> Glossary:
@@ -12,7 +11,7 @@ def friction_axis(table: Table, prefix: str = "", unit: str | None = None) -> Gl
     sizes = {
         name: np.abs(field.values)
         for field in table.fields
-        if not field.is_text and (name := read_header(field.header).name) in names
+        if not field.is_text and (name := field.name) in names
     }
     axes = sorted(sizes.keys() & {x, y}, key=lambda name: (-np.nansum(sizes[name]), name))
     if total in sizes:

@@ -9,11 +9,10 @@ from tribofit.errors import DamagedFileError
 from tribofit.measurement import remark
 from tribofit.readers.export import Export, Glossary, Table
 from tribofit.readers.formats.axes import friction_axis
-from tribofit.readers.heading import NoRowsError
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import settings_in
 from tribofit.readers.source import Source
-from tribofit.readers.table import read_table
+from tribofit.readers.table import table_if_any
 from tribofit.vocabulary.header_units import unit_for
 
 _GLOSSARY: Glossary = {
@@ -51,11 +50,7 @@ def read(source: Source, options: ReadOptions) -> Export:
 def _read_step(section: Source, options: ReadOptions) -> Table | None:
     lines = list(islice(section.lines(), 60))
     header = next((n for n in lines if len(_NAMES & {c.lower() for c in n.cells}) > 1), None)
-    if header is None:
-        return None
-    try:
-        table = read_table(section.since(header), options)
-    except NoRowsError:
+    if header is None or not (table := table_if_any(section.since(header), options)):
         return None
     table.glossary = {**_GLOSSARY, **_drives(table), **friction_axis(table)}
     table.settings = settings_in(line for line in lines if line.number < header.number)

@@ -20,7 +20,7 @@ def onto_one_clock(clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
     clock, moved, most_gaps = clocks[main], [], 0
     for field, own in clocks.items():
         if own is not clock and not np.array_equal(own, clock, equal_nan=True):
-            field.values = interpolated(np.asarray(field.values), own, clock)
+            field.values = _interpolated(field.numbers, own, clock)
             gaps = np.count_nonzero(np.isnan(field.values))
             most_gaps = max(most_gaps, int(gaps))
             moved.append(f"'{field.header}'" + f" (it does not cover {gaps:,} rows)" * bool(gaps))
@@ -31,7 +31,7 @@ def onto_one_clock(clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
     return clock
 
 
-def interpolated(values: Floats, own: Floats, clock: Floats) -> Floats:
+def _interpolated(values: Floats, own: Floats, clock: Floats) -> Floats:
     """A last value holds for one more interval, and none is made up beyond that."""
     known = np.isfinite(values) & np.isfinite(own)
     values, own = values[known], own[known]

@@ -80,7 +80,7 @@ def _glossary(table: Table) -> Glossary:
 def _comment(above: Iterable[Line]) -> str:
     """What the operator typed, below the names of the rig's files."""
     typed = [line for line in above if not re.match(r"(?i)\W*[\w ]+ file\b", line.text)]
-    return " ".join(cell for line in typed for cell in line.cells if cell)[:200]
+    return " ".join(cell for line in typed for cell in line.filled)[:200]
 
 
 def _has_steps(table: Table) -> bool:

@@ -10,11 +10,10 @@ from tribofit.errors import DamagedFileError
 from tribofit.measurement import Floats
 from tribofit.readers.export import Export, Field, Table
 from tribofit.readers.formats.clocks import onto_one_clock
-from tribofit.readers.heading import NoRowsError
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
-from tribofit.readers.table import read_table
+from tribofit.readers.table import table_if_any
 from tribofit.vocabulary.headers import read_header
 
 Settings = dict[str, list[str]]  # by key, a value under each column
@@ -43,9 +42,7 @@ def _read_segment(part: Source, options: ReadOptions) -> Table | None:
     # Delta_X shows the decimal mark, also after a spreadsheet has changed it.
     mark = re.search("[.,]", _setting(settings, "delta_x", 1))
     rows = replace(part.since(header), decimal=part.decimal or (mark[0] if mark else None))
-    try:
-        table = read_table(rows, options)
-    except NoRowsError:
+    if not (table := table_if_any(rows, options)):
         return None
     for field in table.fields:
         # The labels stand over the channels, or over their own x columns where each has one.
@@ -77,7 +74,7 @@ def _make_time(table: Table, settings: Settings) -> None:
     axes = [field for field in table.fields if field.header.lower() == "x_value"]
     dimension = _setting(settings, "x_dimension", 1)
     is_time = dimension.lower() in ("time", "")
-    has_own = any(read_header(f.header, f.unit).channel == "time" for f in table.fields)
+    has_own = any(f.meaning.channel == "time" for f in table.fields)
     if axes and not has_own and (clocks := _clocks(table, settings, axes)):
         table.fields = [field for field in table.fields if field not in axes[1:]]
         axes[0].values = onto_one_clock(clocks, table.notes)
@@ -102,7 +99,7 @@ def _clocks(table: Table, settings: Settings, axes: list[Field]) -> dict[Field, 
             for key in ("x0", "delta_x")
         )
         if not before[-1].is_empty and not before[-1].is_text:
-            clocks[field] = np.asarray(before[-1].values)
+            clocks[field] = before[-1].numbers
         elif before[-1].is_empty and start is not None and step is not None:
             clocks[field] = start + step * np.arange(len(table.lines), dtype=float)
     return clocks

@@ -46,6 +46,4 @@ def _drop_shifted_row(table: Table) -> None:
     ):
         finding = f"The last row (line {table.lines[-1]}) is incomplete, and was left out."
         table.notes.append(remark("cut-off", finding, line=table.lines[-1]))
-        table.lines = table.lines[:-1]
-        for field in table.fields:
-            field.values = field.values[:-1]
+        table.keep(np.arange(len(table.lines) - 1))

@@ -8,11 +8,10 @@ import numpy as np
 from tribofit.errors import DamagedFileError, UnsuitableFileError
 from tribofit.readers.export import Export, Glossary, Table
 from tribofit.readers.findings import UNFINISHED
-from tribofit.readers.heading import NoRowsError
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.preamble import settings_in
 from tribofit.readers.source import Line, Source
-from tribofit.readers.table import read_table
+from tribofit.readers.table import table_if_any
 from tribofit.vocabulary.headers import read_header
 
 _STEP = r"step\W{1,2}\d+[^\n]{0,200}?started\W{1,2}at"
@@ -37,8 +36,6 @@ _GLOSSARY: Glossary = {
         for number in range(1, 5)
     },
 }
-_BALL_LOAD: Glossary = {"ball load": ("load", "N"), "pin load": ("load", "N")}
-_PIN_LOAD: Glossary = {"pin load": ("load", "N"), "ball load": ("load", "N")}
 
 
 def recognises(source: Source) -> bool:
@@ -76,28 +73,25 @@ def _read_step(section: Source, options: ReadOptions) -> Table | None:
             reason = "The step has rows, but no header above them."
             raise DamagedFileError(reason, "Export the test again.", line=lines[0].number)
         return None  # the step only moves the rig or takes a picture
-    try:
-        table = read_table(section.since(header), options)
-    except NoRowsError:
+    if not (table := table_if_any(section.since(header), options)):
         return None
     _drop_plotted_columns(table)
     above = [line for line in lines if line.number < header.number]
     is_pin = re.search(r"(?i)step type\W*(pod|pin)", " ".join(line.text for line in above))
-    loads = _PIN_LOAD if is_pin or not _has_ball_load(table) else _BALL_LOAD
-    table.glossary = {**_GLOSSARY, **loads}
+    bodies = ("pin", "ball") if is_pin or not _has_ball_load(table) else ("ball", "pin")
+    table.glossary = {**_GLOSSARY, **{f"{body} load": ("load", "N") for body in bodies}}
     table.step = int(re.findall(r"\d{1,9}", lines[0].text)[0])
     table.settings = [(re.sub("(?i) used for this step", "", k), v) for k, v in settings_in(above)]
     return table
 
 
 def _has_ball_load(table: Table) -> bool:
-    loads = [f for f in table.fields if read_header(f.header).name == "ball load" and not f.is_text]
+    loads = [f for f in table.fields if f.name == "ball load" and not f.is_text]
     return any(np.nansum(field.values) for field in loads)
 
 
 def _is_header(line: Line) -> bool:
-    names = [cell for cell in line.cells if cell]
-    return sum(bool(read_header(name).unit) for name in names) > 1
+    return sum(bool(read_header(name).unit) for name in line.filled) > 1
 
 
 def _drop_plotted_columns(table: Table) -> None:

@@ -45,7 +45,7 @@ def read(source: Source, options: ReadOptions) -> Export:
         raise DamagedFileError("The Rtec log ends before its table.", "Export it again.")
     table = read_table(source.since(header), options)
     table.glossary = {**_GLOSSARY, **_other_signals(table), **friction_axis(table, "daq ", "N")}
-    turns = any(read_header(field.header).name == "rotary velocity" for field in table.fields)
+    turns = any(field.name == "rotary velocity" for field in table.fields)
     return Export([table], lacks={"track_radius": _NO_RADIUS} if turns else {})
 
 
@@ -53,7 +53,7 @@ def _other_signals(table: Table) -> Glossary:
     """Signals of other modules, such as Recip.Frequency, go by the name after the point."""
     glossary: dict[str, tuple[str | None, str | None]] = {}
     for field in table.fields:
-        name = read_header(field.header).name
+        name = field.name
         if name in _GLOSSARY or "." not in field.header:
             continue
         signal = read_header(field.header.partition(".")[2])

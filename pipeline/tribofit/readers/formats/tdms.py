@@ -89,8 +89,8 @@ def _table(channels: list[Any]) -> Table:
     if rate:
         properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
         axis = _axis(properties, rows, len(fields) + 1)
-        counter = read_header(axis.header, axis.unit).channel or ""
-        if all(read_header(field.header, field.unit).channel != counter for field in fields):
+        counter = axis.meaning.channel or ""
+        if all(field.meaning.channel != counter for field in fields):
             fields.append(axis)
     table = Table(fields, np.arange(1, rows + 1))
     if others := [channel.name for channel in channels if not any(channel is c for c in kept)]:
