@@ -252,7 +252,7 @@ def main() -> None:
             stream.reconfigure(
                 encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace"
             )
-    tune_process()
+    tune_process(may_use_dask=any(word.startswith("--dask") for word in sys.argv))
     try:
         app(prog_name="tribofit")
     except TribofitError as error:

@@ -8,7 +8,7 @@ import sys
 SERVE_PID = "TRIBOFIT_SERVE_PID"  # set in the processes that `serve` starts for its flow runs
 
 
-def tune_process() -> None:
+def tune_process(may_use_dask: bool = True) -> None:
     # Cores are shared out by process; threads in the linear algebra would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make a million objects and no garbage. By default, Python searches them for
@@ -17,3 +17,5 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     # pandera imports this wherever it is installed, to make up data, which we never ask of it.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+    if not may_use_dask:  # pint does the same with this
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]

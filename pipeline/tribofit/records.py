@@ -2,6 +2,7 @@
 
 import base64
 import math
+from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
 
 class Record(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    def model_post_init(self, _: Any) -> None:
+        """pydantic gives each record a set of its stated fields, which would be half of a large
+        study's memory. A record that was read from the store has them all, and can share one."""
+        every = _all_fields(type(self))
+        if self.__pydantic_fields_set__ == every:
+            object.__setattr__(self, "__pydantic_fields_set__", every)
+
+
+@cache
+def _all_fields(record: type[Record]) -> set[str]:
+    return set(record.model_fields)
 
 
 class Displayed:

@@ -96,6 +96,7 @@ class Catalogue:
         # The default rollback journal, since write-ahead logging fails on network shares.
         self._db = sqlite3.connect(folder / CATALOGUE, timeout=60, check_same_thread=False)
         self._texts = Texts(self._db)
+        self._writing = writing
         try:
             (found,) = self._db.execute("PRAGMA user_version").fetchone()
             _check_format(found, folder / CATALOGUE)
@@ -242,6 +243,7 @@ class Catalogue:
             self._texts.keep_only(references)
 
     def shrink(self) -> None:
+        self._db.commit()
         self._db.execute("VACUUM")
 
     def _put_results(self, run: int, results: str, study_folder: bytes | None) -> None:
@@ -249,6 +251,9 @@ class Catalogue:
         self._db.execute("REPLACE INTO results VALUES (?, ?, ?)", row)
 
     def _column(self, query: str, *arguments: str | int) -> Iterator[str]:
+        # Or each query would lock and unlock the file. The one writer holds up nobody by this.
+        if self._writing and not self._db.in_transaction:
+            self._db.execute("BEGIN")
         return (value for (value,) in self._db.execute(query, arguments).fetchall())
 
     def _text(self, query: str, argument: str | int) -> str | None:

@@ -7,7 +7,6 @@ from tribofit.records import Record
 from tribofit.store import Entry
 from tribofit.store.folder import Store
 from tribofit.study.failures import explain, is_lasting
-from tribofit.study.jobs import to_entry
 from tribofit.study.outcome import Progress
 from tribofit.study.workers import Job, Mapper, in_batches
 
@@ -44,15 +43,18 @@ class Cache:
 
     def remember(self, step: str, key: str, compute: Callable[[], R], failed: R) -> R:
         """The result for `key`, computed here if need be, or else `failed` with the reason as its
-        note. It always comes through its JSON, so a fresh run and a resumed one agree."""
-        if key not in self.known(step):
-            try:
-                entry = to_entry(key, compute())
-            except BaseException as error:
-                record = failed.model_copy(update={"notes": [explain(error)]})
-                entry = to_entry(key, record, is_lasting(error))
-            self._keep(step, [entry])
-        return self.get(type(failed), key)
+        note. A result comes through its JSON, so a fresh run and a resumed one agree."""
+        if key in self.known(step):
+            return self.get(type(failed), key)
+        try:
+            entry = Entry(key, compute().model_dump_json())
+            record = failed.model_validate_json(entry.body)
+        except BaseException as error:
+            record = failed.model_copy(update={"notes": [explain(error)]}, deep=True)
+            entry = Entry(key, record.model_dump_json(), lasting=is_lasting(error))
+        self._keep(step, [entry])
+        self._used.add(key)
+        return record
 
     def drop_unused(self, *steps: str) -> None:
         self.store.catalogue.discard(set().union(*map(self.known, (*steps, PASSING))) - self._used)

@@ -148,6 +148,7 @@ class Run:
             setattr(results, name, getattr(whole, name))
 
     def _publish(self) -> Outcome:
+        self.cores.close()  # the report needs their memory
         self._cache.progress("Writing the report", 0, 1)
         catalogue = self.store.catalogue
         # A run with faults never stands, so that the next one tries them again.

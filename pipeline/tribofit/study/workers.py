@@ -120,7 +120,7 @@ class LocalCores:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._close()
+        self.close()
 
     def stand_by(self) -> None:
         """Fork the workers now, before threads start that would forbid it."""
@@ -167,7 +167,7 @@ class LocalCores:
             for done in results:
                 yield done.result()
         if is_early:
-            self._close()
+            self.close()
 
     @contextmanager
     def stopping_on_error(self) -> Iterator[None]:
@@ -175,7 +175,7 @@ class LocalCores:
         try:
             yield
         except BaseException:
-            self._close()
+            self.close()
             raise
 
     def _attempt(self, batch: Batch) -> list[Entry]:
@@ -203,7 +203,7 @@ class LocalCores:
             return worker
         return None
 
-    def _close(self) -> None:
+    def close(self) -> None:
         self._closed = True
         for worker in list(self._busy):
             worker.kill()  # its thread closes it
