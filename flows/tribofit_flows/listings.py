@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import tribofit
 from tribofit.channels import CHANNELS
 from tribofit.report import wording
+from tribofit.report.wording import count
 from tribofit.results import to_json
 from tribofit_flows.terminal import say, show_table
 
@@ -94,8 +95,8 @@ def show_recomputed(again: "Recomputed", as_json: bool) -> int:
 
 def _verdict(again: "Recomputed") -> Iterator[str]:
     yield (
-        f"Worked out again: {_count(len(again.specimens), 'specimen')}, "
-        f"{_count(len(again.fits), 'fit')} and {_count(len(again.forecasts), 'forecast')}."
+        f"Worked out again: {count(len(again.specimens), 'specimen')}, "
+        f"{count(len(again.fits), 'fit')} and {count(len(again.forecasts), 'forecast')}."
     )
     if again.trusted:
         yield "\n".join(["Taken on trust:", *map(str, again.trusted)])
@@ -118,12 +119,8 @@ def show_pruned(pruned: "Pruned", dry_run: bool) -> None:
         which = f"run {runs[0]}" if len(runs) == 1 else f"runs {runs[0]} to {runs[-1]}"
         parts.append(f"the results of {which}")
     if pruned.files:
-        parts.append(f"{_count(len(pruned.files), 'file')} ({pruned.size / 1e6:.2f} MB)")
+        parts.append(f"{count(len(pruned.files), 'file')} ({pruned.size / 1e6:.2f} MB)")
     if parts:
         say(f"{'Would remove' if dry_run else 'Removed'} {' and '.join(parts)}.")
     else:
         say("There is no run or file to remove.")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

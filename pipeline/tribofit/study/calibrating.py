@@ -16,8 +16,8 @@ from tribofit.study import heeding
 from tribofit.study.cache import Cache
 from tribofit.study.failures import UNSUITABLE_OPTION, explain
 from tribofit.study.identity import key_of
-from tribofit.study.ingesting import DataSet, Test
 from tribofit.study.jobs import FitJob, Fitted, Glance
+from tribofit.study.sources import DataSet, Test
 from tribofit.study.spec import Study
 from tribofit.study.workers import Mapper
 
@@ -39,6 +39,10 @@ class Calibrations:
     groups: dict[str, list[Calibrated]]  # by the fit's name
     comparisons: list[Comparison]
     notes: list[Note]
+
+    @property
+    def every_group(self) -> list[Calibrated]:
+        return [group for fit in self.groups.values() for group in fit]
 
 
 def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapper) -> Calibrations:

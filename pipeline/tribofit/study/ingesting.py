@@ -17,12 +17,10 @@ from tribofit.study.identity import digest_of, key_of
 from tribofit.study.jobs import Glance, Ingested, IngestJob
 from tribofit.study.names import as_meant, escaped, relative_name, unescaped
 from tribofit.study.reading import spec_for
-from tribofit.study.sources import COPY, SOURCES, DataSet, Source, Test
+from tribofit.study.sources import COPY, DataSet, Source, Test
 from tribofit.study.spec import DataSpec, Study
 from tribofit.study.watching import Hashed, hash_files, with_retries
 from tribofit.study.workers import Mapper
-
-__all__ = ["SOURCES", "DataSet", "Source", "Test", "gather", "ingest_files", "stated_conditions"]
 
 # These keys choose files or state conditions. A file's own key holds the conditions that they
 # give it, so editing them redoes only the files that they touch.

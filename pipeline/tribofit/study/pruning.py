@@ -7,8 +7,8 @@ from pathlib import Path
 from tribofit.errors import StudyError
 from tribofit.store.folder import Store, open_for_reading, open_for_writing
 from tribofit.store.measurements import RowIndex
-from tribofit.study.ingesting import SOURCES
 from tribofit.study.jobs import Ingested
+from tribofit.study.sources import SOURCES
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from tribofit.study.calibrating import Calibrated
 from tribofit.study.drift import find_drift, specimen_values
 from tribofit.study.history import Basis, StoredFile
 from tribofit.study.identity import versions
-from tribofit.study.ingesting import DataSet, Test
 from tribofit.study.jobs import CHARTS
 from tribofit.study.names import escaped
+from tribofit.study.sources import DataSet, Test
 from tribofit.study.spec import Study
 
 MOST_CHARTED = 1000  # specimens whose traces the report shows
@@ -133,10 +133,13 @@ def publish(
     summaries = store.catalogue.summaries() + [summary for _, summary, _ in calibrations]
     results.history = [Calibration.model_validate_json(summary) for summary in summaries]
     results.figures, undrawn = write_figures(results, study.figures, store.staging / FIGURES)
-    is_long = len(results.specimens) >= _WORTH_A_FORK
-    with meanwhile(lambda: write_workbook(results, store.staging / WORKBOOK), is_long):
+
+    def write_tables() -> None:
+        write_workbook(results, store.staging / WORKBOOK)
+        (store.staging / RESULTS).write_text(to_json(results), encoding="utf-8")
+
+    with meanwhile(write_tables, is_long=len(results.specimens) >= _WORTH_A_FORK):
         write_report(results, store.staging / REPORT)
-    text = to_json(results)
-    (store.staging / RESULTS).write_text(text, encoding="utf-8")
+    text = (store.staging / RESULTS).read_text(encoding="utf-8")
     store.catalogue.put_run(run, sources, text, study.folder, calibrations)
     return [escaped(warning) for warning in undrawn + store.publish(run.number)]

@@ -22,10 +22,10 @@ from tribofit.study import calibrating, forecasting, ingesting, summarising
 from tribofit.study.cache import Cache
 from tribofit.study.history import stored_results
 from tribofit.study.identity import digest_of, versions
-from tribofit.study.ingesting import SOURCES, Source
 from tribofit.study.jobs import Ingested, IngestJob, Loaded
 from tribofit.study.names import unescaped
 from tribofit.study.reading import spec_for
+from tribofit.study.sources import SOURCES, Source
 from tribofit.study.spec import Study, parse_study
 from tribofit.study.watching import Hashed, sha256_of, stamp
 from tribofit.study.workers import LocalCores, Mapper

@@ -16,19 +16,15 @@ from tribofit.study.cache import Cache
 from tribofit.study.failures import UNREADABLE
 from tribofit.study.finding import Found, find_data, searches
 from tribofit.study.identity import key_of
-from tribofit.study.ingesting import SOURCES, DataSet, Source
 from tribofit.study.names import escaped, results_folder
 from tribofit.study.outcome import WAITING, Outcome, Progress, standing_outcome
+from tribofit.study.sources import SOURCES, DataSet, Source
 from tribofit.study.spec import Study, load_study
 from tribofit.study.watching import hash_files, still_growing
 from tribofit.study.workers import LocalCores, Mapper
 
 Step = Literal["ingest", "calibrate", "forecast"]
 STEPS: tuple[Step, ...] = get_args(Step)
-
-
-def _quiet(what: str, done: int, total: int) -> None:
-    pass
 
 
 class Run:
@@ -100,7 +96,7 @@ class Run:
             alerts=[alert for forecast in self._forecasts for alert in forecast.alerts],
             files=[file for source in self._sources for file in source.files],
             rulings=[ruling for data in self._data.values() for ruling in data.rulings],
-            fits=[group.fit for fit in self._calibrations.groups.values() for group in fit],
+            fits=[group.fit for group in self._calibrations.every_group],
             comparisons=self._calibrations.comparisons,
             forecasts=self._forecasts,
         )
@@ -155,7 +151,7 @@ class Run:
         faults = sorted(set(self._cache.faults))
         key = key_of("publish", self._key, faults) if faults else self._key
         run, is_new = publishing.next_run(catalogue, key)
-        groups = [group for fit in self._calibrations.groups.values() for group in fit]
+        groups = self._calibrations.every_group
         rows, drift = publishing.review_history(self.study, groups, run, catalogue)
         results = self.summarised()
         results.alerts[:0] = drift
@@ -211,7 +207,7 @@ def open_run(
     steps that can stand alone also add up to one run, on one state of the files.
     """
     path = Path(study).absolute()
-    folder, tell = results_folder(path, out), progress or _quiet
+    folder, tell = results_folder(path, out), progress or (lambda *_: None)
     holder = threading.get_ident(), path, folder
     if holder in _held:
         yield _held[holder]
