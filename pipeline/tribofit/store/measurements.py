@@ -64,6 +64,7 @@ def _about() -> type[BaseModel]:
 
 def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
     """One specimen's validated and prepared rows from the data file `sha256`, ready to write."""
+    rows.keep_arrays()
     about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
     lines = rows.table.index.to_numpy()
     columns = {
@@ -90,7 +91,7 @@ def _places(lines: np.ndarray, wanted: np.ndarray) -> Rows | None:
     if (lines[1:] > lines[:-1]).all():
         if np.array_equal(lines, wanted):
             return slice(None)
-        return np.minimum(np.searchsorted(lines, wanted), len(lines) - 1)
+        return np.minimum(np.searchsorted(lines, wanted.astype(lines.dtype)), len(lines) - 1)
     index = pd.Index(lines)
     return index.get_indexer(wanted.astype(int)) if index.is_unique else None
 
@@ -171,8 +172,12 @@ class StoredRows(NamedTuple):
 
 
 def read_rows(stored: StoredRows) -> Measurement:
-    arrays = _read_columns(stored)
+    return _measurement(stored, _read_columns(stored))
+
+
+def _measurement(stored: StoredRows, columns: dict[str, Any]) -> Measurement:
     about = _about().model_validate_json(stored.about or _from_format_1(_footer(stored.path)))
+    arrays = dict(columns)
     lines = arrays.pop(_LINE)
     fields = {name: getattr(about, name) for name in about.model_fields_set}
     if arrays and all(values.dtype == np.float64 for values in arrays.values()):
@@ -191,12 +196,13 @@ def _header(*names: str) -> pd.Index:
 def read_reduced(stored: StoredRows) -> ReducedRows:
     """The validated rows with the prepared ones, which must be there."""
     assert stored.prepared and stored.prepared.about
-    rows, table = read_rows(stored), _read_columns(stored.prepared)
+    columns, table = _read_columns(stored), _read_columns(stored.prepared)
     about = _AboutPrepared.model_validate_json(stored.prepared.about)
     if about.unchanged:
-        places = _places(rows.table.index.to_numpy(), table[LINE])
-        table |= {name: rows.channel(name)[places] for name in about.unchanged}
-    return ReducedRows.of(rows, Prepared(table=table, constants=about.constants))
+        places = _places(columns[_LINE], table[LINE])
+        table |= {name: columns[name][places] for name in about.unchanged}
+    prepared = Prepared(table=table, constants=about.constants)
+    return ReducedRows.of(_measurement(stored, columns), prepared)
 
 
 def _read_columns(stored: StoredRows) -> dict[str, Any]:
