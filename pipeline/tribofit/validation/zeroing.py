@@ -10,6 +10,7 @@ from pydantic import AfterValidator, model_validator
 from tribofit.channels import CHANNELS, is_number, words
 from tribofit.errors import UnsuitableFileError, nearest
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
+from tribofit.notes import Note
 from tribofit.settings import Section
 from tribofit.units import to_si
 from tribofit.validation.rows import idle, level, median, spread
@@ -77,7 +78,6 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
     """In place, on a described measurement, before it is validated. Notes what it applies."""
     _turn_load(measurement)
     before = {name: measurement.channel(name) for name in _ZEROED if name in measurement.columns}
-    notes = len(measurement.notes)
     stated = {name: one for name, one in sensors.items() if name in measurement.columns}
     for channel, sensor in stated.items():
         if sensor.offset != UNLOADED:
@@ -93,7 +93,8 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
             _zero_by_guess(measurement, channel, resting)
     if "load" in before:
         _settle_load(measurement, unloaded)
-    if len(measurement.notes) > notes and "friction_coefficient" not in stated:
+    is_corrected = any(note.code.endswith((CORRECTED, "zeroed")) for note in measurement.notes)
+    if is_corrected and "friction_coefficient" not in stated:
         _correct_coefficient(measurement, before)
 
 
@@ -146,7 +147,7 @@ def _zero_as_told(
 
 
 def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _Unloaded | None:
-    """The rows on which the load rests at about zero, as it does at an end of the log."""
+    """The rows on which the load rests at about zero: at an end of the log, or below zero."""
     if "load" not in measurement.columns or not measurement.description.is_log:
         return None
     load = measurement.channel("load")
@@ -159,9 +160,12 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     if len(sample) < 3 * _FEWEST_UNLOADED:
         return None
     zero, peak = float(np.fmin(*ends)), float(sample[-_FEWEST_UNLOADED - len(sample) // 50])
+    first = (load if zero == ends[0] else load[::-1])[:30]
+    if zero > 2 * _MOST_LOAD_OFFSET * peak and sample[0] < -IDLE_SHARE * peak:
+        first = _lifted(load, -IDLE_SHARE * peak)
+        zero = median(first)
     if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
         return None
-    first = (load if zero == ends[0] else load[::-1])[:30]
     moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
     band = max(5 * median(moves) if len(moves) else 0.0, 0.002 * (peak - zero))
     rows, loaded = np.abs(load - zero) <= band, load > zero + band
@@ -187,8 +191,34 @@ def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _U
     # Friction like that of the test shows sliding under a light load, as in a first step.
     alike = 1.3 if at_both_ends else 2.5
     if moving and usual and 1 / alike < light / usual < alike:
+        if "load" not in stated:
+            is_one_load = (np.abs(load[loaded] / running - 1) < 0.1).mean() > 0.9
+            ends_light = ends[1] - zero <= band
+            measurement.notes.append(_light_step(zero, running, is_one_load and ends_light))
         return None
     return _Unloaded(rows, certain=moving or at_both_ends)
+
+
+def _lifted(load: Floats, below: float) -> Floats:
+    """The longest stretch below zero, if it lasts. One with no noise is a logger's mark."""
+    edges = np.flatnonzero(np.diff(load < below, prepend=False, append=False)).reshape(-1, 2)
+    start, end = edges[np.diff(edges).argmax()]
+    is_read = end - start >= 3 * _FEWEST_UNLOADED and np.ptp(load[start:end]) > 0
+    return load[start:end] if is_read else load[:0]
+
+
+def _light_step(zero: float, running: float, is_odd: bool) -> Note:
+    """A test at one load may start with a light one, to run in. It seldom ends with it."""
+    finding = (
+        f"At an end of the log the load rests at {show('load', zero)}, which is "
+        f"{100 * zero / running:.2g} % of its value in the test. These rows were taken as sliding "
+        "under a light load, as their friction is like that of the test."
+    )
+    remedy = (
+        f"State {_key('load', UNLOADED)} if they are out of contact, or {_key('load', '0 N')} to "
+        "keep the readings."
+    )
+    return (doubt if is_odd else remark)("light-step", finding, remedy, offset=zero)
 
 
 def _before_sliding(measurement: Measurement) -> _Unloaded | None:
@@ -205,6 +235,10 @@ def _before_sliding(measurement: Measurement) -> _Unloaded | None:
     if not (abs(values[0] - rest) <= band and abs(rest) < _MOST_FRICTION_OFFSET * usual):
         return None
     rows = np.logical_and.accumulate(np.abs(values - rest) <= band)
+    if name in _FORCES and "load" in measurement.columns:
+        load = measurement.channel("load")
+        if IDLE_SHARE < median(load[rows]) / (level(load) or 1) < 0.5:
+            return None  # a light load explains the low friction
     return _Unloaded(rows, certain=False) if np.count_nonzero(rows) >= _FEWEST_UNLOADED else None
 
 

@@ -1,0 +1,43 @@
+"""Rows out of contact that look like part of the test. The simulated friction is 0.3."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.describing.advice import advised
+from tribofit import read_file
+
+
+def rig(loads, load_zero=0.0, force_zero=0.0):
+    true = np.repeat(loads, 100).astype(float)
+    noise = np.random.default_rng(0).normal(0, 0.02, (2, len(true)))
+    columns = {"Load [N]": true + load_zero + noise[0], "Time [s]": np.arange(len(true))}
+    return pd.DataFrame(columns | {"Friction force [N]": 0.3 * true + force_zero + noise[1]})
+
+
+def cautions(test):
+    return [note for note in test.notes if note.severity != "ok"]
+
+
+def friction(test):
+    return np.median(test.channel("friction_coefficient")[test.channel("load") > 5])
+
+
+@pytest.mark.parametrize("loads", [[0, 20, 20, 0], [20, 20, 0]])
+def test_offsets_that_look_like_a_light_step_are_asked_about(loads):
+    log = rig(loads, 1.5, 0.55)
+    zeroed, kept = advised(*cautions(read_file(log)))
+    assert friction(read_file(log, **zeroed)) == pytest.approx(0.3, rel=0.003)
+    assert cautions(read_file(log, **kept)) == []
+
+
+@pytest.mark.parametrize("loads", [[2, 20, 20], [2, 10, 20, 40, 20, 10, 2]])
+def test_a_light_running_in_and_a_ladder_of_loads_are_no_caution(loads):
+    assert cautions(read_file(rig(loads))) == []
+
+
+@pytest.mark.parametrize("load_zero", [-0.3, -0.6])
+def test_a_lift_within_the_test_shows_a_zero_below_zero(load_zero):
+    test = read_file(rig([10, 10, 0, 10], load_zero, 0.3))
+    assert friction(test) == pytest.approx(0.3, rel=0.003)
+    assert [note.code for note in cautions(test)] == ["load-zeroed", "friction-force-zeroed"]
