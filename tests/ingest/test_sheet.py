@@ -138,3 +138,22 @@ def test_a_cell_is_in_its_own_unit_or_else_in_the_headers(tmp_path, header, cell
 def test_a_condition_with_no_unit_is_no_label(tmp_path):
     with pytest.raises(InputError, match="'Load' has no unit"):
         with_sheet(tmp_path, "file,Load\na1,30\n")
+
+
+def test_repeated_readings_may_run_down_the_rows(tmp_path):
+    sheet = "File,{},Scar diameter (mm)\na1,1,0.6\na1,2,{}\n"
+    test = with_sheet(tmp_path, sheet.format("Reading", 0.4))
+    assert test.conditions == {"scar_diameter": pytest.approx(0.5e-3)}
+    for header, second in (("Body", 0.4), ("Reading", 4)):
+        with pytest.raises(InputError, match="side by side"):
+            with_sheet(tmp_path, sheet.format(header, second))
+
+
+def test_the_names_of_specimens_give_conditions_unless_the_sheet_does(tmp_path):
+    table = WEIGHINGS.replace("\nA,", "\nPA/GF-1,").replace("\nB,", "\nPOM-2,")
+    sheet, keys = "specimen,material\nPOM-2,PEEK\n", {"specimen_pattern": "{material}-{#}"}
+    test = with_sheet(tmp_path, sheet, table, **keys)
+    assert test.table["material"].unique().tolist() == ["PA/GF", "PEEK"]
+    with pytest.raises(InputError, match="'A' does not match specimen_pattern"):
+        loaded(tmp_path, WEIGHINGS, **keys)
+    assert "`specimen_pattern` has no effect" in said(loaded(tmp_path, log(rows=60), **keys))

@@ -221,6 +221,9 @@ def test_single_tests_of_unlike_names_are_not_averaged(tmp_path):
     [
         ({"Sample": ["POM", "PA6", "PEEK"]}, [1, 1, 1]),
         ({"Sample": ["S1", "S2", "S3"], "Operator": ["Ann", "Ann", "Bo"]}, [3]),
+        ({"Sample": ["POM-1", "POM-2", "PA-1"]}, [1, 2]),
+        ({"Sample": ["CrN1", "CrN2", "TiN1", "TiN2"]}, [2, 2]),
+        ({"Sample": [f"{a}{b}" for a in "abcdefg" for b in "stuvwx"]}, [1] * 42),
         ({"Type": list("AABBC")}, [2, 2, 1]),
         ({"Oil": list("AAAABBBB"), "Finish": ["ground", "ground", "honed", "honed"] * 2}, [2] * 4),
     ],

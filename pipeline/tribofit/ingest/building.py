@@ -90,7 +90,8 @@ def _build_export(export: Export, options: DescribeOptions) -> Measurement:
     parts = [_build_table(table, export.format, options) for table in export.tables]
     if export.clock_restarts:
         joining.add_up_times(parts)
-    joining.line_up(parts, [table.began for table in export.tables])
+    if RESTART not in (options.split or ()):
+        joining.line_up(parts, [table.began for table in export.tables])
     measurement = joining.join(parts)
     if not measurement.columns:
         raise DamagedFileError("The table has no values.", "Export it again.")

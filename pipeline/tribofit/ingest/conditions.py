@@ -9,6 +9,7 @@ from tribofit.channels import CHANNELS, COUNTERS, NAMING, READINGS, is_number
 from tribofit.errors import StudyError, nearest
 from tribofit.notes import Note
 from tribofit.results import Conditions
+from tribofit.settings import parse_extent
 from tribofit.units import UnitError, conversion, split_quantity
 from tribofit.validation.rules import valid_range
 from tribofit.validation.wording import show
@@ -51,7 +52,9 @@ _EQUIVALENTS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 }
 
 Value = TypeVar("Value")
-Steps = dict[str, list[float]]  # by channel, the value of each step in SI
+# By channel, the value of each step in SI. That of a counter is where the step starts.
+Steps = dict[str, list[float]]
+SET_FOR_STEPS = [n for n in CHANNELS if is_number(n) and n not in (*READINGS, *COUNTERS, "step")]
 
 
 def parse_conditions(written: Mapping[str, str | float]) -> Conditions:
@@ -86,11 +89,14 @@ def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
     example = 'as in { track_radius = ["6 mm", "9 mm"] }'
     if not isinstance(written, Mapping):
         raise StudyError(f"Write steps as a table, {example}.")
-    settings = [n for n in CHANNELS if is_number(n) and n not in (*READINGS, *COUNTERS, "step")]
     steps: Steps = {}
     for name, values in written.items():
-        if name not in settings:
-            hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), settings)
+        if name == "from":
+            steps |= _parse_starts(values, [v for n, v in written.items() if n != name])
+            continue
+        if name not in SET_FOR_STEPS:
+            hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), SET_FOR_STEPS)
+            hint = "Say where each step starts with `from`." if name in COUNTERS else hint
             raise StudyError(
                 f"'{name}' is not a quantity that can be set for a step. {hint}".strip()
             )
@@ -101,6 +107,20 @@ def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
             raise StudyError(f"Give every {name} in one kind of unit.")
         steps[channels[0]] = list(numbers)
     return steps
+
+
+def _parse_starts(written: Any, others: list[Any]) -> Steps:
+    places = [parse_extent(str(text)) for text in written] if isinstance(written, list) else []
+    counters, starts = {counter for counter, _ in places}, [start for _, start in places]
+    is_rising = starts[:1] == [0] and starts == sorted(set(starts))
+    if not is_rising or len(counters) > 1 or not counters <= set(COUNTERS):
+        raise StudyError(
+            "`from` lists the time, distance or cycles at which each step starts, from zero "
+            'upwards, as in ["0 min", "5 min", "10 min"].'
+        )
+    if not others or any(isinstance(one, list) and len(one) != len(starts) for one in others):
+        raise StudyError(f"`from` starts {len(starts)} steps. Give a condition for each of them.")
+    return {counters.pop(): starts}
 
 
 def with_equivalents(conditions: Mapping[str, Value]) -> dict[str, Value]:

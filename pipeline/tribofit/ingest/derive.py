@@ -55,13 +55,14 @@ _RATES = frozenset(name for name in CHANNELS if kind_of(name) in RATE_DIVISORS)
 
 
 def _rate_rules(table: Measurement) -> Iterator[Rule]:
-    """The specific wear rate, from each other rate of the table. A body has its own density."""
+    """The specific wear rate, from each other rate of the table. Each body has its material."""
     if _RATES.isdisjoint((*table.columns, *table.conditions)):
         return
     for prefix in ("", *(f"{body}_" for body in BODIES)):
         for rate, divisors in RATE_DIVISORS.items():
             if divisors:
-                inputs = (prefix + rate, *(prefix + n if n == "density" else n for n in divisors))
+                own = (prefix + n if n in ("density", "hardness") else n for n in divisors)
+                inputs = (prefix + rate, *own)
                 source = " / ".join(map(words, inputs))
                 yield Rule(f"{prefix}specific_wear_rate", inputs, _quotient, source)
 

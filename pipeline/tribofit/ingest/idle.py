@@ -92,6 +92,11 @@ NEEDS: dict[str, Need[File]] = {
         lambda f, name: not any(name in note.numbers for note in f.noted(OVERRULED)),
         "To use the stated value, add `columns = {{ {entry} = false }}`. Or remove the key.",
     ),
+    "specimen_pattern": Need(
+        "a file that names its specimens",
+        lambda f, _: "specimen" in f.channels or "specimen" in f.rows.conditions,
+        "Name their column with `specimen`. For the names of files, use `name_pattern`.",
+    ),
     "specimen_sheet": Need(
         "a row that names a file or a specimen",
         lambda f, _: not any(note.numbers.get("rows") == 0 for note in f.noted(NO_ROW)),

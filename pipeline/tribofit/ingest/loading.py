@@ -129,7 +129,7 @@ def _begin(
     """The described measurement, and the counters among its stated conditions."""
     measurement.keep_arrays()
     own_channels = set(measurement.columns)
-    totals = apply_stated(measurement, stated)
+    totals = apply_stated(measurement, stated, options.specimen_pattern)
     measurement.description = describe(measurement, options)
     validation.correct_sensors(measurement, options.sensors)
     measurement.notes += idle_keys(File(content, options, measurement, own_channels))

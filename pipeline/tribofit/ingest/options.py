@@ -15,9 +15,14 @@ def _checked_pattern(text: str) -> str:
     return text
 
 
+Pattern = Annotated[str, AfterValidator(_checked_pattern)]
+
+
 class IngestOptions(StatedTests, DescribeOptions):
-    name_pattern: Annotated[str, AfterValidator(_checked_pattern)] | None = None
+    name_pattern: Pattern | None = None
     """The conditions that the files' names give, as in "{material}_{load}N_*"."""
+    specimen_pattern: Pattern | None = None
+    """The conditions that the specimens' names inside a file give, as in "{material}-{#}"."""
     specimen_sheet: str | None = None
     """A table with a row for each file or specimen. Its path starts at the study file."""
     sensors: Sensors = {}

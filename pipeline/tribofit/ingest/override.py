@@ -9,6 +9,7 @@ from tribofit.channels import CHANNELS, COUNTERS, DRIVE, READINGS, is_number, wo
 from tribofit.errors import InputError
 from tribofit.ingest.conditions import differs, specimen_key, with_equivalents
 from tribofit.ingest.derive import Total
+from tribofit.ingest.pattern import compile_pattern
 from tribofit.ingest.stated import Stated, no_row
 from tribofit.measurement import PLAIN, Column, Floats, Measurement, remark
 from tribofit.notes import Note
@@ -23,17 +24,24 @@ _STEADY_SPREAD = 0.1
 OVERRULED = "column-overrules"  # the code of a note, whose `numbers` name the condition
 
 
-def apply_stated(measurement: Measurement, stated: Stated) -> dict[str, Total]:
-    """Puts the stated conditions into the measurement, and returns the counters among them."""
+def apply_stated(measurement: Measurement, stated: Stated, pattern: str | None) -> dict[str, Total]:
+    """Puts the stated conditions into the measurement, and returns the counters among them.
+
+    `pattern` is that of the specimens' names.
+    """
     measurement.notes += stated.notes
     rows = _sheet_rows(measurement, stated)
+    if pattern:
+        read = compile_pattern(pattern).of_specimen
+        rows = {name: read(name) | rows.get(name, {}) for name in _specimen_names(measurement)}
     conditions, totals = stated.conditions, dict[str, Total]()
     if len(_specimen_names(measurement)) == 1:
         conditions = next(iter(rows.values()), {}) | conditions
     else:
         for name, values in _by_condition(rows).items():
             if name not in with_equivalents(conditions) and name != "specimen":
-                _override_by_specimen(measurement, name, values)
+                source = "sheet of specimens" if stated.specimens else "the specimen's name"
+                _override_by_specimen(measurement, name, values, source)
                 totals[name] = values
     known = {*measurement.columns, *with_equivalents(measurement.conditions | conditions)}
     if "track_radius" in known:
@@ -175,7 +183,9 @@ def _specimen_names(measurement: Measurement) -> list[str]:
     return [] if in_header is None else [str(in_header)]
 
 
-def _override_by_specimen(measurement: Measurement, name: str, values: Conditions) -> None:
+def _override_by_specimen(
+    measurement: Measurement, name: str, values: Conditions, source: str
+) -> None:
     is_text = any(isinstance(value, str) for value in values.values())
     key = _key(name, is_text)
     specimens = measurement.table["specimen"].ffill()
@@ -193,7 +203,7 @@ def _override_by_specimen(measurement: Measurement, name: str, values: Condition
         cells = cells.where(cells.notna().to_numpy(), measurement.table[key].to_numpy())
     elif name in measurement.conditions:
         cells = cells.fillna(measurement.conditions.pop(name))
-    _add_column(measurement, key, cells, "sheet of specimens")
+    _add_column(measurement, key, cells, source)
 
 
 def _note_disagreements(measurement: Measurement, key: str, values: Conditions) -> None:

@@ -48,14 +48,7 @@ def apply_rulings(
     tests = _tests(measurement)
     if len(tests) > 1 and (marked or any(word.test for word in said)):
         _pin_labels(measurement, tests, totals)
-    # Of two windows for one test, only the later is used, and so only that is recorded.
-    last = {specimen_key(word.test): word for word in said if word.steady}
-    said = [
-        word
-        if last.get(specimen_key(word.test)) is word
-        else word.model_copy(update={"steady": None})
-        for word in said
-    ]
+    said = _in_force(said, options)
     on_all = [word for word in said if not word.test]
     for word in on_all:
         _record(measurement, word, [])
@@ -65,7 +58,7 @@ def apply_rulings(
         if not _exclude(measurement, test, own, marked, excluded):
             steps = dict(options.steps)
             for word in (*on_all, *own):
-                stated = with_equivalents(word.conditions)
+                stated = with_equivalents(word.conditions).keys() - {*COUNTERS}
                 steps = {name: each for name, each in steps.items() if name not in stated}
                 steps |= word.steps
             for word in own:
@@ -76,6 +69,19 @@ def apply_rulings(
     if options.steps or any(word.steps or (word.test and word.conditions) for word in said):
         _describe_columns_again(measurement, options)
     return excluded
+
+
+def _in_force(said: list[Word], options: IngestOptions) -> list[Word]:
+    """Without what is overruled, and so is not recorded: a test's earlier window, and the
+    sheet's steps of a quantity that the data set states."""
+    last = {specimen_key(word.test): word for word in said if word.steady}
+    stated = with_equivalents(options.conditions).keys() | options.steps.keys()
+    kept = []
+    for word in said:
+        steady = word.steady if last.get(specimen_key(word.test)) is word else None
+        steps = {n: v for n, v in word.steps.items() if word.source == "study" or n not in stated}
+        kept.append(word.model_copy(update={"steady": steady, "steps": steps}))
+    return kept
 
 
 def _tests(measurement: Measurement) -> list[_Test]:

@@ -1,4 +1,4 @@
-"""Conditions from a file's name, by a pattern such as "{material}_{load}N_*"."""
+"""Conditions from the name of a file or a specimen, by a pattern such as "{material}_{load}N_*"."""
 
 import re
 import unicodedata
@@ -30,12 +30,19 @@ class NamePattern(NamedTuple):
     fields: list[Field]
 
     def conditions(self, path: PurePath) -> Conditions:
-        """What the name says, with or without its extension. Raises InputError."""
+        """What a file's name says, with or without its extension. Raises InputError."""
         name = unicodedata.normalize("NFC", "/".join(path.parts[-1 - self.text.count("/") :]))
-        match = self.regex.fullmatch(_EXTENSION.sub("", name)) or self.regex.fullmatch(name)
-        if match is None:
+        bare = without_extension(name)
+        return self._read(bare if self.regex.fullmatch(bare) else name, "name", "name_pattern")
+
+    def of_specimen(self, name: str) -> Conditions:
+        """Raises InputError."""
+        return self._read(unicodedata.normalize("NFC", name), f"name '{name}'", "specimen_pattern")
+
+    def _read(self, name: str, what: str, key: str) -> Conditions:
+        if (match := self.regex.fullmatch(name)) is None:
             raise InputError(
-                f'The name does not match name_pattern = "{self.text}".',
+                f'The {what} does not match {key} = "{self.text}".',
                 "Change the pattern or `exclude` the file. A number that has no unit in the name "
                 "needs one in the pattern, as in {load:N}.",
             )
@@ -44,9 +51,13 @@ class NamePattern(NamedTuple):
             return parse_conditions({field.name: _value(field, text) for field, text in found})
         except StudyError as error:
             raise InputError(
-                f'The name cannot be read by name_pattern = "{self.text}". {error}',
+                f'The {what} cannot be read by {key} = "{self.text}". {error}',
                 "A pattern can give a number another unit, as in {load:N}.",
             ) from None
+
+
+def without_extension(name: str) -> str:
+    return _EXTENSION.sub("", name)
 
 
 @cache
@@ -57,7 +68,7 @@ def compile_pattern(text: str) -> NamePattern:
     regex, fields = "", []
     for before, token, after in zip(["*", *tokens], tokens, [*tokens[1:], ""], strict=False):
         if token.startswith("*"):
-            regex += "[^/]*?"
+            regex += ".*?"
         elif token == "{#}":  # the number of a repeat, which is no condition
             regex += r"(?<!\d)\d+"
         elif "{" in token or "}" in token:
@@ -69,7 +80,7 @@ def compile_pattern(text: str) -> NamePattern:
     names = [field.name for field in fields]
     if not names or len(set(names)) < len(names):
         raise StudyError('Name each condition once, in braces, as in "{material}_{load}N_*".')
-    return NamePattern(text, re.compile(regex, re.IGNORECASE), fields)
+    return NamePattern(text, re.compile(regex, re.IGNORECASE | re.DOTALL), fields)
 
 
 def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
@@ -89,7 +100,7 @@ def _compile_field(before: str, token: str, after: str) -> tuple[Field, str]:
                 f"{token} would take one letter, as a field takes the shortest match. "
                 f'Put what ends it before the star, as in "{token}_*".'
             )
-        return Field(name), "[^/]+?"
+        return Field(name), ".+?"
     # A hyphen is a minus only where the pattern has spelt out the separator before it.
     number = _NUMBER if _TOKEN.fullmatch(before) else f"-?{_NUMBER}"
     if unit:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from tribofit.channels import COUNTERS
 from tribofit.errors import StudyError
 from tribofit.ingest.conditions import Steps, parse_conditions, parse_steps, specimen_key
 from tribofit.notes import Note
@@ -43,11 +44,12 @@ class StatedTests(Section):
     """What the files do not record, as in { pin_diameter = "8 mm", batch = "A" }: any channel, or a
     label of your own. They overrule the sheet of specimens and the file."""
     steps: Annotated[Steps, BeforeValidator(parse_steps)] = {}
-    """A condition for each step of a test, as in { track_radius = ["6 mm", "9 mm"] }."""
+    """A condition for each step of a test, as in { track_radius = ["6 mm", "9 mm"] }. If the file
+    does not show the steps, add where each starts, as in from = ["0 min", "5 min"]."""
 
     @model_validator(mode="after")
     def _each_stated_once(self) -> Self:
-        if both := sorted(self.conditions.keys() & self.steps.keys()):
+        if both := sorted(self.conditions.keys() & self.steps.keys() - {*COUNTERS}):
             raise StudyError(f"{both[0]} is in both conditions and steps. Remove one of them.")
         return self
 

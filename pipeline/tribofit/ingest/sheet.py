@@ -1,24 +1,47 @@
 """A lab's sheet of specimens: a row of conditions for each file or specimen."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
+from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.channels import is_number
+from tribofit.channels import CHANNELS, is_number, kind_of, words
 from tribofit.describing.columns import conversion_of
 from tribofit.describing.match import Match
 from tribofit.describing.ruling_columns import exclusions
 from tribofit.describing.sheets import SheetColumns, name_sheet_columns
-from tribofit.errors import InputError, StudyError
-from tribofit.ingest.conditions import checked, may_be_label, specimen_key
+from tribofit.errors import InputError, StudyError, UnsuitableFileError
+from tribofit.ingest.conditions import (
+    SET_FOR_STEPS,
+    Steps,
+    checked,
+    may_be_label,
+    parse_conditions,
+    parse_steps,
+    specimen_key,
+)
 from tribofit.ingest.rulings import Word, file_key, file_keys
+from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import Field, ReadOptions, read_cells
 from tribofit.readers.numbers import EITHER_WAY, parse_number, split_unit
 from tribofit.results import Conditions
 from tribofit.settings import Window, parse_section
 from tribofit.vocabulary.header_units import unit_for
+
+_BETWEEN_STEPS = re.compile(r"\s*[;|]\s*|,\s+")
+_READ_REPEATEDLY = ("scar_diameter", "scar_width", "track_width", "groove_area")
+_COUNTS_READINGS = re.compile(r"reading|measure|position|direction|location|point|profile|mess")
+_WIDEST_RATIO = 2  # of two readings of one scar
+
+
+class _Row(NamedTuple):
+    conditions: Conditions
+    steps: Steps
+    window: Window | None
 
 
 @dataclass
@@ -50,41 +73,91 @@ def read_sheet(path: Path) -> SpecimenSheet:
     if not path.is_file():
         raise StudyError(f"specimen_sheet: there is no file {path}.")
     try:
-        lines, decimal = read_cells(path, ReadOptions())
-        columns = name_sheet_columns(lines, decimal)
+        try:
+            lines, decimal = read_cells(path, ReadOptions())
+            columns = name_sheet_columns(lines, decimal)
+        except UnsuitableFileError:  # the semicolons between steps may outnumber the commas
+            lines, decimal = read_cells(path, ReadOptions(separator=","))
+            columns = name_sheet_columns(lines, decimal)
     except (InputError, StudyError) as error:
         raise StudyError(f"specimen_sheet '{path.name}': {error}") from None
 
     sheet = SpecimenSheet(in_title=columns.in_title, notes=columns.notes)
     ruling_cells = {part: columns.written[column] for part, column in columns.rulings.items()}
     reasons = exclusions(ruling_cells, len(columns.lines))
-    for row, line in enumerate(columns.lines):
+    places: dict[tuple[bool, str], list[int]] = {}  # by whether a file is named, and by its key
+    for row in range(len(columns.lines)):
         cells = {name: columns.written[column][row] for name, column in columns.texts.items()}
-        texts: Conditions = {name: cell for name, cell in cells.items() if cell and name != "file"}
-        texts = {_as_label(name, columns): cell for name, cell in texts.items()}
-        if name := cells.get("file"):
-            rows, key = sheet.by_file, file_key(name)
-        elif name := cells.get("specimen"):
-            rows, key = sheet.by_specimen, specimen_key(name)
-        else:
-            continue
-        sheet.written.setdefault(key, name)
-        if reasons[row]:  # whatever else its row holds
-            rows.setdefault(key, texts)
-            sheet.words[key] = Word(source="sheet", exclude=reasons[row])
+        if name := cells.get("file") or cells.get("specimen"):
+            key = file_key(name) if cells.get("file") else specimen_key(name)
+            places.setdefault((bool(cells.get("file")), key), []).append(row)
+            sheet.written.setdefault(key, name)
+    listing = {name for name in columns.numbers if _lists_steps(columns, name)}
+    for (is_file, key), rows in places.items():
+        entries = sheet.by_file if is_file else sheet.by_specimen
+        entries[key] = _texts(columns, rows[0])
+        if reason := next(filter(None, (reasons[row] for row in rows)), None):
+            sheet.words[key] = Word(source="sheet", exclude=reason)  # whatever else its row holds
+        own = []
         try:
-            conditions = texts | _numbers(columns, row, decimal)
-            window = None if reasons[row] else _window(columns, row, decimal)
-            if reasons[row] and rows[key] is texts:
-                rows[key] = conditions
-            elif rows.setdefault(key, conditions) != conditions:
-                raise StudyError("An earlier row gives this test other conditions.")
-            if window:
-                sheet.words.setdefault(key, Word(source="sheet", steady=window))
+            for row in rows:
+                own.append(_read_row(columns, row, decimal, listing))
+            entries[key], steps, window = _merged(own, sheet.notes)
         except StudyError as error:
-            if rows.setdefault(key, texts) is not texts or not reasons[row]:
-                sheet.mistakes[key] = f"Line {line} of the sheet of specimens: {error}"
+            if not reason:
+                sheet.mistakes[key] = (
+                    f"Line {columns.lines[row]} of the sheet of specimens: {error}"
+                )
+        else:
+            if steps or window:
+                sheet.words.setdefault(key, Word(source="sheet", steady=window, steps=steps))
     return sheet
+
+
+def _merged(rows: list[_Row], notes: list[Note]) -> _Row:
+    """Several rows for one test may be its steps, or repeated readings of its scar."""
+    first, window = rows[0], next((row.window for row in rows if row.window), None)
+    cells = {n: [row.conditions.get(n) for row in rows] for one in rows for n in one.conditions}
+    shared = {name: value for name, value in first.conditions.items() if len({*cells[name]}) == 1}
+    numbers = {
+        name: [cell for cell in own if isinstance(cell, float)]
+        for name, own in cells.items()
+        if name not in shared and name in CHANNELS
+    }
+    labels = cells.keys() - shared.keys() - numbers.keys()
+    if all(row.steps == first.steps for row in rows):
+        if not numbers and not labels:
+            return _Row(shared, first.steps, window)
+        if len({*numbers.get("step", ())}) == len(rows):
+            order = np.argsort(numbers.pop("step"))
+            if all(n in SET_FOR_STEPS and len(own) == len(rows) for n, own in numbers.items()):
+                steps = {name: [own[at] for at in order] for name, own in numbers.items()}
+                return _Row(shared, first.steps | steps, window)
+        elif labels and all(map(_COUNTS_READINGS.search, labels)) and _are_repeats(numbers):
+            for name in numbers:
+                finding = (
+                    f"In the sheet of specimens, a test's {words(name)} is the mean of its rows."
+                )
+                if (note := remark("readings-averaged", finding, on=name)) not in notes:
+                    notes.append(note)
+            return _Row(shared | {n: fmean(own) for n, own in numbers.items()}, first.steps, window)
+    raise StudyError(
+        "An earlier row gives this test other conditions. Give each test one row: put repeated "
+        "readings side by side, as in 'Scar diameter 1' and 'Scar diameter 2', and the values of "
+        "its steps into one cell, as in '6; 9; 12'."
+    )
+
+
+def _are_repeats(numbers: dict[str, list[float]]) -> bool:
+    return all(
+        kind_of(name) in _READ_REPEATEDLY and own and max(own) <= _WIDEST_RATIO * min(own)
+        for name, own in numbers.items()
+    )
+
+
+def _texts(columns: SheetColumns, row: int) -> Conditions:
+    cells = {name: columns.written[column][row] for name, column in columns.texts.items()}
+    return {_as_label(n, columns): cell for n, cell in cells.items() if cell and n != "file"}
 
 
 def _as_label(name: str, columns: SheetColumns) -> str:
@@ -93,11 +166,18 @@ def _as_label(name: str, columns: SheetColumns) -> str:
     return own if is_number(own) and may_be_label(own) and own not in columns.numbers else name
 
 
-def _numbers(columns: SheetColumns, row: int, decimal: str | None) -> Conditions:
-    conditions: Conditions = {}
+def _read_row(columns: SheetColumns, row: int, decimal: str | None, listing: set[str]) -> _Row:
+    conditions, steps = _texts(columns, row), Steps()
     for channel, match in columns.numbers.items():
         typed = {one: columns.written[one][row] for one in match.made_of or [match.field]}
         if not any(typed.values()):
+            continue
+        if channel in listing:
+            values = _listed(typed[match.field], match, decimal)
+            if len(values) > 1:
+                steps |= parse_steps({channel: [*values]})
+            else:
+                conditions |= parse_conditions({channel: values[0]})
             continue
         try:
             conditions |= _number(channel, match, row, typed, decimal)
@@ -106,7 +186,36 @@ def _numbers(columns: SheetColumns, row: int, decimal: str | None) -> Conditions
             if not (may_be_label(channel) and is_word):
                 raise
             conditions[channel] = typed[match.field]
-    return conditions
+    return _Row(conditions, steps, _window(columns, row, decimal))
+
+
+def _lists_steps(columns: SheetColumns, channel: str) -> bool:
+    """Whether any cell of the column has several numbers, as "6; 9; 12" has."""
+    cells = (
+        columns.written.get(columns.numbers[channel].field, []) if channel in SET_FOR_STEPS else []
+    )
+    parts = (_BETWEEN_STEPS.split(cell) for cell in cells)
+    return any(len(own) > 1 and all(re.match(r"[-+.]?\d", one) for one in own) for own in parts)
+
+
+def _listed(cell: str, match: Match, decimal: str | None) -> list[str]:
+    """Each value with its own unit, or else with that of the last one or of the header."""
+    found = [_quantity(one, match.field, decimal) for one in _BETWEEN_STEPS.split(cell)]
+    last, header = found[-1][1], match.meaning.unit or ""
+    return [
+        f"{value:.12g} {own or last}" if own or last else f"{value * match.multiple:.12g} {header}"
+        for value, own in found
+    ]
+
+
+def _quantity(cell: str, column: Field, decimal: str | None) -> tuple[float, str]:
+    """The number, and the unit if the cell has one."""
+    number, unit = split_unit(cell) or (cell, "")
+    _check_mark(cell, number, decimal)
+    value = parse_number(number, decimal or ("," if "," in number else "."))
+    if value is None:
+        raise StudyError(f"column '{column.header}': '{cell}' is not a number.")
+    return value, unit
 
 
 def _number(
@@ -131,11 +240,7 @@ def _window(columns: SheetColumns, row: int, decimal: str | None) -> Window | No
     for part, column in columns.rulings.items():
         if part not in ("from", "to") or not (cell := columns.written[column][row]):
             continue
-        number, unit = split_unit(cell) or (cell, "")
-        _check_mark(cell, number, decimal)
-        value = parse_number(number, decimal or ("," if "," in number else "."))
-        if value is None:
-            raise StudyError(f"column '{column.header}': '{cell}' is not a number.")
+        value, unit = _quantity(cell, column, decimal)
         if not (unit := unit or column.unit or ""):
             raise StudyError(f"Column '{column.header}' has no unit. Write it into the header.")
         counts = unit.casefold() if unit.casefold() in ("cycles", "rev", "rows", "%") else None

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tribofit.channels import words
+from tribofit.channels import COUNTERS, words
 from tribofit.errors import UnsuitableFileError
 from tribofit.ingest.conditions import Steps, with_equivalents
 from tribofit.ingest.override import put_on_rows
@@ -17,14 +17,32 @@ _LEAST_CHANGE = 0.03  # of a drive's level, from one step to the next
 
 def apply_steps(measurement: Measurement, rows: np.ndarray, steps: Steps, label: str) -> None:
     """Gives each step among `rows` its values. Raises InputError if it has too few or too many."""
-    ways = _ways_to_part(measurement, rows) if steps else []
-    for name, values in steps.items():
+    settings = {name: values for name, values in steps.items() if name not in COUNTERS}
+    if not settings:
+        return
+    stated = [_starts(measurement, rows, n, steps[n]) for n in steps if n not in settings]
+    ways = stated[::-1] or _ways_to_part(measurement, rows)
+    for name, values in settings.items():
         starts = next((starts for starts in ways if len(starts) == len(values)), None)
         if starts is None:
             raise _miscounted(measurement, name, len(values), rows[ways[0]], label)
         numbers = np.maximum(np.searchsorted(starts, np.arange(len(rows)), side="right") - 1, 0)
         for channel, each_row in with_equivalents({name: np.array(values)[numbers]}).items():
             put_on_rows(measurement, channel, rows, each_row)
+
+
+def _starts(
+    measurement: Measurement, rows: np.ndarray, counter: str, at: list[float]
+) -> np.ndarray:
+    """The first row of each step that the test reaches."""
+    if counter not in measurement.columns:
+        raise UnsuitableFileError(
+            f"`steps` starts each step at a value of {counter}, but the file has no such column.",
+            "Give `from` in the time, distance or cycles that the file logs.",
+        )
+    counts = pd.Series(measurement.channel(counter)[rows]).ffill().bfill().to_numpy()
+    numbers = np.maximum(np.searchsorted(at, counts * (1 + 1e-9), side="right"), 1)
+    return np.flatnonzero(np.diff(numbers, prepend=0))
 
 
 def _ways_to_part(measurement: Measurement, rows: np.ndarray) -> list[np.ndarray]:
@@ -66,7 +84,10 @@ def _miscounted(
     found = f"{len(starts)} steps, from lines {lines}" if len(starts) > 1 else "one step"
     remedy = "Give one value for each step. A test can have `steps` of its own, under `tests`."
     if "step" not in measurement.columns:
-        remedy += " If a column numbers the steps, name it as the channel step with `columns`."
+        remedy += (
+            " If a column numbers the steps, name it as the channel step with `columns`. Or add "
+            'to `steps` where each one starts, as in from = ["0 min", "5 min", "10 min"].'
+        )
     return UnsuitableFileError(
         f"`steps` gives {stated} values of the {words(name)}, but the test "
         f"{f'{label} ' if label else ''}has {found}.",

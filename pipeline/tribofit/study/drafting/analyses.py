@@ -78,8 +78,8 @@ def bearing(fit: str) -> Lines:
 
 def _on_groups(labels: Sequence[str], specimens: Sequence[Specimen]) -> Lines:
     remedy = (
-        "name the materials in a column, or with name_pattern or specimen_sheet, and set "
-        'by = ["material"].'
+        "name the materials in a column, or with name_pattern, specimen_pattern or "
+        'specimen_sheet, and set by = ["material"].'
     )
     if labels == ["specimen"]:
         return prose(f"CHECK The names differ, so each test stands alone. For repeats, {remedy}")

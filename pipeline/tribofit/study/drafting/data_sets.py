@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tribofit.describing import group_parts
@@ -15,7 +15,13 @@ from tribofit.results import Specimen
 from tribofit.store import CATALOGUE
 from tribofit.study.drafting import groups
 from tribofit.study.drafting.contents import Contents, examine
-from tribofit.study.drafting.naming import differ_in_words, named_settings, suggest_pattern
+from tribofit.study.drafting.naming import (
+    Name,
+    differ_in_words,
+    name_of,
+    named_settings,
+    suggest_pattern,
+)
 
 _NO_DATA = {
     *(".toml", ".md", ".py", ".ipynb", ".json", ".html", ".ini", ".db", ".lnk", ".exe", ".zip"),
@@ -35,8 +41,8 @@ Kind = tuple[Contents, bool]
 class DataSet:
     paths: list[Path]
     examined: list[Contents]  # of some of its files, as read with the pattern and the sheet
-    name_pattern: str | None = None
     specimen_sheet: Path | None = None
+    patterns: dict[str, str] = field(default_factory=dict)  # by their keys in the study
 
     @property
     def contents(self) -> Contents:
@@ -50,11 +56,12 @@ class DataSet:
 
     @property
     def has_unlike_names(self) -> bool:
-        """Whether it has few tests, and each may be of another material."""
-        stems = [path.stem for path in self.paths]
+        """Whether each test may be of another material."""
         labels = [str(one.conditions.get("specimen", "")) for one in self.specimens]
-        is_by_file = len(labels) <= len(stems) <= _SAMPLE and differ_in_words(stems)
-        return is_by_file or (len(labels) <= _SAMPLE and differ_in_words(labels))
+        is_by_file = len(labels) <= len(self.paths)
+        return differ_in_words(labels) or (
+            is_by_file and differ_in_words(p.stem for p in self.paths)
+        )
 
 
 @dataclass
@@ -83,7 +90,9 @@ def sort_files(folder: Path) -> Folder:
 
 def _kinds(seen: Mapping[Path, Contents]) -> dict[Kind, list[Path]]:
     """A test that gives nothing stays with its repeats, so that their results say it is lost."""
-    own = {p: (c, "load" not in c.known and "load" in named_settings(p)) for p, c in seen.items()}
+    own = {
+        p: (c, "load" not in c.known and "load" in named_settings(p.stem)) for p, c in seen.items()
+    }
     of_series = {_series(path): own[path] for path in seen if seen[path].is_of_tests}
     kinds: dict[Kind, list[Path]] = {}
     for path, kind in own.items():
@@ -159,23 +168,31 @@ def _sheets(seen: Mapping[Path, Contents]) -> dict[Path, set[Path]]:
 def _data_set(
     tests: list[Test], seen: Mapping[Path, Contents], sheet: Path | None, base: Path
 ) -> DataSet:
-    options = IngestOptions(specimen_sheet=str(sheet) if sheet else None)
+    data = DataSet([path for test in tests for path in test], [], sheet)
 
     def examined() -> dict[Path, Contents]:
+        keys = data.patterns | ({"specimen_sheet": str(sheet)} if sheet else {})
+        options = IngestOptions.model_validate(keys)
         return {test[0]: examine(test, options, base) for test in _spread(tests)}
 
     own = examined() if sheet else {test[0]: seen[test[0]] for test in tests}
-    data = DataSet([path for test in tests for path in test], list(own.values()), None, sheet)
-    if data.contents.is_of_tests:
-        labels = groups.labels(data.specimens)
-        said = {
-            path: tuple(one.specimens[0].conditions.get(label) for label in labels)
-            for path, one in own.items()
-            if one.specimens
-        }
-        firsts = [test[0] for test in tests]
-        data.name_pattern = suggest_pattern(firsts, data.contents.known, said, base)
-    if data.name_pattern:
-        options = options.model_copy(update={"name_pattern": data.name_pattern})
+    data.examined = list(own.values())
+    if not data.contents.is_of_tests:
+        return data
+    names = {test[0]: name_of(test[0].relative_to(base)) for test in tests}
+    firsts = {names[path]: one.specimens[0] for path, one in own.items() if one.specimens}
+    if pattern := _pattern(list(names.values()), firsts, data):
+        data.patterns["name_pattern"] = pattern
+        data.examined = list(examined().values())
+    named = {(str(one.conditions.get("specimen", "")),): one for one in data.specimens}
+    if not data.contents.inspections and (pattern := _pattern(list(named), named, data)):
+        data.patterns["specimen_pattern"] = pattern
         data.examined = list(examined().values())
     return data
+
+
+def _pattern(names: list[Name], specimens: Mapping[Name, Specimen], data: DataSet) -> str | None:
+    """For these names, of which some have a specimen that was examined."""
+    labels = groups.labels(data.specimens)
+    said = {name: tuple(map(one.conditions.get, labels)) for name, one in specimens.items()}
+    return suggest_pattern(names, data.contents.known, said) if names else None

@@ -1,15 +1,15 @@
-"""A `name_pattern` that takes from the files' names what their contents lack."""
+"""A pattern that takes from the names of files or specimens what their contents lack."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
-from pathlib import Path
+from pathlib import PurePath
 from string import digits
 
 from tribofit.errors import InputError, StudyError
-from tribofit.ingest.pattern import compile_pattern
+from tribofit.ingest.pattern import compile_pattern, without_extension
 from tribofit.validation.names import quantities_in
 
 _SETTINGS = ("load", "rotational_speed", "speed", "frequency", "temperature")
@@ -20,9 +20,16 @@ _COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuc
 _SERIAL = re.compile(rf"(?i)({_COUNTED})?[\d\W_]*")
 
 
-def named_settings(path: Path) -> dict[str, tuple[str, float]]:
+Name = tuple[str, ...]  # a specimen's, or a file's after those of its folders
+
+
+def name_of(path: PurePath) -> Name:
+    return (*path.parts[:-1], without_extension(path.name))
+
+
+def named_settings(stem: str) -> dict[str, tuple[str, float]]:
     """By channel, the unit as spelt and the value in SI of what a name states once, in order."""
-    found = quantities_in(path.stem)
+    found = quantities_in(stem)
     counts = Counter(channel for _, channel, _ in found)
     return {
         channel: (match[0].removeprefix(match[1]), value)
@@ -60,50 +67,49 @@ def _has_a_first(stem: str, stems: set[str]) -> bool:
 
 
 def suggest_pattern(
-    paths: Sequence[Path], known: Collection[str], groups: Mapping[Path, object], base: Path
+    names: Sequence[Name], known: Collection[str], groups: Mapping[Name, object]
 ) -> str | None:
     """A pattern that fits every name, or None. Its labels are a guess; its settings are not.
 
-    `groups` has what the files or their sheet already say of the group of some of the paths.
+    `groups` has what the files or their sheet already say of the group of some of the names.
     """
-    fields = (name for name in _LABELS if name not in known)
-    folders, said = "", dict(groups)
+    fields = (field for field in _LABELS if field not in known)
+    folders, said, stems = "", dict(groups), [name[-1] for name in names]
 
     def adds_a_group(words: Sequence[str]) -> bool:
         """Whether they sort the files into groups of repeats, and say something new."""
-        names = {word.casefold() for word in words}
-        if any(_SERIAL.fullmatch(name) or quantities_in(name) for name in names):
+        kinds = {word.casefold() for word in words}
+        if any(_SERIAL.fullmatch(kind) or quantities_in(kind) for kind in kinds):
             return False
-        joint = {(said[p], w.casefold()) for p, w in zip(paths, words, strict=True) if p in said}
-        return len(set(said.values())) < len(joint) and 1 < len(names) < len(paths)
+        joint = {(said[n], w.casefold()) for n, w in zip(names, words, strict=True) if n in said}
+        return len(set(said.values())) < len(joint) and 1 < len(kinds) < len(names)
 
-    depth = min(len(path.relative_to(base).parts) for path in paths) - 1
-    for level in reversed(range(min(depth, _DEEPEST))):
-        words = [path.parents[level].name for path in paths]
+    for level in range(-min(_DEEPEST + 1, *map(len, names)), -1):
+        words = [name[level] for name in names]
         if setting := _setting_of_folders(words, known):
             folders, known = f"{folders}{{{setting}}}/", {*known, setting}
-        elif adds_a_group(words) and (name := next(fields, None)):
-            folders += f"{{{name}}}/"
-            said = {path: (group, path.parents[level].name) for path, group in said.items()}
+        elif adds_a_group(words) and (field := next(fields, None)):
+            folders += f"{{{field}}}/"
+            said = {name: (group, name[level]) for name, group in said.items()}
         elif folders:
             folders += "*/"
 
-    name = next(fields, None)
-    read = {start: _words(start, paths) for start in (_starts(paths) if name else ())}
+    field = next(fields, None)
+    read = {start: _words(start, stems) for start in (_starts(stems) if field else ())}
     starts = [start for start, words in read.items() if words and adds_a_group(words)]
-    alike = _alike(path.stem for path in paths)
+    alike = _alike(stems)
     if min(alike.values()) > 1:  # each kind of name has its repeats, so none may be pooled
         starts = [start for start in starts if len(set(read[start])) >= len(alike)]
     starts.sort(key=lambda start: -len(set(read[start])))
-    starts = [start.replace("{material}", f"{{{name}}}") for start in starts]
+    starts = [start.replace("{material}", f"{{{field}}}") for start in starts]
 
-    settings = [named_settings(path) for path in paths]
+    settings = [named_settings(stem) for stem in stems]
     shared = [c for c in settings[0] if c not in known and all(c in one for one in settings)]
     for channels in (shared, [channel for channel in shared if channel == "load"], []):
         in_pattern = "".join(f"{{{channel}}}{settings[0][channel][0]}*" for channel in channels)
         in_field = "".join(f"{{{channel}}}*" for channel in channels)
         for start, end in product([*starts, "*"], (in_pattern, in_field)):
-            if "{" in (pattern := folders + start + end) and _reads(pattern, paths, channels):
+            if "{" in (pattern := folders + start + end) and _reads(pattern, names, channels):
                 return pattern
     return None
 
@@ -115,12 +121,12 @@ def _setting_of_folders(names: Sequence[str], known: Collection[str]) -> str | N
     return channel if channel in _SETTINGS and channel not in known else None
 
 
-def _starts(paths: Sequence[Path]) -> list[str]:
+def _starts(names: Sequence[str]) -> list[str]:
     """The ways in which a name may begin with a label: up to a mark, or up to a number."""
     starts = [f"{{material}}{mark}{end}" for mark in "_- " for end in ("*", "{#}*", "{#}")]
-    counted = re.search(rf"(?i)[_\- ](?:{_COUNTED})[_\- ]?(?=\d+$)", paths[0].stem)
+    counted = re.search(rf"(?i)[_\- ](?:{_COUNTED})[_\- ]?(?=\d+$)", names[0])
     starts += [f"{{material}}{counted[0]}{{#}}"] if counted else []
-    stems = {path.stem for path in paths}
+    stems = set(names)
     if all(_has_a_first(stem, stems) for stem in stems):
         starts.append("{material}{#}")
     for mark in "_- ":  # after a date or a serial number
@@ -130,18 +136,19 @@ def _starts(paths: Sequence[Path]) -> list[str]:
     return starts
 
 
-def _words(start: str, paths: Sequence[Path]) -> list[str]:
+def _words(start: str, stems: Sequence[str]) -> list[str]:
     try:
-        return [str(compile_pattern(start).conditions(path)["material"]) for path in paths]
+        return [str(compile_pattern(start).of_specimen(stem)["material"]) for stem in stems]
     except InputError:
         return []
 
 
-def _reads(pattern: str, paths: Sequence[Path], channels: Sequence[str]) -> bool:
+def _reads(pattern: str, names: Sequence[Name], channels: Sequence[str]) -> bool:
     try:
-        for path in paths:
-            read, named = compile_pattern(pattern).conditions(path), named_settings(path)
-            if not all(math.isclose(float(read[name]), named[name][1]) for name in channels):
+        for name in names:
+            read = compile_pattern(pattern).of_specimen("/".join(name[-1 - pattern.count("/") :]))
+            named = named_settings(name[-1])
+            if not all(math.isclose(float(read[one]), named[one][1]) for one in channels):
                 return False
     except (InputError, StudyError):
         return False

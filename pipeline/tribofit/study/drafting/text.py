@@ -79,10 +79,10 @@ def _data_section(name: str, data: DataSet, found: Folder) -> Iterator[str]:
     )
     if data.specimen_sheet:
         yield line("specimen_sheet", _relative(data.specimen_sheet, found.path))
-    if data.name_pattern:
-        if "{material}" in data.name_pattern:
+    for key, pattern in data.patterns.items():
+        if "{material}" in pattern:
             yield from prose("CHECK that this part of the names is the material.")
-        yield line("name_pattern", data.name_pattern)
+        yield line(key, pattern)
     if contents.inspections:
         yield from prose("CHECK that these are inspections, and that this column names the part.")
         yield line("specimen", contents.inspections.unit)
