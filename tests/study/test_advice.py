@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from tests.advice import flags_in, follow, lines_in
+from tests.readers import exports
 from tests.study.bench import CASES, friction_log, run, study, write
 from tribofit_flows.advice import for_command
 
@@ -162,6 +163,26 @@ TABLE = {
         'conditions = { track_radius = "6 mm" }',
         values=("6", "9", "12", "15"),
     ),
+    "umt-no-speed": Case(
+        "Created by CETR Data Viewer ver.2\nStep No. 1\n\nT,Fz,Z\nsec,N,mm\n"
+        + table({"T": DISTANCE / 0.1, "Fz": -LOAD, "Z": DEPTH / 1000}, header=False),
+        "UMT header",
+        WEAR,
+        PRESSED,
+    ),
+    "rtec-no-radius": Case(
+        table(
+            {"Timestamp": TIME, "DAQ.Fz (N)": LOAD, "Rotary.Velocity (rpm)": 381.97}
+            | {"XYZ.Z Depth (mm)": DEPTH / 1000}
+        ),
+        "Rtec header",
+        WEAR,
+        PRESSED,
+    ),
+    "srv-no-coefficient": Case(
+        table({"Time": TIME, "Friction absolute integral": COF, "Load [N]": LOAD}), "SRV export"
+    ),
+    "tdms-groups": Case(exports.tdms(["Run 1", "Run 2"]), "Several groups hold"),
 }
 
 

@@ -184,7 +184,9 @@ def _data_set(
     if pattern := _pattern(list(names.values()), firsts, data):
         data.patterns["name_pattern"] = pattern
         data.examined = list(examined().values())
-    named = {(str(one.conditions.get("specimen", "")),): one for one in data.specimens}
+    named: dict[Name, Specimen] = {
+        (str(s.conditions.get("specimen", "")),): s for s in data.specimens
+    }
     if not data.contents.inspections and (pattern := _pattern(list(named), named, data)):
         data.patterns["specimen_pattern"] = pattern
         data.examined = list(examined().values())
