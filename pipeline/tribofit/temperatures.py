@@ -4,6 +4,12 @@
 # form one group, and the group's law holds at that temperature as it is.
 SAME_SETTING = 3.0
 
+# Are two steps of one test at the same temperature? A step still warms or cools after the last.
+SAME_STEP = 4.0
+
+# Was the temperature varied on purpose? Over a smaller range, a fit is not checked for its effect.
+NOT_VARIED = 7.0
+
 # Does a result at the one temperature stand for the other, as a repeat or in service? This is
 # wider, since a room's temperature drifts without anybody setting it.
 SAME_CONDITIONS = 10.0

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.calibration.grouping import shared_conditions
+from tribofit.calibration.grouping import shared_conditions, spelling
 from tribofit.calibration.spec import FitSpec
 from tribofit.errors import UnsuitableFileError, nearest
-from tribofit.fitting.correlated import half_width
+from tribofit.fitting.correlated import student
 from tribofit.notes import Note
 from tribofit.results import Conditions, Fit, Specimen
 
@@ -37,14 +37,10 @@ def batches_of(spec: FitSpec, tests: Sequence[Conditions]) -> list[Batches]:
     found = []
     for label in labels:
         values = [one.get(label, f"\0{n}") for n, one in enumerate(tests)]
-        members = list(map(spelling, values))
+        members = [spelling(value).removesuffix(".0") for value in values]
         if len(set(members)) < len(members):
             found.append(Batches(label, members))
     return found
-
-
-def spelling(label: object) -> str:
-    return "".join(str(label).split()).casefold().removesuffix(".0")
 
 
 def may_name_batches(spec: FitSpec, key: str) -> bool:
@@ -99,7 +95,7 @@ def _widening(fit: Fit, before: Fit) -> float:
         return 0.0
     with np.errstate(all="ignore"):
         variances = np.nan_to_num(np.diag(new.covariance) / np.diag(old.covariance), posinf=0)
-    return half_width(math.sqrt(variances.max()), new.dof) / half_width(1.0, old.dof)
+    return float(math.sqrt(variances.max()) * student(new.dof) / student(old.dof))
 
 
 def _on_batches(label: str, count: int, tests: int, widening: float) -> Note:

@@ -9,9 +9,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 _MOST_ROUNDS = 100
 _SETTLED = 1e-4  # in the logarithm
@@ -29,7 +28,7 @@ class Completed(NamedTuple):
 def complete(
     values: Floats,
     noise: Floats,
-    quiet: NDArray[np.bool_],
+    quiet: Mask,
     law: Callable[[Floats], Floats],
     parameters: int,
 ) -> Completed:

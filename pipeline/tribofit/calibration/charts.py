@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
+from tribofit.calibration.coefficient import coefficient_of, logarithm_of
 from tribofit.calibration.friction import LEVEL
 from tribofit.calibration.pooling import NORMAL_95, Coefficients, Regression
-from tribofit.calibration.specimen import coefficient_of
 from tribofit.calibration.wear import WearTrace
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import predict
-from tribofit.fitting.correlated import half_width, mean_with_error
+from tribofit.fitting.correlated import half_width, mean_with_error, student
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.results import Fit, Quantity
@@ -34,23 +34,14 @@ _BANDS_CAPTION = (
 
 def specimens_chart(fit: Fit, name: str, measured: Coefficients, names: Sequence[str]) -> Chart:
     """Each specimen's coefficient beside the group's."""
-    pooled, known = fit.parameters[name], fit.uncertainty
-    assert known is not None
-    place = known.names.index(name)
-    ends = np.array([-0.5, len(names) - 0.5])
-    variance = np.full(2, known.covariance[place][place])
-    return Chart(
-        key="specimens",
-        title=f"{name} of each specimen",
-        x=Axis(label="Specimen", unit="1"),
-        y=Axis(label=name, unit=pooled.unit, log=True),
-        series=[
-            *_bands(fit, ends, np.full(2, pooled.value), variance),
-            *_points(np.arange(len(names), dtype=float), measured, np.ones(len(names))),
-        ],
-        categories=list(names) if len(names) <= _MOST_NAMES else [],
-        caption=_BANDS_CAPTION,
-    )
+    pooled, logarithm = fit.parameters[name], logarithm_of(fit, name)
+    assert logarithm is not None
+    ends, variance = np.array([-0.5, len(names) - 0.5]), np.full(2, logarithm.stderr**2)
+    series = [
+        *_bands(fit, ends, np.full(2, pooled.value), variance),
+        *_points(np.arange(len(names), dtype=float), measured, np.ones(len(names))),
+    ]
+    return _by_specimen(name, Axis(label=name, unit=pooled.unit, log=True), series, names)
 
 
 def friction_chart(fit: Fit, own: Sequence[Fit]) -> Chart:
@@ -63,27 +54,27 @@ def friction_chart(fit: Fit, own: Sequence[Fit]) -> Chart:
     reach = half_width(scatter / count**0.5, count - 1)
     halves = (reach * (count + 1) ** 0.5, NORMAL_95 * scatter, reach)
     shown = envelope(value, _MOST_POINTS)
+    value, low, high = value[shown], low[shown], high[shown]
+    series = [
+        *(
+            Series(label=label, style=style, x=ends, low=mean - half, high=mean + half)
+            for (style, label), half in zip(_BANDS.items(), halves, strict=True)
+        ),
+        Series(label="Typical specimen", style="curve", x=ends, y=mean),
+        Series(label="Specimens", style="points", x=shown, y=value, low=low, high=high),
+    ]
+    y = Axis(label=fit.y.replace("_", " ").capitalize(), unit=pooled.unit)
+    return _by_specimen("Steady friction", y, series, [one.name for one in own])
+
+
+def _by_specimen(what: str, y: Axis, series: list[Series], names: Sequence[str]) -> Chart:
     return Chart(
         key="specimens",
-        title="Steady friction of each specimen",
+        title=f"{what} of each specimen",
         x=Axis(label="Specimen", unit="1"),
-        y=Axis(label=fit.y.replace("_", " ").capitalize(), unit=pooled.unit),
-        series=[
-            *(
-                Series(label=label, style=style, x=ends, low=mean - half, high=mean + half)
-                for (style, label), half in zip(_BANDS.items(), halves, strict=True)
-            ),
-            Series(label="Typical specimen", style="curve", x=ends, y=mean),
-            Series(
-                label="Specimens",
-                style="points",
-                x=shown,
-                y=value[shown],
-                low=low[shown],
-                high=high[shown],
-            ),
-        ],
-        categories=[one.name for one in own] if count <= _MOST_NAMES else [],
+        y=y,
+        series=series,
+        categories=list(names) if len(names) <= _MOST_NAMES else [],
         caption=_BANDS_CAPTION,
     )
 
@@ -92,7 +83,7 @@ def factor_charts(law: Law, regression: Regression) -> list[Chart]:
     """The wear rate against each condition that varies, with the others at their middle."""
     fit, inputs = regression.fit, regression.inputs
     middle = {name: np.median(values, keepdims=True) for name, values in inputs.items()}
-    charts = []
+    charts, caption = [], f"Points are adjusted to the middle of other conditions. {_BANDS_CAPTION}"
     for name, values in inputs.items():
         if np.ptp(values) <= 0.02 * values.mean():
             continue
@@ -103,23 +94,16 @@ def factor_charts(law: Law, regression: Regression) -> list[Chart]:
         )
         by_load = name != "pressure" and law.by_volume
         per = middle["pressure"] if by_load else 1.0
-        charts.append(
-            Chart(
-                key=f"wear_by_{name}",
-                title=f"Wear against {name}",
-                x=Axis(
-                    label=name.capitalize(), unit=CHANNELS[name].unit, log=name != "temperature"
-                ),
-                y=Axis(label="k_w", unit="1/Pa", log=True)
-                if by_load
-                else Axis(label="Wear rate", unit=f"{CHANNELS[law.output].unit}/m", log=True),
-                series=[
-                    *_bands(fit, grid, predict(fit, along) / per, _log_variance(fit, along)),
-                    *_points(values, regression.measured, to_rate / per),
-                ],
-                caption=f"Points are adjusted to the middle of other conditions. {_BANDS_CAPTION}",
-            )
-        )
+        x = Axis(label=name.capitalize(), unit=CHANNELS[name].unit, log=name != "temperature")
+        y = Axis(label="Wear rate", unit=f"{CHANNELS[law.output].unit}/m", log=True)
+        if by_load:
+            y = Axis(label="k_w", unit="1/Pa", log=True)
+        series = [
+            *_bands(fit, grid, predict(fit, along) / per, _log_variance(fit, along)),
+            *_points(values, regression.measured, to_rate / per),
+        ]
+        key, title = f"wear_by_{name}", f"Wear against {name}"
+        charts.append(Chart(key=key, title=title, x=x, y=y, series=series, caption=caption))
     return charts
 
 
@@ -127,14 +111,14 @@ def _log_variance(fit: Fit, x: dict[str, Floats]) -> Floats | None:
     """The variance of the logarithm of the fitted law, by the delta method."""
     if (known := fit.uncertainty) is None:
         return None
-    step, slopes = 1e-6, []
+    step, slopes, fitted = 1e-6, [], predict(fit, x)
     for name in known.names:
         value = fit.parameters[name].value or 0.0
         moved = value * np.exp(step) if name in known.logarithmic else value + step
         nearby = fit.model_copy(
             update={"parameters": fit.parameters | {name: Quantity(value=moved)}}
         )
-        slopes.append(np.log(predict(nearby, x) / predict(fit, x)) / step)
+        slopes.append(np.log(predict(nearby, x) / fitted) / step)
     return np.maximum(np.sum(slopes * (np.array(known.covariance) @ slopes), axis=0), 0)
 
 
@@ -147,12 +131,12 @@ def _bands(fit: Fit, x: Floats, centre: Floats, variance: Floats | None) -> list
 
     series = []
     if variance is not None and fit.uncertainty is not None:
-        student = half_width(1.0, fit.uncertainty.dof)
+        reach = student(fit.uncertainty.dof)
         if (scatter := fit.parameters["scatter"].value) is not None:
-            anew = student * np.sqrt(variance + scatter**2)
+            anew = reach * np.sqrt(variance + scatter**2)
             series.append(band("prediction", anew))
             series.append(band("scatter", np.array(NORMAL_95 * scatter)))
-        series.append(band("confidence", student * variance**0.5))
+        series.append(band("confidence", reach * variance**0.5))
     return [*series, Series(label="Typical specimen", style="curve", x=x, y=centre)]
 
 
@@ -175,7 +159,7 @@ def add_band_and_residuals(fit: Fit, trace: WearTrace) -> None:
     chart, slope = fit.charts[0], coefficient_of(fit)
     line = chart.series[-1]
     assert line.y is not None
-    steady, drawn = np.concatenate(trace.stretches), np.isfinite(line.x)
+    steady, drawn = trace.steady, np.isfinite(line.x)
     distance = trace.distance[steady]
     residuals = trace.wear[steady] - np.interp(distance, line.x[drawn], line.y[drawn])
     if len(line.x) == 2 and slope.value and slope.high is not None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tribofit import temperatures
 from tribofit.calibration.columns import (
     assign,
     converts,
@@ -140,10 +141,9 @@ def _named_output(name: str, rows: Measurement, dynamic: bool) -> str:
 def _output(laws: Sequence[Law], rows: Measurement) -> str:
     signed = [law.output for law in laws if law.dynamic]
     if not signed:
-        found = next((channel for channel in FRICTION if rows.has(channel)), None)
-        if found is None:
+        if not any(map(rows.has, FRICTION)):
             rows.channel("friction_coefficient")  # raises, with the remedy
-        return found or FRICTION[0]
+        return next(filter(rows.has, FRICTION))
     measured = [key for key, column in rows.columns.items() if not column.derived]
     if found := next((key for key in [*signed, *_SIGNED_OUTPUTS] if key in measured), None):
         return found
@@ -190,7 +190,8 @@ def _prepared_rows(
 
 def _is_held(channel: str, values: Floats) -> bool:
     low, middle, high = np.nanquantile(np.abs(values), [0.02, 0.5, 0.98])
-    return bool(high - low <= (10.0 if channel == "temperature" else _ONE_SPEED * middle))
+    reach = temperatures.SAME_CONDITIONS if channel == "temperature" else _ONE_SPEED * middle
+    return bool(high - low <= reach)
 
 
 def _input(rows: Measurement, channel: str, key: str, notes: list[Note]) -> Floats:

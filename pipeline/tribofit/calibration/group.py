@@ -8,30 +8,20 @@ import numpy as np
 
 from tribofit.calibration.batches import Batches, batches_of, by_batches
 from tribofit.calibration.charts import add_scatter_band, friction_chart
+from tribofit.calibration.coefficient import is_quiet
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.calibration.hidden_errors import allow_for_drift, allow_for_wander
 from tribofit.calibration.lives import pool_lives
-from tribofit.calibration.pooled import check_pooling
+from tribofit.calibration.mixing import check_materials, check_pooling, name_body
 from tribofit.calibration.pooling import mean_of_fits, regress
-from tribofit.calibration.rate_table import row_by_row, without_labels
+from tribofit.calibration.rate_table import tests_in
 from tribofit.calibration.rolling import describe_rolling
-from tribofit.calibration.samples import (
-    Sample,
-    add_notes_of,
-    fit_samples,
-    in_common_units,
-)
+from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, in_common_units
 from tribofit.calibration.sense import check_fit
 from tribofit.calibration.spec import FitSpec
-from tribofit.calibration.specimen import (
-    SpecimenFit,
-    add_dimensionless,
-    is_quiet,
-    own_fit,
-    sample_of,
-)
+from tribofit.calibration.specimen import SpecimenFit, add_dimensionless, own_fit, sample_of
 from tribofit.calibration.trend import add_trend
-from tribofit.calibration.wear import name_body, wear_trace
+from tribofit.calibration.wear import wear_trace
 from tribofit.calibration.wear_group import CENSORED, failed_fit, pool_coefficient, pool_rates
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
@@ -88,15 +78,7 @@ class Group:
             else:
                 best = self._best_law()
         best.conditions = shared_conditions(self.specimens)
-        for key in ("material", "lubricant"):
-            named = {str(one.conditions[key]) for one in self.specimens if key in one.conditions}
-            if len({"".join(name.split()).casefold() for name in named}) > 1:
-                finding = (
-                    f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to "
-                    "all holds for none."
-                )
-                remedy = f'Separate them with `by = ["{key}"]` in a study.'
-                best.add(caution(f"mixed-{key}", finding, remedy))
+        check_materials(best, self.specimens)
         check_pooling(best, self.spec, self.specimens, self.fits, lambda: self.samples, self.load)
         describe_rolling(best, self.spec, self.specimens)
         name_body(best, [fit for one in self.fits for fit in one.fits.values()], self.spec.body)
@@ -104,17 +86,15 @@ class Group:
         return best
 
     def _from_table(self) -> Fit:
-        """Each row of a table of rates is a test, unless the table names its specimens."""
+        """Rates that were worked out elsewhere have no fits of their own."""
         if any(one.fits for one in self.fits):
             raise UnsuitableFileError(f"'{self.spec.y}' is a rate in only some of the files.")
         tables = [one.rates for one in self.fits if one.rates]
         tests = [
-            (*without_labels(test), specimen.conditions)
-            for table, specimen in zip(tables, self.specimens, strict=True)
-            for test in ([table] if "specimen" in specimen.conditions else row_by_row(table))
+            test for pair in zip(tables, self.specimens, strict=True) for test in tests_in(*pair)
         ]
-        rates, names = [test for test, *_ in tests], [str(n + 1) for n in range(len(tests))]
-        batches = batches_of(self.spec, [held | labels for _, labels, held in tests])
+        rates, names = [rate for rate, _ in tests], [str(n + 1) for n in range(len(tests))]
+        batches = batches_of(self.spec, [conditions for _, conditions in tests])
         pools = [
             partial(pool_rates, w, self.spec.options_for(w), names, rates) for w in self.spec.laws()
         ]

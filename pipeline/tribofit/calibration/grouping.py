@@ -3,20 +3,26 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tribofit import temperatures
 from tribofit.calibration.parts import PART, SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError, nearest
+from tribofit.laws.law import Floats, Indices
 from tribofit.results import Conditions, Specimen
 
 # A rig holds a setting this closely, so measured values no further apart are one level.
 _SAME_SHARE = 0.02
 
 
-def levels(channel: str, values: ArrayLike) -> NDArray[np.intp]:
+def spelling(word: object) -> str:
+    """The same for a word in any letter case or spacing."""
+    return "".join(str(word).split()).casefold()
+
+
+def levels(channel: str, values: ArrayLike) -> Indices:
     """The number of each value's level, from the lowest up.
 
     >>> levels("load", [98.3, 60.0, 98.1]).tolist()
@@ -113,11 +119,11 @@ def _labels(key: str, values: list[float | str], logged: bool = False) -> list[f
             names |= dict.fromkeys(alike.tolist(), _level_name(key, alike, logged))
     spellings: dict[str, str] = {}
     for word in sorted({value for value in values if isinstance(value, str)}):
-        names[word] = spellings.setdefault("".join(word.split()).casefold(), word)
+        names[word] = spellings.setdefault(spelling(word), word)
     return [names.get(value, value) for value in values]
 
 
-def _level_name(channel: str, values: NDArray[np.float64], logged: bool) -> float:
+def _level_name(channel: str, values: Floats, logged: bool) -> float:
     """A stated value as it is; measured ones rounded, so that one more test seldom renames them."""
     middle = float(np.median(values))
     if not logged and middle == float(f"{middle:.6g}") and np.ptp(values) == 0:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tribofit.calibration.coefficient import from_logarithm, logarithm_of
 from tribofit.calibration.wear import WearTrace
-from tribofit.fitting.correlated import Estimate, half_width, wandering_slope
+from tribofit.fitting.correlated import Estimate, half_width, student, wandering_slope
 from tribofit.laws import Law
 from tribofit.notes import Note, caution
 from tribofit.prepared import DRIFT, SETTLES_LATE
-from tribofit.results import Fit, Quantity
+from tribofit.results import Fit
 
 _TELLING = 0.1  # in the logarithm: a smaller doubt changes no decision
 # The odds on a random walk, against noise of short memory, from which the interval allows for one.
@@ -77,24 +78,17 @@ def _change_between_stretches(trace: WearTrace, exposure: np.ndarray) -> Estimat
 
 def _reach(fit: Fit, law: Law) -> float | None:
     """Half the 95 % interval of the coefficient's logarithm."""
-    known = fit.uncertainty
-    if fit.verdict == "failed" or known is None or law.scale not in known.logarithmic:
-        return None
-    place = known.names.index(law.scale)
-    return half_width(math.sqrt(known.covariance[place][place]), known.dof) or None
+    logarithm = None if fit.verdict == "failed" else logarithm_of(fit, str(law.scale))
+    return (logarithm and half_width(logarithm.stderr, logarithm.dof)) or None
 
 
 def _widen(fit: Fit, law: Law, reach: float) -> None:
     name, known = str(law.scale), fit.uncertainty
-    assert known is not None
-    was, stderr, place = (
-        fit.parameters[name],
-        reach / half_width(1, known.dof),
-        known.names.index(name),
-    )
+    was, logarithm = fit.parameters[name], logarithm_of(fit, name)
+    assert known is not None and logarithm is not None
+    stderr, place = float(reach / student(known.dof)), known.names.index(name)
     known.covariance[place][place] = stderr**2
-    low, value, high = (was.value or 0.0) * np.exp(np.clip([-reach, 0, reach], -200, 200))
-    low = min(low, was.low or low)
-    fit.parameters[name] = Quantity(
-        value=value, stderr=value * stderr, low=low, high=high, unit=was.unit
-    )
+    wider = fit.parameters[name] = from_logarithm(logarithm._replace(stderr=stderr), was.unit)
+    wider.value = was.value
+    if was.low and wider.low:
+        wider.low = min(wider.low, was.low)

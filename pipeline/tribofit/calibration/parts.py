@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tribofit import temperatures
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import words
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import Floats, Mask
+from tribofit.laws.law import Floats, Mask
 from tribofit.notes import Note
 from tribofit.prepared import (
     FRICTION_UNSETTLED,
@@ -40,7 +40,7 @@ _FEWEST_LEVELS = 3  # of a law's input, for a curve
 def _margin(channel: str, value: Floats | float) -> Floats:
     """How closely a rig holds a setting."""
     if channel in ("temperature", "step"):
-        return np.full(np.shape(value), 0.1 if channel == "step" else 4.0)
+        return np.full(np.shape(value), 0.1 if channel == "step" else temperatures.SAME_STEP)
     floor = 0.004 if channel == "slide_roll_ratio" else 0.0
     return np.maximum(0.05 * np.abs(value), floor)
 
@@ -54,7 +54,7 @@ def is_held(channel: str, values: Floats, margins: float = 3.0) -> bool:
     return bool(high - low <= margins * _margin(channel, high))
 
 
-def _members(numbers: Floats | NDArray[np.intp]) -> list[Mask]:
+def _members(numbers: Floats) -> list[Mask]:
     return [numbers == number for number in np.unique(numbers[np.isfinite(numbers)])]
 
 

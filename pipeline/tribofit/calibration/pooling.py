@@ -6,18 +6,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from tribofit.calibration.censoring import Completed, complete
+from tribofit.calibration.coefficient import coefficient_of, from_logarithm, is_quiet
 from tribofit.calibration.samples import Sample
-from tribofit.calibration.specimen import coefficient_of, is_quiet
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import FitOptions, fit_arrays
-from tribofit.fitting.correlated import Estimate, half_width, with_interval
+from tribofit.fitting.correlated import Estimate, half_width, student, with_interval
 from tribofit.fitting.options import constraints_of
+from tribofit.fitting.sampling import deviation_ratio
 from tribofit.laws import Law
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Indices, Mask
 from tribofit.results import Fit, Quantity, Statistics, Uncertainty
 
 NORMAL_95 = float(special.ndtri(0.975))
@@ -28,7 +28,7 @@ class Coefficients(NamedTuple):
 
     values: Floats
     reach: Floats
-    quiet: NDArray[np.bool_]
+    quiet: Mask
 
     def completed(self, law: Callable[[Floats], Floats], parameters: int) -> Completed:
         """The logarithms, with the quiet ones censored. At least one must not be quiet."""
@@ -89,8 +89,8 @@ def mean_of_fits(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = 
             scatter, scatter_dof = _scatter_over_batches(wear.logs, batch, scatter, scatter_dof)
     for place, (name, values) in enumerate(columns.items()):
         mean = Estimate(values.mean(), math.sqrt(covariance[place, place]), dof)
-        unit = first.parameters[name].unit
-        pooled.parameters[name] = (_exp if name in logarithmic else with_interval)(mean, unit)
+        as_quantity = from_logarithm if name in logarithmic else with_interval
+        pooled.parameters[name] = as_quantity(mean, first.parameters[name].unit)
     pooled.uncertainty = Uncertainty(
         names=list(columns), covariance=covariance.tolist(), dof=dof, logarithmic=logarithmic
     )
@@ -100,7 +100,7 @@ def mean_of_fits(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = 
 
 
 def _scatter_over_batches(
-    logs: Floats, batch: NDArray[np.intp], least: float, most_dof: float
+    logs: Floats, batch: Indices, least: float, most_dof: float
 ) -> tuple[float, float]:
     """Of a specimen from any batch, with Satterthwaite's degrees of freedom."""
     sizes = np.bincount(batch)
@@ -118,14 +118,8 @@ def _dof_left(dof: float, wear: Completed, scatter: float) -> float:
     return max(dof - float(lost), 1.0)
 
 
-def _exp(logarithm: Estimate, unit: str | None) -> Quantity:
-    half = half_width(logarithm.stderr, logarithm.dof)
-    low, value, high = np.exp(logarithm.value + np.clip([-half, 0, half], -200, 200))
-    return Quantity(value=value, stderr=value * logarithm.stderr, low=low, high=high, unit=unit)
-
-
 def _add_scatter(fit: Fit, law: Law, scatter: float, dof: float) -> None:
-    low, high = scatter * np.sqrt(dof / special.chdtri(dof, [0.025, 0.975]))
+    low, high = scatter * deviation_ratio(dof, [0.025, 0.975])
     stderr = scatter / math.sqrt(2 * dof)
     fit.parameters["scatter"] = Quantity(value=scatter, stderr=stderr, low=low, high=high, unit="1")
     if fit.uncertainty:
@@ -203,14 +197,11 @@ def _in_logarithms(law: Law, options: FitOptions) -> tuple[Law, FitOptions]:
         start=guess and (lambda *columns: guess(*columns[:-1], np.exp(columns[-1]))),
         scale=None,
     )
-    return logarithmic, options.model_copy(
-        update={"bounds": bounds, "start": start, "shared": None}
-    )
+    changes = {"bounds": bounds, "start": start, "shared": None}
+    return logarithmic, options.model_copy(update=changes)
 
 
-def _finish(
-    fit: Fit, law: Law, wear: Completed, centres: Floats, specimen: NDArray[np.intp]
-) -> None:
+def _finish(fit: Fit, law: Law, wear: Completed, centres: Floats, specimen: Indices) -> None:
     """Adds the scatter, widens the intervals for what is censored, and undoes the logarithm."""
     scale, known = str(law.scale), fit.uncertainty
     steps = np.bincount(specimen)
@@ -236,7 +227,7 @@ def _finish(
 
 def _widen(fit: Fit, known: Uncertainty, variance: float, dof: float) -> None:
     """Multiplies the fit's variances by `variance`, and rests them on `dof`."""
-    stretch = half_width(math.sqrt(variance), dof) / half_width(1.0, known.dof)
+    stretch = half_width(math.sqrt(variance), dof) / student(known.dof)
     known.covariance, known.dof = (np.array(known.covariance) * variance).tolist(), dof
     for name in known.names:
         was = fit.parameters[name]

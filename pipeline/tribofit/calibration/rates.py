@@ -3,30 +3,30 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tribofit.calibration.grouping import levels
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
-from tribofit.calibration.wear import Indices, WearTrace, conditions_in
+from tribofit.calibration.wear import WearTrace, conditions_of_rates, with_intercept
 from tribofit.channels import CHANNELS
 from tribofit.charts import Axis, Chart, Series, envelope
 from tribofit.fitting import fit_arrays
 from tribofit.fitting.correlated import (
     Estimate,
-    half_width,
     noise_reach,
     slope_with_error,
+    student,
     with_interval,
 )
 from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
-from tribofit.laws import STEADY_WEAR, Law, Parameter
-from tribofit.laws.law import Floats
+from tribofit.fitting.solution import variables_at_zero
+from tribofit.laws import STEADY_WEAR, Law
+from tribofit.laws.law import Floats, Indices
 from tribofit.notes import caution
 from tribofit.prepared import SENSOR
 from tribofit.results import Fit, Quantity, Statistics, Uncertainty
@@ -44,8 +44,7 @@ def steady_coefficient(spec: FitSpec, law: Law, trace: WearTrace) -> Fit:
     """The law's one coefficient, or Archard's where the law takes several tests."""
     law = law if law.pooling == "by_specimen" else STEADY_WEAR
     (parameter,) = law.parameters
-    exposure, steps = trace.exposure_under(law), trace.stretches
-    rows = np.concatenate(steps)
+    exposure, steps, rows = trace.exposure_under(law), trace.stretches, trace.steady
     fit = Fit(model=law.name, x=["distance", trace.force], y=trace.channel)
     if np.ptp(exposure[rows]) == 0:
         estimate = _from_one_reading(trace, exposure[rows[-1]], rows[-1])
@@ -80,7 +79,7 @@ def _from_one_reading(trace: WearTrace, exposure: float, row: int) -> Estimate:
     value = float(trace.wear[row] / exposure)
     if trace.measured.findings.get("wear_within_noise") and rate and rate.high:
         bound = rate.high * trace.distance[row] / exposure
-        return Estimate(value, (bound - value) / half_width(1.0, 1e6), 1e6)
+        return Estimate(value, (bound - value) / student(1e6), 1e6)
     return Estimate(value, math.nan, 0.0)
 
 
@@ -119,35 +118,27 @@ def _least_squares(x: Floats, y: Floats) -> float:
     x_scale, y_scale = np.abs(x).max(), np.abs(y).max() or 1.0
     along, scaled = x / x_scale, y / y_scale
     found = lmfit.minimize(
-        lambda p: p["slope"].value * along - scaled,
-        _line_parameters(),
+        lambda p: p["v0"].value * along - scaled,
+        variables_at_zero(1),
         Dfun=lambda _: along[None],
         col_deriv=True,
         calc_covar=False,
         nan_policy="propagate",  # the rows are finite, and need no second check
     )
-    return float(found.params["slope"].value * y_scale / x_scale)
-
-
-@cache
-def _line_parameters() -> Any:
-    """Built once, as that takes as long as the fit. lmfit works on a copy."""
-    import lmfit
-
-    return lmfit.create_params(slope=0.0)
+    return float(found.params["v0"].value * y_scale / x_scale)
 
 
 def _line_law(law: Law) -> Law:
     """The coefficient is not held positive here: a quiet specimen may read below zero."""
-    name = law.names[0]
-    parameters = (replace(law.parameters[0], positive=False), Parameter("c", "m", "", linear=True))
-    return replace(
+    (coefficient,) = law.parameters
+    through_zero = replace(
         law,
         inputs=("distance",),
-        parameters=parameters,
-        function=lambda exposure, c, **slope: c + slope[name] * exposure,
+        parameters=(replace(coefficient, positive=False),),
+        function=lambda exposure, **slope: slope[coefficient.name] * exposure,
         scale=None,
     )
+    return with_intercept(through_zero)
 
 
 def _read_line(fit: Fit, law: Law) -> tuple[float, Estimate]:
@@ -156,7 +147,7 @@ def _read_line(fit: Fit, law: Law) -> tuple[float, Estimate]:
     value = fit.parameters[law.names[0]].value or 0.0
     known = fit.uncertainty
     error = (math.sqrt(known.covariance[0][0]), known.dof) if known else (math.nan, 0.0)
-    return fit.parameters["c"].value or 0.0, Estimate(value, *error)
+    return fit.parameters["intercept"].value or 0.0, Estimate(value, *error)
 
 
 def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
@@ -188,11 +179,9 @@ def _chart(trace: WearTrace, steps: Sequence[Indices], fitted: Floats) -> Chart:
 
 def step_rates(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> Sample:
     """K_w (`y`) for each stretch of constant conditions, with those and its `noise`."""
-    names = conditions_in(laws)
-    sources = {"pressure": trace.force} if all(law.by_volume for law in laws) else {}
-    is_by_load = not sources and all(law.by_volume or law.by_load for law in laws)
-    if is_by_load and not trace.sliding.has("pressure"):
-        names[names.index("pressure")] = "load"
+    by_volume = all(law.by_volume for law in laws)  # then the load may stand for the pressure
+    names = conditions_of_rates(laws, by_volume or trace.sliding.has("pressure"))
+    sources = {"pressure": trace.force} if by_volume else {}
     inputs = {name: trace.filled(sources.get(name, name)) for name in names}
     exposure = trace.exposure
     means, estimates, noise = [], [], []

@@ -38,6 +38,9 @@ class Sample(Record):
     notes: list[StoredNote] = []
     speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
     conditions: dict[str, Array] = {}  # the settings that change from row to row
+    labels: dict[
+        str, list[str]
+    ] = {}  # of each row, where the rows are tests that may share a batch
 
 
 def as_written(spec: FitSpec, rows: Measurement) -> Sample:

@@ -73,9 +73,9 @@ def check_against_total(fit: Fit, law: Law, trace: WearTrace) -> None:
     coefficient = fit.parameters.get(str(law.scale))
     if len(law.parameters) > 1 or not coefficient or not coefficient.value or fit.verdict != "ok":
         return
-    steady = np.concatenate(trace.stretches)
-    predicted = coefficient.value * trace.exposure_under(law)[steady[-1]]
-    worn = np.nanmax(np.abs(trace.wear[: steady[-1] + 1]))
+    last = trace.steady[-1]
+    predicted = coefficient.value * trace.exposure_under(law)[last]
+    worn = np.nanmax(np.abs(trace.wear[: last + 1]))
     if predicted > _MOST_OVER_TOTAL * worn:
         finding = (
             f"By its {law.scale} the test would have worn more than {_MOST_OVER_TOTAL:g} times as "

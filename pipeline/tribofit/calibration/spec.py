@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from tribofit.channels import BODIES
 from tribofit.errors import StudyError, nearest
-from tribofit.fitting import FitOptions, formula, resolve_model
+from tribofit.fitting import FitOptions, formula
 from tribofit.fitting.lives import LIFE_MODELS
+from tribofit.fitting.models import law_called
 from tribofit.fitting.options import constraints_of
 from tribofit.laws import LAWS, Law
 from tribofit.settings import Names
@@ -55,8 +56,7 @@ class FitSpec(FitOptions):
 
     def laws(self) -> list[Law]:
         """The rival laws; none for a distribution of life."""
-        options, models = FitOptions(order=self.order), [] if self.of_lives else self.models
-        return [resolve_model(model, options, self.x or ["x"]) for model in models]
+        return [] if self.of_lives else [law_called(m, self.x, self.order) for m in self.models]
 
     def physical_laws(self) -> list[Law]:
         """Those of wear or of friction, which find their own channels."""

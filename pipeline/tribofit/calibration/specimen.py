@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tribofit.calibration import rates
+from tribofit.calibration.coefficient import coefficient_of, is_quiet
 from tribofit.calibration.columns import rate_column
 from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
@@ -16,7 +17,6 @@ from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.trend import Trend, trends_of
 from tribofit.calibration.wear import WearTrace, wear_trace, whole_trace, with_intercept
 from tribofit.channels import CHANNELS
-from tribofit.fitting.correlated import Estimate, noise_reach
 from tribofit.laws import LAWS, Law
 from tribofit.measurement import Floats
 from tribofit.methods.bodies import property_of
@@ -172,24 +172,6 @@ def _notes_on_wear(law: Law, trace: WearTrace) -> list[Note]:
         finding = "The conditions were swept, so the wear was never steady."
         notes.append(caution("swept", finding, subject="wear"))
     return notes
-
-
-def coefficient_of(fit: Fit) -> Quantity:
-    """The coefficient in a specimen's own fit of a wear law."""
-    law = LAWS.get(fit.model)
-    name = law.scale if law and law.topic == "wear" else None
-    return fit.parameters.get(name or "") or Quantity()
-
-
-def is_quiet(fit: Fit) -> bool:
-    """Whether a specimen's own fit leaves open that it did not wear at all."""
-    coefficient = coefficient_of(fit)
-    value, known = coefficient.value, fit.uncertainty
-    least = value if coefficient.low is None else coefficient.low
-    if least and value and coefficient.stderr and known:
-        error = Estimate(value, coefficient.stderr, known.dof)
-        least = max(least, value - noise_reach(error, fit.statistics.n))
-    return least is not None and least <= 0
 
 
 def _judge_coefficient(fit: Fit, law: Law, trace: WearTrace) -> None:

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from tribofit.calibration.wear import Indices, WearTrace
-from tribofit.fitting.correlated import Estimate, half_width, slow_noise, with_interval
+from tribofit.calibration.wear import WearTrace
+from tribofit.fitting.correlated import Estimate, half_width, slow_noise, student, with_interval
+from tribofit.laws.law import Indices
 from tribofit.notes import caution
 from tribofit.prepared import RATE_CHANGES, SETTLES_LATE
 from tribofit.records import Number, Record
@@ -58,10 +59,7 @@ def _trend(trace: WearTrace, rows: Indices) -> Trend | None:
     first, last = trace.distance[rows[0]], trace.distance[rows[-1]]
     size, end = max(len(rows) // _BLOCKS, 1), trace.exposure[rows[-1]]
     blocks = rows[len(rows) % size :].reshape(-1, size)
-    exposure, wear = (
-        trace.exposure[blocks].sum(axis=1) / size,
-        trace.wear[blocks].sum(axis=1) / size,
-    )
+    exposure, wear = trace.exposure[blocks].mean(axis=1), trace.wear[blocks].mean(axis=1)
     count = len(blocks)
     if not (exposure[-1] > exposure[0] and last > first >= 0):
         return None
@@ -92,7 +90,7 @@ def add_trend(fit: Fit, tests: Sequence[Sequence[Trend]]) -> None:
     if abs(whole.value - mean.value) < half_width(mean.stderr, mean.dof):
         trends, mean = longer, whole
     found = fit.derived["rate_exponent"] = with_interval(mean, "1")
-    limit = -special.stdtrit(mean.dof, _FALSE_ALARM / 2) * mean.stderr
+    limit = student(mean.dof, _FALSE_ALARM) * mean.stderr
     if not abs(mean.value) > max(limit, _TELLING_EXPONENT):
         return
     way, error = ("falls", "high") if mean.value < 0 else ("rises", "low")

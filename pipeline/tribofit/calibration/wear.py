@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tribofit.calibration.columns import locate, while_sliding
 from tribofit.calibration.samples import Sample, weights_of
@@ -13,16 +12,14 @@ from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, SHAPE, WEAR, words
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.laws import STEADY_WEAR, Law, Parameter
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Indices
 from tribofit.measurement import Measurement
 from tribofit.methods import method_of
 from tribofit.methods.bodies import RIDERS, names_of
 from tribofit.methods.sliding import TRACK
 from tribofit.notes import Note, caution, listed
 from tribofit.prepared import STRETCH, Prepared, Reduced
-from tribofit.results import Fit, Specimen, Wear
-
-Indices = NDArray[np.intp]
+from tribofit.results import Specimen, Wear
 
 
 @dataclass(frozen=True)
@@ -54,6 +51,11 @@ class WearTrace:
             return [rows]
         parts = np.split(rows, np.flatnonzero(np.diff(numbers[rows])) + 1)
         return [part for part in parts if np.ptp(self.distance[part]) > 0] or [rows]
+
+    @cached_property
+    def steady(self) -> Indices:
+        """The rows of all the stretches."""
+        return np.concatenate(self.stretches)
 
     def filled(self, channel: str) -> Floats:
         """The magnitude of a channel, with its gaps bridged."""
@@ -97,10 +99,9 @@ def wear_trace(spec: FitSpec, test: Reduced) -> WearTrace:
     measured.add(*_doubts(spec, specimen, measured, channel))
     weights = weights_of(spec, rows, sliding)
     trace = WearTrace(specimen, rows, measured, sliding, channel, force, weights)
-    steady = np.concatenate(trace.stretches)
-    if not len(steady):
+    if not len(trace.steady):
         raise UnsuitableFileError("No row gives both the wear and the sliding distance.")
-    if not trace.exposure[steady].max() > 0:
+    if not trace.exposure[trace.steady].max() > 0:
         raise UnsuitableFileError(
             "The wear was measured at no sliding distance, or under no load.",
             "Check the distance and the load.",
@@ -171,16 +172,6 @@ def _doubts(spec: FitSpec, specimen: Specimen, wear: Wear, channel: str) -> list
     return doubts
 
 
-def name_body(pooled: Fit, own: Sequence[Fit], stated: str | None) -> None:
-    """Says whose wear a group's fit is, from its specimens' `own` fits."""
-    bodies = sorted({fit.body for fit in own if fit.body})
-    if len({min(names_of(body)) for body in bodies}) > 1:
-        finding = f"The fit pools the wear of different bodies: the {' and the '.join(bodies)}."
-        pooled.add(caution("mixed-bodies", finding, "Choose one with `body`.", subject="wear"))
-    else:
-        pooled.body = next(iter(bodies), stated)
-
-
 def _channel_and_force(wear: Wear, sliding: Prepared, rows: Measurement) -> tuple[str, str]:
     pairs = [("wear_depth", "pressure"), ("wear_volume", "load")]
     given = [pair for pair in pairs if pair[0] in sliding.table]
@@ -226,6 +217,12 @@ def whole_trace(spec: FitSpec, trace: WearTrace) -> Sample:
 def conditions_in(laws: Sequence[Law]) -> list[str]:
     """The inputs of wear laws, but for the distance."""
     return list(dict.fromkeys(name for law in laws for name in law.inputs[1:]))
+
+
+def conditions_of_rates(laws: Sequence[Law], has_pressure: bool) -> list[str]:
+    """The same, but with the load for a pressure that is unknown, if all the laws can take that."""
+    by_load = not has_pressure and all(law.by_volume or law.by_load for law in laws)
+    return ["load" if by_load and name == "pressure" else name for name in conditions_in(laws)]
 
 
 def with_intercept(law: Law) -> Law:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy import special
 
 from tribofit.calibration.charts import factor_charts, specimens_chart
 from tribofit.calibration.pooling import (
@@ -18,9 +17,10 @@ from tribofit.calibration.pooling import (
 from tribofit.calibration.samples import Sample
 from tribofit.channels import CHANNELS
 from tribofit.fitting import FitOptions
+from tribofit.fitting.correlated import student
 from tribofit.laws import LAWS, STEADY_WEAR, Law
 from tribofit.laws.law import Floats
-from tribofit.notes import Note, caution, failure, listed
+from tribofit.notes import CHANGES_WITH, Note, caution, failure, listed
 from tribofit.results import Fit, Quantity, Span
 
 CENSORED = "censored"  # the code of the note that names the specimens with no clear wear
@@ -76,8 +76,7 @@ def pool_rates(
     batches: Sequence[str] | None = None,
 ) -> Fit:
     """A wear law that takes tests, or steps, under several conditions."""
-    is_by_load = as_tested(law, rates) is not law
-    law = as_tested(law, rates)
+    stated, law = law, as_tested(law, rates)
     regression = regress(law, options, rates, batches)
     pooled, measured = regression.fit, regression.measured
     if measured.quiet.all():
@@ -105,7 +104,7 @@ def pool_rates(
         for name, values in regression.inputs.items()
         if name in rates[0].x and (name != "pressure" or not law.by_volume)
     }
-    if is_by_load:
+    if law is not stated:
         pooled.add(_on_load_form(law))
     pooled.charts = factor_charts(law, regression)
     ends = np.cumsum([len(sample.y) for sample in rates])[:-1]
@@ -194,7 +193,7 @@ def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> N
     slopes = inverse @ logs
     misfit = logs - logs.mean() - design @ slopes
     errors = np.sqrt(misfit @ misfit / dof * np.sum(inverse**2, axis=1))
-    limit = -special.stdtrit(dof, _FALSE_ALARM / 2)
+    limit = student(dof, _FALSE_ALARM)
     for (name, values), slope, stderr in zip(varied.items(), slopes, errors, strict=True):
         change = slope * np.ptp(values)
         if abs(slope) > limit * stderr and abs(change) > math.log(_TELLING_RATIO):
@@ -202,9 +201,10 @@ def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> N
                 f"{law.scale} changes with {name}, by a factor of {math.exp(change):.2g} over the "
                 f"tests, which {law.name} counts as scatter."
             )
-            remedy = ", or fit ".join([f"Group by {name}", *_laws_of(name)[:1]]) + "."
+            # `check_pooling` puts the advice on grouping before this.
+            remedy = next((f"Or fit {other}." for other in _laws_of(name)), "")
             numbers = {"factor": math.exp(change)}
-            pooled.add(caution(f"changes-with-{name}", finding, remedy, numbers=numbers))
+            pooled.add(caution(CHANGES_WITH + name, finding, remedy, numbers=numbers))
 
 
 def _laws_of(condition: str) -> list[str]:
@@ -228,7 +228,7 @@ def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) 
     others = np.delete(logs, furthest)
     gap = logs[furthest] - others.mean()
     stderr = others.std(ddof=1) * math.sqrt(count / (count - 1))
-    limit = -special.stdtrit(count - 2, _FALSE_ALARM / 2 / count) * stderr
+    limit = student(count - 2, _FALSE_ALARM / count) * stderr
     if abs(gap) > max(limit, math.log(_TELLING_RATIO)):
         name, ratio = names[furthest], math.exp(gap)
         finding = f"{name} is an outlier: its {scale} is {ratio:.2g} times that of the others."

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series, envelope
-from tribofit.fitting.descent import Mask
+from tribofit.fitting.correlated import student
 from tribofit.fitting.estimates import Units, typical_test
-from tribofit.fitting.intervals import student
 from tribofit.fitting.precision import Precision
 from tribofit.fitting.problem import Problem
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.solution import Solution
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 _MOST_POINTS = 300
 _CURVE_POINTS = 120

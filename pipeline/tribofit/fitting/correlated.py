@@ -7,15 +7,14 @@ autoregression of any memory, and both at once. Doubt about the spectrum costs d
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from tribofit.laws.law import Floats
 from tribofit.results import Quantity
-
-Floats = NDArray[np.float64]
 
 _FEWEST_CORRELATED = 16  # fewer readings cannot show their correlation, and count as independent
 _BLOCKS = 96
@@ -38,9 +37,14 @@ class Estimate(NamedTuple):
     dof: float
 
 
+def student(dof: Floats | float, risk: float = 0.05) -> Any:
+    """The limit that Student's t exceeds with this `risk`, on either side."""
+    return special.stdtrit(dof, 1 - risk / 2)
+
+
 def half_width(stderr: float, dof: float) -> float:
-    """Half the 95 % interval of Student's t."""
-    return stderr * float(special.stdtrit(dof, 0.975))
+    """Half the 95 % interval."""
+    return stderr * float(student(dof))
 
 
 def noise_reach(estimate: Estimate, readings: int) -> float:
@@ -108,17 +112,16 @@ def wandering_slope(x: Floats, y: Floats) -> tuple[float, Estimate]:
     spectra = np.vstack([brief, *walks])
     waves, shape = _slow_waves(readings - slope * along, cosines), _slow_waves(along, cosines)
     shape /= math.sqrt(shape @ shape)
-    information, dof = (1 / spectra) @ shape**2, len(waves) - 1
-    squares = (1 / spectra) @ waves**2 - ((1 / spectra) @ (shape * waves)) ** 2 / information
+    squares, information = _restricted(spectra, waves, shape)
+    dof = len(waves) - 1
     if not squares.min() > 0:
         return 0.0, Estimate(slope, math.nan, 0.0)
     deviance = np.log(spectra).sum(axis=1) + np.log(information) + dof * np.log(squares)
     calm, weights = np.split(np.exp((deviance.min() - deviance) / 2) + 1e-300, [len(brief)])
     odds, weights = float(weights.mean() / (calm @ _BRIEF_PRIOR)), weights / weights.sum()
-    log_variances = np.log(spectra @ shape**2 * squares / dof / (along @ along))[len(brief) :]
-    centre = float(weights @ log_variances)
-    doubt = float(weights @ (log_variances - centre) ** 2)
-    return odds, Estimate(slope, math.exp(centre / 2), 2 / (2 / dof + doubt))
+    variances = spectra @ shape**2 * squares / dof / (along @ along)
+    variance, left = _averaged(variances[len(brief) :], weights, dof)
+    return odds, Estimate(slope, math.sqrt(variance), left)
 
 
 def _slow_variance(residuals: Floats, trend: Floats | None) -> tuple[float, float]:
@@ -131,18 +134,14 @@ def _slow_variance(residuals: Floats, trend: Floats | None) -> tuple[float, floa
 
     cosines, spectra, log_weights = _noise_models(min(count, _BLOCKS))
     waves = _slow_waves(residuals, cosines) / math.sqrt(plain)
-    precisions = 1 / spectra[:, 1:]
-    squares = precisions @ waves**2
     if trend is None:
-        exposure, dof = spectra[:, 0], len(waves)
+        squares, exposure, dof = (1 / spectra[:, 1:]) @ waves**2, spectra[:, 0], len(waves)
     else:
-        # Restricted likelihood: the fitted slope has taken its own shape out of the residuals.
         shape = _slow_waves(trend, cosines)
-        shape /= math.sqrt(shape @ shape) or 1.0
-        information = precisions @ shape**2
-        if not information.all():
+        if not shape.any():
             return plain, float(free)
-        squares = squares - (precisions @ (shape * waves)) ** 2 / information
+        shape /= math.sqrt(shape @ shape)
+        squares, information = _restricted(spectra[:, 1:], waves, shape)
         log_weights = log_weights - np.log(information) / 2
         exposure, dof = spectra[:, 1:] @ shape**2, len(waves) - 1
     if squares.min() <= 0:
@@ -150,12 +149,27 @@ def _slow_variance(residuals: Floats, trend: Floats | None) -> tuple[float, floa
 
     log_weights = log_weights - dof / 2 * np.log(squares)
     weights = np.exp(log_weights - log_weights.max())
-    weights /= weights.sum()
-    log_variances = np.log(exposure * squares / dof)
-    centre = float(weights @ log_variances)
-    doubt = float(weights @ (log_variances - centre) ** 2)
+    variance, left = _averaged(exposure * squares / dof, weights / weights.sum(), dof)
+    return plain * variance, left
+
+
+def _restricted(spectra: Floats, waves: Floats, shape: Floats) -> tuple[Floats, Floats]:
+    """Under each spectrum: the waves' sum of squares, and the information on the slope.
+
+    This is restricted likelihood, as the fitted slope has taken its `shape` out of the waves.
+    """
+    precisions = 1 / spectra
+    information = precisions @ shape**2
+    return precisions @ waves**2 - (precisions @ (shape * waves)) ** 2 / information, information
+
+
+def _averaged(variances: Floats, weights: Floats, dof: float) -> tuple[float, float]:
+    """One variance for those of all the spectra, and the degrees of freedom that are left."""
+    logs = np.log(variances)
+    centre = float(weights @ logs)
+    doubt = float(weights @ (logs - centre) ** 2)
     # The logarithm of a variance on k degrees of freedom has a variance of about 2 / k.
-    return plain * math.exp(centre), 2 / (2 / dof + doubt)
+    return math.exp(centre), 2 / (2 / dof + doubt)
 
 
 def _slow_waves(signal: Floats, cosines: Floats) -> Floats:

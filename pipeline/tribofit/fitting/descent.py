@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tribofit.fitting.problem import Problem
-from tribofit.laws.law import Floats
-
-Mask = NDArray[np.bool_]
+from tribofit.laws.law import Floats, Indices, Mask
 
 _RIDGE = 1e-14  # keeps singular normal equations solvable
 _LARGEST_LOG_STEP = 1.5
@@ -20,7 +17,7 @@ class Minima(NamedTuple):
     rss: Floats
     converged: Mask
 
-    def take(self, which: NDArray[np.intp] | Mask | slice) -> "Minima":
+    def take(self, which: Indices | Mask | slice) -> "Minima":
         return Minima(self.points[which], self.rss[which], self.converged[which])
 
 
@@ -102,17 +99,13 @@ def descend(
     A point has converged when a full step would gain less than `tolerance` of its sum of squares.
     """
     held = np.zeros(points.shape, dtype=bool) if held is None else held
+    batches = _batches(problem, len(points))
     return joined(
-        *(
-            _descend_batch(problem, points[batch].copy(), held[batch], steps, tolerance)
-            for batch in _batches(problem, len(points))
-        )
+        *(_descend(problem, points[b].copy(), held[b], steps, tolerance) for b in batches)
     )
 
 
-def _descend_batch(
-    problem: Problem, points: Floats, held: Mask, steps: int, tolerance: float
-) -> Minima:
+def _descend(problem: Problem, points: Floats, held: Mask, steps: int, tolerance: float) -> Minima:
     points, residuals = solve_linear(problem, points, held)
     rss = sum_of_squares(residuals)
     damping = np.full(len(points), 1e-4)

@@ -14,7 +14,6 @@ from tribofit.fitting.models import Columns, by_name, named_inputs, resolve_mode
 from tribofit.fitting.options import Constraints, FitOptions, constraints_of, is_freed
 from tribofit.fitting.precision import Precision, assess
 from tribofit.fitting.problem import Problem
-from tribofit.fitting.random_effects.fleet_fit import fit_fleet
 from tribofit.fitting.ranking import penalty
 from tribofit.fitting.residuals import find_outliers, total_squares
 from tribofit.fitting.rows import Rows, gather_rows
@@ -22,7 +21,7 @@ from tribofit.fitting.solution import solve
 from tribofit.fitting.verdict import Review
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
-from tribofit.notes import Note, caution, failure, listed, worst
+from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Fit, Span, Statistics
 
 _ONE_LEVEL = 0.1  # a factor that varies by less than this share was held constant
@@ -65,6 +64,8 @@ def fit_arrays(
 
     with np.errstate(all="ignore"):
         if law.pooling == "by_fleet":
+            from tribofit.fitting.random_effects.fleet_fit import fit_fleet  # seldom needed
+
             return _judged(fit_fleet(law, rows, options, units or {}), notes)
         if law.finds_order and options.order is None:
             law = _with_best_order(law, rows, options, ordered)
@@ -199,9 +200,5 @@ def _statistics(problem: Problem, residuals: Floats, precision: Precision) -> St
 
 def _judged(fit: Fit, notes: list[Note]) -> Fit:
     """`fit` with its `notes`: the gravest first, and otherwise in their order."""
-    gravest = worst(*(note.severity for note in notes))
-    for note in reversed(notes):  # each reason for the verdict goes to the front
-        if note.severity == gravest != "ok":
-            fit.add(note)
     fit.add(*sorted(notes, key=lambda note: note.severity == "ok"))
     return fit

@@ -8,7 +8,8 @@ import numpy as np
 
 from tribofit.channels import CHANNELS
 from tribofit.fitting import noise
-from tribofit.fitting.intervals import Intervals, student
+from tribofit.fitting.correlated import student
+from tribofit.fitting.intervals import Intervals
 from tribofit.fitting.noise import Spread
 from tribofit.fitting.precision import Precision
 from tribofit.fitting.problem import Problem
@@ -106,9 +107,7 @@ def quantities(
 ) -> tuple[dict[str, Quantity], dict[str, Quantity]]:
     """Every parameter of the law, and each test's own values of those that are not shared."""
     spread = precision.classical if classical_errors else precision.spread
-    errors = (
-        np.full(problem.size, np.nan) if spread is None else np.sqrt(np.diag(spread.covariance))
-    )
+    errors = np.sqrt(np.diag(spread.covariance)) if spread else np.full(problem.size, np.nan)
     errors[precision.undetermined] = np.nan
     found = {
         label: Quantity(value=value, stderr=error, low=low, high=high, unit=units[name])
@@ -122,10 +121,7 @@ def quantities(
     for index, (name, place) in enumerate(problem.first.items()):
         if name in problem.separate:
             error = half = np.nan
-            if (
-                spread is not None
-                and not precision.undetermined[np.equal(problem.names, name)].any()
-            ):
+            if spread and not precision.undetermined[np.equal(problem.names, name)].any():
                 error = np.sqrt(spread.covariance[index, index])
                 half = float(student(spread.dof[index]) * error)
             mean = means[index]

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from tribofit.fitting.descent import Mask, descend, scan
+from tribofit.fitting.correlated import student
+from tribofit.fitting.descent import descend, scan
 from tribofit.fitting.precision import Precision
 from tribofit.fitting.problem import Problem
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 _NEARLY_LINEAR = 0.08  # the relative error of a half-width that is let pass
 _PROFILE_TOLERANCE = 0.01
@@ -21,10 +21,6 @@ class Intervals(NamedTuple):
 
     low: Floats
     high: Floats
-
-
-def student(dof: Floats | float) -> Floats:
-    return special.stdtrit(dof, 0.975)
 
 
 def confidence_intervals(problem: Problem, point: Floats, precision: Precision) -> Intervals:
@@ -98,10 +94,7 @@ class _Profile:
             outer[outside], outer_height[outside] = reach[outside], heights[heights >= 1]
             inner_points[inside] = points[heights < 1]
 
-            values = points[self.held[ends[active]]]
-            at_bound = (values <= problem.low[places[active]]) | (
-                values >= problem.high[places[active]]
-            )
+            at_bound = ~problem.off_bounds(points)[self.held[ends[active]]]
             is_open = (heights < 1) & (at_bound | (reach >= farthest)[active])
             reach[active[is_open]] = np.inf
             settled = np.abs(heights - 1) < _PROFILE_TOLERANCE
@@ -111,9 +104,8 @@ class _Profile:
                 break
             share = np.clip((1 - inner_height) / (outer_height - inner_height), 0.1, 0.9)
             onward = np.minimum(inner * np.clip(1 / inner_height, 1.1, 4), farthest)
-            reach[active] = np.where(np.isinf(outer), onward, inner + share * (outer - inner))[
-                active
-            ]
+            between = inner + share * (outer - inner)
+            reach[active] = np.where(np.isinf(outer), onward, between)[active]
         reach[active] = outer[active]  # what is left unsettled errs on the wide side
         return sign * reach
 

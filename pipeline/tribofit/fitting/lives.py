@@ -18,6 +18,7 @@ from scipy import special
 
 from tribofit.charts import Axis, Chart, Series
 from tribofit.errors import StudyError, nearest
+from tribofit.fitting.ranking import penalty
 from tribofit.fitting.sampling import INTERVAL_LEVELS, lattice, with_interval
 from tribofit.laws.law import Floats
 from tribofit.notes import Note, caution, failure
@@ -148,14 +149,13 @@ def fit_lives(
     if len(failed) != len(values):
         raise StudyError(f"There are {len(values)} lives, but {len(failed)} marks of censoring.")
     if reason := _why_not(values, failed):
-        fit = Fit(model=model)
-        fit.add(reason)
-        return fit
+        return Fit(model=model, verdict="failed", notes=[reason])
 
     sample = LifeSample(model, values, failed)
+    logs = sample.distribution.parameters(*sample.calibrations, unit)
     fit = Fit(
         model=model,
-        parameters=_parameters(sample, unit),
+        parameters={name: _quantity(*entry) for name, entry in logs.items()},
         statistics=_statistics(sample),
         derived={
             "life": _quantity(sample.log_lives(0.5), unit),
@@ -216,11 +216,6 @@ def _cautions(sample: LifeSample) -> list[Note]:
     return [caution("distribution-misfit", finding, numbers={"gap": gap})]
 
 
-def _parameters(sample: LifeSample, unit: str | None) -> dict[str, Quantity]:
-    logs = sample.distribution.parameters(*sample.calibrations, unit)
-    return {name: _quantity(*entry) for name, entry in logs.items()}
-
-
 def _quantity(logs: Floats, unit: str | None) -> Quantity:
     """From the logarithm for each calibration, the estimate first."""
     with np.errstate(over="ignore"):
@@ -232,8 +227,8 @@ def _statistics(sample: LifeSample) -> Statistics:
     count = len(sample.lives)
     lives, observed = sample.kaplan_meier()
     r = np.corrcoef(np.log(lives), sample.standard_life(1 - observed))[0, 1]
-    aic = 4 - 2 * float(sample.log_likelihood(*sample.estimate))
-    return Statistics(n=count, r=r, aicc=aic + 12 / (count - 3) if count > 3 else None)
+    deviance = -2 * float(sample.log_likelihood(*sample.estimate))
+    return Statistics(n=count, r=r, aicc=deviance + penalty(count, 1))  # the scale is the noise
 
 
 def _chart(sample: LifeSample, unit: str | None) -> Chart:

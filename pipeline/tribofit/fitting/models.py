@@ -20,27 +20,29 @@ MOST_FORMULA_PARAMETERS = 20
 Columns = Mapping[str, ArrayLike] | ArrayLike
 
 
+def law_called(model: str, variables: Sequence[str] = (), order: int | None = None) -> Law:
+    """The law called `model`, or the formula `model` over the columns named in `variables`.
+
+    A formula's `inputs` are those of `variables` that it uses. Raises StudyError for a bad model.
+    """
+    model = model.strip()
+    if not re.fullmatch(r"\w+", model) and model.replace("-", "_") not in LAWS:
+        return _formula_law(model, tuple(variables) or ("x",))
+    law = get_law(model)
+    if order is None or law.of_order is None:
+        return law
+    if order not in law.orders:
+        raise StudyError(f"The order of {law.name} runs from {law.orders[0]} to {law.orders[-1]}.")
+    return law.of_order(order)
+
+
 def resolve_model(
     model: str, options: FitOptions | None = None, variables: Sequence[str] = ("x",)
 ) -> Law:
-    """The law called `model`, or the formula `model` over the columns named in `variables`.
-
-    A formula's `inputs` are those of `variables` that it uses. Raises StudyError for a bad
-    model, and for options that do not suit it.
-    """
+    """The law or formula as `options` ask for it. Raises StudyError if they do not suit it."""
     options = options or FitOptions()
-    model = model.strip()
-    if re.fullmatch(r"\w+", model) or model.replace("-", "_") in LAWS:
-        law = get_law(model)
-    else:
-        law = _formula_law(model, tuple(variables))
-    if options.order is not None and law.of_order is not None:
-        if options.order not in law.orders:
-            raise StudyError(
-                f"The order of {law.name} runs from {law.orders[0]} to {law.orders[-1]}."
-            )
-        law = law.of_order(options.order)
-    elif law.finds_order and law.of_order is not None:
+    law = law_called(model, variables, options.order)
+    if law.finds_order and law.of_order is not None and options.order is None:
         members = map(law.of_order, law.orders[1:])
         law = next((m for m in members if options.named_parameters() <= set(m.names)), law)
     constraints_of(law, options)
@@ -108,7 +110,7 @@ def law_of(fit: Fit) -> Law:
     by_load = LAWS[fit.model].by_load if fit.model in LAWS else None
     if by_load and fit.y == by_load.output:
         return by_load
-    law = resolve_model(fit.model, variables=fit.x or ("x",))
+    law = law_called(fit.model, fit.x)
     if law.of_order is None or not fit.parameters:
         return law
     numbers = [int(digits) for name in fit.parameters for digits in re.findall(r"\d+$", name)]

@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from tribofit.fitting import noise
-from tribofit.fitting.descent import Mask
 from tribofit.fitting.noise import Spread
 from tribofit.fitting.problem import Problem
-from tribofit.fitting.rows import Indices, Rows
-from tribofit.laws.law import Floats
+from tribofit.fitting.rows import Rows
+from tribofit.laws.law import Floats, Indices, Mask
 
 _SINGULAR = 1e-11
 _CLEAR_EVIDENCE = 3.1  # standard deviations; chance gives it once in a thousand

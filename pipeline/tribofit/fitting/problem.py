@@ -14,7 +14,7 @@ from tribofit.errors import StudyError
 from tribofit.fitting.options import Constraints
 from tribofit.fitting.rows import Rows
 from tribofit.laws import Law
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 MOST_FREE_PARAMETERS = 250
 
@@ -58,6 +58,7 @@ class Problem:
         self.logarithmic = np.array([p.positive for p in self.parameters], bool) & ~self.linear
         bounds = [constraints.bounds[name] for name in self.names]
         self.low, self.high = np.array(bounds).reshape(-1, 2).T
+        self.start = np.array([constraints.start.get(name, np.nan) for name in self.names])
         self.size = len(self.names)
         self.memory: dict[object, tuple[object, Floats]] = {}
         # A sum of squares under this is rounding error.
@@ -119,6 +120,13 @@ class Problem:
         """`points` after `steps`, within bounds. A positive parameter steps in its logarithm."""
         moved = np.where(self.logarithmic, points * np.exp(steps), points + steps)
         return np.minimum(np.maximum(moved, self.low), self.high)
+
+    def allows(self, point: Floats) -> bool:
+        return bool((point >= self.low).all() and (point <= self.high).all())
+
+    def off_bounds(self, point: Floats) -> Mask:
+        """The places whose values lie at neither of their bounds."""
+        return (point > self.low) & (point < self.high)
 
     def step_units(self, points: Floats) -> Floats:
         """The change of each parameter for a unit step in `moved`."""

@@ -1,13 +1,12 @@
 """What is left after a fit: outliers, and shape that the law misses."""
 
 import numpy as np
-from scipy import special
 
-from tribofit.fitting.descent import Mask
+from tribofit.fitting.correlated import student
 from tribofit.fitting.precision import Precision
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.solution import robust_deviation
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 _FALSE_OUTLIER = 0.01  # the chance that a sound data set has a row flagged
 _FALSE_STRUCTURE = 0.002
@@ -54,14 +53,14 @@ def _far_from_fit(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
     if precision.noise.kind == "uneven":  # which one wild row can feign, by pulling the curve
         level = np.abs(rows.y - residuals / rows.root_weights)
         floor = robust_deviation(sizes, rows, precision.basis.shape[1])
-        limit = -special.stdtrit(_NEIGHBOURS, _FALSE_OUTLIER / 2 / len(rows))
+        limit = student(_NEIGHBOURS, _FALSE_OUTLIER / len(rows))
         return sizes > limit * np.maximum(_scatter_nearby(sizes, level), floor)
     # The median finds suspects that would hide each other; the other rows then judge them.
     suspect = sizes > 3.5 * robust_deviation(sizes, rows, precision.basis.shape[1])
-    dof = precision.dof - np.count_nonzero(suspect)
+    dof = precision.dof - int(suspect.sum())
     if not suspect.any() or dof < 3 or suspect.mean() > 0.3:
         return none
-    limit = -special.stdtrit(dof, _FALSE_OUTLIER / 2 / len(rows))
+    limit = student(dof, _FALSE_OUTLIER / len(rows))
     return suspect & (sizes > limit * np.sqrt(np.mean(sizes[~suspect] ** 2)))
 
 
@@ -84,7 +83,7 @@ def input_with_structure(rows: Rows, precision: Precision) -> str | None:
         directions = np.eye(basis.shape[1])[:, -len(amounts) :]
         left_over = precision.residuals - shapes @ amounts
         spread = precision.noise.spread(rows, basis, left_over, directions)
-        limit = -special.stdtrit(spread.dof, _FALSE_STRUCTURE / 2 / len(amounts) / len(rows.inputs))
+        limit = student(spread.dof, _FALSE_STRUCTURE / len(amounts) / len(rows.inputs))
         if (np.abs(amounts) > limit * np.sqrt(np.diag(spread.covariance))).any():
             return name
     return None

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tribofit.errors import StudyError
 from tribofit.laws import Law
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Indices
 from tribofit.notes import Note
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -66,12 +64,9 @@ def gather_rows(
 
     notes = []
     usable = np.isfinite([*inputs, y, weights]).all(axis=0) & (weights > 0)
-    if left_out := int(np.sum(~usable)):
-        notes.append(
-            _left_out(
-                "missing-values", left_out, len(y), "a value is missing or the weight is zero"
-            )
-        )
+    if missing := int(np.sum(~usable)):
+        why = "a value is missing or the weight is zero"
+        notes.append(_left_out("missing-values", missing, len(y), why))
     if law.needs_sliding:
         at = law.inputs.index("speed")
         if at_rest := int(np.sum(usable & (inputs[at] == 0))):

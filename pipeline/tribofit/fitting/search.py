@@ -85,10 +85,9 @@ def _trials(problem: Problem) -> Floats:
         for p in problem.parameters
     ]
     points = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, problem.size)
-    outside = (points < problem.low) | (points > problem.high)
-    if outside.any():
+    low, high = problem.low, problem.high
+    if ((points < low) | (points > high)).any():
         points = np.tile(points, (-(-200 // len(points)), 1))
-        low, high = problem.low, problem.high
         shares = np.random.default_rng(0).random(points.shape)
         between = low + shares * (high - low)
         near = np.where(np.isfinite(low), low + np.abs(low) * shares, high - np.abs(high) * shares)
@@ -152,12 +151,11 @@ def _distinct(problem: Problem, minima: Minima, most: int) -> Minima:
 
 def _from_start(problem: Problem, trials: Floats) -> Minima | None:
     """The minimum below the user's start; trials fill in the parameters that it leaves out."""
-    start = np.array([problem.constraints.start.get(name, np.nan) for name in problem.names])
-    stated = ~np.isnan(start)
+    stated = ~np.isnan(problem.start)
     if not stated[~problem.linear].any():
         return None
     needed = 1 if stated[~problem.linear].all() else 500
-    scanned = scan(problem, np.where(stated, start, trials[:needed]))
+    scanned = scan(problem, np.where(stated, problem.start, trials[:needed]))
     return descend(problem, scanned.points[[scanned.rss.argmin()]], steps=400)
 
 
@@ -173,7 +171,7 @@ def _choose(problem: Problem, minima: Minima) -> Floats:
     points = minima.points[_ties(problem, minima.rss)]
     if len(points) == 1:
         return points[0]
-    start = np.array([problem.constraints.start.get(name, np.nan) for name in problem.names])
+    start = problem.start
     distance = np.nansum(np.abs(points - start) / (np.abs(points) + np.abs(start)), axis=1)
     sizes = np.abs(points[:, searched]) / np.abs(points[:, searched]).max(axis=0)
     bulk = np.nansum(np.log(sizes + 1e-3) * np.arange(searched.sum(), 0, -1), axis=1)

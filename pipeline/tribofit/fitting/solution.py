@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tribofit.fitting.descent import Mask, Minima, sum_of_squares
+from tribofit.fitting.descent import Minima, sum_of_squares
 from tribofit.fitting.options import Loss
 from tribofit.fitting.problem import Problem
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.search import search
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 
 _MAD_TO_SIGMA = 1.4826
 # Where each loss begins to bend, in standard deviations. These keep 95 % of the efficiency of
@@ -49,11 +49,11 @@ def solve(problem: Problem, loss: Loss) -> Solution | None:
 
 def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
     """The minimum near `point` to full precision, and whether it was reached."""
-    if not problem.linear[_moving(problem, point)].all():
+    if not problem.linear[problem.off_bounds(point)].all():
         free = _free_minimum(problem, point)
         kept_bounds = _is_acceptable(problem, free, _rss(problem, point))
         point = free if kept_bounds else _bounded_minimum(problem, point)
-    if not (moving := _moving(problem, point)).any():
+    if not (moving := problem.off_bounds(point)).any():
         return point, True
 
     # Near a flat minimum the sum of squares stops changing before the parameters do.
@@ -74,10 +74,6 @@ def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
     return point, bool(gain <= 1e-2 * rss / len(residuals) + 1e8 * problem.rounding)
 
 
-def _moving(problem: Problem, point: Floats) -> Mask:
-    return (point > problem.low) & (point < problem.high)
-
-
 def _rss(problem: Problem, point: Floats) -> float:
     return float(sum_of_squares(problem.residuals(point[None]))[0])
 
@@ -88,12 +84,11 @@ def _lengths(columns: Floats) -> Floats:
 
 
 def _is_acceptable(problem: Problem, trial: Floats, rss: float) -> bool:
-    within = (trial >= problem.low).all() and (trial <= problem.high).all()
-    return bool(within and _rss(problem, trial) <= rss * (1 + 1e-9) + problem.rounding)
+    return problem.allows(trial) and _rss(problem, trial) <= rss * (1 + 1e-9) + problem.rounding
 
 
 @cache
-def _variables(count: int) -> Any:
+def variables_at_zero(count: int) -> Any:
     """lmfit's parameters, all at zero. Building them is slow, and lmfit works on a copy."""
     import lmfit
 
@@ -134,10 +129,10 @@ def _free_minimum(problem: Problem, point: Floats) -> Floats:
     import lmfit
 
     size = np.sqrt(_rss(problem, point) + problem.rounding)
-    scaled = _Scaled(problem, point, _moving(problem, point), size)
+    scaled = _Scaled(problem, point, problem.off_bounds(point), size)
     if not scaled.moving.any():
         return point
-    variables = _variables(len(scaled.units))
+    variables = variables_at_zero(len(scaled.units))
     minimizer = lmfit.Minimizer(scaled.residuals, variables, nan_policy="propagate")
     result = minimizer.leastsq(Dfun=scaled.jacobian, ftol=1e-10, xtol=1e-13, max_nfev=400)
     return scaled.point_at(result.params)
@@ -152,10 +147,9 @@ def _bounded_minimum(problem: Problem, point: Floats, loss: Loss = "linear") -> 
         return point
     low, high = problem.low[moving], problem.high[moving]
     variables = lmfit.Parameters()
-    for place, limits in enumerate(
-        np.transpose((np.array([low, high]) - point[moving]) / scaled.units)
-    ):
-        variables.add(f"v{place}", 0.0, min=limits[0], max=max(limits[1], limits[0] + 1e-12))
+    limits = (np.array([low, high]) - point[moving]) / scaled.units
+    for place, (least, most) in enumerate(limits.T):
+        variables.add(f"v{place}", 0.0, min=least, max=max(most, least + 1e-12))
     result = lmfit.Minimizer(scaled.residuals, variables, nan_policy="propagate").least_squares(
         jac=scaled.jacobian, loss=loss, f_scale=_KNEES.get(loss, 1.0), ftol=1e-13, max_nfev=400
     )
@@ -185,7 +179,7 @@ def _tidied(problem: Problem, point: Floats) -> Floats:
     values = problem.law.tidy(fixed | dict(zip(problem.names, point.tolist(), strict=True)))
     tidy = np.array([values[name] for name in problem.names])
     kept = all(np.isclose(values[name], value, rtol=1e-12, atol=0) for name, value in fixed.items())
-    return tidy if kept and (tidy >= problem.low).all() and (tidy <= problem.high).all() else point
+    return tidy if kept and problem.allows(tidy) else point
 
 
 def robust_deviation(residuals: Floats, rows: Rows, parameters: int) -> float:

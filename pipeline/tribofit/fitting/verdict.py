@@ -7,13 +7,13 @@ import numpy as np
 from scipy import special
 
 from tribofit.fitting import noise
-from tribofit.fitting.descent import Mask
-from tribofit.fitting.intervals import Intervals, student
+from tribofit.fitting.correlated import student
+from tribofit.fitting.intervals import Intervals
 from tribofit.fitting.precision import Precision
 from tribofit.fitting.residuals import input_with_structure, total_squares
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.solution import Solution
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 from tribofit.notes import Note, caution, failure, listed
 
 _TIED = 0.99
@@ -110,7 +110,7 @@ class Review:
 
     def _bounds(self) -> Iterator[Note]:
         problem, point = self.solution.problem, self.solution.point
-        for place in np.flatnonzero((point <= problem.low) | (point >= problem.high)):
+        for place in np.flatnonzero(~problem.off_bounds(point)):
             name = problem.labels()[place]
             if name != problem.law.scale or point[place] != 0:
                 yield caution(
@@ -136,7 +136,7 @@ class Review:
     def _loose_parameters(self) -> Iterator[Note]:
         problem, point = self.solution.problem, self.solution.point
         low, high = self.intervals
-        inside = (point > problem.low) & (point < problem.high)
+        inside = problem.off_bounds(point)
         unlimited = np.isinf(low) | np.isinf(high)
         unlimited |= problem.logarithmic & (high > _LOOSE_FACTOR * low)
         if (unlimited := unlimited & inside).any():

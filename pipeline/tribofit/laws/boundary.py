@@ -14,7 +14,6 @@ _REVIEW = (
 
 
 def settling(time: Floats, f_inf: float, f_0: float, tau: float) -> Floats:
-    """f = f_inf + (f_0 − f_inf) exp(−t/tau)."""
     return f_inf + (f_0 - f_inf) * np.exp(-time / tau)
 
 

@@ -1,6 +1,7 @@
 """Plain curves, fitted in their columns' own units."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,34 +10,31 @@ from tribofit.laws.trials import EXPONENTS, span, strongest_waves
 
 _OFFSET = Parameter("offset", "{y}", "mean level", linear=True)
 _PERIOD = Parameter("period", "{x}", "period", positive=True)
-_SOURCE = "Empirical curve"
 _TESTED_RANGE = "Within the tested range of x"
+
+_curve = partial(
+    Law, topic="curve", inputs=("x",), output="y", source="Empirical curve", validity=_TESTED_RANGE
+)
 
 
 def line(x: Floats, intercept: float, slope: float) -> Floats:
     return intercept + slope * x
 
 
-LINE = Law(
+LINE = _curve(
     name="line",
-    topic="curve",
     equation="y = intercept + slope x",
-    source=_SOURCE,
-    inputs=("x",),
-    output="y",
     parameters=(
         Parameter("intercept", "{y}", "value at x = 0", linear=True),
         Parameter("slope", "{y}/{x}", "slope", linear=True),
     ),
     function=line,
-    validity=_TESTED_RANGE,
     scale="slope",
     straight=Straight(log_x=False, log_y=False, rate="slope", steepness="intercept"),
 )
 
 
 def polynomial(x: Floats, **coefficients: float) -> Floats:
-    """y = c0 + c1 x + c2 x² + ..."""
     y = 0 * x
     for degree in reversed(range(len(coefficients))):
         y = y * x + coefficients[f"c{degree}"]
@@ -45,19 +43,14 @@ def polynomial(x: Floats, **coefficients: float) -> Floats:
 
 def polynomial_law(order: int) -> Law:
     """The polynomial of degree `order`."""
-    return Law(
+    return _curve(
         name="polynomial",
-        topic="curve",
         equation="y = c0 + c1 x + c2 x² + ...",
-        source=_SOURCE,
-        inputs=("x",),
-        output="y",
         parameters=tuple(
             Parameter(f"c{i}", f"{{y}}/{{x}}^{i}", f"coefficient of x^{i}", linear=True)
             for i in range(order + 1)
         ),
         function=polynomial,
-        validity=_TESTED_RANGE,
         order=order,
         of_order=polynomial_law,
         orders=range(13),
@@ -68,13 +61,9 @@ def power(x: Floats, a: float, b: float) -> Floats:
     return a * x**b
 
 
-POWER = Law(
+POWER = _curve(
     name="power",
-    topic="curve",
     equation="y = a x^b",
-    source=_SOURCE,
-    inputs=("x",),
-    output="y",
     parameters=(
         Parameter("a", "{y}", "value at x = 1", linear=True),
         Parameter("b", "1", "exponent"),
@@ -91,13 +80,9 @@ def exponential(x: Floats, a: float, b: float, offset: float = 0.0) -> Floats:
     return a * np.exp(b * x) + offset
 
 
-EXPONENTIAL = Law(
+EXPONENTIAL = _curve(
     name="exponential",
-    topic="curve",
     equation="y = a exp(b x) + offset",
-    source=_SOURCE,
-    inputs=("x",),
-    output="y",
     parameters=(
         Parameter("a", "{y}", "value at x = 0, less the offset", linear=True),
         Parameter("b", "1/{x}", "rate of growth; negative for decay"),
@@ -105,7 +90,6 @@ EXPONENTIAL = Law(
     ),
     function=exponential,
     start=lambda x, y: {"b": np.sinh(np.linspace(-6, 6, 40)) / span(x)},
-    validity=_TESTED_RANGE,
     scale="a",
     straight=Straight(log_x=False, log_y=True, rate="b", steepness="a"),
 )
@@ -131,16 +115,13 @@ def _with_positive_amplitude(values: dict[str, float]) -> dict[str, float]:
     return values | {"amplitude": abs(values["amplitude"]), "phase": phase}
 
 
-SINUSOID = Law(
+SINUSOID = _curve(
     name="sinusoid",
-    topic="curve",
     equation="y = offset + amplitude sin(2πx/period + phase)",
     source=(
         'Omelchenko, Akimov, Shtanko and Shaleva, "Research of the change in the consolidated '
         'mass in flat multi-link mechanisms"'
     ),
-    inputs=("x",),
-    output="y",
     parameters=(
         _OFFSET,
         Parameter("amplitude", "{y}", "amplitude", linear=True),
@@ -177,13 +158,9 @@ def fourier_law(order: int) -> Law:
         for k in range(1, order + 1)
         for letter, wave in (("a", "cosine"), ("b", "sine"))
     ]
-    return Law(
+    return _curve(
         name="fourier",
-        topic="curve",
         equation="y = offset + Σ ak cos(2πkx/period) + bk sin(2πkx/period)",
-        source=_SOURCE,
-        inputs=("x",),
-        output="y",
         parameters=(_OFFSET, _PERIOD, *harmonics),
         function=fourier,
         start=start,

@@ -1,5 +1,7 @@
 """Steady friction as a function of speed. Each law fits a coefficient, a force or a torque."""
 
+from functools import partial
+
 import numpy as np
 
 from tribofit.laws.law import TEXTBOOK, Floats, Law, Parameter
@@ -10,45 +12,40 @@ CENTISTOKES = 1e-6  # m²/s
 _F_C = Parameter("f_c", "{y}", "Coulomb friction", positive=True, linear=True)
 _VISCOUS = Parameter("b", "{y}*s/m", "viscous friction", linear=True)
 
+_law_of_speed = partial(
+    Law, topic="friction", inputs=("speed",), output="friction_coefficient", needs_sliding=True
+)
+
 
 def _direction(speed: Floats) -> Floats:
     return np.where(speed < 0, -1.0, 1.0)
 
 
 def coulomb(speed: Floats, f_c: float) -> Floats:
-    """f = f_c sgn v."""
     return f_c * np.sign(speed)
 
 
-COULOMB = Law(
+COULOMB = _law_of_speed(
     name="coulomb",
-    topic="friction",
     equation="f = f_c sgn v",
     source=f"Coulomb friction ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(_F_C,),
     function=coulomb,
     validity="Dry or boundary sliding, where speed has no effect",
     scale="f_c",
     pooling="equal_weight",  # a sweep's many points must not outvote the other specimens
     constant=True,
-    needs_sliding=True,
 )
 
 
 def coulomb_viscous(speed: Floats, f_c: float, b: float, offset: float = 0.0) -> Floats:
-    """f = f_c sgn v + b v + offset."""
     return f_c * np.sign(speed) + b * speed + offset
 
 
-COULOMB_VISCOUS = Law(
+COULOMB_VISCOUS = _law_of_speed(
     name="coulomb_viscous",
-    topic="friction",
     equation="f = f_c sgn v + b v + offset",
     source=f"Coulomb and viscous friction ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(
         _F_C,
         _VISCOUS,
@@ -56,7 +53,6 @@ COULOMB_VISCOUS = Law(
     ),
     function=coulomb_viscous,
     validity="Speeds above the Stribeck dip; a free offset needs both directions",
-    needs_sliding=True,
 )
 
 
@@ -76,13 +72,10 @@ def stribeck(
     return stribeck_level(speed, f_c, f_s, v_s, delta) * np.sign(speed) + b * speed
 
 
-STRIBECK = Law(
+STRIBECK = _law_of_speed(
     name="stribeck",
-    topic="friction",
     equation="f = (f_c + (f_s − f_c) exp(−|v/v_s|^delta)) sgn v + b v",
     source=f"Stribeck curve ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(
         _F_C,
         Parameter("f_s", "{y}", "static friction", positive=True, linear=True),
@@ -93,7 +86,6 @@ STRIBECK = Law(
     function=stribeck,
     start=lambda speed, y: {"delta": np.array([[0.5], [1.0], [2.0]]), "v_s": scales(speed)},
     validity="Steady sliding, at speeds on both sides of v_s",
-    needs_sliding=True,
 )
 
 
@@ -103,13 +95,10 @@ def kragelsky(speed: Floats, a: float, b: float, c: float, d: float) -> Floats:
     return ((a + b * magnitude) * np.exp(-c * magnitude) + d) * _direction(speed)
 
 
-KRAGELSKY = Law(
+KRAGELSKY = _law_of_speed(
     name="kragelsky",
-    topic="friction",
     equation="f = (a + b v) exp(−c v) + d",
     source=f"Kragelsky's law of speed ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(
         Parameter("a", "{y}", "friction at rest, less d", linear=True),
         Parameter("b", "{y}*s/m", "rise with speed", linear=True),
@@ -119,7 +108,6 @@ KRAGELSKY = Law(
     function=kragelsky,
     start=lambda speed, y: {"c": 1 / scales(speed, 120)},  # its two minima can lie close together
     validity="Dry sliding at one load, within the tested speeds",
-    needs_sliding=True,
 )
 
 
@@ -128,13 +116,10 @@ def power_speed(speed: Floats, a: float, n: float) -> Floats:
     return a * np.abs(speed) ** n * _direction(speed)
 
 
-POWER_SPEED = Law(
+POWER_SPEED = _law_of_speed(
     name="power_speed",
-    topic="friction",
     equation="f = a (v/1 m/s)^n",
     source=f"Power law of speed ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(
         Parameter("a", "{y}", "friction at 1 m/s", positive=True, linear=True),
         Parameter("n", "1", "exponent of speed"),
@@ -143,7 +128,6 @@ POWER_SPEED = Law(
     start=lambda speed, y: {"n": EXPONENTS},
     validity="Within the tested speeds; not at rest",
     scale="a",
-    needs_sliding=True,
 )
 
 
@@ -152,20 +136,16 @@ def log_speed(speed: Floats, a: float, b: float) -> Floats:
     return (a + b * np.log(np.abs(speed))) * _direction(speed)
 
 
-LOG_SPEED = Law(
+LOG_SPEED = _law_of_speed(
     name="log_speed",
-    topic="friction",
     equation="f = a + b ln(v/1 m/s)",
     source=f"Logarithmic law of speed ({TEXTBOOK})",
-    inputs=("speed",),
-    output="friction_coefficient",
     parameters=(
         Parameter("a", "{y}", "friction at 1 m/s", linear=True),
         Parameter("b", "{y}", "change for each factor of e in speed", linear=True),
     ),
     function=log_speed,
     validity="Within the tested speeds; not at rest",
-    needs_sliding=True,
 )
 
 

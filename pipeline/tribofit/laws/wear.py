@@ -1,5 +1,7 @@
 """Wear laws: the depth worn over a sliding distance under constant conditions, in SI."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tribofit.laws.law import TEXTBOOK, Floats, Law, Parameter, Trials
@@ -42,44 +44,19 @@ ARCHARD = Law(
 def power_wear(
     distance: Floats, pressure: Floats, speed: Floats, k: float, m: float, n: float
 ) -> Floats:
-    """U = k (σ/1 MPa)^m (v/1 m/s)^n S."""
     pressure_factor = (pressure / REFERENCE_PRESSURE) ** m
     speed_factor = (np.abs(speed) / REFERENCE_SPEED) ** n
     return k * pressure_factor * speed_factor * distance
 
 
-def _power_wear_start(*_: Floats) -> Trials:
-    return {"m": np.linspace(-0.5, 4, 10)[:, None], "n": np.linspace(-2, 3, 11)}
-
-
 def power_wear_by_load(
     distance: Floats, load: Floats, speed: Floats, k: float, m: float, n: float
 ) -> Floats:
-    """V = k (F/1 N)^m (v/1 m/s)^n S."""
     return k * (load / REFERENCE_LOAD) ** m * (np.abs(speed) / REFERENCE_SPEED) ** n * distance
 
 
 _SPEED_EXPONENT = Parameter("n", "1", "exponent of speed", factor=("speed", 0.0))
-_POWER_WEAR_BY_LOAD = Law(
-    name="power_wear",
-    topic="wear",
-    equation="V = k (F/1 N)^m (v/1 m/s)^n S",
-    source="Archard's law with empirical exponents",
-    inputs=("distance", "load", "speed"),
-    output="wear_volume",
-    parameters=(
-        Parameter(
-            "k", "m^3/m", "volume worn per distance at 1 N and 1 m/s", positive=True, linear=True
-        ),
-        Parameter("m", "1", "exponent of load", factor=("load", 1.0)),
-        _SPEED_EXPONENT,
-    ),
-    function=power_wear_by_load,
-    start=_power_wear_start,
-    validity="Steady wear of the tested specimens' shape and size; each exponent needs levels",
-    scale="k",
-)
-POWER_WEAR = Law(
+_POWER_WEAR = Law(
     name="power_wear",
     topic="wear",
     equation="U = k (σ/1 MPa)^m (v/1 m/s)^n S",
@@ -92,16 +69,29 @@ POWER_WEAR = Law(
         _SPEED_EXPONENT,
     ),
     function=power_wear,
-    start=_power_wear_start,
+    start=lambda *_: {"m": np.linspace(-0.5, 4, 10)[:, None], "n": np.linspace(-2, 3, 11)},
     validity="Steady wear within the tested pressures and speeds; each exponent needs levels",
     scale="k",
-    ranks_groups=True,
-    by_load=_POWER_WEAR_BY_LOAD,
 )
+_POWER_WEAR_BY_LOAD = replace(
+    _POWER_WEAR,
+    equation="V = k (F/1 N)^m (v/1 m/s)^n S",
+    inputs=("distance", "load", "speed"),
+    output="wear_volume",
+    parameters=(
+        Parameter(
+            "k", "m^3/m", "volume worn per distance at 1 N and 1 m/s", positive=True, linear=True
+        ),
+        Parameter("m", "1", "exponent of load", factor=("load", 1.0)),
+        _SPEED_EXPONENT,
+    ),
+    function=power_wear_by_load,
+    validity="Steady wear of the tested specimens' shape and size; each exponent needs levels",
+)
+POWER_WEAR = replace(_POWER_WEAR, ranks_groups=True, by_load=_POWER_WEAR_BY_LOAD)
 
 
 def running_in(distance: Floats, pressure: Floats, k_w: float, u_0: float, s_0: float) -> Floats:
-    """U = u_0 (1 − exp(−S/s_0)) + k_w σ S."""
     return -u_0 * np.expm1(-distance / s_0) + k_w * pressure * distance
 
 

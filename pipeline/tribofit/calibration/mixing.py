@@ -1,4 +1,4 @@
-"""Whether a fit pools temperatures, loads or compositions that its residuals tell apart."""
+"""Whether a fit mixes what it should keep apart: materials, bodies, or conditions that matter."""
 
 import json
 import math
@@ -11,16 +11,20 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from tribofit import temperatures
+from tribofit.calibration.coefficient import coefficient_of
+from tribofit.calibration.grouping import spelling
 from tribofit.calibration.parts import is_held, level_numbers, parts_by
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
-from tribofit.calibration.specimen import SpecimenFit, coefficient_of
+from tribofit.calibration.specimen import SpecimenFit
 from tribofit.calibration.wear import WearTrace, wear_trace
 from tribofit.channels import words
 from tribofit.fitting import law_of, predict
 from tribofit.fitting.correlated import slope_with_error
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
+from tribofit.methods.bodies import names_of
 from tribofit.notes import CHANGES_WITH, Note, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.results import Fit, Specimen
@@ -31,7 +35,7 @@ _FALSE_ALARM = 0.01  # for one fit
 _PRIOR_DOF = 4  # the usual scatter counts as this many repeats, so few tests can still be judged
 _MOST_LEVELS = 12  # more are judged by their trend alone
 _STRETCHES = 3  # of a curve, judged apart: curves that cross agree on average
-_SAME_KELVIN, _SAME_SHARE = 7.0, 0.1  # a smaller range is the room or the rig, and no setting
+_SAME_SHARE = 0.1  # a smaller range is the rig's, and no setting
 
 
 class _Usual(NamedTuple):
@@ -68,6 +72,28 @@ class _Condition:
     drifts: bool = False  # through its range, and is not held at levels
 
 
+def check_materials(fit: Fit, specimens: Sequence[Specimen]) -> None:
+    for key in ("material", "lubricant"):
+        named = {str(one.conditions[key]) for one in specimens if key in one.conditions}
+        if len(set(map(spelling, named))) > 1:
+            finding = (
+                f"The specimens differ in {key} ({listed(sorted(named), 4)}), and one fit to all "
+                "holds for none."
+            )
+            remedy = f'Separate them with `by = ["{key}"]` in a study.'
+            fit.add(caution(f"mixed-{key}", finding, remedy))
+
+
+def name_body(pooled: Fit, own: Sequence[Fit], stated: str | None) -> None:
+    """Says whose wear a group's fit is, from its specimens' `own` fits."""
+    bodies = sorted({fit.body for fit in own if fit.body})
+    if len({min(names_of(body)) for body in bodies}) > 1:
+        finding = f"The fit pools the wear of different bodies: the {' and the '.join(bodies)}."
+        pooled.add(caution("mixed-bodies", finding, "Choose one with `body`.", subject="wear"))
+    else:
+        pooled.body = next(iter(bodies), stated)
+
+
 def check_pooling(
     fit: Fit,
     spec: FitSpec,
@@ -76,7 +102,7 @@ def check_pooling(
     samples: Callable[[], list[Sample]],
     load: Callable[[int], Reduced],
 ) -> None:
-    """Adds a caution for each such condition, and gives all those cautions one remedy."""
+    """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
     names = _suspects(fit, law, spec, specimens)
@@ -178,7 +204,9 @@ def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
     if not np.isfinite(values).any():
         return None
     low, high = np.nanquantile(values, [0.02, 0.98], method="nearest")
-    if high - low <= (_SAME_KELVIN if name == "temperature" else _SAME_SHARE * abs(high)):
+    if high - low <= (
+        temperatures.NOT_VARIED if name == "temperature" else _SAME_SHARE * abs(high)
+    ):
         return None
     levels = level_numbers(name, values)
     commonest = levels == np.argmax(np.bincount(levels[np.isfinite(levels)].astype(int)))
@@ -329,8 +357,7 @@ def _advise(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> None:
         remedy += f" Its data set also needs `split = {_as_list(whole)}`."
     for place in places:
         note = fit.notes[place]
-        other_law = note.remedy.partition(", or fit ")[2]
-        fit.notes[place] = note.but(remedy=remedy + f" Or fit {other_law}" * bool(other_law))
+        fit.notes[place] = note.but(remedy=f"{remedy} {note.remedy}".strip())
 
 
 def _as_list(keys: list[str]) -> str:

@@ -6,7 +6,7 @@ import pytest
 import tribofit
 from tests.calibration.campaigns import PIN, fit_of, says, wear_log, write
 from tribofit import calibration
-from tribofit.calibration.pooled import check_pooling
+from tribofit.calibration.mixing import check_pooling
 from tribofit.calibration.samples import Sample
 from tribofit.results import Fit, Specimen
 
