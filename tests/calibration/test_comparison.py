@@ -71,11 +71,12 @@ def test_one_specimen_cannot_be_tested():
     assert says(comparison, "repeat tests")
 
 
-def test_a_specimen_that_never_seized_counts_as_a_lower_bound():
+@pytest.mark.parametrize("limit", ["seizure_load", "critical_load"])
+def test_a_specimen_that_never_failed_counts_as_a_lower_bound(limit):
     comparison = compared(
         {
-            "plain": [("seizure_load", 400), ("seizure_load", 420), ("seizure_load", 390)],
-            "EP": [("highest_load", 1000), ("highest_load", 1000), ("seizure_load", 950)],
+            "plain": [(limit, 400), (limit, 420), (limit, 390)],
+            "EP": [("highest_load", 1000), ("highest_load", 1000), (limit, 950)],
         }
     )
     best = comparison.ranking[0]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from tribofit import temperatures
+from tribofit.calibration.coefficient import logarithm_of
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, is_number
 from tribofit.fitting.correlated import Estimate, with_interval
@@ -24,22 +25,22 @@ _RISK = 0.05  # of any false finding among all the pairs of one ranking
 _SAME_RATIO, _SAME_RATIO_OVERLAPPING = 1.1, 1.25
 
 
-class _Criterion(NamedTuple):
-    higher_is_better: bool
-    survived: str | None = None  # the result that bounds it for a specimen that never failed
-
-
-_CRITERIA = {
-    "steady_friction": _Criterion(False),
-    "latent_period": _Criterion(False),
-    "wear_per_period": _Criterion(False),
-    "oscillation_period": _Criterion(True),
-    "transition_temperature_1": _Criterion(True),
-    "critical_load": _Criterion(True),
-    "seizure_load": _Criterion(True, survived="highest_load"),
-    "scuffing_time": _Criterion(True, survived="sliding_time"),
+_HIGHER_IS_BETTER = {
+    "steady_friction": False,
+    "latent_period": False,
+    "wear_per_period": False,
+    "oscillation_period": True,
+    "transition_temperature_1": True,
+    "critical_load": True,
+    "seizure_load": True,
+    "scuffing_time": True,
 }
-_SURVIVED = {name: c.survived for name, c in _CRITERIA.items()} | {"critical_load": "highest_load"}
+# The result that is a lower bound on another, for a specimen that never failed.
+_SURVIVED = {
+    "critical_load": "highest_load",
+    "seizure_load": "highest_load",
+    "scuffing_time": "sliding_time",
+}
 
 
 class _Entry(NamedTuple):
@@ -61,30 +62,22 @@ def compare(
     for name, unit in sorted({_coefficient(fit) for fit in fits} - {("", "")}):
         entries = [_wear_entry(fit, name, unit) for fit in fits]
         comparisons.append(_rank(name, groups, specimens, entries, higher_is_better=False))
-    for name, criterion in _CRITERIA.items():
+    for name, higher in _HIGHER_IS_BETTER.items():
         if any(name in specimen.results for members in specimens for specimen in members):
-            entries = [
-                _result_entry(group, members, name, criterion.survived)
-                for group, members in zip(groups, specimens, strict=True)
-            ]
-            comparisons.append(_rank(name, groups, specimens, entries, criterion.higher_is_better))
+            comparisons.append(rank_result(name, groups, specimens, higher))
     return [comparison for comparison in comparisons if len(comparison.ranking) > 1]
 
 
 def higher_is_better(name: str) -> bool | None:
     """None for a result that is neither good nor bad, or not one of ours."""
-    return _CRITERIA[name].higher_is_better if name in _CRITERIA else None
+    return _HIGHER_IS_BETTER.get(name)
 
 
 def rank_result(
     name: str, groups: list[Conditions], specimens: Sequence[Sequence[Specimen]], higher: bool
 ) -> Comparison:
     """The groups by their mean of one of the specimens' results."""
-    survived = _SURVIVED.get(name)
-    entries = [
-        _result_entry(group, members, name, survived)
-        for group, members in zip(groups, specimens, strict=True)
-    ]
+    entries = [_result_entry(*pair, name) for pair in zip(groups, specimens, strict=True)]
     return _rank(name, groups, specimens, entries, higher)
 
 
@@ -97,23 +90,20 @@ def _coefficient(fit: Fit) -> tuple[str, str]:
 
 def _wear_entry(fit: Fit, name: str, unit: str) -> _Entry | None:
     quantity = fit.parameters.get(name)
-    if fit.verdict == "failed" or quantity is None or not quantity.value:
+    if fit.verdict == "failed" or not (quantity and quantity.value) or str(quantity.unit) != unit:
         return None
-    if str(quantity.unit) != unit:
-        return None
-    stderr, dof = math.nan, 0.0
-    if (known := fit.uncertainty) and known.scatter_of == name and name in known.names:
-        place = known.names.index(name)
-        stderr, dof = math.sqrt(known.covariance[place][place]), known.dof
-    else:  # the interval of one specimen says nothing about its material
+    has_scatter = fit.uncertainty and fit.uncertainty.scatter_of == name
+    if not (has_scatter and (estimate := logarithm_of(fit, name))):
+        # The interval of one specimen says nothing about its material.
+        estimate = Estimate(math.log(quantity.value), math.nan, 0.0)
         quantity = Quantity(value=quantity.value, unit=quantity.unit)
-    contender = Contender(group=fit.group, value=quantity, specimens=len(fit.specimens))
-    return _Entry(contender, Estimate(math.log(quantity.value or 1.0), stderr, dof))
+    return _Entry(
+        Contender(group=fit.group, value=quantity, specimens=len(fit.specimens)), estimate
+    )
 
 
-def _result_entry(
-    group: Conditions, specimens: Sequence[Specimen], name: str, survived: str | None
-) -> _Entry | None:
+def _result_entry(group: Conditions, specimens: Sequence[Specimen], name: str) -> _Entry | None:
+    survived = _SURVIVED.get(name)
     found = [specimen.results[name] for specimen in specimens if name in specimen.results]
     bounds = [
         specimen.results[survived]
