@@ -27,3 +27,6 @@ def test_dahl_takes_a_displacement_either_sign_and_jitter(tmp_path, header, sign
     fit = fit_file(tmp_path / "loop.csv", "dahl")
     assert fit.parameters["sigma_0"].value == pytest.approx(2e5, rel=0.01)
     assert fit.parameters["f_c"].value == pytest.approx(3, rel=0.01)
+    if noise:  # a rival that takes the time must not change what Dahl's law is fitted to
+        rivalled = fit_file(tmp_path / "loop.csv", ["dahl", "motion"])
+        assert rivalled.model == "dahl" and rivalled.parameters == fit.parameters

@@ -71,8 +71,6 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
         _in_one_sense(sample)
     elif y_name != "drive_force":
         _along_motion(sample)
-    if dynamic and "position" in sample.x and "time" not in sample.x:
-        sample.x["position"] = _without_jitter(sample.x["position"])
     if not np.isfinite([*sample.x.values(), sample.y]).all(axis=0).any():
         raise UnsuitableFileError(f"No row of sliding has both {y_name} and {', '.join(sample.x)}.")
     if len(spec.models) > 1 and not dynamic and "speed" in sample.x:
@@ -238,23 +236,6 @@ def _along_motion(sample: Sample) -> None:
         moves = np.gradient(position)
     if np.nansum(moves * sample.y) < 0:
         _turn(sample)
-
-
-def _without_jitter(position: Floats) -> Floats:
-    """Smoothed as little as its noise allows: Dahl's law takes each false reversal as real."""
-    from scipy.signal import savgol_filter
-
-    known = np.isfinite(position)
-    readings, smooth = position[known], position.copy()
-    if len(readings) < 50:
-        return position
-    noise = np.median(np.abs(np.diff(readings, 4))) / 5.6  # its standard deviation, if white
-    jitter = np.sqrt(2) * noise  # of the move from one row to the next
-    for window in (5, 9, 17, 33, 65, 129):
-        if jitter <= 0.05 * np.abs(np.diff(smooth[known])).mean() or window > len(readings) / 20:
-            break
-        smooth[known], jitter = savgol_filter(readings, window, 2), 2 * noise / window
-    return smooth
 
 
 def _turn(sample: Sample) -> None:

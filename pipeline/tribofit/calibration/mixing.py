@@ -114,7 +114,7 @@ def check_pooling(
                 for place, pair in enumerate(zip(specimens, fits, strict=True))
             ]
         elif any(one.stepped for one in fits) or any(_differ(n, specimens) for n in names):
-            left = [_of_rows(fit, sample) for sample in samples()]
+            left = [_of_rows(fit, law, sample) for sample in samples()]
         else:
             left = []
         known = [one for one in left if one is not None]
@@ -144,11 +144,11 @@ def _differ(name: str, specimens: Sequence[Specimen]) -> bool:
     return _condition(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
 
 
-def _of_rows(fit: Fit, sample: Sample) -> _Left:
-    inputs = {name: sample.x[name] for name in fit.x if name in sample.x} or sample.x
+def _of_rows(fit: Fit, law: Law, sample: Sample) -> _Left:
+    inputs = {name: sample.input_of(law, name) for name in fit.x if name in sample.x} or sample.x
     fitted = np.broadcast_to(predict(fit, inputs), sample.y.shape)
     residuals = sample.y - fitted
-    if law_of(fit).topic == "friction":  # it opposes the motion either way
+    if law.topic == "friction":  # it opposes the motion either way
         residuals = np.where(fitted == 0, np.nan, residuals * np.sign(fitted))
     return _Left(residuals, np.abs(sample.y), list(inputs.values()), sample.conditions)
 

@@ -38,9 +38,10 @@ class Sample(Record):
     notes: list[StoredNote] = []
     speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
     conditions: dict[str, Array] = {}  # the settings that change from row to row
-    labels: dict[
-        str, list[str]
-    ] = {}  # of each row, where the rows are tests that may share a batch
+    labels: dict[str, list[str]] = {}  # of each row of a table of rates, such as its batch
+
+    def input_of(self, law: Law, name: str) -> Floats:
+        return law.filters[name](self.x[name]) if name in law.filters else self.x[name]
 
 
 def as_written(spec: FitSpec, rows: Measurement) -> Sample:
@@ -158,7 +159,7 @@ def fit_samples(
         weights = [np.ones(size) / max(size, 1) for size in sizes]
     fit = fit_arrays(
         law,
-        {name: np.concatenate([sample.x[name] for sample in samples]) for name in inputs},
+        {name: np.concatenate([one.input_of(law, name) for one in samples]) for name in inputs},
         np.concatenate([sample.y for sample in samples]),
         spec.options_for(law),
         units=first.units,

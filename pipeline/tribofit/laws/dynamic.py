@@ -37,6 +37,23 @@ def dahl(position: Floats, sigma_0: float, f_c: float, f_0: float = 0.0) -> Floa
     return _relax(f_0, 1 - approach, approach * f_c * np.sign(travel))
 
 
+def _without_jitter(position: Floats) -> Floats:
+    """Smoothed as little as its noise allows: Dahl's law takes each false reversal as real."""
+    from scipy.signal import savgol_filter
+
+    known = np.isfinite(position)
+    readings, smooth = position[known], position.copy()
+    if len(readings) < 50:
+        return position
+    noise = np.median(np.abs(np.diff(readings, 4))) / 5.6  # its standard deviation, if white
+    jitter = np.sqrt(2) * noise  # of the move from one row to the next
+    for window in (5, 9, 17, 33, 65, 129):
+        if jitter <= 0.05 * np.abs(np.diff(smooth[known])).mean() or window > len(readings) / 20:
+            break
+        smooth[known], jitter = savgol_filter(readings, window, 2), 2 * noise / window
+    return smooth
+
+
 def _dahl_start(position: Floats, y: Floats) -> Trials:
     f_c = _sliding_level(y) * np.array([[1.0], [3.0]])
     return {"f_c": f_c, "sigma_0": f_c / (span(position) * np.geomspace(1e-4, 3, 14))}
@@ -56,6 +73,7 @@ DAHL = Law(
     ),
     function=dahl,
     start=_dahl_start,
+    filters={"position": _without_jitter},
     validity="A log with reversals, sampled several times within the distance f_c/sigma_0",
     rows="reversals",
     pooling="by_specimen",

@@ -76,6 +76,8 @@ class Law:
     valid: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the same, by channel
     scale: str | None = None  # the parameter that multiplies the law, and scatters by specimen
     rows: Rows = "steady"  # a curve takes all rows as they are written, whatever this says
+    # By input: what each test's logged values pass through before this law is fitted to them.
+    filters: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
     pooling: Pooling = "joint"
     ranks_groups: bool = False  # the material or lubricant with the lower `scale` is the better
     by_volume: bool = False  # wear is proportional to pressure, so volume and load serve as well
