@@ -201,3 +201,18 @@ def test_unknown_headers():
     spanish = read_file(CASES / "unknown-headers/es.txt")
     assert {"time", "distance", "temperature"} <= spanish.columns.keys()
     assert "fuerza[kg]" in spanish.unresolved["friction_force"]
+
+
+@pytest.mark.parametrize(("model", "header"), [("coulomb", "COF"), ("archard", "k (1e-6 mm3/Nm)")])
+@pytest.mark.parametrize(("second", "verdict"), [(0.32, "ok"), (0.3, "caution")])
+def test_two_tests_have_a_mean_unless_they_agree_exactly(model, header, second, verdict):
+    frame = pd.DataFrame({"Test": ["A", "B"], "Load (N)": 10, header: [0.3, second]})
+    assert fit_file(frame, model).verdict == verdict
+
+
+def test_a_ranking_counts_the_rows_of_a_table_of_rates(tmp_path):
+    rows = "PA,10,2e-6\nPA,10,3e-6\nPA,10,4e-6\nPOM,10,7e-6\nPOM,10,9e-6\n"
+    (tmp_path / "k.csv").write_text(f"Material,Load (N),k (mm3/Nm)\n{rows}")
+    text = "[fit.wear]\ndata = 't'\nmodel = 'archard'\nby = 'material'"
+    (comparison,) = study(tmp_path, tmp_path / "k.csv", text).comparisons
+    assert [one.specimens for one in comparison.ranking] == [3, 2]

@@ -97,9 +97,8 @@ def _wear_entry(fit: Fit, name: str, unit: str) -> _Entry | None:
         # The interval of one specimen says nothing about its material.
         estimate = Estimate(math.log(quantity.value), math.nan, 0.0)
         quantity = Quantity(value=quantity.value, unit=quantity.unit)
-    return _Entry(
-        Contender(group=fit.group, value=quantity, specimens=len(fit.specimens)), estimate
-    )
+    count = len(fit.specimens) or fit.statistics.n or 1  # a table of rates has no own fits
+    return _Entry(Contender(group=fit.group, value=quantity, specimens=count), estimate)
 
 
 def _result_entry(group: Conditions, specimens: Sequence[Specimen], name: str) -> _Entry | None:

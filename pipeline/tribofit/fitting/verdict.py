@@ -78,6 +78,9 @@ class Review:
                 "Check the column and the sensor's resolution.",
             )
         count = len(self.rows)
+        # A mean has no shape to check, and its interval shows how few the tests are.
+        is_mean = problem.size == 1 and problem.law.pooling != "joint"
+        of_repeats = len(self.rows.test_names) > 1 and not precision.exact
         if not precision.dof:
             yield caution(
                 "no-spare-points",
@@ -86,7 +89,7 @@ class Review:
                 "Measure more points.",
                 numbers={"points": count},
             )
-        elif precision.dof == 1 and problem.size:
+        elif precision.dof == 1 and problem.size and not (is_mean and of_repeats):
             yield caution(
                 "few-points",
                 f"There are only {count} points: too few to check the fit.",
