@@ -141,7 +141,8 @@ def _frame(named: NamedTable) -> pd.DataFrame:
 
 @lru_cache(maxsize=64)
 def _keys(keys: tuple[str, ...]) -> pd.Index:
-    return pd.Index(keys, dtype="str")
+    """Not in Arrow's storage, in which adding a column is slow."""
+    return pd.Index(keys, dtype=pd.StringDtype("python", na_value=np.nan))
 
 
 def _add_settings(measurement: Measurement, settings: list[Setting], decimal: str | None) -> None:

@@ -108,17 +108,19 @@ def no_row(what: str, rows: int = 0) -> Note:
 def _add_conditions(
     stated: Stated, path: Path, options: IngestOptions, sheet: SpecimenSheet | None
 ) -> None:
-    if sheet is not None and (key := sheet.key_of(path, None)) in sheet.words:
-        stated.words.insert(0, sheet.words[str(key)])  # even if the name fits no pattern
+    named: Conditions = {}
+    try:
+        if options.name_pattern:
+            named = compile_pattern(options.name_pattern).conditions(path)
+    finally:  # the sheet may exclude a file whose name fits no pattern
+        key = sheet.key_of(path, (named | options.conditions).get("specimen")) if sheet else None
+        if sheet and key in sheet.words:
+            stated.words.insert(0, sheet.words[key])
     sources = {"the study": options.conditions}
-    named = compile_pattern(options.name_pattern).conditions(path) if options.name_pattern else {}
-    if sheet is not None:
+    if sheet:
         stated.notes += sheet.notes
         stated.fallbacks = sheet.in_title
-        key = sheet.key_of(path, (named | options.conditions).get("specimen"))
-        stated.words = [word for word in stated.words if word.source != "sheet"]
         if key is not None:
-            stated.words[:0] = [sheet.words[key]] if key in sheet.words else []
             sources["the sheet of specimens"] = sheet.row(key)
         elif sheet.by_specimen:
             stated.specimens, stated.mistakes = sheet.by_specimen, sheet.mistakes
