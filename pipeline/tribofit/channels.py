@@ -39,6 +39,7 @@ CHANNELS: dict[str, Channel] = {
     "wear_per_time": Channel("m/s", "Depth worn per time"),
     "volume_wear_per_time": Channel("m^3/s", "Worn volume per time"),
     "mass_wear_per_time": Channel("kg/s", "Mass worn away per time"),
+    "archard_coefficient": Channel("1", "Archard's K: the specific wear rate times the hardness"),
     "scar_diameter": Channel("m", "Diameter of the wear scar on a ball"),
     "track_width": Channel("m", "Width of the wear track on a disc"),
     "groove_area": Channel("m^2", "Area of the wear track's cross-section"),
@@ -89,6 +90,7 @@ RATE_DIVISORS: dict[str, tuple[str, ...]] = {
     "volume_wear_per_time": ("load", "speed"),
     "wear_per_time": ("pressure", "speed"),
     "mass_wear_per_time": ("density", "load", "speed"),
+    "archard_coefficient": ("hardness",),
 }
 RATES = tuple(RATE_DIVISORS)
 # The body and the kind of each such channel. Wear has them too, as in "disc_mass_loss".

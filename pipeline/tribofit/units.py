@@ -82,7 +82,11 @@ class UnitError(StudyError):
 def _registry() -> pint.UnitRegistry:
     import pint
 
-    registry: pint.UnitRegistry = pint.UnitRegistry()
+    registry: pint.UnitRegistry
+    try:  # parsing the definitions takes a third of a second
+        registry = pint.UnitRegistry(cache_folder=":auto:")
+    except Exception:  # no folder to write to, or an entry that was cut short
+        registry = pint.UnitRegistry()
     registry.define("@alias turn = rev")
     return registry
 

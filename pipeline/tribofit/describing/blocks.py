@@ -38,7 +38,7 @@ def note_remarks(table: Table, notes: list[Note]) -> None:
 
 
 def drop_unnamed_means(table: Table) -> None:
-    """Takes off last rows with no name, if the first of them is the mean of the rows above."""
+    """Takes off last rows with no name, if the first of them is the mean or the sum of the rest."""
     first, *others = [column.values for column in table.fields]
     if table.glossary or len(first) > _MOST_TYPED_ROWS or not _is_blank(first[-1:])[0]:
         return
@@ -48,12 +48,14 @@ def drop_unnamed_means(table: Table) -> None:
     if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
         return
     numbers = [v for v in others if isinstance(v, np.ndarray) and np.isfinite(v[rows])]
-    means = [np.ma.masked_invalid(values[:rows]).mean() for values in numbers]
-    if numbers and np.allclose([values[rows] for values in numbers], means, rtol=0.02, atol=0):
-        line = int(table.lines[rows])
-        finding = f"Line {line} holds the means of the rows above, and ends the table."
-        table.notes.append(remark("averages-left-out", finding, line=line, count=count))
-        table.keep(np.arange(rows))
+    last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
+    for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
+        if numbers and np.allclose(last, list(map(summary, above)), rtol=0.02, atol=0):
+            line = int(table.lines[rows])
+            finding = f"Line {line} holds the {what} of the rows above, and ends the table."
+            table.notes.append(remark("averages-left-out", finding, line=line, count=count))
+            table.keep(np.arange(rows))
+            return
 
 
 def _is_blank(values: Values) -> Mask:

@@ -28,6 +28,7 @@ _USUAL_UNITS |= {"specific_wear_rate": "mm^3/(N*m)", "wear_rate": "um/km", "groo
 _USUAL_UNITS |= {"volume_wear_rate": "mm^3/m", "mass_wear_rate": "mg/m"}
 _CAN_BE_STATED = {"load", "speed", "distance", "time", "temperature", "track_radius", "density"}
 _LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
+ARCHARD = "archard_coefficient"
 UNCLEAR = "column-unclear"  # the code of every doubt that `columns`, `units` or `wide` settles
 
 
@@ -166,8 +167,8 @@ def unit_problem(match: Match, channel: str) -> Note:
     remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
     if channel == "specific_wear_rate" and (not unit or readings(unit) == ("1",)):
         remedy = (
-            "If it is Archard's K, a pure number, divide it by the hardness in the table, or give "
-            f'the worn volume. Else state its unit, as in `units = {{ {key} = "{example}" }}`.'
+            f"If it is Archard's K, a pure number, state `{statement({ARCHARD: [match]}, [])}`. "
+            f'Else state its unit, as in `units = {{ {key} = "{example}" }}`.'
         )
     others = [c for c in match.meaning.maybe if c != channel and c not in RATES]
     if others and not unit and not is_rate:  # "Friction" and "Wear" each name several channels

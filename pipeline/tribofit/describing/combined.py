@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from tribofit.channels import RATES
 from tribofit.describing.bodies import part_bodies
 from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
@@ -12,8 +13,16 @@ from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field
 from tribofit.units import convert
-from tribofit.vocabulary.headers import Meaning
-from tribofit.vocabulary.names import AFTER_WORDS, BEFORE_WORDS, MEAN_WORDS, NAMES, words_of
+from tribofit.vocabulary.header_units import unit_for
+from tribofit.vocabulary.headers import LOOSE, Meaning
+from tribofit.vocabulary.names import (
+    AFTER_WORDS,
+    BEFORE_WORDS,
+    MEAN_WORDS,
+    NAMES,
+    RESISTANCE_NAMES,
+    words_of,
+)
 
 _COMPOUND = re.compile(r"^(anfang|ende?)s?(?=masse|gewicht)")
 _NUMBERED = re.compile(r"(?:(?:mass|weight) )?[mw] ?([012if])")
@@ -30,7 +39,26 @@ def combined_readings(
     """One more column for each such reading, and for each that is also one body's."""
     made = _losses_between_weighings(matches, options, notes)
     made += means_of_repeats(matches, options, notes)
+    made += [rate for match in matches if (rate := _rate_from_resistance(match))]
     return made + part_bodies(matches + made, name_a_lone_body=name_a_lone_body)
+
+
+def _rate_from_resistance(match: Match) -> Match | None:
+    """A wear resistance, as in m/mm³, is the reciprocal of a wear rate."""
+    above, _, below = (match.meaning.unit or "").partition("/")
+    if match.meaning.name not in RESISTANCE_NAMES or match.field.is_text or not below:
+        return None
+    unit = f"{below}/({above.strip('()')})"
+    if match.origin == "stated" or not (
+        rate := next((r for r in RATES if unit_for(unit, r)), None)
+    ):
+        return None
+    match.set_aside()
+    field = Field(f"1 / {match.field.header}", 1 / match.field.numbers, 0)
+    meaning = Meaning(rate, unit, rate, LOOSE)
+    return Match(
+        field, meaning, "it is the reciprocal of the wear resistance", made_of=(match.field,)
+    )
 
 
 def _losses_between_weighings(

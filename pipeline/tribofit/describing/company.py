@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
+from tribofit.describing.evidence import swings
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.measurement import remark
 from tribofit.notes import Note
-from tribofit.vocabulary.names import names_in
+from tribofit.vocabulary.names import BARE_RADIUS_NAMES, names_in
 
 _ROWS_LOOKED_AT = 5_000
 _LATERAL = names_in("""
@@ -34,7 +35,6 @@ _DISPLACEMENT = names_in("""
     displacement, disp, verschiebung, переміщення, перемещение, déplacement, desplazamiento,
     deslocamento, spostamento, przemieszczenie, 位移
 """)
-_RADIUS = names_in("radius, r, радіус, радиус, rayon, radio, raio, raggio, promień, 半径")
 _ANGLE = names_in("angle, theta, θ, winkel, кут, угол, ángulo, angolo, kąt, 角度")
 _BODY = re.compile(r"(?:ball|pin|kugel|stift)(?: (?:no|nr|number|id))?")
 _SERIAL = re.compile(r"(?i)(?:ball|pin|kugel|stift|[a-z])?[ #_-]*\d{1,2}|[a-z]")
@@ -58,7 +58,7 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
             for match in found:
                 match.assign("profile_z", "it stands beside a position, in a table that is no log")
             break
-    radii, angles = named(_RADIUS, "flank_radius"), named(_ANGLE, "flank_angle")
+    radii, angles = named(BARE_RADIUS_NAMES, "flank_radius"), named(_ANGLE, "flank_angle")
     if len(radii) == len(angles) == 1 and not present & _FRICTION:
         radii[0].assign("flank_radius", "it stands beside an angle")
         angles[0].assign("flank_angle", "it stands beside a radius")
@@ -68,7 +68,9 @@ def read_by_company(matches: list[Match], notes: list[Note]) -> None:
         finding = f"Column '{forces[0].field.header}' was taken as the driving force."
         notes.append(remark("column-guessed", finding))
     for match in free:
-        if "position" not in present and _goes_to_and_fro(match, matches):
+        if "position" not in present and (
+            _goes_to_and_fro(match, matches) or _is_loop(match, free)
+        ):
             match.assign("position", "its values go to and fro")
             finding = f"Column '{match.field.header}' goes to and fro, so it is the position."
             notes.append(remark("column-guessed", finding))
@@ -140,6 +142,23 @@ def _goes_to_and_fro(match: Match, matches: list[Match]) -> bool:
     time = clocks[0].field  # a list of results has its distances in any order, and its times too
     stamps = np.asarray(time.values[:_ROWS_LOOKED_AT])
     return bool(np.all(stamps[1:] > stamps[:-1]))
+
+
+def _is_loop(match: Match, matches: list[Match]) -> bool:
+    """A distance or a displacement that swings about zero, beside a friction that does so too."""
+    is_length = match.meaning.channel == "distance" or match.meaning.name in _DISPLACEMENT
+    if not (is_length and match.suits("position") and _swings_about_zero(match)):
+        return False
+    return any(
+        other.meaning.channel in _FRICTION and _swings_about_zero(other) for other in matches
+    )
+
+
+def _swings_about_zero(match: Match) -> bool:
+    values = match.field.numbers[-_ROWS_LOOKED_AT:]
+    if len(values) < 20 or not 0.3 < np.mean(values < 0) < 0.7:
+        return False
+    return swings(values[np.isfinite(values)]) or match.meaning.channel in _FRICTION
 
 
 def _is_coefficient_f(match: Match) -> bool:

@@ -1,17 +1,28 @@
 """What the rows of a table are, and where one test ends."""
 
+import json
 import re
 
 import numpy as np
 
-from tribofit.channels import COUNTERS, FRICTION, NAMING, RATES, SENSORS, WEAR, kind_of, words
+from tribofit.channels import (
+    COUNTERS,
+    FRICTION,
+    MARKS,
+    NAMING,
+    RATES,
+    SENSORS,
+    WEAR,
+    kind_of,
+    words,
+)
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
 from tribofit.description import BLOCK, EACH_ROW, RESTART, Layout, LayoutDecision, NamesDecision
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, Rows, doubt
 from tribofit.notes import Note, as_note, listed
-from tribofit.vocabulary.names import COMPOSITION, RUN_NAMES, fold
+from tribofit.vocabulary.names import COMPOSITION, REPEAT_WORDS, RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
 _FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
@@ -57,8 +68,11 @@ def decide_rows(
         elif layout == "log" and (found := restarts(table, tests)):
             more, why = [RESTART], f"the {found[0]} starts again from its first value"
             doubts.append(doubt_on_restarts(table, *found, names))
+        elif layout == "log" and (runs := _runs_of_a_log(table, tests)):
+            more, why = [runs], f"column '{runs}' numbers the tests"
+            doubts.append(_doubt_on_runs(runs, names))
         elif layout == "row_per_test" and len(tests) < len(table.table):
-            more, why = [EACH_ROW], "each row is a test"
+            more, why = [_run_column(table) or EACH_ROW], "each row is a test"
         if more:
             split, evidence = split + more, why
             tests = table.test_rows(split)
@@ -140,6 +154,10 @@ def _unnamed_tests(
     is_bare = may_be_rows and not (has_wear or table.clock or "step" in table.columns)
     if is_bare and (made_of := _composition_of_each_row(table)):
         return [EACH_ROW], f"'{made_of}' varies, which it cannot within a test"
+    if is_bare and (crossed := _crossed_settings(table, groups)):
+        return [EACH_ROW], f"the rows combine a few levels of {listed(list(map(words, crossed)))}"
+    if _reads_one_mark_again(table, groups):
+        return _WHOLE
     counters = [name for name in COUNTERS if name in table.columns]
     moving = (name for name in counters if len(np.unique(_known(table.channel(name)))) > 1)
     counter = table.falling_counter(groups) or next(moving, table.clock)
@@ -155,6 +173,17 @@ def _unnamed_tests(
     is_design = settings and 0 < len(durations) <= _MOST_DURATIONS and durations[0] > 0
     if may_be_rows and not has_wear and (is_design or (counter and _jumps_about(table))):
         return each_row  # friction is not read at a few stops, as wear is
+    keys = [*NAMING, BLOCK, *settings]
+    alike = table.test_rows(keys)
+    may_be_series = settings and _rising_share(clock, alike) == 1 and durations[0] > 0
+    if may_be_rows and may_be_series and (loss := _falling_loss(table, alike)):
+        why = f"the {words(loss)} falls as the {counter} grows, which it cannot within a test"
+        remedy = (
+            'State `layout = "row_per_test"` to confirm that, or `layout = "readings"` if each '
+            "setting has one specimen."
+        )
+        doubts.append(doubt("layout-guessed", f"Each row is taken as a test, as {why}.", remedy))
+        return [EACH_ROW], why
     moves = np.concatenate([np.diff(_known(clock[rows])) for rows in groups])
     has_repeats = may_be_rows and has_wear and not is_weighed and np.mean(moves == 0) >= 1 / 3
     may_restart = "step" not in table.columns and not has_repeats
@@ -162,8 +191,6 @@ def _unnamed_tests(
         return [RESTART], f"the {counter} starts again from its first value"
     if not has_wear or (len(moves) >= FEWEST_LOGGED and np.mean(moves > 0) > 0.9):
         return _WHOLE
-    keys = [*NAMING, BLOCK, *settings]
-    alike = table.test_rows(keys)
     if all(len(np.unique(clock[rows])) == 1 for rows in alike):
         length = counter or next((name for name in COUNTERS if table.has(name)), None)
         is_trace = not counter and ("wear_depth" in table.columns or len(clock) >= FEWEST_LOGGED)
@@ -191,6 +218,31 @@ def _unnamed_tests(
         )
         doubts.append(doubt("layout-guessed", finding, remedy))
     return [EACH_ROW], f"the {counter} does not rise from row to row, as it would in one test"
+
+
+def _crossed_settings(table: Measurement, groups: list[Rows]) -> list[str]:
+    """Settings with a few levels each, in more combinations than any has levels: no sweep."""
+    varied = _varied_settings(table, groups)
+    levels = max((table.table[name].nunique() for name in varied), default=0)
+    return varied if 0 < levels <= _MOST_DURATIONS and len(table.test_rows(varied)) > levels else []
+
+
+def _falling_loss(table: Measurement, series: list[Rows]) -> str | None:
+    """A loss that falls from one row to the next by more than a balance's error."""
+    for name in (name for name in table.columns if kind_of(name) in ("mass_loss", "wear_volume")):
+        losses = [own for rows in series if len(own := _known(table.channel(name)[rows])) > 1]
+        if any(-np.diff(own).min() > 0.05 * own.max() > 0 for own in losses):
+            return name
+    return None
+
+
+def _reads_one_mark_again(table: Measurement, groups: list[Rows]) -> bool:
+    """Whether a column such as "Position" counts the readings of each specimen's scar or track."""
+    if "specimen" not in table.columns or table.columns.keys().isdisjoint(MARKS):
+        return False
+    places = [h for h in _factors(table) if REPEAT_WORDS.issuperset(fold(h).split() or ["?"])]
+    places = [header for header in places if fold(header) not in ("no", "nr", "x", "y")]
+    return bool(places) and len(table.test_rows([*NAMING, *COUNTERS, *SETTINGS])) == len(groups)
 
 
 def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:
@@ -284,6 +336,25 @@ def _numbered_runs(table: Measurement, groups: list[Rows]) -> str | None:
             if 2 * len(runs) <= len(table.table) and rising > 0.95:
                 return header
     return None
+
+
+def _runs_of_a_log(table: Measurement, groups: list[Rows]) -> str | None:
+    """The header of such a column, if it parts a log whose clock runs on into long stretches."""
+    for header in _run_columns(table) if "step" not in table.columns else ():
+        if (
+            len(groups)
+            < len(table.test_rows([*NAMING, BLOCK, header]))
+            <= len(table.table) / FEWEST_LOGGED
+        ):
+            return header
+    return None
+
+
+def _doubt_on_runs(header: str, names: list[str]) -> Note:
+    tests, one = (json.dumps(split, ensure_ascii=False) for split in ([*names, header], names))
+    finding = f"Each entry of column '{header}' is taken as a test, though the clock runs on."
+    remedy = f"State `split = {tests}` to confirm that, or `split = {one}` if they are one test."
+    return doubt("layout-guessed", finding, remedy)
 
 
 def lost_tests(table: Measurement, dropped: Mask) -> list[Note]:

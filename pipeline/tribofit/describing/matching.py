@@ -3,14 +3,15 @@
 import numpy as np
 
 from tribofit.channels import CHANNELS, MARKS
+from tribofit.describing.choosing import ARCHARD
 from tribofit.describing.company import read_by_company
 from tribofit.describing.evidence import doubt_marks, read_by_values
-from tribofit.describing.match import STATED, Match
+from tribofit.describing.match import STATED, Match, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.repeats import names_each_row, unmarked
 from tribofit.describing.text_columns import add_dates, make_numeric, number_runs, usual_kind
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
-from tribofit.measurement import remark
+from tribofit.measurement import doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field, Glossary, Table
 from tribofit.readers.findings import Findings
@@ -236,7 +237,17 @@ def _restate_unit(match: Match, name: str, unit: str, notes: list[Note]) -> None
     if channel and not meaning.channel:
         match.reason = "its name, and the unit that is stated"
     written = match.field.meaning.unit
-    if written and channel and unit_for(written, channel) != unit_for(unit, channel):
+    if meaning.channel == ARCHARD != channel:
+        finding = (
+            f"Column '{match.field.header}' seems to hold Archard's K, a pure number, but was read "
+            f"in {unit}, as stated."
+        )
+        remedy = (
+            "If it is K, remove its entry from `units`, and state the hardness. If not, state "
+            f"`{statement({channel or 'specific_wear_rate': [match]}, [])}`."
+        )
+        notes.append(doubt("unit-overruled", finding, remedy))
+    elif written and channel and unit_for(written, channel) != unit_for(unit, channel):
         finding = f"Column '{match.field.header}' was read in {unit}, as stated, "
         notes.append(
             remark("unit-overruled", f"{finding}though the file gives {written}.", on=channel)

@@ -12,6 +12,7 @@ from tribofit.errors import StudyError
 from tribofit.readers.ends import Ends, Run, read_ends, reading
 
 _NUMBERED = re.compile(r"(.*?)[ _.(-]*(\d{1,9})\)?")
+_STAMP = re.compile(r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d([T_ -]\d\d([-_.h]?\d\d){1,2})?")
 _LONGEST_PAUSE = 120.0  # s: nobody changes a specimen so quickly
 _MOST_ROWS_LOST = 3  # between two files
 _FEWEST_ROWS = 20  # a shorter file is a list of readings, which no rig splits
@@ -20,7 +21,7 @@ _FEWEST_ROWS = 20  # a shorter file is a list of readings, which no rig splits
 def group_parts(paths: Sequence[Path], join: Join | None = None) -> list[list[Path]]:
     """Each test's files in the order of their numbers. The tests keep the order of `paths`."""
     if join is None:
-        tests = [test for series in _grouped(paths, _series) for test in _by_signs(series)]
+        tests = [test for series in _grouped(paths, _undated_series) for test in _by_signs(series)]
     elif isinstance(join, list):
         tests = _listed(paths, join)
     else:
@@ -34,7 +35,7 @@ def parts_beside(path: Path, join: Join | None) -> list[Path]:
     """The files of the test that `path` belongs to, among those of its kind in its folder."""
     beside = [one for one in path.parent.iterdir() if one.suffix == path.suffix and one.is_file()]
     if join is None:
-        beside = [one for one in beside if _series(one) == _series(path)]
+        beside = [one for one in beside if _undated_series(one) == _undated_series(path)]
     return next((test for test in group_parts(beside, join) if path in test), [path])
 
 
@@ -48,6 +49,11 @@ def _series(path: Path) -> Hashable:
     match = _NUMBERED.fullmatch(path.stem)
     name = re.sub(r"(?i)[ _.-]+(part|teil|pt)$", "", match[1]) if match else path.stem
     return path.parent, name, path.suffix.lower()
+
+
+def _undated_series(path: Path) -> Hashable:
+    """A logger may also name each part by the date and the time at which it began it."""
+    return _series(path.with_name(_STAMP.sub("0", path.name)))
 
 
 _KEYS: dict[object, Callable[[Path], Hashable]] = {

@@ -15,9 +15,11 @@ _HEADERS: dict[Part, str] = {
         rejected, invalid, ausschließen, ausschluss, ausgeschlossen, verwerfen, verworfen, ungültig,
         exclure, exclu, excluir, excluido, excluído, descartar, escludi, escludere, escluso,
         wyklucz, wykluczyć, wykluczony, wykluczenie, pomiń, виключити, виключено, вилучити,
-        исключить, исключен, исключено, 排除, 剔除, 是否排除, 是否剔除""",
+        исключить, исключен, исключено, 排除, 剔除, 是否排除, 是否剔除,
+        do not use, don't use, leave out, nicht werten, nicht verwenden, odrzucić, odrzuć""",
     "include": """include, included, use, valid, gültig, verwenden, inclure, valide, incluir,
-        válido, valido, includi, uwzględnij, включити, включить, 有效""",
+        válido, valido, includi, uwzględnij, включити, включить, 有效, keep, behalten, werten,
+        garder, conservar, manter, zachowaj""",
     "reason": """reason, why, cause, exclusion reason, exclude reason, reason for exclusion,
         reason to exclude, grund, begründung, ausschlussgrund, raison, motif, motivo, razón, razão,
         ragione, powód, przyczyna, причина, причина виключення, причина исключения, 原因, 理由,
@@ -50,6 +52,8 @@ _PARTS |= {
 }
 _FLAGS = names_in("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
 _VERDICTS = {*_FLAGS, *names_in(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
+_VERDICT = re.compile(rf"(?<!not )(?<!no )(?<!nicht )\b(?:{'|'.join(sorted(_VERDICTS))})\b")
+_EMPTY = ("", "nan", "None")
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
@@ -82,7 +86,7 @@ def ruling_columns(headers: Iterable[str]) -> dict[Part, RulingColumn]:
 def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | None]:
     """For each row, why it is excluded, or None. `cells` are those of the ruling columns."""
     blank = [""] * rows
-    included = cells.get("include", blank)
+    included = ["no" if fold(cell) in _VERDICTS else cell for cell in cells.get("include", blank)]
     if any(cell and answer(cell) is None for cell in included):
         included = blank  # a column "Use" may also say what a part is for
     excluded = cells.get("exclude", blank)
@@ -94,9 +98,14 @@ def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | Non
 
 def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> list[Note]:
     """A status "rejected" may judge the test or the product, so it excludes nothing by itself."""
+    remarks = [
+        own.header for part, own in ruling_columns(columns).items() if part in ("reason", "remark")
+    ]
+    remarked = {row for h in remarks for row, cell in enumerate(columns[h]) if cell not in _EMPTY}
     for header, cells in columns.items():
         asks = fold(header) in _FLAGS
-        flags = {c for c in set(cells) if (answer(c) if asks else fold(c) in _VERDICTS)}
+        flags = {c for c in set(cells) if (answer(c) if asks else _VERDICT.search(fold(c)))}
+        flags = flags or _marks_beside_remarks(cells, remarked)
         if flagged := [row for row, cell in enumerate(cells) if cell in flags]:
             finding = (
                 f"Column '{header}' has '{cells[flagged[0]]}' on line {lines[flagged[0]]}, "
@@ -105,6 +114,15 @@ def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) 
             remedy = 'Add a column "Exclude", with yes for each test to leave out, and else no.'
             return [caution("flag-not-used", finding, remedy, subject="test")]
     return []
+
+
+def _marks_beside_remarks(cells: Sequence[str], remarked: set[int]) -> set[str]:
+    """In a column of yes and no, the answer that just the few rows with a remark have."""
+    marks = {cells[row] for row in remarked}
+    others = {cell for row, cell in enumerate(cells) if row not in remarked}
+    are_answers = all(cell in _EMPTY or answer(cell) is not None for cell in marks | others)
+    is_rare = 2 * len(remarked) < len(cells) and len(marks) == 1 and marks.isdisjoint(others)
+    return marks if are_answers and is_rare else set()
 
 
 def answer(cell: str) -> bool | None:

@@ -57,6 +57,8 @@ def conditions_in(
         if "profile_z" in columns and channel in ("load", "speed"):
             continue  # those of the stylus
         is_text = CHANNELS[channel].unit is None
+        if is_text and channel in columns:
+            continue  # each row names its own
         unit = meaning.unit or ("1" if channel in UNITLESS else None)
         value = text if is_text else quantity(text, channel, decimal, unit)
         if isinstance(value, float) and (channel == "load" or meaning.is_radius):

@@ -23,7 +23,7 @@ from tribofit.readers.numbers import MISSING_MARKS
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
-from tribofit.vocabulary.names import FILE_NAMES, ID_NAMES
+from tribofit.vocabulary.names import BARE_RADIUS_NAMES, FILE_NAMES, ID_NAMES
 
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
 _MOST_TITLE_LINES = 30
@@ -77,6 +77,7 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     options = DescribeOptions(specimen=id_column)
     found: list[Note] = []
     matches = match_columns(table, options, found)
+    _guess_track_radius(matches, found)
     sheet.notes += [note for note in found if note.code == _GUESSED]  # a bad cell is its row's
     matches += combined_readings(matches, options, sheet.notes)
     sheet.notes = [  # the keys that their remedies name are for data files
@@ -111,6 +112,27 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
         sheet.notes += doubts_on_flags({c.header: sheet.written[c] for c in labels}, sheet.lines)
     sheet.in_title = conditions_above(title, decimal, {*sheet.numbers, *sheet.texts})
     return sheet
+
+
+def _guess_track_radius(matches: list[Match], notes: list[Note]) -> None:
+    """A bare "Radius" is the track's, unless it is the ball's, which is half its diameter."""
+    named = {match.meaning.channel: match for match in matches if not match.field.is_text}
+    radii = [m for m in matches if m.meaning.name in BARE_RADIUS_NAMES and m.suits("track_radius")]
+    if (
+        len(radii) != 1
+        or radii[0].field.is_text
+        or named.keys() & {"track_radius", "track_diameter"}
+    ):
+        return
+    radius, ball = radii[0], named.get("ball_diameter")
+    if ball and np.isclose(2 * radius.in_si("track_radius"), ball.in_si("ball_diameter")).all():
+        return
+    radius.assign("track_radius", "it is the only radius")
+    finding = f"Column '{radius.field.header}' was taken as the radius of the track"
+    if ball:
+        notes.append(remark(_GUESSED, f"{finding}, as it is not that of the ball."))
+    else:
+        notes.append(doubt(_GUESSED, f"{finding}, but it may be the ball's.", on="track_width"))
 
 
 def _is_quantity(column: Field) -> bool:

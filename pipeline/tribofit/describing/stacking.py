@@ -102,8 +102,15 @@ def _long(matches: list[Match], blocks: Blocks) -> tuple[list[Match], NDArray[np
 def stack(
     matches: list[Match], blocks: Blocks, lines: NDArray[np.int64]
 ) -> tuple[list[Match], NDArray[np.int64]]:
+    above = [block[0].field.group for block in blocks.values()]
     long, taken, counts = _long(matches, blocks)
     labels = _label_columns(list(blocks), counts, long[-1].field.decimal)
+    # A name that stands over several specimens, and is no load or the like, is their material.
+    is_open = len(labels) == 1 and all(match.meaning.channel != "material" for match in long)
+    if is_open and all(above) and 1 < len(set(above)) < len(above):
+        names = text_values(above).take(np.repeat(range(len(above)), counts))
+        meaning = Meaning("material", None, "material")
+        labels.append(Match(Field("material", names, 0), meaning, "it stands over the headers"))
     if groups := [match for match in long if match.meaning.channel == "specimen"]:
         _name_after_rows(labels[0].field, min(groups, key=lambda m: m.meaning.rank).field)
     for match in groups:  # its column stays, for `by`

@@ -28,6 +28,7 @@ _STEP = re.compile(
     r"(?![^\W\d])"
 )
 _NUMBERED = re.compile(r"(.*[^\W\d_].*?)[ _#-]+\d{1,2}")  # but 6061 is part of an alloy's name
+_LED_BY_NUMBER = re.compile(r"([^\W\d_]+)[ _#-]*\d{1,2}\W+(.+?)\)?")  # "Sample 1, hardened"
 
 
 @dataclass
@@ -64,7 +65,7 @@ def mark_blocks(table: Table, options: DescribeOptions) -> None:
     conditions = _conditions(table, blocks, present)
     texts = {kind: names}
     if kind != "step" and not {"material"} & (present | conditions.keys()) and not is_asked:
-        texts |= _materials(names, blocks, kind, bool(conditions))
+        texts |= _materials(names, blocks, kind, conditions)
     for header, cells in (texts | conditions).items():
         unit = CHANNELS[header].unit if header in conditions else None
         values = np.array(cells, dtype=float) if unit else text_values(list(map(str, cells)))
@@ -230,13 +231,21 @@ def _conditions(
 
 
 def _materials(
-    names: list[str], blocks: list[_Block], kind: str, has_conditions: bool
+    names: list[str], blocks: list[_Block], kind: str, conditions: dict[str, list[float | str]]
 ) -> dict[str, list[str]]:
     """ "Bronze 1" is a specimen of bronze, and "Bronze" above several tests is their material."""
     numbered = [_NUMBERED.fullmatch(name) for name in names]
     stems = [_stem(one[1]) if one else name for one, name in zip(numbered, names, strict=True)]
-    if has_conditions or not all(block.titles for block in blocks) or len(set(stems)) < 2:
+    if not all(block.titles for block in blocks) or len(set(stems)) < 2:
         return {}
+    if len(set(conditions.get("density", ()))) > 1:
+        return {"material": stems}
+    if conditions:
+        return {}
+    led = [_LED_BY_NUMBER.fullmatch(name) for name in names]
+    rests = [one[2] for one in led if one and fold(one[1]) in {*SPECIMEN_WORDS, *RUN_NAMES}]
+    if len(rests) == len(names) > len(set(rests)) > 1:
+        return {"material": rests}
     if any(fold(stem) in RUN_NAMES or _names_specimen(f"{stem} 1") for stem in stems):
         return {}
     return {"material": names} if kind == BLOCK else {"material": stems} if all(numbered) else {}

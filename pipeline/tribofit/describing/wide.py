@@ -43,7 +43,12 @@ def make_long(
     free = [match for match in numeric if match.meaning.rank != STATED]
     blocks = _by_group(free, options) or _by_label(free, options) or _by_repeats(free)
     if options.wide is not None and not blocks:
-        blocks = _by_header(free, options)
+        blocks = _by_header(free, options.wide, options.units.get(options.wide))
+    elif not blocks and (title := _quantity_in_title(table, free)):
+        channel = str(title.channel)
+        blocks = _by_header(free, channel, options.units.get(channel, title.unit))
+        for match, *_ in blocks.values():
+            match.origin, match.reason = "guessed", "the title names it"
     if not blocks:
         return matches, lines
     stops = stops_named(list(blocks), table.decimal)
@@ -51,6 +56,21 @@ def make_long(
     finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
     notes.append(remark("side-by-side", finding, count=len(blocks)))
     return stack_stops(matches, blocks, lines, stops) if stops else stack(matches, blocks, lines)
+
+
+def _quantity_in_title(table: Table, matches: list[Match]) -> Meaning | None:
+    """Such as "Mass loss (mg)", above a clock and columns that bear only the names of tests."""
+    others = [match for match in matches if match.meaning.channel not in COUNTERS]
+    if len(others) in (0, 1, len(matches)) or not all(map(_is_mere_name, others)):
+        return None
+    titles = [read_header(text) for text in table.titles.values()]
+    named = [title for title in titles if title.channel in MEASURED and not title.label]
+    return named[0] if len(named) == 1 else None
+
+
+def _is_mere_name(match: Match) -> bool:
+    meaning = match.meaning
+    return not meaning.unit and (match.is_known_by_unit or not meaning.may_be(*MEASURED, *VARIED))
 
 
 def _by_repeats(matches: list[Match]) -> Blocks:
@@ -75,8 +95,9 @@ def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     groups = {name: groups[name] for name in groups if fold(name) not in SUMMARY_WORDS}
     headers = {name: [match.field.header for match in block] for name, block in groups.items()}
     alike = {name: groups[name] for name in groups if headers[name] == [*headers.values()][-1]}
+    are_tests = all(_REPEAT.fullmatch(m.field.header) for block in alike.values() for m in block)
     if len(alike) > 1 and not any(read_header(name).channel in MEASURED for name in alike):
-        return alike
+        return {} if are_tests else alike
     blocks: Blocks = {}
     for name, block in groups.items():
         meaning = read_header(name, _stated_unit(read_header(name), options))
@@ -158,9 +179,8 @@ def _names_specimen(label: str) -> bool:
     return bool(is_code or is_setting or is_named)
 
 
-def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:
-    """Every numeric column that is no channel is a specimen, and holds what `wide` names."""
-    name = options.wide or ""
+def _by_header(matches: list[Match], name: str, stated_unit: str | None) -> Blocks:
+    """Every numeric column that is no channel is a specimen, and holds `name`."""
     unknown = [
         m
         for m in matches
@@ -174,15 +194,17 @@ def _by_header(matches: list[Match], options: DescribeOptions) -> Blocks:
             f"No column is left to hold {name} for a specimen.", "Remove `wide`."
         )
     blocks: Blocks = {}
+    is_grouped = len({match.field.group for match in unknown}) > 1
     for match in unknown:
         label, own = match.field.header, match.meaning
-        unit = options.units.get(name, own.unit)
+        unit = stated_unit or own.unit
         match.field.header, match.origin = name, "stated"
         match.meaning = (
             Meaning(name, unit, name, STATED) if name in CHANNELS else read_header(name, unit)
         )
         if own.unit and not split_unit(label):
             label = re.sub(rf"[\s,_]*[\[(]?{re.escape(own.unit)}[\])]?$", "", label) or label
+        label = f"{match.field.group} {label}".strip() if is_grouped else label
         blocks[f"{label} {match.field.number}" if label in blocks else label] = [match]
     _add_own_axes(blocks, matches)
     return blocks

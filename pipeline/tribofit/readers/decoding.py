@@ -22,6 +22,10 @@ _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐ]?[а-яёіїєґ’]*|[А-ЯЁІЇЄҐ]{2,4}|[°№]С?")
 _LONE_RETURN = re.compile(rb"\r[^\n]")
+# A byte that is no sign in cp1252. Within a word, its ± and ³ are the Polish ą and ł.
+_LETTER = re.compile(
+    rb"[\x80-\xff](?<![\xa0\xb0-\xb3\xb5\xb7])|[\xb0-\xb7]{2}|[a-ln-z][\xb1\xb3][a-z]"
+)
 _SAMPLE_LINES = 200
 _PROBE = 2**14
 _PIECE = 2**15
@@ -128,7 +132,7 @@ def guess_encoding(data: bytes, notes: list[Note]) -> str:
     as_utf8 = sample.decode("utf-8", "replace")
     if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         return "utf-8"
-    if not re.search(rb"[\x80-\xff](?<![\xa0\xb0\xb1\xb2\xb3\xb5\xb7])|[\xb0-\xb7]{2}", sample):
+    if not _LETTER.search(sample):
         return "cp1252"  # only signs such as ° and µ
     known = {page: _known_words(sample.decode(page, "replace")) for page in _CODE_PAGES}
     known |= {page: _known_chinese(sample.decode(page, "replace")) for page in _CHINESE_CODE_PAGES}

@@ -91,6 +91,7 @@ class Table:
     decimal: str | None = None
     titles: dict[int, str] = field(default_factory=dict)  # the text above it, by line
     remarks: dict[int, str] = field(default_factory=dict)  # the text among its rows, by line
+    footnotes: list[str] = field(default_factory=list)  # the text below its rows
     headings: list[int] = field(default_factory=list)  # the lines that repeat its header
     settings: list[Setting] = field(default_factory=list)
     glossary: Glossary = field(default_factory=dict)

@@ -47,6 +47,6 @@ class Findings:
         return notes
 
 
-def excerpt(text: str) -> str:
-    text = "".join(char if char.isprintable() else " " for char in text[:41]).strip()
-    return text if len(text) <= 40 else text[:40] + "…"
+def excerpt(text: str, longest: int = 40) -> str:
+    text = "".join(char if char.isprintable() else " " for char in text[: longest + 1]).strip()
+    return text if len(text) <= longest else text[:longest] + "…"

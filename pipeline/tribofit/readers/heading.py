@@ -4,13 +4,13 @@ import operator
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import chain, islice, repeat
+from itertools import chain, islice, pairwise, repeat
 
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import limits
-from tribofit.readers.numbers import Kind, kind_of
+from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.other_tables import hold_the_same, meanings, other_table_note
 from tribofit.readers.source import Line, Source
@@ -65,12 +65,17 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
     heading = Heading(seen[first : run[-1] + 1], above=seen[:first])
     if options.header is not False:
         _take_heading(heading, shape, source)
-    if run is not runs[0]:
-        above = seen[: runs[0][0]]
-        if alike := [line for line in above if hold_the_same(line.cells, heading.names)]:
-            heading.notes.append(other_table_note(alike[-1].number, heading.lines[0].number))
-        elif len(runs[0]) > 2 and above:
-            heading.notes.append(other_table_note(above[-1].number))
+        _take_numbered_readings(heading)
+    alike = [
+        line
+        for line, below in pairwise(heading.above)
+        if hold_the_same(line.cells, heading.names)
+        if any(map(is_value, below.cells)) or is_units(below.cells)
+    ]
+    if alike:
+        heading.notes.append(other_table_note(alike[-1].number, heading.lines[0].number))
+    elif run is not runs[0] and len(runs[0]) > 2 and runs[0][0]:
+        heading.notes.append(other_table_note(seen[runs[0][0] - 1].number))
     is_named = recognised(heading.names) or options.header is False
     if not is_named and 0 not in shape and heading.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
@@ -229,9 +234,24 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     elif (
         heading.above and heading.above[-1].number == header.number - 1 and source.separator != " "
     ):
-        cells_above = heading.above[-1].cells
-        if len(cells_above) > 1 or not cells_above[0].startswith("#"):  # a comment names no group
-            _take_groups(heading, cells_above)
+        upper, unnamed = heading.above[-1], heading.names.count("")
+        if len(upper.cells) > 1 or not upper.cells[0].startswith("#"):  # a comment names no group
+            _take_groups(heading, upper.cells)
+        if heading.names.count("") < unnamed and is_header(upper.cells) and ":" not in upper.text:
+            heading.lines.append(heading.above.pop())  # it names columns, and states no setting
+
+
+def _take_numbered_readings(heading: Heading) -> None:
+    """A first row with only 1, 2, 3 under each merged name is part of the header."""
+    row, count = heading.rows[0], 0
+    for name, cell in zip(heading.names, row.cells, strict=False):
+        count = 0 if not cell else 1 if name else count + 1
+        if cell and cell != str(count):
+            return
+    if heading.names and len(heading.rows) > 1 and "2" in row.cells and not row.cells[0]:
+        upper, heading.names, heading.groups = heading.names, list(row.cells), []
+        heading.lines.append(heading.rows.pop(0))
+        _take_groups(heading, upper)
 
 
 def _titles_side_by_side(heading: Heading) -> list[str]:

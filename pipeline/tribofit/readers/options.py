@@ -32,7 +32,7 @@ class ReadOptions(Section):
     header: Position | Literal[False] | None = None
     """The line that names the columns, or `false` if the file has none."""
     transposed: bool | None = None
-    """Whether each quantity is a row, with its name in the first column."""
+    """Whether each quantity is a row, with its name in the first or the last column."""
     columns: dict[str, str | Position | Literal[False] | list[str | Position]] | list[str] = {}
     """The column of each channel: a header, a number from 1, a list of repeated readings to
     average, or `false` for none. Or a list that names every column in order."""

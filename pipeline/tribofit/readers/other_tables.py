@@ -1,6 +1,6 @@
 """A second header in a file: the same one worded otherwise, or that of another table."""
 
-from tribofit.channels import COUNTERS, READINGS
+from tribofit.channels import COUNTERS, RATES, READINGS
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers import limits
@@ -15,9 +15,13 @@ def meanings(names: list[str]) -> list[tuple[str, str | None]]:
 
 
 def hold_the_same(names: list[str], others: list[str]) -> bool:
-    """The same channels, or the same clock and a same reading, which no summary would have."""
+    """The same channels, or a same reading of the same kind of rows, which no summary has."""
     own, other = ({channel for channel, _ in meanings(n) if channel} for n in (names, others))
-    return bool(own) and (own == other or all(own & other & {*k} for k in (COUNTERS, READINGS)))
+    if own == other or not own & other & {*READINGS, *RATES}:
+        return bool(own) and own == other
+    if (own | other) & {*COUNTERS}:
+        return bool(own & other & {*COUNTERS})
+    return "specimen" in own & other or {"load", "material"} <= own & other
 
 
 def other_table_note(line: int, own_line: int | None = None) -> Note:

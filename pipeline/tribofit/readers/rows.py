@@ -224,6 +224,13 @@ def _is_remark(cells: list[str], values: dict[int, float | None], width: int) ->
     return filled[0] in labels and kind_of(filled[0]) is Kind.TEXT and _names_setting(filled[0])
 
 
+def is_title(cells: list[str]) -> bool:
+    """Whether a line above a header belongs to that table, and is no row of the one before."""
+    filled = [cell for cell in cells if cell]
+    is_setting = _names_setting(filled[0]) and not read_header(filled[0]).label
+    return len(filled) == 1 or is_setting or not any(map(is_value, filled))
+
+
 def _names_setting(cell: str) -> bool:
     meaning = read_header(cell)
     is_name = bool(meaning.channel or meaning.maybe) and meaning.exact

@@ -37,7 +37,7 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         column.unit = bare_unit(unit) or None
     for column, group in zip(fields, heading.groups, strict=False):
         column.group = group
-    next_table = []
+    next_table, has_footer = [], end < len(source.data)
     if findings.next_table:
         is_lost = not options.header and hold_the_same(findings.next_names, plan.names)
         own_line = heading.lines[0].number if is_lost and heading.lines else None
@@ -49,6 +49,7 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         decimal=next(iter(plan.decimals.values()), source.decimal),
         titles={line.number: " ".join(line.filled) for line in heading.above},
         remarks={line.number: " ".join(line.filled) for line in heading.below} | findings.remarks,
+        footnotes=[" ".join(line.filled) for line in source.lines(end)] if has_footer else [],
         headings=findings.headings,
         settings=settings_in(heading.above),
     )

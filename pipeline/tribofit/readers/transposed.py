@@ -22,12 +22,13 @@ _TURNED = remark(
 
 
 def upright(source: Source, stated: bool | None) -> Source:
-    """`source` itself, unless the first cells of its rows name the quantities."""
+    """`source` itself, unless the first or the last cells of its rows name the quantities."""
     if stated is False or (stated is None and not _is_short(source)):
         return source
     lines = list(source.lines())
     left = min((next(i for i, c in enumerate(line.cells) if c) for line in lines), default=0)
     lines = [line._replace(cells=line.cells[left:]) for line in lines]
+    lines = _names_first(lines)
     wide = [line for line in lines if sum(map(bool, line.cells[1:])) > 1]
     if stated is None and not (wide and _names_run_down(lines[lines.index(wide[0]) :])):
         return source
@@ -55,6 +56,26 @@ def upright(source: Source, stated: bool | None) -> Source:
         first_line=source.first_line - len(above),
         notes=source.notes if stated else [*source.notes, _TURNED],
     )
+
+
+def _names_first(lines: list[Line]) -> list[Line]:
+    """Moves to the front the names, and their units, if they stand right of the values."""
+    ends = [max(place for place, cell in enumerate(line.cells) if cell) + 1 for line in lines]
+    rows = [line.cells for line in lines if sum(map(is_value, line.cells)) > 1]
+    if not rows or recognised([cells[0] for cells in rows]):
+        return lines
+    width = max(ends)
+    start = max(place for cells in rows for place, cell in enumerate(cells) if is_value(cell)) + 1
+    if not 0 < width - start <= 2:
+        return lines
+    if not recognised([" ".join(cells[start:width]) for cells in rows]):
+        return lines
+    return [
+        line._replace(cells=[*(line.cells + [""] * width)[start:width], *line.cells[:start]])
+        if end > start or len(line.filled) > 1
+        else line
+        for line, end in zip(lines, ends, strict=True)
+    ]
 
 
 def _is_short(source: Source) -> bool:

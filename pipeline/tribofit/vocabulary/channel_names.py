@@ -15,7 +15,8 @@ CHANNEL_NAMES = {
         测试时间, 运行时间, 磨损时间, 時間
         > step time, timestamp, time stamp, date time, datetime, duration, test duration, dauer,
         versuchsdauer, prüfdauer, zeitstempel, uhrzeit, тривалість, продолжительность, длительность,
-        напрацювання, наработка, durée, duración, duração, durata, czas trwania, 时长""",
+        напрацювання, наработка, durée, duración, duração, durata, czas trwania, 时长,
+        time of day, clock time, heure, hora, ora, godzina""",
     "distance": """sliding distance, slid distance, sliding length, sliding path, dist, weg,
         gleitweg, reibweg, laufweg, strecke, gleitstrecke, wegstrecke, distanz, шлях, шлях тертя,
         шлях ковзання, відстань, путь, путь трения, путь скольжения, расстояние, slide distance,
@@ -66,7 +67,7 @@ CHANNEL_NAMES = {
         charge appliquée, carga, carga normal, carga aplicada, fuerza normal, força normal, carico,
         carico normale, carico applicato, forza normale, obciążenie, obciążenie normalne,
         siła normalna, siła nacisku, siła docisku, 载荷, 负荷, 负载, 荷载, 法向力, 法向载荷, 试验力,
-        正压力, 加载力, 載荷, 荷重
+        正压力, 加载力, 載荷, 荷重, effort normal
         > set force, nennlast, sollkraft, charge, nacisk, 压力""",
     "pressure": """contact pressure, nominal pressure, flächenpressung, pressung, kontaktdruck,
         контактний тиск, питомий тиск, питоме навантаження, контактное давление, удельное давление,
@@ -79,7 +80,8 @@ CHANNEL_NAMES = {
         force de frottement, force tangentielle, fric force, frict force, frottement,
         fuerza de fricción, fuerza de rozamiento, fuerza de roce, fuerza tangencial, fricción,
         rozamiento, força de atrito, força tangencial, atrito, forza di attrito, forza d'attrito,
-        forza tangenziale, attrito, siła tarcia, siła styczna, tarcie, 摩擦力, 切向力
+        forza tangenziale, attrito, siła tarcia, siła styczna, tarcie, 摩擦力, 切向力,
+        effort tangentiel, effort de frottement
         > lateral force, shear force, fr, fx, fy, fuerza lateral, 横向力, 侧向力""",
     "friction_torque": """frictional torque, friction moment, reibmoment, reibungsmoment,
         момент тертя, момент трения, мтр, mтр, couple de frottement, par de fricción,
@@ -142,6 +144,9 @@ CHANNEL_NAMES = {
         tasso di usura, tasso d'usura, velocità di usura, intensywność zużycia,
         intensywność zużywania, szybkość zużycia, 磨损率, 磨损速率, 磨損率, linear wear rate,
         volumetric wear rate, mass loss rate, volume loss rate, 体积磨损率, 质量磨损率, 线磨损率""",
+    "archard_coefficient": """archard, archard k, archard wear coefficient, archard's coefficient,
+        archard's wear coefficient, archard's k, archard constant, dimensionless wear coefficient,
+        archard koeffizient, coefficient d'archard, coeficiente de archard""",
     "scar_diameter": """wear scar diameter, wear scar, scar, wsd, mwsd, kalottendurchmesser,
         verschleißkalotte, діаметр плями зносу, діаметр плями, диаметр пятна износа, диаметр пятна,
         scar dia, scar diam, wear scar dia, wear scar diam, diameter of wear scar, awsd,

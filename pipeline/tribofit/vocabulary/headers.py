@@ -61,7 +61,7 @@ _SCARS = {
 }
 _SIZELESS = {"scar", "wear scar"}  # only a symbol beside it says which size is meant
 UNITLESS = {"friction_coefficient", "signed_friction", "cycles", "step"}
-UNITLESS |= {name for name in CHANNELS if name.endswith("_poisson")}
+UNITLESS |= {name for name in CHANNELS if name.endswith(("poisson", "archard_coefficient"))}
 _NEVER_LABELLED = {"cycles", "step", "specimen", "material", "lubricant"}
 LOOSE = 3  # the rank of a header that has more words than a known name
 _RESERVE = 6  # that of a set value
@@ -197,6 +197,11 @@ def _with_unit(name: str, unit: str) -> Meaning:
         alike = {rate: rank for c, rank in ranks.items() for rate in _ALIKE.get(c, ())}
         suited = [rate for rate in alike if unit_for(unit, rate)]
         ranks = alike if suited else ranks
+    if not suited and "specific_wear_rate" in ranks and readings(unit) == ("1",):
+        suited, ranks = (
+            ["archard_coefficient"],
+            {"archard_coefficient": 1},
+        )  # "Wear coefficient [-]"
     if not suited and _PER_LOAD_AND_DISTANCE.search(unit_for(unit, "specific_wear_rate") or ""):
         suited, ranks, label = ["specific_wear_rate"], {"specific_wear_rate": LOOSE}, ""
         exact = exact or len(words_of(name)) == 1  # nothing else has this unit

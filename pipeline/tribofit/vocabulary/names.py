@@ -96,7 +96,7 @@ QUALIFIERS = MEAN_WORDS | SPREAD_WORDS | BEFORE_WORDS | AFTER_WORDS  # of the qu
 AVERAGE_WORDS = _words("""
     mean average avg median sum sd std stdev stddev mittelwert durchschnitt summe
     standardabweichung середнє сума среднее сумма moyenne promedio media średnia desviación desvio
-    odchylenie desv sem 平均 平均值 均值 标准差
+    odchylenie desv sem standardabw stabw stdabw 平均 平均值 均值 标准差
 """)
 SUMMARY_WORDS = AVERAGE_WORDS | _words(
     "total totals min max minimum maximum count standard gesamt разом всього итого всего 合计"
@@ -107,7 +107,8 @@ SECTION_WORDS = _words("section sectional profile hole")
 AREA_NAMES = names_in("""
     area, wear, wear area, worn area,
     fläche, verschleißfläche, aire, площа, площадь, área de desgaste,
-    área desgastada, area usurata, pole, 面积, 磨损面积, 磨痕面积
+    área desgastada, area usurata, section, querschnitt, sección, sezione, przekrój, pole,
+    面积, 磨损面积, 磨痕面积
 """)
 WIDTH_NAMES = names_in("""
     width, wear width, breite, largeur, ширина, ancho, anchura, largura, larghezza, szerokość, 宽度
@@ -118,12 +119,26 @@ COMPOSITION = re.compile(
     r"|filler|grease|treatment|composition|counter(face|body)",
     re.IGNORECASE,
 )
-RUN_NAMES = names_in("""
-    run, run no, run order, test, test no, test id, exp, exp no, expt, expt no, experiment,
-    experiment no, trial, trial no, versuch, versuch nr, essai, дослід, no досліду, опыт, no опыта,
-    s no, sl no, sr no, ensayo, ensaio, prova, próba, nr próby,
-    试验号, 实验号, 试验编号, 实验编号
+RUN_NAMES = names_in("run order, s no, sl no, sr no, 试验号, 实验号, 试验编号, 实验编号") | {
+    name
+    for run in _words("""
+        run test exp expt experiment trial versuch essai дослід досліду опыт опыта ensayo ensaio
+        prova próba próby
+    """)
+    for number in names_in("no, nr, n, number, id, numéro, nummer, номер")
+    for name in (
+        run,
+        f"{run} {number}",
+        f"{number} {run}",
+        f"{number} de {run}",
+        f"{number} d{run}",
+    )
+}
+RESISTANCE_NAMES = names_in("""
+    wear resistance, verschleißwiderstand, résistance à l'usure, resistencia al desgaste,
+    resistência ao desgaste, зносостійкість, износостойкость, 耐磨性
 """)
+BARE_RADIUS_NAMES = names_in("radius, r, радіус, радиус, rayon, radio, raio, raggio, promień, 半径")
 FILE_NAMES = names_in("""
     file, files, file name, filename, data file, log, log file, path, datei, dateiname, файл,
     назва файлу, ім'я файлу, имя файла, fichier, archivo, fichero, arquivo, plik, 文件, 文件名

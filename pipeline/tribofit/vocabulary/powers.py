@@ -25,6 +25,7 @@ _PER_CYCLES = re.compile(
     r"(?i)(?P<unit>[^\s\[(,/]+) ?(?:/| per ) ?\(?(?P<count>[^/()\[\]]{0,9}?) ?"
     r"(?:cycles?|cyc|revs?|laps?|zykl\w+|цикл\w*|ciclos?|(?P<million>mc))\b(?! ?/)"
 )
+_OTHER_THAN_WEAR = re.compile(r"(?i)[hkm]?pa|m?bar|torr|m?ol.*|m|m/s|s|hz|n|cyc.*|rev.*")
 
 
 class PerCycles(NamedTuple):
@@ -72,7 +73,7 @@ def power_in(header: str) -> Power | None:
     before, after = header[: found.start()], header[found.end() :]
     following = _UNIT_AFTER.match(after)
     has_unit = following is not None and readings(following["unit"]) not in ((), ("1",))
-    is_marked = before.rstrip().endswith(tuple("([,/"))
+    is_marked = before.rstrip().endswith((*"([,/", " in", " en"))
     if found["flat"] and not (found["times"] or (is_marked and has_unit)):
         return None  # such as the specimen "10-2"
     if written := found["raised"] or found["small"] or found["flat"] or found["e"] or found["run"]:
@@ -85,3 +86,19 @@ def power_in(header: str) -> Power | None:
         return Power(exponent, before + after[following.start("unit") :], True)
     rest = re.sub(r"[(\[]\s*[)\]]|(?<=[(\[])\s+[,*·]?", "", f"{before} {after}")
     return Power(exponent, rest.strip(), False)
+
+
+def power_of_caption(text: str) -> int:
+    """The exponent in a line that may scale a table's wear, or else 0.
+
+    >>> [power_of_caption(text) for text in ("All × 10^-6", "Vacuum 10⁻⁵ Pa", "At 2x10^5 cycles")]
+    [-6, 0, 0]
+    """
+    found = _POWER.search(text := text[:200])
+    if not found or not (power := power_in(text)) or found["e"] or found["word"]:
+        return 0
+    is_number = re.search(r"(?<![^\s:=(])[\d.,]+ ?$", text[: found.start()]) and found["times"]
+    word = re.match(r" ?([^\s,;)\]]*)", text[found.end() :])
+    is_of_other = word and _OTHER_THAN_WEAR.fullmatch(word[1])
+    is_scale = power.exponent < 0 or (found["times"] and not (found["zeros"] or found["run"]))
+    return power.exponent if is_scale and not (is_number or is_of_other) else 0

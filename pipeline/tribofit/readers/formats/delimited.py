@@ -3,7 +3,7 @@
 from tribofit.readers.export import Export
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
-from tribofit.readers.table import read_table
+from tribofit.readers.stacked import read_stacked
 from tribofit.readers.transposed import upright
 
 
@@ -15,4 +15,4 @@ def read(source: Source, options: ReadOptions) -> Export:
     turned = upright(
         source, False if options.header and not options.transposed else options.transposed
     )
-    return Export([read_table(turned, options)], notes=turned.notes[len(source.notes) :])
+    return Export([read_stacked(turned, options)], notes=turned.notes[len(source.notes) :])

@@ -17,6 +17,7 @@ from tribofit.readers.table import table_if_any
 from tribofit.vocabulary.headers import read_header
 
 Settings = dict[str, list[str]]  # by key, a value under each column
+_FEWEST_ROWS = 30  # of a segment that is a whole test
 
 
 def recognises(source: Source) -> bool:
@@ -28,7 +29,26 @@ def read(source: Source, options: ReadOptions) -> Export:
     segments = [segment for part in parts if (segment := _read_segment(part, options))]
     if not segments:
         raise DamagedFileError("The LabVIEW file ends before its first row.", "Export it again.")
+    if _are_appended(segments):
+        for segment in segments:
+            segment.began = None  # so their clocks start again, as those of several tests do
     return Export(segments)
+
+
+def _are_appended(segments: list[Table]) -> bool:
+    """Whether each segment is a test: it is long, and its depth starts again from the first."""
+    depths = [
+        field.numbers
+        for segment in segments
+        for field in segment.fields
+        if field.meaning.channel == "wear_depth" and not field.is_text
+    ]
+    if len(depths) != len(segments) or len(depths) < 2 or min(map(len, depths)) < _FEWEST_ROWS:
+        return False
+    starts, ends = np.array([(own[:10].mean(), own[-10:].mean()) for own in depths]).T
+    noise = max(np.diff(own).std() for own in depths)
+    travel = np.abs(ends - starts)[:-1]
+    return bool(((travel > 2 * noise) & (np.abs(np.diff(starts)) < travel / 2)).all())
 
 
 def _read_segment(part: Source, options: ReadOptions) -> Table | None:

@@ -1,0 +1,234 @@
+"""Layouts and headers as other labs write them. All values are made up."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tribofit
+from tests.describing.advice import advised
+from tribofit.describing import DescribeOptions, describe, group_parts
+from tribofit.describing.ruling_columns import doubts_on_flags, exclusions
+from tribofit.ingest.sheet import read_sheet
+
+
+def cautions(measurement):
+    return [note for note in measurement.notes if note.severity != "ok"]
+
+
+def split(measurement, **keys):
+    measurement.description = describe(measurement, DescribeOptions(**keys))
+    return measurement.labels()
+
+
+def test_the_upper_row_of_a_header_states_no_condition(load):
+    read = load(
+        "Material;Distance (m);Mass loss (mg);\n;;10 N;20 N\n"
+        "PA6;500;0.2;0.4\nPA6;1000;0.4;0.8\nPOM;500;0.1;0.2\nPOM;1000;0.2;0.4\n"
+    )
+    assert not read.conditions
+    assert set(read.table["material"]) == {"PA6", "POM"}
+
+
+RATES = "Sample;Load (N);Specific wear rate (mm3/Nm)\nS1;10;0.03\nS2;10;0.02\nS3;20;0.04\n"
+
+
+@pytest.mark.parametrize("text", ["All values x 10^-6\n" + RATES, RATES + "\nRates in 10⁻⁶\n"])
+def test_a_power_of_ten_in_a_caption_is_a_caution_until_it_is_stated(load, text):
+    [note] = cautions(load(text))
+    scaled, plain = (load(text, **keys) for keys in advised(note))
+    assert not cautions(scaled) + cautions(plain)
+    assert scaled.channel("specific_wear_rate")[0] == pytest.approx(0.03e-15, rel=1e-9, abs=0)
+    assert plain.channel("specific_wear_rate")[0] == pytest.approx(0.03e-9, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("title", ["Vacuum 10^-5 mbar", "After 10^6 cycles", "Gap: 2x10^-3"])
+def test_another_power_of_ten_in_a_title_is_no_caution(load, title):
+    assert not cautions(load(f"{title}\n{RATES}"))
+
+
+def test_archards_k_is_divided_by_the_hardness():
+    frame = pd.DataFrame({"Load [N]": [10, 20, 30], "Wear coefficient [-]": 2e-4})
+    fit = tribofit.fit_file(frame, "archard", conditions={"hardness": "2 GPa"})
+    assert fit.parameters["k_w"].value == pytest.approx(1e-13, rel=1e-9, abs=0)
+
+
+def test_archards_k_with_a_stated_unit_is_a_caution(load):
+    text = "Load [N];Wear coefficient [-]\n10;0.0002\n20;0.0003\n"
+    units = {"Wear coefficient": "mm^3/(N*m)"}
+    [note] = cautions(load(text, units=units))
+    assert not cautions(load(text, units=units, **advised(note)[0]))
+
+
+def test_a_wear_resistance_is_the_reciprocal_of_a_rate(load):
+    read = load("Sample;Load (N);Wear resistance (m/mm3)\nS1;10;1000\nS2;20;500\n")
+    assert read.channel("volume_wear_rate") == pytest.approx([1e-12, 2e-12], rel=1e-9, abs=0)
+
+
+SHORT = "Pin 1\nDistance [m];Mass loss [mg]\n0;0\n1000;2\n2000;4\n"
+
+
+@pytest.mark.parametrize("rows", [3, 14])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Distance [km];Mass loss [g]", "{km};{g}"),
+        ("Mass loss [mg];Temperature [°C];Distance [m]", "{mg};25;{m}"),
+        ("Note;Distance [m];Mass loss [mg]", "dry;{m};{mg}"),
+    ],
+)
+def test_stacked_tables_with_other_columns_are_one(load, header, row, rows):
+    cells = (row.format(km=n, m=1000 * n, mg=3 * n, g=0.003 * n) for n in range(rows))
+    read = load(f"{SHORT}\nPin 2\n{header}\n" + "\n".join(cells) + "\n")
+    assert split(read) == ["Pin 1", "Pin 2"]
+    assert not cautions(read)
+    assert read.channel("distance") == pytest.approx([0, 1e3, 2e3, *np.arange(rows) * 1e3])
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([0, 2, 4, *np.arange(rows) * 3])
+
+
+def test_a_summary_below_a_table_is_not_merged_with_it(load):
+    read = load(SHORT + "\nMaterial;Mass loss [mg]\nBronze;4\nSteel;2\n")
+    assert len(read.table) == 3
+
+
+@pytest.mark.parametrize("names", [("Load [N]", "Mass loss [mg]"), ("Load;N", "Mass loss;mg")])
+def test_a_turned_table_may_have_its_names_on_the_right(load, names):
+    read = load(f"A;B;C;Sample\n10;20;30;{names[0]}\n1.5;3;4.5;{names[1]}\n")
+    assert split(read) == ["A", "B", "C"]
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([1.5, 3, 4.5])
+
+
+def test_a_grid_of_loads_and_speeds_has_a_test_in_each_row(load):
+    rows = "".join(f"{f};{v};0.3\n" for f in (10, 20, 30) for v in (0.1, 0.5, 1))
+    assert len(split(load(f"Load [N];Speed [m/s];COF\n{rows}"))) == 9
+
+
+def test_a_loss_that_falls_is_of_another_specimen(load):
+    text = "Load [N];Distance [km];Mass loss [mg]\n"
+    text += "10;1;7\n10;2;11\n10;3;21\n20;1;14\n20;2;34\n20;3;30\n"
+    read = load(text)
+    assert len(split(read)) == 6
+    [note] = cautions(read)
+    assert [len(split(load(text), **keys)) for keys in advised(note)] == [6, 2]
+
+
+def test_a_title_may_name_what_all_columns_hold(load):
+    read = load(
+        "Perte de masse (mg);;;;\n;PEEK;;PTFE;\nTemps (h);Essai 1;Essai 2;Essai 1;Essai 2\n"
+        "0;0;0;0;0\n4;2;3;7;8\n8;4;6;14;16\n"
+    )
+    assert split(read) == ["PEEK Essai 1", "PEEK Essai 2", "PTFE Essai 1", "PTFE Essai 2"]
+    assert read.table.groupby("material")["mass_loss"].max().tolist() == pytest.approx(
+        [6e-6, 16e-6]
+    )
+
+
+def test_a_run_number_parts_a_log_whose_clock_runs_on(load):
+    text = "N° essai;Temps (s);COF\n" + "".join(f"{t // 40 + 1};{t};0.3\n" for t in range(120))
+    read = load(text)
+    assert len(split(read)) == 3
+    [note] = cautions(read)
+    assert [len(split(load(text), **keys)) for keys in advised(note)] == [3, 1]
+
+
+def test_numbers_under_a_merged_header_count_its_readings(load):
+    read = load(
+        "Sample;Load (N);Mass before (g);;Mass after (g);\n;;1;2;1;2\n"
+        "S1;20;10.4;10.6;10.1;10.3\nS2;20;11.4;11.6;11.0;11.2\nS3;20;12.4;12.6;12.0;12.0\n"
+    )
+    assert read.channel("mass_loss") == pytest.approx([3e-4, 4e-4, 5e-4])
+
+
+def test_an_unnamed_sum_is_no_test(load):
+    read = load("Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nC;20;5\n;;\n;;12\n")
+    assert split(read) == ["A", "B", "C"]
+
+
+def test_readings_round_a_track_are_one_test(load):
+    rows = "".join(
+        f"{name};{place};500;0.{n}\n" for name in "AB" for n, place in enumerate("NES", 4)
+    )
+    assert split(load(f"Sample;Position;Distance [m];Track width [mm]\n{rows}")) == ["A", "B"]
+
+
+def test_titles_give_the_material_after_the_number_of_the_specimen(load):
+    titles = ["Sample 1, hard", "Sample 2, hard", "Sample 3, soft"]
+    read = load("\n".join(f"{t}\nTime [h];Mass loss [mg]\n0;0\n1;2\n2;4\n" for t in titles))
+    assert read.table["material"].tolist() == ["hard"] * 6 + ["soft"] * 3
+
+
+def test_a_loop_with_no_clock_has_a_position(load):
+    rows = "".join(
+        f"{50 * np.cos(a):.2f};{-16 * np.sign(np.sin(a))}\n" for a in np.arange(0.05, 6.3, 0.1)
+    )
+    assert "position" in load(f"Weg [µm];Reibkraft [N]\n{rows}").columns
+
+
+def test_polish_letters_are_not_taken_for_signs(load):
+    assert "friction_force" in load("Czas [s];Siła tarcia [N]\n0;1\n1;2\n".encode("cp1250")).columns
+
+
+def test_parts_may_be_named_by_their_date(tmp_path):
+    paths = [tmp_path / f"log_2026-03-0{day + 1}_0800.csv" for day in range(2)]
+    for day, path in enumerate(paths):
+        path.write_text("Time [s];COF\n" + "".join(f"{40 * day + t};0.3\n" for t in range(40)))
+    assert group_parts(paths) == [paths]
+
+
+def test_tests_appended_to_a_labview_file_are_not_joined(load):
+    def segment(day):
+        head = f"Channels\t1\nDate\t2026/03/0{day}\nTime\t08:00:00\n***End_of_Header***\n"
+        return head + "X_Value\tWear [um]\n" + "".join(f"{4 * t}\t{t}\n" for t in range(40))
+
+    assert len(split(load("LabVIEW Measurement\n" + segment(1) + segment(2)))) == 2
+
+
+@pytest.mark.parametrize(
+    ("ball", "radius", "severities"),
+    [("", 0.008, ["caution"]), ("6", 0.008, ["ok"]), ("16", None, ["ok"])],
+)
+def test_a_bare_radius_in_a_sheet(tmp_path, ball, radius, severities):
+    path = tmp_path / "sheet.csv"
+    path.write_text(f"File;Radius [mm];{ball and 'Ball diameter [mm]'}\na.csv;8;{ball}\n")
+    sheet = read_sheet(path)
+    assert sheet.row("a.csv").get("track_radius") == radius
+    assert [note.severity for note in sheet.notes] == severities
+
+
+def test_units_work_with_a_damaged_cache(monkeypatch, tmp_path):
+    import pint
+
+    from tribofit import units
+
+    build = pint.UnitRegistry
+    build(cache_folder=tmp_path)
+    for entry in tmp_path.glob("*.pickle"):
+        entry.write_bytes(entry.read_bytes()[:50])
+    monkeypatch.setattr(
+        pint,
+        "UnitRegistry",
+        lambda cache_folder=None: build(cache_folder=cache_folder and tmp_path),
+    )
+    assert units._registry.__wrapped__().Quantity(1, "rev").to("turn").magnitude == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_flagged"),
+    [
+        ({"Notes": ["", "EXCLUDE - ball slipped", ""]}, True),
+        ({"Notes": ["", "noisy, but not excluded", ""]}, False),
+        ({"Hylätty": ["", "x", ""], "Notes": ["", "loose", ""]}, True),
+        ({"Photo": ["x", "x", ""], "Notes": ["", "loose", ""]}, False),
+    ],
+)
+def test_a_mark_that_may_exclude_a_test_is_a_caution(columns, is_flagged):
+    assert bool(doubts_on_flags(columns, [2, 3, 4])) == is_flagged
+
+
+def test_a_column_of_tests_to_keep_may_say_discard():
+    reasons = exclusions({"include": ["keep", "discard", "exclude", "FALSE", "TRUE"]}, 5)
+    assert [bool(reason) for reason in reasons] == [False, True, True, True, False]
+
+
+def test_stating_the_layout_keeps_the_names_of_the_runs(load):
+    text = "Run;Load [N];Wear volume [mm3]\nT1;1;1\nT2;2;2\nT3;1;3\n"
+    assert split(load(text), layout="row_per_test") == split(load(text)) == ["T1", "T2", "T3"]
