@@ -284,16 +284,20 @@ def test_the_advice_on_repeated_distances_works(save):
         assert len(test.tests()) == tests and note not in test.notes
 
 
-def test_a_second_table_with_the_same_channels_is_a_caution(save):
+def test_a_second_table_with_the_same_channels_is_another_test(save):
     path = save([HEAD, *series(1e-3), "", HEAD.replace("[m]", "[km]"), "0,10,0", "1,10,20"])
+    assert_allclose(rates(path), RATES[:2])
+
+
+def test_a_table_that_cannot_be_merged_is_a_caution(save):
+    path = save([f"{HEAD},x,x", "0,10,0,1,1", "100,10,1,1,1", "", HEAD, *series(2e-3)])
     (note,) = [note for note in read_file(path).notes if note.severity == "caution"]
-    assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], RATES[:2])
+    assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], [2e-3, 1e-3])
 
 
 def test_a_shorter_table_above_is_not_lost_in_silence(save):
     path = save([f"{HEAD},Note", "0,10,0,ok", "100,10,1,ok", "", HEAD, *series(2e-3)])
-    (note,) = [note for note in read_file(path).notes if note.severity == "caution"]
-    assert_allclose([rates(path, **keys)[0] for keys in advice(note, "header")], [2e-3, 1e-3])
+    assert_allclose(rates(path), [1e-3, 2e-3])
 
 
 def test_scars_of_oils(save):

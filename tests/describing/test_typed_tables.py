@@ -186,7 +186,7 @@ def test_one_width_beside_a_track_radius_is_a_guess():
 
 def test_a_pure_wear_coefficient_is_not_just_given_a_unit():
     frame = pd.DataFrame({"Sample": [*"AB"], "Wear coefficient K (-)": [2e-4, 3e-4]})
-    with pytest.raises(InputError, match="divide it by the hardness"):
+    with pytest.raises(InputError, match="has no hardness"):
         fit_file(frame, "archard")
 
 
