@@ -1,13 +1,31 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
 import tribofit_flows  # noqa: F401 - switches telemetry off before any test imports Prefect
+from tribofit.measurement import Measurement
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_stale_channel():
+    """A measurement may keep its columns as arrays, which a write past `put` would leave stale."""
+    channel = Measurement.channel
+
+    def checked(rows, name):
+        values = channel(rows, name)
+        if rows._arrays and name in rows.columns:
+            assert np.array_equal(values, rows.table[name].to_numpy(dtype=float), equal_nan=True)
+        return values
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Measurement, "channel", checked)
+        yield
 
 
 @pytest.fixture(scope="session")

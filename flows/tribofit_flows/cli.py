@@ -2,6 +2,7 @@
 
 import io
 import sys
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,7 @@ from typer import Argument, Option
 
 import tribofit
 from tribofit.errors import StudyError, TribofitError
-from tribofit_flows.tuning import tune_process
+from tribofit_flows.tuning import tune_process, without_dask
 
 app = typer.Typer(
     add_completion=False,
@@ -68,7 +69,8 @@ def run(
     """Read, fit, forecast and report, as a study file says."""
     from tribofit_flows import runs
 
-    raise typer.Exit(runs.run(study, out, direct, dask))
+    with nullcontext() if dask else without_dask():
+        raise typer.Exit(runs.run(study, out, direct, dask))
 
 
 @app.command()
@@ -252,7 +254,7 @@ def main() -> None:
             stream.reconfigure(
                 encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace"
             )
-    tune_process(may_use_dask=any(word.startswith("--dask") for word in sys.argv))
+    tune_process()
     try:
         app(prog_name="tribofit")
     except TribofitError as error:

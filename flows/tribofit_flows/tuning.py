@@ -4,11 +4,13 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 SERVE_PID = "TRIBOFIT_SERVE_PID"  # set in the processes that `serve` starts for its flow runs
 
 
-def tune_process(may_use_dask: bool = True) -> None:
+def tune_process() -> None:
     # Cores are shared out by process; threads in the linear algebra would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make a million objects and no garbage. By default, Python searches them for
@@ -17,5 +19,14 @@ def tune_process(may_use_dask: bool = True) -> None:
     atexit.register(gc.freeze)
     # pandera imports this wherever it is installed, to make up data, which we never ask of it.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
-    if not may_use_dask:  # pint does the same with this
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+
+
+@contextmanager
+def without_dask() -> Iterator[None]:
+    """pint imports Dask wherever it is installed, which takes longer than pint itself."""
+    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if sys.modules["dask"] is None:
+            del sys.modules["dask"]

@@ -65,7 +65,7 @@ def test_a_change_to_the_rows_shows_in_fits_and_forecasts(lab, monkeypatch):
     reduce = reduction.reduce
 
     def misread(measurement, *options):
-        measurement.table["wear_depth"] *= 2
+        measurement.put("wear_depth", 2 * measurement.channel("wear_depth"))
         return reduce(measurement, *options)
 
     monkeypatch.setattr(reduction, "reduce", misread)
