@@ -5,9 +5,9 @@ from tests.forecasts.machine_cases import GEAR, PUMP, fitted, values
 from tribofit.errors import ForecastError, StudyError
 from tribofit.fitting import fit_arrays
 from tribofit.forecasts import forecast
-from tribofit.forecasts.fits.draws import estimates
+from tribofit.forecasts.fits.draws import Drawn, estimates
 from tribofit.forecasts.fits.friction import check_friction_model, friction_coefficient
-from tribofit.forecasts.fits.handbook import PAIRS, handbook_fit
+from tribofit.forecasts.fits.stated import PAIRS, handbook_fit
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -36,7 +36,7 @@ def test_only_whole_pairs_are_in_the_handbook():
 def test_draws_and_speeds_broadcast_whatever_the_direction():
     fit = fitted("coulomb_viscous", {"f_c": 0.1, "b": 0.0, "offset": 0.0})
     draws = estimates(fit) | {"b": np.array([[0.01], [-0.04]])}
-    found = friction_coefficient(fit, draws, speed=np.array([-1.0, 3.0]))
+    found = friction_coefficient(Drawn(fit, draws), speed=np.array([-1.0, 3.0]))
     assert found == pytest.approx(np.array([[0.11, 0.13], [0.06, 0.0]]))
 
 
@@ -87,7 +87,7 @@ def test_unsuitable_laws_are_refused_before_any_fit(model, message):
 def test_a_curve_over_a_column_called_x_keeps_that_columns_unit():
     x = np.linspace(100, 3000, 9)
     fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "mm/s"})
-    assert friction_coefficient(fit, estimates(fit), speed=2.0) == pytest.approx(0.06)
+    assert friction_coefficient(Drawn(fit, estimates(fit)), speed=2.0) == pytest.approx(0.06)
     fit = fit_arrays("line", x, 0.04 + 1e-5 * x, units={"x": "rpm"})
     with pytest.raises(ForecastError, match="not a unit of speed"):
-        friction_coefficient(fit, estimates(fit), speed=2.0)
+        friction_coefficient(Drawn(fit, estimates(fit)), speed=2.0)

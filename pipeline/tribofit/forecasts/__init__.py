@@ -4,7 +4,7 @@ Each kind of forecast is the package of its name, with a `spec` and a `forecast`
 the kinds share is in `fits`, `life`, `loss` and `crank`.
 """
 
-from tribofit.forecasts.fits.handbook import PAIRS
+from tribofit.forecasts.fits.stated import PAIRS
 from tribofit.forecasts.kinds import evaluate, forecast, parse_forecast, stated_laws
 from tribofit.forecasts.spec import ForecastSpec
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from tribofit.errors import ForecastError, StudyError, nearest
-from tribofit.forecasts.fits.handbook import PAIRS, handbook_fit
+from tribofit.forecasts.fits.stated import PAIRS, handbook_fit
 from tribofit.forecasts.idle import idle_forecast_keys
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.notes import Note, as_note, caution, listed
@@ -35,7 +35,6 @@ def parse_forecast(keys: Mapping[str, Any], place: str = "") -> ForecastSpec:
 
 def stated_laws(spec: ForecastSpec) -> dict[str, Fit]:
     """The laws of `spec` that need no calibration: inline parameters and handbook pairs."""
-
     laws = {
         key: handbook_fit(law) if isinstance(law, str) else law for key, law in spec.laws().items()
     }
@@ -86,7 +85,6 @@ def _travelling(fit: Fit) -> list[Note]:
 
 def forecast(kind: str, **keys: Any) -> Forecast:
     """One forecast from the keys of a `[forecast.NAME]` section; a law may be a Fit."""
-
     spec = parse_forecast({"kind": kind, **keys})
     fits = stated_laws(spec)
     for key, law in spec.laws().items():

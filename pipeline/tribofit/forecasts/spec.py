@@ -1,17 +1,18 @@
 """What the sections of all kinds share: their laws, elastic materials, and a duty in steps."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, SerializeAsAny
 
 from tribofit.errors import StudyError
-from tribofit.forecasts.fits.inline import inline_fit
+from tribofit.forecasts.fits.stated import inline_fit
 from tribofit.machines.bearing import contact_modulus
 from tribofit.notes import Note
 from tribofit.results import Fit
 from tribofit.settings import NOT_NEGATIVE, Pressure, Section, si
 
+_LAW_KEYS = ("wear", "friction", "shaft_wear", "reduced_mass")
 _SHARES_ROUNDING = 0.011  # three shares of 0.33 are the whole time
 
 
@@ -28,7 +29,7 @@ LawInput = SerializeAsAny[Annotated[str | Fit, PlainValidator(_law_input)]]
 
 
 class ForecastSpec(Section):
-    """A `[forecast.NAME]` section. Its laws, if it takes them, are under `wear` and `friction`."""
+    """A `[forecast.NAME]` section."""
 
     kind: str
     """The kind of forecast."""
@@ -37,8 +38,8 @@ class ForecastSpec(Section):
 
     def laws(self) -> dict[str, str | Fit]:
         """The laws that this forecast was given, by key."""
-        given = {key: getattr(self, key, None) for key in ("wear", "friction")}
-        return {key: law for key, law in given.items() if law is not None}
+        given = {key: getattr(self, key, None) for key in _LAW_KEYS}
+        return {key: law for key, law in given.items() if isinstance(law, str | Fit)}
 
     def allows_for(self, fit: Fit, note: Note) -> bool:
         """Whether `note` is on a pooled condition whose effect this forecast finds for itself."""
@@ -71,11 +72,11 @@ class DutyStep(Section):
     """The speed of rotation. "0 rpm" is time at rest, which needs no load."""
 
 
-StepT = TypeVar("StepT", bound=DutyStep)
+def filled_duty(forecast: Section, steps: Sequence[DutyStep], load: str) -> list[dict[str, Any]]:
+    """The keys of each step, which takes what it leaves out from the `forecast`.
 
-
-def filled_duty(forecast: Section, steps: list[StepT], load_key: str) -> list[StepT]:
-    """`steps`, each taking what it leaves out from the `forecast`. A step at rest needs no load."""
+    `load` is the key that loads the machine. A step at rest needs none.
+    """
     total = sum(step.share for step in steps)
     if abs(total - 1) > _SHARES_ROUNDING:
         raise StudyError(
@@ -85,10 +86,10 @@ def filled_duty(forecast: Section, steps: list[StepT], load_key: str) -> list[St
     filled = []
     for step in steps:
         keys = {key: getattr(forecast, key) if own is None else own for key, own in step}
-        if keys["speed"] == 0 and keys[load_key] is None:
-            keys[load_key] = 0.0
-        for key in (load_key, "speed"):
+        if keys["speed"] == 0 and keys[load] is None:
+            keys[load] = 0.0
+        for key in (load, "speed"):
             if keys[key] is None:
                 raise StudyError(f"{key} is missing. Give it here, or in every step of a duty.")
-        filled.append(step.model_copy(update=keys | {"share": step.share / total}))
+        filled.append(keys | {"share": step.share / total})
     return filled

@@ -1,8 +1,11 @@
 """How amounts and sources are written in the notes of a forecast."""
 
+import math
+
 from tribofit.digits import format_number
 from tribofit.notes import Note
 
+ZERO_CELSIUS = 273.15
 _DISPLAY = {"Pa": (1e-6, "MPa"), "m^2/s": (1e6, "cSt"), "1": (1.0, "")}
 
 
@@ -18,6 +21,15 @@ def shown(value: float, unit: str | None) -> str:
 
 def per_cent(share: float) -> str:
     return f"{format_number(100 * share, 2)} %" if share >= 0.001 else "under 0.1 %"
+
+
+def celsius(kelvin: float) -> str:
+    return f"{format_number(round(kelvin - ZERO_CELSIUS))} °C"
+
+
+def rpm(speed: float, digits: int = 3) -> str:
+    """The number alone."""
+    return format_number(speed * 60 / math.tau, digits)
 
 
 def about(source: str, note: Note) -> Note:

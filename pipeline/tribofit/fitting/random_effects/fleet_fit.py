@@ -8,8 +8,7 @@ from tribofit.digits import format_number
 from tribofit.errors import ForecastError, StudyError
 from tribofit.fitting.estimates import Units
 from tribofit.fitting.options import FitOptions
-from tribofit.fitting.random_effects.model import Readings
-from tribofit.fitting.random_effects.parts import Log, Part, are_dates
+from tribofit.fitting.random_effects.parts import Log, Part, Readings, are_dates
 from tribofit.fitting.random_effects.stretches import stretches_of
 from tribofit.fitting.random_effects.wear_path import WearPath, fit_wear_path
 from tribofit.fitting.rows import Rows

@@ -10,11 +10,11 @@ restricted likelihood (REML) of that linear model.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from tribofit.fitting.random_effects.linear import LEAST_ERROR, LinearModel, Table
+from tribofit.fitting.random_effects.parts import Readings
 from tribofit.fitting.random_effects.path import PathForm
 from tribofit.laws.law import Floats
 
@@ -23,11 +23,6 @@ _SETTLED = 1e-3  # a change of effects, or a gain in log likelihood
 # The weight of a barrier that keeps variances positive; it costs 0.02 of a degree of freedom.
 _BARRIER = 0.01
 _MANY_UNITS = 10  # with fewer, the bias of linearising is small beside chance
-
-
-class Readings(NamedTuple):
-    ages: Floats
-    values: Floats
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tribofit.digits import format_number
-from tribofit.fitting.random_effects.model import Readings
 from tribofit.laws.law import Floats
 from tribofit.notes import Note, caution, listed
 
@@ -19,6 +18,11 @@ Ages = Literal["since_new", "counter"]
 _LIKE_NEW = 0.1
 _LEAP = 0.3
 _LEAST_SCATTER = 0.02  # of the wear of real parts at one age, as a share of it
+
+
+class Readings(NamedTuple):
+    ages: Floats
+    values: Floats
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects.model import Readings
-from tribofit.fitting.random_effects.parts import Part
+from tribofit.fitting.random_effects.parts import Part, Readings
 from tribofit.laws.law import Floats
 
 # More readings are averaged in blocks, as the work grows with the cube of a part's.

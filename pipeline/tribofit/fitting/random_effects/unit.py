@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tribofit.fitting.random_effects.model import RandomEffects, Readings
+from tribofit.fitting.random_effects.model import RandomEffects
+from tribofit.fitting.random_effects.parts import Readings
 from tribofit.laws.law import Floats
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from scipy import special
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects.model import Readings
-from tribofit.fitting.random_effects.parts import Part
+from tribofit.fitting.random_effects.parts import Part, Readings
 from tribofit.fitting.random_effects.stretches import stretches_of, up_to
 from tribofit.fitting.random_effects.wear_path import WearPath, fit_wear_path
 

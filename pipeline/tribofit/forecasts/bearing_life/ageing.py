@@ -4,9 +4,9 @@ import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.forecasts.bearing_life.model import Bearing
+from tribofit.forecasts.fits.draws import quantity
 from tribofit.forecasts.life.answers import Outlook
 from tribofit.forecasts.life.distribution import Lives
-from tribofit.forecasts.loss.results import quantity
 from tribofit.laws.law import Floats
 from tribofit.results import Quantity
 
@@ -19,9 +19,8 @@ def state_results(model: Bearing) -> dict[str, Quantity]:
     results = {}
     for state, clearance in (("start", best.start_clearance), ("limit", limit)):
         angle = best.angle(clearance, best.highest_line_load)
-        results[f"{state}_contact_half_angle"] = Quantity(value=angle.item(), unit="rad")
-        pressure = best.peak_pressure(clearance).item()
-        results[f"{state}_peak_pressure"] = Quantity(value=pressure, unit="Pa")
+        results[f"{state}_contact_half_angle"] = quantity(angle, "rad")
+        results[f"{state}_peak_pressure"] = quantity(best.peak_pressure(clearance), "Pa")
         if model.friction is not None:
             torque, power = model.friction_losses(clearance)
             results[f"{state}_friction_torque"] = quantity(torque, "N*m")
@@ -29,11 +28,11 @@ def state_results(model: Bearing) -> dict[str, Quantity]:
     if best.shaft_wear is not None:
         # The gap counts the shaft's wear twice, and the radial clearance once.
         shaft = np.asarray(best.diametral_gap(limit)).item() - limit - model.spec.radial_clearance
-        bushing = limit - model.spec.radial_clearance - shaft
+        bushing = model.spec.allowed_wear - shaft
         results["limit_shaft_wear_depth"] = Quantity(value=shaft, unit="m")
         results["limit_bushing_wear_depth"] = Quantity(value=bushing, unit="m")
     return results | {
-        "limit_wear_depth": Quantity(value=limit - model.spec.radial_clearance, unit="m"),
+        "limit_wear_depth": Quantity(value=model.spec.allowed_wear, unit="m"),
         "limit_radial_clearance": Quantity(value=limit, unit="m"),
         "limit_diametral_gap": quantity(best.diametral_gap(limit), "m"),
     }
@@ -42,16 +41,12 @@ def state_results(model: Bearing) -> dict[str, Quantity]:
 def history_charts(model: Bearing, lives: Lives, outlook: Outlook | None) -> list[Chart]:
     best = model.best
     clearances = best.clearances(model.spec.limit_radial_clearance, 80).ravel()
-    times = best.time_to(clearances)
+    times, angles = best.time_to(clearances), best.angle(clearances, best.highest_line_load)
     # The elastic start is no wear, but the method counts it in the clearance.
     curves = {
         "wear": ("Wear depth", "m", clearances - model.spec.radial_clearance),
         "pressure": ("Peak contact pressure", "Pa", best.peak_pressure(clearances)),
-        "contact_angle": (
-            "Half angle of contact",
-            "rad",
-            best.angle(clearances, best.highest_line_load),
-        ),
+        "contact_angle": ("Half angle of contact", "rad", angles),
     }
     if model.friction is not None:
         curves["power_loss"] = ("Power loss", "W", best.friction_losses(clearances)[1])

@@ -10,7 +10,7 @@ from scipy import special
 from tribofit.charts import Axis, Chart, Series
 from tribofit.forecasts.bearing_life.lives import lives_of
 from tribofit.forecasts.bearing_life.model import Bearing
-from tribofit.forecasts.bearing_life.spec import SWEPT
+from tribofit.forecasts.bearing_life.spec import SWEPT, BearingStep
 from tribofit.forecasts.life.answers import judged_share, life_title
 from tribofit.forecasts.life.distribution import log_life
 from tribofit.forecasts.life.scale import scaled
@@ -23,17 +23,18 @@ from tribofit.results import Forecast, Quantity
 def changed(model: Bearing, name: str, value: float) -> Bearing:
     """The bearing with one input changed. A duty's loads or speeds scale with their highest."""
     if name == LAWS[model.wear.model].scale:
-        rows = model.wear_rows
-        return replace(model, wear_rows={**rows, name: rows[name] * value / rows[name][0]})
-    steps, starts = model.spec.steps(), model.spec.starts
+        row = model.wear.rows[name]
+        return replace(model, wear=model.wear.but({name: row * value / row[0]}))
+    steps, starts = [step._asdict() for step in model.spec.steps()], model.spec.starts
     if name in ("load", "speed"):
-        factor = value / max(getattr(step, name) for step in steps)
-        steps = [step.model_copy(update={name: factor * getattr(step, name)}) for step in steps]
+        factor = value / max(step[name] for step in steps)
+        steps = [step | {name: factor * step[name]} for step in steps]
         if name == "load" and starts and starts.load:
             starts = starts.model_copy(update={name: factor * starts.load})
     elif name == "temperature":
-        steps = [step.model_copy(update={name: value}) for step in steps]
-    keys = {name: value, "duty": steps, "starts": starts}
+        steps = [step | {name: value} for step in steps]
+    duty = [BearingStep.model_construct(**step) for step in steps]
+    keys = {name: value, "duty": duty, "starts": starts}
     return replace(model, spec=model.spec.model_copy(update=keys))
 
 
@@ -42,7 +43,7 @@ def add_targets(forecast: Forecast, model: Bearing, target_life: float | str) ->
     spec, lives = model.spec, lives_of(model)
     target, share = model.scale.read("target_life", target_life), judged_share(lives, spec)
     coefficient = str(LAWS[model.wear.model].scale)
-    fitted = model.wear.parameters[coefficient]
+    fitted = model.wear.fit.parameters[coefficient]
     allowed = (fitted.value or 0.0) * (lives.life(share).value or 0.0) / target
     answer = Quantity(value=allowed, unit=fitted.unit)
     if model.shaft_wear is not None:  # the life is then not in inverse proportion to it
@@ -63,7 +64,7 @@ def add_targets(forecast: Forecast, model: Bearing, target_life: float | str) ->
 def _trials(model: Bearing) -> dict[str, Floats]:
     """Values of each input, from the hardest on the bearing to the kindest."""
     spec = model.spec
-    load = max(step.load or 0.0 for step in spec.loaded_steps())
+    load = max(step.load for step in spec.loaded_steps())
     new, limit = spec.radial_clearance, spec.limit_radial_clearance
     return {
         "load": load * np.geomspace(1e4, 1e-6, 11),

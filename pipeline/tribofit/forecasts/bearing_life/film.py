@@ -1,13 +1,12 @@
 """Whether oil carries the shaft, and how far it slides in contact as it starts and stops."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from tribofit.digits import format_number
-from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, BearingStep
+from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, Step
 from tribofit.forecasts.limits import is_polymer
-from tribofit.forecasts.wording import shown
+from tribofit.forecasts.wording import rpm, shown
 from tribofit.machines.oil_film import Journal, start_stop_distance
 from tribofit.notes import Note, caution
 from tribofit.results import Quantity
@@ -15,53 +14,49 @@ from tribofit.results import Quantity
 _THICK_OIL = 0.5  # Pa·s: few bearings run in anything thicker
 
 
-def journal(spec: BearingLifeSpec, step: BearingStep, worn: float = 0.0) -> Journal:
+def journal(spec: BearingLifeSpec, step: Step, worn: float = 0.0) -> Journal:
     """A round bore with the diametral gap that the share `worn` of the allowed wear leaves."""
-    wear = worn * (spec.limit_radial_clearance - spec.radial_clearance)
+    wear = worn * spec.allowed_wear
     clearance = spec.radial_clearance + (wear / 2 if spec.wearing == "bushing" else wear)
     viscosity = spec.dynamic_viscosity(step.temperature) or 0.0
-    return Journal(spec.shaft_diameter / 2, spec.length, clearance, viscosity)
+    return Journal(spec.radius, spec.length, clearance, viscosity)
 
 
-def lift_off_speed(spec: BearingLifeSpec, step: BearingStep, worn: float = 0.0) -> float:
-    return journal(spec, step, worn).lift_off_speed(step.load or 0.0, spec.lift_off_film)
+def lift_off_speed(spec: BearingLifeSpec, step: Step, worn: float = 0.0) -> float:
+    return journal(spec, step, worn).lift_off_speed(step.load, spec.lift_off_film)
 
 
-def floats(spec: BearingLifeSpec, step: BearingStep, worn: float = 0.0) -> bool:
-    return (step.speed or 0.0) > lift_off_speed(spec, step, worn)
+def floats(spec: BearingLifeSpec, step: Step, worn: float = 0.0) -> bool:
+    return step.speed > lift_off_speed(spec, step, worn)
 
 
-def film_torque(spec: BearingLifeSpec, step: BearingStep) -> float:
-    return journal(spec, step).friction_torque(step.load or 0.0, step.speed or 0.0)
+def film_torque(spec: BearingLifeSpec, step: Step) -> float:
+    return journal(spec, step).friction_torque(step.load, step.speed)
 
 
-def start_and_stop(spec: BearingLifeSpec) -> tuple[BearingStep, float] | None:
+def start_and_stop(spec: BearingLifeSpec) -> tuple[Step, float] | None:
     """The sliding in contact as a step of the duty, and its distance for one start and stop.
 
     The lift-off speed rises with wear, so it is that of the half-worn bearing.
     """
     if spec.starts is None:
         return None
-    steps, radius = spec.loaded_steps(), spec.shaft_diameter / 2
-    top = max(step.speed or 0.0 for step in steps)
-    start = BearingStep.model_construct(
-        share=1.0,
-        load=spec.starts.load or max(step.load or 0.0 for step in steps),
-        temperature=max(step.temperature or 0.0 for step in steps) or None,
-    )
-    lift_off = min(lift_off_speed(spec, start, worn=0.5), top)
-    distance = start_stop_distance(radius, lift_off, top, spec.starts.ramps)
+    steps = spec.loaded_steps()
+    top, load = max(step.speed for step in steps), spec.starts.load or max(s.load for s in steps)
+    hottest = max(step.temperature or 0.0 for step in steps) or None
+    lift_off = min(lift_off_speed(spec, spec.step(1.0, load, top, hottest), worn=0.5), top)
+    distance = start_stop_distance(spec.radius, lift_off, top, spec.starts.ramps)
     speed = 2 / 3 * lift_off  # the mean over the distance of an even ramp
-    share = spec.starts.per_second * distance / (radius * speed)
-    return start.model_copy(update={"share": share, "speed": speed}), distance
+    share = spec.starts.per_second * distance / (spec.radius * speed)
+    return spec.step(share, load, speed, hottest)._replace(is_start=True), distance
 
 
 def film_results(spec: BearingLifeSpec) -> dict[str, Quantity]:
     """Of the step with the thinnest film."""
     if not spec.has_oil:
         return {}
-    step = max(spec.loaded_steps(), key=lambda s: lift_off_speed(spec, s) / (s.speed or 1.0))
-    new, duty = journal(spec, step), (step.load or 0.0, step.speed or 0.0)
+    step = max(spec.loaded_steps(), key=lambda s: lift_off_speed(spec, s) / s.speed)
+    new, duty = journal(spec, step), (step.load, step.speed)
     short = new.short_eccentricity(*duty)
     found = {
         "film_thickness": (new.clearance * (1 - new.eccentricity(*duty)), "m"),
@@ -83,13 +78,13 @@ def film_notes(spec: BearingLifeSpec) -> Iterator[Note]:
     afloat = [step for step in steps if floats(spec, step)]
     film = f"an oil film of {shown(spec.lift_off_film, 'm')}"
     if not afloat:
-        lowest = _rpm(min(lift_off_speed(spec, step) for step in steps))
-        finding = f"The shaft runs in contact: it would need {lowest} or more for {film}."
+        lowest = rpm(min(lift_off_speed(spec, step) for step in steps))
+        finding = f"The shaft runs in contact: it would need {lowest} rpm or more for {film}."
         yield Note("no-oil-film", finding)
         return
     when = f" in {len(afloat)} of the duty's {len(steps)} loaded steps" * (len(afloat) < len(steps))
     lift_off = max(lift_off_speed(spec, step) for step in afloat)
-    finding = f"The shaft floats{when}: from {_rpm(lift_off)} it has {film} or more."
+    finding = f"The shaft floats{when}: from {rpm(lift_off)} rpm it has {film} or more."
     numbers = {"lift_off_speed": lift_off}
     if (start := start_and_stop(spec)) is None:
         yield caution(
@@ -110,8 +105,8 @@ def film_notes(spec: BearingLifeSpec) -> Iterator[Note]:
         needed = max(lift_off_speed(spec, step, worn=1.0) for step in sinking)
         yield caution(
             "film-lost-with-wear",
-            f"At the limit of clearance the shaft needs {_rpm(needed)} to float. It may lose its "
-            "film before then and wear far faster, so the life may be too long.",
+            f"At the limit of clearance the shaft needs {rpm(needed)} rpm to float. It may lose "
+            "its film before then and wear far faster, so the life may be too long.",
             "Lower limit_radial_clearance, or use a thicker oil.",
             numbers={"lift_off_speed": needed},
         )
@@ -120,10 +115,8 @@ def film_notes(spec: BearingLifeSpec) -> Iterator[Note]:
 def _without_oil(spec: BearingLifeSpec) -> Iterator[Note]:
     """Say so if a usual oil would carry the shaft. Polymer bushings seldom run in oil."""
     needed = min(
-        replace(journal(spec, step), viscosity=1.0).lift_off_speed(
-            step.load or 0.0, spec.lift_off_film
-        )
-        / (step.speed or 1.0)
+        replace(journal(spec, step), viscosity=1.0).lift_off_speed(step.load, spec.lift_off_film)
+        / step.speed
         for step in spec.loaded_steps()
     )
     if needed < _THICK_OIL and not is_polymer(spec.bushing.modulus):
@@ -134,7 +127,3 @@ def _without_oil(spec: BearingLifeSpec) -> Iterator[Note]:
             "If it runs in oil, state the `viscosity`.",
             numbers={"viscosity": needed},
         )
-
-
-def _rpm(speed: float) -> str:
-    return f"{format_number(60 * speed / math.tau)} rpm"

@@ -15,30 +15,20 @@ from tribofit.forecasts.bearing_life.lives import lives_of, wear_scatter
 from tribofit.forecasts.bearing_life.loading import Loading
 from tribofit.forecasts.bearing_life.model import EXPONENT_RANGE, Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec
-from tribofit.forecasts.fits.draws import LIFE_DRAWS, Rows, parameter_rows
-from tribofit.forecasts.fits.extrapolation import (
-    extrapolation_notes,
-    unchecked_duty,
-)
-from tribofit.forecasts.fits.wear import (
-    check_wears,
-    exponent_name,
-    pressure_exponent,
-    running_in_depth,
-    running_in_notes,
-)
+from tribofit.forecasts.fits.draws import LIFE_DRAWS, Drawn
+from tribofit.forecasts.fits.extrapolation import extrapolation_notes, unchecked_duty
+from tribofit.forecasts.fits.friction import coefficient_notes
+from tribofit.forecasts.fits.wear import WearLaw, exponent_name
 from tribofit.forecasts.life.answers import life_forecast, stated_law_notes
-from tribofit.forecasts.life.distribution import Lives, interval_known
+from tribofit.forecasts.life.distribution import Lives
 from tribofit.forecasts.life.evidence import (
-    add_influence,
+    add_robustness,
     add_test_length,
-    add_weibull,
     length_note,
     lognormal_b10,
 )
 from tribofit.forecasts.life.pace import assumed_error
 from tribofit.forecasts.life.scale import scaled
-from tribofit.forecasts.loss.notes import coefficient_notes
 from tribofit.forecasts.wording import about, shown
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
@@ -51,15 +41,12 @@ _HERTZ_STRAINED, _HERTZ_BROKEN = 20.0, 45.0
 
 
 def compute(spec: BearingLifeSpec, fits: Mapping[str, Fit]) -> Forecast:
-    wear, friction, shaft_wear = fits["wear"], fits.get("friction"), fits.get("shaft_wear")
+    friction, shaft_wear = fits.get("friction"), fits.get("shaft_wear")
     model = Bearing(
         spec,
-        wear,
-        _wear_rows(wear, spec.seed),
-        friction,
-        parameter_rows(friction, spec.seed + 1, LIFE_DRAWS) if friction else {},
-        shaft_wear,
-        _wear_rows(shaft_wear, spec.seed + 2) if shaft_wear else {},
+        WearLaw.checked(fits["wear"], spec.seed),
+        Drawn.of(friction, spec.seed + 1, LIFE_DRAWS) if friction else None,
+        WearLaw.checked(shaft_wear, spec.seed + 2) if shaft_wear else None,
     )
     _check_solvable(model.best)
     lives = lives_of(model)
@@ -86,29 +73,21 @@ def compute(spec: BearingLifeSpec, fits: Mapping[str, Fit]) -> Forecast:
     return forecast
 
 
-def _wear_rows(fit: Fit, seed: int) -> Rows:
-    check_wears(fit)
-    return parameter_rows(fit, seed, LIFE_DRAWS if interval_known(fit) else 0)
-
-
 def _add_evidence(forecast: Forecast, best: Bearing, lives: Lives) -> None:
-    def b10_of(rows: Rows) -> Floats:
-        scatters = rows["scatter"]
-        if best.shaft_wear is not None:
-            scatters = wear_scatter(best, scatters, best.shaft_rows["scatter"])
-        medians = replace(best, wear_rows=rows).time_to(best.spec.limit_radial_clearance)
-        return lognormal_b10(medians, scatters, best.tolerance_variance)
+    def b10_of(law: WearLaw) -> Floats:
+        other = replace(best, wear=law)
+        scatters = np.asarray(wear_scatter(best, other))
+        return lognormal_b10(other.life, scatters, best.tolerance_variance)
 
-    distance = lives.median() * sum(step.share * step.speed for step in best.steps)
-    add_test_length(forecast, best.wear, distance)
-    if best.shaft_wear is not None and (note := length_note(best.shaft_wear, distance)):
+    distance = lives.median() * sum(step.share * step.sliding for step in best.steps)
+    add_test_length(forecast, best.wear.fit, distance)
+    if best.shaft_wear is not None and (note := length_note(best.shaft_wear.fit, distance)):
         forecast.add(about("Shaft wear law", note))
-    add_weibull(forecast, lives, best.spec, best.scale)
-    add_influence(forecast, lives, best.wear, b10_of, best.scale)
+    add_robustness(forecast, lives, best.spec, best.scale, best.wear, b10_of)
 
 
 def _check_solvable(best: Bearing) -> None:
-    exponent = np.asarray(pressure_exponent(best.wear, best.wear_rows)).item()
+    exponent = np.asarray(best.wear.exponent).item()
     if not EXPONENT_RANGE[0] <= exponent <= EXPONENT_RANGE[1]:
         name = exponent_name(best.wear.model)
         raise ForecastError(
@@ -126,7 +105,7 @@ def _check_solvable(best: Bearing) -> None:
     start, limit = np.asarray(best.start_clearance).item(), best.spec.limit_radial_clearance
     if start >= limit:
         cause = "the elastic contact under load"
-        if running_in_depth(best.wear, best.wear_rows) > 0:
+        if best.wear.running_in > 0:
             cause = f"running-in, with {cause},"
         broken = _hertz_degrees(best) > _HERTZ_BROKEN
         strained = " Hertz's theory no longer holds for it." if broken else ""
@@ -143,8 +122,8 @@ def _coefficients(best: Bearing) -> Floats:
 
 def _friction_notes(best: Bearing) -> Iterator[Note]:
     if best.friction is not None:
-        weight = np.array([step.share * step.line_load * step.speed for step in best.steps])
-        yield from coefficient_notes(best.friction, _coefficients(best), weight)
+        weight = np.array([step.share * step.line_load * step.sliding for step in best.steps])
+        yield from coefficient_notes(best.friction.fit, _coefficients(best), weight)
 
 
 def _hertz_degrees(best: Bearing) -> float:
@@ -153,13 +132,12 @@ def _hertz_degrees(best: Bearing) -> float:
 
 
 def _hertz_notes(best: Bearing) -> Iterator[Note]:
-    degrees, limit = _hertz_degrees(best), best.spec.limit_radial_clearance
-    if degrees <= _HERTZ_STRAINED:
+    if (degrees := _hertz_degrees(best)) <= _HERTZ_STRAINED:
         return
     ratio = bearing.hertz_ratio(best.highest_line_load, best.modulus, best.new_clearance).item()
     stiff = best.spec.bushing.model_copy(update={"modulus": 1e20})
     rigid = replace(best, spec=best.spec.model_copy(update={"shaft": stiff, "bushing": stiff}))
-    gain = (rigid.time_to(limit) / best.time_to(limit)).item() - 1
+    gain = (rigid.life / best.life).item() - 1
     state = "no longer holds" if degrees > _HERTZ_BROKEN else "is only approximate"
     taken = "held at" if ratio > bearing.HERTZ_CEILING else "taken as"
     yield Note(
@@ -174,22 +152,23 @@ def _hertz_notes(best: Bearing) -> Iterator[Note]:
 
 
 def _assumptions(best: Bearing) -> Iterator[Note]:
-    laws = [fit for fit in (best.wear, best.shaft_wear) if fit is not None]
-    if len(unsure := [note for fit in laws for note in stated_law_notes(fit)]) == len(laws):
+    def unknown_pressure(fit: Fit) -> list[Note]:
+        is_unknown = fit.statistics.n and "pressure" not in fit.tested
+        return [unchecked_duty("wear", ["pressure"])] if is_unknown else []
+
+    fits = [law.fit for law in (best.wear, best.shaft_wear) if law is not None]
+    if len(unsure := [note for fit in fits for note in stated_law_notes(fit)]) == len(fits):
         yield from unsure
     elif unsure:
         yield Note("no-interval", "The intervals allow for only one of the two wear laws.")
-    if best.wear.statistics.n and "pressure" not in best.wear.tested:
-        yield unchecked_duty("wear", ["pressure"])
-    if best.friction is not None and best.friction.uncertainty is None:
+    yield from unknown_pressure(best.wear.fit)
+    if best.friction is not None and best.friction.fit.uncertainty is None:
         finding = "The friction law has no known uncertainty, so the losses have no interval."
         yield Note("no-interval", finding)
-    yield from running_in_notes(best.wear, best.wear_rows)
+    yield from best.wear.running_in_notes()
     if (shaft := best.shaft_wear) is not None:
-        notes = running_in_notes(shaft, best.shaft_rows)
-        if shaft.statistics.n and "pressure" not in shaft.tested:
-            notes.append(unchecked_duty("wear", ["pressure"]))
-        yield from (about("Shaft wear law", note) for note in notes)
+        for note in shaft.running_in_notes() + unknown_pressure(shaft.fit):
+            yield about("Shaft wear law", note)
     if best.spec.inspections and best.spec.inspection_error is None:
         yield assumed_error(reading_error(best.spec), "m")
 
@@ -198,8 +177,7 @@ def _method_notes(best: Bearing) -> Iterator[Note]:
     if best.spec.method != "published":
         return
     exact = replace(best, spec=best.spec.model_copy(update={"method": "exact"}))
-    limit = best.spec.limit_radial_clearance
-    ratio = (best.time_to(limit) / exact.time_to(limit)).item()
+    ratio = (best.life / exact.life).item()
     yield caution(
         "published-approximation",
         f"The published approximation gives {format_number(ratio)} times the life of the exact "
@@ -215,17 +193,17 @@ def _extrapolations(best: Bearing) -> Iterator[Note]:
     times = best.time_to(clearances)
     bedded = np.array([np.interp(times[-1] / 10, times, clearances), clearances[-1]])
     pressures = [
-        step.line_load / (2 * best.radius * np.sin(best.angle(bedded, step.line_load)))
+        step.line_load / (2 * best.spec.radius * np.sin(best.angle(bedded, step.line_load)))
         for step in best.steps
     ]
-    duty = {"pressure": np.ravel(pressures), "speed": np.array([s.speed for s in best.steps])}
+    duty = {"pressure": np.ravel(pressures), "speed": np.array([s.sliding for s in best.steps])}
     if temperatures := [step.temperature for step in best.steps if step.temperature]:
         duty["temperature"] = np.array(temperatures)
-    notes = extrapolation_notes(best.wear, duty)
+    notes = extrapolation_notes(best.wear.fit, duty)
     yield from notes
-    for source, fit in (("Shaft wear law", best.shaft_wear), ("Friction law", best.friction)):
-        if fit is not None:
-            own = extrapolation_notes(fit, duty)
+    for source, law in (("Shaft wear law", best.shaft_wear), ("Friction law", best.friction)):
+        if law is not None:
+            own = extrapolation_notes(law.fit, duty)
             yield from (about(source, note) for note in own if note not in notes)
 
 

@@ -15,8 +15,7 @@ from tribofit.forecasts.life.pace import CANDIDATES, DEFAULT_ERROR, Paths, updat
 
 def reading_error(spec: BearingLifeSpec) -> float:
     """The standard deviation of a measured radial clearance."""
-    allowed = spec.limit_radial_clearance - spec.radial_clearance
-    return spec.inspection_error or DEFAULT_ERROR * allowed
+    return spec.inspection_error or DEFAULT_ERROR * spec.allowed_wear
 
 
 def bearing_outlook(model: Bearing) -> Outlook:
@@ -59,17 +58,11 @@ def _paths(model: Bearing, end: float) -> Paths:
     parts = model.calibrated_as(slice(1, CANDIDATES + 1)).as_made(
         stratified(CANDIDATES, rng), stratified(CANDIDATES, rng)
     )
-    limit, levels = model.spec.limit_radial_clearance, parts.clearances(end, 64)
-    scatters = parts.wear_rows.get("scatter")
-    if model.shaft_wear is not None:
-        shaft = parts.shaft_rows.get("scatter")
-        scatters = (
-            None if scatters is None or shaft is None else wear_scatter(model, scatters, shaft)
-        )
+    levels, scatters = parts.clearances(end, 64), wear_scatter(model, parts)
     return Paths(
         ages=parts.time_to(levels).T,
         levels=np.broadcast_to(levels.T, (CANDIDATES, len(levels))),
-        lives=parts.time_to(limit),
-        limit=limit,
+        lives=parts.life,
+        limit=model.spec.limit_radial_clearance,
         scatters=None if scatters is None else np.broadcast_to(scatters, CANDIDATES),
     )

@@ -9,17 +9,10 @@ from tribofit.digits import format_number
 from tribofit.forecasts.bearing_life.film import film_torque, floats
 from tribofit.forecasts.bearing_life.model import Bearing
 from tribofit.forecasts.bearing_life.spec import BearingLifeSpec
+from tribofit.forecasts.fits.draws import quantity
 from tribofit.forecasts.fits.extrapolation import tested_range
-from tribofit.forecasts.limits import (
-    FIRST_YIELD,
-    PV_UNIT,
-    Ceiling,
-    amount,
-    bearing_ceilings,
-    limit_notes,
-)
-from tribofit.forecasts.loss.results import quantity
-from tribofit.forecasts.wording import shown
+from tribofit.forecasts.limits import FIRST_YIELD, PV_UNIT, Ceiling, bearing_ceilings, limit_notes
+from tribofit.forecasts.wording import celsius, shown
 from tribofit.laws.law import Floats
 from tribofit.notes import Note
 from tribofit.results import Quantity
@@ -34,11 +27,10 @@ class Loading:
 
     def __init__(self, model: Bearing) -> None:
         self.model, self.spec = model, model.spec
-        steps = self.spec.loaded_steps()
-        self.afloat = [step for step in steps if floats(self.spec, step)]
-        self.touching = [model.step_of(step) for step in steps if step not in self.afloat]
-        self.running = [model.step_of(step) for step in steps]
-        self.tested_friction = tested_range(model.wear, "friction_coefficient")
+        self.running = self.spec.loaded_steps()
+        self.afloat = [step for step in self.running if floats(self.spec, step)]
+        self.touching = [step for step in self.running if step not in self.afloat]
+        self.tested_friction = tested_range(model.wear.fit, "friction_coefficient")
         self.is_bound = bool(self.touching) and not (model.friction or self.tested_friction)
 
     @property
@@ -55,11 +47,11 @@ class Loading:
     @property
     def heat(self) -> Floats:
         """f P v, for each calibration of the friction law."""
-        heats = [film_torque(self.spec, step) * (step.speed or 0.0) for step in self.afloat]
+        heats = [film_torque(self.spec, step) * step.speed for step in self.afloat]
         heat = np.array([max(heats, default=0.0)])
         for step in self.touching:
             friction = self.model.coefficient(step) if self.model.friction else self.coefficient
-            heat = np.maximum(heat, friction * step.line_load * self.spec.length * step.speed)
+            heat = np.maximum(heat, friction * step.line_load * self.spec.length * step.sliding)
         return heat
 
     @property
@@ -70,11 +62,11 @@ class Loading:
         return spec.cooling or (_still_air_cooling(spec) if asked else None)
 
     def results(self) -> dict[str, Quantity]:
-        pv = max(step.line_load * step.speed for step in self.running) / self.spec.shaft_diameter
+        pv = max(step.line_load * step.sliding for step in self.running) / self.spec.shaft_diameter
         bound = "_upper_bound" * self.is_bound
         results = {
             "mean_pressure": quantity(self.pressure, "Pa"),
-            "sliding_speed": quantity(max(step.speed for step in self.running), "m/s"),
+            "sliding_speed": quantity(max(step.sliding for step in self.running), "m/s"),
             "pv": quantity(pv, PV_UNIT),
             f"friction_heat{bound}": quantity(self.heat, "W"),
         }
@@ -99,19 +91,17 @@ class Loading:
 
         # A limit on PV is one for surfaces that touch.
         touching = self.touching + [step for step in best.steps if step.is_start]
-        pv = max((s.line_load * s.speed for s in touching), default=0.0) / spec.shaft_diameter
+        pv = max((s.line_load * s.sliding for s in touching), default=0.0) / spec.shaft_diameter
         what = "The PV in contact" if self.afloat else "The PV"
-        yield from limit_notes("pv", what, pv, spec.limit_pv, ceilings["pv"])
+        yield from spec.limit_notes(ceilings, pv=(what, pv))
 
         temperatures = {"The stated temperature": max(s.temperature or 0.0 for s in spec.steps())}
         if self.cooling:
             what = "The upper bound on the" if self.is_bound else "The estimated"
             rise = float(self.heat[0]) / self.cooling
             temperatures[f"{what} running temperature"] = spec.ambient + rise
-        what, hottest = max(temperatures.items(), key=lambda item: item[1])
-        yield from limit_notes(
-            "temperature", what, hottest, spec.limit_temperature, ceilings["temperature"]
-        )
+        hottest = max(temperatures.items(), key=lambda item: item[1])
+        yield from spec.limit_notes(ceilings, temperature=hottest)
 
     def heat_notes(self) -> Iterator[Note]:
         heat, stated = shown(float(self.heat[0]), "W"), format_number(self.coefficient, 2)
@@ -136,7 +126,7 @@ class Loading:
             yield Note(
                 "cooling-assumed",
                 "The running temperature is a rough estimate, for a plain housing in still air at "
-                f"{amount('temperature', self.spec.ambient)} that sheds "
+                f"{celsius(self.spec.ambient)} that sheds "
                 f"{shown(self.cooling, 'W/K')} with its shaft.",
                 "State `cooling` if you know it.",
                 numbers={"cooling": self.cooling},

@@ -1,73 +1,49 @@
 """One design of bearing under its duty: the mechanics joined to the calibrated laws."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from tribofit.fitting.sampling import lattice
 from tribofit.forecasts.bearing_life.film import film_torque, floats, start_and_stop
-from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, BearingStep
-from tribofit.forecasts.fits.draws import Rows
+from tribofit.forecasts.bearing_life.spec import BearingLifeSpec, Step
+from tribofit.forecasts.fits.draws import Drawn
 from tribofit.forecasts.fits.friction import friction_coefficient
-from tribofit.forecasts.fits.wear import (
-    exponent_name,
-    pressure_exponent,
-    running_in_depth,
-    wear_rate,
-)
+from tribofit.forecasts.fits.wear import WearLaw, exponent_name
 from tribofit.forecasts.life.distribution import log_life
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.laws.law import Floats
 from tribofit.machines import bearing
 from tribofit.machines.bearing import Values
 from tribofit.machines.joint_wear import JointWear, joint_wear
-from tribofit.results import Fit
 
 # The contact has no solution for m ≤ 0, and a wide calibration draws absurdly large ones.
 EXPONENT_RANGE = (0.05, 10.0)
 
 
-class Step(NamedTuple):
-    share: float  # of the time
-    line_load: float
-    speed: float  # of sliding
-    temperature: float | None
-    is_start: bool = False  # stands for the starts and stops of a shaft that floats
-
-
 @dataclass(frozen=True)
 class Bearing:
-    """The rows hold each law's calibrations, the best first.
+    """`shaft_wear` is the second law, where both bodies wear.
 
-    `clearance_shift`, `load_factor` and `shaft_pace` make it one or more real parts instead of the
-    nominal one. `shaft_wear` is the second law, where both bodies wear.
+    `clearance_shift`, `load_factor` and `shaft_pace` make it real parts instead of the nominal one.
     """
 
     spec: BearingLifeSpec
-    wear: Fit
-    wear_rows: Rows
-    friction: Fit | None
-    friction_rows: Rows
-    shaft_wear: Fit | None = None
-    shaft_rows: Rows = field(default_factory=dict)
+    wear: WearLaw
+    friction: Drawn | None
+    shaft_wear: WearLaw | None
     clearance_shift: Values = 0.0
     load_factor: Values = 1.0
     shaft_pace: Values = 1.0
 
     def calibrated_as(self, rows: slice) -> "Bearing":
-        def pick(table: Rows) -> Rows:
-            return {name: row[rows] if len(row) > 1 else row for name, row in table.items()}
-
-        return replace(
-            self,
-            wear_rows=pick(self.wear_rows),
-            friction_rows=pick(self.friction_rows),
-            shaft_rows=pick(self.shaft_rows),
-        )
+        laws = {"wear": self.wear, "friction": self.friction, "shaft_wear": self.shaft_wear}
+        picked: dict[str, Any] = {key: law.picked(rows) for key, law in laws.items() if law}
+        return replace(self, **picked)
 
     @cached_property
     def best(self) -> "Bearing":
@@ -84,13 +60,9 @@ class Bearing:
         )
 
     @property
-    def radius(self) -> float:
-        return self.spec.shaft_diameter / 2
-
-    @property
     def new_clearance(self) -> Values:
         """Where both bodies wear, after the shaft has run in."""
-        run_in = running_in_depth(self.shaft_wear, self.shaft_rows) if self.shaft_wear else 0.0
+        run_in = self.shaft_wear.running_in if self.shaft_wear else 0.0
         return self.spec.radial_clearance + self.clearance_shift + run_in
 
     @property
@@ -99,28 +71,20 @@ class Bearing:
 
     @property
     def exponent(self) -> Values:
-        return np.clip(pressure_exponent(self.wear, self.wear_rows), *EXPONENT_RANGE)
+        return np.clip(self.wear.exponent, *EXPONENT_RANGE)
 
     @cached_property
     def steps(self) -> list[Step]:
         """The steps in which something wears. Without its starts, no shaft is taken to float."""
         steps = self.spec.loaded_steps()
         if (start := start_and_stop(self.spec)) is None:
-            return [self.step_of(step) for step in steps]
-        touching = [self.step_of(step) for step in steps if not floats(self.spec, step)]
-        return [*touching, self.step_of(start[0])._replace(is_start=True)]
-
-    def step_of(self, step: BearingStep) -> Step:
-        load, speed = step.load or 0.0, step.speed or 0.0
-        return Step(step.share, load / self.spec.length, speed * self.radius, step.temperature)
-
-    @cached_property
-    def mean_speed(self) -> float:
-        return self.radius * sum(step.share * (step.speed or 0.0) for step in self.spec.steps())
+            return steps
+        return [*(step for step in steps if not floats(self.spec, step)), start[0]]
 
     @property
     def scale(self) -> LifeScale:
-        return LifeScale.of_machine(self.mean_speed, self.mean_speed / (math.tau * self.radius))
+        sliding = self.spec.radius * sum(step.share * step.speed for step in self.spec.steps())
+        return LifeScale.of_machine(sliding, sliding / (math.tau * self.spec.radius))
 
     @property
     def highest_line_load(self) -> Values:
@@ -132,39 +96,39 @@ class Bearing:
         start = self.new_clearance
         if self.spec.wearing != "shaft":
             start = start / np.cos(bearing.hertz_angle(self.highest_line_load, self.modulus, start))
-        return start + running_in_depth(self.wear, self.wear_rows)
+        return start + self.wear.running_in
 
     def conditions(self, step: Step) -> dict[str, Values]:
         """What a law may depend on in `step`. The pressure is on the projected area."""
-        pressure = self.load_factor * step.line_load / (2 * self.radius)
-        known = {"speed": step.speed, "pressure": pressure, "temperature": step.temperature}
+        pressure = self.load_factor * step.line_load / (2 * self.spec.radius)
+        known = {"speed": step.sliding, "pressure": pressure, "temperature": step.temperature}
         return {channel: value for channel, value in known.items() if value is not None}
 
     def coefficient(self, step: Step) -> Values:
         """The coefficient of friction in `step`; zero without a friction law."""
         if self.friction is None:
             return 0.0
-        return friction_coefficient(self.friction, self.friction_rows, **self.conditions(step))
+        return friction_coefficient(self.friction, **self.conditions(step))
 
-    def _rate(self, step: Step, fit: Fit, rows: Rows) -> Floats:
+    def _rate(self, step: Step, law: WearLaw) -> Floats:
         """The step's part of the depth worn per second, at the pressure Q/R."""
         duty = self.conditions(step)
         duty |= {"pressure": 2 * duty["pressure"], "friction_coefficient": self.coefficient(step)}
-        name = exponent_name(fit.model)
-        parameters = {**rows, name: self.exponent} if name else rows
+        if name := exponent_name(law.model):
+            law = law.but({name: np.asarray(self.exponent)})
         # The lift-off speed goes with the load, and the sliding below it with its square.
         share = step.share * (self.load_factor**2 if step.is_start else 1.0)
-        return share * step.speed * wear_rate(fit, parameters, **duty)
+        return share * step.sliding * law.rate(**duty)
 
-    def _total_rate(self, fit: Fit, rows: Rows) -> Values:
-        return sum(self._rate(step, fit, rows) for step in self.steps)
+    def _total_rate(self, law: WearLaw) -> Values:
+        return sum(self._rate(step, law) for step in self.steps)
 
     def joint(self, clearance: Values) -> JointWear | None:
         """The state at `clearance`, if both bodies wear."""
         if self.shaft_wear is None:
             return None
-        bushing = self._total_rate(self.wear, self.wear_rows)
-        shaft = self.shaft_pace * self._total_rate(self.shaft_wear, self.shaft_rows)
+        bushing = self._total_rate(self.wear)
+        shaft = self.shaft_pace * self._total_rate(self.shaft_wear)
         return joint_wear(self.new_clearance, self.start_clearance, clearance, bushing, shaft)
 
     def time_to(self, clearance: Values) -> Floats:
@@ -175,11 +139,11 @@ class Bearing:
         start, new = self.start_clearance, self.new_clearance
         if self.spec.wearing == "shaft":
             duty = [
-                (self.load_factor * step.line_load, self._rate(step, self.wear, self.wear_rows))
+                (self.load_factor * step.line_load, self._rate(step, self.wear))
                 for step in self.steps
             ]
             return bearing.shaft_distance(start, clearance, self.modulus, duty, self.exponent)
-        rate = self._total_rate(self.wear, self.wear_rows)
+        rate = self._total_rate(self.wear)
         angles = bearing.worn_angle(new, start), bearing.worn_angle(new, clearance)
         if self.spec.method == "published":
             return bearing.published_distance(new, *angles, rate)
@@ -205,12 +169,16 @@ class Bearing:
     def tolerance_variance(self) -> float:
         return sum(self.tolerance_variances.values())
 
+    @property
+    def life(self) -> Floats:
+        """The time to the limit, for each calibration or part."""
+        return self.time_to(self.spec.limit_radial_clearance)
+
     def tolerance_offsets(self, clearance_share: Values, load_share: Values) -> Floats:
         """ln life of real parts, less that of the nominal one."""
-        limit = self.spec.limit_radial_clearance
         parts = self.best.as_made(clearance_share, load_share)
         # The floor keeps a part that is at its limit when new from swamping every variance.
-        return np.maximum(log_life(parts.time_to(limit)) - log_life(self.best.time_to(limit)), -7)
+        return np.maximum(log_life(parts.life) - log_life(self.best.life), -7)
 
     def angle(self, clearance: Values, line_load: Values) -> Floats:
         """The half angle of contact."""
@@ -224,14 +192,14 @@ class Bearing:
 
     def peak_pressure(self, clearance: Values) -> Floats:
         """The peak pressure under the highest load."""
-        load = self.highest_line_load
+        load, radius = self.highest_line_load, self.spec.radius
         angle = self.angle(clearance, load)
         if self.spec.wearing == "shaft":
-            return bearing.hertz_pressure(load, self.radius, angle)
+            return bearing.hertz_pressure(load, radius, angle)
         if (joint := self.joint(clearance)) is not None:
-            elastic = bearing.hertz_pressure(load, self.radius, angle)
-            return np.where(angle > joint.angle, elastic, joint.peak_pressure * load / self.radius)
-        return bearing.worn_pressure(load, self.radius, angle, self.exponent)
+            elastic = bearing.hertz_pressure(load, radius, angle)
+            return np.where(angle > joint.angle, elastic, joint.peak_pressure * load / radius)
+        return bearing.worn_pressure(load, radius, angle, self.exponent)
 
     def diametral_gap(self, clearance: Values) -> Values:
         """What a feeler gauge reads: a bushing wears on one side, a shaft all round."""
@@ -241,17 +209,17 @@ class Bearing:
 
     def friction_losses(self, clearance: Values) -> tuple[Floats, Floats]:
         """The mean friction torque while the bearing runs loaded, and the mean power lost."""
+        spec, steps = self.spec, self.spec.loaded_steps()
         torque = power = np.zeros(1)
-        for stated in self.spec.loaded_steps():
-            step = self.step_of(stated)
-            if floats(self.spec, stated):
-                force = np.full(np.shape(clearance), film_torque(self.spec, stated) / self.radius)
+        for step in steps:
+            if floats(spec, step):
+                force = np.full(np.shape(clearance), film_torque(spec, step) / spec.radius)
             else:
                 wedging = self.best._normal_force_ratio(clearance, step.line_load)
-                force = self.coefficient(step) * wedging * step.line_load * self.spec.length
-            torque = torque + step.share * force * self.radius
-            power = power + step.share * force * step.speed
-        return torque / sum(step.share for step in self.spec.loaded_steps()), power
+                force = self.coefficient(step) * wedging * step.line_load * spec.length
+            torque = torque + step.share * force * spec.radius
+            power = power + step.share * force * step.sliding
+        return torque / sum(step.share for step in steps), power
 
     def _normal_force_ratio(self, clearance: Values, line_load: float) -> Floats:
         if (joint := self.joint(clearance)) is not None:

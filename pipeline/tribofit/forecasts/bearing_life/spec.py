@@ -1,19 +1,18 @@
 """The `bearing_life` section of the study file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from tribofit.errors import StudyError
 from tribofit.forecasts.fits.friction import check_friction_model
 from tribofit.forecasts.fits.wear import check_wear_model, exponent_name
-from tribofit.forecasts.life.spec import Age, LifeSpec, check_machine_age
+from tribofit.forecasts.life.spec import Age, LifeSpec
 from tribofit.forecasts.limits import CoolingSpec, LimitSpec
 from tribofit.forecasts.oil import OilSpec
 from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
 from tribofit.laws import LAWS
-from tribofit.results import Fit
 from tribofit.settings import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -47,6 +46,18 @@ class BearingStep(DutyStep):
     """The radial load in this step."""
     temperature: Temperature | None = None
     """The temperature in this step."""
+
+
+class Step(NamedTuple):
+    """A step of the duty with nothing left open."""
+
+    share: float  # of the time
+    load: float
+    speed: float  # of rotation
+    temperature: float | None
+    line_load: float
+    sliding: float  # the speed of sliding
+    is_start: bool = False  # stands for the starts and stops of a shaft that floats
 
 
 class Inspection(Section):
@@ -171,10 +182,8 @@ class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
                 'State wearing = "both" and shaft_wear together; wear is then the bushing\'s law.'
             )
         self._check_oil()
-        self.check_machine_ages()
-        check_machine_age("target_life", self.target_life)
-        for inspection in self.inspections:
-            check_machine_age("inspections", inspection.age)
+        inspected = [inspection.age for inspection in self.inspections]
+        self.check_machine_ages(target_life=[self.target_life], inspections=inspected)
         return self
 
     def _check_geometry(self) -> None:
@@ -189,8 +198,7 @@ class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
                 "Check its unit and that of shaft_diameter."
             )
         tightest = min([self.radial_clearance, *self.sweep.get("radial_clearance", [])])
-        room = min(tightest, self.limit_radial_clearance - self.radial_clearance)
-        if self.clearance_tolerance >= room:
+        if self.clearance_tolerance >= min(tightest, self.allowed_wear):
             raise StudyError(
                 "clearance_tolerance is so wide that a new bearing could have no clearance, "
                 "or be at its limit. It is the ± on radial_clearance."
@@ -209,17 +217,26 @@ class BearingLifeSpec(LifeSpec, OilSpec, LimitSpec, CoolingSpec):
             raise StudyError("lift_off_film must be less than radial_clearance.")
 
     @property
+    def radius(self) -> float:
+        return self.shaft_diameter / 2
+
+    @property
+    def allowed_wear(self) -> float:
+        return self.limit_radial_clearance - self.radial_clearance
+
+    @property
     def has_oil(self) -> bool:
         return bool(self.viscosity or self.viscosity_40)
 
-    def laws(self) -> dict[str, str | Fit]:
-        return super().laws() | ({"shaft_wear": self.shaft_wear} if self.shaft_wear else {})
+    def step(self, share: float, load: float, speed: float, temperature: float | None) -> Step:
+        return Step(share, load, speed, temperature, load / self.length, speed * self.radius)
 
-    def steps(self) -> list[BearingStep]:
-        """The duty, with what its steps leave out filled in; a single step if there is none."""
-        return filled_duty(self, self.duty or [BearingStep(share=1.0)], "load")
+    def steps(self) -> list[Step]:
+        """The duty; a single step if there is none."""
+        duty = self.duty or [BearingStep(share=1.0)]
+        return [self.step(**keys) for keys in filled_duty(self, duty, "load")]
 
-    def loaded_steps(self) -> list[BearingStep]:
+    def loaded_steps(self) -> list[Step]:
         return [step for step in self.steps() if step.load and step.speed]
 
     def check_model(self, key: str, model: str) -> None:

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tribofit.charts import Axis, Mark
+from tribofit.charts import Axis
 from tribofit.errors import ForecastError
 from tribofit.forecasts.crank.spec import CrankSpec
-from tribofit.forecasts.fits.draws import Rows
+from tribofit.forecasts.fits.draws import Drawn
 from tribofit.forecasts.fits.friction import friction_coefficient
-from tribofit.forecasts.loss.notes import friction_notes
-from tribofit.forecasts.loss.results import Friction, bounded_at_rest
+from tribofit.forecasts.loss import Friction, bounded_at_rest, friction_notes
 from tribofit.machines.pump import Pump, Turn, run_turn
 from tribofit.notes import Note
 from tribofit.results import Fit
@@ -20,16 +19,14 @@ from tribofit.results import Fit
 FINE, COARSE = 21_600, 180
 
 TURN_AXIS = Axis(label="Crank angle from the outer dead centre", unit="rad")
-FORWARD_STROKE = Mark(label="Forward stroke", axis="x", start=math.pi, end=math.tau)
 
 
-def guide_friction(spec: CrankSpec, fit: Fit | None, rows: Rows) -> Friction:
-    """The coefficient at sliding speeds, with a leading axis for the `rows` of parameters."""
-    if fit is None:
+def guide_friction(spec: CrankSpec, law: Drawn | None) -> Friction:
+    """The coefficient at sliding speeds, with a leading axis for the rows of the `law`."""
+    if law is None:
         return lambda speed: np.zeros((1, 1, 1))
-    shaped = {name: values[:, None, None] for name, values in rows.items()}
     return bounded_at_rest(
-        lambda speed: friction_coefficient(fit, shaped, speed=speed, **spec.conditions()),
+        lambda speed: friction_coefficient(law.over(2), speed=speed, **spec.conditions()),
         top=spec.speed * spec.stroke / 2,
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting import law_of
-from tribofit.forecasts.fits.draws import Rows, best_row
+from tribofit.forecasts.fits.draws import Drawn
 from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
@@ -19,20 +19,21 @@ _TURN = np.linspace(0, math.tau, 361)
 _LARGEST_STEP = 0.01  # of the curve's peak, from one turn to the next
 
 
-def fitted_mass(fit: Fit, rows: Rows, unit_mass: float | None, angle: Floats) -> Floats:
+def fitted_mass(curve: Drawn, unit_mass: float | None, angle: Floats) -> Floats:
     """The reduced mass in kg at `angle` from the outer dead centre, with a leading axis of rows."""
-    law = law_of(fit)
-    shaped = {name: rows[name].reshape(-1, *[1] * angle.ndim) for name in law.names}
+    fit, law, rows = curve.fit, law_of(curve.fit), curve.over(angle.ndim).rows
+    shaped = {name: rows[name] for name in law.names}
     with np.errstate(all="ignore"):
         values = law.function(angle % math.tau / _radians_per_unit(fit), **shaped)
     return values * _kilograms_per_unit(fit, unit_mass) * np.ones((1, *angle.shape))
 
 
-def check_curve(fit: Fit, rows: Rows, unit_mass: float | None) -> list[Note]:
+def check_curve(best: Drawn, unit_mass: float | None) -> list[Note]:
     """Cautions on the curve. Raises ForecastError if it cannot be a mechanism's."""
+    fit, rows = best.fit, best.rows
     if len(law_of(fit).inputs) != 1:
         raise ForecastError("The reduced mass must be a curve of the crank's angle alone.")
-    (mass,) = fitted_mass(fit, best_row(rows), unit_mass, _TURN * (1 - 1e-12))
+    (mass,) = fitted_mass(best, unit_mass, _TURN * (1 - 1e-12))
     if not np.all(np.isfinite(mass) & (mass > 0)):
         raise ForecastError("The fitted reduced mass is not positive all round the turn.")
     step = abs(mass[-1] - mass[0]) / mass.max()

@@ -5,20 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tribofit.charts import Chart
-from tribofit.forecasts.crank.turn import COARSE, FINE, free_turn, guide_friction, guide_notes
-from tribofit.forecasts.crank_dynamics.charts import mass_chart, speed_chart, torque_chart
+from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.forecasts.crank.turn import (
+    COARSE,
+    FINE,
+    TURN_AXIS,
+    free_turn,
+    guide_friction,
+    guide_notes,
+)
 from tribofit.forecasts.crank_dynamics.curve import check_curve, fitted_mass
 from tribofit.forecasts.crank_dynamics.resonance import resonances
 from tribofit.forecasts.crank_dynamics.spec import CrankDynamicsSpec
-from tribofit.forecasts.fits.draws import LOSS_DRAWS, Rows, best_row, parameter_rows
-from tribofit.forecasts.loss.notes import uncertainty_notes
-from tribofit.forecasts.loss.results import ResultRows, quantities
+from tribofit.forecasts.fits.draws import LOSS_DRAWS, Drawn
+from tribofit.forecasts.loss import ResultRows, curve_with_band, quantities, uncertainty_notes
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
 from tribofit.machines import drive
 from tribofit.machines.pump import Turn
-from tribofit.machines.slider_crank import reduced_inertia
+from tribofit.machines.slider_crank import reduced_inertia, reduced_mass
 from tribofit.notes import Note, caution
 from tribofit.results import Fit, Forecast
 
@@ -37,20 +42,18 @@ class Shaft(NamedTuple):
 
 
 def compute(spec: CrankDynamicsSpec, fits: Mapping[str, Fit]) -> Forecast:
-    rows = {
-        key: parameter_rows(fit, spec.seed + n, LOSS_DRAWS)
-        for n, (key, fit) in enumerate(fits.items())
+    laws = {
+        key: Drawn.of(fit, spec.seed + n, LOSS_DRAWS) for n, (key, fit) in enumerate(fits.items())
     }
-    best = {key: best_row(values) for key, values in rows.items()}
+    best = {key: law.best for key, law in laws.items()}
     notes: list[Note] = []
     if (curve := fits.get("reduced_mass")) is not None:
-        notes += check_curve(curve, best["reduced_mass"], spec.unit_mass)
+        notes += check_curve(best["reduced_mass"], spec.unit_mass)
         notes += uncertainty_notes(curve, "reduced_mass")
-    shaft, rough = _shaft(spec, fits, best, FINE), _shaft(spec, fits, rows, COARSE)
+    shaft, rough = _shaft(spec, best, FINE), _shaft(spec, laws, COARSE)
     precise, drawn_results = _results(spec, shaft), _results(spec, rough)
     forecast = Forecast(
-        results=quantities(drawn_results, precise),
-        charts=_charts(spec, rough, curve),
+        results=quantities(drawn_results, precise), charts=_charts(spec, rough, curve)
     )
     if spec.drive:
         crankshaft = _crankshaft(spec, shaft, rough)
@@ -62,7 +65,7 @@ def compute(spec: CrankDynamicsSpec, fits: Mapping[str, Fit]) -> Forecast:
     forecast.headline = [name for name in wanted if name in forecast.results]
 
     if (fit := fits.get("friction")) is not None:
-        friction = guide_friction(spec, fit, best["friction"])
+        friction = guide_friction(spec, best["friction"])
         notes += guide_notes(fit, shaft.turn, friction, spec.conditions())
     if spec.pressure is None:
         notes.append(Note("idle", "No pressure on a piston was given, so the machine runs idle."))
@@ -71,17 +74,13 @@ def compute(spec: CrankDynamicsSpec, fits: Mapping[str, Fit]) -> Forecast:
     return forecast
 
 
-def _shaft(
-    spec: CrankDynamicsSpec, fits: Mapping[str, Fit], rows: Mapping[str, Rows], count: int
-) -> Shaft:
+def _shaft(spec: CrankDynamicsSpec, laws: Mapping[str, Drawn], count: int) -> Shaft:
     pump = spec.pump()
-    friction = guide_friction(spec, fits.get("friction"), rows.get("friction", {}))
-    turn = free_turn(pump, friction, count)
-    if (curve := fits.get("reduced_mass")) is None:
+    turn = free_turn(pump, guide_friction(spec, laws.get("friction")), count)
+    if (curve := laws.get("reduced_mass")) is None:
         links = reduced_inertia(pump.machine, turn.crank_angle)[None]
     else:
-        turned = pump.sense * turn.crank_angle
-        mass = fitted_mass(curve, rows["reduced_mass"], spec.unit_mass, turned)
+        mass = fitted_mass(curve, spec.unit_mass, pump.sense * turn.crank_angle)
         # A draw may dip below zero where the best curve does not.
         links = np.where(mass > 0, mass, 1e-9) * pump.machine.crank_radius**2
     links = links.sum(axis=1)
@@ -154,14 +153,60 @@ def _fluctuation_notes(spec: CrankDynamicsSpec, fluctuation: float) -> Iterator[
 
 def _charts(spec: CrankDynamicsSpec, shaft: Shaft, curve: Fit | None) -> list[Chart]:
     turn, links, inertia, work = shaft
-    charts = [mass_chart(turn, links, curve)]
+    charts = [_mass_chart(turn, links, curve)]
     if drive.speed_fluctuation(inertia[0], work[0], spec.speed) < drive.STALLED:
         speed = drive.shaft_speed(inertia, work, spec.speed)
-        charts.append(speed_chart(turn, speed, spec.limit_speed_fluctuation))
+        charts.append(_speed_chart(turn, speed, spec.limit_speed_fluctuation))
     if spec.pressure is not None:
-        charts.append(torque_chart(turn))
+        charts.append(_torque_chart(turn))
     return charts
 
 
 def _extremes(turn: Turn, values: Floats) -> Floats:
     return np.array([values.min(axis=-1), turn.mean(values), values.max(axis=-1)])
+
+
+def _mass_chart(turn: Turn, inertia: Floats, curve: Fit | None) -> Chart:
+    """A fitted `curve` is drawn beside the links' own, if they have masses."""
+    machine = turn.pump.machine
+    label = "From the links" if curve is None else f"Fitted {curve.model}"
+    series = curve_with_band(label, turn.angle, inertia / machine.crank_radius**2)
+    exact = reduced_mass(machine, turn.crank_angle).sum(axis=0)
+    if curve is not None and exact.any():
+        series.append(Series(label="From the links", style="guide", x=turn.angle, y=exact))
+    return Chart(
+        key="reduced_mass",
+        title="Reduced mass over a turn",
+        x=TURN_AXIS,
+        y=Axis(label="Mass at the crank pin", unit="kg"),
+        series=series,
+        caption="The links of all cylinders, without the flywheel and the drive.",
+    )
+
+
+def _torque_chart(turn: Turn) -> Chart:
+    mean = np.full(2, turn.mean(turn.resisting_torque[0]))
+    driving = Series(label="Driving", style="guide", x=turn.angle[[0, -1]], y=mean)
+    return Chart(
+        key="torque",
+        title="Driving and resisting torque",
+        x=TURN_AXIS,
+        y=Axis(label="Torque", unit="N*m"),
+        series=[*curve_with_band("Resisting", turn.angle, turn.resisting_torque), driving],
+        caption="The areas between the two are the energy stored and given back.",
+    )
+
+
+def _speed_chart(turn: Turn, speed: Floats, limit: float | None) -> Chart:
+    marks = []
+    if limit is not None:
+        lowest, highest = (turn.pump.speed * (1 + way * limit / 2) for way in (-1, 1))
+        marks.append(Mark(label="Allowed", axis="y", start=lowest, end=highest))
+    return Chart(
+        key="shaft_speed",
+        title="Speed over a turn",
+        x=TURN_AXIS,
+        y=Axis(label="Speed of the crankshaft", unit="rad/s"),
+        series=curve_with_band("Speed", turn.angle, speed),
+        marks=marks,
+    )

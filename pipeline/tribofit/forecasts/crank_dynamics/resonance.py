@@ -10,7 +10,8 @@ from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.forecasts.crank_dynamics.spec import CrankDynamicsSpec
-from tribofit.forecasts.loss.results import quantity
+from tribofit.forecasts.fits.draws import quantity
+from tribofit.forecasts.wording import rpm
 from tribofit.laws.law import Floats
 from tribofit.machines.drive import chain_modes, resonance_band
 from tribofit.notes import Note, caution
@@ -90,7 +91,7 @@ def _notes(speed: float, bands: list[Band], amplitudes: Floats, lowest: float) -
             strength = 100 * amplitudes[band.order - 1] / amplitudes.max()
             yield caution(
                 "resonance",
-                f"Resonance: {_rpm(speed)} rpm lies in the band from {_rpm(low)} to {_rpm(high)} "
+                f"Resonance: {rpm(speed)} rpm lies in the band from {rpm(low)} to {rpm(high)} "
                 f"rpm, where order {band.order} of the torque ({strength:.0f} % of the strongest) "
                 f"meets mode {band.mode} of the drive.",
                 "Change the speed, or the drive's stiffness or inertia.",
@@ -99,7 +100,7 @@ def _notes(speed: float, bands: list[Band], amplitudes: Floats, lowest: float) -
         elif np.quantile(band.low, 0.025) <= speed <= np.quantile(band.high, 0.975):
             yield caution(
                 "possible-resonance",
-                f"Within the uncertainty of the reduced mass, {_rpm(speed)} rpm may lie in the "
+                f"Within the uncertainty of the reduced mass, {rpm(speed)} rpm may lie in the "
                 f"band of order {band.order} and mode {band.mode}.",
                 numbers=numbers,
             )
@@ -125,14 +126,8 @@ def _campbell_chart(speed: float, bands: list[Band], frequencies: Floats) -> Cha
     for mode, (highest, mean, lowest) in enumerate(frequencies[:shown], start=1):
         label = f"Mode {mode}"
         series += [
-            Series(label=label, style="curve", x=speeds, y=np.full(2, mean)),
-            Series(
-                label=label,
-                style="scatter",
-                x=speeds,
-                low=np.full(2, lowest),
-                high=np.full(2, highest),
-            ),
+            Series(label=label, style="curve", x=speeds, y=[mean] * 2),
+            Series(label=label, style="scatter", x=speeds, low=[lowest] * 2, high=[highest] * 2),
         ]
     for order in sorted({band.order for band in bands}):
         ray = np.array([0, min(top, ceiling * math.tau / order)])
@@ -153,7 +148,3 @@ def _campbell_chart(speed: float, bands: list[Band], frequencies: Floats) -> Cha
         caption="Each ray is an order of the torque. Where it crosses a natural frequency, which "
         "sweeps a range over each turn, the shaded speeds resonate; they include the margin.",
     )
-
-
-def _rpm(speed: float) -> str:
-    return format_number(speed * 60 / math.tau)

@@ -8,7 +8,6 @@ from tribofit.errors import StudyError
 from tribofit.forecasts.crank.spec import CrankSpec, InertiaOrZero
 from tribofit.forecasts.spec import LawInput
 from tribofit.laws import LAWS
-from tribofit.results import Fit
 from tribofit.settings import NOT_NEGATIVE, POSITIVE, Mass, Section, si
 
 
@@ -60,10 +59,6 @@ class CrankDynamicsSpec(CrankSpec):
         if self.unit_mass is not None and self.reduced_mass is None:
             raise StudyError("unit_mass scales a curve under reduced_mass, and there is none.")
         return self
-
-    def laws(self) -> dict[str, str | Fit]:
-        curve = {} if self.reduced_mass is None else {"reduced_mass": self.reduced_mass}
-        return super().laws() | curve
 
     def check_model(self, key: str, model: str) -> None:
         super().check_model(key, model)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from tribofit.charts import Axis, Chart, Series
-from tribofit.forecasts.crank.turn import FORWARD_STROKE, TURN_AXIS
-from tribofit.forecasts.loss.results import curve_with_band
+from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.forecasts.crank.turn import TURN_AXIS
+from tribofit.forecasts.loss import curve_with_band
 from tribofit.laws.law import Floats
 from tribofit.machines.pump import Pump, Turn
 from tribofit.machines.slider_crank import kinematics
@@ -85,7 +85,7 @@ def _over_turn(key: str, name: str, unit: str, series: list[Series], caption: st
         x=TURN_AXIS,
         y=Axis(label=name, unit=unit),
         series=series,
-        marks=[FORWARD_STROKE],
+        marks=[Mark(label="Forward stroke", axis="x", start=math.pi, end=math.tau)],
         caption=caption,
     )
 

@@ -10,11 +10,10 @@ from tribofit.charts import Chart
 from tribofit.digits import format_number
 from tribofit.forecasts.crank.turn import COARSE, FINE, free_turn, guide_friction, guide_notes
 from tribofit.forecasts.crank_pump.charts import mechanism_chart, turn_charts, wear_effect_chart
-from tribofit.forecasts.crank_pump.guide import shoe_duty, shoe_life
-from tribofit.forecasts.crank_pump.shoe import shoe_notes, shoe_results
+from tribofit.forecasts.crank_pump.shoe import shoe_duty, shoe_life, shoe_notes, shoe_results
 from tribofit.forecasts.crank_pump.spec import CrankPumpSpec
-from tribofit.forecasts.fits.draws import LOSS_DRAWS, best_row, parameter_rows
-from tribofit.forecasts.loss.results import Friction, ResultRows, quantities, quantity
+from tribofit.forecasts.fits.draws import LOSS_DRAWS, Drawn, quantity
+from tribofit.forecasts.loss import Friction, ResultRows, quantities
 from tribofit.laws.law import Floats
 from tribofit.machines.crank_forces import friction_angle, self_locking_margin
 from tribofit.machines.pump import Pump, Turn
@@ -32,8 +31,8 @@ _CHARTED_CHANGES = {
 
 def compute(spec: CrankPumpSpec, fits: Mapping[str, Fit]) -> Forecast:
     fit, pump = fits["friction"], spec.pump()
-    rows = parameter_rows(fit, spec.seed, LOSS_DRAWS)
-    drawn, best = guide_friction(spec, fit, rows), guide_friction(spec, fit, best_row(rows))
+    law = Drawn.of(fit, spec.seed, LOSS_DRAWS)
+    drawn, best = guide_friction(spec, law), guide_friction(spec, law.best)
     turn, rough = free_turn(pump, best, FINE), free_turn(pump, drawn, COARSE)
     precise, drawn_results = _results(turn), _results(rough)
     unworn = None
@@ -49,7 +48,7 @@ def compute(spec: CrankPumpSpec, fits: Mapping[str, Fit]) -> Forecast:
 
     forecast = Forecast()
     if spec.limit_guide_wear is not None and spec.shoe_area is not None:
-        forecast = shoe_life(spec, fits, rows, spec.limit_guide_wear, spec.shoe_area)
+        forecast = shoe_life(spec, fits["wear"], law, spec.limit_guide_wear, spec.shoe_area)
     forecast.results = results | forecast.results
     forecast.headline += ["guide_power_loss", "efficiency", "max_guide_reaction"]
     charts = [mechanism_chart(pump), *turn_charts(rough, unworn)]

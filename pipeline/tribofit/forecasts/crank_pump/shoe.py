@@ -1,20 +1,27 @@
-"""The load on one crosshead shoe: its pressure, PV and heat, and the moment that would tip it."""
+"""One crosshead shoe: its pressure, PV and heat, the moment that would tip it, and its life."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from tribofit.digits import format_number
+from tribofit.forecasts.crank.turn import COARSE, free_turn, guide_friction
 from tribofit.forecasts.crank_pump.spec import CrankPumpSpec
-from tribofit.forecasts.limits import PV_UNIT, Limited, bearing_ceilings, limit_notes
-from tribofit.forecasts.loss.notes import MINOR_SHARE
-from tribofit.forecasts.loss.results import ResultRows
+from tribofit.forecasts.fits.draws import Drawn
+from tribofit.forecasts.fits.wear import WearLaw
+from tribofit.forecasts.life.scale import LifeScale
+from tribofit.forecasts.life.to_limit import add_wear_duty, rising_wear, wear_life
+from tribofit.forecasts.limits import PV_UNIT, bearing_ceilings
+from tribofit.forecasts.loss import MINOR_SHARE, ResultRows
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws.law import Floats
 from tribofit.machines.crank_forces import reaction_shift, shoe_moment
-from tribofit.machines.pump import Turn
+from tribofit.machines.pump import Turn, guide_life
 from tribofit.notes import Note, caution
-from tribofit.results import Quantity
+from tribofit.results import Fit, Forecast, Quantity
 
 _BRONZE = 110e9  # Pa: the shoe's material is not stated, so the ceilings are those of a bronze
 
@@ -53,15 +60,12 @@ def shoe_notes(spec: CrankPumpSpec, turn: Turn, results: Mapping[str, Quantity])
     """For a `turn` at the best values."""
     found = {name: result.value or 0.0 for name, result in results.items()}
     hottest = max(found.get("running_temperature", 0.0), spec.temperature or 0.0)
-    checks: dict[Limited, tuple[str, float | None]] = {
-        "pressure": ("The guide's largest pressure", found.get("max_guide_pressure")),
-        "pv": ("The guide's mean PV", found.get("mean_guide_pv")),
-        "temperature": ("The guide's temperature", hottest),
-    }
-    for kind, (what, value) in checks.items():
-        if value:
-            stated, ceiling = getattr(spec, f"limit_{kind}"), bearing_ceilings(_BRONZE)[kind]
-            yield from limit_notes(kind, what, value, stated, ceiling)
+    yield from spec.limit_notes(
+        bearing_ceilings(_BRONZE),
+        pressure=("The guide's largest pressure", found.get("max_guide_pressure")),
+        pv=("The guide's mean PV", found.get("mean_guide_pv")),
+        temperature=("The guide's temperature", hottest or None),
+    )
     if spec.shoe_area is None:
         finding = "The guide's pressure and PV are unknown, and so are not checked."
         yield Note("limits-not-checked", finding, "State the `shoe_area`.")
@@ -93,3 +97,66 @@ def _lifting_notes(spec: CrankPumpSpec, turn: Turn, length: float, shift: float)
             severity="caution" if share > MINOR_SHARE else "ok",
             numbers={"share": share},
         )
+
+
+def shoe_life(
+    spec: CrankPumpSpec, fit: Fit, friction: Drawn, limit: float, area: float
+) -> Forecast:
+    """From `guide_wear` to the `limit`. Wear lowers the crosshead, and so changes its own load."""
+    law, pump = rising_wear(fit, spec.seed + 1), replace(spec.pump(), crank_angles=(0.0,))
+    turns_per_second = spec.speed / math.tau
+    frictions = {False: guide_friction(spec, friction.best), True: guide_friction(spec, friction)}
+
+    @cache
+    def turn_at(offset: float, drawn: bool) -> Turn:
+        return free_turn(pump.worn(offset), frictions[drawn], COARSE)
+
+    def time_to_limit(law: WearLaw, drawn: bool) -> Floats:
+        def wear_per_turn(offset: float) -> Floats:
+            turn = turn_at(offset, drawn)
+            pressure, speed = turn.forces.guide[:, 0] / area, np.abs(turn.motion.velocity[0])
+            rate = law.over(1).rate(
+                pressure=np.maximum(pressure, 0),
+                speed=speed,
+                friction_coefficient=frictions[drawn](speed)[:, 0],
+                **spec.conditions(),
+            )
+            return turn.mean(np.where(pressure > 0, rate * speed, 0)) / turns_per_second
+
+        # Running-in takes what wear has not taken yet; the rest goes at the mean pace.
+        left = limit - np.clip(law.running_in, spec.guide_wear, limit)
+        turns = guide_life(wear_per_turn, spec.guide_wear, limit)
+        return turns / turns_per_second * left / (limit - spec.guide_wear)
+
+    now = turn_at(spec.guide_wear, False)
+    lower, upper = (float(now.guide_load_path(side)[0]) for side in (False, True))
+    share = upper / (upper + lower)
+    on_top = f"The crosshead does {per_cent(share)} of its loaded sliding on the upper guide"
+    numbers = {"share": share}
+    if upper > lower:
+        forecast = Forecast()
+        finding = f"{on_top}. Only the wear of the lower one is modelled, so no life is given."
+        forecast.add(caution("upper-guide", finding, "Check the rotation.", numbers=numbers))
+        return forecast
+
+    scale = LifeScale.of_machine(2 * spec.stroke * turns_per_second, turns_per_second)
+    forecast = wear_life(spec, law, time_to_limit, scale)
+    if share > MINOR_SHARE:
+        forecast.add(Note("upper-guide", f"{on_top}, whose wear is not counted.", numbers=numbers))
+    if spec.guide_wear:
+        finding = "The life counts from the present guide_wear, not from new."
+        forecast.add(Note("remaining-life", finding, numbers={"guide_wear": spec.guide_wear}))
+    distance = forecast.results["life_distance"].value or 0.0
+    add_wear_duty(forecast, fit, shoe_duty(spec, now) | {"distance": distance})
+    return forecast
+
+
+def shoe_duty(spec: CrankPumpSpec, turn: Turn) -> dict[str, float]:
+    """The shoe's conditions by channel, at their means over its loaded sliding."""
+    load, speed = np.abs(turn.forces.guide[0, 0]), np.abs(turn.motion.velocity[0])
+    means = {"speed": speed} | ({"pressure": load / spec.shoe_area} if spec.shoe_area else {})
+    weight = turn.mean(load * speed)
+    duty = {
+        name: float(turn.mean(load * speed * values) / weight) for name, values in means.items()
+    }
+    return duty | spec.conditions()

@@ -6,8 +6,8 @@ from pydantic import model_validator
 
 from tribofit.errors import StudyError
 from tribofit.forecasts.crank.spec import CrankSpec
+from tribofit.forecasts.fits.wear import check_wear_law
 from tribofit.forecasts.life.spec import LifeSpec
-from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
 from tribofit.forecasts.limits import CoolingSpec, LimitSpec
 from tribofit.forecasts.spec import LawInput
 from tribofit.settings import ONE_OR_MORE, Area, Length, Pressure, si
@@ -57,7 +57,7 @@ class CrankPumpSpec(CrankSpec, LifeSpec, LimitSpec, CoolingSpec):
 
     @model_validator(mode="after")
     def _can_wear(self) -> Self:
-        check_life_spec(self, "limit_guide_wear")
+        self.check_optional_life("limit_guide_wear")
         if self.shoe_length is not None and self.shoe_height is None:
             raise StudyError(
                 "shoe_length needs shoe_height, from the wrist pin to the shoe's face."

@@ -1,20 +1,20 @@
 """Cautions that say how far a machine's duty lies outside the tests behind its law."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.channels import CHANNELS
 from tribofit.digits import format_number
-from tribofit.forecasts.wording import per_cent, shown
+from tribofit.forecasts.wording import celsius, per_cent, shown
 from tribofit.notes import Note, caution
 from tribofit.results import Fit
+from tribofit.temperatures import SAME_CONDITIONS
 from tribofit.units import conversion
 
 # A rig holds its settings to a few per cent, so a duty this close counts as tested.
 _CLOSE_RATIO = 1.1
-_CLOSE_KELVIN = 10.0
 # Every service life is longer than its test; only this many times longer is worth a note.
 _FAR_RATIO = 10.0
 BEYOND_TEST_LENGTH = "beyond-test-length"
@@ -46,7 +46,7 @@ def extrapolation_notes(fit: Fit, duty: Mapping[str, ArrayLike]) -> list[Note]:
 
     A channel that the tests did not record is passed over.
     """
-    notes = []
+    notes: list[Note] = []
     for channel, values in duty.items():
         if (tested := tested_range(fit, channel)) is None:
             continue
@@ -79,21 +79,19 @@ def unchecked_duty(key: str, channels: list[str]) -> Note:
 
 def _range_notes(
     name: str, duty: tuple[float, float], tested: tuple[float, float], unit: str | None
-) -> list[Note]:
+) -> Iterator[Note]:
     """Notes on a quantity that is not negative, where its `duty` leaves the `tested` range."""
     (low, high), (lowest, highest) = duty, tested
-    notes = []
     if high > highest * _CLOSE_RATIO:
         how = f"{format_number(high / highest)} times" if highest > 0 else "above"
         finding = f"reaches {shown(high, unit)}, {how} the highest tested ({shown(highest, unit)})"
-        notes.append(_outside("above", name, finding, high, highest))
+        yield _outside("above", name, finding, high, highest)
     if low < lowest / _CLOSE_RATIO:
         how = f"{per_cent(low / lowest)} of" if low > 0 else "below"
         finding = (
             f"is as low as {shown(low, unit)}, {how} the lowest tested ({shown(lowest, unit)})"
         )
-        notes.append(_outside("below", name, finding, low, lowest))
-    return notes
+        yield _outside("below", name, finding, low, lowest)
 
 
 def _outside(side: str, name: str, finding: str, service: float, tested: float) -> Note:
@@ -119,23 +117,12 @@ def duration_notes(
     return [caution(BEYOND_TEST_LENGTH, finding, numbers={"service": reached, "tested": longest})]
 
 
-def _temperature_notes(duty: tuple[float, float], tested: tuple[float, float]) -> list[Note]:
-    ends = [
-        (duty[1], tested[1], duty[1] - tested[1], "above", "highest"),
-        (duty[0], tested[0], tested[0] - duty[0], "below", "lowest"),
-    ]
-    return [
-        _outside(
-            side,
-            "temperature",
-            f"of {value - 273.15:.0f} °C is {excess:.0f} K {side} the {end} tested "
-            f"({edge - 273.15:.0f} °C)",
-            value,
-            edge,
-        )
-        for value, edge, excess, side, end in ends
-        if excess > _CLOSE_KELVIN
-    ]
+def _temperature_notes(duty: tuple[float, float], tested: tuple[float, float]) -> Iterator[Note]:
+    for side, end, place, sign in (("above", "highest", 1, 1), ("below", "lowest", 0, -1)):
+        value, edge = duty[place], tested[place]
+        if (excess := sign * (value - edge)) > SAME_CONDITIONS:
+            how = f"{excess:.0f} K {side} the {end} tested ({celsius(edge)})"
+            yield _outside(side, "temperature", f"of {celsius(value)} is {how}", value, edge)
 
 
 def magnitudes(low: float, high: float) -> tuple[float, float]:

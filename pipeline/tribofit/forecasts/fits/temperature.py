@@ -6,13 +6,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from tribofit.fitting import law_of
-from tribofit.forecasts.wording import about
+from tribofit.forecasts.wording import about, celsius
 from tribofit.notes import Note, caution
 from tribofit.results import Fit, Quantity, Span, Uncertainty
+from tribofit.temperatures import SAME_SETTING
 
 TEMPERATURE = "temperature"
 
-_SAME_KELVIN = 3.0
 _WIDEST_GAP = 65.0  # K, so that the usual 40 and 100 °C may be joined
 _VOGEL = 178.15  # K: the logarithm of an oil's viscosity is nearly linear in 1/(T − this)
 
@@ -20,7 +20,7 @@ _VOGEL = 178.15  # K: the logarithm of an oil's viscosity is nearly linear in 1/
 def at_temperature(fits: Mapping[float, Fit], temperature: float) -> Fit:
     """`fits` are by the temperature of their tests. The result's notes say how it was found."""
     levels = sorted(fits, key=lambda level: abs(level - temperature))
-    if abs(levels[0] - temperature) <= _SAME_KELVIN:
+    if abs(levels[0] - temperature) <= SAME_SETTING:
         return fits[levels[0]]
     usable = [level for level in levels if fits[level].verdict != "failed"] or levels
     nearest = fits[usable[0]]
@@ -35,17 +35,13 @@ def at_temperature(fits: Mapping[float, Fit], temperature: float) -> Fit:
     tested = {name: span for name, span in nearest.tested.items() if name != TEMPERATURE}
     taken = nearest.model_copy(update={"notes": list(nearest.notes), "tested": tested})
     finding = (
-        f"The temperature of {_celsius(temperature)} {why}. The law is that of the nearest tests, "
-        f"at {_celsius(usable[0])}."
+        f"The temperature of {celsius(temperature)} {why}. The law is that of the nearest tests, "
+        f"at {celsius(usable[0])}."
     )
     numbers = {"service": temperature, "tested": usable[0]}
     remedy = "Test at the temperature of service."
     taken.add(caution("temperature-not-tested", finding, remedy, numbers=numbers))
     return taken
-
-
-def _celsius(kelvin: float) -> str:
-    return f"{kelvin - 273.15:.0f} °C"
 
 
 def _can_join(below: Fit, above: Fit) -> bool:
@@ -83,10 +79,10 @@ def _between(fits: Mapping[float, Fit], temperature: float) -> Fit:
     for level, fit in fits.items():
         for note in fit.notes:
             is_shared = note in below.notes and note in above.notes
-            joined.add(note if is_shared else about(f"At {_celsius(level)}", note))
+            joined.add(note if is_shared else about(f"At {celsius(level)}", note))
     finding = (
-        f"The law is interpolated to {_celsius(temperature)}, between the tests at "
-        f"{_celsius(cold)} and {_celsius(warm)}. The intervals leave out the error of that."
+        f"The law is interpolated to {celsius(temperature)}, between the tests at "
+        f"{celsius(cold)} and {celsius(warm)}. The intervals leave out the error of that."
     )
     note = Note("temperature-interpolated", finding, subject="friction")
     if warm - cold > _WIDEST_GAP:

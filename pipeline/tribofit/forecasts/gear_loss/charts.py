@@ -7,7 +7,8 @@ import numpy as np
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.digits import format_number
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.loss.results import curve_with_band
+from tribofit.forecasts.loss import curve_with_band
+from tribofit.forecasts.wording import rpm
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_pair import GearPair
 
@@ -21,7 +22,7 @@ def landmark_marks(pair: GearPair) -> list[Mark]:
 def loss_charts(mesh: Mesh, torque: float, speed: float) -> list[Chart]:
     """The curves are for one `torque` and `speed`; the maps span the whole duty."""
     pair, friction = mesh.pair, mesh.finite_friction(torque, speed)
-    at = f"At {format_number(torque)} N·m and {format_number(speed * 60 / math.tau, 4)} rpm."
+    at = f"At {format_number(torque)} N·m and {rpm(speed, 4)} rpm."
     position = gear_mesh.path_positions(pair, 25)
     coefficient = friction(position)
     power = torque * speed * gear_mesh.local_loss(pair, position, coefficient)

@@ -6,13 +6,12 @@ import numpy as np
 
 from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.digits import format_number
-from tribofit.forecasts.fits.draws import Rows, best_row
-from tribofit.forecasts.fits.wear import pressure_exponent, running_in_depth, wear_rate
+from tribofit.forecasts.fits.draws import quantity
+from tribofit.forecasts.fits.wear import WearLaw
 from tribofit.forecasts.gear_loss.charts import PATH_AXIS, landmark_marks
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.life.scale import LifeScale
-from tribofit.forecasts.life.to_limit import add_wear_duty, wear_life, wear_rows
-from tribofit.forecasts.loss.results import quantity
+from tribofit.forecasts.life.to_limit import add_wear_duty, rising_wear, wear_life
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_mesh
 from tribofit.machines.gear_pair import ROLES
@@ -22,22 +21,22 @@ from tribofit.results import Fit, Forecast
 
 def flank_life(mesh: Mesh, fit: Fit, limit: float) -> Forecast:
     spec, pair = mesh.spec, mesh.pair
-    rows = wear_rows(fit, spec.seed + 1)
+    law = rising_wear(fit, spec.seed + 1)
     position = gear_mesh.path_positions(pair, 20)
     wearing = [gear for gear, role in enumerate(ROLES) if spec.wearing in (role, "both")]
 
-    def time_to_limit(rows: Rows, drawn_friction: bool) -> Floats:
-        rates = _wear_rates(mesh if drawn_friction else mesh.best(), fit, rows, position)
-        return np.maximum(limit - running_in_depth(fit, rows), 0) / rates[wearing].max(axis=(0, 2))
+    def time_to_limit(law: WearLaw, drawn_friction: bool) -> Floats:
+        rates = _wear_rates(mesh if drawn_friction else mesh.best(), law, position)
+        return np.maximum(limit - law.running_in, 0) / rates[wearing].max(axis=(0, 2))
 
-    rates = _wear_rates(mesh.best(), fit, best_row(rows), position)[:, 0]
+    rates = _wear_rates(mesh.best(), law.best, position)[:, 0]
     gear = max(wearing, key=lambda gear: rates[gear].max())
     worst = position[rates[gear].argmax()]
     turns = sum(step.speed * step.share for step in spec.steps()) / math.tau
     scale = LifeScale.of_machine(turns * _sliding_per_turn(mesh, gear), turns)
-    forecast = wear_life(spec, fit, rows, time_to_limit, scale)
+    forecast = wear_life(spec, law, time_to_limit, scale)
 
-    life = float(time_to_limit(best_row(rows), False)[0])
+    life = float(time_to_limit(law.best, False)[0])
     radius = math.hypot(pair.base_radius[gear], pair.curvature_radii(worst)[gear])
     forecast.results["most_worn_diameter"] = quantity(2 * radius, "m")
     finding = (
@@ -46,23 +45,21 @@ def flank_life(mesh: Mesh, fit: Fit, limit: float) -> Forecast:
         "wear."
     )
     forecast.add(Note("most-worn-point", finding, numbers={"diameter": 2 * radius}))
-    depths = {
-        ROLES[gear]: rates[gear] * life + running_in_depth(fit, best_row(rows)) for gear in wearing
-    }
+    depths = {ROLES[gear]: rates[gear] * life + law.running_in[0] for gear in wearing}
     forecast.charts.insert(0, _wear_chart(mesh, position, depths, limit))
     add_wear_duty(forecast, fit, _worst_duty(mesh, gear, worst, life))
     return forecast
 
 
-def _wear_rates(mesh: Mesh, fit: Fit, rows: Rows, position: Floats) -> Floats:
+def _wear_rates(mesh: Mesh, law: WearLaw, position: Floats) -> Floats:
     """Depth per second, over the axes (gear, row, position)."""
-    shaped = {name: values[:, None] for name, values in rows.items()}
-    spread = gear_mesh.hertz_power_mean(pressure_exponent(fit, shaped))
+    law = law.over(1)
+    spread = gear_mesh.hertz_power_mean(law.exponent)
     total = np.zeros((2, 1, 1))
     for torque, speed, share in mesh.spec.loaded_steps():
         contact = mesh.contact(position, torque, speed)
         friction = mesh.finite_friction(torque, speed)(position)
-        rate = wear_rate(fit, shaped, **contact, friction_coefficient=friction)
+        rate = law.rate(**contact, friction_coefficient=friction)
         # Any law wears as much as Archard's would with this coefficient.
         k_w = spread * rate / contact["pressure"]
         per_turn = np.array(gear_mesh.flank_wear(mesh.pair, position, torque, k_w))

@@ -8,16 +8,15 @@ import numpy as np
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError
 from tribofit.fitting import law_of
-from tribofit.forecasts.fits.draws import LOSS_DRAWS, parameter_rows
+from tribofit.forecasts.fits.draws import LOSS_DRAWS, Drawn, quantity
 from tribofit.forecasts.gear_loss.charts import loss_charts
 from tribofit.forecasts.gear_loss.flank import flank_life
-from tribofit.forecasts.gear_loss.loading import loading_notes, loading_results
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.gear_loss.notes import mesh_notes
+from tribofit.forecasts.gear_loss.notes import loading_notes, mesh_notes
 from tribofit.forecasts.gear_loss.rivals import add_spread
 from tribofit.forecasts.gear_loss.spec import GearLossSpec, MeshLaw, SingleDouble
-from tribofit.forecasts.loss.notes import MINOR_SHARE
-from tribofit.forecasts.loss.results import quantity
+from tribofit.forecasts.limits import PV_UNIT
+from tribofit.forecasts.loss import MINOR_SHARE
 from tribofit.forecasts.wording import per_cent
 from tribofit.machines import gear_mesh
 from tribofit.notes import as_note
@@ -26,12 +25,13 @@ from tribofit.results import Fit, Forecast, Quantity
 
 def compute(spec: GearLossSpec, fits: Mapping[str, Fit]) -> Forecast:
     if isinstance(spec.friction, MeshLaw):
-        mesh = Mesh(spec, spec.pair(), spec.friction, {})
+        mesh = Mesh(spec, spec.pair(), spec.friction)
     else:
-        fit = fits["friction"]
-        mesh = Mesh(spec, spec.pair(), fit, parameter_rows(fit, spec.seed, LOSS_DRAWS))
+        mesh = Mesh(spec, spec.pair(), Drawn.of(fits["friction"], spec.seed, LOSS_DRAWS))
     _check_friction(mesh.best())
-    results = _losses(mesh) | _geometry(mesh) | loading_results(mesh)
+    pressure, pv = _peaks(mesh)
+    results = _losses(mesh) | _geometry(mesh)
+    results |= {"max_contact_pressure": quantity(pressure, "Pa"), "pv": quantity(pv, PV_UNIT)}
     forecast = Forecast()
     if spec.limit_flank_wear is not None:
         forecast = flank_life(mesh, fits["wear"], spec.limit_flank_wear)
@@ -41,7 +41,7 @@ def compute(spec: GearLossSpec, fits: Mapping[str, Fit]) -> Forecast:
     forecast.charts[:0] = loss_charts(mesh, heaviest.torque, heaviest.speed)
     forecast.add(*mesh_notes(mesh.best()))
     add_spread(forecast, mesh.best())
-    forecast.add(*loading_notes(mesh))
+    forecast.add(*loading_notes(spec, pressure, pv))
     return forecast
 
 
@@ -78,8 +78,8 @@ def _check_friction(mesh: Mesh) -> None:
                 "value, or one so high that the mesh would take all the power. Test at these "
                 "speeds."
             )
-    law = mesh.law
-    if isinstance(law, SingleDouble) or (isinstance(law, Fit) and law_of(law).constant):
+    law, fit = mesh.law, mesh.fit
+    if isinstance(law, SingleDouble) or (fit and law_of(fit).constant):
         return  # a zero is then stated on purpose
     if (share := mesh.share_without_friction()) > MINOR_SHARE:
         finding = (
@@ -87,7 +87,7 @@ def _check_friction(mesh: Mesh) -> None:
             f"{per_cent(share)} of the loaded sliding. Test at the speeds of service, or use a law "
             "that stays above zero."
         )
-        notes = map(as_note, law.notes if isinstance(law, Fit) else [])
+        notes = map(as_note, fit.notes if fit else [])
         raise ForecastError(" ".join([finding, *(n for n in notes if n.severity != "ok")]))
 
 
@@ -106,3 +106,14 @@ def _geometry(mesh: Mesh) -> dict[str, Quantity]:
     if (viscosity := spec.kinematic_viscosity()) is not None:
         results["viscosity"] = quantity(viscosity, "m^2/s")
     return results
+
+
+def _peaks(mesh: Mesh) -> tuple[float, float]:
+    """Hertz's peak pressure, and its greatest product with the sliding speed, over the duty.
+
+    Teeth that stand still under a torque bear its pressure too.
+    """
+    position = gear_mesh.path_positions(mesh.pair)
+    torque, speed, _ = np.array(mesh.spec.steps()).T[..., None]
+    pressure = gear_mesh.hertz_pressure(mesh.pair, position, torque, mesh.spec.contact_modulus())
+    return pressure.max(), (pressure * mesh.pair.sliding_speed(position, speed)).max()

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tribofit.fitting import law_of
-from tribofit.forecasts.fits.draws import best_row
+from tribofit.forecasts.fits.draws import Drawn
 from tribofit.forecasts.fits.friction import friction_coefficient
 from tribofit.forecasts.gear_loss.spec import GearLossSpec, MeshLaw, Schlenk, SingleDouble
-from tribofit.forecasts.loss.results import Friction, bounded_at_rest
+from tribofit.forecasts.loss import Friction, bounded_at_rest
 from tribofit.laws.law import Floats
 from tribofit.machines import gear_friction, gear_mesh
 from tribofit.machines.gear_pair import GearPair
@@ -23,11 +23,14 @@ class Mesh:
 
     spec: GearLossSpec
     pair: GearPair
-    law: Fit | MeshLaw
-    rows: dict[str, Floats]
+    law: Drawn | MeshLaw
+
+    @property
+    def fit(self) -> Fit | None:
+        return self.law.fit if isinstance(self.law, Drawn) else None
 
     def best(self) -> "Mesh":
-        return replace(self, rows=best_row(self.rows))
+        return replace(self, law=self.law.best) if isinstance(self.law, Drawn) else self
 
     def contact(self, position: Floats, torque: ArrayLike, speed: ArrayLike) -> dict[str, Floats]:
         """The conditions between the flanks, by channel. The pressure is Hertz's mean."""
@@ -44,12 +47,11 @@ class Mesh:
 
     def valid_range(self) -> tuple[float, float] | None:
         """The law's range of the coefficient, widened to what a lab's own tests covered."""
-        if not isinstance(self.law, Fit):
-            return None
-        if (valid := law_of(self.law).valid.get("friction_coefficient")) is None:
+        fit = self.fit
+        if fit is None or (valid := law_of(fit).valid.get("friction_coefficient")) is None:
             return None
         low, high = valid
-        span = self.law.tested.get(self.law.y)
+        span = fit.tested.get(fit.y)
         if span is not None and span.low is not None and span.high is not None:
             return min(low, span.low), max(high, span.high)
         return low, high
@@ -57,9 +59,8 @@ class Mesh:
     def free_friction(self, position: Floats, torque: ArrayLike, speed: ArrayLike) -> Floats:
         """The law as it stands, whatever its valid range."""
         law, pair = self.law, self.pair
-        if isinstance(law, Fit):
-            rows = {name: values[:, None] for name, values in self.rows.items()}
-            return friction_coefficient(law, rows, **self.contact(position, torque, speed))
+        if isinstance(law, Drawn):
+            return friction_coefficient(law.over(1), **self.contact(position, torque, speed))
         if isinstance(law, SingleDouble):
             friction = np.where(pair.pairs_in_mesh(position) > 1, law.f_double, law.f_single)
         else:

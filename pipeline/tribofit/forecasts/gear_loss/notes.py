@@ -1,4 +1,4 @@
-"""Where a gear pair leaves the range of its friction law, or of the method."""
+"""Where a gear pair leaves the range of its friction law, of the method or of its materials."""
 
 from collections.abc import Iterator
 
@@ -9,18 +9,13 @@ from tribofit.channels import CHANNELS
 from tribofit.digits import format_number
 from tribofit.fitting import law_of
 from tribofit.forecasts.fits.extrapolation import extrapolation_notes, tested_range
+from tribofit.forecasts.fits.friction import coefficient_notes, negative_friction_notes
 from tribofit.forecasts.gear_loss.mesh import Mesh
-from tribofit.forecasts.gear_loss.spec import BenedictKelley, Schlenk
-from tribofit.forecasts.limits import amount
-from tribofit.forecasts.loss.notes import (
-    MINOR_SHARE,
-    coefficient_notes,
-    friction_notes,
-    negative_friction_notes,
-    uncertainty_notes,
-)
+from tribofit.forecasts.gear_loss.spec import BenedictKelley, GearLossSpec, Schlenk
+from tribofit.forecasts.limits import gear_ceilings
+from tribofit.forecasts.loss import MINOR_SHARE, friction_notes, uncertainty_notes
 from tribofit.forecasts.oil import USUAL_OIL_DENSITY
-from tribofit.forecasts.wording import about, per_cent, shown
+from tribofit.forecasts.wording import about, celsius, per_cent, shown
 from tribofit.laws.law import Floats
 from tribofit.machines.gear_friction import SCHLENK_HIGHEST_SPEED, SCHLENK_LOWEST_LOAD
 from tribofit.machines.gear_pair import GearPair, spare_centre_distance, tip_clearance
@@ -44,14 +39,14 @@ def mesh_notes(mesh: Mesh) -> Iterator[Note]:
     position, torque, speed, weight = mesh.samples()
     used = np.broadcast_to(mesh.friction(torque, speed)(position), weight.shape)
 
-    if isinstance(mesh.law, Fit) and law_of(mesh.law).holds:
-        yield from _oil_law_notes(mesh.law, mesh.contact(position, torque, speed), used, weight)
-    elif isinstance(mesh.law, Fit):
+    if mesh.fit and law_of(mesh.fit).holds:
+        yield from _oil_law_notes(mesh.fit, mesh.contact(position, torque, speed), used, weight)
+    elif mesh.fit:
         contact = mesh.contact(position, torque, speed)
         sliding = contact.pop("speed")
         # It falls to zero with the sliding speed, which is weighed by its share of the loss.
         contact["slide_roll_ratio"] = contact["slide_roll_ratio"].max()
-        yield from friction_notes(mesh.law, sliding, used, weight, contact)
+        yield from friction_notes(mesh.fit, sliding, used, weight, contact)
         yield from _range_notes(mesh, position, mesh.free_friction(position, torque, speed), weight)
     else:
         finding = f"The {mesh.law.model} law has no known uncertainty, so there are no intervals."
@@ -61,6 +56,21 @@ def mesh_notes(mesh: Mesh) -> Iterator[Note]:
         yield from _schlenk_notes(mesh, torque, speed)
     yield from _oil_notes(mesh)
     yield from _method_notes(mesh)
+
+
+def loading_notes(spec: GearLossSpec, pressure: float, pv: float) -> Iterator[Note]:
+    yield from spec.limit_notes(
+        gear_ceilings(min(gear.modulus for gear in spec.materials())),
+        pressure=("The Hertz pressure", pressure),
+        pv=("The PV", pv),
+        temperature=("The stated temperature", spec.temperature),
+    )
+    if not (spec.driver and spec.driven):
+        yield Note(
+            "steel-assumed",
+            "For the contact pressure, a gear with no stated material is taken to be of steel.",
+            "State any other material under driver or driven.",
+        )
 
 
 def _oil_law_notes(
@@ -76,9 +86,7 @@ def _oil_law_notes(
         values = np.broadcast_to(contact[channel], weight.shape)
         yield _unseen(fit, channel, values, float(np.average(values, weights=weight)))
     if "temperature" not in contact and (tested := tested_range(fit, "temperature")):
-        finding = (
-            f"The loss is that at the tests' temperature, {amount('temperature', sum(tested) / 2)}."
-        )
+        finding = f"The loss is that at the tests' temperature, {celsius(sum(tested) / 2)}."
         yield Note("tested-temperature", finding, "State the gear's own `temperature`.")
     yield from uncertainty_notes(fit, "friction")
     yield from coefficient_notes(fit, friction, weight)
@@ -89,11 +97,8 @@ def _unseen(fit: Fit, channel: str, values: Floats, mean: float) -> Note:
     name, close = _UNSEEN[channel]
 
     def show(value: float) -> str:
-        return (
-            per_cent(value)
-            if channel == "slide_roll_ratio"
-            else shown(value, CHANNELS[channel].unit)
-        )
+        is_share = channel == "slide_roll_ratio"
+        return per_cent(value) if is_share else shown(value, CHANNELS[channel].unit)
 
     finding = (
         f"The friction law does not depend on the {name}. In the mesh that reaches "

@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from tribofit.digits import format_number
-from tribofit.forecasts.fits.draws import parameter_rows
-from tribofit.forecasts.fits.inline import inline_fit
+from tribofit.forecasts.fits.draws import Drawn, quantity
+from tribofit.forecasts.fits.stated import inline_fit
 from tribofit.forecasts.gear_loss.mesh import Mesh
 from tribofit.forecasts.gear_loss.spec import BenedictKelley, Schlenk
-from tribofit.forecasts.loss.results import quantity
 from tribofit.forecasts.wording import shown
 from tribofit.laws.friction import MISHARIN
 from tribofit.notes import Note, listed
-from tribofit.results import Fit, Forecast
+from tribofit.results import Forecast
 
 _USUAL_ROUGHNESS = 0.4e-6  # m: Ra of ground flanks
 _TELLING_RATIO = 2.0
@@ -22,12 +21,11 @@ _TELLING_RATIO = 2.0
 def add_spread(forecast: Forecast, mesh: Mesh) -> None:
     """A caution where the forecast rests on one of these laws, and they disagree."""
     law = mesh.law
-    if (isinstance(law, Fit) and law.statistics.n) or mesh.spec.kinematic_viscosity() is None:
+    if (mesh.fit and mesh.fit.statistics.n) or mesh.spec.kinematic_viscosity() is None:
         return
-    misharin = inline_fit({"model": MISHARIN.name})
     schlenk = Schlenk.model_construct(model="schlenk", roughness=_USUAL_ROUGHNESS)
     rivals = [
-        replace(mesh, law=misharin, rows=parameter_rows(misharin, 0, 0)),
+        replace(mesh, law=Drawn.of(inline_fit({"model": MISHARIN.name}))),
         replace(mesh, law=law if isinstance(law, Schlenk) else schlenk),
         replace(mesh, law=BenedictKelley(model="benedict_kelley")),
     ]

@@ -8,10 +8,9 @@ from pydantic import Field, PlainValidator, SerializeAsAny, StrictInt, model_val
 
 from tribofit.errors import StudyError, nearest
 from tribofit.forecasts.fits.friction import check_friction_model
-from tribofit.forecasts.fits.inline import inline_fit
-from tribofit.forecasts.fits.wear import exponent_name
+from tribofit.forecasts.fits.stated import inline_fit
+from tribofit.forecasts.fits.wear import check_wear_law, exponent_name
 from tribofit.forecasts.life.spec import LifeSpec
-from tribofit.forecasts.life.to_limit import check_life_spec, check_wear_law
 from tribofit.forecasts.limits import LimitSpec
 from tribofit.forecasts.oil import OilSpec
 from tribofit.forecasts.spec import DutyStep, LawInput, Material, filled_duty
@@ -143,10 +142,9 @@ class GearLossSpec(LifeSpec, OilSpec, LimitSpec):
     def _is_complete(self) -> Self:
         if not self.loaded_steps():
             raise StudyError("No step of the duty has both torque and speed, so nothing is lost.")
-        check_life_spec(self, "limit_flank_wear")
-        if self.kinematic_viscosity() is None and isinstance(
-            self.friction, Schlenk | BenedictKelley
-        ):
+        self.check_optional_life("limit_flank_wear")
+        has_oil = self.kinematic_viscosity() is not None
+        if isinstance(self.friction, Schlenk | BenedictKelley) and not has_oil:
             raise _no_viscosity(self.friction.model)
         if self.limit_temperature and not self.temperature:
             raise StudyError("limit_temperature needs the oil's temperature. State `temperature`.")
@@ -155,20 +153,14 @@ class GearLossSpec(LifeSpec, OilSpec, LimitSpec):
             raise StudyError("limit_flank_wear is more than a tooth is thick. Check its unit.")
         return self
 
-    def laws(self) -> dict[str, str | Fit]:
-        return {key: law for key, law in super().laws().items() if isinstance(law, str | Fit)}
-
     def check_model(self, key: str, model: str) -> None:
         if key == "wear":
             check_wear_law(model, self.temperature)
             if exponent_name(model) and not (self.driver and self.driven):
                 raise StudyError(f"{model} needs the materials under driver and driven.")
             return
-        if (
-            model in LAWS
-            and "viscosity" in LAWS[model].inputs
-            and self.kinematic_viscosity() is None
-        ):
+        needs_oil = model in LAWS and "viscosity" in LAWS[model].inputs
+        if needs_oil and self.kinematic_viscosity() is None:
             raise _no_viscosity(model)
         speeds = ["speed", "rolling_speed", "slide_roll_ratio", "pressure"]
         check_friction_model(model, [*speeds, *self.conditions()])
@@ -186,9 +178,9 @@ class GearLossSpec(LifeSpec, OilSpec, LimitSpec):
         )
 
     def steps(self) -> list[Step]:
-        """The duty, with what its steps leave out filled in; a single step if there is none."""
-        duty = filled_duty(self, self.duty or [GearStep(share=1.0)], "torque")
-        return [Step(step.torque or 0.0, step.speed or 0.0, step.share) for step in duty]
+        """The duty; a single step if there is none."""
+        duty = self.duty or [GearStep(share=1.0)]
+        return [Step(**keys) for keys in filled_duty(self, duty, "torque")]
 
     def loaded_steps(self) -> list[Step]:
         return [step for step in self.steps() if step.torque and step.speed]

@@ -1,5 +1,6 @@
 """From a distribution of life to the results, notes, alerts and charts of a forecast."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -7,10 +8,11 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Axis, Chart, Mark, Series
+from tribofit.digits import format_number
 from tribofit.fitting.sampling import INTERVAL_LEVELS, with_interval
 from tribofit.forecasts.fits.draws import scatter_of
+from tribofit.forecasts.life.calibrated import TrendingLives
 from tribofit.forecasts.life.distribution import Lives
-from tribofit.forecasts.life.planning import add_more_tests
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
 from tribofit.notes import Note, caution
@@ -22,6 +24,9 @@ _SOURCES = {
     "load": "scatter of load",
     "calibration": "uncertainty of the calibration",
 }
+_COUNTS = np.arange(2, 2001)
+# Half the 95 % interval of a mean of that many tests, in standard deviations.
+_REACHES = special.stdtrit(_COUNTS - 1, 0.975) / np.sqrt(_COUNTS)
 
 
 @dataclass
@@ -54,7 +59,7 @@ def life_forecast(
         forecast.charts.append(_survival_chart(lives, spec, scale))
         of_wear = max(lives.log_scatter() ** 2 - sum((tolerances or {}).values()), 0.0)
         _add_dominance(forecast, lives, {"scatter": of_wear, **(tolerances or {})})
-        add_more_tests(forecast, lives, of_wear**0.5, spec.median_within)
+        _add_more_tests(forecast, lives, of_wear**0.5, spec.median_within)
     else:
         forecast.add(_UNKNOWN_SCATTER)
     if outlook is not None:
@@ -229,3 +234,39 @@ def _dominance_note(shares: Mapping[str, float]) -> Note:
     if "calibration" in shares and largest != "calibration":
         finding += f" The calibration accounts for {100 * shares['calibration']:.0f} %."
     return Note("variance-shares", finding, numbers=shares)
+
+
+def specimens_needed(scatter: float, factor: float) -> int:
+    """The least n with t(0.975, n − 1) s/√n ≤ ln g.
+
+    >>> specimens_needed(0.3, 1.25)
+    10
+    """
+    allowed = math.log(factor) / scatter
+    if allowed < _REACHES[-1]:
+        return math.ceil((special.ndtri(0.975) / allowed) ** 2) + 2
+    return int(_COUNTS[np.argmax(allowed >= _REACHES)])
+
+
+def _add_more_tests(forecast: Forecast, lives: Lives, scatter: float, factor: float) -> None:
+    """`scatter` is that of ln life between specimens, which have no tolerances."""
+    if isinstance(lives, TrendingLives):
+        return  # it takes longer tests, and not more of them
+    bounds = lives.log_bounds(0.0, np.array([0.025, 0.975]))
+    if bounds is None or not 1e-6 < scatter < 10 or not 0 < np.ptp(bounds) < 100:
+        return
+    reach, needed = float(np.ptp(bounds)) / 2, specimens_needed(scatter, factor)
+    # The tests so far count as the number at the conditions of service that would tell as much.
+    worth = int(_COUNTS[np.abs(np.log(_REACHES * scatter / reach)).argmin()])
+    more = 0 if reach <= math.log(factor) else max(needed - worth, 1)
+    forecast.results["tests_needed"] = Quantity(value=needed, unit="1")
+    forecast.results["more_tests"] = Quantity(value=more, unit="1")
+    finding = f"The median life is known within a factor of {format_number(math.exp(reach))}."
+    remedy = f"No more tests are needed to know it within {factor:g}."
+    if more:
+        remedy = (
+            f"To know it within {factor:g}, run about {more} more test{'s' * (more > 1)} at the "
+            "conditions of service."
+        )
+    numbers = {"factor": math.exp(reach), "wanted": factor, "more_tests": more}
+    forecast.add(Note("more-tests", finding, remedy, numbers=numbers))

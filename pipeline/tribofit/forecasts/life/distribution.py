@@ -15,10 +15,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from tribofit.fitting.sampling import INTERVAL_LEVELS, with_interval
-from tribofit.forecasts.fits.draws import Rows, scatter_of
-from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
-from tribofit.results import Fit, Quantity
+from tribofit.results import Quantity
 
 # The scores at which a distribution over parts is tabulated.
 _SCORES = np.linspace(-4, 4, 81)
@@ -157,48 +155,10 @@ def weighted_quantile(values: Floats, weights: Floats, shares: Floats | float) -
     return np.asarray(np.interp(shares, below, values.ravel()[order]))
 
 
-def interval_known(fit: Fit) -> bool:
-    """Whether the fit says how uncertain the median part is. One specimen cannot."""
-    return fit.uncertainty is not None and (scatter_of(fit) is not None or len(fit.specimens) > 1)
-
-
-def calibrated_lives(
-    fit: Fit, rows: Rows, medians: ArrayLike, offsets: Floats | None = None
-) -> Lives:
-    """The lives of parts that wear by `fit`, from the median life for each of its `rows`.
-
-    Life must be inversely proportional to the law's coefficient. `offsets` are the changes in
-    ln life from tolerances, for a sample of equally likely parts.
-    """
-    logs = np.atleast_1d(log_life(medians))
-    scatters = rows.get("scatter", np.zeros(1))
-    if not interval_known(fit):
-        logs, scatters = logs[:1], scatters[:1]
-    elif offsets is None and (exact := _exactly_lognormal(fit, rows, logs)):
-        return exact
-    if offsets is None:
-        return DrawnLives(lambda score: logs + score * scatters, "scatter" in rows)
-    spread = spread_by_score(offsets, scatters)
-    return DrawnLives(lambda score: logs + spread(score), "scatter" in rows)
-
-
 def spread_by_score(offsets: Floats, scatters: Floats) -> Callable[[float], Floats]:
     """The quantiles of a sample of `offsets` plus a normal, for each of its `scatters`."""
     tabulated = np.quantile(offsets, special.ndtr(_SCORES))
     return lambda score: _quantile_of_sum(tabulated, scatters, score)
-
-
-def _exactly_lognormal(fit: Fit, rows: Rows, logs: Floats) -> Lives | None:
-    """The closed form, where nothing but a lognormal coefficient moves the life."""
-    known, coefficient = fit.uncertainty, LAWS[fit.model].scale
-    if known is None or coefficient not in known.logarithmic or "scatter" not in rows:
-        return None
-    unexplained = logs - logs[0] + np.log(rows[coefficient] / rows[coefficient][0])
-    if np.median(np.abs(unexplained)) > 1e-9:
-        return None
-    place = known.names.index(coefficient)
-    stderr = math.sqrt(known.covariance[place][place])
-    return LognormalLives(float(logs[0]), float(rows["scatter"][0]), stderr, known.dof)
 
 
 def _quantile_of_sum(offsets: Floats, scatters: Floats, score: float) -> Floats:

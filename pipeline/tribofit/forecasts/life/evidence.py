@@ -7,18 +7,18 @@ import numpy as np
 from scipy import special
 
 from tribofit.digits import format_number
-from tribofit.forecasts.fits.draws import Rows, estimates, scatter_of
+from tribofit.forecasts.fits.draws import Rows, scatter_of
 from tribofit.forecasts.fits.extrapolation import BEYOND_TEST_LENGTH, tested_range
-from tribofit.forecasts.fits.wear import wear_rate
+from tribofit.forecasts.fits.wear import WearLaw
+from tribofit.forecasts.life.calibrated import add_continued_life
 from tribofit.forecasts.life.distribution import Lives, exp_life
 from tribofit.forecasts.life.scale import LifeScale
 from tribofit.forecasts.life.spec import LifeSpec
-from tribofit.forecasts.life.trend import add_continued_life
 from tribofit.forecasts.wording import shown
 from tribofit.laws import LAWS, STEADY_WEAR
 from tribofit.laws.law import Floats
 from tribofit.notes import Note, as_note
-from tribofit.results import Fit, Forecast, Quantity
+from tribofit.results import Fit, Forecast, Quantity, Uncertainty
 
 _FAR = 10.0  # test lengths
 _BEYOND = 1.5  # from here on, running-in that was counted as steady wear shortens the life
@@ -26,10 +26,43 @@ _BEYOND = 1.5  # from here on, running-in that was counted as steady wear shorte
 _STEADY_UNSEEN = ("one-reading", "two-readings")
 
 
-def add_weibull(forecast: Forecast, lives: Lives, spec: LifeSpec, scale: LifeScale) -> None:
+def add_robustness(
+    forecast: Forecast,
+    lives: Lives,
+    spec: LifeSpec,
+    scale: LifeScale,
+    law: WearLaw,
+    b10_of: Callable[[WearLaw], Floats],
+) -> None:
+    """B10 by Weibull's distribution, and without the specimen that moves it most.
+
+    `b10_of` need only be in proportion to that life.
+    """
+    if not (b10 := lives.life(0.1).value):
+        return
+    _add_weibull(forecast, lives, spec, scale, b10)
+    if (without_each := _without_each(law.best)) is None:
+        return
+    with np.errstate(all="ignore"):
+        found = b10_of(without_each)
+        ratios = found[1:] / found[0]
+        place = int(np.nan_to_num(np.abs(np.log(ratios))).argmax())
+    name, without = law.fit.specimens[place].name or f"number {place + 1}", b10 * ratios[place]
+    key = f"b10{scale.ending}_without_most_influential_specimen"
+    forecast.results[key] = Quantity(value=without, unit=scale.unit)
+    finding = (
+        f"The most influential specimen is {name}. Without it, the B10 life is "
+        f"{_moved(without, b10, scale)}."
+    )
+    numbers = {"ratio": ratios[place]}
+    forecast.add(Note("influential-specimen", finding, numbers=numbers, tests=[name]))
+
+
+def _add_weibull(
+    forecast: Forecast, lives: Lives, spec: LifeSpec, scale: LifeScale, b10: float
+) -> None:
     """The B-lives if lives were Weibull, with the same median and deviation of ln life."""
-    b10, spread = lives.life(0.1).value, lives.log_scatter() * math.sqrt(6) / math.pi
-    if not b10 or spread <= 0:
+    if (spread := lives.log_scatter() * math.sqrt(6) / math.pi) <= 0:
         return
     found = {
         percent: lives.median() * (-math.log2(1 - percent / 100)) ** spread
@@ -45,32 +78,6 @@ def add_weibull(forecast: Forecast, lives: Lives, spec: LifeSpec, scale: LifeSca
     forecast.add(Note("b10-if-weibull", finding, numbers={"ratio": found[10.0] / b10}))
 
 
-def add_influence(
-    forecast: Forecast,
-    lives: Lives,
-    fit: Fit,
-    b10_of: Callable[[Rows], Floats],
-    scale: LifeScale,
-) -> None:
-    """B10 without the specimen that moves it most. `b10_of` need only be in proportion to it."""
-    b10, rows = lives.life(0.1).value, rows_without_each(fit)
-    if not b10 or rows is None:
-        return
-    with np.errstate(all="ignore"):
-        found = b10_of(rows)
-        ratios = found[1:] / found[0]
-        place = int(np.nan_to_num(np.abs(np.log(ratios))).argmax())
-    name, without = fit.specimens[place].name or f"number {place + 1}", b10 * ratios[place]
-    key = f"b10{scale.ending}_without_most_influential_specimen"
-    forecast.results[key] = Quantity(value=without, unit=scale.unit)
-    finding = (
-        f"The most influential specimen is {name}. Without it, the B10 life is "
-        f"{_moved(without, b10, scale)}."
-    )
-    numbers = {"ratio": ratios[place]}
-    forecast.add(Note("influential-specimen", finding, numbers=numbers, tests=[name]))
-
-
 def lognormal_b10(medians: Floats, scatters: Floats, other_variance: float = 0.0) -> Floats:
     return medians * exp_life(special.ndtri(0.1) * np.sqrt(scatters**2 + other_variance))
 
@@ -81,20 +88,20 @@ def _moved(life: float, before: float, scale: LifeScale) -> str:
     return f"{scale.show(life)}, {format_number(abs(change), 2)} % {way}"
 
 
-def rows_without_each(fit: Fit) -> dict[str, Floats] | None:
+def _without_each(best: WearLaw) -> WearLaw | None:
     """The best parameters and scatter, followed by those without each specimen in turn.
 
     They follow from the specimens' own fits by the deletion formulae of least squares, which are
     exact for a mean and for a power law. None where a specimen has no clear wear of its own, ran
     under several conditions, or cannot be spared.
     """
-    scatter, law = scatter_of(fit), LAWS[fit.model]
-    if not scatter or fit.uncertainty is None or len(fit.specimens) < 3:
+    fit, scatter, law = best.fit, scatter_of(best.fit), LAWS[best.model]
+    if not scatter or (known := fit.uncertainty) is None or len(fit.specimens) < 3:
         return None
-    linear = _as_means(fit) if law.pooling == "by_specimen" else _as_regression(fit)
+    linear = _as_means(fit, known) if law.pooling == "by_specimen" else _as_regression(best, known)
     if linear is None or not all(np.isfinite(part).all() for part in linear):
         return None
-    (design, observed), names = linear, fit.uncertainty.names
+    (design, observed), names = linear, known.names
     inverse = np.linalg.pinv(design)
     residuals, spare = observed - design @ (inverse @ observed), 1 - np.diag(design @ inverse)
     dof = len(design) - design.shape[1]
@@ -108,22 +115,22 @@ def rows_without_each(fit: Fit) -> dict[str, Floats] | None:
     left = np.maximum(squares - residuals[:, of_rate] * deleted[of_rate], 0) / squares
     shrunk = np.where(spare > 1e-6, np.sqrt(left * dof / (dof - 1)), 1.0)
     moves = {name: np.append(0.0, shift) for name, shift in zip(names, shifts, strict=True)}
-    return _shifted(fit, moves) | {"scatter": scatter * np.append(1.0, shrunk)}
+    return _shifted(best, known, moves).but({"scatter": scatter * np.append(1.0, shrunk)})
 
 
-def _shifted(fit: Fit, moves: Rows) -> dict[str, Floats]:
-    """The best parameters after `moves`, each on the scale on which its uncertainty is stated."""
-    rows = {name: np.array([value]) for name, value in estimates(fit).items()}
-    for name, move in moves.items():
-        in_logs = fit.uncertainty is not None and name in fit.uncertainty.logarithmic
-        rows[name] = rows[name] * np.exp(move) if in_logs else rows[name] + move
-    return rows
+def _shifted(best: WearLaw, known: Uncertainty, moves: Rows) -> WearLaw:
+    """Each of the `moves` is on the scale on which that parameter's uncertainty is stated."""
+    rows = best.rows
+    moved = {
+        name: rows[name] * np.exp(move) if name in known.logarithmic else rows[name] + move
+        for name, move in moves.items()
+    }
+    return best.but(moved)
 
 
-def _as_means(fit: Fit) -> tuple[Floats, Floats] | None:
+def _as_means(fit: Fit, known: Uncertainty) -> tuple[Floats, Floats] | None:
     """A column of ones, and the specimens' own values of each free parameter."""
-    known = fit.uncertainty
-    if known is None or LAWS[fit.model].scale not in known.names:
+    if LAWS[fit.model].scale not in known.names:
         return None
     values = np.array([[_own(one, name) for name in known.names] for one in fit.specimens])
     with np.errstate(all="ignore"):
@@ -131,19 +138,17 @@ def _as_means(fit: Fit) -> tuple[Floats, Floats] | None:
     return np.ones((len(values), 1)), observed
 
 
-def _as_regression(fit: Fit) -> tuple[Floats, Floats] | None:
+def _as_regression(best: WearLaw, known: Uncertainty) -> tuple[Floats, Floats] | None:
     """How ln wear rate moves with each free parameter, and the specimens' distance from the law."""
-    duty = {}
+    fit, duty = best.fit, {}
     for channel in LAWS[fit.model].inputs[1:]:
         spans = [tested_range(one, channel) for one in fit.specimens]
         if any(span is None or span[1] > 1.1 * span[0] for span in spans):
             return None
         duty[channel] = np.array(spans).mean(axis=1)
-    if (known := fit.uncertainty) is None:
-        return None
 
     def log_rate(moves: Rows) -> Floats:
-        return np.log(wear_rate(fit, _shifted(fit, moves), **duty))
+        return np.log(_shifted(best, known, moves).rate(**duty))
 
     steps, fitted = 1e-4 * np.sqrt(np.diag(known.covariance)), log_rate({})
     k_w = np.array([_own(one, str(STEADY_WEAR.scale)) for one in fit.specimens])

@@ -1,5 +1,6 @@
 """What a study can ask of any life forecast."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -46,13 +47,21 @@ class LifeSpec(ForecastSpec):
     median_within: Annotated[float, Field(ge=1.01, le=10)] = 1.25
     """The factor within which the median life should be known. It sets the result `more_tests`."""
 
-    def check_machine_ages(self) -> None:
-        check_machine_age("required_life", self.required_life)
-        for age in self.survival_at:
-            check_machine_age("survival_at", age)
+    def check_machine_ages(self, **more: Sequence[float | str | None]) -> None:
+        """Raise StudyError for an age that is no time, distance or number of revolutions."""
+        ages = {"required_life": [self.required_life], "survival_at": self.survival_at, **more}
+        for key, written in ages.items():
+            for age in filter(None, written):
+                LifeScale.of_machine(1.0, 1.0).read(key, age)
 
-
-def check_machine_age(key: str, age: float | str | None) -> None:
-    """Raise StudyError for an age that is no time, distance or number of revolutions."""
-    if age is not None:
-        LifeScale.of_machine(1.0, 1.0).read(key, age)
+    def check_optional_life(self, limit_key: str) -> None:
+        """A wear law, its limit and the questions about life each need the one before."""
+        wear, limit = "wear" in self.laws(), getattr(self, limit_key) is not None
+        if wear != limit:
+            raise StudyError(f"wear and {limit_key} go together.")
+        questions = ("required_life", "b_lives", "survival_at", "risk")
+        asked = [key for key in questions if getattr(self, key)]
+        asked += {"median_within"} & self.model_fields_set
+        if asked and not wear:
+            raise StudyError(f"{asked[0]} needs a law under wear, and {limit_key}.")
+        self.check_machine_ages()

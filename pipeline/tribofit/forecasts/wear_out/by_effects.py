@@ -3,14 +3,25 @@
 from contextlib import suppress
 
 import numpy as np
+from scipy import special
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects.model import RandomEffects, Readings, fit_random_effects
+from tribofit.fitting.random_effects.model import RandomEffects, fit_random_effects
+from tribofit.fitting.random_effects.parts import Readings
+from tribofit.fitting.random_effects.unit import InspectedUnit
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.fits.extrapolation import tested_unit
+from tribofit.forecasts.life.answers import Outlook
+from tribofit.forecasts.life.distribution import exp_life
+from tribofit.forecasts.life.pace import (
+    PAST_THE_LIMIT,
+    SURPRISE,
+    part_series,
+    straying,
+    unusual_part,
+)
 from tribofit.forecasts.wear_out.covariates import candidates, design_of, service_row
 from tribofit.forecasts.wear_out.fleet import ENDLESS, Fleet, population_of
-from tribofit.forecasts.wear_out.inspections import effects_outlook
 from tribofit.forecasts.wear_out.population import Population, never_reached
 from tribofit.forecasts.wear_out.regression import LifeRegression
 from tribofit.laws.law import Floats
@@ -48,7 +59,7 @@ def by_random_effects(fleet: Fleet) -> Population:
     population = population_of(
         fleet, regression.lives(), regression, lambda x: fleet.form.evaluate(x, effects)[0]
     )
-    population.outlook = lambda part, error: effects_outlook(
+    population.outlook = lambda part, error: _outlook(
         model,
         fleet.row(regression.covariates, part),
         part.readings if part.unit is None else fleet.for_curve(part),
@@ -101,3 +112,43 @@ def _measured(units: list[Readings]) -> list[Readings]:
     used = [Readings(unit.ages[unit.ages > 0], unit.values[unit.ages > 0]) for unit in units]
     can_spare = np.median([len(unit.ages) for unit in used]) >= 3
     return used if len(starts) > 1 and np.ptp(starts) == 0 and can_spare else units
+
+
+def _outlook(model: RandomEffects, row: Floats, readings: Readings, error: float | None) -> Outlook:
+    """By random effects. Without a stated `error`, the part is read as well as the tests were."""
+    if model.form.axes.log_x:
+        readings = Readings(*(column[readings.ages > 0] for column in readings))
+    limit, typical = model.form.limit, model.coefficients @ row
+    to_go = limit - model.form.evaluate(np.exp(typical[:1] - 1), typical)[0].item()
+    # Smooth test data must not make a gauge in the field look faultless.
+    variance = np.maximum(model.error(readings.ages, typical), (to_go / 200) ** 2)
+    if error is not None:
+        variance = np.full_like(variance, error**2)
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            unit = InspectedUnit(model, row, readings, variance)
+            log_life, deviation = unit.log_life()
+    except (FloatingPointError, np.linalg.LinAlgError) as failure:
+        raise ForecastError(
+            "The inspections fit no path of the kind that was tested. Check their units."
+        ) from failure
+    age, cautions = float(readings.ages[-1]), []
+    count, pace = len(readings.ages), float(np.exp(unit.typical[0] - log_life))
+    usual = np.sqrt(model.life_variance(row) + model.mean(row)[1][0, 0])
+    if abs(np.log(pace)) > 3 * usual:
+        cautions.append(unusual_part(pace))
+    misfit = max(unit.misfit / count, 1.0)
+    if special.fdtrc(count, 10 * model.dof, misfit) < SURPRISE:
+        deviation *= np.sqrt(misfit)
+        cautions.append(straying(np.sqrt(misfit), "times as much as the tests did"))
+    worn_out = (readings.values[-1] - limit) * to_go >= 0
+
+    def remaining(share: float) -> float:
+        life = float(exp_life(log_life + deviation * special.stdtrit(model.dof, share)))
+        return 0.0 if worn_out else max(life - age, 0.0)
+
+    ages = np.linspace(0, age + min(remaining(0.9), 3 * remaining(0.5)), 61)[1:]
+    middle, spread = unit.path(ages)
+    reach = spread * special.stdtrit(model.dof, 0.975)
+    series = part_series(ages, middle - reach, middle, middle + reach)
+    return Outlook(age, remaining, [PAST_THE_LIMIT, *cautions] if worn_out else cautions, series)

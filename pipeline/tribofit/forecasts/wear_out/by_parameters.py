@@ -10,13 +10,13 @@ from tribofit.charts import Axis
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError, StudyError, nearest
 from tribofit.fitting.lives import sample_of
-from tribofit.forecasts.fits.draws import LIFE_DRAWS, estimates, parameter_rows, scatter_of
+from tribofit.forecasts.fits.draws import LIFE_DRAWS, Drawn, estimates, scatter_of
 from tribofit.forecasts.fits.extrapolation import BEYOND_TEST_LENGTH, extrapolation_notes
-from tribofit.forecasts.fits.wear import check_wears, running_in_depth, wear_rate
+from tribofit.forecasts.fits.wear import WearLaw
 from tribofit.forecasts.life.answers import stated_law_notes
-from tribofit.forecasts.life.distribution import DrawnLives, Lives, calibrated_lives, log_life
+from tribofit.forecasts.life.calibrated import calibrated_lives
+from tribofit.forecasts.life.distribution import DrawnLives, Lives, log_life
 from tribofit.forecasts.life.scale import in_unit
-from tribofit.forecasts.life.trend import with_trend
 from tribofit.forecasts.wear_out.population import (
     ONE_PART,
     Path,
@@ -58,19 +58,19 @@ def observed_population(fit: Fit) -> Population:
 
 def wear_law_population(spec: WearOutSpec, fit: Fit) -> Population:
     """From a physical law at a constant pressure, as on a pad. Life is a sliding distance."""
-    check_wears(fit)
+    law = WearLaw.checked(fit, spec.seed)
     try:
         limit = to_si(spec.limit, "m")
     except UnitError as error:
         raise StudyError(f"limit: with {fit.model} it is a depth of wear. {error}") from error
-    duty, rows = _duty(spec, fit), parameter_rows(fit, spec.seed, LIFE_DRAWS)
-    rate, running_in = wear_rate(fit, rows, **duty), np.atleast_1d(running_in_depth(fit, rows))
+    duty = _duty(spec, fit)
+    rate, running_in = law.rate(**duty), law.running_in
     if limit <= running_in[0]:
         raise never_reached(limit)
     medians = (limit - running_in) / rate
     depth = Axis(label="Wear depth", unit="m")
     return Population(
-        lives=with_trend(calibrated_lives(fit, rows, medians), fit, 1.0),
+        lives=calibrated_lives(law, medians, 1.0),
         scale=age_scale(Axis(label="Distance", unit="m")),
         path=Path(depth, limit, lambda distance: running_in[0] + rate[0] * distance),
         dof=fit.uncertainty.dof if fit.uncertainty else None,
@@ -106,7 +106,7 @@ def curve_population(spec: WearOutSpec, fit: Fit) -> Population:
     def log_lives(parameters: Mapping[str, Floats | float]) -> Floats:
         return log_life(crossing(curve_of(fit, parameters), limit, direction, longest))
 
-    rows, notes = parameter_rows(fit, spec.seed, LIFE_DRAWS), stated_law_notes(fit)
+    rows, notes = Drawn.of(fit, spec.seed, LIFE_DRAWS).rows, stated_law_notes(fit)
     if scatter := scatter_of(fit):
         coefficient = LAWS[fit.model].scale if fit.model in LAWS else None
         if coefficient is None:
@@ -116,7 +116,7 @@ def curve_population(spec: WearOutSpec, fit: Fit) -> Population:
         scatter *= 1 if longer >= shorter else -1
         lives: Lives = DrawnLives(
             lambda score: log_lives(
-                rows | {coefficient: rows[coefficient] * np.exp(score * scatter)}
+                {**rows, coefficient: rows[coefficient] * np.exp(score * scatter)}
             )
         )
     else:

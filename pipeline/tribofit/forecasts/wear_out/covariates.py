@@ -15,14 +15,15 @@ from tribofit.forecasts.wear_out.spec import Relation, WearOutSpec
 from tribofit.laws.law import Floats
 from tribofit.notes import Note, caution
 from tribofit.results import Fit, Span
+from tribofit.temperatures import SAME_SETTING
 
 _TRANSFORMS: dict[str, Callable[..., Floats]] = {
     "power": np.log,
     "exponential": np.asarray,
     "arrhenius": np.reciprocal,
 }
-# Levels closer than this share of their size are one setting of the rig; for temperature, kelvin.
-_SAME_LEVEL, _SAME_KELVIN = 0.05, 3.0
+# Levels closer than this share of their size are one setting of the rig.
+_SAME_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def _levels(name: str, tested: Floats) -> int:
     ordered = np.sort(tested)
     levels, last = 1, ordered[0]
     for value in ordered:
-        if value - last > (_SAME_KELVIN if name == "temperature" else _SAME_LEVEL * abs(value)):
+        if value - last > (SAME_SETTING if name == "temperature" else _SAME_LEVEL * abs(value)):
             levels, last = levels + 1, value
     return levels
 

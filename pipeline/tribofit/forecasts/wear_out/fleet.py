@@ -11,8 +11,7 @@ from scipy import special
 
 from tribofit.digits import format_number
 from tribofit.errors import ForecastError, nearest
-from tribofit.fitting.random_effects.model import Readings
-from tribofit.fitting.random_effects.parts import Log, Part, are_dates
+from tribofit.fitting.random_effects.parts import Log, Part, Readings, are_dates
 from tribofit.fitting.random_effects.path import PathForm
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.fits.extrapolation import tested_unit

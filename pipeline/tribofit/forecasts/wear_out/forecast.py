@@ -8,8 +8,7 @@ from tribofit.charts import Axis, Chart, Mark, Series
 from tribofit.errors import ForecastError
 from tribofit.fitting.lives import LIFE_MODELS
 from tribofit.fitting.random_effects.fleet_fit import measured_series
-from tribofit.fitting.random_effects.model import Readings
-from tribofit.fitting.random_effects.parts import Part
+from tribofit.fitting.random_effects.parts import Part, Readings
 from tribofit.forecasts.fits.extrapolation import duration_notes
 from tribofit.forecasts.life.answers import Outlook, life_forecast
 from tribofit.forecasts.life.scale import difference_in_unit, in_unit
@@ -22,8 +21,7 @@ from tribofit.forecasts.wear_out.by_parameters import (
 )
 from tribofit.forecasts.wear_out.by_path import Learned
 from tribofit.forecasts.wear_out.fleet import Fleet, fleet_of
-from tribofit.forecasts.wear_out.inspections import pace_outlook
-from tribofit.forecasts.wear_out.population import Path, Population
+from tribofit.forecasts.wear_out.population import Path, Population, pace_outlook
 from tribofit.forecasts.wear_out.rivals import add_onward_lives, with_rivals
 from tribofit.forecasts.wear_out.spec import OF_READINGS, WearOutSpec
 from tribofit.forecasts.wear_out.units import add_units

@@ -9,11 +9,15 @@ from tribofit.fitting import fit_arrays
 from tribofit.fitting.random_effects.parts import Part
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.life.answers import Outlook
-from tribofit.forecasts.wear_out.by_path import Learned
+from tribofit.forecasts.wear_out.by_path import Learned, SpanningLives, spanning_outlook
 from tribofit.forecasts.wear_out.fleet import Fleet
-from tribofit.forecasts.wear_out.inspections import pace_outlook
-from tribofit.forecasts.wear_out.population import OutlookOf, Population, crossing, curve_of
-from tribofit.forecasts.wear_out.spanning import SpanningLives, spanning_outlook
+from tribofit.forecasts.wear_out.population import (
+    OutlookOf,
+    Population,
+    crossing,
+    curve_of,
+    pace_outlook,
+)
 from tribofit.forecasts.wording import per_cent
 from tribofit.notes import Note, caution, listed
 from tribofit.results import Quantity

@@ -1,18 +1,28 @@
-"""Carries a rate of wear that still changed at the end of the tests into the life.
+"""The lives of parts that wear by a calibrated law.
 
-The rate may have settled just then, or go on changing as it did. The estimate is the first, and
-the confidence bounds reach to the second.
+A rate of wear that still changed at the end of the tests may have settled just then, or go on
+changing as it did. The estimate is the first, and the confidence bounds reach to the second.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from tribofit.digits import format_number
-from tribofit.forecasts.life.distribution import Lives, exp_life, log_life
+from tribofit.forecasts.fits.draws import Drawn, interval_known
+from tribofit.forecasts.life.distribution import (
+    DrawnLives,
+    Lives,
+    LognormalLives,
+    exp_life,
+    log_life,
+    spread_by_score,
+)
 from tribofit.forecasts.wording import shown
+from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
 from tribofit.notes import Note, as_note
 from tribofit.prepared import RATE_CHANGES
@@ -20,6 +30,45 @@ from tribofit.results import Fit, Forecast, Quantity
 
 _STEEPEST_FALL = -0.9  # from -1 on, the wear would never reach a limit
 _NORMAL_95 = 1.959964
+
+
+def calibrated_lives(
+    law: Drawn, medians: ArrayLike, speed: float, offsets: Floats | None = None
+) -> Lives:
+    """From the median life for each row of `law`. `speed` is the distance slid in a unit of life.
+
+    Life must be inversely proportional to the law's coefficient. `offsets` are the changes in
+    ln life from tolerances, for a sample of equally likely parts.
+    """
+    lives = _steady_lives(law, np.atleast_1d(log_life(medians)), offsets)
+    if (trend := _trend(law.fit)) is None or not speed > 0:
+        return lives
+    return TrendingLives(lives, trend["exponent"], trend["reach"], trend["distance"] / speed)
+
+
+def _steady_lives(law: Drawn, logs: Floats, offsets: Floats | None) -> Lives:
+    scatters = law.rows.get("scatter", np.zeros(1))
+    if not interval_known(law.fit):
+        logs, scatters = logs[:1], scatters[:1]
+    elif offsets is None and (exact := _exactly_lognormal(law, logs)):
+        return exact
+    if offsets is None:
+        return DrawnLives(lambda score: logs + score * scatters, "scatter" in law.rows)
+    spread = spread_by_score(offsets, scatters)
+    return DrawnLives(lambda score: logs + spread(score), "scatter" in law.rows)
+
+
+def _exactly_lognormal(law: Drawn, logs: Floats) -> Lives | None:
+    """The closed form, where nothing but a lognormal coefficient moves the life."""
+    rows, known, coefficient = law.rows, law.fit.uncertainty, LAWS[law.model].scale
+    if known is None or coefficient not in known.logarithmic or "scatter" not in rows:
+        return None
+    unexplained = logs - logs[0] + np.log(rows[coefficient] / rows[coefficient][0])
+    if np.median(np.abs(unexplained)) > 1e-9:
+        return None
+    place = known.names.index(coefficient)
+    stderr = math.sqrt(known.covariance[place][place])
+    return LognormalLives(float(logs[0]), float(rows["scatter"][0]), stderr, known.dof)
 
 
 @dataclass
@@ -68,13 +117,6 @@ def continued(log_steady: Floats | float, exponent: Floats | float, tested: floa
 
 def _trend(fit: Fit) -> dict[str, float] | None:
     return next((n.numbers for n in map(as_note, fit.notes) if n.code == RATE_CHANGES), None)
-
-
-def with_trend(lives: Lives, fit: Fit, speed: float) -> Lives:
-    """`speed` is the distance slid in one unit of the lives."""
-    if (trend := _trend(fit)) is None or not speed > 0:
-        return lives
-    return TrendingLives(lives, trend["exponent"], trend["reach"], trend["distance"] / speed)
 
 
 def add_continued_life(forecast: Forecast, fit: Fit, distance: float) -> None:

@@ -1,26 +1,65 @@
-"""Where a machine leaves the tests behind its friction law, and what that is worth."""
+"""What the forecasts of loss share: results and curves from rows, and notes on the friction.
 
-from collections.abc import Iterator, Mapping
+The first row of an array is for the fit's best values, and any others for its draws.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tribofit.charts import Series
 from tribofit.digits import format_number
-from tribofit.fitting import law_of
-from tribofit.forecasts.fits.draws import scatter_of
+from tribofit.forecasts.fits.draws import quantity, scatter_of
 from tribofit.forecasts.fits.extrapolation import (
     extrapolation_notes,
     magnitudes,
     tested_range,
     unchecked_duty,
 )
+from tribofit.forecasts.fits.friction import coefficient_notes
 from tribofit.forecasts.wording import about, per_cent
 from tribofit.laws.law import Floats
-from tribofit.notes import Note, caution
-from tribofit.results import Fit
+from tribofit.notes import Note
+from tribofit.results import Fit, Quantity
 
+Friction = Callable[[Floats], Floats]  # coefficients, with a leading axis of rows
+ResultRows = dict[str, tuple[Floats, str]]  # the rows of each result, and its unit
+
+# A law that is infinite at rest is held at its value for this share of the top sliding speed.
+_NEAR_REST = 0.01
 # What affects less than this share of the loss gets a note, but no caution.
 MINOR_SHARE = 0.1
+
+
+def quantities(drawn: ResultRows, precise: ResultRows) -> dict[str, Quantity]:
+    return {name: quantity(rows, unit, precise[name][0]) for name, (rows, unit) in drawn.items()}
+
+
+def curve_with_band(label: str, x: Floats, rows: Floats) -> list[Series]:
+    """The first row as a curve, with the 95 % confidence band of the others."""
+    series = [Series(label=label, style="curve", x=x, y=rows[0])]
+    if len(rows) > 1:
+        low, high = np.quantile(rows[1:], [0.025, 0.975], axis=0, method="inverted_cdf")
+        low, high = (np.where(np.isfinite(edge), edge, np.nan) for edge in (low, high))
+        series.append(Series(label="95 % confidence", style="confidence", x=x, low=low, high=high))
+    return series
+
+
+def bounded_at_rest(friction: Friction, top: float) -> Friction:
+    """`friction`, held near zero in the rows where it is infinite there.
+
+    It is a function of the sliding speed, or of something in proportion to it, up to `top`.
+    """
+    unbounded = np.isinf(friction(np.zeros(1)))
+    if not unbounded.any():
+        return friction
+
+    def held(x: Floats) -> Floats:
+        away = np.copysign(np.maximum(np.abs(x), _NEAR_REST * top), x)
+        return np.where(unbounded, friction(away), friction(x))
+
+    return held
 
 
 def uncertainty_notes(fit: Fit, key: str) -> Iterator[Note]:
@@ -63,33 +102,6 @@ def friction_notes(
     yield from _untested_speeds(sliding, coefficient * weight, *tested)
     yield from uncertainty_notes(fit, "friction")
     yield from coefficient_notes(fit, coefficient, weight)
-
-
-def coefficient_notes(fit: Fit, coefficient: Floats, weight: Floats) -> Iterator[Note]:
-    """Where the law gives a coefficient that no machine has."""
-    if (loss := np.sum(coefficient * weight)) > weight.sum():
-        mean = loss / weight.sum()
-        yield caution(
-            "seizing-friction",
-            f"The friction coefficient averages {format_number(mean)}, at which a machine would "
-            "seize.",
-            "Check whether the friction was given in per cent, or as a force.",
-            numbers={"friction_coefficient": mean},
-        )
-    if not law_of(fit).constant:  # by a constant zero, a study leaves friction out on purpose
-        yield from negative_friction_notes(coefficient, weight)
-
-
-def negative_friction_notes(coefficient: Floats, weight: Floats) -> Iterator[Note]:
-    share = weight[coefficient == 0].sum() / weight.sum() if weight.any() else 0.0
-    if share > 0:
-        yield caution(
-            "negative-friction",
-            f"The friction law gives zero or less over {per_cent(share)} of the loaded sliding. "
-            "No contact slides free of loss, so the loss is too low.",
-            "Test at the speeds of service, or use a law that stays above zero.",
-            numbers={"share": share},
-        )
 
 
 def _untested_speeds(
