@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tribofit.machines.slider_crank import SliderCrank, Vectors, kinematics
-from tribofit.machines.units import Floats
+from tribofit.machines.units import SEIZED, Floats
 
 GRAVITY = 9.80665
-_SEIZED = 1e6  # stands for an infinite coefficient of friction
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,9 @@ def kinetostatics(
     frictionless = weight - moment / (machine.rod_length * axis.real) - slope * push
 
     # Friction adds to the push, and so through the slanting rod to the reaction that causes it.
-    coefficient = np.minimum(friction, _SEIZED)
+    coefficient = np.minimum(friction, SEIZED)
     feedback = 1 + coefficient * slope * direction * np.sign(frictionless)
-    locked = (feedback <= 0) | (coefficient == _SEIZED)
+    locked = (feedback <= 0) | (coefficient == SEIZED)
     guide = frictionless / np.where(locked, 1.0, feedback)
     drag = np.where(locked, 0.0, -coefficient * np.abs(guide) * direction)
 

@@ -15,13 +15,12 @@ from scipy import integrate, special
 
 from tribofit.errors import ForecastError
 from tribofit.machines.gear_pair import GearPair
-from tribofit.machines.units import Floats
+from tribofit.machines.units import SEIZED, Floats
 
 # Positions on the line of action -> friction coefficients. It may add leading axes, for draws.
 MeshFriction = Callable[[Floats], ArrayLike]
 
 _INSIDE = 1e-9  # of a stretch: samples keep this far from its ends, where the load jumps
-_SEIZED = 1e6  # stands for an infinite coefficient of friction
 
 
 def path_positions(pair: GearPair, count: int = 40) -> Floats:
@@ -100,7 +99,7 @@ def output_torque(pair: GearPair, friction: MeshFriction, count: int = 60) -> tu
     share = np.where(position < end, pair.load_share(np.minimum(position, end)), 0.0)
     position = np.minimum(position, end - _INSIDE * pitch)
 
-    coefficient = np.minimum(friction(position.ravel()), _SEIZED) * np.ones(position.size)
+    coefficient = np.minimum(friction(position.ravel()), SEIZED) * np.ones(position.size)
     drag = coefficient.reshape(*coefficient.shape[:-1], *position.shape) * np.sign(position)
     drag = drag / math.cos(pair.base_helix_angle)
     driver, driven = (

@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 CENTISTOKES = 1e-6  # m²/s
+SEIZED = 1e6  # stands for an infinite coefficient of friction, which would overflow

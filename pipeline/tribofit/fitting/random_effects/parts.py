@@ -1,6 +1,6 @@
 """From an inspection log to parts with ages: odometers and dates, replacements, stray readings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -23,6 +23,19 @@ _LEAST_SCATTER = 0.02  # of the wear of real parts at one age, as a share of it
 class Readings(NamedTuple):
     ages: Floats
     values: Floats
+
+    @classmethod
+    def pooled(cls, units: Iterable["Readings"]) -> "Readings":
+        return cls(*map(np.concatenate, zip(*units, strict=True)))
+
+    def at(self, places: np.ndarray | slice) -> "Readings":
+        return Readings(self.ages[places], self.values[places])
+
+    def in_order(self) -> "Readings":
+        return self.at(np.argsort(self.ages, kind="stable"))
+
+    def since(self, origin: float) -> "Readings":
+        return Readings(self.ages - origin, self.values)
 
 
 @dataclass(frozen=True)
@@ -64,12 +77,12 @@ class Log:
         """1 where readings rise with wear. Most steps decide, so replacements do not mislead."""
         steps = [
             np.sign(values[lag:] - values[:-lag])
-            for _, values in map(in_order, self.units.values())
+            for _, values in map(Readings.in_order, self.units.values())
             for lag in {1, max(len(values) // 16, 1), max(len(values) // 4, 1)}
         ]
         votes = np.concatenate(steps).sum()
         if abs(votes) < 3:  # too few: what is stated decides, or else the trend across the units
-            ages, values = map(np.concatenate, zip(*self.units.values(), strict=True))
+            ages, values = Readings.pooled(self.units.values())
             across = (ages - ages.mean()) @ (values - values.mean())
             votes += np.sign(across if self.new is None else values.mean() - self.new) / 2
             if self.limit is not None and not values.min() <= self.limit <= values.max():
@@ -117,15 +130,15 @@ class Log:
 
     def inspected(self, readings: Readings) -> Part:
         """A part from outside the log. One that is in the log gets its origin and past there."""
-        part = Part("", in_order(readings))
+        part = Part("", readings.in_order())
         for known in (each for each in self.parts if each.origin):
-            (ages, values), own = known.readings, _since(part.readings, known.origin)
+            (ages, values), own = known.readings, part.readings.since(known.origin)
             same = np.isclose(ages[:, None], own.ages, rtol=1e-9, atol=0)
             same &= np.isclose(values[:, None], own.values, rtol=1e-9, atol=0)
             if same.any() and own.ages[0] >= 0:
                 past = (ages < own.ages[-1]) & ~same.any(axis=1)
-                both = Readings(*np.hstack([[ages[past], values[past]], own]))
-                return replace(known, readings=in_order(both), unit=None)
+                both = Readings.pooled([known.readings.at(past), own])
+                return replace(known, readings=both.in_order(), unit=None)
         return self._dated(part, (-np.inf, np.inf)) if self.counter else part
 
     def notes(self, x: str) -> list[Note]:
@@ -154,7 +167,7 @@ class Log:
             )
             remedy = "State `replaced` in the forecast to confirm or correct this."
             notes.append(caution("replacements-guessed", finding, remedy, tests=renewed))
-        strays = {name: self._strays(in_order(each)) for name, each in self.units.items()}
+        strays = {name: self._strays(each.in_order()) for name, each in self.units.items()}
         if names := [name or "the unit" for name, stray in strays.items() if stray.any()]:
             finding = (
                 f"In {listed(names, 5)}, a reading lies far from both of its neighbours, and was "
@@ -166,7 +179,7 @@ class Log:
     @cached_property
     def _bounds(self) -> Floats:
         """Of nearly all the wear that was read."""
-        values = np.concatenate([each.values for each in self.units.values()])
+        values = Readings.pooled(self.units.values()).values
         return np.quantile(self.direction * values, [0.02, 0.98], method="nearest")
 
     @property
@@ -182,7 +195,7 @@ class Log:
     @cached_property
     def _leap(self) -> float:
         """A change between two readings that is neither wear nor noise."""
-        bends = np.concatenate([np.diff(in_order(each).values, 2) for each in self.units.values()])
+        bends = np.concatenate([np.diff(each.in_order().values, 2) for each in self.units.values()])
         # The lower quartile of |second differences| is 0.78 deviations, whatever the leaps.
         noise = np.quantile(np.abs(bends), 0.25) / 0.78 if len(bends) > 7 else 0.0
         return max(_LEAP * self._scale, 7 * float(noise))
@@ -219,8 +232,8 @@ class Log:
         looks = self.replaced in (None, True)
         if looks and (runs := self._restarts(readings)):
             return [_Life(run, None) for run in runs]
-        ordered = in_order(readings)
-        ages, values = (column[~self._strays(ordered)] for column in ordered)
+        ordered = readings.in_order()
+        ages, values = kept = ordered.at(~self._strays(ordered))
         if isinstance(self.replaced, Mapping):
             stated = self.replaced.get(name, ())
             fitted = {self._first_after(ages, values, x): (x, x) for x in sorted(stated)}
@@ -228,7 +241,7 @@ class Log:
             jumps = np.flatnonzero(self._jumps(values) & looks) + 1
             fitted = {int(place): (ages[place - 1], ages[place]) for place in jumps}
         return [
-            _Life(Readings(ages[first:end], values[first:end]), fitted.get(first))
+            _Life(kept.at(slice(first, end)), fitted.get(first))
             for first, end in pairwise(sorted({0, *fitted, len(ages)}))
         ]
 
@@ -249,7 +262,7 @@ class Log:
         ends = [0, *(np.flatnonzero(back) + 1), len(readings.ages)]
         if not back.any() or np.diff(ends)[:-1].min() < 3:
             return []
-        runs = [Readings(*(column[a:b] for column in readings)) for a, b in pairwise(ends)]
+        runs = [readings.at(slice(a, b)) for a, b in pairwise(ends)]
         overlap = all(b.ages[0] < a.ages[1] and b.ages[-1] > a.ages[0] for a, b in pairwise(runs))
         return runs if overlap and self._jumps(readings.values)[back].all() else []
 
@@ -263,18 +276,14 @@ class Log:
             since = worn / self._rate if self._rate > 0 else 0.0
             origin, known = max(origin - since, earliest), False
         origin = float(origin)
-        return replace(part, readings=_since(part.readings, origin), origin=origin, age_known=known)
+        return replace(part, readings=part.readings.since(origin), origin=origin, age_known=known)
+
+
+def are_repeated(readings: Iterable[Readings], units: int) -> bool:
+    """It takes a few of the `units` that were read twice to show how their paths differ."""
+    return sum(len(each.ages) > 1 for each in readings) >= min(3, units)
 
 
 def are_dates(x: Floats, unit: str | None) -> bool:
     """A column of dates is read as days since 1970, and no part's first reading is 25 years old."""
     return unit == "d" and bool(x.min() > 25 * 365)
-
-
-def in_order(readings: Readings) -> Readings:
-    order = np.argsort(readings.ages, kind="stable")
-    return Readings(readings.ages[order], readings.values[order])
-
-
-def _since(readings: Readings, origin: float) -> Readings:
-    return Readings(readings.ages - origin, readings.values)

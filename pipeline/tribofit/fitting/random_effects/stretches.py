@@ -87,8 +87,7 @@ def up_to(readings: Readings, direction: float, limit: float | None) -> Readings
     if limit is None:
         return readings
     within = np.flatnonzero(direction * (readings.values - limit) < 0)
-    end = within[-1] + 2 if len(within) else 1
-    return Readings(readings.ages[:end], readings.values[:end])
+    return readings.at(slice(within[-1] + 2 if len(within) else 1))
 
 
 def _thinned(readings: Readings, most: int) -> Floats:

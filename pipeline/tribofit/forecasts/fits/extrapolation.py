@@ -16,7 +16,7 @@ from tribofit.units import conversion
 # A rig holds its settings to a few per cent, so a duty this close counts as tested.
 _CLOSE_RATIO = 1.1
 # Every service life is longer than its test; only this many times longer is worth a note.
-_FAR_RATIO = 10.0
+FAR_RATIO = 10.0
 BEYOND_TEST_LENGTH = "beyond-test-length"
 _ACCUMULATING = ("distance", "time", "cycles")
 
@@ -104,7 +104,7 @@ def _outside(side: str, name: str, finding: str, service: float, tested: float) 
 
 
 def duration_notes(
-    name: str, reached: float, longest: float, unit: str | None, far: float = _FAR_RATIO
+    name: str, reached: float, longest: float, unit: str | None, far: float = FAR_RATIO
 ) -> list[Note]:
     """A caution if a life is more than `far` times the `longest` test."""
     if longest <= 0 or reached <= far * longest:

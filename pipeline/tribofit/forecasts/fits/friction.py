@@ -14,12 +14,12 @@ from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.wording import per_cent
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats, Law
+from tribofit.machines.units import SEIZED
 from tribofit.notes import Note, caution
 from tribofit.results import Fit
 from tribofit.units import UnitError, conversion
 
 _COEFFICIENT = "friction_coefficient"
-_ABSURD = 1e6  # a wide calibration draws coefficients that would overflow later
 
 
 def check_friction_model(model: str, supplied: Collection[str] = ("speed",)) -> None:
@@ -55,7 +55,7 @@ def friction_coefficient(drawn: Drawn, **duty: ArrayLike) -> Floats:
     with np.errstate(all="ignore"):
         friction = scale * law.function(*inputs, **values)
     shape = np.broadcast_shapes(*map(np.shape, [*values.values(), *duty.values()]))
-    return np.broadcast_to(np.where(friction < _ABSURD, np.maximum(friction, 0.0), np.inf), shape)
+    return np.broadcast_to(np.where(friction < SEIZED, np.maximum(friction, 0.0), np.inf), shape)
 
 
 def coefficient_notes(fit: Fit, coefficient: Floats, weight: Floats) -> Iterator[Note]:

@@ -8,7 +8,7 @@ from scipy import special
 
 from tribofit.digits import format_number
 from tribofit.forecasts.fits.draws import Rows, scatter_of
-from tribofit.forecasts.fits.extrapolation import BEYOND_TEST_LENGTH, tested_range
+from tribofit.forecasts.fits.extrapolation import BEYOND_TEST_LENGTH, FAR_RATIO, tested_range
 from tribofit.forecasts.fits.wear import WearLaw
 from tribofit.forecasts.life.calibrated import add_continued_life
 from tribofit.forecasts.life.distribution import Lives, exp_life
@@ -20,7 +20,6 @@ from tribofit.laws.law import Floats
 from tribofit.notes import Note, as_note
 from tribofit.results import Fit, Forecast, Quantity, Uncertainty
 
-_FAR = 10.0  # test lengths
 _BEYOND = 1.5  # from here on, running-in that was counted as steady wear shortens the life
 # The notes of a test whose readings are too few to show that its wear had become steady.
 _STEADY_UNSEEN = ("one-reading", "two-readings")
@@ -180,7 +179,7 @@ def length_note(fit: Fit, distance: float) -> Note | None:
     numbers = {"service": distance, "tested": tested[1], "factor": factor}
     note = Note(BEYOND_TEST_LENGTH, finding, numbers=numbers)
     unseen = _steady_unseen(fit)
-    if factor <= (_BEYOND if unseen else _FAR):
+    if factor <= (_BEYOND if unseen else FAR_RATIO):
         return note
     finding += " The forecast assumes that the rate of wear holds for that long"
     if not unseen:

@@ -4,6 +4,7 @@ Bayes' rule by quadrature: the calibration and its scatter are the prior for the
 part's inspections the likelihood.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,7 +76,7 @@ def update_pace(paths: Paths, ages: Floats, readings: Floats, error: float) -> O
     def remaining(share: float) -> float:
         return float(np.interp(share, shares, table))
 
-    horizon = ages[-1] + min(remaining(0.9), 3 * remaining(0.5))
+    horizon = ages[-1] + charted_span(remaining)
     return Outlook(float(ages[-1]), remaining, cautions, _band(paths, log_paces, weights, horizon))
 
 
@@ -114,6 +115,11 @@ def assumed_error(error: float, unit: str | None) -> Note:
         "State `inspection_error` if you know it.",
         numbers={"error": error},
     )
+
+
+def charted_span(remaining: Callable[[float], float]) -> float:
+    """How far beyond its last inspection a part's path is drawn."""
+    return min(remaining(0.9), 3 * remaining(0.5))
 
 
 def part_series(ages: Floats, low: Floats, middle: Floats, high: Floats) -> list[Series]:

@@ -47,9 +47,9 @@ class LifeSpec(ForecastSpec):
     median_within: Annotated[float, Field(ge=1.01, le=10)] = 1.25
     """The factor within which the median life should be known. It sets the result `more_tests`."""
 
-    def check_machine_ages(self, **more: Sequence[float | str | None]) -> None:
+    def check_machine_ages(self, **ages: Sequence[float | str | None]) -> None:
         """Raise StudyError for an age that is no time, distance or number of revolutions."""
-        ages = {"required_life": [self.required_life], "survival_at": self.survival_at, **more}
+        ages = {"required_life": [self.required_life], "survival_at": self.survival_at, **ages}
         for key, written in ages.items():
             for age in filter(None, written):
                 LifeScale.of_machine(1.0, 1.0).read(key, age)

@@ -65,12 +65,8 @@ def _weibull(lives: Floats) -> Lives:
     return observed_population(fit).lives
 
 
-def straightens(fleet: Fleet) -> bool:
-    return fleet.has_form and not fleet.is_fixed(fleet.axes.steepness)
-
-
 def _own_curve(fleet: Fleet, place: int) -> Curve:
-    if straightens(fleet):
+    if fleet.straightens:
         effects = fleet.own_effects[place]
         return lambda ages: fleet.form.evaluate(ages, effects)[0]
     return curve_of(fleet.fit, estimates(fleet.units[place]))
@@ -78,7 +74,7 @@ def _own_curve(fleet: Fleet, place: int) -> Curve:
 
 def _own_lives(fleet: Fleet, direction: float) -> Floats:
     """NaN for a unit with no curve of its own."""
-    if straightens(fleet):
+    if fleet.straightens:
         has_line = [len(np.unique(unit.ages)) > 1 for unit in fleet.readings]
         logs = np.nan_to_num(fleet.own_effects[:, 0], nan=np.inf)
         return np.where(

@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special
 
 from tribofit.errors import ForecastError
-from tribofit.fitting.random_effects.model import RandomEffects, fit_random_effects
-from tribofit.fitting.random_effects.parts import Readings
-from tribofit.fitting.random_effects.unit import InspectedUnit
+from tribofit.fitting.random_effects.model import InspectedUnit, RandomEffects, fit_random_effects
+from tribofit.fitting.random_effects.parts import Readings, are_repeated
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.life.answers import Outlook
@@ -16,6 +15,7 @@ from tribofit.forecasts.life.distribution import exp_life
 from tribofit.forecasts.life.pace import (
     PAST_THE_LIMIT,
     SURPRISE,
+    charted_span,
     part_series,
     straying,
     unusual_part,
@@ -50,12 +50,10 @@ def by_random_effects(fleet: Fleet) -> Population:
     start = _starting_effects(fleet)
     fitted: list[tuple[LifeRegression, RandomEffects]] = []
     for covariates in candidates(fleet.spec, fleet.fit, fleet.units):
-        design = design_of(covariates, len(start))
-        model = _fit(fleet, design, start)
+        model = _fit(fleet, design_of(covariates, len(start)), start)
         fitted.append((LifeRegression.of_effects(covariates, model), model))
     regression, model = min(fitted, key=lambda pair: pair[0].covariance[0, 0])
-    row = service_row(regression.covariates)
-    effects = model.coefficients @ row
+    effects = model.coefficients @ service_row(regression.covariates)
     population = population_of(
         fleet, regression.lives(), regression, lambda x: fleet.form.evaluate(x, effects)[0]
     )
@@ -69,7 +67,7 @@ def by_random_effects(fleet: Fleet) -> Population:
     error = np.sqrt(model.error(np.array([fleet.longest]), effects).item())
     population.results["reading_error"] = Quantity(value=error, unit=unit)
     population.results["wander"] = Quantity(value=np.sqrt(model.wander), unit=unit)
-    if sum(len(each.ages) > 1 for each in fleet.readings) < min(3, len(start)):
+    if not are_repeated(fleet.readings, len(start)):
         population.notes.append(_READ_ONCE)
     if not model.settled:
         population.notes.append(_UNSETTLED)
@@ -109,7 +107,7 @@ def _fit(fleet: Fleet, design: Floats, start: Floats) -> RandomEffects:
 def _measured(units: list[Readings]) -> list[Readings]:
     """Without a start that is the same by definition, which would pass for a faultless gauge."""
     starts = np.concatenate([unit.values[unit.ages == 0] for unit in units])
-    used = [Readings(unit.ages[unit.ages > 0], unit.values[unit.ages > 0]) for unit in units]
+    used = [unit.at(unit.ages > 0) for unit in units]
     can_spare = np.median([len(unit.ages) for unit in used]) >= 3
     return used if len(starts) > 1 and np.ptp(starts) == 0 and can_spare else units
 
@@ -117,7 +115,7 @@ def _measured(units: list[Readings]) -> list[Readings]:
 def _outlook(model: RandomEffects, row: Floats, readings: Readings, error: float | None) -> Outlook:
     """By random effects. Without a stated `error`, the part is read as well as the tests were."""
     if model.form.axes.log_x:
-        readings = Readings(*(column[readings.ages > 0] for column in readings))
+        readings = readings.at(readings.ages > 0)
     limit, typical = model.form.limit, model.coefficients @ row
     to_go = limit - model.form.evaluate(np.exp(typical[:1] - 1), typical)[0].item()
     # Smooth test data must not make a gauge in the field look faultless.
@@ -147,7 +145,7 @@ def _outlook(model: RandomEffects, row: Floats, readings: Readings, error: float
         life = float(exp_life(log_life + deviation * special.stdtrit(model.dof, share)))
         return 0.0 if worn_out else max(life - age, 0.0)
 
-    ages = np.linspace(0, age + min(remaining(0.9), 3 * remaining(0.5)), 61)[1:]
+    ages = np.linspace(0, age + charted_span(remaining), 61)[1:]
     middle, spread = unit.path(ages)
     reach = spread * special.stdtrit(model.dof, 0.975)
     series = part_series(ages, middle - reach, middle, middle + reach)

@@ -8,13 +8,14 @@ import numpy as np
 from scipy import special
 
 from tribofit.charts import Series
-from tribofit.fitting.random_effects.parts import Part
+from tribofit.fitting.random_effects.parts import Part, are_repeated
 from tribofit.fitting.random_effects.stretches import stretches_of
 from tribofit.fitting.random_effects.validation import Check, check_within
 from tribofit.fitting.random_effects.wear_path import ONWARD, Onward, WearPath, fit_wear_path
+from tribofit.forecasts.fits.extrapolation import tested_unit
 from tribofit.forecasts.life.answers import Outlook
 from tribofit.forecasts.life.distribution import DrawnLives, Lives
-from tribofit.forecasts.life.pace import PAST_THE_LIMIT, part_series, unusual_part
+from tribofit.forecasts.life.pace import PAST_THE_LIMIT, charted_span, part_series, unusual_part
 from tribofit.forecasts.wear_out.covariates import Covariate, candidates, design_of, service_row
 from tribofit.forecasts.wear_out.fleet import Fleet, population_of
 from tribofit.forecasts.wear_out.population import ONE_PART, Population, never_reached
@@ -109,10 +110,10 @@ class Learned:
         )
         population.outlook = self.outlook
         error = abs(stretches.way) * np.sqrt(model.variances.error)
-        unit = population.path.axis.unit if population.path else None
+        unit = tested_unit(self.fleet.fit, self.fleet.fit.y)
         population.results["reading_error"] = Quantity(value=error, unit=unit)
         population.notes += [*self.check_notes(), *[ONE_PART] * (regression is None)]
-        if sum(len(part.readings.ages) > 1 for part in self.parts) < min(3, len(self.fleet.units)):
+        if not are_repeated((part.readings for part in self.parts), len(self.fleet.units)):
             population.notes.append(_READ_ONCE)
         return population
 
@@ -167,7 +168,7 @@ class Learned:
         levels = np.linspace(stretches.levels[place, -1], self.level, 40)
         ages = model.ages_at(model.design[place], levels, self.level, self.onwards[0])
         used = (ages - ages[0]) / max(np.ptp(ages), 1e-300)
-        later = np.linspace(0, min(outlook.remaining(0.9), 3 * outlook.remaining(0.5)), 60)
+        later = np.linspace(0, charted_span(outlook.remaining), 60)
         slow, middle, fast = (
             stretches.start + stretches.way * np.interp(later, used * outlook.remaining(p), levels)
             for p in (0.975, 0.5, 0.025)

@@ -63,17 +63,14 @@ def fleet_of(spec: WearOutSpec, fit: Fit) -> "Fleet | None":
     if not units:
         return None
     x_unit, y_unit = tested_unit(fit, fit.x[0]), tested_unit(fit, fit.y)
-    dated = are_dates(np.concatenate([each.ages for each in units.values()]), x_unit)
-    log = Log(
-        units,
-        spec.ages or ("counter" if dated else None),
-        _replacements(spec, units, x_unit),
-        None if spec.new is None else in_unit("new", spec.new, y_unit),
-        in_unit("limit", spec.limit or 0, y_unit),
-    )
+    dated = are_dates(Readings.pooled(units.values()).ages, x_unit)
+    replaced = _replacements(spec, units, x_unit)
+    new = None if spec.new is None else in_unit("new", spec.new, y_unit)
+    limit = in_unit("limit", spec.limit or 0, y_unit)
+    log = Log(units, spec.ages or ("counter" if dated else None), replaced, new, limit)
     if min(part.readings.ages[0] for part in log.parts) < 0:
         raise ForecastError(f"'{fit.x[0]}' must count from new, and cannot be negative.")
-    fleet = Fleet(spec, fit, log, sources, dated)
+    fleet = Fleet(spec, fit, log, limit, sources, dated)
     return fleet if fleet.parts else None
 
 
@@ -102,6 +99,7 @@ class Fleet:
     spec: WearOutSpec
     fit: Fit
     log: Log
+    limit: float
     sources: Sequence[Fit]
     dated: bool
 
@@ -127,12 +125,12 @@ class Fleet:
 
     def for_curve(self, part: Part) -> Readings:
         """Few enough of a part's readings, and none that the curve's axes have no place for."""
-        (ages, values), axes = part.readings, _straight(self.fit)
+        ages, axes = part.readings.ages, _straight(self.fit)
         kept = np.flatnonzero(ages) if axes and axes.log_x else np.arange(len(ages))
         most = int(np.clip(_READINGS_IN_ALL // len(self.sources), *_READINGS_A_UNIT))
         if len(kept) > most:
             kept = kept[np.linspace(0, len(kept) - 1, most).round().astype(int)]
-        return Readings(ages[kept], values[kept])
+        return part.readings.at(kept)
 
     def row(self, covariates: Sequence[Covariate], part: Part) -> Floats:
         """Of the design: a part of the log stays under its own conditions."""
@@ -140,10 +138,6 @@ class Fleet:
         numbers = {name: value for name, value in own.items() if not isinstance(value, str)}
         changed = {each.name: numbers.get(each.name, each.service) for each in covariates}
         return service_row(covariates, **changed)
-
-    @cached_property
-    def limit(self) -> float:
-        return in_unit("limit", self.spec.limit or 0, tested_unit(self.fit, self.fit.y))
 
     @cached_property
     def longest(self) -> float:
@@ -160,6 +154,11 @@ class Fleet:
         return axes is not None and offset == 0 and not self.is_fixed(axes.rate)
 
     @property
+    def straightens(self) -> bool:
+        """Whether each unit's own curve is a free straight line on those axes."""
+        return self.has_form and not self.is_fixed(self.axes.steepness)
+
+    @property
     def axes(self) -> Straight:
         """Those axes, for a fleet that `has_form`."""
         axes = _straight(self.fit)
@@ -171,7 +170,7 @@ class Fleet:
         lines = np.array([form.straight_line(*unit) for unit in self.readings])
         if np.isfinite(lines[:, 0]).mean() > 0.5:
             return np.nanmedian(lines, axis=0)
-        ages, values = (np.concatenate(column) for column in zip(*self.readings, strict=True))
+        ages, values = Readings.pooled(self.readings)
         if self.is_fixed(self.axes.steepness):
             ages = self.longest * np.array([0.5, 1.0])
             values = curve_of(self.fit, estimates(self.fit))(ages)

@@ -12,7 +12,7 @@ from tribofit.fitting.random_effects.parts import Part, Readings
 from tribofit.forecasts.fits.extrapolation import duration_notes
 from tribofit.forecasts.life.answers import Outlook, life_forecast
 from tribofit.forecasts.life.scale import difference_in_unit, in_unit
-from tribofit.forecasts.wear_out.by_curves import by_own_curves, straightens
+from tribofit.forecasts.wear_out.by_curves import by_own_curves
 from tribofit.forecasts.wear_out.by_effects import by_random_effects
 from tribofit.forecasts.wear_out.by_parameters import (
     curve_population,
@@ -82,7 +82,7 @@ def _of_fleet(fleet: Fleet) -> Population:
     method = fleet.spec.method or ("random_effects" if fleet.has_form else "lognormal")
     if several and method == "random_effects":
         population = by_random_effects(fleet)
-    elif several and (fleet.as_fitted or straightens(fleet)):
+    elif several and (fleet.as_fitted or fleet.straightens):
         population = by_own_curves(fleet, method)
     elif fleet.as_fitted:
         population = curve_population(fleet.spec, fit)

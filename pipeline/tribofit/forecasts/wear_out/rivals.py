@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tribofit.fitting import fit_arrays
-from tribofit.fitting.random_effects.parts import Part
+from tribofit.fitting.random_effects.parts import Part, Readings
 from tribofit.forecasts.fits.draws import estimates
 from tribofit.forecasts.life.answers import Outlook
 from tribofit.forecasts.wear_out.by_path import Learned, SpanningLives, spanning_outlook
@@ -130,7 +130,7 @@ def _departure(population: Population, learned: Learned, curve: float, path: flo
 
 def _ranked_lives(fleet: Fleet) -> Iterator[tuple[str, float]]:
     """Where each of the fit's other curves, through all the readings, meets the limit."""
-    ages, values = map(np.concatenate, zip(*fleet.readings, strict=True))
+    ages, values = Readings.pooled(fleet.readings)
     for rank in fleet.fit.ranking:
         if rank.model != fleet.fit.model and rank.aicc is not None:
             fit = fit_arrays(rank.model, {fleet.fit.x[0]: ages}, values)
