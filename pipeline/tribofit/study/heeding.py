@@ -9,13 +9,12 @@ from pathlib import Path
 
 from tribofit import route
 from tribofit.errors import StudyError, nearest
-from tribofit.forecasts.idle import idle_forecast_keys
 from tribofit.ingest import ruling_in
 from tribofit.ingest.conditions import specimen_key
 from tribofit.ingest.sheet import read_sheet
 from tribofit.ingest.stated import NO_ROW, files_named
 from tribofit.notes import Note, as_note, failure, listed
-from tribofit.results import Fit
+from tribofit.results import Fit, Forecast
 from tribofit.settings import IDLE
 from tribofit.study.names import as_meant, unescaped
 from tribofit.study.reading import tables_for
@@ -108,16 +107,22 @@ def idle_reading_keys(
 
 
 def idle_fit_keys(study: Study, fits: Mapping[str, list[Fit]]) -> list[Note]:
-    """The keys of each fit that act on none of its groups, and the idle keys of the forecasts."""
-    idle = {f"forecast.{name}": idle_forecast_keys(spec) for name, spec in study.forecasts.items()}
-    for name, groups in fits.items():
-        usable = [list(map(as_note, fit.notes)) for fit in groups if fit.verdict != "failed"]
-        idle[f"fit.{name}"] = _in_all([[n for n in notes if n.code == IDLE] for notes in usable])
+    return [note for name, groups in fits.items() for note in _idle_in(f"fit.{name}", groups)]
+
+
+def idle_forecast_keys(study: Study, forecasts: list[Forecast]) -> list[Note]:
     return [
-        note.but(finding=f"[{section}] {note.finding}", severity="failed")
-        for section, notes in idle.items()
-        for note in notes
+        note
+        for name in study.forecasts
+        for note in _idle_in(f"forecast.{name}", [one for one in forecasts if one.name == name])
     ]
+
+
+def _idle_in(section: str, groups: list[Fit] | list[Forecast]) -> list[Note]:
+    """The keys of a section that act on none of its groups."""
+    usable = [map(as_note, one.notes) for one in groups if one.verdict != "failed"]
+    idle = _in_all([[note for note in notes if note.code == IDLE] for notes in usable])
+    return [note.but(finding=f"[{section}] {note.finding}", severity="failed") for note in idle]
 
 
 def _in_all(lists: list[list[Note]]) -> list[Note]:

@@ -11,7 +11,15 @@ from tribofit.errors import StoreError
 from tribofit.notes import Note, as_note
 from tribofit.results import Forecast, Results
 from tribofit.store.folder import Store, open_for_writing, store_errors
-from tribofit.study import calibrating, forecasting, ingesting, publishing, summarising, unchanged
+from tribofit.study import (
+    calibrating,
+    forecasting,
+    heeding,
+    ingesting,
+    publishing,
+    summarising,
+    unchanged,
+)
 from tribofit.study.cache import Cache
 from tribofit.study.failures import UNREADABLE
 from tribofit.study.finding import Found, find_data, searches
@@ -188,7 +196,8 @@ class Run:
             for name, data in self._data.items()
             for note in self._found[name].notes + data.notes
         ]
-        return [*map(as_note, self.study.notes), *of_data, *self._calibrations.notes]
+        idle = heeding.idle_forecast_keys(self.study, self._forecasts)
+        return [*map(as_note, self.study.notes), *of_data, *self._calibrations.notes, *idle]
 
 
 _held: dict[tuple[int, Path, Path], Run] = {}  # by thread, study file and results folder
