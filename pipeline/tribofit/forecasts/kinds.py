@@ -6,7 +6,7 @@ from typing import Any
 
 from tribofit.errors import ForecastError, StudyError, nearest
 from tribofit.forecasts.fits.stated import PAIRS, handbook_fit
-from tribofit.forecasts.idle import idle_forecast_keys
+from tribofit.forecasts.idle import idle_keys
 from tribofit.forecasts.spec import ForecastSpec
 from tribofit.notes import Note, as_note, caution, listed
 from tribofit.results import Fit, Forecast
@@ -52,7 +52,7 @@ def evaluate(spec: ForecastSpec, fits: Mapping[str, Fit]) -> Forecast:
     result: Forecast = import_module(f"{__package__}.{spec.kind}.forecast").compute(spec, fits)
     result.kind = spec.kind
     carried = _carried(spec, fits)
-    result.add(*carried, *idle_forecast_keys(spec))
+    result.add(*carried, *idle_keys(spec, fits, result))
     # A summary quotes the first note, and lists the fits' own cautions apart.
     places = {note: place for place, note in enumerate(carried)}
     result.notes.sort(key=lambda note: (note.severity == "ok", places.get(note, -1)))
