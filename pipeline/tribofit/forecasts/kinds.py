@@ -88,7 +88,12 @@ def forecast(kind: str, **keys: Any) -> Forecast:
     spec = parse_forecast({"kind": kind, **keys})
     fits = stated_laws(spec)
     for key, law in spec.laws().items():
-        if key not in fits:
+        if key not in fits and key == "friction":
             raise StudyError(f"{key}: {law!r} is no handbook pair. {nearest(str(law), PAIRS)}")
+        if key not in fits:
+            raise StudyError(
+                f"{key}: only a study knows a fit by its name, such as {law!r}. Give the fit "
+                "itself, or a dictionary of the model and its parameters."
+            )
         spec.check_model(key, fits[key].model)
     return evaluate(spec, fits)

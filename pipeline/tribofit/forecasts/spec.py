@@ -79,10 +79,9 @@ def filled_duty(forecast: Section, steps: Sequence[DutyStep], load: str) -> list
     """
     total = sum(step.share for step in steps)
     if abs(total - 1) > _SHARES_ROUNDING:
-        raise StudyError(
-            f"The shares of the duty add up to {total:g}, not 1. "
-            'For time at rest, add a step with speed = "0 rpm".'
-        )
+        rest = f'For time at rest, add the step `{{ share = {1 - total:g}, speed = "0 rpm" }}`.'
+        remedy = rest if total < 1 else "Give each as a share of the whole time."
+        raise StudyError(f"The shares of the duty add up to {total:g}, not 1. {remedy}")
     filled = []
     for step in steps:
         keys = {key: getattr(forecast, key) if own is None else own for key, own in step}

@@ -1,5 +1,6 @@
 """Whether oil carries the shaft, and how far it slides in contact as it starts and stops."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -120,10 +121,12 @@ def _without_oil(spec: BearingLifeSpec) -> Iterator[Note]:
         for step in spec.loaded_steps()
     )
     if needed < _THICK_OIL and not is_polymer(spec.bushing.modulus):
+        digit = 10.0 ** math.floor(math.log10(needed) - 1)
+        enough = math.ceil(needed / digit) * digit  # rounded up, or it would fall just short
         yield Note(
             "could-float",
             "The life is that in constant contact. With a supply of oil of "
-            f"{format_number(1e3 * needed, 2)} mPa·s or more, the shaft would float.",
+            f"{format_number(1e3 * enough, 2)} mPa·s or more, the shaft would float.",
             "If it runs in oil, state the `viscosity`.",
             numbers={"viscosity": needed},
         )

@@ -34,6 +34,13 @@ from tribofit.notes import caution
 from tribofit.results import Fit
 from tribofit.units import UnitError, to_si
 
+_EXAMPLES = {
+    "pressure": '"1 MPa"',
+    "speed": '"1 m/s"',
+    "temperature": '"40 degC"',
+    "friction_coefficient": "0.1",
+}
+
 
 def observed_population(fit: Fit) -> Population:
     """From a Weibull or lognormal fit to lives."""
@@ -84,9 +91,9 @@ def _duty(spec: WearOutSpec, fit: Fit) -> dict[str, float]:
     if unknown := sorted(spec.at.keys() - valid):
         name = unknown[0]
         raise StudyError(f"at.{name}: {fit.model} does not depend on it. {nearest(name, valid)}")
-    if missing := [name for name in needed if name not in spec.at]:
-        name, unit = missing[0], CHANNELS[missing[0]].unit
-        raise StudyError(f'{fit.model} needs the duty, as in at = {{ {name} = "1 {unit}" }}.')
+    if not spec.at.keys() >= set(needed):
+        example = ", ".join(f"{name} = {_EXAMPLES.get(name, '...')}" for name in needed)
+        raise StudyError(f"{fit.model} needs the duty, as in `at = {{ {example} }}`.")
     return {name: to_si(value, CHANNELS[name].unit or "1") for name, value in spec.at.items()}
 
 
