@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tribofit.channels import BODIES
 from tribofit.methods.known import method_of
+from tribofit.methods.method import divided
 from tribofit.methods.sliding import BALL_ON_DISC, ball_scar_volume, track_section
 from tribofit.notes import Note, caution
 from tribofit.results import Conditions, Quantity, Specimen, Wear
@@ -70,9 +71,7 @@ def body_results(specimen: Specimen) -> dict[str, Quantity]:
             own["wear_depth"] = wear.results.get("total_wear_depth")
         if (rate := wear.results.get("volume_wear_rate")) and isinstance(load, float) and load > 0:
             borne = load * method_of(specimen.method).load_share
-            numbers = rate.model_dump(exclude={"unit"}, exclude_none=True)
-            scaled = {key: number / borne for key, number in numbers.items()}
-            own["specific_wear_rate"] = Quantity(**scaled, unit="1/Pa")
+            own["specific_wear_rate"] = divided(rate, borne, "1/Pa")
         results |= {prefix(body) + name: found for name, found in own.items() if found}
     return results
 

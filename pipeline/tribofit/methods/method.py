@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tribofit.notes import Note, listed
-from tribofit.results import Conditions, Quantity, Specimen
+from tribofit.results import Conditions, Quantity, Specimen, Wear
 
 _EXAMPLES = {
     "load": '"10 N"',
@@ -96,6 +96,16 @@ class Method:
     results: Callable[[Specimen], dict[str, Quantity]] | None = None
     displays: Mapping[str, str] = field(default_factory=dict)  # a result's customary unit
     headline: tuple[str, ...] = ()  # the results that lead a summary, before friction and wear
+
+
+def value_of(record: Specimen | Wear, result: str) -> float | None:
+    return record.results[result].value if result in record.results else None
+
+
+def divided(quantity: Quantity, by: float, unit: str) -> Quantity:
+    """With its error and its interval. `by` is positive."""
+    numbers = quantity.model_dump(exclude={"unit"}, exclude_none=True)
+    return Quantity(**{key: number / by for key, number in numbers.items()}, unit=unit)
 
 
 def numbers_of(specimen: Specimen) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """A pin or a ball that slides round a disc (ASTM G99), or to and fro on a flat (ASTM G133)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,29 +34,25 @@ def track_section(track_width: ArrayLike, ball_radius: ArrayLike) -> Floats:
     return np.asarray(sector - width / 4 * np.sqrt(4 * radius**2 - width**2))
 
 
-def _ring(section: Floats, track_radius: Floats) -> Floats:
-    return section * math.tau * track_radius
+def _volumes_of_track(path: str, length: float) -> tuple[Volume, ...]:
+    """By each measure of a track that is `length` times as long as the condition `path`."""
+
+    def by_section(section: Floats, size: Floats) -> Floats:
+        return section * length * size
+
+    def by_width(width: Floats, ball: Floats, size: Floats) -> Floats:
+        return by_section(track_section(width, ball / 2), size)
+
+    return (
+        Volume("profile_z", (path,), by_section),
+        Volume("groove_area", (path,), by_section),
+        Volume("track_width", ("ball_diameter", path), by_width),
+    )
 
 
 SCAR = Volume("scar_diameter", ("ball_diameter",), lambda d, ball: ball_scar_volume(d, ball / 2))
-ROUND_TRACK = (
-    Volume("profile_z", ("track_radius",), _ring),
-    Volume("groove_area", ("track_radius",), _ring),
-    Volume(
-        "track_width",
-        ("ball_diameter", "track_radius"),
-        lambda width, ball, radius: _ring(track_section(width, ball / 2), radius),
-    ),
-)
-STRAIGHT_TRACK = (
-    Volume("profile_z", ("stroke",), np.multiply),
-    Volume("groove_area", ("stroke",), np.multiply),
-    Volume(
-        "track_width",
-        ("ball_diameter", "stroke"),
-        lambda width, ball, stroke: track_section(width, ball / 2) * stroke,
-    ),
-)
+ROUND_TRACK = _volumes_of_track("track_radius", math.tau)
+STRAIGHT_TRACK = _volumes_of_track("stroke", 1.0)
 
 # fmt: off
 RADIUS = Rule("track_radius", ("track_diameter",), lambda d: d / 2, "track diameter / 2")
@@ -89,15 +86,13 @@ PIN_ON_DISC = Method(
     formulas=(BALL_ON_FLAT,),
 )
 # A weighing or a volume may be of either body here, and a depth sensor sees both.
-BALL_ON_DISC = Method(
+BALL_ON_DISC = replace(
+    PIN_ON_DISC,
     name="ball_on_disc",
     title="Ball on disc",
     bodies=("ball", "disc"),
     signs=(frozenset({"ball_diameter", "track_radius"}),),
     called=r"ball.on.dis[ck]|kugel.scheibe",
-    calculated_as="ASTM G99",
-    geometry=(RADIUS, *TURNING),
-    volumes=(SCAR, *ROUND_TRACK),
     worn_body={"scar_diameter": "ball"} | dict.fromkeys(TRACK, "disc"),
     formulas=(BALL_ON_FLAT._replace(given=()),),
 )

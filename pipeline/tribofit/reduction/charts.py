@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, words
 from tribofit.charts import Axis, Chart, Mark, Series, envelope
 from tribofit.reduction.log import FEWEST_LOGGED, Log
 from tribofit.reduction.series import Floats
@@ -16,10 +16,10 @@ _LABELS = {
 }
 
 
-def axis(channel: str | None) -> Axis:
+def _axis(channel: str | None) -> Axis:
     if channel is None:
         return Axis(label="Row", unit="1")
-    label = _LABELS.get(channel) or channel.replace("_", " ").capitalize()
+    label = _LABELS.get(channel) or words(channel).capitalize()
     return Axis(label=label, unit=CHANNELS[channel].unit)
 
 
@@ -36,9 +36,9 @@ def trace_chart(key: str, log: Log, channel: str, windows: list[slice]) -> Chart
     logged = len(y) >= FEWEST_LOGGED
     return Chart(
         key=key,
-        title=key.replace("_", " ").capitalize(),
-        x=axis(log.clock),
-        y=axis(channel),
+        title=words(key).capitalize(),
+        x=_axis(log.clock),
+        y=_axis(channel),
         series=[
             Series(label="Measured", style="trace" if logged else "points", x=x[shown], y=y[shown])
         ],
@@ -54,13 +54,13 @@ def points_chart(points: dict[str, Floats], factor: str) -> Chart:
     if "friction_stderr" in points:
         reach = 2 * points["friction_stderr"][shown]
         series.low, series.high = y - reach, y + reach
-    across = axis(factor)
+    across = _axis(factor)
     known = x[np.isfinite(x)]
     across.log = bool(len(known) and known.min() > 0 and known.max() > 50 * known.min())
     return Chart(
         key=f"friction_by_{factor}",
         title=f"Friction against {across.label.lower()}",
         x=across,
-        y=axis("friction_coefficient"),
+        y=_axis("friction_coefficient"),
         series=[series],
     )

@@ -95,14 +95,16 @@ def _share_worn(log: Log, before: slice, after: slice) -> float:
     return float((resumed - left) / (rate.value * (ends[1] - ends[0])))
 
 
-def count_from_start(log: Log) -> str | None:
-    """A counter that was not reset would credit this test with the sliding of others.
-
-    Returns where it stood, in words, if it had to be set back.
-    """
+def count_from_start(log: Log) -> None:
+    """A counter that was not reset would credit this test with the sliding of others."""
     if log.clock not in _COUNTERS or log.x[0] <= _LATE_START * (log.x[-1] - log.x[0]):
-        return None
-    start = log.place(0)
+        return
+    finding = f"The log starts at {log.place(0)}; its sliding is counted from there."
     for name in set(_COUNTERS) & set(log.channels):
         log.channels[name] = log.channels[name] - log.channels[name][0]
-    return start
+    # A sensor's trace starts with the log, but a part may have worn before it.
+    if "wear_depth" in log.channels:
+        log.wear_notes["wear_depth"].append(Note("late-start", finding, subject="wear"))
+    doubt = f"{finding} If the wear includes earlier sliding, its rate is too high."
+    for name in log.readings:
+        log.wear_notes[name].append(caution("late-start", doubt, subject="wear"))

@@ -13,7 +13,7 @@ from tribofit.reduction.measures import DEPTH
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, finite, typical
 from tribofit.reduction.strokes import report_strokes
-from tribofit.results import Conditions, Quantity, Specimen
+from tribofit.results import Conditions, Specimen
 from tribofit.units import UnitError, conversion
 
 _HELD = (
@@ -26,6 +26,18 @@ _SWEEPS_APART = 7.0  # K: like sweeps make like heat, so these were set to diffe
 # The header of a stage's place in the plane of the disc. Z is its height.
 _STAGE = re.compile(r"^(?!.*\bz\b).*(\b[xyr]\b|pos|radi|stage|slider|carriage)", re.IGNORECASE)
 _LEAST_MOVE = 2e-4  # m
+
+
+def identify(label: str, rows: Measurement, log: Log) -> Specimen:
+    """With what later stages need to know of the test, and as yet without results."""
+    own = {key: column for key, column in rows.columns.items() if not column.derived}
+    return Specimen(
+        label=label,
+        conditions=constant_conditions(rows, log),
+        method=rows.description.method.value,
+        bodies=rows.description.bodies.value,
+        headers={key: column.source for key, column in own.items() if key in CHANNELS},
+    )
 
 
 def constant_conditions(rows: Measurement, log: Log) -> Conditions:
@@ -60,18 +72,15 @@ def _single_number(numbers: Floats) -> float | None:
 
 def report_conditions(specimen: Specimen, test: Sliding) -> None:
     log = test.log
-    kind = "steady" if "friction_coefficient" in log.channels else "readings"
-    if test.sensor:
-        kind = "steady"
+    kind = "steady" if test.sensor or "friction_coefficient" in log.channels else "readings"
     if not test.holds_conditions:
         kind = "sweep" if test.swept else "stepped"
     specimen.findings["test"] = kind
     for name in _HELD:
         if name in log.channels and name not in specimen.conditions and _is_held(test, name):
             specimen.conditions[name] = abs(typical(log.channels[name][_held_rows(test)]))
-    if "time" in log.channels and kind != "readings":
-        sliding = log.channels["time"][-1] - test.start_time
-        specimen.results["sliding_time"] = Quantity(value=sliding, unit="s")
+    if kind != "readings":
+        specimen.results |= test.place_of("sliding", -1, "time")
     if test.friction_offset is not None:
         report_strokes(specimen, log, test.friction_offset)
 
@@ -138,7 +147,7 @@ def is_ramped(test: Sliding) -> bool:
         return False
     if not test.holds_conditions:
         return True
-    temperature = finite(test.log.channels["temperature"])
+    temperature = test.log.known("temperature")
     span, late = np.ptp(temperature), temperature[len(temperature) // 2 :]
     # A ramp that ends in a hold spends as long in the upper part of its range as in the lower.
     parts = temperature.min() + span * np.array([0.1, 0.5, 0.9])

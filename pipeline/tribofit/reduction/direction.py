@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from tribofit.charts import Chart
 from tribofit.methods.bodies import body_results
+from tribofit.methods.method import value_of
 from tribofit.notes import Note, caution
 from tribofit.prepared import NEGATIVE_WEAR, SENSOR
 from tribofit.reduction.measures import DEPTH
@@ -41,8 +42,7 @@ def decide_direction(
     if not depths:
         return "rising", []
 
-    totals = [depth.results.get("total_wear_depth", Quantity()).value for depth in depths]
-    lead = rising - falling or math.fsum(total or 0.0 for total in totals)
+    lead = rising - falling or math.fsum(value_of(d, "total_wear_depth") or 0.0 for d in depths)
     direction: Direction = "falling" if lead < 0 else "rising"
     if rising != falling:
         evidence = f"as it does in {max(rising, falling)} of the {len(clear)} tests with clear wear"

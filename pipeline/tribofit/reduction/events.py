@@ -7,16 +7,13 @@ import numpy as np
 
 from tribofit.notes import Note, caution
 from tribofit.reduction.conditions import is_ramped
-from tribofit.reduction.friction import without_spikes
-from tribofit.reduction.log import Log, plain_number
+from tribofit.reduction.log import CLOCKS, Log, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.regimes import Change, friction_change, wear_change
 from tribofit.reduction.series import Floats, Mask, typical
 from tribofit.reduction.window import Bounds
 from tribofit.results import Quantity, Specimen
 
-UNITS = {"distance": "m", "time": "s", "cycles": "1"}
-_STATED_IN = {"distance": "m", "time": "s", "cycles": "cycles"}
 _RATE_IN = {"distance": (1e9, "µm/km"), "time": (3.6e9, "µm/h"), "cycles": (1e9, "nm a cycle")}
 _SLACK = 0.02  # of the rows: a stated window may reach this far into a change
 
@@ -63,7 +60,7 @@ def _first_change(test: Sliding) -> tuple[Change | None, str]:
     log = test.log
     found: list[tuple[str, Callable[[Floats, Floats], Change | None], Floats, Mask]] = []
     if (friction := log.channels.get("friction_coefficient")) is not None:
-        found.append(("Friction", friction_change, friction, without_spikes(friction)))
+        found.append(("Friction", friction_change, friction, log.sound_friction))
     if test.sensor and (depth := log.channels.get("wear_depth")) is not None:
         found.append(("The wear rate", wear_change, depth, np.isfinite(depth)))
     changes: list[tuple[Change, str]] = []
@@ -82,11 +79,7 @@ def _first_change(test: Sliding) -> tuple[Change | None, str]:
 
 def _record(specimen: Specimen, test: Sliding, change: Change, what: str) -> None:
     specimen.findings["regime_change"] = "friction" if what == "Friction" else "wear rate"
-    for name, unit in UNITS.items():
-        if name in test.log.channels:
-            place = test.log.channels[name][change.onset]
-            since = place - test.start_time if name == "time" else place
-            specimen.results[f"regime_change_{name}"] = Quantity(value=since, unit=unit)
+    specimen.results |= test.place_of("regime_change", change.onset)
     if what == "Friction":
         specimen.results["friction_before_change"] = Quantity(value=change.before, unit="1")
         specimen.results["friction_after_change"] = Quantity(value=change.after, unit="1")
@@ -122,4 +115,4 @@ def _rounded(log: Log, row: int, up: bool) -> str:
     """A row's place as a key takes it, rounded away from the change."""
     step = 10.0 ** math.floor(math.log10(np.ptp(log.x) / 500))
     place = (math.ceil if up else math.floor)(log.x[row] / step) * step
-    return f"{min(place, log.x[-2]):.12g} {_STATED_IN[str(log.clock)]}"
+    return f"{min(place, log.x[-2]):.12g} {CLOCKS[str(log.clock)]}"

@@ -8,7 +8,7 @@ from tribofit.fitting.correlated import slope_with_error
 from tribofit.notes import Note, caution
 from tribofit.prepared import DRIFT
 from tribofit.reduction.log import Log, plain_number
-from tribofit.reduction.series import Floats, block_means, finite, typical
+from tribofit.reduction.series import about_line, block_means, typical
 from tribofit.results import Wear
 
 USUAL_EXPANSION = 1e-6  # m/K: about that of 100 mm of steel between the sensor and the contact
@@ -21,7 +21,7 @@ _FEWEST_ROWS = 16
 
 def swing_of(log: Log) -> float:
     """The range of the temperature without its noise; NaN if it is not logged."""
-    temperature = finite(log.channels.get("temperature", np.empty(0)))
+    temperature = log.known("temperature")
     return float(np.ptp(block_means(temperature, 8))) if len(temperature) >= 8 else math.nan
 
 
@@ -33,7 +33,7 @@ def subtract_expansion(log: Log, expansion: float) -> None:
         return
     # Smoothed about its own line, so that neither its noise nor flat ends get into the depth.
     places, means = block_means(log.x[known], _BLOCKS), block_means(temperature[known], _BLOCKS)
-    slope, bends = _about_line(places, means)
+    slope, bends = about_line(places, means)
     smooth = slope * log.x + np.interp(log.x, places, bends)
     growth = expansion * (smooth - smooth[0])
     log.channels["wear_depth"] -= growth
@@ -83,24 +83,18 @@ def _expansion(window: Log) -> tuple[float, float, float]:
     if columns.shape[1] < 3 or np.ptp(columns[0]) == 0:
         return 0.0, 0.0, 0.0
     places, temperature, depth = (block_means(column, _BLOCKS) for column in columns)
-    warming, bends = _about_line(places, temperature)
+    warming, bends = about_line(places, temperature)
     if len(places) < _FEWEST_ROWS or window.joins or not bends.any():
         return 0.0, 0.0, warming
     # The thermometer's noise bends the temperature too, and would pass for a rig that ignores it.
     real = 1 - np.mean(np.diff(bends, 2) ** 2) / 6 / np.mean(bends**2)
     if real < 0.7:
         return 0.0, 0.0, warming
-    value, stderr, _ = slope_with_error(bends, _about_line(places, depth)[1])
+    value, stderr, _ = slope_with_error(bends, about_line(places, depth)[1])
     found, error = value / real, stderr / real
     if abs(found) - 2 * error > _MOST_EXPANSION:
         return 0.0, 0.0, warming
     return found, 1 / (1 + (error / USUAL_EXPANSION) ** 2), warming
-
-
-def _about_line(x: Floats, y: Floats) -> tuple[float, Floats]:
-    along, rest = x - x.mean(), y - y.mean()
-    slope = float(along @ rest / (along @ along))
-    return slope, rest - slope * along
 
 
 def _mostly_drift(swing: float, worn: float) -> Note:

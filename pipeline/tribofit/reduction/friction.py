@@ -4,18 +4,15 @@ import math
 
 import numpy as np
 
+from tribofit.methods import is_fuel_test, method_of
 from tribofit.notes import Note, caution
 from tribofit.prepared import FRICTION_UNSETTLED
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.options import FrictionThresholds
 from tribofit.reduction.series import (
     Floats,
-    Mask,
     block_means,
-    finite,
     quantity,
-    row_noise,
-    running_median,
     typical,
 )
 from tribofit.reduction.settling import FRICTION_TOLERANCE, Decay, Steady, find_steady, fit_decay
@@ -23,13 +20,12 @@ from tribofit.results import Conditions, Quantity, Specimen
 
 _DRY = {"dry", "none", "no", "unlubricated", "air", "-", "trocken", "ohne", "keine", "kein"}
 _DRY |= {"сухе", "сухо", "сухий", "сухое", "сухой", "всухую", "без", "немає", "нет"}
-_MOST_SPIKES = 0.01  # share of the rows; more are part of how the contact runs
 _YIELD_SHARE = 0.25  # of the yield stress; Zakharchenko gives 0.25 to 0.3
 _STUDENT = 2.15  # Student's t for the 15 or so degrees of freedom that slow noise leaves
 _LATENT_BAND = 0.02  # of the steady level: a change that small is no latent period
 
 
-def is_lubricated(conditions: Conditions) -> bool | None:
+def _is_lubricated(conditions: Conditions) -> bool | None:
     """None where the test does not say."""
     words = str(conditions.get("lubricant", "")).casefold().split()
     if not words:
@@ -37,39 +33,35 @@ def is_lubricated(conditions: Conditions) -> bool | None:
     return words[0].strip(",.()") not in _DRY or words[1:2] in (["additive"], ["additives"])
 
 
-def without_spikes(friction: Floats) -> Mask:
-    """The rows that have a value, less a few lone spikes far beyond the scatter of the rest."""
-    usable = np.isfinite(friction)
-    values = friction[usable]
-    if len(values) < FEWEST_LOGGED or values.max() <= 2 * typical(values):
-        return usable
-    smooth = running_median(values, 5)
-    spikes = values - smooth > np.maximum(10 * row_noise(values), smooth)
-    spikes[:2] = False  # the peak of breaking away
-    if spikes.mean() <= _MOST_SPIKES:
-        usable[usable] = ~spikes
-    return usable
+def judged_as_oiled(specimen: Specimen) -> bool | None:
+    """Whether an oil's thresholds of friction apply. False also rules out any scuffing.
+
+    A poor fuel runs at 0.3 to 0.4 without scuffing, and a scratch is meant to break its surface.
+    """
+    oiled, can_scuff = _is_lubricated(specimen.conditions), method_of(specimen.method).can_scuff
+    if oiled:
+        return True if can_scuff and not is_fuel_test(specimen) else None
+    return oiled if can_scuff else False
 
 
 def report_mean_and_peak(specimen: Specimen, log: Log) -> None:
     """Of all the sliding, running-in and failure included. A peak lasts two rows at least."""
-    friction = log.channels["friction_coefficient"]
-    usable = without_spikes(friction)
-    friction = friction if usable.all() else friction[usable]
-    specimen.results["mean_friction"] = Quantity(value=friction.mean(), unit="1")
+    friction = log.channels["friction_coefficient"][log.sound_friction]
+    mean = friction.mean()
+    specimen.results["mean_friction"] = Quantity(value=mean, unit="1")
     if len(friction) >= 3:
         first, middle, last = friction[:-2], friction[1:-1], friction[2:]
         lower, higher = np.minimum(first, last), np.maximum(first, last)
-        peak = max(np.minimum(np.maximum(lower, middle), higher).max(), friction.mean())
+        peak = max(np.minimum(np.maximum(lower, middle), higher).max(), mean)
         specimen.results["peak_friction"] = Quantity(value=peak, unit="1")
 
 
 def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, start: float) -> slice:
     """Reports friction after running-in, and returns those rows. Sliding began at time `start`."""
-    known = np.flatnonzero(without_spikes(log.channels["friction_coefficient"]))
+    known = np.flatnonzero(log.sound_friction)
     x, friction = log.x[known], log.channels["friction_coefficient"][known]
     time = log.channels["time"][known] - start if "time" in log.channels else None
-    if spikes := len(finite(log.channels["friction_coefficient"])) - len(known):
+    if spikes := len(log.known("friction_coefficient")) - len(known):
         finding = f"Single spikes of friction were left out of its mean: {spikes}."
         specimen.add(Note("friction-spikes", finding, numbers={"rows": spikes}))
     stated = None

@@ -35,9 +35,8 @@ TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
 )
 _REFERENCE_BLOCKS = 8
-_FLAT = (
-    1e-6  # m from peak to valley: a smooth trace that departs further from a parabola is no flat
-)
+# From peak to valley: a smooth trace that departs further from a parabola is no flat.
+_FLAT = 1e-6  # m
 
 
 class Groove(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,20 @@ from tribofit.channels import CHANNELS, SHAPE, is_number
 from tribofit.measurement import Measurement
 from tribofit.notes import Note
 from tribofit.prepared import WEAR_CHANNELS
-from tribofit.reduction.series import Floats, Indices, Mask
+from tribofit.reduction.series import (
+    Floats,
+    Indices,
+    Mask,
+    finite,
+    row_noise,
+    running_median,
+    typical,
+)
 
 _LOGGED = frozenset(filter(is_number, CHANNELS)) - {*WEAR_CHANNELS, *SHAPE}
-CLOCKS = ("distance", "time", "cycles")  # what a test runs along, the preferred one first
+# What a test runs along, the preferred one first, with its unit as a note or a key writes it.
+CLOCKS = {"distance": "m", "time": "s", "cycles": "cycles"}
+_MOST_SPIKES = 0.01  # share of the rows; more are part of how the contact runs
 FEWEST_LOGGED = 30  # fewer values cannot show the noise of a signal, nor its running-in
 
 
@@ -37,11 +48,7 @@ class Log:
     @classmethod
     def of(cls, rows: Measurement) -> Log:
         """The channels but for wear, which each measure works out in its own way."""
-        columns = {
-            str(name): np.asarray(column.values, dtype=float)
-            for name, column in rows.table.items()  # several times quicker than by name
-            if name in _LOGGED
-        }
+        columns = {name: rows.channel(name) for name in rows.columns if name in _LOGGED}
         channels = {name: values for name, values in columns.items() if has_number(values)}
         constants = {
             name: value
@@ -65,6 +72,24 @@ class Log:
         if name in self.channels:
             return self.channels[name]
         return np.full(len(self), self.constants[name])
+
+    def known(self, name: str) -> Floats:
+        """The finite values of a channel; none if it is not logged."""
+        return finite(self.channels.get(name, np.empty(0)))
+
+    @cached_property
+    def sound_friction(self) -> Mask:
+        """The rows that have a friction, less a few lone spikes far beyond the others' scatter."""
+        usable = np.isfinite(self.channels["friction_coefficient"])
+        values = self.known("friction_coefficient")
+        if len(values) < FEWEST_LOGGED or values.max() <= 2 * typical(values):
+            return usable
+        smooth = running_median(values, 5)
+        spikes = values - smooth > np.maximum(10 * row_noise(values), smooth)
+        spikes[:2] = False  # the peak of breaking away
+        if spikes.mean() <= _MOST_SPIKES:
+            usable[usable] = ~spikes
+        return usable
 
     @property
     def x(self) -> Floats:
@@ -94,8 +119,9 @@ class Log:
 
     def place(self, row: int) -> str:
         """A row in words: its distance, time or cycle, and else its line."""
-        unit = {"distance": "m", "time": "s", "cycles": "cycles"}.get(self.clock or "")
-        return f"{plain_number(self.x[row])} {unit}" if unit else f"line {self.line(row)}"
+        if self.clock is None:
+            return f"line {self.line(row)}"
+        return f"{plain_number(self.x[row])} {CLOCKS[self.clock]}"
 
 
 def has_number(values: Floats) -> bool:

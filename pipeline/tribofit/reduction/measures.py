@@ -194,6 +194,7 @@ def wear_from_readings(rows: Measurement, measure: Measure, order: Floats) -> Fl
     if measure.channel not in rows.columns:
         readings[:-1] = np.nan  # stated for the whole test, so measured at its end
     if kind == "mass":
+        order = np.nan_to_num(order)
         start = np.isfinite(readings) & (order == order[np.isfinite(readings)].min())
         return np.asarray(readings[start].mean() - readings)
     return readings if kind == measure.gives else measure.volume(rows, readings)

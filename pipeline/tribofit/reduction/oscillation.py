@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from tribofit.reduction.log import Log
-from tribofit.reduction.series import Floats, block_means, fill_gaps, typical
+from tribofit.reduction.series import Floats, about_line, block_means, fill_gaps, typical
 from tribofit.results import Quantity, Specimen
 
 _FEWEST_PERIODS = 5
@@ -41,8 +41,7 @@ def find_swing(log: Log) -> Swing | None:
 
 def _strongest_wave(friction: Floats, interval: float) -> Swing | None:
     count, level = len(friction), friction.mean()
-    ramp = np.arange(count) - (count - 1) / 2
-    rest = friction - level - ramp * (ramp @ friction) / (ramp @ ramp)
+    rest = about_line(np.arange(float(count)), friction)[1]
     power = np.abs(fft.rfft(rest)) ** 2
     peak = _FEWEST_PERIODS + int(power[_FEWEST_PERIODS : count // _FEWEST_ROWS_A_PERIOD].argmax())
     reach = max(peak // 8, 1)  # a natural rhythm is not exact

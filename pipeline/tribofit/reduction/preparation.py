@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
@@ -18,12 +19,13 @@ from tribofit.reduction.clocks import (
     timed_counters,
 )
 from tribofit.reduction.depth import JUMP_KEPT, clean_depth, join_steps, zero_readings
-from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number
+from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number
 from tribofit.reduction.measures import DEPTH, Measure, converted
 from tribofit.reduction.series import finite, stretch_means
 from tribofit.reduction.standstill import sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
+from tribofit.results import Quantity
 
 _FEWEST_TO_TRIM = 10
 _MAIN_STEP = 0.8  # share of the rows, from which the steps before the last one only run it in
@@ -54,6 +56,14 @@ class Sliding:
             channels |= converted(own, measure, values)
         log = replace(own, channels=channels, joins=self.log.joins if sensor else [])
         return replace(self, log=log, measure=measure, sensor=sensor)
+
+    def place_of(self, event: str, row: int, *clocks: str) -> dict[str, Quantity]:
+        """Results such as "scuffing_time", which counts from the start of sliding."""
+        results = {}
+        for name in filter(self.log.channels.__contains__, clocks or CLOCKS):
+            place = self.log.channels[name][row] - (self.start_time if name == "time" else 0.0)
+            results[f"{event}_{name}"] = Quantity(value=place, unit=CHANNELS[name].unit)
+        return results
 
     @property
     def wear_channel(self) -> str | None:
@@ -94,8 +104,10 @@ def prepare(rows: Measurement, log: Log, measure: Measure | None) -> Sliding:
         test.start_time = test.log.channels["time"][0]
     zero_readings(test.log)
     if measure and is_log:
-        _count_from_start(test.log)
-    _condense(test)
+        count_from_start(test.log)
+    if condensed := condense_cycles(test.log):
+        cycles, test.friction_offset = condensed
+        test.log = cycles.with_readings_of(test.log)
     _clean_sensor(test)
     test.factors, test.steps = plan_of(test.log)
     _drop_run_in_steps(test)
@@ -174,24 +186,6 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
     kept.channels = {name: v for name, v in kept.channels.items() if has_number(v)}
     kept.clock = kept.clock if kept.clock in kept.channels else None
     return kept.with_readings_of(log)
-
-
-def _count_from_start(log: Log) -> None:
-    """A sensor's trace starts with the log, but a part may have worn before it."""
-    if (start := count_from_start(log)) is None:
-        return
-    finding = f"The log starts at {start}; its sliding is counted from there."
-    if "wear_depth" in log.channels:
-        log.wear_notes["wear_depth"].append(Note("late-start", finding, subject="wear"))
-    for name in log.readings:
-        doubt = f"{finding} If the wear includes earlier sliding, its rate is too high."
-        log.wear_notes[name].append(caution("late-start", doubt, subject="wear"))
-
-
-def _condense(test: Sliding) -> None:
-    if cycles := condense_cycles(test.log):
-        test.friction_offset = cycles.offset
-        test.log = cycles.log.with_readings_of(test.log)
 
 
 def _drop_run_in_steps(test: Sliding) -> None:

@@ -13,8 +13,8 @@ from tribofit.reduction.log import FEWEST_LOGGED
 from tribofit.reduction.series import (
     Floats,
     Indices,
+    about_line,
     block_means,
-    line_at,
     row_noise,
     running_median,
 )
@@ -217,10 +217,7 @@ def wear_change(x: Floats, depth: Floats) -> Change | None:
     early, late = slice(_row(x, knot / 2), onset), slice(settled, None)
     if min(early.stop - early.start, len(x) - settled) < 3:
         return None
-    before, after = (
-        abs(line_at(x[part], depth[part], 1.0) - line_at(x[part], depth[part], 0.0))
-        for part in (early, late)
-    )
+    before, after = (abs(about_line(x[part], depth[part])[0]) for part in (early, late))
     slower, faster = sorted((before, after))
     amount = (faster - slower) * (x[-1] - x[onset])
     if faster < _LEAST_RATE_FACTOR * slower or amount < max(_LEAST_WEAR, 10 * misfit.std()):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tribofit.methods.method import value_of
 from tribofit.notes import caution
 from tribofit.reduction.log import FEWEST_LOGGED, plain_number
 from tribofit.reduction.preparation import Sliding
@@ -41,7 +42,7 @@ def find_scuffing(
 
     onset, lasting = found
     _report_onset(specimen, test, int(order[onset]), int(order[onset - 1]))
-    load = specimen.results.get("seizure_load", Quantity()).value
+    load = value_of(specimen, "seizure_load")
     sentences = [
         f"Scuffing sets in at {log.place(order[onset])}"
         f"{f', under {plain_number(load)} N' if load else ''}: friction rises from "
@@ -86,13 +87,8 @@ def _onset(
 
 
 def _report_onset(specimen: Specimen, test: Sliding, row: int, row_before: int) -> None:
-    log = test.log
     specimen.findings["scuffed"] = True
-    if "time" in log.channels:
-        since = log.channels["time"][row] - test.start_time
-        specimen.results["scuffing_time"] = Quantity(value=since, unit="s")
-    if "distance" in log.channels:
-        specimen.results["scuffing_distance"] = Quantity(value=log.get("distance")[row], unit="m")
+    specimen.results |= test.place_of("scuffing", row, "time", "distance")
     for factor, name, unit in (
         ("load", "seizure_load", "N"),
         ("temperature", "scuffing_temperature", "K"),

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tribofit.channels import words
 from tribofit.measurement import Measurement
+from tribofit.methods.method import value_of
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import plain_number
 from tribofit.reduction.passes import reverses
@@ -43,9 +45,9 @@ def _against_readings(specimen: Specimen, rows: Measurement) -> list[Note]:
     readings = rows.channel("friction_coefficient")
     low, high = np.fmin.reduce(readings), np.fmax.reduce(readings)
     for name in _LEVELS:
-        if (level := _value(specimen, name)) is None:
+        if (level := value_of(specimen, name)) is None:
             continue
-        start = f"The {name.replace('_', ' ')} of {plain_number(level)}"
+        start = f"The {words(name)} of {plain_number(level)}"
         if not low / _SLACK <= level <= high * _SLACK:
             finding = f"{start} lies outside the readings, which run from {low:.3g} to {high:.3g}."
             return [caution("friction-outside-readings", finding, _LOOK, subject="friction")]
@@ -61,25 +63,17 @@ def check_wear(wear: Wear, rows: Measurement, extent: float) -> list[Note]:
     return [caution(code, finding, _LOOK, subject="wear") for code, finding in found]
 
 
-def _value(record: Specimen | Wear, name: str) -> float | None:
-    return record.results[name].value if name in record.results else None
-
-
 def _against_trace(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
-    if (depth := _value(wear, "groove_depth")) is None:
+    if (depth := value_of(wear, "groove_depth")) is None:
         return
     x, z = rows.channel("profile_x"), rows.channel("profile_z")
     span = np.nanmax(z) - np.nanmin(z)
     # On a tilted trace the groove's rim lies lower than the ends do, but never by this much.
     if depth > 1.2 * span:
-        sizes = plain_number(depth * 1e6), plain_number(span * 1e6)
-        yield (
-            "groove-too-deep",
-            "The groove of {} µm is deeper than the whole range of its profile, {} µm.".format(
-                *sizes
-            ),
-        )
-    elif (_value(wear, "groove_area") or 0.0) > span * (np.nanmax(x) - np.nanmin(x)):
+        groove = f"The groove of {plain_number(depth * 1e6)} µm"
+        whole = f"the whole range of its profile, {plain_number(span * 1e6)} µm"
+        yield "groove-too-deep", f"{groove} is deeper than {whole}."
+    elif (value_of(wear, "groove_area") or 0.0) > span * (np.nanmax(x) - np.nanmin(x)):
         yield "groove-too-large", "The groove's area is larger than the measured profile allows."
 
 
@@ -87,8 +81,8 @@ def _against_total(wear: Wear, extent: float) -> Iterator[tuple[str, str]]:
     if wear.findings.get("wear_within_noise"):
         return
     for _, total_name, prefix in WEAR_NAMES.values():
-        total = _value(wear, total_name)
-        rates = (_value(wear, prefix + suffix) for suffix, _ in RATE_NAMES.values())
+        total = value_of(wear, total_name)
+        rates = (value_of(wear, prefix + suffix) for suffix, _ in RATE_NAMES.values())
         rate = next((rate for rate in rates if rate), None)
         if total is None or rate is None:
             continue
@@ -109,7 +103,6 @@ def _against_total(wear: Wear, extent: float) -> Iterator[tuple[str, str]]:
 def _against_part(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
     """No part loses more than it has."""
     for name, whole in (("total_wear_depth", "ball_diameter"), ("total_mass_loss", "mass")):
-        lost = _value(wear, name)
+        lost = value_of(wear, name)
         if lost and rows.has(whole) and abs(lost) > np.fmax.reduce(rows.channel(whole)):
-            words = (text.replace("_", " ") for text in (name, whole))
-            yield "wear-exceeds-part", "The {} is more than the {}.".format(*words)
+            yield "wear-exceeds-part", f"The {words(name)} is more than the {words(whole)}."

@@ -111,6 +111,13 @@ def line_at(x: Floats, y: Floats, place: float) -> float:
     return float(level + (along @ y / spread * (place - centre) if spread else 0.0))
 
 
+def about_line(x: Floats, y: Floats) -> tuple[float, Floats]:
+    """The slope of the least-squares line, and what that line leaves of `y`."""
+    along, rest = x - x.mean(), y - y.mean()
+    slope = float(along @ rest / (along @ along or math.inf))
+    return slope, rest - slope * along
+
+
 def quantity(estimate: Estimate, unit: str, scale: float = 1.0) -> Quantity:
     """The estimate, times a positive `scale`, with its 95 % interval where that is known."""
     value, stderr, dof = estimate

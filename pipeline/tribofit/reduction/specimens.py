@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from itertools import islice
 
-import numpy as np
-
-from tribofit.channels import FRICTION, RATES, SHAPE, WEAR
+from tribofit.channels import CHANNELS, FRICTION, RATES, SHAPE, WEAR
 from tribofit.charts import Mark, Series
 from tribofit.describing import described
 from tribofit.errors import InputError
@@ -23,6 +21,7 @@ from tribofit.reduction.charts import points_chart, trace_chart
 from tribofit.reduction.conditions import (
     check_stage,
     constant_conditions,
+    identify,
     is_ramped,
     report_conditions,
 )
@@ -30,8 +29,8 @@ from tribofit.reduction.events import one_regime
 from tribofit.reduction.expansion import subtract_expansion
 from tribofit.reduction.friction import (
     check_pressure,
-    is_lubricated,
     judge_regime,
+    judged_as_oiled,
     report_mean_and_peak,
     steady_friction,
 )
@@ -42,7 +41,7 @@ from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
 from tribofit.reduction.sense import check_friction, check_wear
-from tribofit.reduction.standard import identify, judged_as_oiled, report_standard
+from tribofit.reduction.standard import report_standard
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.strokes import report_loops
 from tribofit.reduction.surfaces import measure_flank, measure_profiles
@@ -52,8 +51,6 @@ from tribofit.reduction.wear import analyse_wear, check_against_sensor
 from tribofit.reduction.window import narrow_steps, stated_bounds
 from tribofit.results import Quantity, Span, Specimen
 from tribofit.settings import Window, parse_extent
-
-_UNITS = {"distance": "m", "time": "s"}
 
 
 def reduce(
@@ -79,8 +76,7 @@ def unreduced(label: str, rows: Measurement) -> Reduced:
 
 def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduced:
     log, measures = Log.of(rows), measures_of(rows)
-    specimen = Specimen(label=label, conditions=constant_conditions(rows, log))
-    identify(specimen, rows)
+    specimen = identify(label, rows, log)
     for measure in measures:
         _read_wear(specimen, rows, log, measure)
     first, kept = next(iter(measures), None), rows
@@ -145,7 +141,7 @@ def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure
         if measure.channel == "profile_z":
             values, chart = measure_profiles(wear, rows, measure)
         elif measure.channel != "flank_angle":
-            values = wear_from_readings(rows, measure, np.nan_to_num(log.x))
+            values = wear_from_readings(rows, measure, log.x)
         elif not missing:
             values, chart = measure_flank(wear, rows)
     except InputError as error:
@@ -172,13 +168,13 @@ def _analyse(
 ) -> dict[str, slice]:
     """Fills in the specimen. Returns the steady rows of "friction" and of each measure of wear."""
     log, thresholds = test.log, options.friction_thresholds or FrictionThresholds()
-    has_friction = has_number(log.channels.get("friction_coefficient", np.empty(0)))
+    has_friction = len(log.known("friction_coefficient")) > 0
     if not (has_friction or test.wear_channel or test.friction_offset is not None):
         for wear in specimen.wear:
             wear.add(*check_wear(wear, rows, 0.0))
         _take_first_measure(specimen)
         return {}
-    oiled = judged_as_oiled(specimen, is_lubricated(specimen.conditions))
+    oiled = judged_as_oiled(specimen)
     if oiled is None and options.friction_thresholds:
         oiled = True  # else the study would have no use for them
     report_conditions(specimen, test)
@@ -289,7 +285,7 @@ def _record_windows(
         if (rows := windows.get(name or "")) is None:
             continue
         low, high = log.x[[rows.start, rows.stop - 1]]
-        specimen.windows[key] = Span(low=low, high=high, unit=_UNITS.get(log.clock or "", "1"))
+        specimen.windows[key] = Span(low=low, high=high, unit=CHANNELS[log.clock or "cycles"].unit)
         if log.clock or (steady and len(log) >= FEWEST_LOGGED):
             channel = "friction_coefficient" if key == "friction" else str(test.wear_channel)
             charts.append(trace_chart(key, log, channel, [rows] if steady else held))

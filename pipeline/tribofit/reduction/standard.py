@@ -4,29 +4,14 @@ import numpy as np
 
 from tribofit.channels import CHANNELS, MARKS, OF_BODY, RATES, kind_of
 from tribofit.measurement import Measurement
-from tribofit.methods import Method, Result, is_fuel_test, method_of
+from tribofit.methods import Result, method_of
 from tribofit.methods.bodies import body_results, doubts_on_shape, prefix, property_key
 from tribofit.methods.method import lacking, numbers_of
 from tribofit.notes import Note
 from tribofit.reduction.measures import body_of
 from tribofit.results import Quantity, Specimen
 
-
-def identify(specimen: Specimen, rows: Measurement) -> None:
-    """Copies from the description what later stages need to know of the test."""
-    specimen.method, specimen.bodies = rows.description.method.value, rows.description.bodies.value
-    own = {key: column for key, column in rows.columns.items() if not column.derived}
-    specimen.headers = {key: column.source for key, column in own.items() if key in CHANNELS}
-
-
-def judged_as_oiled(specimen: Specimen, oiled: bool | None) -> bool | None:
-    """Whether an oil's thresholds of friction apply. False also rules out any scuffing.
-
-    A poor fuel runs at 0.3 to 0.4 without scuffing, and a scratch is meant to break its surface.
-    """
-    if oiled:
-        return True if method_of(specimen.method).can_scuff and not is_fuel_test(specimen) else None
-    return oiled if method_of(specimen.method).can_scuff else False
+_FINAL = {*MARKS, *RATES}
 
 
 def report_standard(specimen: Specimen, rows: Measurement) -> None:
@@ -45,15 +30,16 @@ def report_standard(specimen: Specimen, rows: Measurement) -> None:
         _apply(result, specimen, rows, known)
     if method.results:
         specimen.results |= method.results(specimen)
-    if specimen.method:
-        specimen.add(*_lacks_of_wear(method, specimen, rows))
+    missing = [name for name in ("load", "distance") if not rows.has(name)]
+    if missing and method.bodies and any("total_wear_volume" in w.results for w in specimen.wear):
+        specimen.add(lacking("specific_wear_rate", "specific wear rate", missing))
 
 
 def _final_readings(specimen: Specimen, rows: Measurement) -> dict[str, Quantity]:
     """Scars and tracks at the end of the test, and the rates that the lab has worked out."""
     results = {}
     for name in (*rows.columns, *rows.conditions):
-        if kind_of(name) not in (*MARKS, *RATES) or not rows.has(name):
+        if kind_of(name) not in _FINAL or not rows.has(name):
             continue
         values = rows.channel(name)
         last = np.isfinite(values)
@@ -81,11 +67,3 @@ def _apply(result: Result, specimen: Specimen, rows: Measurement, known: dict[st
     elif all(known.get(key, 0) > 0 for key in keys):
         value = result.formula(*(known[key] for key in keys))
         specimen.results[result.name] = Quantity(value=value, unit=result.unit)
-
-
-def _lacks_of_wear(method: Method, specimen: Specimen, rows: Measurement) -> list[Note]:
-    has_volume = any("total_wear_volume" in wear.results for wear in specimen.wear)
-    missing = [name for name in ("load", "distance") if not rows.has(name)]
-    if has_volume and missing and method.bodies:
-        return [lacking("specific_wear_rate", "specific wear rate", missing)]
-    return []

@@ -76,10 +76,9 @@ def _approach(load: Floats) -> Mask:
     first, last = on[held][[0, -1]]
     for outside in (slice(first), slice(last + 1, None)):
         ramp = load[outside][load[outside] > 0.04 * least]
-        # A ramp dwells on no level, as a step of the test does.
-        is_ramp = np.histogram(ramp, 8, (0, usual))[0].max() <= max(len(ramp) / 2, 2)
-        is_short = len(ramp) <= _LONGEST_APPROACH * len(on)
-        moving[outside] = is_ramp and is_short and 0 < ramp.max(initial=0) < usual
+        if 0 < len(ramp) <= _LONGEST_APPROACH * len(on) and ramp.max() < usual:
+            # A ramp dwells on no level, as a step of the test does.
+            moving[outside] = np.histogram(ramp, 8, (0, usual))[0].max() <= max(len(ramp) / 2, 2)
     return moving
 
 
@@ -120,9 +119,8 @@ def _lasting(mask: Mask, shortest: int) -> Mask:
     """The runs of `mask` that touch an end, or are at least `shortest` rows long."""
     if not mask.any():
         return mask
-    kept = np.zeros(len(mask), dtype=bool)
+    kept = mask.copy()
     starts, stops = runs(mask)
     lasting = (stops - starts >= shortest) | (starts == 0) | (stops == len(mask))
-    for start, stop in zip(starts[lasting], stops[lasting], strict=True):
-        kept[start:stop] = True
+    kept[mask] = np.repeat(lasting, stops - starts)
     return kept

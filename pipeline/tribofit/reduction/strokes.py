@@ -6,7 +6,6 @@ The depth is taken once a cycle, as within a cycle it follows the tilt of the fl
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +26,7 @@ from tribofit.results import Quantity, Specimen
 
 _SIGNED = ("friction_force", "friction_torque", "speed", "rotational_speed")
 # Columns of the condensed log, and results of the same names.
-LOOP_UNITS = {
+_LOOP_UNITS = {
     "loop_energy": "J",
     "contact_stiffness": "N/m",
     "energy_ratio": "1",
@@ -36,13 +35,8 @@ LOOP_UNITS = {
 _PEAKED = 1.45  # mid-stroke friction over that of the whole pass: 1 with plateaus, 1.5 for a sine
 
 
-class Cycles(NamedTuple):
-    log: Log
-    offset: float  # of the friction coefficient; NaN where it is unknown
-
-
-def condense_cycles(log: Log) -> Cycles | None:
-    """None unless the log resolves its strokes."""
+def condense_cycles(log: Log) -> tuple[Log, float] | None:
+    """With the offset of the friction coefficient, or NaN. None unless strokes are resolved."""
     if log.has("slide_roll_ratio"):
         return None
     passes = None
@@ -72,7 +66,7 @@ def condense_cycles(log: Log) -> Cycles | None:
     cycles.readings = {n: stretch_means(v, out.starts, back.stops) for n, v in log.readings.items()}
     if "wear_depth" in log.channels:
         _take_depth(log, cycles, out, back, by_position)
-    return Cycles(cycles, offset)
+    return cycles, offset
 
 
 def _means(values: Floats, *passes: Passes) -> list[Floats]:
@@ -193,7 +187,7 @@ def _gain(values: Floats, passes: Passes) -> Floats:
 def report_strokes(specimen: Specimen, log: Log, offset: float) -> None:
     """`log` has a row for each cycle."""
     specimen.findings["reciprocating"] = True
-    if has_number(log.channels.get("friction_coefficient", np.empty(0))):
+    if len(log.known("friction_coefficient")):
         where = "on the sliding plateaus" if "energy_ratio" in log.channels else "at mid-stroke"
         cycles = f"{len(log)} cycles" if len(log) > 1 else "one cycle"
         note = f"Friction was taken {where} in {cycles}, free of the sensor's offset"
@@ -201,7 +195,7 @@ def report_strokes(specimen: Specimen, log: Log, offset: float) -> None:
             specimen.results["friction_offset"] = Quantity(value=offset, unit="1")
             note += f" of {plain_number(offset, 2)}"
         specimen.add(Note("mid-stroke", note + "."))
-    ratios = finite(log.channels.get("energy_ratio", np.empty(0)))
+    ratios = log.known("energy_ratio")
     if not len(ratios):
         return
     stuck = np.count_nonzero(ratios < PARTIAL_SLIP)
@@ -220,7 +214,7 @@ def report_strokes(specimen: Specimen, log: Log, offset: float) -> None:
 
 def report_loops(specimen: Specimen, log: Log, steady: slice) -> None:
     """The mean loop of the steady cycles."""
-    for name, unit in LOOP_UNITS.items():
+    for name, unit in _LOOP_UNITS.items():
         if (values := log.channels.get(name)) is not None and has_number(values):
             known = finite(values[steady] if has_number(values[steady]) else values)
             specimen.results[name] = quantity(mean_with_error(known), unit)

@@ -29,10 +29,8 @@ def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
         if name in rows.columns:
             stamps = rows.channel(name)[known]
             distinct = np.unique(stamps)
-            if (
-                1 < len(distinct) <= min(len(known) / 3, _MOST_SURVEYS)
-                and np.isfinite(distinct).all()
-            ):
+            most = min(len(known) / 3, _MOST_SURVEYS)
+            if 1 < len(distinct) <= most and np.isfinite(distinct).all():
                 passes = [np.flatnonzero(stamps == stamp) for stamp in distinct]
                 break
     else:
@@ -116,9 +114,7 @@ def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
 
 def _profile_chart(x: Floats, groove: Groove) -> Chart:
     shown = envelope(groove.heights, 600)
-    marks = [
-        Mark(label="Groove", axis="x", start=a, end=b) for a, b in filter(None, [groove.edges])
-    ]
+    edges = groove.edges
     return Chart(
         key="profile",
         title="Levelled profile",
@@ -128,7 +124,7 @@ def _profile_chart(x: Floats, groove: Groove) -> Chart:
             Series(label="Measured", style="trace", x=x[shown], y=groove.heights[shown]),
             Series(label="Unworn surface", style="guide", x=x[[0, -1]], y=np.zeros(2)),
         ],
-        marks=marks,
+        marks=[Mark(label="Groove", axis="x", start=edges[0], end=edges[1])] if edges else [],
     )
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from tribofit.prepared import LINE, STEADY, STRETCH, WEAR_CHANNELS, Prepared, ReducedRows
 from tribofit.reduction.direction import orient
-from tribofit.reduction.friction import without_spikes
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import Floats, Mask
 from tribofit.results import Direction, Specimen
@@ -27,9 +26,9 @@ def prepared_rows(
     table[LINE] = log.all_lines[log.rows].astype(float)
     steady = np.zeros(len(log), dtype=bool)
     if "friction" in windows:
-        friction = log.channels["friction_coefficient"]
-        usable = without_spikes if "steady_friction" in specimen.results else np.isfinite
-        steady = _within(test, windows["friction"]) & _settled(test) & usable(friction)
+        usable = np.isfinite(log.channels["friction_coefficient"])
+        usable = log.sound_friction if "steady_friction" in specimen.results else usable
+        steady = _within(test, windows["friction"]) & _settled(test) & usable
     table[STEADY] = steady.astype(float)
     for one in worn:
         if one.measure and (window := windows.get(name := one.measure.channel)):
@@ -60,12 +59,14 @@ def _stretches(test: Sliding, window: slice) -> Floats:
         steady &= _settled(test)
         steady[test.log.joined_rows()] = False
     rows = np.flatnonzero(steady)
+    if not len(rows) or rows[-1] - rows[0] == len(rows) - 1:
+        return steady.astype(float)
     breaks = np.diff(np.cumsum(known & ~steady)[rows]) > 0
-    if breaks.size and test.sensor and not (test.holds_conditions or test.swept):
+    if test.sensor and not (test.holds_conditions or test.swept):
         # The depth may be blank while a step settles.
         breaks |= np.diff(rows) > 2 * np.median(np.diff(rows))
     numbers = np.zeros(len(steady))
-    numbers[rows] = np.cumsum(np.append(True, breaks))[: len(rows)]
+    numbers[rows] = np.cumsum(np.append(True, breaks))
     return numbers
 
 

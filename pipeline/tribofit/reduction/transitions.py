@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from tribofit.fitting.correlated import Estimate, slow_noise
 from tribofit.reduction.series import Floats, block_means, quantity, row_noise
@@ -15,10 +16,7 @@ _LEAST_STEP = 0.1  # of the lower of the two plateaus
 _WIDEST = 0.06  # logistic width, as a share of the range; anything broader is a trend
 _MOST_POINTS = 120
 
-
-class Transition(NamedTuple):
-    temperature: Quantity
-    step: float
+Transition = tuple[Quantity, float]  # its temperature, and the change of friction
 
 
 class _Staircase(NamedTuple):
@@ -62,15 +60,12 @@ def find_transitions(temperature: Floats, friction: Floats) -> tuple[list[Transi
         height, centre, log_width = best.parameters[index : index + 3]
         if _is_transition(x, best, height, centre, math.exp(log_width), noise):
             stderr = math.sqrt(covariance[index + 1, index + 1])
-            error = Estimate(
-                kelvin[0] + centre * span, stderr * span, len(x) - len(best.parameters)
-            )
-            found.append(
-                Transition(_placed(kelvin, error, math.exp(log_width) * span), height * scale)
-            )
+            dof = len(x) - len(best.parameters)
+            place = Estimate(kelvin[0] + centre * span, stderr * span, dof)
+            found.append((_placed(kelvin, place, math.exp(log_width) * span), height * scale))
     dense = np.linspace(0, 1, 200)
     curve = np.array([kelvin[0] + dense * span, _curve(dense, best.parameters) * scale])
-    return sorted(found, key=lambda each: each.temperature.value or 0.0), curve
+    return sorted(found, key=lambda each: each[0].value or 0.0), curve
 
 
 def _noise(fit: _Staircase) -> float:
@@ -81,21 +76,15 @@ def _noise(fit: _Staircase) -> float:
     return slow_noise(fit.residuals, len(fit.parameters))
 
 
-def _logistic(reduced: Floats) -> Floats:
-    return np.asarray((1 + np.tanh(reduced / 2)) / 2)
-
-
 def _curve(x: Floats, parameters: Floats) -> Floats:
     heights, centres, log_widths = parameters[1:].reshape(-1, 3).T
-    return np.asarray(
-        parameters[0] + _logistic((x[:, None] - centres) / np.exp(log_widths)) @ heights
-    )
+    return np.asarray(parameters[0] + expit((x[:, None] - centres) / np.exp(log_widths)) @ heights)
 
 
 def _jacobian(x: Floats, parameters: Floats) -> Floats:
     heights, centres, log_widths = parameters[1:].reshape(-1, 3).T
     reduced = (x[:, None] - centres) / np.exp(log_widths)
-    shape = _logistic(reduced)
+    shape = expit(reduced)
     slope = -heights * shape * (1 - shape)
     columns = np.stack([shape, slope / np.exp(log_widths), slope * reduced], axis=2)
     return np.column_stack([np.ones(len(x)), columns.reshape(len(x), -1)])
@@ -111,7 +100,7 @@ def _add_step(x: Floats, y: Floats, fit: _Staircase) -> _Staircase:
     narrowest = math.log(1 / len(x) / 8)
     width = max(0.015, math.exp(narrowest) * 2)
     centres = (x[1:] + x[:-1]) / 2
-    shapes = _logistic((x[:, None] - centres) / width)
+    shapes = expit((x[:, None] - centres) / width)
     rest = shapes - held @ np.linalg.lstsq(held, shapes)[0]
     best = int(((y @ rest) ** 2 / ((rest**2).sum(axis=0) + 1e-9)).argmax())
     level, *heights = np.linalg.lstsq(np.column_stack([held, shapes[:, best]]), y)[0]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from tribofit.fitting.correlated import Estimate, half_width, noise_reach, slope_with_error
+from tribofit.methods.method import divided, value_of
 from tribofit.notes import Note, caution
 from tribofit.prepared import (
     DIRECTION_UNSURE,
@@ -19,7 +20,7 @@ from tribofit.prepared import (
 from tribofit.reduction.expansion import USUAL_EXPANSION, correct_drift, swing_of
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
-from tribofit.reduction.series import Floats, block_means, finite, line_at, quantity, typical
+from tribofit.reduction.series import Floats, block_means, line_at, quantity, typical
 from tribofit.reduction.settling import LATEST_START, Steady, find_steady, steady_from
 from tribofit.reduction.window import Bounds
 from tribofit.results import Quantity, Wear
@@ -48,19 +49,20 @@ def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> sl
     """
     start, stop = bounds
     log, channel = test.log, test.wear_channel
-    if channel is None or not (readings := len(finite(log.channels[channel]))):
+    if channel is None or not (readings := len(log.known(channel))):
         return None
     if test.holds_conditions or not (test.swept and test.sensor):
         _report_totals(wear, log)
     sound = log if stop is None else log.take(slice(stop))
-    if len(finite(sound.channels[channel])) < min(readings, 2) or (changes and readings < 3):
+    is_too_short = len(sound.known(channel)) < min(readings, 2)
+    if is_too_short or (changes and readings < 3):
         finding = "The wear was measured over more of the test than its steady window"
         if changes:
             finding += ", and includes that of another regime."
             wear.add(caution("worn-in-two-regimes", finding, subject="wear"))
         else:
             wear.add(Note("worn-beyond-window", f"{finding}.", subject="wear"))
-        sound = log if len(finite(sound.channels[channel])) < min(readings, 2) else sound
+        sound = log if is_too_short else sound
     if test.holds_conditions or not test.sensor:
         return _steady_wear(wear, sound, channel, start)
     if any(name in step.swept for step in test.steps for name in ("load", "pressure")):
@@ -74,9 +76,7 @@ def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> sl
 
 def check_against_sensor(weighing: Wear, sensor: Wear) -> None:
     """A slip in a density or a unit shows as a weighing far from what the depth sensor saw."""
-    by_mass, moved = (
-        w.results.get("total_wear_depth", Quantity()).value for w in (weighing, sensor)
-    )
+    by_mass, moved = value_of(weighing, "total_wear_depth"), value_of(sensor, "total_wear_depth")
     if by_mass is None or moved is None:
         return
     low, high = sorted((by_mass, abs(moved)))
@@ -117,18 +117,19 @@ def _steady_wear(wear: Wear, log: Log, channel: str, stated_start: int | None) -
     if log.clock is None:
         return window
 
+    rows = log.take(window)
     if wear.findings.get("wear_source") == SENSOR:
-        steady = _without_drift(wear, log.take(window), values, x[-1] - x[0], steady)
+        steady = _without_drift(wear, rows, values, x[-1] - x[0], steady)
         if stated is None and x[steady.first] - x[0] > _LATE * (x[-1] - x[0]):
             wear.findings[SETTLES_LATE] = True
     if log.joins:
         steady = steady._replace(estimate=_common_slope(log.take(known[steady.first :]), channel))
-    _report_rates(wear, log.take(window), channel, steady.estimate)
+    _report_rates(wear, rows, channel, steady.estimate)
     if len(known) == 2 and RUN_IN_BEFORE not in wear.findings:
         finding = "The wear rate rests on two readings, so it may include running-in."
         wear.add(Note("two-readings", finding, subject="wear"))
     if (len(known) > 2 and steady.estimate.dof) or log.depth_resolution:
-        _judge(wear, log.take(window), channel, steady)
+        _judge(wear, rows, channel, steady)
     if steady.running_in.rows and log.clock == "distance" and wear.findings.get("wear_settled"):
         wear.results["running_in_distance"] = Quantity(value=_end(x, steady), unit="m")
     return window
@@ -223,8 +224,7 @@ def _first_steady_reading(x: Floats, values: Floats) -> int:
 
 def _report_totals(wear: Wear, log: Log) -> None:
     for channel, (unit, name, _) in WEAR_NAMES.items():
-        values = finite(log.channels.get(channel, np.empty(0)))
-        if len(values):
+        if len(values := log.known(channel)):
             last = values[-min(max(len(values) // 200, 1), 20) :]
             wear.results.setdefault(name, Quantity(value=last.mean(), unit=unit))
 
@@ -236,9 +236,7 @@ def _report_one_reading(wear: Wear, log: Log, row: int) -> None:
     extent, (suffix, per) = log.get(clock)[row], RATE_NAMES[clock]
     for channel, (unit, total, prefix) in WEAR_NAMES.items():
         if channel in log.channels:
-            numbers = wear.results[total].model_dump(exclude={"unit"}, exclude_none=True)
-            rate = {key: number / extent for key, number in numbers.items()}
-            wear.results[prefix + suffix] = Quantity(**rate, unit=unit + per)
+            wear.results[prefix + suffix] = divided(wear.results[total], extent, unit + per)
     if RUN_IN_BEFORE not in wear.findings:
         finding = "The wear rate rests on one reading, so it includes running-in."
         wear.add(Note("one-reading", finding, subject="wear"))
@@ -261,7 +259,7 @@ def _report_rates(wear: Wear, steady: Log, channel: str, rate: Estimate) -> None
 def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
     rate = steady.estimate
     worn = abs(rate.value) * (window.x[-1] - window.x[0])
-    moves = np.abs(np.diff(finite(window.channels[channel])))
+    moves = np.abs(np.diff(window.known(channel)))
     # A sensor that moves by less than its resolution has shown nothing.
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
     quiet = bool(worn < max(resolution, window.depth_resolution))

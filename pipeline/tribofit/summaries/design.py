@@ -10,7 +10,18 @@ from tribofit.results import Specimen
 from tribofit.summaries.anova import Codes
 from tribofit.summaries.results import is_own, label
 from tribofit.summaries.sorting import Level, Sorted, rising
+from tribofit.summaries.spec import Goal
 from tribofit.validation.wording import show
+
+# Another unit shifts all S/N alike. These are the trade's, each with its count in the SI one.
+_UNITS = {
+    "kg": ("mg", 1e6),
+    "m": ("mm", 1e3),
+    "m^3": ("mm³", 1e9),
+    "m^3/m": ("mm³/m", 1e9),
+    "kg/m": ("mg/m", 1e6),
+    "1/Pa": ("mm³/(N·m)", 1e9),
+}
 
 
 @dataclass(frozen=True)
@@ -59,5 +70,24 @@ class Design:
         firsts = np.unique(self.runs, return_index=True)[1]
         return {factor.name: factor.codes[firsts] for factor in self.factors}
 
-    def mean_of_runs(self, values: Floats) -> Floats:
-        return np.bincount(self.runs, values) / np.bincount(self.runs)
+    @property
+    def unit_of_y(self) -> tuple[str, float]:
+        own = ("" if self.unit in (None, "1") else str(self.unit), 1.0)
+        return own if is_own(self.result) else _UNITS.get(own[0], own)
+
+    def signal_to_noise(self, goal: Goal) -> Floats | str:
+        """Taguchi's ratio of each run in dB, where higher is better; or why there is none."""
+        y, counts = self.y * self.unit_of_y[1], np.bincount(self.runs)
+        if y.min() < 0:
+            return "some results are negative"
+        with np.errstate(all="ignore"):
+            if goal == "nominal":
+                means = np.bincount(self.runs, y) / counts
+                variances = np.bincount(self.runs, (y - means[self.runs]) ** 2) / (counts - 1)
+                found = 10 * np.log10(means**2 / variances)
+            else:
+                squares = y ** (2.0 if goal == "smaller" else -2.0)
+                found = -10 * np.log10(np.bincount(self.runs, squares) / counts)
+        if np.isfinite(found).all():
+            return found
+        return "each run needs repeat tests that differ" if goal == "nominal" else "a result is 0"

@@ -9,12 +9,11 @@ from tribofit.errors import StudyError
 from tribofit.measurement import Floats
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Effects, Specimen
-from tribofit.summaries import anova, checks, showing_effects, signal_to_noise
+from tribofit.summaries import anova, checks, showing_effects
 from tribofit.summaries.anova import Anova
 from tribofit.summaries.design import Design
-from tribofit.summaries.goals import more_is_better
 from tribofit.summaries.naming import find_condition, find_result, repeat_columns
-from tribofit.summaries.results import label, results_of, stated_results
+from tribofit.summaries.results import label, more_is_better, results_of, stated_results
 from tribofit.summaries.sorting import NO_TESTS, sort_tests
 from tribofit.summaries.spec import EffectsSpec, Goal
 from tribofit.vocabulary.headers import read_header
@@ -56,10 +55,8 @@ def find_effects(name: str, spec: EffectsSpec, specimens: Sequence[Specimen]) ->
 
 
 def _one_for_each(columns: list[str], result: str, tests: list[Specimen]) -> list[Specimen]:
-    if (
-        len({test.results[name].unit for test in tests for name in columns if name in test.results})
-        > 1
-    ):
+    units = {test.results[name].unit for test in tests for name in columns if name in test.results}
+    if len(units) > 1:
         raise StudyError(f"y: the columns {listed(columns)} have different units.")
     return [
         test.model_copy(update={"results": {result: test.results[name]}})
@@ -108,21 +105,16 @@ def _analyse(effects: Effects, spec: EffectsSpec, design: Design) -> None:
     effects.shares["residual"] = table.residual.squares / table.total
     effects.tables.append(showing_effects.anova_table(design, table))
     effects.add(*_on_design(design, table), *_on_tests(effects, spec, table))
-    effects.add(
-        *checks.cautions_of(design.tests),
-        *checks.merged_rows(design.tests),
-        *_unlisted_factors(design),
-    )
+    tests = design.tests
+    effects.add(*checks.cautions_of(tests), *checks.merged_rows(tests), *_unlisted_factors(design))
 
     # Where factors are aliased, the mean at a level of one is just as much the effect of another.
-    if not any(
-        source.is_aliased for source in anova.analyse(design.y, codes, mains).terms.values()
-    ):
+    sources = anova.analyse(design.y, codes, mains).terms.values()
+    if not any(source.is_aliased for source in sources):
         means = anova.level_means(design.y, codes)
-        effects.charts += showing_effects.main_effects(design, means)
         ratios = _signal_to_noise(effects, spec.goal, design)
         effects.tables.append(showing_effects.level_table(design, means, ratios, effects.goal))
-        effects.charts += showing_effects.ratio_charts(design, ratios)
+        effects.charts += showing_effects.main_effects(design, means, ratios)
     effects.charts += showing_effects.interaction_charts(design, pairs)
     effects.charts += showing_effects.wear_map(design)
 
@@ -209,8 +201,8 @@ def _signal_to_noise(effects: Effects, stated: Goal | None, design: Design) -> d
         )
         effects.add(Note("no-goal", finding, 'State `goal = "smaller"`, "larger" or "nominal".'))
         return {}
-    if isinstance(ratios := signal_to_noise.ratios(design, goal), Note):
-        effects.add(ratios)
+    if isinstance(ratios := design.signal_to_noise(goal), str):
+        effects.add(Note("no-signal-to-noise", f"There is no signal-to-noise ratio, as {ratios}."))
         return {}
     means = anova.level_means(ratios, design.codes_of_runs)
     best = [(factor, int(means[factor.name].argmax())) for factor in design.factors]

@@ -8,22 +8,23 @@ import numpy as np
 
 from tribofit.calibration.comparison import rank_result
 from tribofit.calibration.grouping import shared_conditions
+from tribofit.channels import is_number
 from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.methods import method_of, standard_of
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Average, Overview, Quantity, Specimen, Summary
 from tribofit.summaries import checks, showing
-from tribofit.summaries.goals import more_is_better
 from tribofit.summaries.naming import find_condition, find_result, stepped_channel
 from tribofit.summaries.results import (
     further_results,
     label,
     main_results,
+    more_is_better,
     own_results,
     results_of,
     stated_results,
 )
-from tribofit.summaries.sorting import NO_TESTS, sort_tests, spelt
+from tribofit.summaries.sorting import NO_TESTS, sort_tests
 from tribofit.summaries.spec import SummarySpec
 from tribofit.summaries.steps import in_parts
 
@@ -45,8 +46,10 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
     by = [find_condition("by", key, specimens) for key in spec.by]
     tests, headline, listing = _with_results(spec, specimens, by)
     groups, members, left_out = sort_tests(by, tests)
+    # The study's own words, but a channel's name where the value is in SI.
+    spelt = [key if is_number(key) else word for word, key in zip(spec.by, by, strict=True)]
     summaries = [
-        _summary(name, dict(zip(spelt(spec.by, by), group, strict=True)), own, by, headline)
+        _summary(name, dict(zip(spelt, group, strict=True)), own, by, headline)
         for group, own in zip(groups, members, strict=True)
     ]
     overview.headline = headline

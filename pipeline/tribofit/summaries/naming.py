@@ -24,7 +24,7 @@ _RESULT_OF = {
 def find_condition(key: str, name: str, specimens: Sequence[Specimen]) -> str:
     """The condition that `name` means in the study's `key`. Raises StudyError."""
     known = {condition for specimen in specimens for condition in specimen.conditions}
-    headers = {h: channel for one in specimens for channel, h in one.headers.items()}
+    headers = _headers(specimens)
     if found := next((c for c in _meanings(name, known, headers) if c in known), None):
         return found
     if name == "specimen":
@@ -43,13 +43,13 @@ def find_condition(key: str, name: str, specimens: Sequence[Specimen]) -> str:
 def stepped_channel(name: str, specimens: Sequence[Specimen]) -> str:
     """The channel of the tests' steps that `name` means, or else `name` itself."""
     known = {channel for specimen in specimens for channel in specimen.points}
-    headers = {h: channel for one in specimens for channel, h in one.headers.items()}
+    headers = _headers(specimens)
     return next((c for c in _meanings(name, (), headers) if c in known), name)
 
 
 def find_result(key: str, name: str, known: Collection[str], specimens: Sequence[Specimen]) -> str:
     """The one of the `known` results that `name` means. Raises StudyError."""
-    headers = {h: channel for one in specimens for channel, h in one.headers.items()}
+    headers = _headers(specimens)
     for meant in _meanings(name, known, headers):
         result = meant if meant in known else _RESULT_OF.get(meant, meant)
         if result in known:
@@ -78,6 +78,10 @@ def repeat_columns(name: str, known: Collection[str]) -> list[str]:
     if stem in bare.values():
         return []
     return sorted(key for key, text in bare.items() if numbered.fullmatch(text))
+
+
+def _headers(specimens: Sequence[Specimen]) -> dict[str, str]:
+    return {header: channel for one in specimens for channel, header in one.headers.items()}
 
 
 def _meanings(name: str, known: Collection[str], headers: dict[str, str]) -> list[str]:

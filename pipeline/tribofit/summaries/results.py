@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from tribofit.calibration.comparison import higher_is_better
 from tribofit.channels import BODIES, CHANNELS, RATES, words
 from tribofit.methods import method_of
 from tribofit.methods.bodies import best_measures, body_results, prefix
@@ -17,7 +18,7 @@ _FRICTION = ("steady_friction", "mean_friction")
 _LIMITS = ("seizure_load", "scuffing_time", "critical_load", "transition_temperature_1")
 # A body's main result is the first of these that any test has.
 _OF_A_BODY = ("specific_wear_rate", "wear_volume", "mass_loss", "wear_depth", *RATES)
-_MARKS = ("scar_diameter", "scar_width", "groove_area", "track_width")
+_MARKS = ("scar_diameter", "scar_width", "groove_area", "track_width")  # the most telling first
 _BESIDES = (
     *("mean_friction", "peak_friction", "loop_energy", "contact_stiffness", "energy_ratio"),
     *("hertz_pressure", "film_thickness", "lambda_ratio", *_MARKS),
@@ -34,6 +35,13 @@ _LABELS = {
     "speed": "Sliding speed",
     "distance": "Sliding distance",
 }
+_LESS_IS_BETTER = re.compile(
+    r"(?<![a-z])(wear|friction|loss|scar|track.width|groove|loop.energy|cof\b|wsd|swr)",
+    re.IGNORECASE,
+)
+_MORE_IS_BETTER = re.compile(
+    r"hardness|resistance|\blife\b|(critical|weld|seizure).load|\blc\d?\b|wear.index", re.IGNORECASE
+)
 NUMBERING = re.compile(
     r"^(no|nr|n|id|run|exp|expt|experiment|test|trial|repeat|rep|replicate|batch|ball|sample)"
     r"\W*(no|nr|number|order|id)?\W*$|^[#№]|\bdate\b|^s[lr]?\W*no\b",
@@ -55,7 +63,7 @@ def results_of(specimen: Specimen) -> dict[str, Quantity]:
     return {name: quantity for name, quantity in results.items() if quantity.value is not None}
 
 
-def own_columns(specimen: Specimen) -> dict[str, Quantity]:
+def _own_columns(specimen: Specimen) -> dict[str, Quantity]:
     """The lab's numbers that are no channel, by header and in the header's unit."""
     numbers = {}
     for header, cell in specimen.conditions.items():
@@ -69,7 +77,7 @@ def stated_results(specimen: Specimen) -> dict[str, Quantity]:
     known = specimen.conditions.items()
     numbers = {name: v for name, v in known if name in CHANNELS and not isinstance(v, str)}
     channels = {name: Quantity(value=v, unit=CHANNELS[name].unit) for name, v in numbers.items()}
-    return channels | own_columns(specimen)
+    return channels | _own_columns(specimen)
 
 
 def is_numbered(specimen: Specimen) -> bool:
@@ -83,7 +91,7 @@ def own_results(specimens: Sequence[Specimen], by: Sequence[str]) -> list[str]:
     """Those of the lab's own columns that are neither settings, counts nor parts of a channel."""
     values: dict[str, list[float | None]] = {}
     for specimen in specimens:
-        for header, quantity in own_columns(specimen).items():
+        for header, quantity in _own_columns(specimen).items():
             values.setdefault(header, []).append(quantity.value)
     used = {header for specimen in specimens for header in specimen.headers.values()}
     return [
@@ -152,3 +160,12 @@ def label(name: str) -> str:
     if body in BODIES and rest:
         return f"{words(rest).capitalize()} of the {body}"
     return _LABELS.get(name) or words(name).capitalize()
+
+
+def more_is_better(name: str) -> bool | None:
+    """None where the name does not tell."""
+    if (known := higher_is_better(name)) is not None:
+        return known
+    if _MORE_IS_BETTER.search(name):
+        return True
+    return False if _LESS_IS_BETTER.search(name) else None

@@ -11,13 +11,16 @@ from tribofit.summaries.anova import Anova, Source, Term
 from tribofit.summaries.design import Design, Factor
 from tribofit.summaries.results import label
 from tribofit.summaries.showing import Row, axis_of, heading_of
-from tribofit.summaries.signal_to_noise import FORMULAS, unit_of_y
 from tribofit.summaries.spec import Goal
 from tribofit.tables import Heading, Table
 
 _SPEEDS = ("speed", "rotational_speed", "rolling_speed", "frequency")
 _LOADS = ("load", "pressure")
-_RATIO = "Signal-to-noise ratio"
+_FORMULAS: dict[Goal, str] = {
+    "smaller": "Smaller is better: S/N = −10 log₁₀(mean of y²)",
+    "larger": "Larger is better: S/N = −10 log₁₀(mean of 1/y²)",
+    "nominal": "Nominal is best: S/N = 10 log₁₀(mean² / variance)",
+}
 
 
 def term_name(term: Term) -> str:
@@ -25,7 +28,7 @@ def term_name(term: Term) -> str:
 
 
 def anova_table(design: Design, table: Anova) -> Table:
-    (unit, scale), labels = unit_of_y(design), {one.name: one.label for one in design.factors}
+    (unit, scale), labels = design.unit_of_y, {one.name: one.label for one in design.factors}
 
     def row(name: str, source: Source, has_mean: bool = True) -> Row:
         squares = source.squares * scale**2 if source.dof else None
@@ -80,8 +83,8 @@ def level_table(
             Heading(key="rank", label="Rank", unit="1"),
             Heading(key="best", label="Best level"),
         ]
-        unit = unit_of_y(design)[0]
-        caption += f" {FORMULAS[goal]}{f', with y in {unit}' if unit else ''}."
+        unit = design.unit_of_y[0]
+        caption += f" {_FORMULAS[goal]}{f', with y in {unit}' if unit else ''}."
     order = sorted(ratios, key=lambda name: -np.ptp(ratios[name]))
     rows: list[Row] = []
     for factor in design.factors:
@@ -99,14 +102,15 @@ def level_table(
     )
 
 
-def main_effects(design: Design, means: Mapping[str, Floats]) -> list[Chart]:
+def main_effects(
+    design: Design, means: Mapping[str, Floats], ratios: Mapping[str, Floats]
+) -> list[Chart]:
     y = axis_of(design.result, design.unit)
-    return [_by_level("effect", y, factor, means) for factor in design.factors]
-
-
-def ratio_charts(design: Design, ratios: Mapping[str, Floats]) -> list[Chart]:
-    y = Axis(label=_RATIO, unit="dB", display="dB")
-    return [_by_level("signal_to_noise", y, one, ratios) for one in design.factors if ratios]
+    decibels = Axis(label="Signal-to-noise ratio", unit="dB", display="dB")
+    charts = [_by_level("effect", y, factor, means) for factor in design.factors]
+    return charts + [
+        _by_level("signal_to_noise", decibels, f, ratios) for f in design.factors if ratios
+    ]
 
 
 def _by_level(kind: str, y: Axis, factor: Factor, means: Mapping[str, Floats]) -> Chart:

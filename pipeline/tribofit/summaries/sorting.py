@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tribofit.calibration import FitSpec, group_specimens
-from tribofit.channels import is_number
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Specimen
 from tribofit.summaries.results import as_number
@@ -41,8 +40,3 @@ def rising(level: Level) -> tuple[bool, Level]:
     """A key that puts "5" before "10", and numbers before words."""
     number = as_number(level)
     return (True, level) if number is None else (False, number)
-
-
-def spelt(written: Sequence[str], keys: Sequence[str]) -> list[str]:
-    """The study's own words, but a channel's name where the value is in SI."""
-    return [key if is_number(key) else word for word, key in zip(written, keys, strict=True)]
