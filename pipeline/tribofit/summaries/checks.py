@@ -8,6 +8,7 @@ from tribofit.methods.bodies import best_measures
 from tribofit.notes import Note, caution, listed, said_once
 from tribofit.results import Specimen
 from tribofit.summaries.results import is_numbered, label
+from tribofit.temperatures import SAME_CONDITIONS
 from tribofit.validation.wording import show
 from tribofit.vocabulary.names import COMPOSITION
 
@@ -16,9 +17,8 @@ _SETTINGS = (
     *("stroke", "temperature", "ball_diameter", "material", "lubricant"),
 )
 _MAKE_THE_SPEED = ("rotational_speed", "frequency", "stroke")
-# Wider than a rig's control, as the room's temperature and a dead weight's bounce are no settings.
+# Wider than a rig's control, as a dead weight's bounce is no setting.
 _SAME_SHARE = 0.1
-_SAME_KELVIN = 10.0
 _MAY_EXCEED = 1 / 20  # of all pairs of results, by the definition of repeatability
 
 
@@ -42,7 +42,7 @@ def differing(specimens: Sequence[Specimen]) -> dict[str, str]:
 
 
 def _are_apart(key: str, low: float, high: float) -> bool:
-    return high - low > (_SAME_KELVIN if key == "temperature" else _SAME_SHARE * abs(high))
+    return high - low > (SAME_CONDITIONS if key == "temperature" else _SAME_SHARE * abs(high))
 
 
 def in_words(differences: dict[str, str]) -> str:
@@ -154,7 +154,7 @@ def repeatability(specimens: Sequence[Specimen]) -> list[Note]:
     if standard.temperature:
         figure += f" at {show('temperature', standard.temperature)}"
         held = specimens[0].conditions.get("temperature")
-        if isinstance(held, float) and abs(held - standard.temperature) > _SAME_KELVIN:
+        if isinstance(held, float) and abs(held - standard.temperature) > SAME_CONDITIONS:
             return [Note("repeatability-unknown", f"These tests are not held to {figure}.")]
     gaps = [abs(one - other) for one, other in combinations(scars, 2)]
     numbers = {"difference": max(gaps), "repeatability": limit}

@@ -9,10 +9,11 @@ from tribofit.errors import StudyError
 from tribofit.measurement import Floats
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Effects, Specimen
+from tribofit.settings import IDLE
 from tribofit.summaries import anova, checks, showing_effects
 from tribofit.summaries.anova import Anova
 from tribofit.summaries.design import Design
-from tribofit.summaries.naming import find_condition, find_result, repeat_columns
+from tribofit.summaries.naming import each_once, find_condition, find_result, repeat_columns
 from tribofit.summaries.results import label, more_is_better, results_of, stated_results
 from tribofit.summaries.sorting import NO_TESTS, sort_tests
 from tribofit.summaries.spec import EffectsSpec, Goal
@@ -30,14 +31,13 @@ def find_effects(name: str, spec: EffectsSpec, specimens: Sequence[Specimen]) ->
         for effects in found:
             effects.add(NO_TESTS)
         return found
-    keys = [find_condition("factors", factor, specimens) for factor in spec.factors]
-    if len(set(keys)) < len(keys):
-        raise StudyError(f"factors: two names mean '{max(keys, key=keys.count)}'.")
+    keys = each_once("factors", [find_condition("factors", one, specimens) for one in spec.factors])
     tests = [
         one.model_copy(update={"results": stated_results(one) | results_of(one)})
         for one in specimens
     ]
     known = {result for test in tests for result in test.results}
+    responses: list[str] = []
     for effects in found:
         is_read = any(read_header(effects.y).channel in one.headers for one in specimens)
         if not is_read and len(repeats := repeat_columns(effects.y, known)) > 1:
@@ -47,10 +47,12 @@ def find_effects(name: str, spec: EffectsSpec, specimens: Sequence[Specimen]) ->
             effects.add(Note("repeat-columns", finding, remedy))
         else:
             result, own = find_result("y", effects.y, known, specimens), tests
+        responses = each_once("y", [*responses, result])
         if result in keys:
             raise StudyError(f"y: '{effects.y}' is one of the factors.")
         if design := _design(effects, result, keys, own):
             _analyse(effects, spec, design)
+            effects.add(*_idle_keys(effects, spec, design))
     return found
 
 
@@ -104,7 +106,7 @@ def _analyse(effects: Effects, spec: EffectsSpec, design: Design) -> None:
             effects.p_values[name] = source.p
     effects.shares["residual"] = table.residual.squares / table.total
     effects.tables.append(showing_effects.anova_table(design, table))
-    effects.add(*_on_design(design, table), *_on_tests(effects, spec, table))
+    effects.add(*_on_design(design, table), *_on_tests(effects, spec, design, table))
     tests = design.tests
     effects.add(*checks.cautions_of(tests), *checks.merged_rows(tests), *_unlisted_factors(design))
 
@@ -117,6 +119,18 @@ def _analyse(effects: Effects, spec: EffectsSpec, design: Design) -> None:
         effects.charts += showing_effects.main_effects(design, means, ratios)
     effects.charts += showing_effects.interaction_charts(design, pairs)
     effects.charts += showing_effects.wear_map(design)
+
+
+def _idle_keys(effects: Effects, spec: EffectsSpec, design: Design) -> list[Note]:
+    """What the section states, but these tests give no use."""
+    idle = {}
+    for key, names in (("pool", spec.pool), ("interactions", [n for p in spec.pairs for n in p])):
+        if held := [name for name in dict.fromkeys(names) if name not in design.codes]:
+            idle[key] = f" on {listed(held)}: all tests have one level of it"
+    if spec.goal and not effects.goal:
+        idle["goal"] = ": there is no signal-to-noise ratio by which to call a level best"
+    remedy = "Remove it, or add the tests that it needs."
+    return [caution(IDLE, f"`{key}` has no effect{why}.", remedy) for key, why in idle.items()]
 
 
 def _on_design(design: Design, table: Anova) -> list[Note]:
@@ -135,7 +149,7 @@ def _on_design(design: Design, table: Anova) -> list[Note]:
     return []
 
 
-def _on_tests(effects: Effects, spec: EffectsSpec, table: Anova) -> list[Note]:
+def _on_tests(effects: Effects, spec: EffectsSpec, design: Design, table: Anova) -> list[Note]:
     """What the F tests found, or why there are none."""
     dof, notes = table.residual.dof, []
     if not dof:
@@ -159,9 +173,9 @@ def _on_tests(effects: Effects, spec: EffectsSpec, table: Anova) -> list[Note]:
     significant = [name for name, p in effects.p_values.items() if p is not None and p < _RISK]
     which = f"The effect of {listed(significant)}" if significant else "No effect"
     notes.append(Note("significant", f"{which} is significant at the 5 % level."))
-    if spec.pool:
+    if pooled := [name for name in spec.pool if name in design.codes]:
         finding = (
-            f"The error includes the effect of {listed(spec.pool)}. If that was pooled because it "
+            f"The error includes the effect of {listed(pooled)}. If that was pooled because it "
             "came out small, the p values are too low."
         )
         notes.append(Note("pooled-factors", finding))

@@ -9,12 +9,13 @@ import numpy as np
 from tribofit.calibration.comparison import rank_result
 from tribofit.calibration.grouping import shared_conditions
 from tribofit.channels import is_number
+from tribofit.errors import StudyError
 from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.methods import method_of, standard_of
 from tribofit.notes import Note, caution, failure, listed
 from tribofit.results import Average, Overview, Quantity, Specimen, Summary
 from tribofit.summaries import checks, showing
-from tribofit.summaries.naming import find_condition, find_result, stepped_channel
+from tribofit.summaries.naming import each_once, find_condition, find_result, stepped_channel
 from tribofit.summaries.results import (
     further_results,
     label,
@@ -43,7 +44,7 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
         return Summarised([], overview, [])
     stepped = [stepped_channel(key, specimens) for key in spec.by]
     specimens = in_parts(stepped, specimens)
-    by = [find_condition("by", key, specimens) for key in spec.by]
+    by = each_once("by", [find_condition("by", key, specimens) for key in spec.by])
     tests, headline, listing = _with_results(spec, specimens, by)
     groups, members, left_out = sort_tests(by, tests)
     # The study's own words, but a channel's name where the value is in SI.
@@ -67,6 +68,9 @@ def summarise(name: str, spec: SummarySpec, specimens: Sequence[Specimen]) -> Su
                 ranked = rank_result(result, [one.group for one in summaries], members, higher)
                 ranked.fit = name
                 overview.rankings += [ranked] if len(ranked.ranking) > 1 else []
+            elif spec.results:
+                finding = f"It is not known whether a high '{result}' is good, so it is not ranked."
+                overview.add(Note("not-ranked", finding))
     overview.tables = showing.tables(summaries, members, listing, overview.rankings)
     return Summarised(summaries, overview, by)
 
@@ -79,6 +83,10 @@ def _with_results(
     theirs = [stated_results(specimen) for specimen in specimens]
     known, columns = ({name for one in found for name in one} for found in (ours, theirs))
     stated = [find_result("results", name, known | columns, specimens) for name in spec.results]
+    if grouped := [name for name in each_once("results", stated) if name in by]:
+        raise StudyError(
+            f"results: '{grouped[0]}' is in `by`, so it is the same all through a group."
+        )
     own = [*(name for name in stated if name not in known), *own_results(specimens, by)]
     tests = [
         one.model_copy(update={"results": {n: lab[n] for n in own if n in lab} | results})

@@ -21,6 +21,13 @@ _RESULT_OF = {
 }
 
 
+def each_once(key: str, meant: list[str]) -> list[str]:
+    """What the names in the study's `key` mean. Raises StudyError if two mean the same."""
+    if len(set(meant)) < len(meant):
+        raise StudyError(f"{key}: two names mean '{max(meant, key=meant.count)}'. Remove one.")
+    return meant
+
+
 def find_condition(key: str, name: str, specimens: Sequence[Specimen]) -> str:
     """The condition that `name` means in the study's `key`. Raises StudyError."""
     known = {condition for specimen in specimens for condition in specimen.conditions}

@@ -49,7 +49,7 @@ class EffectsSpec(Section):
     @property
     def pairs(self) -> list[tuple[str, ...]]:
         if isinstance(self.interactions, list):
-            return list(dict.fromkeys(map(tuple, self.interactions)))
+            return list(map(tuple, self.interactions))
         tested = [factor for factor in self.factors if factor not in self.pool]
         return list(combinations(tested, 2)) if self.interactions else []
 
@@ -72,6 +72,10 @@ class EffectsSpec(Section):
             raise StudyError(f"pool: '{min(both)}' is in an interaction, so it cannot be pooled.")
         if len(self.pool) == len(self.factors):
             raise StudyError("pool: leave at least one factor to be tested.")
+        if len(set(map(frozenset, self.pairs))) < len(self.pairs):
+            raise StudyError("interactions: a pair stands twice.")
+        if self.interactions and not self.pairs:
+            raise StudyError("interactions: it takes two factors that are not pooled. Remove it.")
         return self
 
 
