@@ -145,7 +145,7 @@ def test_the_mean_and_the_peak_of_friction_pass_over_single_spikes():
     assert value(specimen, "peak_friction") == approx(0.5, abs=0.005)
 
 
-@pytest.mark.parametrize("at", [0.025, 0.04])
+@pytest.mark.parametrize("at", [0.006, 0.012, 0.025, 0.04])
 def test_a_coating_that_fails_at_once_is_no_running_in(tmp_path, at):
     distance = np.arange(2000) / 4
     level = np.where(distance < at * 500, 0.1, 0.6)
@@ -157,3 +157,58 @@ def test_a_coating_that_fails_at_once_is_no_running_in(tmp_path, at):
     for keys, level in zip(advice(note_of(specimen, "regime-change")), (0.1, 0.6), strict=True):
         fit = fit_file(path, "coulomb", read=keys)
         assert (fit.parameters["f_c"].value, fit.verdict) == (approx(level, rel=0.02), "ok")
+
+
+def coated(levels, rows=2000):
+    """A dry test of 1000 m. `levels` gives the friction from each distance on."""
+    distance = np.arange(rows) * 1000 / rows
+    level = np.array(list(levels.values()))[np.searchsorted(list(levels), distance, "right") - 1]
+    friction = level + 0.003 * noise(np.random.default_rng(1), rows)
+    return measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        {0: 0.1, 300: 0.3, 500: 0.7},
+        {0: 0.1, 400: 0.4, 700: 0.15},
+        {0: 0.1, 200: 0.2, 500: 0.4, 800: 0.8},
+        {0: 0.04, 20: 0.6},  # so low that it could pass for no contact
+    ],
+)
+def test_every_change_is_reported_with_a_line_for_each_regime(levels):
+    rows = coated(levels)
+    specimen, _ = reduce_one(rows)
+    marks = [mark.start for mark in specimen.charts[0].marks if mark.end is None]
+    assert marks == approx(list(levels)[1:], abs=10)
+    lines = advice(note_of(specimen, "regime-change"))
+    for keys, level in zip(lines, levels.values(), strict=True):
+        one, _ = reduce_one(rows, **keys)
+        assert (value(one, "steady_friction"), one.verdict) == (approx(level, abs=0.003), "ok")
+
+
+def test_a_window_that_is_left_open_ends_at_the_next_change():
+    specimen, _ = reduce_one(coated({0: 0.1, 300: 0.3, 700: 0.7}), steady={"from": "400 m"})
+    assert value(specimen, "steady_friction") == approx(0.3, abs=0.002)
+    assert "between" in note_of(specimen, "regime-change") and specimen.verdict == "caution"
+
+
+def test_a_jump_in_the_first_moments_is_running_in_with_a_note():
+    rows = coated({0: 0.15, 3: 0.6}, rows=8000)
+    specimen, _ = reduce_one(rows)
+    assert (value(specimen, "steady_friction"), specimen.verdict) == (approx(0.6, rel=0.01), "ok")
+    (keys,) = advice(note_of(specimen, "early-rise"))
+    assert value(reduce_one(rows, **keys)[0], "steady_friction") == approx(0.15, abs=0.005)
+
+
+def test_a_failure_within_a_load_step():
+    time = np.arange(2000.0)
+    friction = np.where(time < 1650, 0.2, 0.55) + 0.005 * noise(np.random.default_rng(0), 2000)
+    load = 10 * (1 + time // 500)
+    rows = measurement({"lubricant": "dry"}, time=time, load=load, friction_coefficient=friction)
+    specimen, _ = reduce_one(rows)
+    assert value(specimen, "regime_change_time") == approx(1650, abs=5)
+    (keys,) = advice(note_of(specimen, "regime-change"))
+    before, _ = reduce_one(rows, **keys)
+    assert before.points["friction_coefficient"] == approx(0.2, abs=0.005)
+    assert (specimen.verdict, before.verdict) == ("caution", "ok")

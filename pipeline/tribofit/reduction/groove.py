@@ -30,6 +30,7 @@ _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wa
 _DUST = 0.04  # share of the trace: a narrower ridge is a speck
 _TAIL_LENGTHS = np.geomspace(0.03, 0.6, 9)  # over which pile-up dies away, in widths of the groove
 _MOST_SPIKES = 0.02  # share of the points
+_ROUND = 0.2  # of the bow: a trace that departs less from it is of a round specimen
 _ROUNDING = 1e-6
 TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
@@ -75,6 +76,7 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     along = (x - x[0]) / (x[-1] - x[0])
     powers = np.vander(2 * along - 1, 3)
     z = _without_spikes(z - z.mean())
+    z = z - _round_form(x, powers, z)
     tilt = _surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
@@ -92,6 +94,27 @@ def _without_spikes(z: Floats) -> Floats:
     median = running_median(z, 5)
     is_wild = np.abs(z - median) > max(10 * row_noise(z), np.ptp(median) / 2)
     return np.where(is_wild, median, z) if is_wild.mean() <= _MOST_SPIKES else z
+
+
+def _round_form(x: Floats, powers: Floats, z: Floats) -> Floats | float:
+    """The circle of a ball, a roller or a bore, unless a parabola follows it better."""
+    bow = np.linalg.lstsq(powers, z)[0]
+    if np.ptp(z - powers @ bow) >= _ROUND * abs(bow[0]):
+        return 0.0
+    u, half = powers[:, 1], (x[-1] - x[0]) / 2
+    fits = []
+    for groove in np.linspace(-0.5, 0.5, 9):  # its place is not yet known
+        land = np.abs(u - groove) > 0.4
+        design = np.column_stack([2 * u, 2 * z / half, powers[:, 2]])
+        a, b, c = np.linalg.lstsq(design[land], (u**2 + (z / half) ** 2)[land])[0]
+        circle = -np.sign(b) * np.sqrt(np.maximum(c + a**2 + b**2 - (u - a) ** 2, 0)) * half
+        beyond = circle - _surface(powers, circle, land)
+        # A profiler that takes a line off the trace skews the circle a little.
+        skew, most = np.polyfit(u[land], (z - beyond)[land], 3)[0], 4 * np.ptp(beyond)
+        for rest in (0.0, beyond + np.clip(skew, -most, most) * u**3):
+            form = rest + _surface(powers, z - rest, land)
+            fits.append((np.std((z - form)[land]), form))
+    return np.asarray(min(fits, key=lambda fit: fit[0])[1])
 
 
 def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove | None:

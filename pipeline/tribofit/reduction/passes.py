@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.reduction.log import Log
-from tribofit.reduction.series import Floats, Indices, fill_gaps, row_noise
+from tribofit.reduction.series import Floats, Indices, fill_gaps, row_noise, running_mean
 
 _FEWEST_PASSES = 4  # fewer cannot show that they are regular, and need other evidence
 _FEWEST_ROWS_A_PASS = 3
@@ -76,9 +76,17 @@ def passes_by_position(log: Log) -> Passes | None:
 def passes_by_signal(log: Log) -> Passes | None:
     """Mid-stroke is the central third of the time: half the stroke of a crank drive."""
     for name in ("speed", "rotational_speed", "friction_force", "signed_friction"):
-        if reverses(log.channels.get(name)) and (passes := _passes_by_sign(log, name)):
+        if reverses(log.channels.get(name)) and (
+            passes := _passes_by_sign(log, log.channels[name])
+        ):
             return passes
-    return _passes_by_dips(log)
+    if "frequency" in log.constants and {"time", "friction_coefficient"} <= log.channels.keys():
+        half_cycles = 2 * log.constants["frequency"] * fill_gaps(log.channels["time"])
+        friction = fill_gaps(log.channels["friction_coefficient"])
+        return _passes_by_dips(half_cycles, friction) or _passes_by_levels(
+            log, half_cycles, friction
+        )
+    return None
 
 
 def _crossings(signal: Floats, low: float, high: float) -> tuple[Indices, Indices, Floats]:
@@ -94,8 +102,8 @@ def _by_quarters(position: Floats) -> tuple[Indices, Indices, Floats]:
     return _crossings(position, low + (high - low) / 4, high - (high - low) / 4)
 
 
-def _passes_by_sign(log: Log, channel: str) -> Passes | None:
-    signal = fill_gaps(log.channels[channel])
+def _passes_by_sign(log: Log, signal: Floats) -> Passes | None:
+    signal = fill_gaps(signal)
     # Low quantiles of each sign, so that the lightest step of a stepped test still crosses both.
     low, high = np.percentile(signal[signal < 0], 80), np.percentile(signal[signal > 0], 20)
     starts, stops, directions = _crossings(signal, low / 2, high / 2)
@@ -124,14 +132,20 @@ def _is_brisk(log: Log, rows_a_pass: float) -> bool:
     return time is not None and bool(np.ptp(time) * rows_a_pass / len(log) <= _LONGEST_LONE_PASS)
 
 
-def _passes_by_dips(log: Log) -> Passes | None:
+def _passes_by_levels(log: Log, half_cycles: Floats, friction: Floats) -> Passes | None:
+    """Under an offset that is larger than friction, each direction has a level of one sign."""
+    count = half_cycles[-1] - half_cycles[0]
+    if not _FEWEST_PASSES < count < len(log) / _FEWEST_ROWS_A_PASS:
+        return None
+    swing = friction - running_mean(friction, int(4 * len(log) / count) | 1)
+    passes = _passes_by_sign(log, swing) if reverses(swing) else None
+    return passes if passes and abs(len(passes.starts) - count) < 0.1 * count + 2 else None
+
+
+def _passes_by_dips(half_cycles: Floats, friction: Floats) -> Passes | None:
     """For friction logged without sign or position: it dips twice in each stated period."""
-    if not ("frequency" in log.constants and {"time", "friction_coefficient"} <= set(log.channels)):
+    if not _FEWEST_PASSES < half_cycles[-1] - half_cycles[0] < len(friction) / 8:
         return None
-    half_cycles = 2 * log.constants["frequency"] * fill_gaps(log.channels["time"])
-    if not _FEWEST_PASSES < half_cycles[-1] - half_cycles[0] < len(log) / 8:
-        return None
-    friction = fill_gaps(log.channels["friction_coefficient"])
     dips = np.exp(2j * np.pi * half_cycles[friction < np.median(friction) / 2])
     if len(dips) < 10 or abs(dips.mean()) < 0.8:
         return None

@@ -1,8 +1,9 @@
-"""Finds a change of regime: where friction or the wear rate leaves a level it held.
+"""Finds changes of regime: where friction or the wear rate leaves a level it held.
 
 Running-in has no level before it, a drift has none at all, and an oscillation comes back.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ _BLOCKS = 100  # so a block is 1 % of the test
 _ALONG = (np.arange(_BLOCKS) + 0.5) / _BLOCKS
 _EARLIEST_RISE = 5  # blocks; what comes sooner is running-in, unless friction doubles
 _OPENING = 25  # blocks in which such a jump is sought
-_EARLIEST_JUMP = 1.5
+_FEWEST_BEFORE_JUMP = 5  # rows
+_SHORTEST_REGIME = 3  # blocks, between two changes
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
 _SHORT_LIVED = 15  # a level that ends sooner gives way to a later one that fails in its turn
@@ -44,6 +46,7 @@ class Change(NamedTuple):
     before: float  # the friction, or the wear rate
     after: float
     is_failure: bool  # the test was run for the regime before it; else for the one after it
+    of_wear: bool = False
 
 
 def _on_even_blocks(x: Floats, y: Floats) -> Floats:
@@ -56,32 +59,75 @@ def _row(x: Floats, block: float) -> int:
     return min(int(np.searchsorted(x, x[0] + block / _BLOCKS * (x[-1] - x[0]))), len(x) - 1)
 
 
-def friction_change(x: Floats, friction: Floats) -> Change | None:
-    """The first lasting change of finite readings."""
+def friction_changes(x: Floats, friction: Floats) -> list[Change]:
+    """The lasting changes of finite readings, in order."""
+    if len(x) < FEWEST_LOGGED or not x[-1] > x[0]:
+        return []
+    first = _friction_change(x, friction)
+    changes = _with_later(first, x, friction, _friction_change)
+    if len(changes) > 1 and changes[0].onset <= _row(x, _SHORT_LIVED):
+        short, later = changes[:2]
+        if later.is_failure and later.onset - short.settled >= short.onset:
+            changes[0] = short._replace(is_failure=False)
+    jump = _early_jump(x, friction, first.onset if first else len(x))
+    return [jump, *changes] if jump else changes
+
+
+def wear_changes(x: Floats, depth: Floats) -> list[Change]:
+    """The changes in the slope of finite readings, in order."""
+    return _with_later(_wear_change(x, depth), x, depth, _wear_change)
+
+
+def _with_later(
+    change: Change | None, x: Floats, y: Floats, find: Callable[[Floats, Floats], Change | None]
+) -> list[Change]:
+    """What follows a change is searched as a test of its own."""
+
+    def after(row: int) -> Change | None:
+        found = find(x[row:], y[row:]) if row < _row(x, _BLOCKS - _A_WHILE) else None
+        if found is None or found.onset < _SHORTEST_REGIME * len(x) / _BLOCKS:
+            return None
+        return found._replace(onset=row + found.onset, settled=row + found.settled)
+
+    changes = []
+    while change:
+        # Two changes in one direction can pass for a slow one.
+        later = after(change.onset)
+        if later and later.onset < change.settled:
+            change = change._replace(settled=(change.onset + later.onset) // 2)
+        else:
+            later = after(change.settled)
+        changes.append(change._replace(after=later.before) if later else change)
+        change = later
+    return changes
+
+
+def _friction_change(x: Floats, friction: Floats) -> Change | None:
     if len(x) < FEWEST_LOGGED or not x[-1] > x[0]:
         return None
     means = _on_even_blocks(x, friction)
-    change = _first_change(x, friction, means) or _step_in_noise(x, friction, means)
-    if change is None:
-        return _early_jump(x, friction, means)
-    if change.is_failure and change.onset > _row(x, _SHORT_LIVED):
-        return change
-    skip = change.settled
-    later = friction_change(x[skip:], friction[skip:])
-    if later is None or not later.is_failure or later.onset < change.onset:
-        return change
-    return later._replace(onset=skip + later.onset, settled=skip + later.settled)
+    return _first_change(x, friction, means) or _step_in_noise(x, friction, means)
 
 
-def _early_jump(x: Floats, friction: Floats, means: Floats) -> Change | None:
-    """A thin coating fails as early as an oxide film does, so the later regime is kept."""
-    end = _row(x, _OPENING)
-    if not 2 * means[1:_EARLIEST_RISE].min() < means[_OPENING:].min() or end < FEWEST_LOGGED:
+def _early_jump(x: Floats, friction: Floats, stop: int) -> Change | None:
+    """A thin coating fails as early as an oxide film does, so the later regime is kept.
+
+    `stop` is the row of the next change. Ever shorter openings of the test are searched.
+    """
+    soon, end = _row(x, _EARLIEST_RISE), min(_row(x, _OPENING), stop)
+    if (
+        end < FEWEST_LOGGED
+        or not 2 * friction[: soon + 1].min() < friction[stop // 4 : stop].mean()
+    ):
         return None
-    change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
-    if change is None or change.after < 2 * change.before:
-        return None
-    return change._replace(is_failure=False) if change.onset >= _row(x, _EARLIEST_JUMP) else None
+    lowest_later = block_means(friction[stop // 4 : stop], _BLOCKS - _OPENING).min()
+    while end >= FEWEST_LOGGED and x[end - 1] > x[0]:
+        change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
+        is_early = change and _FEWEST_BEFORE_JUMP <= change.onset <= soon
+        if change and is_early and min(change.after, lowest_later) >= 2 * change.before:
+            return change._replace(is_failure=False)
+        end //= 4
+    return None
 
 
 def _least_from(means: Floats, firsts: Indices, ends: Indices) -> Floats:
@@ -206,7 +252,7 @@ def _step_in_noise(x: Floats, friction: Floats, means: Floats) -> Change | None:
     return Change(onset, settled, before, after, after > before or knot > _EARLY_FALL)
 
 
-def wear_change(x: Floats, depth: Floats) -> Change | None:
+def _wear_change(x: Floats, depth: Floats) -> Change | None:
     """Where two straight lines describe a depth far better than any smooth curve does."""
     if len(x) < 2 * FEWEST_LOGGED or not x[-1] > x[0]:
         return None
@@ -224,4 +270,4 @@ def wear_change(x: Floats, depth: Floats) -> Change | None:
         return None
     if after < before and knot < _EARLY_FALL:
         return None  # severe wear that turns mild so soon is running-in
-    return Change(onset, settled, before, after, after > before)
+    return Change(onset, settled, before, after, after > before, of_wear=True)

@@ -46,7 +46,7 @@ def find_scuffing(
     sentences = [
         f"Scuffing sets in at {log.place(order[onset])}"
         f"{f', under {plain_number(load)} N' if load else ''}: friction rises from "
-        f"{plain_number(typical(friction[:onset]), 2)} to {friction[onset:].max():.2f}."
+        f"{plain_number(typical(friction[:onset]), 2)} to a peak of {friction[onset:].max():.2f}."
     ]
     if not lasting:
         sentences.append("It recovers later.")

@@ -6,15 +6,18 @@ import numpy as np
 
 from tribofit.channels import words
 from tribofit.measurement import Measurement
+from tribofit.methods import method_of
 from tribofit.methods.method import value_of
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import plain_number
 from tribofit.reduction.passes import reverses
+from tribofit.reduction.series import typical
 from tribofit.reduction.wear import RATE_NAMES, WEAR_NAMES
 from tribofit.results import Specimen, Wear
 
 _LEVELS = ("steady_friction", "mean_friction", "peak_friction", "friction_after_change")
 _MOST_FRICTION = 5.0  # clean metals in a vacuum reach about that
+_MOST_WEAR = 1e-10  # 1/Pa, or 0.1 mm³/(N·m): only cutting removes more
 _SLACK = 1.05
 _MOST_OVER_TOTAL = 3.0  # the steady rate, kept up for the whole test, against the wear at its end
 _LOOK = "Look at the test's chart, and check its columns and their units."
@@ -23,8 +26,23 @@ _LOOK = "Look at the test's chart, and check its columns and their units."
 def check_friction(specimen: Specimen, rows: Measurement) -> list[Note]:
     """A level of friction lies among the readings, and is no mean over the flanks of loops."""
     if "friction_coefficient" not in rows.columns:
-        return []
+        return _against_load(rows)
     return _against_readings(specimen, rows) + _against_loops(specimen, rows)
+
+
+def _against_load(rows: Measurement) -> list[Note]:
+    """A force that gives no possible coefficient is in doubt itself."""
+    if "friction_force" not in rows.columns or not rows.has("load"):
+        return []
+    force, load = (typical(np.abs(rows.channel(name))) for name in ("friction_force", "load"))
+    if not force > _MOST_FRICTION * load > 0:
+        return []
+    finding = (
+        f"The friction force is {plain_number(force / load)} times the load, which is too high "
+        "for a sliding contact. One of the two may be in another unit."
+    )
+    remedy = 'Check both, and state the right unit, as in `units = { friction_force = "mN" }`.'
+    return [caution("friction-impossible", finding, remedy, subject="friction")]
 
 
 def _against_loops(specimen: Specimen, rows: Measurement) -> list[Note]:
@@ -60,6 +78,7 @@ def _against_readings(specimen: Specimen, rows: Measurement) -> list[Note]:
 def check_wear(wear: Wear, rows: Measurement, extent: float) -> list[Note]:
     """`extent` is how far the test's clock had run at the end of its steady wear."""
     found = [*_against_trace(wear, rows), *_against_total(wear, extent), *_against_part(wear, rows)]
+    found += _against_work(wear, rows)
     return [caution(code, finding, _LOOK, subject="wear") for code, finding in found]
 
 
@@ -106,3 +125,13 @@ def _against_part(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
         lost = value_of(wear, name)
         if lost and rows.has(whole) and abs(lost) > np.fmax.reduce(rows.channel(whole)):
             yield "wear-exceeds-part", f"The {words(name)} is more than the {words(whole)}."
+
+
+def _against_work(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
+    """Abrasion and scratches are meant to cut."""
+    rate = value_of(wear, "volume_wear_rate")
+    if not (rate and rows.has("load") and method_of(rows.description.method.value).can_scuff):
+        return
+    if abs(rate) > _MOST_WEAR * (load := typical(rows.channel("load"))) > 0:
+        specific = f"The specific wear rate of {plain_number(abs(rate) / load * 1e9, 2)} mm³/(N·m)"
+        yield "wear-impossible", f"{specific} is too high for sliding wear."

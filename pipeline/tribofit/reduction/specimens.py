@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from itertools import islice
 
+import numpy as np
+
 from tribofit.channels import CHANNELS, FRICTION, RATES, SHAPE, WEAR
 from tribofit.charts import Mark, Series
 from tribofit.describing import described
@@ -183,7 +185,7 @@ def _analyse(
         specimen.findings["steady_window"] = str(options.steady)
         specimen.add(Note("window-stated", f"The steady window is stated: {options.steady}."))
     onset = find_scuffing(specimen, test, thresholds.scuffing, oiled) if has_friction else None
-    bounds, change = one_regime(specimen, test, stated, onset)
+    bounds, changes = one_regime(specimen, test, stated, onset)
     start, stop = bounds
     sound = log if stop is None else log.take(slice(stop))
 
@@ -196,7 +198,7 @@ def _analyse(
     elif has_friction:
         windows["friction"] = slice(start or 0, stop or len(log))
     for wear, one in zip(specimen.wear, worn, strict=True):
-        if window := analyse_wear(wear, one, bounds, change is not None):
+        if window := analyse_wear(wear, one, bounds, bool(changes)):
             windows[wear.measure] = window
         extent = log.x[window.stop - 1] - (log.x[0] if one.sensor else 0) if window else 0.0
         wear.add(*check_wear(wear, rows, extent if log.clock else 0.0))
@@ -210,8 +212,8 @@ def _analyse(
         if steady:
             report_swing(specimen, log.take(windows["friction"]))
     _record_windows(specimen, test, windows, steady)
-    if change is not None:
-        _mark_change(specimen, log.x[change])
+    if changes:
+        _mark_changes(specimen, [log.x[row] for row in changes])
     return windows
 
 
@@ -296,8 +298,9 @@ def _record_windows(
     specimen.charts = charts + specimen.charts
 
 
-def _mark_change(specimen: Specimen, place: float) -> None:
-    for chart in specimen.charts:
-        is_marked = any(mark.label == "Scuffing" for mark in chart.marks)
-        if chart.key in ("friction", "wear") and not is_marked:
-            chart.marks.append(Mark(label="Change of regime", axis="x", start=place))
+def _mark_changes(specimen: Specimen, places: list[float]) -> None:
+    """But for one that is marked as scuffing."""
+    for chart in (chart for chart in specimen.charts if chart.key in ("friction", "wear")):
+        lines = [mark.start for mark in chart.marks if mark.end is None]
+        new = (place for place in places if not np.isclose(lines, place).any())
+        chart.marks += [Mark(label="Change of regime", axis="x", start=place) for place in new]

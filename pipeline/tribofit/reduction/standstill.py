@@ -14,6 +14,7 @@ _LONGEST_RAMP = 0.03  # share of the rows that a run-up or a run-down may take
 _LONGEST_APPROACH = 0.2  # share of the loaded rows; a longer ramp of load is the test itself
 _STEADY_BAND = 0.15  # a drive or a load within this share of its set value has arrived
 _NO_FRICTION = 1e-3
+_COATED = 0.02  # a coating slides with this friction, though it is under a tenth of its substrate's
 
 
 def sliding_rows(log: Log, rows: Measurement) -> Mask:
@@ -32,7 +33,9 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     if "load" in log.channels:
         sliding &= _running(log.channels["load"], ramps) & ~_approach(log.channels["load"])
     if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
-        sliding &= _in_contact(log.channels["friction_coefficient"])
+        sliding &= _in_contact(
+            log.channels["friction_coefficient"], bool(drive) or "distance" in measured
+        )
     return sliding
 
 
@@ -100,7 +103,7 @@ def _counting(counter: Floats) -> Mask:
     return ~_lasting(still, _SHORTEST_PAUSE * (tick + 1))
 
 
-def _in_contact(friction: Floats) -> Mask:
+def _in_contact(friction: Floats, shows_motion: bool) -> Mask:
     """False where friction reads next to nothing, briefly at an end or as noise about zero."""
     count = len(friction)
     usual = typical(friction[friction > 0.05 * np.nanmax(friction)])
@@ -109,6 +112,7 @@ def _in_contact(friction: Floats) -> Mask:
         values = finite(friction[start:stop])
         brief_end = (start == 0 or stop == count) and stop - start <= _LONGEST_RAMP * count
         level = values.mean()
+        brief_end &= not (start == 0 and shows_motion and level > _COATED)
         noise = level < 0.5 * values.std() + typical(np.abs(np.diff(values, append=level))) * 1.5
         # Else it is truly low friction, as before a seizure.
         idle[start:stop] = brief_end or noise or level < _NO_FRICTION

@@ -153,7 +153,16 @@ def _check_symmetry(log: Log, out: Passes, back: Passes) -> None:
             "It was taken as their mean; if the sensor's offset is larger than the friction, it "
             "is half their difference instead."
         )
-        remedy = "Zero the sensor, or state its offset with `sensors`."
+        channel, offset = "friction_coefficient", plain_number((low + high) / 2)
+        if "friction_force" in log.channels:
+            channel = "friction_force"
+            offset = (
+                f'"{plain_number(sum(map(typical, _means(log.get(channel), out, back))) / 2)} N"'
+            )
+        remedy = (
+            f"In that case, state `sensors = {{ {channel} = {{ offset = {offset} }} }}`, which "
+            f"gives a friction of {(high - low) / 2:.2g}."
+        )
         log.notes.append(caution("friction-one-sided", finding, remedy, subject="friction"))
 
 
