@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS, COUNTERS, LOSSES, NAMING, READINGS, kind_of, words
-from tribofit.describing.layout import FEWEST_LOGGED, SETTINGS
+from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS
 from tribofit.measurement import Column, Floats, Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Table, Values, text_values

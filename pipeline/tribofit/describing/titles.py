@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from tribofit.channels import CHANNELS, COUNTERS
-from tribofit.describing.layout import FEWEST_LOGGED
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.settings import conditions_in
+from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.describing.stacking import conditions_named
 from tribofit.description import BLOCK
 from tribofit.errors import UnsuitableFileError

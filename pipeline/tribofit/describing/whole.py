@@ -14,9 +14,10 @@ from tribofit.channels import (
     is_number,
     kind_of,
 )
-from tribofit.describing.layout import FEWEST_LOGGED, SHAPES, decide_rows
+from tribofit.describing.layout import SHAPES, decide_rows
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.restarts import describe_steps
+from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.description import ColumnMeaning, Description, MethodDecision, NamesDecision, Role
 from tribofit.measurement import Floats, Measurement
 from tribofit.methods import METHODS, guess_method
