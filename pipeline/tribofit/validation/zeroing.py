@@ -27,6 +27,7 @@ _FEWEST_UNLOADED = 3  # rows
 # As shares of the reading under load:
 _NEGLIGIBLE = 0.005
 _TELLING = 0.02  # a guessed offset that is larger is a caution until the study confirms it
+_MOST_DRIFT = 0.05  # of a zero in one test; beyond it, it matters when the zero moved
 _MOST_LOAD_OFFSET = 0.15  # a higher load is a step of the test
 _MOST_FRICTION_OFFSET = 0.25  # a larger one is believed only if the loading ramp bears it out
 
@@ -87,6 +88,8 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
         offset = stated[channel].offset if channel in stated else None
         is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
         resting = unloaded if is_known else _before_sliding(measurement)
+        if channel in _FORCES and resting and resting.certain and offset in (None, UNLOADED):
+            _remove_drift(measurement, channel, resting.rows)
         if offset == UNLOADED:
             _zero_as_told(measurement, channel, stated[channel], resting)
         elif resting and offset is None:
@@ -251,6 +254,36 @@ def _force(measurement: Measurement) -> Floats | None:
     return None
 
 
+def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> None:
+    """Where a sensor reads otherwise after the test than before it, takes off a straight line."""
+    values, load = measurement.channel(channel), measurement.channel("load")
+    loaded = np.flatnonzero(~unloaded & (load > level(load[~unloaded]) / 10))
+    if not len(loaded):
+        return
+    before, after = (values[end][unloaded[end]] for end in np.s_[: loaded[0], loaded[-1] :])
+    if min(len(before), len(after)) < _FEWEST_UNLOADED:
+        return
+    first, last, usual = median(before), median(after), level(values[loaded] - median(before))
+    noise = median(np.abs(np.diff(after))) / np.sqrt(min(len(before), len(after)))
+    if not abs(last - first) > max(_TELLING * usual, 5 * noise) or _reverses(values[loaded], first):
+        return
+    drift = np.interp(np.arange(len(values)), loaded[[0, -1]], [0, last - first])
+    measurement.put(channel, values - drift)
+    finding = (
+        f"Out of contact, the {words(channel)} reads {show(channel, first)} before the test and "
+        f"{show(channel, last)} after it. Its zero was taken to drift evenly between the two."
+    )
+    remedy = (
+        f"Check the sensor. To take off one offset, state {_key(channel, show(channel, first))}."
+    )
+    say = doubt if abs(last - first) > _MOST_DRIFT * usual else remark
+    measurement.notes.append(say("drift-zeroed", finding, remedy, on=channel, drift=last - first))
+
+
+def _reverses(force: Floats, zero: float) -> bool:
+    return bool(min(np.mean(force > zero), np.mean(force < zero)) > 0.2)
+
+
 def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) -> None:
     values = measurement.channel(channel)
     idling, working = values[unloaded.rows], values[~unloaded.rows]
@@ -262,7 +295,7 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) 
     if not abs(offset) > _NEGLIGIBLE * usual:
         return
     is_offset = unloaded.certain
-    if channel != "load" and min(np.mean(working > offset), np.mean(working < offset)) > 0.2:
+    if channel != "load" and _reverses(working, offset):
         return  # the passes of a reciprocating test show the offset better
     if channel != "load" and is_offset:
         at_no_load = _friction_at_no_load(measurement.channel("load"), values, unloaded.rows)
