@@ -92,6 +92,22 @@ def test_each_body_in_a_sheet_has_its_own_loss_and_density(tmp_path):
     assert_allclose([k_w(pin), k_w(disc)], [0.02 / 5000, 0.5 / 5000], rtol=0.01)
 
 
+@pytest.mark.parametrize(
+    ("header", "rate", "divisor"),
+    [
+        ("Rate (mg/N.m)", "specific_mass_wear_rate", "density (g/cm3)"),
+        ("K", "archard_coefficient", "hardness (GPa)"),
+    ],
+)
+def test_a_rate_takes_its_own_bodys_property(header, rate, divisor):
+    frame = pd.DataFrame({"Load (N)": [10, 20], f"Pin {divisor}": 8, header: [2e-5, 8e-5]})
+    read = {"columns": {f"disc_{rate}": header}}
+    with pytest.raises(InputError, match=f"disc.{divisor.split()[0]}"):
+        fit_file(frame, "archard", read=read)
+    frame[f"Disc {divisor}"] = 2
+    assert k_w(fit_file(frame, "archard", read=read)) == pytest.approx(2e-5)
+
+
 def test_a_rate_with_no_unit_is_not_taken_for_a_depth():
     frame = pd.DataFrame({"Load (N)": [10, 20], "Distance (m)": 500, "Wear rate": [1e-4, 2e-4]})
     with pytest.raises(InputError, match="has no unit") as error:

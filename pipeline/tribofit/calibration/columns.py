@@ -156,7 +156,7 @@ def _only_rate(spec: FitSpec, rows: Measurement) -> RateColumn | None:
     if not given:  # asking for one that a column hints at says why it was not taken
         hinted = next((rate for rate in RATES if rate in rows.unresolved), None)
         return RateColumn(hinted, hinted) if hinted else None
-    by_body = {_body_of(rows, name): name for name in reversed(given)}
+    by_body = {named_body(rows, name): name for name in reversed(given)}
     if spec.body is None and len(by_body.keys() - {None}) > 1:
         raise AmbiguousFileError(
             "The table has the wear rates of more than one body.",
@@ -170,7 +170,8 @@ def _only_rate(spec: FitSpec, rows: Measurement) -> RateColumn | None:
     return RateColumn(key, kind_of(key))
 
 
-def _body_of(rows: Measurement, channel: str) -> str | None:
+def named_body(rows: Measurement, channel: str) -> str | None:
+    """Whose wear a column says that it holds."""
     if channel in OF_BODY:
         return OF_BODY[channel][0]
     return body_in(rows.columns[channel].source) if channel in rows.columns else None

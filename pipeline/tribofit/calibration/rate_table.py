@@ -3,13 +3,21 @@
 import numpy as np
 
 from tribofit.calibration.batches import may_name_batches
-from tribofit.calibration.columns import RateColumn, assign, in_si, unit_assumed, unit_of
+from tribofit.calibration.columns import (
+    RateColumn,
+    assign,
+    in_si,
+    named_body,
+    unit_assumed,
+    unit_of,
+)
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.wear import conditions_in, conditions_of_rates
-from tribofit.channels import CHANNELS, OF_BODY, RATE_DIVISORS
+from tribofit.channels import BODY_PROPERTIES, CHANNELS, RATE_DIVISORS, kind_of
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Measurement
+from tribofit.methods.bodies import property_key
 from tribofit.notes import Note, as_note, bearing_on, caution
 from tribofit.results import Conditions, Specimen
 
@@ -24,8 +32,9 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
     if not unit_of(rows, key):
         notes.append(unit_assumed(str(spec.y), "as depth worn per distance"))
     sources = assign(spec.x, [*conditions_in(laws), "load"], rows)
-    if key in OF_BODY and rows.has(density := f"{OF_BODY[key][0]}_density"):
-        sources["density"] = density
+    if body := named_body(rows, key):
+        properties = BODY_PROPERTIES.keys() & RATE_DIVISORS[rate.kind]
+        sources |= {name: _own_property(rows, body, name) for name in properties}
 
     def column(name: str) -> Floats:
         return np.abs(in_si(rows, sources.get(name, name), CHANNELS[name].unit or "1", notes))
@@ -61,6 +70,13 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
         if may_name_batches(spec, name)
     }
     return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels)
+
+
+def _own_property(rows: Measurement, body: str, name: str) -> str:
+    """Its channel. Where only the other body's is known, reading this one says what to state."""
+    columns = (key for key in rows.columns if kind_of(key) == name)
+    known = rows.conditions | {key: float(np.nansum(rows.channel(key))) for key in columns}
+    return property_key(known, body, name) or f"{body}_{name}"
 
 
 def tests_in(table: Sample, specimen: Specimen) -> list[tuple[Sample, Conditions]]:
