@@ -232,3 +232,19 @@ def test_a_ranking_counts_the_rows_of_a_table_of_rates(tmp_path):
     text = "[fit.wear]\ndata = 't'\nmodel = 'archard'\nby = 'material'"
     (comparison,) = study(tmp_path, tmp_path / "k.csv", text).comparisons
     assert [one.specimens for one in comparison.ranking] == [3, 2]
+
+
+@pytest.mark.parametrize("header", ["Wear volume (mm3)", "Wear rate (mm3/km)"])
+@pytest.mark.parametrize(
+    ("factors", "code"),
+    [
+        (SPEEDS * np.linspace(1, 1.1, 9), "changes-with-speed"),
+        ([1, 1.1, 0.9, 1.05, 10, 0.95, 0.9, 1.1, 1], "outlying-specimen"),
+        (1, "specimens-identical"),
+    ],
+)
+def test_rates_are_checked_as_the_wear_that_gave_them(header, factors, code):
+    frame = pd.DataFrame({"Run": range(9), "Load (N)": LOADS, "Speed (m/s)": SPEEDS})
+    frame = frame.assign(**{"Distance (m)": 1000, header: 0.01 * LOADS * factors})
+    fit = fit_file(frame, "archard")
+    assert fit.verdict == "caution" and code in [note.code for note in fit.notes]

@@ -19,14 +19,26 @@ from tribofit.calibration.rolling import describe_rolling
 from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, in_common_units
 from tribofit.calibration.sense import check_fit
 from tribofit.calibration.spec import FitSpec
-from tribofit.calibration.specimen import SpecimenFit, add_dimensionless, own_fit, sample_of
+from tribofit.calibration.specimen import (
+    SpecimenFit,
+    add_dimensionless,
+    own_fit,
+    sample_of,
+    tested_ranges,
+)
 from tribofit.calibration.trend import add_trend
 from tribofit.calibration.wear import wear_trace
-from tribofit.calibration.wear_group import CENSORED, failed_fit, pool_coefficient, pool_rates
+from tribofit.calibration.wear_group import (
+    CENSORED,
+    check_specimens,
+    failed_fit,
+    pool_coefficient,
+    pool_rates,
+)
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
 from tribofit.fitting.ranking import penalty
-from tribofit.laws import LAWS, STEADY_FRICTION, Law
+from tribofit.laws import LAWS, STEADY_FRICTION, STEADY_WEAR, Law
 from tribofit.methods.bodies import property_of
 from tribofit.notes import Note, caution, failure, listed, said_once
 from tribofit.prepared import NEGATIVE_WEAR, WITHIN_NOISE, Reduced
@@ -93,12 +105,18 @@ class Group:
         tests = [
             test for pair in zip(tables, self.specimens, strict=True) for test in tests_in(*pair)
         ]
-        rates, names = [rate for rate, _ in tests], [str(n + 1) for n in range(len(tests))]
+        rates, numbers = [rate for rate, _ in tests], [str(n + 1) for n in range(len(tests))]
+        names = self.names if len(tests) == len(self.names) else numbers
         batches = batches_of(self.spec, [conditions for _, conditions in tests])
         pools = [
             partial(pool_rates, w, self.spec.options_for(w), names, rates) for w in self.spec.laws()
         ]
         best = rank([by_batches(pool, batches) for pool in pools])
+        values = np.concatenate([rate.y for rate in rates])
+        is_mean = best.model == STEADY_WEAR.name and best.uncertainty and len(values) == len(tests)
+        if is_mean and values.min() > 0:
+            tested = [tested_ranges(conditions, {}) for _, conditions in tests]
+            check_specimens(best, STEADY_WEAR, names, values, tested)
         add_notes_of(best, tables)
         return best
 

@@ -31,7 +31,7 @@ from tribofit.prepared import (
     Reduced,
 )
 from tribofit.records import Record
-from tribofit.results import Fit, Quantity, Span, Specimen, Statistics
+from tribofit.results import Conditions, Fit, Quantity, Span, Specimen, Statistics
 
 _MOST_ROWS_KEPT = 200
 _TESTED = ("pressure", "load", "speed", "temperature")
@@ -68,7 +68,7 @@ def fit_specimen(spec: FitSpec, test: Reduced) -> SpecimenFit:
             result = _of_rows(spec, laws, as_written(spec, test.rows))
     for fit in result.fits.values():
         fit.conditions = test.specimen.conditions
-        fit.tested = _tested(test.specimen, test.specimen.points) | fit.tested
+        fit.tested = tested_ranges(fit.conditions, test.specimen.points) | fit.tested
         check_fit(fit)
     return result
 
@@ -141,7 +141,7 @@ def _of_wear(spec: FitSpec, laws: Sequence[Law], trace: WearTrace) -> SpecimenFi
         fit.add(*_notes_on_wear(law, trace))
         if law.topic == "wear":
             fit.tested["distance"] = Span(low=0.0, high=trace.distance.max(), unit="m")
-            fit.tested |= _tested(trace.specimen, trace.sliding.table)
+            fit.tested |= tested_ranges(trace.specimen.conditions, trace.sliding.table)
             if friction := trace.specimen.results.get("steady_friction"):
                 level = Span(low=friction.value, high=friction.value, unit="1")
                 fit.tested["friction_coefficient"] = level  # a forecast's heat rests on it
@@ -203,11 +203,11 @@ def add_dimensionless(fit: Fit, hardness: float | str | None) -> None:
             fit.derived[parameter.times_hardness] = Quantity(**scaled, unit="1")
 
 
-def _tested(specimen: Specimen, varying: Mapping[str, Floats]) -> dict[str, Span]:
+def tested_ranges(conditions: Conditions, varying: Mapping[str, Floats]) -> dict[str, Span]:
     """The range of each condition: one value where it was held, else that in `varying`."""
     spans = {}
     for name in _TESTED:
-        if isinstance(held := specimen.conditions.get(name), float):
+        if isinstance(held := conditions.get(name), float):
             spans[name] = Span(low=abs(held), high=abs(held), unit=CHANNELS[name].unit)
         elif name in varying and np.isfinite(values := np.abs(varying[name])).any():
             low, high = np.nanmin(values), np.nanmax(values)

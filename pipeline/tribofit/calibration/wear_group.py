@@ -29,6 +29,8 @@ _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
 _TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
 
+_Tested = dict[str, Span]  # one test's range of each condition
+
 
 def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = None) -> Fit:
     """The median specimen of a wear law that each specimen determines by itself."""
@@ -44,18 +46,8 @@ def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | Non
         return _bound_from_above(Fit(model=law.name, x=fits[0].x, y=fits[0].y), law, measured)
     pooled = mean_of_fits(law, fits, batches)
     pooled.charts = [specimens_chart(pooled, scale, measured, names)]
-    if np.ptp(measured.values) <= _ALIKE * measured.values.max():
-        pooled.uncertainty, value = None, pooled.parameters[scale]
-        pooled.parameters[scale] = Quantity(value=value.value, unit=value.unit)
-        pooled.parameters["scatter"], pooled.charts = Quantity(unit="1"), []
-        finding = (
-            "The specimens agree exactly, so their scatter is unknown: readings may be too coarse, "
-            "or one was stated for them all."
-        )
-        pooled.add(caution("specimens-identical", finding))
-    elif not measured.quiet.any():
-        _check_trends(pooled, law, fits, np.log(measured.values))
-        _check_outlier(pooled, scale, names, np.log(measured.values))
+    if not measured.quiet.any():
+        check_specimens(pooled, law, names, measured.values, [fit.tested for fit in fits])
     else:
         others = np.exp(np.log(measured.values[~measured.quiet]).mean())
         finding = (
@@ -176,16 +168,35 @@ def _note_quiet(pooled: Fit, names: Sequence[str], quiet: np.ndarray) -> None:
         pooled.add(caution(CENSORED, finding, subject="wear", tests=unworn))
 
 
-def _check_trends(pooled: Fit, law: Law, fits: Sequence[Fit], logs: Floats) -> None:
+def check_specimens(
+    pooled: Fit, law: Law, names: Sequence[str], values: Floats, tested: Sequence[_Tested]
+) -> None:
+    """Whether the specimens' coefficients, all positive, scatter about the group's by chance."""
+    scale = str(law.scale)
+    if np.ptp(values) <= _ALIKE * values.max():
+        pooled.uncertainty, value = None, pooled.parameters[scale]
+        pooled.parameters[scale] = Quantity(value=value.value, unit=value.unit)
+        pooled.parameters["scatter"], pooled.charts = Quantity(unit="1"), []
+        finding = (
+            "The specimens agree exactly, so their scatter is unknown: readings may be too coarse, "
+            "or one was stated for them all."
+        )
+        pooled.add(caution("specimens-identical", finding))
+    else:
+        _check_trends(pooled, law, tested, np.log(values))
+        _check_outlier(pooled, scale, names, np.log(values))
+
+
+def _check_trends(pooled: Fit, law: Law, tested: Sequence[_Tested], logs: Floats) -> None:
     """The law holds its coefficient constant; specimens under different conditions test that."""
-    force = "pressure" if all("pressure" in fit.tested for fit in fits) else "load"
-    conditions = {name: _log_levels(fits, name) for name in (force, "speed", "temperature")}
+    force = "pressure" if all("pressure" in spans for spans in tested) else "load"
+    conditions = {name: _log_levels(tested, name) for name in (force, "speed", "temperature")}
     varied = {
         name: values - values.mean()
         for name, values in conditions.items()
         if np.ptp(values) > (0.03 if name == "temperature" else 0.1)
     }
-    dof = len(fits) - 1 - len(varied)
+    dof = len(logs) - 1 - len(varied)
     if not varied or dof < 2:
         return
     design = np.column_stack(list(varied.values()))
@@ -214,10 +225,10 @@ def _laws_of(condition: str) -> list[str]:
     return [law.name for law in joint if channel in law.inputs]
 
 
-def _log_levels(fits: Sequence[Fit], name: str) -> Floats:
+def _log_levels(tested: Sequence[_Tested], name: str) -> Floats:
     """The logarithm of each test's middle value of a condition; NaN where it is unknown."""
-    spans = [fit.tested.get(name, Span(low=None, high=None)) for fit in fits]
-    return np.log(np.array([(span.low, span.high) for span in spans], dtype=float).mean(axis=1))
+    ends = [(one[name].low, one[name].high) if name in one else (None, None) for one in tested]
+    return np.log(np.array(ends, dtype=float).mean(axis=1))
 
 
 def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) -> None:
