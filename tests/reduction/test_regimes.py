@@ -212,3 +212,13 @@ def test_a_failure_within_a_load_step():
     before, _ = reduce_one(rows, **keys)
     assert before.points["friction_coefficient"] == approx(0.2, abs=0.005)
     assert (specimen.verdict, before.verdict) == ("caution", "ok")
+
+
+@pytest.mark.parametrize(("start", "verdict"), [(400, "ok"), (800, "caution")])
+def test_an_episode_is_named_and_is_a_caution_within_the_window(start, verdict):
+    rows = coated({0: 0.12, start: 0.4, start + 60: 0.12})
+    specimen, _ = reduce_one(rows)
+    note = note_of(specimen, "friction-episode")
+    assert note.startswith(f"From {start} m") and specimen.verdict == verdict
+    clear, _ = reduce_one(rows, **next(iter(advice(note)), {}))
+    assert (value(clear, "steady_friction"), clear.verdict) == (approx(0.12, abs=0.002), "ok")

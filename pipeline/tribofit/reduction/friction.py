@@ -11,8 +11,12 @@ from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.options import FrictionThresholds
 from tribofit.reduction.series import (
     Floats,
+    Indices,
+    block_edges,
     block_means,
     quantity,
+    robust_spread,
+    runs,
     typical,
 )
 from tribofit.reduction.settling import FRICTION_TOLERANCE, Decay, Steady, find_steady, fit_decay
@@ -21,6 +25,8 @@ from tribofit.results import Conditions, Quantity, Specimen
 _DRY = {"dry", "none", "no", "unlubricated", "air", "-", "trocken", "ohne", "keine", "kein"}
 _DRY |= {"сухе", "сухо", "сухий", "сухое", "сухой", "всухую", "без", "немає", "нет"}
 _YIELD_SHARE = 0.25  # of the yield stress; Zakharchenko gives 0.25 to 0.3
+_BLOCKS = 100
+_EPISODE = 0.4  # of the level: friction that leaves it by more has met with something
 _STUDENT = 2.15  # Student's t for the 15 or so degrees of freedom that slow noise leaves
 _LATENT_BAND = 0.02  # of the steady level: a change that small is no latent period
 
@@ -86,7 +92,37 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
         # What friction recovers from is then the scuffing, not its running-in.
         if scuffing is None or (latent.value or 0.0) < (scuffing.value or 0.0):
             specimen.results["latent_period"] = latent
+    if not (steady.change or specimen.findings.get("scuffed")) and len(known) >= FEWEST_LOGGED:
+        specimen.add(*_episode(log, known, steady))
     return slice(known[steady.first], known[-1] + 1)
+
+
+def _episode(log: Log, known: Indices, steady: Steady) -> list[Note]:
+    """Friction that leaves its level and comes back, too soon to be a regime of its own."""
+    friction = log.channels["friction_coefficient"][known]
+    means, edges = block_means(friction, _BLOCKS), block_edges(len(known), _BLOCKS)
+    level, calm = typical(means), len(means) // 10
+    away = np.abs(means - level)
+    if away[calm:].max() <= _EPISODE * level:
+        return []
+    for start, stop in zip(
+        *runs(away > max(_EPISODE * level, 8 * robust_spread(means))), strict=True
+    ):
+        if start < calm or stop == len(means) or away[start - calm : start].mean() > 0.1 * level:
+            continue
+        first, last = known[edges[start]], known[edges[stop] - 1]
+        reached = means[start + away[start:stop].argmax()]
+        finding = (
+            f"From {log.place(first)} to {log.place(last)}, friction leaves its level of "
+            f"{plain_number(level, 2)} for {plain_number(reached, 2)}, and then comes back."
+        )
+        if edges[stop] <= steady.first or abs(steady.estimate.value - level) < 0.02 * level:
+            return [Note("friction-episode", finding, subject="friction")]
+        finding += " The steady value includes that."
+        end = log.place(known[edges[start - 1]])
+        remedy = f'To leave it out, state `steady = {{ to = "{end}" }}`.' if log.clock else ""
+        return [caution("friction-episode", finding, remedy, subject="friction")]
+    return []
 
 
 def _latent_period(time: Floats, friction: Floats, steady: Steady) -> Quantity:
