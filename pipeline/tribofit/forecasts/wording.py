@@ -24,7 +24,7 @@ def per_cent(share: float) -> str:
 
 
 def celsius(kelvin: float) -> str:
-    return f"{format_number(round(kelvin - ZERO_CELSIUS))} °C"
+    return f"{kelvin - ZERO_CELSIUS:.0f} °C"
 
 
 def rpm(speed: float, digits: int = 3) -> str:
