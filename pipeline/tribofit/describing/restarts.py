@@ -13,7 +13,7 @@ from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt, remark
 from tribofit.notes import Note
 
 _FEWEST_ROWS = 30  # in each run; shorter ones are series of readings
-_NEAR_START = 0.2  # of the run before
+_NEAR_START = 0.1  # of the run before
 _MOST_LISTED = 100
 _SETTINGS = ("load", "speed", "rotational_speed", "rolling_speed", "frequency", "temperature")
 _AS_TESTS = f'`split = "{RESTART}"`'
