@@ -1,10 +1,12 @@
 """A fit that pools conditions is a caution where its residuals show it. All is simulated."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tribofit
 from tests.calibration.campaigns import PIN, fit_of, says, wear_log, write
+from tests.describing.advice import advised
 from tribofit import calibration
 from tribofit.calibration.mixing import check_pooling
 from tribofit.calibration.samples import Sample
@@ -77,3 +79,35 @@ def test_misfit_is_not_blamed_on_a_temperature_that_follows_the_curve(tmp_path):
     columns = {"Length [mm]": x, "Temperature [degC]": 20 + 20 * (x // 14), "Gap [um]": x**2}
     fit = tribofit.fit_file(write(tmp_path / "a.csv", columns), "line", x="Length", y="Gap")
     assert not on_pooling(fit)
+
+
+SCATTER = np.array([1, 1.05, 0.95, 1.02, 0.97, 1.04, 1, 0.96])
+
+
+@pytest.mark.parametrize(("model", "header"), [("coulomb", "COF"), ("archard", "k (1e-6 mm3/Nm)")])
+@pytest.mark.parametrize(
+    ("column", "values", "code"),
+    [
+        ("Atmosphere", ["air"] * 4 + ["argon"] * 4, "changes-with-Atmosphere"),
+        ("Humidity (%)", [20] * 4 + [80] * 4, "changes-with-humidity"),
+        ("Sample", [f"{kind}-{n}" for kind in ("PA", "POM") for n in range(4)], "names-differ"),
+    ],
+)
+def test_any_label_that_parts_the_results_is_a_caution(model, header, column, values, code):
+    def fit(factor, **keys):
+        results = 0.2 * SCATTER * np.repeat([1, factor], 4)
+        frame = pd.DataFrame({"Test": range(8), "Load (N)": 10, column: values, header: results})
+        return tribofit.fit_file(frame, model, **keys)
+
+    assert fit(1).verdict == "ok"
+    note = fit(2).notes[0]
+    assert (note.code, note.severity) == (code, "caution")
+    if column == "Atmosphere":
+        assert advised(note) == [{"by": [column]}, {"batch": [column]}]
+        assert not on_pooling(fit(2, batch=[column]))
+
+
+def test_tests_in_two_units_are_no_repeats():
+    rates = 1e-6 * SCATTER * np.repeat([1, 1000], 4)
+    fit = tribofit.fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")
+    assert (fit.verdict, fit.notes[0].code) == ("caution", "scatter-too-wide")

@@ -127,7 +127,12 @@ def test_the_rates_of_two_bodies_are_not_mixed():
 
 
 @pytest.mark.parametrize(
-    ("rates", "code"), [([2e-6], "one-specimen"), ([2.1, 1.9, 2.0], "rate-implausible")]
+    ("rates", "code"),
+    [
+        ([2e-6], "one-specimen"),
+        ([2.1, 1.9, 2.0], "rate-implausible"),
+        ([2.1e-15, 1.9e-15, 2e-15], "rate-implausible"),
+    ],
 )
 def test_one_rate_or_a_lost_power_of_ten_is_a_caution(rates, code):
     fit = fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")

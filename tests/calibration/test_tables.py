@@ -6,7 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from tests.calibration.campaigns import fit_of, says, write
-from tribofit import fit_file
+from tests.describing.advice import advised
+from tribofit import fit_file, run_study
 from tribofit.calibration import FitSpec
 from tribofit.errors import InputError, StudyError
 from tribofit.settings import parse_section
@@ -121,7 +122,13 @@ STOPPED = np.array([410, 620, 700, 850, 930, 1000, 1000, 1000])
 
 @pytest.mark.parametrize(
     ("header", "failed", "running"),
-    [("Status", "failed", "suspended"), ("Failed", 1, 0), ("censored", 0, 1), ("Event", "yes", "")],
+    [
+        ("Status", "failed", "suspended"),
+        ("Ergebnis", "Ausfall", "Durchläufer"),
+        ("Failed", 1, 0),
+        ("censored", 0, 1),
+        ("Event", "yes", ""),
+    ],
 )
 def test_parts_still_running_are_known_by_their_column(tmp_path, header, failed, running):
     marks = np.where(STOPPED < 1000, failed, running)
@@ -136,3 +143,33 @@ def test_parts_still_running_are_known_by_their_column(tmp_path, header, failed,
 def test_lives_that_end_together_may_be_a_stopped_test(tmp_path):
     fit = fit_file(write(tmp_path / "a.csv", {"Life": STOPPED}), "weibull")
     assert says(fit, "3 lives end together at 1000")
+
+
+LIVES = np.array([410, 620, 700, 850, 930, 560, 780, 1100])
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [
+        ({"Life": LIVES, "Status": [1, 1, 1, 0, 1, 1, 0, 1]}, "outcome-unread"),
+        ({"Life": LIVES, "Remark": [""] * 7 + ["stopped early"]}, "outcome-unread"),
+        ({"Life": [*LIVES[:7], ">1100"]}, "rows-left-out"),
+        ({"Life": LIVES, "Rig": list("ABABABAB")}, None),
+    ],
+)
+def test_parts_that_may_not_have_failed_are_a_caution(tmp_path, columns, code):
+    fit = fit_file(write(tmp_path / "a.csv", columns), "weibull", y="Life")
+    assert [note.code for note in fit.notes if note.severity != "ok"] == [code] * bool(code)
+
+
+def test_lives_of_two_kinds_are_separated_as_advised(tmp_path):
+    columns = {"Seal": ["A"] * 8 + ["B"] * 8, "Life": [*LIVES, *5 * LIVES]}
+    (note,) = fit_file(write(tmp_path / "a.csv", columns), "weibull").notes
+    assert advised(note) == [{"by": ["Seal"]}, {"split": ["Seal"]}]
+    (tmp_path / "study.toml").write_text(
+        "[data.t]\nfiles = 'a.csv'\nsplit = ['Seal']\n"
+        "[fit.life]\ndata = 't'\nmodel = 'weibull'\nby = ['Seal']"
+    )
+    first, second = run_study(tmp_path / "study.toml").results.fits
+    assert first.verdict == second.verdict == "ok"
+    assert second.parameters["scale"].value == approx(5 * first.parameters["scale"].value)

@@ -16,7 +16,7 @@ from tribofit.calibration.mixing import check_materials, check_pooling, name_bod
 from tribofit.calibration.pooling import mean_of_fits, regress
 from tribofit.calibration.rate_table import tests_in
 from tribofit.calibration.rolling import describe_rolling
-from tribofit.calibration.samples import Sample, add_notes_of, fit_samples, in_common_units
+from tribofit.calibration.samples import Sample, fit_samples, in_common_units
 from tribofit.calibration.sense import check_fit
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import (
@@ -117,7 +117,7 @@ class Group:
         if is_mean and values.min() > 0:
             tested = [tested_ranges(conditions, {}) for _, conditions in tests]
             check_specimens(best, STEADY_WEAR, names, values, tested)
-        add_notes_of(best, tables)
+        best.add(*said_once(dict(zip(self.names, (one.notes for one in tables), strict=True))))
         return best
 
     def _best_law(self) -> Fit:

@@ -1,75 +1,34 @@
 """Whether a fit mixes what it should keep apart: materials, bodies, or conditions that matter."""
 
 import json
-import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import special
 
-from tribofit import temperatures
+from tribofit.calibration.batches import batches_of
 from tribofit.calibration.coefficient import coefficient_of
 from tribofit.calibration.grouping import spelling
-from tribofit.calibration.parts import is_held, level_numbers, parts_by
+from tribofit.calibration.parts import parts_by
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit
+from tribofit.calibration.variance import FALSE_ALARM, Left, cautions_on, condition_of
 from tribofit.calibration.wear import WearTrace, wear_trace
-from tribofit.channels import words
+from tribofit.channels import CHANNELS
 from tribofit.fitting import law_of, predict
 from tribofit.fitting.correlated import slope_with_error
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.methods.bodies import names_of
-from tribofit.notes import CHANGES_WITH, Note, caution, listed
+from tribofit.notes import CHANGES_WITH, caution, listed
 from tribofit.prepared import Reduced
-from tribofit.results import Fit, Specimen
-from tribofit.validation.wording import show
+from tribofit.results import Conditions, Fit, Specimen
 from tribofit.vocabulary.names import COMPOSITION
 
-_FALSE_ALARM = 0.01  # for one fit
-_PRIOR_DOF = 4  # the usual scatter counts as this many repeats, so few tests can still be judged
-_MOST_LEVELS = 12  # more are judged by their trend alone
-_STRETCHES = 3  # of a curve, judged apart: curves that cross agree on average
-_SAME_SHARE = 0.1  # a smaller range is the rig's, and no setting
-
-
-class _Usual(NamedTuple):
-    """Shares of the readings. The scatters are on the low side, and yield to that of repeats."""
-
-    between_tests: float
-    within_a_test: float
-    telling: float  # a smaller difference changes no decision
-
-
-_USUAL = {
-    "friction": _Usual(0.04, 0.015, 0.05),
-    "curve": _Usual(0.12, 0.03, 0.1),
-    "wear": _Usual(0.15, 0.07, math.log(1.25)),
-}
-
-
-class _Left(NamedTuple):
-    """What the law leaves of one specimen's readings."""
-
-    residuals: Floats
-    sizes: Floats  # of the readings
-    inputs: list[Floats]
-    conditions: dict[str, Floats]  # those that change from row to row
-    noise: float = 0.0  # the variance of a residual, where the rows do not show it
-
-
-@dataclass(frozen=True)
-class _Condition:
-    name: str
-    levels: Floats  # of each row, numbered
-    values: Floats | None  # None for words
-    shown: str
-    drifts: bool = False  # through its range, and is not held at levels
+_OTHER_SETTINGS = ("humidity", "frequency", "stroke", "ball_diameter", "distance")
+_NAME = "name"  # stands for the tests' names without their closing numbers
 
 
 def check_materials(fit: Fit, specimens: Sequence[Specimen]) -> None:
@@ -105,23 +64,66 @@ def check_pooling(
     """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
-    names = _suspects(fit, law, spec, specimens)
+    names, labels = _suspects(fit, law, spec, specimens), _labels(fit, spec, specimens)
     may_step = any(one.points for one in specimens) or law.topic == "curve"
-    if names and (len(specimens) > 1 or may_step):
+    left: list[Left | None] = []
+    if (names or labels) and (len(specimens) > 1 or may_step):
         if law.topic == "wear":
             left = [
                 _of_wear(fit, law, spec, *pair, partial(load, place))
                 for place, pair in enumerate(zip(specimens, fits, strict=True))
             ]
-        elif any(one.stepped for one in fits) or any(_differ(n, specimens) for n in names):
+        elif (
+            labels or any(one.stepped for one in fits) or any(_differ(n, specimens) for n in names)
+        ):
             left = [_of_rows(fit, law, sample) for sample in samples()]
-        else:
-            left = []
-        known = [one for one in left if one is not None]
-        if left and len(known) == len(left):
-            with np.errstate(all="ignore"):
-                fit.add(*_cautions(fit, law, names, specimens, known))
+    if left and len(known := [one for one in left if one]) == len(left):
+        with np.errstate(all="ignore"):
+            fit.add(*cautions_on(fit, law, names, [one.conditions for one in specimens], known))
+            if not any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes):
+                _check_labels(fit, law, labels, known)
     _advise(fit, spec, specimens)
+
+
+def _labels(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
+    """Whatever else puts the tests into sets of repeats, as each test has it. Batches are known."""
+    if law_of(fit).topic == "curve":  # its specimens may be the units of a fleet
+        return {}
+    batches = [one.label for one in batches_of(spec, [one.conditions for one in specimens])]
+    taken = {name.casefold() for name in (*spec.by, *spec.x, spec.y or "", *batches)}
+    each = {
+        key: [one.conditions.get(key, "") for one in specimens]
+        for key in specimens[0].conditions
+        if key.casefold() not in taken and (key in _OTHER_SETTINGS or key not in CHANNELS)
+        if all(key in one.conditions for one in specimens)
+    }
+    if not batches:
+        each.setdefault(_NAME, [re.sub(r"[\W_]*\d+$", "", s.label or s.name) for s in specimens])
+    return {
+        key: [{key: value} for value in values]
+        for key, values in each.items()
+        if 1 < len(set(values)) <= (len(values) + 1) // 2
+    }
+
+
+def _check_labels(
+    fit: Fit, law: Law, labels: dict[str, list[Conditions]], left: list[Left]
+) -> None:
+    """Each is judged alone, and the first that matters is named: the others may only repeat it."""
+    for key, tests in labels.items():
+        for note in cautions_on(fit, law, [key], tests, left, FALSE_ALARM / len(labels)):
+            if key == _NAME:
+                remedy = (
+                    "Say what each test is of, in a column or with `name_pattern`, and name that "
+                    "in `by`, or in `batch` if it is only a batch."
+                )
+                note = note.but(code="names-differ", remedy=remedy)
+            elif key not in CHANNELS:
+                note = note.but(
+                    remedy=f"If they are only batches, state `batch = {_as_list([key])}`."
+                )
+            fit.add(note)
+            return
 
 
 def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> list[str]:
@@ -141,16 +143,18 @@ def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) 
 
 
 def _differ(name: str, specimens: Sequence[Specimen]) -> bool:
-    return _condition(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
+    return (
+        condition_of(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
+    )
 
 
-def _of_rows(fit: Fit, law: Law, sample: Sample) -> _Left:
+def _of_rows(fit: Fit, law: Law, sample: Sample) -> Left:
     inputs = {name: sample.input_of(law, name) for name in fit.x if name in sample.x} or sample.x
     fitted = np.broadcast_to(predict(fit, inputs), sample.y.shape)
     residuals = sample.y - fitted
     if law.topic == "friction":  # it opposes the motion either way
         residuals = np.where(fitted == 0, np.nan, residuals * np.sign(fitted))
-    return _Left(residuals, np.abs(sample.y), list(inputs.values()), sample.conditions)
+    return Left(residuals, np.abs(sample.y), list(inputs.values()), sample.conditions)
 
 
 def _of_wear(
@@ -160,7 +164,7 @@ def _of_wear(
     specimen: Specimen,
     own: SpecimenFit,
     load: Callable[[], Reduced],
-) -> _Left | None:
+) -> Left | None:
     """The logarithm of each rate of wear, over the law's. None where a test shows no wear."""
     if own.rates and (law.pooling != "by_specimen" or not own.fits):
         x, ones = own.rates.x, np.ones(len(own.rates.y))
@@ -173,11 +177,11 @@ def _of_wear(
     return _of_rates(np.array([coefficient_of(own.fits[law.name]).value], dtype=float))
 
 
-def _of_rates(rates: Floats) -> _Left | None:
-    return _Left(np.log(rates), np.ones(len(rates)), [], {}) if (rates > 0).all() else None
+def _of_rates(rates: Floats) -> Left | None:
+    return Left(np.log(rates), np.ones(len(rates)), [], {}) if (rates > 0).all() else None
 
 
-def _of_steps(law: Law, trace: WearTrace) -> _Left | None:
+def _of_steps(law: Law, trace: WearTrace) -> Left | None:
     exposure, steps = trace.exposure_under(law), [rows for rows in trace.stretches if len(rows) > 2]
     if len(steps) < 2:
         return None
@@ -189,158 +193,6 @@ def _of_steps(law: Law, trace: WearTrace) -> _Left | None:
     }
     left, noise = _of_rates(rates), float(np.nan_to_num((errors / rates) ** 2).mean())
     return left and left._replace(conditions=conditions, noise=noise)
-
-
-def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
-    """From each specimen's values. None unless all are known, and they differ."""
-    if any(len(values) and values[0] is None for values in each):
-        return None
-    if any(values.dtype.kind == "U" for values in each):
-        spelt = pd.Series(np.concatenate([values.astype(str) for values in each]))
-        levels, kinds = pd.factorize(spelt.str.casefold().str.replace(" ", ""))
-        shown = listed(sorted(spelt.groupby(levels).first()), 4)
-        return _Condition(name, levels.astype(float), None, shown) if len(kinds) > 1 else None
-    values = np.concatenate(each).astype(float)
-    if not np.isfinite(values).any():
-        return None
-    low, high = np.nanquantile(values, [0.02, 0.98], method="nearest")
-    if high - low <= (
-        temperatures.NOT_VARIED if name == "temperature" else _SAME_SHARE * abs(high)
-    ):
-        return None
-    levels = level_numbers(name, values)
-    commonest = levels == np.argmax(np.bincount(levels[np.isfinite(levels)].astype(int)))
-    if drifts := not is_held(name, values[commonest], margins=2):
-        levels = np.floor(np.clip((values - low) / (high - low), 0, 0.99) * 4)
-    return _Condition(name, levels, values, f"{show(name, low)} to {show(name, high)}", drifts)
-
-
-def _cautions(
-    fit: Fit, law: Law, names: list[str], specimens: Sequence[Specimen], left: list[_Left]
-) -> Iterator[Note]:
-    inputs = [
-        np.concatenate(columns) for columns in zip(*(one.inputs for one in left), strict=True)
-    ]
-    conditions = []
-    for name in names:
-        each = [
-            np.full(len(own.residuals), one.conditions.get(name))
-            if name in one.conditions or name not in own.conditions
-            else own.conditions[name]
-            for one, own in zip(specimens, left, strict=True)
-        ]
-        found = _condition(name, each)
-        if not found or (found.drifts and law.topic == "curve" and any(o.conditions for o in left)):
-            continue  # a curve takes the rows as written, with the flicker of every sensor
-        if law.constant or not any(_follows(found, x) for x in inputs):
-            conditions.append(found)
-    if not conditions:
-        return
-    rows = pd.DataFrame(
-        {
-            "specimen": np.repeat(np.arange(len(left)), [len(one.residuals) for one in left]),
-            "residual": np.concatenate([one.residuals for one in left]),
-            "size": np.concatenate([one.sizes for one in left]),
-            "along": next((x for x in inputs if np.ptp(x[np.isfinite(x)]) > 0), 0.0),
-            **{f"level {n}": one.levels for n, one in enumerate(conditions)},
-            **{
-                f"value {n}": one.levels if one.values is None else one.values
-                for n, one in enumerate(conditions)
-            },
-        }
-    ).dropna()
-    if rows.empty:
-        return
-    stretches = list(_cells(rows, len(conditions), law, max(one.noise for one in left)))
-    usual, risk = _USUAL[law.topic], _FALSE_ALARM / len(conditions) / len(stretches)
-    for number, condition in enumerate(conditions):
-        effect = max(_effect(cells, conditions, number, usual, risk) for cells in stretches)
-        if effect > usual.telling:
-            yield _note(fit, law, condition, effect)
-
-
-def _follows(condition: _Condition, x: Floats) -> bool:
-    """Whether each level has a range of the input to itself: misfit would then pass for it."""
-    ends = pd.Series(np.abs(x)).groupby(condition.levels).agg(["min", "max"]).sort_values("min")
-    lows, highs = ends.to_numpy().T
-    shared = np.minimum(np.maximum.accumulate(highs)[:-1], highs[1:]) - lows[1:]
-    narrower = np.minimum((highs - lows)[:-1], (highs - lows)[1:])
-    at_one_setting = (narrower <= 0.05 * highs[1:]) & (shared >= -0.02 * highs[1:])
-    return not (at_one_setting | (shared > narrower / 2)).any()
-
-
-def _cells(rows: pd.DataFrame, count: int, law: Law, noise: float) -> Iterator[pd.DataFrame]:
-    """For each stretch of the curve: the mean residual of each specimen at each set of levels."""
-    keys = ["specimen", *(f"level {n}" for n in range(count))]
-    is_curve = not law.constant and rows.groupby(keys).size().median() >= 2 * _STRETCHES
-    ranks = rows["along"].rank(pct=True, method="min")
-    # Beside a large offset, as of a diameter, a difference is one against the whole change.
-    most = np.ptp(rows["size"]) or np.inf if law.topic == "curve" else np.inf
-    for _, part in rows.groupby(np.ceil(ranks * (_STRETCHES if is_curve else 1))):
-        if size := min(part["size"].mean(), most):
-            grouped = part.assign(residual=part["residual"] / size).groupby(keys)
-            cells = grouped.mean().reset_index()
-            errors = grouped["residual"].sem().fillna(0.0).to_numpy()
-            yield cells.assign(noise=errors**2 + noise)
-
-
-def _effect(
-    cells: pd.DataFrame, conditions: list[_Condition], number: int, usual: _Usual, risk: float
-) -> float:
-    """How far the condition moves the residuals; zero if repeats could differ as much.
-
-    An analysis of variance, once by level and once as a trend. A condition that the tests step
-    through is judged within them.
-    """
-    specimens = cells["specimen"]
-    within = bool(cells.groupby(specimens)[f"level {number}"].nunique().median() > 1)
-    blocks = specimens if within else np.zeros(len(cells))
-
-    def centred(columns: pd.DataFrame) -> Floats:
-        return np.asarray(columns - columns.groupby(blocks).transform("mean"), dtype=float)
-
-    def terms(place: int, by_level: bool) -> Floats:
-        levels, is_word = cells[f"level {place}"], conditions[place].values is None
-        if is_word or (by_level and levels.nunique() <= _MOST_LEVELS):
-            return centred(pd.get_dummies(levels, dtype=float))
-        values = cells[[f"value {place}"]]
-        return centred(values / (values.abs().max() + 1e-300))
-
-    y, found = centred(cells[["residual"]])[:, 0], 0.0
-    prior = (usual.within_a_test if within else usual.between_tests) ** 2 + cells["noise"].mean()
-    ways = (True, False) if cells[f"level {number}"].nunique() > 2 else (True,)
-    for by_level in ways:
-        explained, rank = _projected(terms(number, by_level), y)
-        design = np.hstack([terms(place, by_level) for place in range(len(conditions))])
-        by_all, used = _projected(design, y)
-        spare = len(y) - len(np.unique(blocks)) - used
-        # One test's steps differ by little but their noise, which its rows show.
-        worth = max(2 * _PRIOR_DOF - spare, _PRIOR_DOF) if within else _PRIOR_DOF
-        variance = (np.sum((y - by_all) ** 2) + worth * prior) / (spare + worth)
-        chance = special.fdtrc(rank, spare + worth, explained @ explained / max(rank, 1) / variance)
-        if chance < risk / len(ways):
-            found = max(found, float(np.ptp(explained)))
-    return found
-
-
-def _projected(design: Floats, y: Floats) -> tuple[Floats, int]:
-    shapes, strengths, _ = np.linalg.svd(design, full_matrices=False)
-    basis = shapes[:, strengths > 1e-9]
-    return basis @ (y @ basis), basis.shape[1]
-
-
-def _note(fit: Fit, law: Law, condition: _Condition, effect: float) -> Note:
-    name = words(condition.name) if condition.name.islower() else condition.name
-    if law.topic == "wear":
-        change, numbers = f"a factor of {math.exp(effect):.2g}", {"factor": math.exp(effect)}
-    else:
-        change, numbers = f"up to {100 * effect:.0f} %", {"share": effect}
-    what = fit.y if law.topic == "curve" else f"the {law.topic}"
-    finding = (
-        f"The fit pools tests or steps that differ in {name} ({condition.shown}), and {what} "
-        f"differs with it, by {change}. One fit to all holds for none."
-    )
-    return caution(CHANGES_WITH + condition.name, finding, numbers=numbers)
 
 
 def _advise(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> None:

@@ -21,7 +21,7 @@ from tribofit.methods.bodies import property_key
 from tribofit.notes import Note, as_note, bearing_on, caution
 from tribofit.results import Conditions, Specimen
 
-_HIGHEST_K_W = 1e-10  # 1/Pa, or 0.1 mm³/(N·m)
+_LOWEST_K_W, _HIGHEST_K_W = 1e-21, 1e-10  # 1/Pa, or 10⁻¹² and 0.1 mm³/(N·m)
 
 
 def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
@@ -55,11 +55,10 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
         finding = f"Left out {np.sum(~known)} of {len(k_w)} rows, for a missing value."
         notes.append(Note("rows-left-out", finding))
     x = {name: values[known] for name, values in x.items()}
-    if (typical := np.median(k_w[known])) > _HIGHEST_K_W:
-        finding = (
-            f"The rates give k_w = {typical * 1e9:.2g} mm³/(N·m), which is more than even abrasion "
-            "gives."
-        )
+    typical = np.median(k_w[known])
+    if typical > _HIGHEST_K_W or 0 < typical < _LOWEST_K_W:
+        why = "more than even abrasion gives" if typical > _HIGHEST_K_W else "too little to measure"
+        finding = f"The rates give k_w = {typical * 1e9:.2g} mm³/(N·m), which is {why}."
         remedy = "Check their unit: a power of ten may be missing. `units` can state it."
         notes.append(caution("rate-implausible", finding, remedy, subject="wear"))
     x["noise"] = np.full(known.sum(), np.nan)

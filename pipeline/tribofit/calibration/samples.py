@@ -38,7 +38,7 @@ class Sample(Record):
     notes: list[StoredNote] = []
     speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
     conditions: dict[str, Array] = {}  # the settings that change from row to row
-    labels: dict[str, list[str]] = {}  # of each row of a table of rates, such as its batch
+    labels: dict[str, list[str]] = {}  # of each row of rates or lives, such as its batch
 
     def input_of(self, law: Law, name: str) -> Floats:
         return law.filters[name](self.x[name]) if name in law.filters else self.x[name]

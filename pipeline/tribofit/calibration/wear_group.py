@@ -16,6 +16,7 @@ from tribofit.calibration.pooling import (
 )
 from tribofit.calibration.samples import Sample
 from tribofit.channels import CHANNELS
+from tribofit.digits import format_number
 from tribofit.fitting import FitOptions
 from tribofit.fitting.correlated import student
 from tribofit.laws import LAWS, STEADY_WEAR, Law
@@ -28,6 +29,7 @@ CENSORED = "censored"  # the code of the note that names the specimens with no c
 _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
 _TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
+_MOST_SCATTER = 2.0  # of the logarithm; between laboratories it is seldom over 1
 
 _Tested = dict[str, Span]  # one test's range of each condition
 
@@ -185,6 +187,14 @@ def check_specimens(
     else:
         _check_trends(pooled, law, tested, np.log(values))
         _check_outlier(pooled, scale, names, np.log(values))
+        if pooled.verdict == "ok" and np.log(values).std(ddof=1) > _MOST_SCATTER:
+            ratio = values.max() / values.min()
+            finding = (
+                f"The specimens' {scale} differ by a factor of up to {format_number(ratio, 2)}, "
+                "which is too much for repeats of one test."
+            )
+            remedy = "Check the units of each test. Separate unlike tests with `by`."
+            pooled.add(caution("scatter-too-wide", finding, remedy, numbers={"ratio": ratio}))
 
 
 def _check_trends(pooled: Fit, law: Law, tested: Sequence[_Tested], logs: Floats) -> None:

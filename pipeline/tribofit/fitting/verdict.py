@@ -273,8 +273,12 @@ class Review:
     def _outliers(self) -> Iterator[Note]:
         if not (count := int(self.outliers.sum())):
             return
-        places = listed([f"{x:.6g}" for x in np.unique(self.rows.inputs[0][self.outliers])])
-        found = f"{count} outlier{'s' * (count > 1)}, at {self.rows.x_names[0]} = {places}"
+        rows, found = self.rows, f"{count} outlier{'s' * (count > 1)}"
+        if len(rows.test_names) == len(rows):  # each row is a test
+            found += f", in {listed([rows.test_names[n] for n in rows.test[self.outliers]])}"
+        else:
+            places = listed([f"{x:.6g}" for x in np.unique(rows.inputs[0][self.outliers])])
+            found += f", at {rows.x_names[0]} = {places}"
         numbers = {"outliers": count}
         if self.robust:
             finding = f"The robust loss gives little weight to {found}."
