@@ -107,6 +107,16 @@ def test_any_label_that_parts_the_results_is_a_caution(model, header, column, va
         assert not on_pooling(fit(2, batch=[column]))
 
 
+@pytest.mark.parametrize("factor", [1, 2])
+def test_a_curve_through_finished_tests_is_checked_against_their_labels(factor):
+    loads = np.tile([10, 20, 30, 40], 2)
+    worn = 0.01 * loads * SCATTER * np.repeat([1, factor], 4)
+    table = {"Test": range(8), "Gas": np.repeat(["air", "argon"], 4), "Load (N)": loads}
+    frame = pd.DataFrame(table | {"Mass loss (mg)": worn})
+    fit = tribofit.fit_file(frame, "line", x="Load", y="Mass loss")
+    assert [note.code for note in on_pooling(fit)] == ["changes-with-Gas"] * (factor > 1)
+
+
 def test_tests_in_two_units_are_no_repeats():
     rates = 1e-6 * SCATTER * np.repeat([1, 1000], 4)
     fit = tribofit.fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")

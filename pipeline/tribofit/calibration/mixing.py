@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -25,6 +26,7 @@ from tribofit.methods.bodies import names_of
 from tribofit.notes import CHANGES_WITH, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.results import Conditions, Fit, Specimen
+from tribofit.units import without_unit
 from tribofit.vocabulary.names import COMPOSITION
 
 _OTHER_SETTINGS = ("humidity", "frequency", "stroke", "ball_diameter", "distance")
@@ -64,7 +66,10 @@ def check_pooling(
     """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
-    names, labels = _suspects(fit, law, spec, specimens), _labels(fit, spec, specimens)
+    # A curve's specimens of several readings may be a fleet's units, which are meant to differ.
+    are_tests = law.topic != "curve" or all(one.sample and len(one.sample.y) == 1 for one in fits)
+    names = _suspects(fit, law, spec, specimens)
+    labels = _labels(spec, specimens) if are_tests else {}
     may_step = any(one.points for one in specimens) or law.topic == "curve"
     left: list[Left | None] = []
     if (names or labels) and (len(specimens) > 1 or may_step):
@@ -85,20 +90,19 @@ def check_pooling(
     _advise(fit, spec, specimens)
 
 
-def _labels(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
+def _labels(spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
     """Whatever else puts the tests into sets of repeats, as each test has it. Batches are known."""
-    if law_of(fit).topic == "curve":  # its specimens may be the units of a fleet
-        return {}
     batches = [one.label for one in batches_of(spec, [one.conditions for one in specimens])]
-    taken = {name.casefold() for name in (*spec.by, *spec.x, spec.y or "", *batches)}
+    taken = _named_in(spec, specimens[0]) | {label.casefold() for label in batches}
     each = {
         key: [one.conditions.get(key, "") for one in specimens]
         for key in specimens[0].conditions
         if key.casefold() not in taken and (key in _OTHER_SETTINGS or key not in CHANNELS)
         if all(key in one.conditions for one in specimens)
     }
-    if not batches:
-        each.setdefault(_NAME, [re.sub(r"[\W_]*\d+$", "", s.label or s.name) for s in specimens])
+    stems = [re.sub(r"[\W_]*\d+$", "", one.label or one.name) for one in specimens]
+    if not batches and all(stems) and min(Counter(stems).values()) > 1:
+        each.setdefault(_NAME, list(stems))
     return {
         key: [{key: value} for value in values]
         for key, values in each.items()
@@ -126,14 +130,24 @@ def _check_labels(
             return
 
 
+def _named_in(spec: FitSpec, specimen: Specimen) -> set[str]:
+    """The conditions that `by`, `x` and `y` name, by their key or their header, in lower case."""
+    named = {name.casefold() for name in (*spec.by, *spec.x, spec.y or "")}
+    headers = {key: key for key in specimen.conditions} | specimen.headers
+    return named | {
+        key.casefold()
+        for key, header in headers.items()
+        if {header.casefold(), without_unit(header).casefold()} & named
+    }
+
+
 def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> list[str]:
     """The conditions that the fit takes no account of."""
     stated = dict.fromkeys(key for one in specimens for key in one.conditions)
     has_load = any("load" in one.conditions or "load" in one.points for one in specimens)
     force = "pressure" if "pressure" in stated and not has_load else "load"
     names = ["temperature", force, *filter(None, [law.holds]), *filter(COMPOSITION.search, stated)]
-    taken = {name.casefold() for name in (*spec.by, *spec.x, spec.y or "")}
-    taken |= {key for key, header in specimens[0].headers.items() if header.casefold() in taken}
+    taken = _named_in(spec, specimens[0])
     if not (law.topic == "wear" and law.by_volume):  # whose proportion to the load is in doubt
         taken |= set(law.inputs)
     taken |= {note.code.removeprefix(CHANGES_WITH).casefold() for note in fit.notes}
