@@ -100,11 +100,11 @@ def test_any_label_that_parts_the_results_is_a_caution(model, header, column, va
         return tribofit.fit_file(frame, model, **keys)
 
     assert fit(1).verdict == "ok"
-    note = fit(2).notes[0]
+    note = fit(3).notes[0]
     assert (note.code, note.severity) == (code, "caution")
     if column == "Atmosphere":
         assert advised(note) == [{"by": [column]}, {"batch": [column]}]
-        assert not on_pooling(fit(2, batch=[column]))
+        assert not on_pooling(fit(3, batch=[column]))
 
 
 @pytest.mark.parametrize("factor", [1, 2])

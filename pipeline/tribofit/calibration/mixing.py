@@ -15,7 +15,7 @@ from tribofit.calibration.parts import parts_by
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit
-from tribofit.calibration.variance import FALSE_ALARM, Left, cautions_on, condition_of
+from tribofit.calibration.variance import Left, cautions_on, condition_of
 from tribofit.calibration.wear import WearTrace, wear_trace
 from tribofit.channels import CHANNELS
 from tribofit.fitting import law_of, predict
@@ -115,7 +115,7 @@ def _check_labels(
 ) -> None:
     """Each is judged alone, and the first that matters is named: the others may only repeat it."""
     for key, tests in labels.items():
-        for note in cautions_on(fit, law, [key], tests, left, FALSE_ALARM / len(labels)):
+        for note in cautions_on(fit, law, [key], tests, left, len(labels)):
             if key == _NAME:
                 remedy = (
                     "Say what each test is of, in a column or with `name_pattern`, and name that "

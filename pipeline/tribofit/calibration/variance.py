@@ -18,8 +18,9 @@ from tribofit.notes import CHANGES_WITH, Note, caution, listed
 from tribofit.results import Conditions, Fit
 from tribofit.validation.wording import show
 
-FALSE_ALARM = 0.01  # for one fit
+_FALSE_ALARM = 0.01  # for one fit
 _PRIOR_DOF = 4  # the usual scatter counts as this many repeats, so few tests can still be judged
+_WIDER_FOR_LABELS = 2.5  # a label may mean nothing, so the assumed scatter is on the high side
 _MOST_LEVELS = 12  # more are judged by their trend alone
 _STRETCHES = 3  # of a curve, judged apart: curves that cross agree on average
 _SAME_SHARE = 0.1  # a smaller range is the rig's, and no setting
@@ -89,8 +90,9 @@ def cautions_on(
     names: list[str],
     tests: Sequence[Conditions],
     left: list[Left],
-    false_alarm: float = FALSE_ALARM,
+    labels: int = 0,
 ) -> Iterator[Note]:
+    """`labels` counts those that are tried in turn, if `names` is no known cause but a label."""
     inputs = [
         np.concatenate(columns) for columns in zip(*(one.inputs for one in left), strict=True)
     ]
@@ -125,7 +127,9 @@ def cautions_on(
     if rows.empty:
         return
     stretches = list(_cells(rows, len(conditions), law, max(one.noise for one in left)))
-    usual, risk = _USUAL[law.topic], false_alarm / len(conditions) / len(stretches)
+    usual, risk = _USUAL[law.topic], _FALSE_ALARM / (labels or len(conditions)) / len(stretches)
+    if labels:
+        usual = usual._replace(between_tests=_WIDER_FOR_LABELS * usual.between_tests)
     for number, condition in enumerate(conditions):
         effect = max(_effect(cells, conditions, number, usual, risk) for cells in stretches)
         if effect > usual.telling:
