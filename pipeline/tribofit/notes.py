@@ -120,6 +120,8 @@ class Judged(Noted):
 
     def add(self, *notes: Note) -> None:
         """The reason for the verdict comes first among the notes."""
+        if not notes:
+            return
         self.verdict = worst(self.verdict, *(note.severity for note in notes))
         new = [note for note in dict.fromkeys(notes) if note not in self.notes]
         reasons = [note for note in new if note.severity == self.verdict != "ok"]

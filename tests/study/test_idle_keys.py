@@ -47,6 +47,15 @@ def test_a_key_with_no_effect_is_named(tmp_path, content, data, fit, key):
     assert outcome.results.fits[0].parameters
 
 
+def test_a_key_of_an_experiment_with_no_effect_is_an_error_too(tmp_path):
+    rows = "".join(f"{n},{10 * (1 + n % 2)},1,{0.2 + 0.1 * (n % 2) + n / 1000}\n" for n in range(6))
+    write(tmp_path, {"t/a.csv": f"Run,Load [N],Speed [m/s],COF\n{rows}"})
+    keys = 'data = "d"\ny = "COF"\nfactors = ["load", "speed"]\npool = ["speed"]'
+    outcome = run(tmp_path, f'figures = "none"\n[data.d]\nfiles = "t"\n[effects.e]\n{keys}')
+    (error,) = errors(outcome)
+    assert (error.startswith("[effects.e] `pool` has no effect"), outcome.exit_code) == (True, 3)
+
+
 def test_a_key_that_acts_on_one_file_has_an_effect(tmp_path):
     write(tmp_path, {"t/a.csv": LOG})
     table = pd.read_csv(tmp_path / "t/a.csv").assign(COF=lambda rows: rows["COF"] + 0.01)

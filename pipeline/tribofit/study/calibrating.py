@@ -70,7 +70,7 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
         groups[name] = [
             _with_decisions(_as_meant(group, users), data[spec.data]) for group in groups[name]
         ]
-    notes += heeding.idle_fit_keys(study, {name: [g.fit for g in groups[name]] for name in groups})
+    notes += heeding.idle_keys("fit", (group.fit for fit in groups.values() for group in fit))
     return Calibrations(groups, comparisons, notes)
 
 

@@ -4,7 +4,7 @@ Each such thing is a note of the study. One that is a failure sets the exit code
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from tribofit import route
@@ -14,7 +14,7 @@ from tribofit.ingest.conditions import specimen_key
 from tribofit.ingest.sheet import read_sheet
 from tribofit.ingest.stated import NO_ROW, files_named
 from tribofit.notes import Note, as_note, failure, listed
-from tribofit.results import Fit, Forecast
+from tribofit.results import Effects, Fit, Forecast
 from tribofit.settings import IDLE
 from tribofit.study.names import as_meant, unescaped
 from tribofit.study.reading import tables_for
@@ -106,23 +106,18 @@ def idle_reading_keys(
                 yield note.but(finding=f"In `reading.{name}`, {note.finding}", severity="failed")
 
 
-def idle_fit_keys(study: Study, fits: Mapping[str, list[Fit]]) -> list[Note]:
-    return [note for name, groups in fits.items() for note in _idle_in(f"fit.{name}", groups)]
-
-
-def idle_forecast_keys(study: Study, forecasts: list[Forecast]) -> list[Note]:
+def idle_keys(group: str, results: Iterable[Fit | Forecast | Effects]) -> list[Note]:
+    """The keys of each `[GROUP.NAME]` that act on none of its results."""
+    idle: dict[str, list[list[Note]]] = {}
+    for one in results:
+        if one.verdict != "failed":
+            notes = [note for note in map(as_note, one.notes) if note.code == IDLE]
+            idle.setdefault(one.name, []).append(notes)
     return [
-        note
-        for name in study.forecasts
-        for note in _idle_in(f"forecast.{name}", [one for one in forecasts if one.name == name])
+        note.but(finding=f"[{group}.{name}] {note.finding}", severity="failed")
+        for name, lists in idle.items()
+        for note in _in_all(lists)
     ]
-
-
-def _idle_in(section: str, groups: list[Fit] | list[Forecast]) -> list[Note]:
-    """The keys of a section that act on none of its groups."""
-    usable = [map(as_note, one.notes) for one in groups if one.verdict != "failed"]
-    idle = _in_all([[note for note in notes if note.code == IDLE] for notes in usable])
-    return [note.but(finding=f"[{section}] {note.finding}", severity="failed") for note in idle]
 
 
 def _in_all(lists: list[list[Note]]) -> list[Note]:

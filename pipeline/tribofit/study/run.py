@@ -120,6 +120,7 @@ class Run:
         results = self.with_specimens()
         found = summarising.summarise(self.study, results.specimens, self._data)
         results.summaries, results.overviews, results.effects = found
+        results.notes += heeding.idle_keys("effects", results.effects)
         return results
 
     def standing(self) -> Outcome | None:
@@ -196,7 +197,7 @@ class Run:
             for name, data in self._data.items()
             for note in self._found[name].notes + data.notes
         ]
-        idle = heeding.idle_forecast_keys(self.study, self._forecasts)
+        idle = heeding.idle_keys("forecast", self._forecasts)
         return [*map(as_note, self.study.notes), *of_data, *self._calibrations.notes, *idle]
 
 

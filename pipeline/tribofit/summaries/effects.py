@@ -130,7 +130,7 @@ def _idle_keys(effects: Effects, spec: EffectsSpec, design: Design) -> list[Note
     if spec.goal and not effects.goal:
         idle["goal"] = ": there is no signal-to-noise ratio by which to call a level best"
     remedy = "Remove it, or add the tests that it needs."
-    return [caution(IDLE, f"`{key}` has no effect{why}.", remedy) for key, why in idle.items()]
+    return [Note(IDLE, f"`{key}` has no effect{why}.", remedy) for key, why in idle.items()]
 
 
 def _on_design(design: Design, table: Anova) -> list[Note]:
