@@ -232,3 +232,9 @@ def test_a_column_of_tests_to_keep_may_say_discard():
 def test_stating_the_layout_keeps_the_names_of_the_runs(load):
     text = "Run;Load [N];Wear volume [mm3]\nT1;1;1\nT2;2;2\nT3;1;3\n"
     assert split(load(text), layout="row_per_test") == split(load(text)) == ["T1", "T2", "T3"]
+
+
+def test_a_mean_among_numbered_tests_of_a_frame_is_no_test():
+    names, friction = [1, 2, 3, "Average", "Std"], [0.3, 0.32, 0.28, 0.3, 0.02]
+    read = tribofit.read_file(pd.DataFrame({"Test": names, "COF": friction}))
+    assert read.channel("friction_coefficient").tolist() == friction[:3]

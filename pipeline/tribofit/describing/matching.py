@@ -9,13 +9,20 @@ from tribofit.describing.evidence import doubt_marks, read_by_values
 from tribofit.describing.match import STATED, Match, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.repeats import names_each_row, unmarked
-from tribofit.describing.text_columns import add_dates, make_numeric, number_runs, usual_kind
+from tribofit.describing.text_columns import (
+    add_dates,
+    distinct,
+    make_numeric,
+    number_runs,
+    usual_kind,
+)
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.measurement import doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field, Glossary, Table
 from tribofit.readers.findings import Findings
 from tribofit.readers.numbers import Kind
+from tribofit.readers.rows import is_summary
 from tribofit.units import split_factor
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import Meaning, read_header
@@ -23,6 +30,7 @@ from tribofit.vocabulary.names import BODY_WORDS, NAMES, QUALIFIERS, fold, words
 from tribofit.vocabulary.powers import power_in
 
 _CLOCK_RANK = 10
+_MOST_NAMES = 200
 
 
 def match_columns(table: Table, options: DescribeOptions, notes: list[Note]) -> list[Match]:
@@ -192,6 +200,8 @@ def _read_text(
             field.values = number_runs(field)
         else:
             match.meaning = Meaning(meaning.name)
+    elif not meaning.channels and any(map(is_summary, distinct(field)[0][-_MOST_NAMES:])):
+        return  # it names the rows, and those of means are left out by their names
     elif channel or kind is Kind.NUMBER or (kind is Kind.QUANTITY and _is_spelt_out(match)):
         make_numeric(field, meaning, table.lines, findings, options.missing)
         if field.unit:

@@ -44,7 +44,7 @@ def usual_kind(field: Field) -> Kind:
     return kinds.most_common(1)[0][0] if kinds else Kind.MISSING
 
 
-def _distinct(field: Field) -> tuple[list[str], NDArray[np.intp]]:
+def distinct(field: Field) -> tuple[list[str], NDArray[np.intp]]:
     """The different cells of a text column, and which of them each row has."""
     assert isinstance(field.values, pa.ChunkedArray)
     encoded = field.values.fill_null("").combine_chunks().dictionary_encode()
@@ -59,7 +59,7 @@ def make_numeric(
     missing: Container[object],
 ) -> None:
     """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
-    cells, rows = _distinct(field)
+    cells, rows = distinct(field)
     cells = [_TIMES_TEN.sub(lambda p: "e" + p[1].translate(PLAIN_DIGITS), cell) for cell in cells]
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
     units = Counter(parts[row][1] for row in rows[:1000] if kind_of(cells[row]) is not Kind.MISSING)
@@ -99,7 +99,7 @@ def as_names(field: Field) -> pa.ChunkedArray:
         numbers, rows = np.unique(np.asarray(field.values, dtype=float), return_inverse=True)
         cells = ["" if np.isnan(number) else f"{number:.15g}" for number in numbers]
     else:
-        cells, rows = _distinct(field)
+        cells, rows = distinct(field)
     names = [tidy(cell) for cell in cells]
     if all(re.fullmatch(r"(\d+([.,]0)?)?", name) for name in names):
         names = [re.sub(r"[.,]0$", "", name) for name in names]
@@ -108,7 +108,7 @@ def as_names(field: Field) -> pa.ChunkedArray:
 
 def number_runs(field: Field) -> NDArray[np.float64]:
     """Numbers from 1 for the runs of rows that have the same text."""
-    return np.cumsum(np.diff(_distinct(field)[1], prepend=-1) != 0, dtype=float)
+    return np.cumsum(np.diff(distinct(field)[1], prepend=-1) != 0, dtype=float)
 
 
 def add_dates(times: Field, fields: list[Field]) -> None:
@@ -125,7 +125,7 @@ def add_dates(times: Field, fields: list[Field]) -> None:
 
 def as_seconds(field: Field, unit: str | None) -> tuple[NDArray[np.float64], bool]:
     """Seconds from durations, times of day or dates, and whether they count from the first row."""
-    cells, rows = _distinct(field)
+    cells, rows = distinct(field)
     stamps = [_STAMP.fullmatch(cell) if cell else None for cell in cells]
     clock = np.array([_clock_seconds(stamp, unit) if stamp else np.nan for stamp in stamps])[rows]
     known = np.flatnonzero(~np.isnan(clock))
