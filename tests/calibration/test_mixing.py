@@ -117,6 +117,13 @@ def test_a_curve_through_finished_tests_is_checked_against_their_labels(factor):
     assert [note.code for note in on_pooling(fit)] == ["changes-with-Gas"] * (factor > 1)
 
 
+@pytest.mark.parametrize(("model", "header"), [("coulomb", "COF"), ("archard", "k (1e-6 mm3/Nm)")])
+def test_three_tests_show_a_strong_effect_of_speed(model, header):
+    table = {"Test": range(3), "Load (N)": 10, "Speed (m/s)": [0.1, 1, 2], header: [0.04, 0.2, 0.9]}
+    (note,) = on_pooling(tribofit.fit_file(pd.DataFrame(table), model))
+    assert advised(note) == [{"by": ["speed"]}]
+
+
 def test_tests_in_two_units_are_no_repeats():
     rates = 1e-6 * SCATTER * np.repeat([1, 1000], 4)
     fit = tribofit.fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")

@@ -140,6 +140,23 @@ def test_one_rate_or_a_lost_power_of_ten_is_a_caution(rates, code):
     assert fit.verdict == "caution" and fit.notes[0].code == code
 
 
+@pytest.mark.parametrize(
+    ("columns", "codes"),
+    [
+        ({"Test": range(3), "Distance (m)": 1e3, "Wear volume (mm3)": [0.04, 0.03, 0.02]}, []),
+        (
+            {"Test": range(3), "Distance (m)": 1e3, "Wear volume (mm3)": [40, 30, 20]},
+            ["rate-against-total"],
+        ),
+        ({"Distance (m)": [100, 200, 400]}, ["rates-of-one-test"]),
+    ],
+)
+def test_rates_must_agree_with_the_rest_of_their_table(columns, codes):
+    frame = pd.DataFrame(columns | {"Load (N)": 10, "k (mm3/Nm)": [4e-6, 3e-6, 2e-6]})
+    fit = fit_file(frame, "archard", y="k")
+    assert [note.code for note in fit.notes if note.severity != "ok"] == codes
+
+
 def test_a_curve_takes_a_scaled_rate_as_it_is_written():
     frame = pd.DataFrame({"Load (N)": [1, 2, 3, 4], "Wear rate (10^-4 mm3/m)": [3, 5, 7, 9]})
     assert fit_file(frame, "line").parameters["slope"].value == pytest.approx(2)

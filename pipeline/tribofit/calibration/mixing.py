@@ -29,7 +29,7 @@ from tribofit.results import Conditions, Fit, Specimen
 from tribofit.units import without_unit
 from tribofit.vocabulary.names import COMPOSITION
 
-_OTHER_SETTINGS = ("humidity", "frequency", "stroke", "ball_diameter", "distance")
+_OTHER_SETTINGS = ("speed", "humidity", "frequency", "stroke", "ball_diameter", "distance")
 _NAME = "name"  # stands for the tests' names without their closing numbers
 
 
@@ -69,7 +69,7 @@ def check_pooling(
     # A curve's specimens of several readings may be a fleet's units, which are meant to differ.
     are_tests = law.topic != "curve" or all(one.sample and len(one.sample.y) == 1 for one in fits)
     names = _suspects(fit, law, spec, specimens)
-    labels = _labels(spec, specimens) if are_tests else {}
+    labels = _labels(law, spec, specimens) if are_tests else {}
     may_step = any(one.points for one in specimens) or law.topic == "curve"
     left: list[Left | None] = []
     if (names or labels) and (len(specimens) > 1 or may_step):
@@ -90,10 +90,12 @@ def check_pooling(
     _advise(fit, spec, specimens)
 
 
-def _labels(spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
-    """Whatever else puts the tests into sets of repeats, as each test has it. Batches are known."""
+def _labels(law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
+    """The other settings, and whatever puts the tests into sets of repeats, as each test has it."""
     batches = [one.label for one in batches_of(spec, [one.conditions for one in specimens])]
     taken = _named_in(spec, specimens[0]) | {label.casefold() for label in batches}
+    if "speed" in law.inputs and not law.constant:
+        taken.add("speed")
     each = {
         key: [one.conditions.get(key, "") for one in specimens]
         for key in specimens[0].conditions
@@ -106,7 +108,7 @@ def _labels(spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Cond
     return {
         key: [{key: value} for value in values]
         for key, values in each.items()
-        if 1 < len(set(values)) <= (len(values) + 1) // 2
+        if 1 < len(set(values)) <= (len(values) if key in CHANNELS else (len(values) + 1) // 2)
     }
 
 
