@@ -124,6 +124,11 @@ def test_three_tests_show_a_strong_effect_of_speed(model, header):
     assert advised(note) == [{"by": ["speed"]}]
 
 
+def test_few_unlike_tests_are_not_said_to_have_no_friction():
+    fit = tribofit.fit_file(pd.DataFrame({"Test": list("ABC"), "COF": [0.25, 0.4, 0.6]}), "coulomb")
+    assert fit.verdict == "caution" and says(fit, "differ so much") and not says(fit, "cannot tell")
+
+
 def test_tests_in_two_units_are_no_repeats():
     rates = 1e-6 * SCATTER * np.repeat([1, 1000], 4)
     fit = tribofit.fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")

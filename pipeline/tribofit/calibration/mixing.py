@@ -25,12 +25,14 @@ from tribofit.laws.law import Floats
 from tribofit.methods.bodies import names_of
 from tribofit.notes import CHANGES_WITH, caution, listed
 from tribofit.prepared import Reduced
-from tribofit.results import Conditions, Fit, Specimen
+from tribofit.results import Fit, Specimen
 from tribofit.units import without_unit
 from tribofit.vocabulary.names import COMPOSITION
 
 _OTHER_SETTINGS = ("speed", "humidity", "frequency", "stroke", "ball_diameter", "distance")
 _NAME = "name"  # stands for the tests' names without their closing numbers
+
+_Labels = dict[str, list[float | str]]  # each test's value of each
 
 
 def check_materials(fit: Fit, specimens: Sequence[Specimen]) -> None:
@@ -90,33 +92,33 @@ def check_pooling(
     _advise(fit, spec, specimens)
 
 
-def _labels(law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> dict[str, list[Conditions]]:
+def _labels(law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> _Labels:
     """The other settings, and whatever puts the tests into sets of repeats, as each test has it."""
     batches = [one.label for one in batches_of(spec, [one.conditions for one in specimens])]
     taken = _named_in(spec, specimens[0]) | {label.casefold() for label in batches}
     if "speed" in law.inputs and not law.constant:
         taken.add("speed")
-    each = {
-        key: [one.conditions.get(key, "") for one in specimens]
+    each: _Labels = {
+        key: [one.conditions[key] for one in specimens]
         for key in specimens[0].conditions
-        if key.casefold() not in taken and (key in _OTHER_SETTINGS or key not in CHANNELS)
-        if all(key in one.conditions for one in specimens)
+        if key.casefold() not in taken and all(key in one.conditions for one in specimens)
     }
     stems = [re.sub(r"[\W_]*\d+$", "", one.label or one.name) for one in specimens]
     if not batches and all(stems) and min(Counter(stems).values()) > 1:
         each.setdefault(_NAME, list(stems))
-    return {
-        key: [{key: value} for value in values]
-        for key, values in each.items()
-        if 1 < len(set(values)) <= (len(values) if key in CHANNELS else (len(values) + 1) // 2)
-    }
+
+    def parts_tests(key: str) -> bool:
+        if key in CHANNELS:
+            return key in _OTHER_SETTINGS and _differ(key, specimens)
+        return 1 < len(set(each[key])) <= (len(specimens) + 1) // 2
+
+    return {key: each[key] for key in filter(parts_tests, each)}
 
 
-def _check_labels(
-    fit: Fit, law: Law, labels: dict[str, list[Conditions]], left: list[Left]
-) -> None:
+def _check_labels(fit: Fit, law: Law, labels: _Labels, left: list[Left]) -> None:
     """Each is judged alone, and the first that matters is named: the others may only repeat it."""
-    for key, tests in labels.items():
+    for key, values in labels.items():
+        tests = [{key: value} for value in values]
         for note in cautions_on(fit, law, [key], tests, left, len(labels)):
             if key == _NAME:
                 remedy = (
@@ -125,9 +127,8 @@ def _check_labels(
                 )
                 note = note.but(code="names-differ", remedy=remedy)
             elif key not in CHANNELS:
-                note = note.but(
-                    remedy=f"If they are only batches, state `batch = {_as_list([key])}`."
-                )
+                remedy = f"If they are only batches, state `batch = {_as_list([key])}`."
+                note = note.but(remedy=remedy)
             fit.add(note)
             return
 

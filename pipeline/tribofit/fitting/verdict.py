@@ -150,7 +150,14 @@ class Review:
                 "Test over a wider range, or use a simpler law.",
             )
         like_zero = (low <= 0) & (high >= 0) & (low < high) & inside & ~unlimited
-        if like_zero.any() and not self.precision.exact:
+        if like_zero.any() and problem.law.constant and len(self.rows.test_names) > 1:
+            yield caution(
+                "like-zero",
+                f"The tests are so few, and differ so much, that the 95 % confidence interval of "
+                f"their mean {self._named(like_zero)} reaches zero.",
+                "Repeat the test, or separate unlike tests with `by`.",
+            )
+        elif like_zero.any() and not self.precision.exact:
             essential = (like_zero & [p.positive for p in problem.parameters]).any()
             yield Note(
                 "like-zero",
