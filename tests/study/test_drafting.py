@@ -292,3 +292,11 @@ def test_what_the_lab_must_add_has_its_line_and_the_run_says_why(
 def test_common_tables_of_results_give_their_tests(tmp_path, table, tests):
     save(tmp_path, table)
     assert len(run(tmp_path, draft_study(tmp_path)).specimens) == tests
+
+
+def test_files_of_several_tests_are_grouped_by_their_names(tmp_path):
+    for size, name in enumerate(["PEEK", "PTFE"], 1):
+        table = {"Test": [1, 2, 3], "Scar diameter [mm]": size * np.array([0.51, 0.52, 0.53])}
+        save(tmp_path, pd.DataFrame(table), f"{name}.csv")
+    results = run(tmp_path, draft_study(tmp_path))
+    assert means(results, "scar_diameter") == pytest.approx([0.52e-3, 1.04e-3])

@@ -58,10 +58,7 @@ class DataSet:
     def has_unlike_names(self) -> bool:
         """Whether each test may be of another material."""
         labels = [str(one.conditions.get("specimen", "")) for one in self.specimens]
-        is_by_file = len(labels) <= len(self.paths)
-        return differ_in_words(labels) or (
-            is_by_file and differ_in_words(p.stem for p in self.paths)
-        )
+        return differ_in_words(labels) or differ_in_words(path.stem for path in self.paths)
 
 
 @dataclass
@@ -181,7 +178,9 @@ def _data_set(
         return data
     names = {test[0]: name_of(test[0].relative_to(base)) for test in tests}
     firsts = {names[path]: one.specimens[0] for path, one in own.items() if one.specimens}
-    if pattern := _pattern(list(names.values()), firsts, data):
+    # A file of several tests has its repeats inside.
+    with_several = [names[path] for path, one in own.items() if len(one.specimens) > 1]
+    if pattern := _pattern([*names.values(), *with_several], firsts, data):
         data.patterns["name_pattern"] = pattern
         data.examined = list(examined().values())
     named: dict[Name, Specimen] = {

@@ -101,6 +101,8 @@ def suggest_pattern(
     if min(alike.values()) > 1:  # each kind of name has its repeats, so none may be pooled
         starts = [start for start in starts if len(set(read[start])) >= len(alike)]
     starts.sort(key=lambda start: -len(set(read[start])))
+    if field and len(alike) > 1 and adds_a_group(stems):
+        starts.append("{material}")
     starts = [start.replace("{material}", f"{{{field}}}") for start in starts]
 
     settings = [named_settings(stem) for stem in stems]
