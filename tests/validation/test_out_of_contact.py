@@ -49,3 +49,31 @@ def test_a_zero_that_drifts_is_taken_off_as_a_line(drift, codes):
     test = read_file(log)
     assert test.channel("friction_coefficient")[250:300].mean() == pytest.approx(0.3, rel=0.003)
     assert [note.code for note in cautions(test)] == codes
+
+
+@pytest.mark.parametrize("load_zero", [0, 0.5])
+def test_a_stop_within_the_test_shows_the_offsets(load_zero):
+    log = rig([10, 10, 0, 10], load_zero, 0.3)
+    log["Speed [m/s]"] = np.repeat([0.1, 0.1, 0, 0.1], 100)
+    zeroed, _ = advised(cautions(read_file(log))[0])
+    assert friction(read_file(log, **zeroed)) == pytest.approx(0.3, rel=0.003)
+
+
+def test_an_offset_of_a_logged_coefficient_is_asked_about():
+    def by_coefficient(force_zero):
+        log = rig([0, 10, 10, 0], force_zero=force_zero)
+        return log.assign(COF=log.pop("Friction force [N]") / 10)
+
+    assert cautions(read_file(by_coefficient(0))) == []
+    zeroed, kept = advised(*cautions(read_file(by_coefficient(-0.5))))
+    assert friction(read_file(by_coefficient(-0.5), **zeroed)) == pytest.approx(0.3, rel=0.003)
+    assert cautions(read_file(by_coefficient(-0.5), **kept)) == []
+
+
+@pytest.mark.parametrize("dropped", [[], ["Friction force [N]"]])
+def test_a_corrected_load_questions_the_rigs_coefficient(dropped):
+    log = rig([10, 10]).assign(**{"Load [N]": 5.0})
+    log = log.assign(COF=log["Friction force [N]"] / 5).drop(columns=dropped)
+    (advice,) = advised(*cautions(read_file(log, conditions={"load": "10 N"})))
+    test = read_file(log, conditions={"load": "10 N"}, **advice)
+    assert (friction(test), cautions(test)) == (pytest.approx(0.3, rel=0.003), [])

@@ -85,7 +85,8 @@ NEEDS: dict[str, Need[File]] = {
     "sensors": Need(
         "a column that is read as {entry}",
         lambda f, name: any(f"{name}_offset" in n.numbers for n in f.noted(CORRECTED)),
-        "Name that column with `columns`, or remove the key.",
+        "Name that column with `columns`. Or correct a channel that the file logs, such as "
+        "friction_coefficient. Or remove the key.",
     ),
     "conditions": Need(
         "a file with no column of {entry}, as such a column is used in its place",

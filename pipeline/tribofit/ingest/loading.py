@@ -129,12 +129,17 @@ def _begin(
     """The described measurement, and the counters among its stated conditions."""
     measurement.keep_arrays()
     own_channels = set(measurement.columns)
+    recorded = measurement.channel("load") if measurement.has("load") else None
     totals = apply_stated(measurement, stated, options.specimen_pattern)
     measurement.description = describe(measurement, options)
     validation.correct_sensors(measurement, options.sensors)
     measurement.notes += idle_keys(File(content, options, measurement, own_channels))
     said = sorted([*stated.words, *stated.open_words], key=lambda word: word.source == "study")
     excluded = apply_rulings(measurement, options, said, totals)
+    is_restated = "load" in stated.conditions or said or stated.specimens or options.steps
+    is_corrected = options.sensors.keys() & {"load", "friction_coefficient"}
+    if recorded is not None and is_restated and not is_corrected:
+        measurement.notes += validation.check_restated_load(measurement, recorded)
     if not keep_rows:
         measurement.drop_rows(excluded)
     return measurement, totals

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from tribofit.validation.consistency import cross_check
+from tribofit.validation.consistency import check_restated_load, cross_check
 from tribofit.validation.duplicates import Fingerprint, Originals, fingerprint
 from tribofit.validation.names import check_name, facts
 from tribofit.validation.rules import Faults
@@ -17,6 +17,7 @@ __all__ = [
     "Originals",
     "Sensors",
     "check_name",
+    "check_restated_load",
     "check_sensors",
     "correct_sensors",
     "cross_check",

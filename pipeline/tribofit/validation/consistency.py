@@ -6,7 +6,7 @@ import numpy as np
 
 from tribofit.measurement import Floats, Measurement, doubt
 from tribofit.notes import Note
-from tribofit.validation.rows import idle, spread
+from tribofit.validation.rows import idle, median, spread
 from tribofit.validation.wording import show
 
 _TOLERANCE = 0.05
@@ -36,8 +36,39 @@ def _check_friction(measurement: Measurement) -> list[Note]:
         f"{computed:.3g}, but column '{measurement.columns['friction_coefficient'].source}' "
         f"{logged:.3g}. The column is used."
     )
-    remedy = "Check the load and the units of both forces."
+    remedy = (
+        "Check the load and the units of both forces. To use force over load, state "
+        "`columns = { friction_coefficient = false }`."
+    )
     return [doubt("friction-disagrees", finding, remedy, computed=computed, logged=logged)]
+
+
+def check_restated_load(measurement: Measurement, recorded: Floats) -> list[Note]:
+    """A rig works out its coefficient with the load that it has `recorded`, not the stated one."""
+    has_force = _is_logged(measurement, "friction_force")  # then that is checked against it
+    if has_force or not (
+        _is_logged(measurement, "friction_coefficient") and measurement.has("load")
+    ):
+        return []
+    rows = spread(len(recorded))
+    recorded, stated = recorded[rows], measurement.channel("load")[rows]
+    loaded = ~idle(recorded) & ~idle(stated)
+    ratios = recorded[loaded] / stated[loaded]
+    apart = np.fmax(ratios, 1 / ratios)
+    factors = ratios[(apart > 1 + 2 * _TOLERANCE) & (apart < 9)]  # ten times is a wrong unit
+    if len(factors) <= _TOLERANCE * len(ratios):
+        return []
+    factor = f"{median(factors):.3g}"
+    finding = (
+        f"The file's own load is {factor} times the stated one. Its friction "
+        "coefficient is used as it is, though it may have been worked out with that load."
+    )
+    remedy = (
+        f"If so, state `sensors = {{ friction_coefficient = {{ scale = {factor} }} }}`. "
+        "That acts on every test of the data set, so keep the other tests in another one. If the "
+        "coefficient is right, state a scale of 1."
+    )
+    return [doubt("load-restated", finding, remedy, on="friction_coefficient")]
 
 
 def _check_distance(measurement: Measurement) -> list[Note]:
@@ -63,7 +94,10 @@ def _check_distance(measurement: Measurement) -> list[Note]:
         f"but column '{measurement.columns['distance'].source}' {show('distance', recorded)}. "
         "The column is used."
     )
-    remedy = "Check the speed, the track radius and the units."
+    remedy = (
+        "Check the speed, the track radius and the units. To use speed times time, state "
+        "`columns = { distance = false }`."
+    )
     return [doubt("distance-disagrees", finding, remedy, computed=computed, logged=recorded)]
 
 

@@ -2,34 +2,38 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
 from tribofit.channels import CHANNELS, is_number, words
+from tribofit.digits import format_number
 from tribofit.errors import UnsuitableFileError, nearest
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
-from tribofit.notes import Note
 from tribofit.settings import Section
 from tribofit.units import to_si
-from tribofit.validation.rows import idle, level, median, spread
-from tribofit.validation.rules import IDLE_SHARE, valid_range
+from tribofit.validation.rows import level, median, spread
+from tribofit.validation.unloaded import (
+    FEWEST_UNLOADED,
+    FORCES,
+    MOST_FRICTION_OFFSET,
+    NEGLIGIBLE,
+    UNLOADED,
+    Unloaded,
+    before_sliding,
+    find_unloaded,
+    offset_key,
+    turn_load,
+)
 from tribofit.validation.wording import show
 
-UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
 CORRECTED = "sensor-corrected"  # the code of the note that says what was applied
 
-_FORCES = ("friction_force", "friction_torque")
-_ZEROED = ("load", *_FORCES)
-_DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
-_FEWEST_UNLOADED = 3  # rows
+_ZEROED = ("load", *FORCES)
 # As shares of the reading under load:
-_NEGLIGIBLE = 0.005
 _TELLING = 0.02  # a guessed offset that is larger is a caution until the study confirms it
 _MOST_DRIFT = 0.05  # of a zero in one test; beyond it, it matters when the zero moved
-_MOST_LOAD_OFFSET = 0.15  # a higher load is a step of the test
-_MOST_FRICTION_OFFSET = 0.25  # a larger one is believed only if the loading ramp bears it out
 
 
 class Sensor(Section):
@@ -70,30 +74,28 @@ def _checked(sensors: dict[str, Sensor]) -> dict[str, Sensor]:
 Sensors = Annotated[dict[str, Sensor], AfterValidator(_checked)]
 
 
-class _Unloaded(NamedTuple):
-    rows: Mask
-    certain: bool  # else the reading may be a light preload, or a force that sticks
-
-
 def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> None:
     """In place, on a described measurement, before it is validated. Notes what it applies."""
-    _turn_load(measurement)
+    turn_load(measurement)
     before = {name: measurement.channel(name) for name in _ZEROED if name in measurement.columns}
     stated = {name: one for name, one in sensors.items() if name in measurement.columns}
     for channel, sensor in stated.items():
         if sensor.offset != UNLOADED:
             _apply_stated(measurement, channel, sensor, sensor.offset_in_si(channel))
-    unloaded = _find_unloaded(measurement, stated)
+    unloaded = find_unloaded(measurement, {name: one.offset for name, one in stated.items()})
     for channel in before:
         offset = stated[channel].offset if channel in stated else None
         is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
-        resting = unloaded if is_known else _before_sliding(measurement)
-        if channel in _FORCES and resting and resting.certain and offset in (None, UNLOADED):
+        resting = unloaded if is_known else before_sliding(measurement)
+        if channel in FORCES and resting and resting.certain and offset in (None, UNLOADED):
             _remove_drift(measurement, channel, resting.rows)
         if offset == UNLOADED:
             _zero_as_told(measurement, channel, stated[channel], resting)
         elif resting and offset is None:
             _zero_by_guess(measurement, channel, resting)
+    by_coefficient = "friction_coefficient" in measurement.columns.keys() - stated.keys()
+    if by_coefficient and before.keys().isdisjoint(FORCES):
+        _doubt_coefficient(measurement, unloaded)
     if "load" in before:
         _settle_load(measurement, unloaded)
     is_corrected = any(note.code.endswith((CORRECTED, "zeroed")) for note in measurement.notes)
@@ -101,30 +103,12 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
         _correct_coefficient(measurement, before)
 
 
-def _turn_load(measurement: Measurement) -> None:
-    """The load's sign follows most of its rows, and after a long approach those are its offset."""
-    if "load" not in measurement.columns or not measurement.description.is_log:
-        return
-    load = measurement.channel("load")
-    if not np.fmin.reduce(load) < 0:
-        return
-    sample = np.sort(load[spread(len(load))])
-    sample = sample[np.abs(sample) < valid_range("load").high]
-    lasting = _FEWEST_UNLOADED + len(sample) // 50
-    if len(sample) > 3 * lasting and 0 < 3 * sample[-lasting] < -sample[lasting]:
-        column = measurement.columns["load"]
-        measurement.put("load", -load, replace(column, scale=-column.scale))
-
-
 def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset: float) -> None:
     values = measurement.channel(channel)
-    if channel == "friction_coefficient":  # its column holds the magnitude
-        written = PLAIN + measurement.columns[channel].source
+    if channel == "friction_coefficient":
+        values = _signed_coefficient(measurement)
         if "signed_friction" in measurement.columns:
-            values = measurement.channel("signed_friction")
             measurement.put("signed_friction", sensor.scale * (values - offset))
-        elif written in measurement.columns:
-            values = measurement.channel(written) * measurement.columns[channel].scale
     values = sensor.scale * (values - offset)
     measurement.put(channel, np.abs(values) if channel == "friction_coefficient" else values)
     source = ", its reading out of contact," if sensor.offset == UNLOADED else ""
@@ -136,122 +120,49 @@ def _apply_stated(measurement: Measurement, channel: str, sensor: Sensor, offset
     measurement.notes.append(remark(CORRECTED, finding, on=channel).but(numbers=numbers))
 
 
+def _signed_coefficient(measurement: Measurement) -> Floats:
+    """Its own column holds the magnitude."""
+    column = measurement.columns["friction_coefficient"]
+    if "signed_friction" in measurement.columns:
+        return measurement.channel("signed_friction")
+    if PLAIN + column.source in measurement.columns:
+        return measurement.channel(PLAIN + column.source) * column.scale
+    return measurement.channel("friction_coefficient")
+
+
+def _doubt_coefficient(measurement: Measurement, unloaded: Unloaded | None) -> None:
+    """Only a steady reading is an offset. With no load, a rig may also divide noise by noise."""
+    resting = unloaded if unloaded and unloaded.certain else before_sliding(measurement)
+    if resting is None:
+        return
+    values = _signed_coefficient(measurement)
+    idling, working = values[resting.rows], values[~resting.rows]
+    offset, usual = median(idling), level(working)
+    is_steady = abs(offset) > 5 * median(np.abs(idling - offset))
+    is_likely = _TELLING * usual < abs(offset) < 2 * MOST_FRICTION_OFFSET * usual
+    if is_steady and is_likely and not _reverses(working, offset):
+        finding = (
+            f"The friction coefficient reads {offset:.3g} on {len(idling)} rows without sliding "
+            f"contact, which is {format_number(100 * abs(offset) / usual, 2)} % of its value in "
+            "the test. It was not taken off as an offset."
+        )
+        take, keep = (offset_key("friction_coefficient", f"{one:.3g}") for one in (offset, 0))
+        remedy = f"State {take} to have it taken off, or {keep} to keep the readings."
+        measurement.notes.append(
+            doubt("coefficient-offset", finding, remedy, on="friction_coefficient", offset=offset)
+        )
+
+
 def _zero_as_told(
-    measurement: Measurement, channel: str, sensor: Sensor, unloaded: _Unloaded | None
+    measurement: Measurement, channel: str, sensor: Sensor, unloaded: Unloaded | None
 ) -> None:
     offset = median(measurement.channel(channel)[unloaded.rows]) if unloaded else np.nan
     if np.isnan(offset):
         raise UnsuitableFileError(
-            f"The {words(channel)} cannot be zeroed: the load shows no rows out of contact at the "
-            "start or the end of the log.",
-            f"State its offset as a number, as in {_key(channel, show(channel, 0.1))}.",
+            f"The {words(channel)} cannot be zeroed: the load shows no rows out of contact.",
+            f"State its offset as a number, as in {offset_key(channel, show(channel, 0.1))}.",
         )
     _apply_stated(measurement, channel, sensor, offset)
-
-
-def _find_unloaded(measurement: Measurement, stated: Mapping[str, Sensor]) -> _Unloaded | None:
-    """The rows on which the load rests at about zero: at an end of the log, or below zero."""
-    if "load" not in measurement.columns or not measurement.description.is_log:
-        return None
-    load = measurement.channel("load")
-    if len(load) < 3 * _FEWEST_UNLOADED:
-        return None
-    ends = np.sort([load[:_FEWEST_UNLOADED], load[-_FEWEST_UNLOADED:]])[:, 1]
-    # The highest load that lasts: a logger's mark of overflow is none.
-    sample = np.sort(load[spread(len(load))])
-    sample = sample[sample < valid_range("load").high]
-    if len(sample) < 3 * _FEWEST_UNLOADED:
-        return None
-    zero, peak = float(np.fmin(*ends)), float(sample[-_FEWEST_UNLOADED - len(sample) // 50])
-    first = (load if zero == ends[0] else load[::-1])[:30]
-    if zero > 2 * _MOST_LOAD_OFFSET * peak and sample[0] < -IDLE_SHARE * peak:
-        first = _lifted(load, -IDLE_SHARE * peak)
-        zero = median(first)
-    if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
-        return None
-    moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
-    band = max(5 * median(moves) if len(moves) else 0.0, 0.002 * (peak - zero))
-    rows, loaded = np.abs(load - zero) <= band, load > zero + band
-    # A ramp passes through the band as quickly as through the next one.
-    passing = int(np.count_nonzero(loaded & (load <= zero + 2 * band)))
-    if np.count_nonzero(rows) < max(_FEWEST_UNLOADED, 3 * passing) or not loaded.any():
-        return None
-    zero, running = median(load[rows]), median(load[loaded])
-    is_told = any(sensor.offset == UNLOADED for sensor in stated.values())
-    if zero <= _NEGLIGIBLE * running or is_told:
-        return _Unloaded(rows, certain=True)
-    force = _force(measurement)
-    # Pure rolling has next to no friction, under whatever load.
-    if zero > _MOST_LOAD_OFFSET * running or force is None or measurement.has("rolling_speed"):
-        return None
-    lighter = loaded & (load <= running)
-    if not (force[lighter] * median(force[lighter]) > 0).mean() > 0.8:
-        force = np.abs(force)  # it reciprocates
-    drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
-    moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
-    at_both_ends = bool(np.ptp(ends) <= band)
-    light, usual = median(force[rows]) / zero, median(force[lighter] / load[lighter])
-    # Friction like that of the test shows sliding under a light load, as in a first step.
-    alike = 1.3 if at_both_ends else 2.5
-    if moving and usual and 1 / alike < light / usual < alike:
-        if "load" not in stated:
-            is_one_load = (np.abs(load[loaded] / running - 1) < 0.1).mean() > 0.9
-            ends_light = ends[1] - zero <= band
-            measurement.notes.append(_light_step(zero, running, is_one_load and ends_light))
-        return None
-    return _Unloaded(rows, certain=moving or at_both_ends)
-
-
-def _lifted(load: Floats, below: float) -> Floats:
-    """The longest stretch below zero, if it lasts. One with no noise is a logger's mark."""
-    edges = np.flatnonzero(np.diff(load < below, prepend=False, append=False)).reshape(-1, 2)
-    start, end = edges[np.diff(edges).argmax()]
-    is_read = end - start >= 3 * _FEWEST_UNLOADED and np.ptp(load[start:end]) > 0
-    return load[start:end] if is_read else load[:0]
-
-
-def _light_step(zero: float, running: float, is_odd: bool) -> Note:
-    """A test at one load may start with a light one, to run in. It seldom ends with it."""
-    finding = (
-        f"At an end of the log the load rests at {show('load', zero)}, which is "
-        f"{100 * zero / running:.2g} % of its value in the test. These rows were taken as sliding "
-        "under a light load, as their friction is like that of the test."
-    )
-    remedy = (
-        f"State {_key('load', UNLOADED)} if they are out of contact, or {_key('load', '0 N')} to "
-        "keep the readings."
-    )
-    return (doubt if is_odd else remark)("light-step", finding, remedy, offset=zero)
-
-
-def _before_sliding(measurement: Measurement) -> _Unloaded | None:
-    """The rows before the drive starts. Under a dead weight, only they show friction's zero.
-
-    With no speed in the log, friction shows them itself, if it comes back to the same low reading.
-    """
-    name = next((name for name in (*_DRIVES, *_FORCES) if name in measurement.columns), None)
-    if name is None or not measurement.description.is_log or measurement.table.empty:
-        return None
-    values = measurement.channel(name)
-    usual = float(np.median(np.abs(values[:: len(values) // 16 + 1])))
-    rest, band = (0.0, IDLE_SHARE * usual) if name in _DRIVES else (values[-1], 0.03 * usual)
-    if not (abs(values[0] - rest) <= band and abs(rest) < _MOST_FRICTION_OFFSET * usual):
-        return None
-    rows = np.logical_and.accumulate(np.abs(values - rest) <= band)
-    if name in _FORCES and "load" in measurement.columns:
-        load = measurement.channel("load")
-        if IDLE_SHARE < median(load[rows]) / (level(load) or 1) < 0.5:
-            return None  # a light load explains the low friction
-    return _Unloaded(rows, certain=False) if np.count_nonzero(rows) >= _FEWEST_UNLOADED else None
-
-
-def _force(measurement: Measurement) -> Floats | None:
-    """Whatever the file has that goes with the friction force."""
-    if channel := next((name for name in _FORCES if name in measurement.columns), None):
-        return measurement.channel(channel)
-    if "friction_coefficient" in measurement.columns:
-        return measurement.channel("friction_coefficient") * measurement.channel("load")
-    return None
 
 
 def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> None:
@@ -261,7 +172,7 @@ def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> Non
     if not len(loaded):
         return
     before, after = (values[end][unloaded[end]] for end in np.s_[: loaded[0], loaded[-1] :])
-    if min(len(before), len(after)) < _FEWEST_UNLOADED:
+    if min(len(before), len(after)) < FEWEST_UNLOADED:
         return
     first, last, usual = median(before), median(after), level(values[loaded] - median(before))
     noise = median(np.abs(np.diff(after))) / np.sqrt(min(len(before), len(after)))
@@ -273,9 +184,8 @@ def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> Non
         f"Out of contact, the {words(channel)} reads {show(channel, first)} before the test and "
         f"{show(channel, last)} after it. Its zero was taken to drift evenly between the two."
     )
-    remedy = (
-        f"Check the sensor. To take off one offset, state {_key(channel, show(channel, first))}."
-    )
+    fixed = offset_key(channel, show(channel, first))
+    remedy = f"Check the sensor. To take off one offset, state {fixed}."
     say = doubt if abs(last - first) > _MOST_DRIFT * usual else remark
     measurement.notes.append(say("drift-zeroed", finding, remedy, on=channel, drift=last - first))
 
@@ -284,7 +194,7 @@ def _reverses(force: Floats, zero: float) -> bool:
     return bool(min(np.mean(force > zero), np.mean(force < zero)) > 0.2)
 
 
-def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) -> None:
+def _zero_by_guess(measurement: Measurement, channel: str, unloaded: Unloaded) -> None:
     values = measurement.channel(channel)
     idling, working = values[unloaded.rows], values[~unloaded.rows]
     offset = median(idling)
@@ -292,14 +202,14 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) 
     if not abs(offset) > 2 * noise:
         return
     usual = level(working - offset)
-    if not abs(offset) > _NEGLIGIBLE * usual:
+    if not abs(offset) > NEGLIGIBLE * usual:
         return
     is_offset = unloaded.certain
     if channel != "load" and _reverses(working, offset):
         return  # the passes of a reciprocating test show the offset better
     if channel != "load" and is_offset:
         at_no_load = _friction_at_no_load(measurement.channel("load"), values, unloaded.rows)
-        is_offset = abs(offset) < _MOST_FRICTION_OFFSET * usual
+        is_offset = abs(offset) < MOST_FRICTION_OFFSET * usual
         if at_no_load is not None:
             is_offset = abs(at_no_load - offset) < abs(at_no_load)
             if abs(at_no_load) < abs(offset) / 4:
@@ -307,13 +217,13 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: _Unloaded) 
     share = abs(offset) / usual if usual else np.inf
     finding = (
         f"The {words(channel)} reads {show(channel, offset)} on the {len(idling)} rows "
-        f"{'out of contact' if unloaded.certain else 'before or after sliding'}, which is "
-        f"{share * 100:.2g} % of its value in the test. "
+        f"{'out of contact' if unloaded.certain else 'without sliding'}, which is "
+        f"{format_number(share * 100, 2)} % of its value in the test. "
     )
     finding += "This offset was taken off." if is_offset else "It was not taken off as an offset."
     remedy = (
-        f"State {_key(channel, UNLOADED)} to have it taken off, or "
-        f"{_key(channel, f'0 {CHANNELS[channel].unit}')} to keep the readings."
+        f"State {offset_key(channel, UNLOADED)} to have it taken off, or "
+        f"{offset_key(channel, f'0 {CHANNELS[channel].unit}')} to keep the readings."
     )
     if is_offset:
         column = measurement.columns[channel]  # so that a curve takes it as it is written
@@ -338,13 +248,13 @@ def _friction_at_no_load(load: Floats, force: Floats, unloaded: Mask) -> float |
     return None
 
 
-def _settle_load(measurement: Measurement, unloaded: _Unloaded | None) -> None:
+def _settle_load(measurement: Measurement, unloaded: Unloaded | None) -> None:
     """Out of contact a load cell wavers about zero. Anything more is left for validation."""
     load = measurement.channel("load")
     if not np.signbit(load).any() and not (unloaded and load[unloaded.rows].any()):
         return
     usual = level(load[load > 0])
-    if unloaded and (resting := median(load[unloaded.rows])) <= _NEGLIGIBLE * usual:
+    if unloaded and (resting := median(load[unloaded.rows])) <= NEGLIGIBLE * usual:
         load = np.where(unloaded.rows | ((load < 0) & (load > resting)), 0.0, load)
     measurement.put("load", np.where(load > -0.05 * usual, np.abs(load), load))
 
@@ -354,7 +264,7 @@ def _correct_coefficient(measurement: Measurement, before: Mapping[str, Floats])
     if "friction_coefficient" not in measurement.columns:
         return
     logged, factor = measurement.channel("friction_coefficient"), np.ones(len(measurement.table))
-    force = next((name for name in _FORCES if name in before), None)
+    force = next((name for name in FORCES if name in before), None)
     with np.errstate(all="ignore"):
         if "load" in before:
             factor *= np.abs(before["load"] / measurement.channel("load"))
@@ -369,7 +279,3 @@ def _correct_coefficient(measurement: Measurement, before: Mapping[str, Floats])
         factor[~np.isfinite(factor)] = np.nan
     for name in measurement.columns.keys() & {"friction_coefficient", "signed_friction"}:
         measurement.put(name, measurement.channel(name) * factor)
-
-
-def _key(channel: str, offset: str) -> str:
-    return f'`sensors = {{ {channel} = {{ offset = "{offset}" }} }}`'

@@ -1,0 +1,157 @@
+"""Finds the rows of a log on which its sensors should read zero."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tribofit.measurement import Floats, Mask, Measurement, doubt, remark
+from tribofit.notes import Note
+from tribofit.validation.rows import idle, level, median, spread
+from tribofit.validation.rules import IDLE_SHARE, valid_range
+from tribofit.validation.wording import show
+
+UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
+FORCES = ("friction_force", "friction_torque")
+_DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
+FEWEST_UNLOADED = 3  # rows
+# As shares of the reading under load:
+NEGLIGIBLE = 0.005
+_MOST_LOAD_OFFSET = 0.15  # a higher load is a step of the test
+MOST_FRICTION_OFFSET = 0.25  # a larger one is believed only if the loading ramp bears it out
+
+
+class Unloaded(NamedTuple):
+    rows: Mask
+    certain: bool  # else the reading may be a light preload, or a force that sticks
+
+
+def turn_load(measurement: Measurement) -> None:
+    """The load's sign follows most of its rows, and after a long approach those are its offset."""
+    if "load" not in measurement.columns or not measurement.description.is_log:
+        return
+    load = measurement.channel("load")
+    if not np.fmin.reduce(load) < 0:
+        return
+    sample = np.sort(load[spread(len(load))])
+    sample = sample[np.abs(sample) < valid_range("load").high]
+    lasting = FEWEST_UNLOADED + len(sample) // 50
+    if len(sample) > 3 * lasting and 0 < 3 * sample[-lasting] < -sample[lasting]:
+        column = measurement.columns["load"]
+        measurement.put("load", -load, replace(column, scale=-column.scale))
+
+
+def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Unloaded | None:
+    """The rows on which the load rests at about zero: at an end of the log, or else within it.
+
+    `offsets` are those that the study states, by channel.
+    """
+    if "load" not in measurement.columns or not measurement.description.is_log:
+        return None
+    load = measurement.channel("load")
+    if len(load) < 3 * FEWEST_UNLOADED:
+        return None
+    ends = np.sort([load[:FEWEST_UNLOADED], load[-FEWEST_UNLOADED:]])[:, 1]
+    # The highest load that lasts: a logger's mark of overflow is none.
+    sample = np.sort(load[spread(len(load))])
+    sample = sample[sample < valid_range("load").high]
+    if len(sample) < 3 * FEWEST_UNLOADED:
+        return None
+    zero, peak = float(np.fmin(*ends)), float(sample[-FEWEST_UNLOADED - len(sample) // 50])
+    first = (load if zero == ends[0] else load[::-1])[:30]
+    is_within = zero > 2 * _MOST_LOAD_OFFSET * peak and sample[0] < _MOST_LOAD_OFFSET * peak
+    if is_within:
+        first = _lifted(load, _MOST_LOAD_OFFSET * peak)
+        zero = median(first)
+    if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
+        return None
+    moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
+    band = max(5 * median(moves) if len(moves) else 0.0, 0.002 * (peak - zero))
+    rows, loaded = np.abs(load - zero) <= band, load > zero + band
+    # A ramp passes through the band as quickly as through the next one.
+    passing = int(np.count_nonzero(loaded & (load <= zero + 2 * band)))
+    if np.count_nonzero(rows) < max(FEWEST_UNLOADED, 3 * passing) or not loaded.any():
+        return None
+    zero, running = median(load[rows]), median(load[loaded])
+    is_told = UNLOADED in offsets.values()
+    if zero <= NEGLIGIBLE * running or is_told:
+        return Unloaded(rows, certain=True)
+    force = _force(measurement)
+    # Pure rolling has next to no friction, under whatever load.
+    if zero > _MOST_LOAD_OFFSET * running or force is None or measurement.has("rolling_speed"):
+        return None
+    lighter = loaded & (load <= running)
+    if not (force[lighter] * median(force[lighter]) > 0).mean() > 0.8:
+        force = np.abs(force)  # it reciprocates
+    drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
+    moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
+    if is_within:  # a light step, or a stop that may be under a preload
+        return None if moving else Unloaded(rows, certain=False)
+    at_both_ends = bool(np.ptp(ends) <= band)
+    light, usual = median(force[rows]) / zero, median(force[lighter] / load[lighter])
+    # Friction like that of the test shows sliding under a light load, as in a first step.
+    alike = 1.3 if at_both_ends else 2.5
+    if moving and usual and 1 / alike < light / usual < alike:
+        if "load" not in offsets:
+            is_one_load = (np.abs(load[loaded] / running - 1) < 0.1).mean() > 0.9
+            ends_light = ends[1] - zero <= band
+            measurement.notes.append(_light_step(zero, running, is_one_load and ends_light))
+        return None
+    return Unloaded(rows, certain=moving or at_both_ends)
+
+
+def _lifted(load: Floats, below: float) -> Floats:
+    """The longest stretch of low load, if it lasts. A constant below zero is a logger's mark."""
+    edges = np.flatnonzero(np.diff(load < below, prepend=False, append=False)).reshape(-1, 2)
+    start, end = edges[np.diff(edges).argmax()]
+    is_read = end - start >= 3 * FEWEST_UNLOADED and (
+        load[start] >= 0 or np.ptp(load[start:end]) > 0
+    )
+    return load[start:end] if is_read else load[:0]
+
+
+def _light_step(zero: float, running: float, is_odd: bool) -> Note:
+    """A test at one load may start with a light one, to run in. It seldom ends with it."""
+    finding = (
+        f"At an end of the log the load rests at {show('load', zero)}, which is "
+        f"{100 * zero / running:.2g} % of its value in the test. These rows were taken as sliding "
+        "under a light load, as their friction is like that of the test."
+    )
+    take, keep = offset_key("load", UNLOADED), offset_key("load", "0 N")
+    remedy = f"State {take} if they are out of contact, or {keep} to keep the readings."
+    return (doubt if is_odd else remark)("light-step", finding, remedy, offset=zero)
+
+
+def before_sliding(measurement: Measurement) -> Unloaded | None:
+    """The rows before the drive starts. Under a dead weight, only they show friction's zero.
+
+    With no speed in the log, friction shows them itself, if it comes back to the same low reading.
+    """
+    name = next((name for name in (*_DRIVES, *FORCES) if name in measurement.columns), None)
+    if name is None or not measurement.description.is_log or measurement.table.empty:
+        return None
+    values = measurement.channel(name)
+    usual = float(np.median(np.abs(values[:: len(values) // 16 + 1])))
+    rest, band = (0.0, IDLE_SHARE * usual) if name in _DRIVES else (values[-1], 0.03 * usual)
+    if not (abs(values[0] - rest) <= band and abs(rest) < MOST_FRICTION_OFFSET * usual):
+        return None
+    rows = np.logical_and.accumulate(np.abs(values - rest) <= band)
+    if name in FORCES and "load" in measurement.columns:
+        load = measurement.channel("load")
+        if IDLE_SHARE < median(load[rows]) / (level(load) or 1) < 0.5:
+            return None  # a light load explains the low friction
+    return Unloaded(rows, certain=False) if np.count_nonzero(rows) >= FEWEST_UNLOADED else None
+
+
+def _force(measurement: Measurement) -> Floats | None:
+    """Whatever the file has that goes with the friction force."""
+    if channel := next((name for name in FORCES if name in measurement.columns), None):
+        return measurement.channel(channel)
+    if "friction_coefficient" in measurement.columns:
+        return measurement.channel("friction_coefficient") * measurement.channel("load")
+    return None
+
+
+def offset_key(channel: str, offset: str) -> str:
+    return f'`sensors = {{ {channel} = {{ offset = "{offset}" }} }}`'
