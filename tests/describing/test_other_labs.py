@@ -6,6 +6,7 @@ import pytest
 
 import tribofit
 from tests.describing.advice import advised
+from tests.readers.exports import xlsx
 from tribofit.describing import DescribeOptions, describe, group_parts
 from tribofit.describing.ruling_columns import doubts_on_flags, exclusions
 from tribofit.ingest.sheet import read_sheet
@@ -238,3 +239,72 @@ def test_a_mean_among_numbered_tests_of_a_frame_is_no_test():
     names, friction = [1, 2, 3, "Average", "Std"], [0.3, 0.32, 0.28, 0.3, 0.02]
     read = tribofit.read_file(pd.DataFrame({"Test": names, "COF": friction}))
     assert read.channel("friction_coefficient").tolist() == friction[:3]
+
+
+def test_a_power_of_ten_in_a_row_of_its_own_is_not_lost(load):
+    text = "Sample;Load;Wear rate\n;;×10-3\n;(N);(mm3/m)\nA;50;1.5\nB;50;1.25\n"
+    read = load(text, **advised(load(text).unresolved["volume_wear_rate"])[0])
+    assert read.channel("volume_wear_rate") * 1e12 == pytest.approx([1.5, 1.25])
+
+
+@pytest.mark.parametrize(("last", "tests"), [("Keskiarvo;0.21", 3), ("Reference;0.213", 4)])
+def test_a_last_row_that_is_the_mean_is_no_test_under_any_name(load, last, tests):
+    assert (
+        len(split(load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.19\n{last}\n"))) == tests
+    )
+
+
+@pytest.mark.parametrize("last", ["Mass loss S3 (mg)", "S3"])
+def test_a_specimen_whose_column_has_only_errors_is_named(load, last):
+    rows = "".join(f"{500 * n};{n};{2 * n};#REF!\n" for n in range(4))
+    [note] = cautions(load(f"Distance (m);Mass loss S1 (mg);Mass loss S2 (mg);{last}\n{rows}"))
+    assert "S3" in note
+
+
+@pytest.mark.parametrize(("number", "doubts"), [("Deney No", 0), ("Koe", 1)])
+def test_a_numbered_design_has_a_test_in_each_row(load, number, doubts):
+    rows = (
+        f"{n + 1};{10 + n // 3 * 10};{1 + n % 3};{500 + n % 3 * 500};{n + 1}\n" for n in range(9)
+    )
+    head = f"{number};Yük (N);Kayma Hızı (m/s);Kayma Mesafesi (m);Ağırlık Kaybı (mg)\n"
+    read = load((head + "".join(rows)).encode("cp1254"))
+    assert (len(split(read)), len(cautions(read))) == (9, doubts)
+
+
+def test_a_header_of_three_rows(load):
+    read = load(
+        "Distance (m);Mass loss (mg);;;\n;PA6;;POM;\n;20 N;40 N;20 N;40 N\n"
+        "0;0;0;0;0\n500;1;2;3;4\n1000;2;4;6;8\n"
+    )
+    ends = read.table[read.table["distance"] == 1000]
+    assert ends["material"].tolist() == ["PA6", "PA6", "POM", "POM"]
+    assert ends["load"].tolist() == [20, 40, 20, 40]
+    assert ends["mass_loss"].tolist() == pytest.approx([2e-6, 4e-6, 6e-6, 8e-6])
+
+
+def test_an_initial_mass_beside_later_weighings_is_the_first_stop(load):
+    head = "Sample;Initial mass (g);Mass after 10 min (g);Mass after 20 min (g)\n"
+    read = load(head + "A;50;49.99;49.98\nB;51;50.99;50.98\n")
+    assert read.channel("time").tolist() == [0, 600, 1200] * 2
+
+
+def test_a_caption_may_name_the_quantity_and_its_power_of_ten(load):
+    read = load(
+        "Table 5.2 Specific wear rate (10^-5 mm3/Nm) of the composites\n"
+        "Load (N),EP,EP-5G\n10,1,3\n20,2,4\n"
+    )
+    assert read.channel("specific_wear_rate") * 1e14 == pytest.approx([1, 2, 3, 4])
+    assert not cautions(read)
+
+
+def test_a_rate_with_its_error_and_a_power_of_ten(load):
+    read = load("Load (N);Wear rate (mm3/Nm)\n10;(4.01 ± 0.21) × 10⁻⁶\n20;(3.5 ± 0.2) × 10⁻⁶\n")
+    assert read.channel("specific_wear_rate") * 1e15 == pytest.approx([4.01, 3.5])
+
+
+def test_workbooks_are_joined_where_their_time_goes_on(tmp_path):
+    paths = [tmp_path / f"day{day}.xlsx" for day in range(2)]
+    for day, path in enumerate(paths):
+        rows = [[40 * day + time, 0.3] for time in range(40)]
+        path.write_bytes(xlsx({"Log": [["Time [s]", "COF"], *rows]}))
+    assert group_parts(paths) == [paths]

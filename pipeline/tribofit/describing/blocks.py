@@ -23,6 +23,7 @@ from tribofit.vocabulary.names import (
 )
 
 _MOST_TYPED_ROWS = 5_000
+_MOST_NAMED_ROWS = 200
 _MOST_SUMMARY_ROWS = 4
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
@@ -38,19 +39,27 @@ def note_remarks(table: Table, notes: list[Note]) -> None:
 
 
 def drop_unnamed_means(table: Table) -> None:
-    """Takes off last rows with no name, if the first of them is the mean or the sum of the rest."""
+    """Takes off last rows with no name or an odd one, if they start with the rest's mean or sum."""
     first, *others = [column.values for column in table.fields]
-    if table.glossary or len(first) > _MOST_TYPED_ROWS or not _is_blank(first[-1:])[0]:
+    if table.glossary or len(first) > _MOST_TYPED_ROWS:
         return
-    blank = _is_blank(first)
-    count = int(np.count_nonzero(blank))
+    odd = _is_blank(first)
+    is_named = not odd[-1]
+    if is_named and isinstance(first, pa.ChunkedArray) and len(first) < _MOST_NAMED_ROWS:
+        stems = [re.sub(r"\d+", "0", name or "") for name in first.to_pylist()]
+        odd = np.array(stems) != stems[0]
+    count = int(np.count_nonzero(odd))
     rows = len(table.lines) - count
-    if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
+    if not 0 < count <= _MOST_SUMMARY_ROWS or not odd[rows:].all() or rows < 3:
         return
     numbers = [v for v in others if isinstance(v, np.ndarray) and np.isfinite(v[rows])]
+    # A test may well lie near the mean, so one that has a name must hit it, amid a wide scatter.
+    tolerance = 0.001 if is_named else 0.02
+    if is_named and not any(np.ptp(v[:rows]) > 0.05 * abs(v[rows]) for v in numbers):
+        return
     last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
     for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
-        if numbers and np.allclose(last, list(map(summary, above)), rtol=0.02, atol=0):
+        if numbers and np.allclose(last, list(map(summary, above)), rtol=tolerance, atol=0):
             line = int(table.lines[rows])
             finding = f"Line {line} holds the {what} of the rows above, and ends the table."
             table.notes.append(remark("averages-left-out", finding, line=line, count=count))
@@ -261,4 +270,6 @@ def _is_average(cell: str, is_name: bool) -> bool:
         return False
     if set(said) <= SUMMARY_WORDS | _SPREAD_WORDS:
         return len(said) > 1 or said[0] in AVERAGE_WORDS
-    return is_name and any(len(word) > 3 and word in AVERAGE_WORDS for word in (said[0], said[-1]))
+    return is_name and any(
+        (len(word) > 3 or word == "avg") and word in AVERAGE_WORDS for word in (said[0], said[-1])
+    )

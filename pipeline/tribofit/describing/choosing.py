@@ -27,7 +27,7 @@ _USUAL_UNITS |= {"m": "mm", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm
 _USUAL_UNITS |= {"specific_wear_rate": "mm^3/(N*m)", "wear_rate": "um/km", "groove_area": "um^2"}
 _USUAL_UNITS |= {"volume_wear_rate": "mm^3/m", "mass_wear_rate": "mg/m"}
 _CAN_BE_STATED = {"load", "speed", "distance", "time", "temperature", "track_radius", "density"}
-_LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]")  # such as A1, Pin 3 or 10 N
+_LABEL = re.compile(r"\D{0,10}\d.{0,8}|[A-ZА-Я]{1,5}")  # such as A1, PEEK, Pin 3 or 10 N
 ARCHARD = "archard_coefficient"
 UNCLEAR = "column-unclear"  # the code of every doubt that `columns`, `units` or `wide` settles
 

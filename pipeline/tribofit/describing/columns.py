@@ -88,7 +88,8 @@ def _doubts_on_scale(
     table: Table, chosen: dict[str, Match], options: DescribeOptions
 ) -> list[Note]:
     """A caption such as "all values × 10⁻⁶" may hold for the wear, whose header has no power."""
-    texts = [*table.titles.values(), *table.footnotes]
+    texts = [*table.titles.values(), *table.remarks.values(), *table.footnotes]
+    texts += [column.group for column in table.fields if column.group]
     if not (text := next(filter(power_of_caption, texts), None)):
         return []
     for channel, match in chosen.items():

@@ -44,6 +44,10 @@ def unnamed_tests(
     runs = signs.run_column(table) if may_be_rows and not is_weighed else None
     if runs and not _only_counts_rows(table, runs, groups):
         return [runs], f"column '{runs}' gives each row a test of its own"
+    if may_be_rows and not runs and not is_weighed and (serial := _numbers_a_design(table, groups)):
+        why = f"column '{serial}' numbers the rows, and several settings vary"
+        doubts.append(_doubt_on_rows(why))
+        return [serial], why
     if may_be_rows and _has_fresh_masses(table, groups):
         return [EACH_ROW], "each row starts from a mass of its own"
     is_bare = may_be_rows and not (has_wear or table.clock or "step" in table.columns)
@@ -85,11 +89,7 @@ def _by_clock(
     may_be_series = settings and rising_share(clock, alike) == 1 and durations[0] > 0
     if may_be_rows and may_be_series and (loss := _falling_loss(table, alike)):
         why = f"the {words(loss)} falls as the {counter} grows, which it cannot within a test"
-        remedy = (
-            'State `layout = "row_per_test"` to confirm that, or `layout = "readings"` if each '
-            "setting has one specimen."
-        )
-        doubts.append(doubt("layout-guessed", f"Each row is taken as a test, as {why}.", remedy))
+        doubts.append(_doubt_on_rows(why))
         return [EACH_ROW], why
     moves = np.concatenate([np.diff(known(clock[rows])) for rows in groups])
     has_repeats = may_be_rows and has_wear and not is_weighed and np.mean(moves == 0) >= 1 / 3
@@ -125,6 +125,25 @@ def _by_clock(
         )
         doubts.append(doubt("layout-guessed", finding, remedy))
     return [EACH_ROW], f"the {counter} does not rise from row to row, as it would in one test"
+
+
+def _doubt_on_rows(why: str) -> Note:
+    remedy = (
+        'State `layout = "row_per_test"` to confirm that, or `layout = "readings"` if a specimen '
+        "has several rows."
+    )
+    return doubt("layout-guessed", f"Each row is taken as a test, as {why}.", remedy)
+
+
+def _numbers_a_design(table: Measurement, groups: list[Rows]) -> str | None:
+    """A first column of any name that counts the rows, where they would else pass for series."""
+    key = next(iter(table.columns))
+    counts = key.startswith(PLAIN) and table.table[key].tolist() == [
+        *range(1, len(table.table) + 1)
+    ]
+    if not counts or not table.falling_counter(groups) or len(varied_settings(table, groups)) < 2:
+        return None
+    return key.removeprefix(PLAIN)
 
 
 def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:

@@ -106,7 +106,8 @@ def stack(
     long, taken, counts = _long(matches, blocks)
     labels = _label_columns(list(blocks), counts, long[-1].field.decimal)
     # A name that stands over several specimens, and is no load or the like, is their material.
-    is_open = len(labels) == 1 and all(match.meaning.channel != "material" for match in long)
+    is_open = all(match.meaning.channel != "material" for match in long)
+    is_open &= not any(conditions_named(name, None) for name in above)
     if is_open and all(above) and 1 < len(set(above)) < len(above):
         names = text_values(above).take(np.repeat(range(len(above)), counts))
         meaning = Meaning("material", None, "material")

@@ -25,6 +25,7 @@ _DATE = r"(\d{1,4}[-./ ](?:\d\d?|[^\W\d]{3,9})[-./ ]\d{1,4})"
 _TIME = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([AaPp])[Mm])?"
 _STAMP = re.compile(rf"(?:{_DATE}[ T,]*)?(?:{_TIME} ?(?:Z|([-+])(\d\d):?(\d\d))?)?")
 _TIMES_TEN = re.compile(r"(?<=\d) ?[x×*·] ?10(?:\^|(?=[-−⁻⁰¹²³⁴-⁹]))([-−⁻]?[\d⁰¹²³⁴-⁹]{1,2})")
+_WITH_ERROR = re.compile(r"^\(([\d.,]+) ?(?:±|\+/-) ?[\d.,]+\)(?= ?[x×*·] ?10|[eE][-+]\d)")
 _DATE_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%Y", "%d-%b-%y")
 
 
@@ -60,6 +61,7 @@ def make_numeric(
 ) -> None:
     """Turns text such as "12,5" or "10 N" into numbers, in the header's unit or the commonest."""
     cells, rows = distinct(field)
+    cells = [_WITH_ERROR.sub(r"\1", cell) for cell in cells]
     cells = [_TIMES_TEN.sub(lambda p: "e" + p[1].translate(PLAIN_DIGITS), cell) for cell in cells]
     parts = [split_unit(cell) or ("" if cell in missing else cell, "") for cell in cells]
     units = Counter(parts[row][1] for row in rows[:1000] if kind_of(cells[row]) is not Kind.MISSING)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, COUNTERS
+from tribofit.channels import CHANNELS, COUNTERS, si_unit
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.stacking import (
@@ -17,18 +17,21 @@ from tribofit.describing.stacking import (
     stack_stops,
     stops_named,
 )
+from tribofit.describing.text_columns import distinct
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import remark
+from tribofit.measurement import doubt, remark
 from tribofit.notes import Note, listed
-from tribofit.readers.export import Table
+from tribofit.readers.export import Field, Table
 from tribofit.readers.numbers import split_unit
 from tribofit.vocabulary.headers import Meaning, read_header
-from tribofit.vocabulary.names import SPECIMEN_WORDS, SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import BEFORE_WORDS, SPECIMEN_WORDS, SUMMARY_WORDS, fold
 
 _REPEAT = re.compile(
     r"(?i)(?<![^\W_])(?:test|trial|run|rep|repeat|replicate|replica|versuch|essai|ensayo|ensaio"
     r"|prova|próba|дослід|опыт)[ ._#-]*\d{1,3}(?![^\W_])"
 )
+# What a caption has before the quantity, and after its unit.
+_CAPTION = re.compile(r"(?i)^tab\w*\.? ?[\d.]+\W*|(?<=[)\]]) [^()\[\]]*$")
 _SIDE_BY_SIDE = "there is such a column for each specimen"
 
 
@@ -51,6 +54,7 @@ def make_long(
             match.origin, match.reason = "guessed", "the title names it"
     if not blocks:
         return matches, lines
+    notes += _doubts_on_lost_columns(matches)
     stops = stops_named(list(blocks), table.decimal)
     what = "readings" if stops else "specimens"
     finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
@@ -58,19 +62,37 @@ def make_long(
     return stack_stops(matches, blocks, lines, stops) if stops else stack(matches, blocks, lines)
 
 
+def _doubts_on_lost_columns(matches: list[Match]) -> list[Note]:
+    """Among specimens side by side, a column with nothing but errors such as #REF! is one more."""
+
+    def is_lost(field: Field) -> bool:
+        if field.is_text:
+            return all(re.fullmatch(r"#.*[!?]", cell) for cell in distinct(field)[0])
+        return field.is_empty and field.text_cells is not None
+
+    if not (lost := [f"'{match.field.header}'" for match in matches if is_lost(match.field)]):
+        return []
+    finding = f"No cell of {listed(lost)} holds a number, so the result may lack a test."
+    return [
+        doubt("test-lost", finding, "Correct the cells, or remove the column.", count=len(lost))
+    ]
+
+
 def _quantity_in_title(table: Table, matches: list[Match]) -> Meaning | None:
-    """Such as "Mass loss (mg)", above a clock and columns that bear only the names of tests."""
-    others = [match for match in matches if match.meaning.channel not in COUNTERS]
+    """Such as "Mass loss (mg)", above an axis and columns that bear only the names of tests."""
+    others = [match for match in matches if match.meaning.channel not in (*COUNTERS, *VARIED)]
     if len(others) in (0, 1, len(matches)) or not all(map(_is_mere_name, others)):
         return None
-    titles = [read_header(text) for text in table.titles.values()]
+    titles = [read_header(_CAPTION.sub("", text)) for text in table.titles.values()]
     named = [title for title in titles if title.channel in MEASURED and not title.label]
     return named[0] if len(named) == 1 else None
 
 
 def _is_mere_name(match: Match) -> bool:
     meaning = match.meaning
-    return not meaning.unit and (match.is_known_by_unit or not meaning.may_be(*MEASURED, *VARIED))
+    return _is_quantity(match) or (
+        not meaning.unit and (match.is_known_by_unit or not meaning.may_be(*MEASURED, *VARIED))
+    )
 
 
 def _by_repeats(matches: list[Match]) -> Blocks:
@@ -95,7 +117,11 @@ def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     groups = {name: groups[name] for name in groups if fold(name) not in SUMMARY_WORDS}
     headers = {name: [match.field.header for match in block] for name, block in groups.items()}
     alike = {name: groups[name] for name in groups if headers[name] == [*headers.values()][-1]}
-    are_tests = all(_REPEAT.fullmatch(m.field.header) for block in alike.values() for m in block)
+    are_tests = all(
+        _REPEAT.fullmatch(m.field.header) or _is_quantity(m)
+        for block in alike.values()
+        for m in block
+    )
     if len(alike) > 1 and not any(read_header(name).channel in MEASURED for name in alike):
         return {} if are_tests else alike
     blocks: Blocks = {}
@@ -124,7 +150,9 @@ def _stated_unit(meaning: Meaning, options: DescribeOptions) -> str | None:
 
 
 def _without_summaries(matches: list[Match]) -> list[Match]:
-    return [m for m in matches if not SUMMARY_WORDS & set(fold(m.field.header).split())]
+    """The "min" of "10 min" is no minimum."""
+    said = (re.sub(r"(?<=\d) min\b", "", fold(match.field.header)).split() for match in matches)
+    return [m for m, own in zip(matches, said, strict=True) if SUMMARY_WORDS.isdisjoint(own)]
 
 
 def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
@@ -132,6 +160,7 @@ def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
     blocks: Blocks = {}
     for match in matches:
         _read_repeat(match)
+    _read_first_weighing(matches)
     for channel in [options.wide] if options.wide else MEASURED:
         own = [
             m
@@ -151,6 +180,14 @@ def _by_label(matches: list[Match], options: DescribeOptions) -> Blocks:
             blocks.setdefault(name, []).append(match)
     _add_own_axes(blocks, matches)
     return blocks
+
+
+def _read_first_weighing(matches: list[Match]) -> None:
+    """Beside "Mass after 10 min" and "Mass after 20 min", the "Initial mass" is that at 0 min."""
+    masses = [match for match in matches if match.meaning.may_be("mass") and match.meaning.label]
+    stops = [conditions_named(match.meaning.label, None, COUNTERS) for match in masses]
+    if len(masses) > 2 and all(stops[1:]) and fold(masses[0].meaning.label) in BEFORE_WORDS:
+        masses[0].amend(label=f"0 {si_unit(next(iter(stops[1])))}")
 
 
 def _read_repeat(match: Match) -> None:

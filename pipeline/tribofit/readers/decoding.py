@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp866", "koi8_u", "cp850", "mac_roman"]
+_CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp1254", "cp866", "koi8_u", "cp850", "mac_roman"]
 _CHINESE_CODE_PAGES = ["gb18030", "big5"]
 _ASIAN_CODE_PAGES = ["gbk", "cp932", "cp949"]
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])

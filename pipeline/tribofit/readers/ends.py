@@ -1,4 +1,4 @@
-"""What the two ends of a file say about the time that it covers. The rest is never read."""
+"""What the two ends of a file say about the time that it covers."""
 
 import mmap
 import re
@@ -7,12 +7,16 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from tribofit.channels import COUNTERS
+from tribofit.errors import InputError
 from tribofit.readers.decoding import wide_encoding
 from tribofit.readers.numbers import Kind, kind_of, parse_number
+from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import split_cells
+from tribofit.readers.workbook import sheet_sources
 from tribofit.vocabulary.headers import read_header
 
 _END_BYTES = 4096
+_MOST_WORKBOOK_BYTES = 2**20  # a workbook must be read whole
 _LAST_ROWS = 30
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STARTED = re.compile(r"(?i)started at\W*(\d+):(\d+):(\d+)\S* (\d+)\W([a-z]{3})\w*\W(\d{4})")
@@ -30,7 +34,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Ends:
-    """The first and the last rows of a text file, as cells."""
+    """The first and the last rows of a file, as cells."""
 
     above: list[list[str]]  # the lines over the first row
     first: list[str]
@@ -47,10 +51,14 @@ class Ends:
 
 
 def read_ends(path: Path) -> Ends | None:
-    """None if the file is no text or cannot be opened. Reading it whole will report that."""
+    """None if the file is no table or cannot be opened. Reading it whole will report that."""
     try:
         with path.open("rb") as file:
             data = file.read(_END_BYTES)
+            if data.startswith(b"PK") and path.stat().st_size < _MOST_WORKBOOK_BYTES:
+                sheet = next(iter(sheet_sources(data + file.read(), ReadOptions()).values()))
+                size = len(sheet.data)
+                return _ends(sheet.text(0, _END_BYTES), sheet.text(max(size - _END_BYTES, 0), size))
             if data.startswith((b"PK", b"\xd0\xcf", b"PAR1", b"TDS")):
                 return None
             encoding = wide_encoding(data) or "latin-1"
@@ -62,8 +70,12 @@ def read_ends(path: Path) -> Ends | None:
                     return Ends([], [], [], _run(head, whole, encoding))
             file.seek(max(file.seek(0, 2) - _END_BYTES, 0) // 4 * 4)
             tail = file.read().decode(encoding, "ignore")
-    except (OSError, ValueError):
+    except (OSError, ValueError, InputError):
         return None
+    return _ends(head, tail)
+
+
+def _ends(head: str, tail: str) -> Ends:
     last = [line for line in tail.splitlines()[1:] if line.strip()][-_LAST_ROWS:]
     mark = next((mark for mark in "\t;," if last and mark in last[-1]), " ")
     lines = [split_cells(line, mark) for line in head.splitlines() if line.strip()] or [[]]

@@ -16,6 +16,7 @@ from tribofit.readers.other_tables import hold_the_same, meanings, other_table_n
 from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
+from tribofit.vocabulary.powers import power_in
 
 _SEARCHED_LINES = 5_000
 _SURE_RUN = 10  # so many rows in a run are the table, and no summary above it
@@ -226,6 +227,9 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     heading.lines = [header, *(line for line in below if line not in heading.below)]
     heading.above = [line for line in heading.above if line.number < header.number]
     labels = [cells[line.number] for line in heading.lines[1:] if not is_units(cells[line.number])]
+    for line in labels:  # a power of ten may have a row to itself
+        for place, cell in enumerate(line[: len(heading.names)]):
+            heading.names[place] += f" {cell}" if power_in(cell) else ""
     clock, *others = heading.names or [""]
     if labels and len(others) > 1 and clock not in others and set(others) == {others[0]}:
         heading.groups = ["", *labels[-1][1:]]  # Origin names each curve in its row of comments
@@ -239,6 +243,17 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
             _take_groups(heading, upper.cells)
         if heading.names.count("") < unnamed and is_header(upper.cells) and ":" not in upper.text:
             heading.lines.append(heading.above.pop())  # it names columns, and states no setting
+    if any(heading.groups) and len(heading.above) > 1:
+        _take_top_row(heading)
+
+
+def _take_top_row(heading: Heading) -> None:
+    """The third row of a header names the first columns. The rest of it is their title."""
+    top, groups = heading.above[-2:]
+    count = next((place for place, name in enumerate(heading.names) if name), 0)
+    if top.number == groups.number - 1 and 0 < count == recognised(top.cells[:count]):
+        heading.names[:count] = top.cells[:count]
+        heading.above[-2] = top._replace(cells=["", *top.cells[count:]])
 
 
 def _take_numbered_readings(heading: Heading) -> None:

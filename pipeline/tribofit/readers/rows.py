@@ -26,9 +26,10 @@ from tribofit.readers.numbers import (
 from tribofit.readers.other_tables import meanings
 from tribofit.readers.source import Source
 from tribofit.vocabulary.headers import read_header
-from tribofit.vocabulary.names import RUN_NAMES, SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import RUN_NAMES, SUMMARY_WORDS, fold, names_in
 
 _LONG_STRETCH, _SHORT_STRETCH = 2**22, 2**15  # bytes
+_DIFFERENCES = names_in("loss, difference, verlust, differenz, perte, pérdida, perda, ubytek")
 _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper())} | {"NaN"})
 
 
@@ -46,6 +47,8 @@ class Plan:
 
 def is_summary(cell: str) -> bool:
     words = fold(cell).split() if len(cell) < 40 else []
+    if len(words) == 1 and words[0] in _DIFFERENCES:
+        return True
     return bool(words) and words[0] in SUMMARY_WORDS and not re.search(r"\d", cell)
 
 

@@ -1,8 +1,8 @@
 """What labs call each channel, besides its own name.
 
 The languages are English, German, French, Ukrainian, Russian, Spanish, Portuguese, Italian, Polish
-and Chinese. Letter case, accents and words such as "of" or "de" do not count. A name may stand
-under several channels: the column's unit then decides.
+and Chinese, and Turkish for the commonest. Letter case, accents and words such as "of" or "de" do
+not count. A name may stand under several channels: the column's unit then decides.
 """
 
 # Names after ">" are second best: they give way to a column that has one of the first names.
@@ -12,7 +12,7 @@ CHANNEL_NAMES = {
         час випробування, час випробувань, время, время испытания, время испытаний, tiempo,
         tiempo de ensayo, tiempo transcurrido, tempo, tempo de ensaio, tempo di prova,
         tempo decorrido, czas, czas badania, czas testu, czas tarcia, 时间, 试验时间, 实验时间,
-        测试时间, 运行时间, 磨损时间, 時間
+        测试时间, 运行时间, 磨损时间, 時間, zaman, süre
         > step time, timestamp, time stamp, date time, datetime, duration, test duration, dauer,
         versuchsdauer, prüfdauer, zeitstempel, uhrzeit, тривалість, продолжительность, длительность,
         напрацювання, наработка, durée, duración, duração, durata, czas trwania, 时长,
@@ -24,7 +24,7 @@ CHANNEL_NAMES = {
         distancia de deslizamiento, distancia recorrida, distância de deslizamento,
         distância percorrida, distanza, distanza di strisciamento, distanza di scorrimento,
         distanza percorsa, droga, droga tarcia, dystans, 距离, 滑动距离, 滑行距离, 摩擦距离,
-        磨损距离, 滑动路程, 磨程, 距離, 滑動距離
+        磨损距离, 滑动路程, 磨程, 距離, 滑動距離, kayma mesafesi, mesafe
         > path, travel, пробіг, пробег, recorrido, percurso, percorso, 路程""",
     "cycles": """number of cycles, no of cycles, cycle count, laps, revolutions, revs, zyklen,
         zyklenzahl, anzahl zyklen, umdrehungen, runden, lastwechsel, tours, цикли, кількість циклів,
@@ -36,7 +36,7 @@ CHANNEL_NAMES = {
         vitesse de glissement, швидкість ковзання, скорость скольжения, sliding vel,
         velocidad de deslizamiento, velocidade de deslizamento, velocità di strisciamento,
         velocità di scorrimento, prędkość poślizgu, prędkość ślizgania, prędkość tarcia, 滑动速度,
-        滑动速率, 滑動速度
+        滑动速率, 滑動速度, kayma hızı
         > speed, velocity, linear speed, lin speed, linear velocity, surface speed, geschwindigkeit,
         lineare geschwindigkeit, lin geschwindigkeit, vitesse, vitesse linéaire, vitesse lin,
         швидкість, скорость, vel, velocidad, velocidad lineal, velocidade, velocidade linear,
@@ -67,7 +67,7 @@ CHANNEL_NAMES = {
         charge appliquée, carga, carga normal, carga aplicada, fuerza normal, força normal, carico,
         carico normale, carico applicato, forza normale, obciążenie, obciążenie normalne,
         siła normalna, siła nacisku, siła docisku, 载荷, 负荷, 负载, 荷载, 法向力, 法向载荷, 试验力,
-        正压力, 加载力, 載荷, 荷重, effort normal
+        正压力, 加载力, 載荷, 荷重, effort normal, yük, normal kuvvet
         > set force, nennlast, sollkraft, charge, nacisk, 压力""",
     "pressure": """contact pressure, nominal pressure, flächenpressung, pressung, kontaktdruck,
         контактний тиск, питомий тиск, питоме навантаження, контактное давление, удельное давление,
@@ -81,7 +81,7 @@ CHANNEL_NAMES = {
         fuerza de fricción, fuerza de rozamiento, fuerza de roce, fuerza tangencial, fricción,
         rozamiento, força de atrito, força tangencial, atrito, forza di attrito, forza d'attrito,
         forza tangenziale, attrito, siła tarcia, siła styczna, tarcie, 摩擦力, 切向力,
-        effort tangentiel, effort de frottement
+        effort tangentiel, effort de frottement, sürtünme kuvveti
         > lateral force, shear force, fr, fx, fy, fuerza lateral, 横向力, 侧向力""",
     "friction_torque": """frictional torque, friction moment, reibmoment, reibungsmoment,
         момент тертя, момент трения, мтр, mтр, couple de frottement, par de fricción,
@@ -100,7 +100,7 @@ CHANNEL_NAMES = {
         coeficiente de roce, coef de fricción, coef de rozamiento, coeficiente de atrito,
         coef de atrito, coefficiente di attrito, coefficiente d'attrito, coeff di attrito,
         coeff d'attrito, współczynnik tarcia, wsp tarcia, 摩擦系数, 摩擦因数, 动摩擦系数, 摩擦係數,
-        摩擦係数
+        摩擦係数, sürtünme katsayısı
         > friction, reibung, fтр, frottement, fricción, rozamiento, atrito, attrito, tarcie, ft fn,
         ff fn, fx fz""",
     "drive_force": """driving force, motor force, actuator force, antriebskraft, рушійна сила,
@@ -130,7 +130,8 @@ CHANNEL_NAMES = {
         loss in mass, δw, usure, perte de masse, desgaste, pérdida de masa, pérdida de peso,
         masa perdida, perda de massa, perda de peso, usura, perdita di massa, perdita di peso,
         perdita in peso, zużycie, zużycie wagowe, zużycie masowe, ubytek masy, 磨损, 磨损量,
-        磨损质量, 质量损失, 质量磨损量, 失重, 磨损失重, 失重量, 磨損量""",
+        磨损质量, 质量损失, 质量磨损量, 失重, 磨损失重, 失重量, 磨損量, ağırlık kaybı,
+        kütle kaybı""",
     "specific_wear_rate": """sp wear rate, spec wear rate, swr, wear factor, wear coefficient,
         wear coeff, spezifische verschleißrate, verschleißkoeffizient, taux d'usure spécifique,
         питома інтенсивність зношування, удельная интенсивность изнашивания,
@@ -143,7 +144,8 @@ CHANNEL_NAMES = {
         скорость изнашивания, tasa de desgaste, velocidad de desgaste, taxa de desgaste,
         tasso di usura, tasso d'usura, velocità di usura, intensywność zużycia,
         intensywność zużywania, szybkość zużycia, 磨损率, 磨损速率, 磨損率, linear wear rate,
-        volumetric wear rate, mass loss rate, volume loss rate, 体积磨损率, 质量磨损率, 线磨损率""",
+        volumetric wear rate, mass loss rate, volume loss rate, 体积磨损率, 质量磨损率, 线磨损率,
+        aşınma oranı""",
     "archard_coefficient": """archard, archard k, archard wear coefficient, archard's coefficient,
         archard's wear coefficient, archard's k, archard constant, dimensionless wear coefficient,
         archard koeffizient, coefficient d'archard, coeficiente de archard""",
@@ -221,7 +223,7 @@ CHANNEL_NAMES = {
     "specimen": """specimen id, specimen name, specimen no, specimen number, sample id, sample name,
         probe nr, probennummer, prüfling, prüfkörper, зразок, номер зразка, no зразка, образец,
         номер образца, no образца, éprouvette, probeta, corpo de prova, provino, nr próbki,
-        numer próbki, 试样, 试样编号, 样品编号, 样品名称, 试件, 試樣
+        numer próbki, 试样, 试样编号, 样品编号, 样品名称, 试件, 試樣, numune
         > sample, probe, sample no, sample number, échantillon, muestra, amostra, campione, próbka,
         样品""",
     "material": "werkstoff, матеріал, материал, matériau, materiale, materiał, 材料",

@@ -23,7 +23,7 @@ _COMMON = """
     ohm W kW J kJ l ml cSt cP percent mPa
 """
 _LONG_NAMES = {
-    "s": "second seconds segundos secondi",
+    "s": "second seconds segundos secondi sn",
     "ms": "milliseconds",
     "min": "minute minutes minutos minuti",
     "h": "hour hours horas ore",

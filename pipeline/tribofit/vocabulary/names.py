@@ -15,7 +15,7 @@ from tribofit.vocabulary.channel_names import (
 CHINESE = re.compile("[一-鿿]+")
 _SPELT_ALIKE = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "ё": "е", "і": "i", "∆": "δ", "'": "", "’": "", "ʼ": ""}
-    | dict(zip("áàâãąçćéèêęíìîłñńóòôõśúùûźż", "aaaaacceeeeiiilnnoooosuuuzz", strict=True))
+    | dict(zip("áàâãąçćéèêęíìîłñńóòôõśúùûźżığş", "aaaaacceeeeiiilnnoooosuuuzzigs", strict=True))
 )
 
 
@@ -72,7 +72,7 @@ SPREAD_WORDS = _words("""
 """)
 # They tell one reading of a scar or a track from the next.
 REPEAT_WORDS = _words("""
-    x y axis
+    x y axis left middle centre center right links mitte rechts
     parallel perpendicular perp major minor horizontal vertical along across longitudinal
     transverse north south east west reading measurement pos position point location no nr messung
     längs quer вимір вздовж впоперек замер измерение вдоль поперек medición lectura medição leitura
@@ -96,7 +96,7 @@ QUALIFIERS = MEAN_WORDS | SPREAD_WORDS | BEFORE_WORDS | AFTER_WORDS  # of the qu
 AVERAGE_WORDS = _words("""
     mean average avg median sum sd std stdev stddev mittelwert durchschnitt summe
     standardabweichung середнє сума среднее сумма moyenne promedio media średnia desviación desvio
-    odchylenie desv sem standardabw stabw stdabw 平均 平均值 均值 标准差
+    odchylenie desv sem standardabw stabw stdabw ortalama sapma 平均 平均值 均值 标准差
 """)
 SUMMARY_WORDS = AVERAGE_WORDS | _words(
     "total totals min max minimum maximum count standard gesamt разом всього итого всего 合计"
@@ -123,7 +123,7 @@ RUN_NAMES = names_in("run order, s no, sl no, sr no, 试验号, 实验号, 试�
     name
     for run in _words("""
         run test exp expt experiment trial versuch essai дослід досліду опыт опыта ensayo ensaio
-        prova próba próby
+        prova próba próby deney
     """)
     for number in names_in("no, nr, n, number, id, numéro, nummer, номер")
     for name in (

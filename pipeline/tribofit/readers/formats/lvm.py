@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from tribofit.errors import DamagedFileError
-from tribofit.measurement import Floats
+from tribofit.measurement import Floats, remark
 from tribofit.readers.export import Export, Field, Table
 from tribofit.readers.formats.clocks import onto_one_clock
 from tribofit.readers.numbers import parse_number
@@ -18,6 +18,11 @@ from tribofit.vocabulary.headers import read_header
 
 Settings = dict[str, list[str]]  # by key, a value under each column
 _FEWEST_ROWS = 30  # of a segment that is a whole test
+_HOURS_APART = remark(
+    "segments-apart",
+    "The segments of the file began hours apart.",
+    'They are one test, unless `split = "restart"` is stated.',
+)
 
 
 def recognises(source: Source) -> bool:
@@ -32,7 +37,9 @@ def read(source: Source, options: ReadOptions) -> Export:
     if _are_appended(segments):
         for segment in segments:
             segment.began = None  # so their clocks start again, as those of several tests do
-    return Export(segments)
+    starts = [segment.began for segment in segments if segment.began is not None]
+    is_spread_out = len(starts) > 1 and min(np.diff(starts)) > 3600
+    return Export(segments, notes=[_HOURS_APART] if is_spread_out else [])
 
 
 def _are_appended(segments: list[Table]) -> bool:
