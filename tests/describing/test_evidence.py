@@ -96,7 +96,9 @@ def test_a_doubt_about_a_scar_reaches_the_fit_of_wear(name, second):
     fit = fit_file(frame, "archard", conditions=conditions)
     (keys, *_) = advised(fit.notes[0])
     assert fit.verdict == "caution" and "scar_diameter" in keys["columns"]
-    assert fit_file(frame, "archard", conditions=conditions, read=keys).verdict == "ok"
+    stated = fit_file(frame, "archard", conditions=conditions, read=keys)
+    assert fit.notes[0].code not in {note.code for note in stated.notes}
+    assert (stated.verdict == "ok") == (max(second) < 1)  # a scar of 4.1 mm stays an outlier
 
 
 def test_the_advice_on_two_unknown_forces_names_the_steadier_as_the_load():

@@ -168,11 +168,15 @@ def test_polish_letters_are_not_taken_for_signs(load):
     assert "friction_force" in load("Czas [s];Siła tarcia [N]\n0;1\n1;2\n".encode("cp1250")).columns
 
 
-def test_parts_may_be_named_by_their_date(tmp_path):
-    paths = [tmp_path / f"log_2026-03-0{day + 1}_0800.csv" for day in range(2)]
+@pytest.mark.parametrize(
+    "names", ["log_2026-03-01_0800 log_2026-03-02_0800", "day1_A day2_A", "T3a T3b", "run run_cont"]
+)
+@pytest.mark.parametrize(("start", "tests"), [(40, 1), (0, 2)])
+def test_parts_of_like_names_are_joined_if_their_time_goes_on(tmp_path, names, start, tests):
+    paths = [tmp_path / f"{name}.csv" for name in names.split()]
     for day, path in enumerate(paths):
-        path.write_text("Time [s];COF\n" + "".join(f"{40 * day + t};0.3\n" for t in range(40)))
-    assert group_parts(paths) == [paths]
+        path.write_text("Time [s];COF\n" + "".join(f"{start * day + t};0.3\n" for t in range(40)))
+    assert len(group_parts(paths)) == tests
 
 
 def test_tests_appended_to_a_labview_file_are_not_joined(load):
@@ -247,11 +251,9 @@ def test_a_power_of_ten_in_a_row_of_its_own_is_not_lost(load):
     assert read.channel("volume_wear_rate") * 1e12 == pytest.approx([1.5, 1.25])
 
 
-@pytest.mark.parametrize(("last", "tests"), [("Keskiarvo;0.21", 3), ("Reference;0.213", 4)])
+@pytest.mark.parametrize(("last", "tests"), [("Keskiarvo;0.213", 3), ("Reference;0.216", 4)])
 def test_a_last_row_that_is_the_mean_is_no_test_under_any_name(load, last, tests):
-    assert (
-        len(split(load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.19\n{last}\n"))) == tests
-    )
+    assert len(split(load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.2\n{last}\n"))) == tests
 
 
 @pytest.mark.parametrize("last", ["Mass loss S3 (mg)", "S3"])
@@ -308,3 +310,35 @@ def test_workbooks_are_joined_where_their_time_goes_on(tmp_path):
         rows = [[40 * day + time, 0.3] for time in range(40)]
         path.write_bytes(xlsx({"Log": [["Time [s]", "COF"], *rows]}))
     assert group_parts(paths) == [paths]
+
+
+def test_means_and_deviations_after_each_group_are_no_tests(load):
+    read = load(
+        "Sample;Volume loss (mm3)\nA1;2.0\nA2;2.4\nA3;1.95\nØ;2.117\ns;0.247\n"
+        "B1;5.0\nB2;6.2\nB3;4.7\nØ;5.3\ns;0.794\n"
+    )
+    assert split(read) == ["A1", "A2", "A3", "B1", "B2", "B3"]
+
+
+def test_a_column_of_means_is_no_specimen(load):
+    text = "Mass loss (mg)\nDistance (m);A1;A2;Ka;Haj\n500;1;2;1.5;0.71\n1000;2;4.1;3.05;1.48\n"
+    assert split(load(text)) == ["A1", "A2"]
+
+
+@pytest.mark.parametrize(
+    ("among", "below", "doubts"),
+    [
+        ("Load raised to 20 N\n", "", 1),
+        ("", "\n* the last weighing is invalid\n", 1),
+        ("cleaned in acetone\n", "\nWeighed by A. B.\n", 0),
+    ],
+)
+def test_a_remark_that_may_change_the_figure_is_a_caution(load, among, below, doubts):
+    read = load(f"Distance (m);Mass loss (mg)\n0;0\n100;1\n{among}200;3\n300;5\n{below}")
+    assert len(cautions(read)) == doubts
+
+
+@pytest.mark.parametrize(("mean", "doubts"), [("0.213", 1), ("0.21333", 0)])
+def test_a_mean_with_few_digits_may_be_a_test(load, mean, doubts):
+    read = load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.2\nOther;{mean}\n")
+    assert len(cautions(read)) == doubts

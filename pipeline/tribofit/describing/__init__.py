@@ -4,7 +4,6 @@
 are known, `describe` decides on the rows and the method.
 """
 
-from tribofit.describing.blocks import drop_unnamed_means
 from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.layout import lost_tests
 from tribofit.describing.options import DescribeOptions
@@ -14,6 +13,7 @@ from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
 from tribofit.describing.stacking import conditions_named
 from tribofit.describing.statements import statements
+from tribofit.describing.statistics import drop_unnamed_means
 from tribofit.describing.surfaces import refuse_height_map
 from tribofit.describing.titles import mark_blocks
 from tribofit.describing.whole import describe, described

@@ -12,8 +12,7 @@ from tribofit.channels import CHANNELS, COUNTERS, LOSSES, NAMING, READINGS, kind
 from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS
 from tribofit.measurement import Column, Floats, Mask, remark
 from tribofit.notes import Note, listed
-from tribofit.readers.export import Table, Values, text_values
-from tribofit.readers.findings import Findings, excerpt
+from tribofit.readers.export import Values, text_values
 from tribofit.vocabulary.names import (
     AVERAGE_WORDS,
     INTERVAL_WORDS,
@@ -23,54 +22,9 @@ from tribofit.vocabulary.names import (
 )
 
 _MOST_TYPED_ROWS = 5_000
-_MOST_NAMED_ROWS = 200
-_MOST_SUMMARY_ROWS = 4
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
-
-
-def note_remarks(table: Table, notes: list[Note]) -> None:
-    """Lists the text among the rows that was no title."""
-    findings = Findings()
-    for line, text in table.remarks.items():
-        findings.add("remarks", line, f" ('{excerpt(text)}')")
-    notes += findings.notes()
-
-
-def drop_unnamed_means(table: Table) -> None:
-    """Takes off last rows with no name or an odd one, if they start with the rest's mean or sum."""
-    first, *others = [column.values for column in table.fields]
-    if table.glossary or len(first) > _MOST_TYPED_ROWS:
-        return
-    odd = _is_blank(first)
-    is_named = not odd[-1]
-    if is_named and isinstance(first, pa.ChunkedArray) and len(first) < _MOST_NAMED_ROWS:
-        stems = [re.sub(r"\d+", "0", name or "") for name in first.to_pylist()]
-        odd = np.array(stems) != stems[0]
-    count = int(np.count_nonzero(odd))
-    rows = len(table.lines) - count
-    if not 0 < count <= _MOST_SUMMARY_ROWS or not odd[rows:].all() or rows < 3:
-        return
-    numbers = [v for v in others if isinstance(v, np.ndarray) and np.isfinite(v[rows])]
-    # A test may well lie near the mean, so one that has a name must hit it, amid a wide scatter.
-    tolerance = 0.001 if is_named else 0.02
-    if is_named and not any(np.ptp(v[:rows]) > 0.05 * abs(v[rows]) for v in numbers):
-        return
-    last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
-    for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
-        if numbers and np.allclose(last, list(map(summary, above)), rtol=tolerance, atol=0):
-            line = int(table.lines[rows])
-            finding = f"Line {line} holds the {what} of the rows above, and ends the table."
-            table.notes.append(remark("averages-left-out", finding, line=line, count=count))
-            table.keep(np.arange(rows))
-            return
-
-
-def _is_blank(values: Values) -> Mask:
-    if isinstance(values, np.ndarray):
-        return np.isnan(values)
-    return np.array([not cell for cell in values.to_pylist()])
 
 
 def fill_down(values: dict[str, Values], notes: list[Note]) -> None:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, RATES, WEAR, kind_of, si_unit
+from tribofit.channels import CHANNELS, si_unit
 from tribofit.describing import blocks
 from tribofit.describing.choosing import UNCLEAR, choose, explain_absent, unit_problem
 from tribofit.describing.combined import combined_readings
 from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.remarks import doubts_on_text, listed_remarks
 from tribofit.describing.text_columns import UnclearTimeError, as_names, as_seconds
 from tribofit.describing.wide import make_long
 from tribofit.description import ColumnMeaning
@@ -19,12 +20,10 @@ from tribofit.errors import AmbiguousFileError
 from tribofit.measurement import PLAIN, Column, doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Table, Values
-from tribofit.readers.findings import excerpt
 from tribofit.readers.numbers import parse_number
 from tribofit.units import conversion, respell, split_factor
 from tribofit.vocabulary.header_units import plain_unit, unit_for
 from tribofit.vocabulary.headers import UNITLESS
-from tribofit.vocabulary.powers import power_of_caption
 
 _LEAST_TRAVEL = 1e-6  # m: the loading alone moves a depth sensor by more
 
@@ -45,7 +44,7 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
     """`table` is used up. Raises InputError where a key or a unit cannot be right."""
     notes = list(table.notes)
     _blank_missing(table, options)
-    blocks.note_remarks(table, notes)
+    notes += listed_remarks(table)
     matches, lines = make_long(match_columns(table, options, notes), table, options, notes)
     matches += combined_readings(matches, options, notes, name_a_lone_body=False)
 
@@ -56,7 +55,7 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
         is_chosen = chosen.get(match.meaning.channel or "") is match
         if not (is_chosen and _add_channel(named, match)) and not match.field.is_empty:
             _add_plain(named, match, options)
-    notes += _doubts_on_scale(table, chosen, options)
+    notes += doubts_on_text(table, chosen, options)
     explain_absent(matches, named.columns, named.unresolved)
     blocks.fill_down(named.values, notes)
     blocks.add_up_losses(named.values, named.columns, notes)
@@ -82,33 +81,6 @@ def _apply_stated_factor(match: Match, options: DescribeOptions) -> None:
         if factor != 1:
             match.field = replace(match.field, values=match.field.numbers * factor)
             match.amend(unit=unit)
-
-
-def _doubts_on_scale(
-    table: Table, chosen: dict[str, Match], options: DescribeOptions
-) -> list[Note]:
-    """A caption such as "all values × 10⁻⁶" may hold for the wear, whose header has no power."""
-    texts = [*table.titles.values(), *table.remarks.values(), *table.footnotes]
-    texts += [column.group for column in table.fields if column.group]
-    if not (text := next(filter(power_of_caption, texts), None)):
-        return []
-    for channel, match in chosen.items():
-        unit = match.unit_as(channel)
-        is_open = not any(key == channel or match.field.is_called(key) for key in options.units)
-        if unit and is_open and kind_of(channel) in (*WEAR, *RATES):
-            if split_factor(unit)[0] != 1:
-                return []
-            factor = f"1e{-abs(power_of_caption(text))} {unit}".removesuffix(" 1")
-            finding = (
-                f"The text '{excerpt(text, 80)}' has a power of ten, which was not applied "
-                f"to column '{match.field.header}'."
-            )
-            remedy = (
-                f'State what a 1 in it stands for: `units = {{ {channel} = "{factor}" }}`, or '
-                f'`units = {{ {channel} = "{unit}" }}` if the power is not meant for it.'
-            )
-            return [doubt("power-not-applied", finding, remedy)]
-    return []
 
 
 def _blank_missing(table: Table, options: DescribeOptions) -> None:

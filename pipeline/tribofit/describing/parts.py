@@ -13,6 +13,9 @@ from tribofit.readers.ends import Ends, Run, read_ends, reading
 
 _NUMBERED = re.compile(r"(.*?)[ _.(-]*(\d{1,9})\)?")
 _STAMP = re.compile(r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d([T_ -]\d\d([-_.h]?\d\d){1,2})?")
+_SEQUEL = re.compile(
+    r"(?<=\d)[a-f]$|[ _.(-]+([a-f]|(?i:part|teil|pt|cont|restart|resum|forts|suite)\w*)[\W\d_]*$"
+)
 _LONGEST_PAUSE = 120.0  # s: nobody changes a specimen so quickly
 _MOST_ROWS_LOST = 3  # between two files
 _FEWEST_ROWS = 20  # a shorter file is a list of readings, which no rig splits
@@ -21,7 +24,12 @@ _FEWEST_ROWS = 20  # a shorter file is a list of readings, which no rig splits
 def group_parts(paths: Sequence[Path], join: Join | None = None) -> list[list[Path]]:
     """Each test's files in the order of their numbers. The tests keep the order of `paths`."""
     if join is None:
-        tests = [test for series in _grouped(paths, _undated_series) for test in _by_signs(series)]
+        numbered = _grouped(paths, _undated_series)
+        taken = {path for series in numbered for path in series}
+        alike = _grouped([path for path in paths if path not in taken], _loose_series)
+        tests = [test for series in numbered for test in _by_signs(series)]
+        # One date of a run says little about files whose names differ more.
+        tests += [test for series in alike for test in _by_signs(series, by_clock_alone=True)]
     elif isinstance(join, list):
         tests = _listed(paths, join)
     else:
@@ -35,7 +43,7 @@ def parts_beside(path: Path, join: Join | None) -> list[Path]:
     """The files of the test that `path` belongs to, among those of its kind in its folder."""
     beside = [one for one in path.parent.iterdir() if one.suffix == path.suffix and one.is_file()]
     if join is None:
-        beside = [one for one in beside if _undated_series(one) == _undated_series(path)]
+        beside = [one for one in beside if _loose_series(one) == _loose_series(path)]
     return next((test for test in group_parts(beside, join) if path in test), [path])
 
 
@@ -54,6 +62,12 @@ def _series(path: Path) -> Hashable:
 def _undated_series(path: Path) -> Hashable:
     """A logger may also name each part by the date and the time at which it began it."""
     return _series(path.with_name(_STAMP.sub("0", path.name)))
+
+
+def _loose_series(path: Path) -> Hashable:
+    """Names such as day1_A and day2_A, run_a and run_b, or run and run_continued."""
+    name = re.sub(r"[\W\d_]+", " ", _SEQUEL.sub("", _STAMP.sub("", path.stem))).strip()
+    return path.parent, name, path.suffix.lower()
 
 
 _KEYS: dict[object, Callable[[Path], Hashable]] = {
@@ -100,10 +114,12 @@ def _listed(paths: Sequence[Path], tests: Sequence[str | list[str]]) -> list[lis
     return groups
 
 
-def _by_signs(series: list[Path]) -> list[list[Path]]:
+def _by_signs(series: list[Path], by_clock_alone: bool = False) -> list[list[Path]]:
     @cache
     def ends(path: Path) -> Ends | None:
         own = read_ends(path)
+        if own and own.run and by_clock_alone:
+            return None
         first = own and not own.above and path != series[0] and ends(series[0])
         return replace(own, above=first.above) if own and first else own  # it alone has a header
 

@@ -104,7 +104,7 @@ def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) 
     remarked = {row for h in remarks for row, cell in enumerate(columns[h]) if cell not in _EMPTY}
     for header, cells in columns.items():
         asks = fold(header) in _FLAGS
-        flags = {c for c in set(cells) if (answer(c) if asks else _VERDICT.search(fold(c)))}
+        flags = {c for c in set(cells) if (answer(c) if asks else has_verdict(c))}
         flags = flags or _marks_beside_remarks(cells, remarked)
         if flagged := [row for row, cell in enumerate(cells) if cell in flags]:
             finding = (
@@ -114,6 +114,10 @@ def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) 
             remedy = 'Add a column "Exclude", with yes for each test to leave out, and else no.'
             return [caution("flag-not-used", finding, remedy, subject="test")]
     return []
+
+
+def has_verdict(text: str) -> bool:
+    return _VERDICT.search(fold(text)) is not None
 
 
 def _marks_beside_remarks(cells: Sequence[str], remarked: set[int]) -> set[str]:

@@ -17,6 +17,7 @@ from tribofit.describing.stacking import (
     stack_stops,
     stops_named,
 )
+from tribofit.describing.statistics import is_mean_of, is_spread_of
 from tribofit.describing.text_columns import distinct
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import doubt, remark
@@ -32,6 +33,7 @@ _REPEAT = re.compile(
 )
 # What a caption has before the quantity, and after its unit.
 _CAPTION = re.compile(r"(?i)^tab\w*\.? ?[\d.]+\W*|(?<=[)\]]) [^()\[\]]*$")
+_MOST_TYPED = 200  # rows or columns
 _SIDE_BY_SIDE = "there is such a column for each specimen"
 
 
@@ -54,12 +56,34 @@ def make_long(
             match.origin, match.reason = "guessed", "the title names it"
     if not blocks:
         return matches, lines
+    _drop_statistics(blocks, notes)
     notes += _doubts_on_lost_columns(matches)
     stops = stops_named(list(blocks), table.decimal)
     what = "readings" if stops else "specimens"
     finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
     notes.append(remark("side-by-side", finding, count=len(blocks)))
     return stack_stops(matches, blocks, lines, stops) if stops else stack(matches, blocks, lines)
+
+
+def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
+    """Last columns of any name may be the mean of those before, and their scatter."""
+    columns = [block[0].field.numbers for block in blocks.values()]
+    if not 2 < len(columns) <= _MOST_TYPED or len(columns[0]) > _MOST_TYPED:
+        return
+    labels = list(blocks)
+    for count in range(max(len(columns) - 3, 2), len(columns)):
+        others, (mean, *rest) = np.array(columns[:count]), columns[count:]
+        is_odd = not any(map(str.isdigit, labels[count])) and len(blocks[labels[count]]) == 1
+        if is_odd and is_mean_of(mean, others) and all(is_spread_of(one, others) for one in rest):
+            for label in labels[count:]:
+                column = blocks.pop(label)[0]
+                column.field.header = label
+                column.make_plain()
+            finding = (
+                f"The values show that {listed(labels[count:])} only sum up the other columns."
+            )
+            notes.append(remark("averages-left-out", finding, count=len(labels) - count))
+            return
 
 
 def _doubts_on_lost_columns(matches: list[Match]) -> list[Note]:

@@ -1,0 +1,112 @@
+"""Rows and columns that are statistics of the others, known by their values under any name."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+import pyarrow as pa
+
+from tribofit.measurement import Floats, remark
+from tribofit.notes import Note
+from tribofit.readers.export import Table, Values
+from tribofit.vocabulary.names import AVERAGE_WORDS, fold
+
+_MOST_TYPED_ROWS = 5_000
+_MOST_NAMED_ROWS = 200
+_MOST_SUMMARY_ROWS = 4
+
+
+def drop_unnamed_means(table: Table) -> None:
+    """Takes out the rows that sum up those above them, but are not called so."""
+    if table.glossary or len(table.lines) > _MOST_TYPED_ROWS:
+        return
+    first, *others = [column.values for column in table.fields]
+    numbers = [values for values in others if isinstance(values, np.ndarray)]
+    if _is_blank(first[-1:])[0]:
+        _drop_unnamed_end(table, _is_blank(first), numbers)
+    elif numbers and len(first) <= _MOST_NAMED_ROWS:
+        names = [column.values for column in table.fields[:2] if column.is_text]
+        cells = np.array(numbers).T
+        found = {row: run for own in names for row, run in _odd_statistics(own, cells).items()}
+        if rows := sorted(found):
+            table.notes.append(
+                _note_on_means(table.lines[rows], cells[rows[0]], cells[found[rows[0]]])
+            )
+            table.keep(np.delete(np.arange(len(first)), rows))
+
+
+def _note_on_means(lines: np.ndarray, means: Floats, above: Floats) -> Note:
+    """One row with few digits may hit the mean by chance, and is a caution."""
+    finding = f"Line {lines[0]} holds the means of the rows above, and was left out."
+    finding += f" So were {len(lines) - 1} more rows of statistics." * (len(lines) > 1)
+    note = remark("averages-left-out", finding, line=int(lines[0]), count=len(lines))
+    is_precise = (np.ptp(above, axis=0) > 200 * _rounding(means)) & (means % 1 != 0)
+    if len(lines) > 1 or is_precise.any():
+        return note
+    remedy = "Name it 'Mean' to confirm that. If it is a test, move it to the top of the table."
+    return note.but(severity="caution", remedy=remedy)
+
+
+def _is_blank(values: Values) -> np.ndarray:
+    if isinstance(values, np.ndarray):
+        return np.isnan(values)
+    return np.array([not cell for cell in values.to_pylist()])
+
+
+def _drop_unnamed_end(table: Table, blank: np.ndarray, numbers: list[Floats]) -> None:
+    count = int(np.count_nonzero(blank))
+    rows = len(blank) - count
+    if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
+        return
+    numbers = [values for values in numbers if np.isfinite(values[rows])]
+    last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
+    for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
+        if numbers and np.allclose(last, list(map(summary, above)), rtol=0.02, atol=0):
+            line = int(table.lines[rows])
+            finding = f"Line {line} holds the {what} of the rows above, and ends the table."
+            table.notes.append(remark("averages-left-out", finding, line=line, count=count))
+            table.keep(np.arange(rows))
+            return
+
+
+def _odd_statistics(names: pa.ChunkedArray, cells: Floats) -> dict[int, list[int]]:
+    """The rows with an odd name, after a series such as S1, S2, S3 that they sum up."""
+    stems = [re.sub(r"\d+", "0", name or "") for name in names.to_pylist()]
+    runs = [list(rows) for _, rows in groupby(range(len(stems)), stems.__getitem__)]
+    found = {}
+    for place, run in enumerate(runs):
+        odd = runs[place + 1 : place + 1 + _MOST_SUMMARY_ROWS] if len(run) > 1 else []
+        for count, (row, *more) in enumerate(odd):
+            is_one = is_spread_of if count else is_mean_of
+            is_called_so = not count and fold(stems[row]) in AVERAGE_WORDS
+            if more or is_called_so or not is_one(cells[row], cells[run]):
+                break
+            found[row] = run
+    return found
+
+
+def is_mean_of(values: Floats, others: Floats) -> bool:
+    """A test may lie near the mean of `others`, so it must hit it, amid a far wider scatter."""
+    known = np.isfinite(values) & np.isfinite(others).all(axis=0)
+    values, others = values[known], others[:, known]
+    slack = _rounding(values)
+    is_telling = (np.ptp(others, axis=0) > 10 * slack).any()
+    return bool(is_telling and (np.abs(values - others.mean(axis=0)) <= slack).all())
+
+
+def is_spread_of(values: Floats, others: Floats) -> bool:
+    """Whether they are the standard deviations, the standard errors, or the extremes."""
+    known = np.isfinite(values) & (np.ptp(others, axis=0) > 0)
+    values, others = values[known], others[:, known]
+    deviation = others.std(axis=0, ddof=1)
+    spreads = deviation, others.std(axis=0), deviation / len(others) ** 0.5
+    spreads_and_ends = *spreads, others.min(axis=0), others.max(axis=0)
+    return any(known) and any(
+        (abs(values - s) <= _rounding(values)).all() for s in spreads_and_ends
+    )
+
+
+def _rounding(values: Floats) -> Floats:
+    """Half a unit of each number's last digit, and a little more."""
+    texts = (np.format_float_positional(value, 6, fractional=False) for value in values)
+    return np.array([0.51 * 10.0 ** -len(text.partition(".")[2]) for text in texts])
