@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from tests.reduction.files import advice, note_of, specimen_of, value, written
-from tests.reduction.simulated import measurement, profile, reduce_one, sliding
+from tests.reduction.simulated import RATE, failing, measurement, profile, reduce_one, sliding
+from tribofit import InputError
 
 
 def test_a_force_far_above_its_load():
@@ -37,3 +38,69 @@ def test_a_groove_on_a_roller_or_in_a_bore(radius, side):
     trace["profile_z"] += side * np.sqrt(radius**2 - (trace["profile_x"] - 0.9e-3) ** 2)
     specimen, _ = reduce_one(measurement(**trace))
     assert value(specimen, "groove_area") == approx(2 / 3 * 2e-6 * 0.6e-3, rel=0.04)
+
+
+X = np.arange(2000.0)  # µm
+GROOVE = -3 * np.clip(1 - ((X - 1000) / 300) ** 2, 0, None)
+
+
+def traced(z):
+    z = z + np.random.default_rng(0).normal(0, 0.03, len(X))
+    return measurement(profile_x=X * 1e-6, profile_z=z * 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("groove", "form", "edge"),
+    [
+        (GROOVE, 0.3 * np.cos((X - 1000) / 190), 0.68),
+        (GROOVE, -0.3 * np.cos((X - 1000) / 220), 0.68),
+        (GROOVE, -3 * np.exp((X - 2000) / 60), 0.68),  # rolls off the specimen's edge
+        (-3 * np.exp(-(((X - 1000) / 300) ** 2) / 2), 0, 0.08),
+    ],
+)
+def test_an_uncertain_surface_is_a_caution_until_the_groove_is_stated(groove, form, edge):
+    rows = traced(groove + form)
+    assert "`groove = " in note_of(reduce_one(rows)[0], "poorly-levelled")
+    stated, _ = reduce_one(rows, groove={"from": f"{edge} mm", "to": f"{2 - edge} mm"})
+    assert value(stated, "groove_area") * 1e12 == approx(-groove.sum(), rel=0.05)
+    assert stated.verdict == "ok"
+
+
+@pytest.mark.parametrize(("start", "end"), [("0.1 mm", "0.5 mm"), ("0.7 mm", "3 mm")])
+def test_a_groove_that_is_stated_in_the_wrong_place(start, end):
+    with pytest.raises(InputError, match="`groove`"):
+        reduce_one(traced(GROOVE), groove={"from": start, "to": end})
+
+
+def test_a_depth_sensor_that_was_set_to_zero_twice():
+    log = sliding(0, running_in=0)
+    log["wear_depth"] -= 70e-6 * (log["distance"] // 700)
+    rows = measurement(**log)
+    close, keep = advice(note_of(reduce_one(rows)[0], "depth-jump"))
+    closed, _ = reduce_one(rows, **close)
+    assert (value(closed, "wear_rate"), closed.verdict) == (approx(RATE, rel=0.03), "ok")
+    assert "kept, as stated" in note_of(reduce_one(rows, **keep)[0], "depth-jumps-stated")
+
+
+def test_loops_with_too_few_rows_for_their_long_flanks():
+    time = np.arange(1100) / 110
+    position, force = 20e-6 * np.sin(20 * np.pi * time), np.zeros(1100)
+    for row in range(1, 1100):
+        force[row] = np.clip(force[row - 1] + 1e6 * (position[row] - position[row - 1]), -14, 14)
+    channels = {"friction_force": force, "friction_coefficient": np.abs(force) / 20}
+    specimen, _ = reduce_one(measurement({"load": 20.0}, time=time, position=position, **channels))
+    assert value(specimen, "steady_friction") == approx(0.7, rel=0.01)
+    assert note_of(specimen, "coarse-loops").severity == "caution"
+
+
+def test_tilt_is_no_wear_in_a_log_that_is_too_slow_for_its_strokes():
+    time = np.arange(2000) / 4.3
+    position = 2.5e-3 * np.sin(2 * np.pi * time + 1)
+    depth = 4e-3 * position + 5e-6 * time / time[-1]
+    specimen, _ = reduce_one(measurement(time=time, position=position, wear_depth=depth))
+    assert value(specimen, "total_wear_depth") == approx(5e-6, rel=0.02)
+
+
+def test_a_small_step_before_the_window_is_named():
+    specimen, _ = reduce_one(measurement(**failing(0, 0.5, 1.11, 0)))
+    assert "about 0.1" in note_of(specimen, "earlier-level")

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from tribofit.notes import Note, caution
+from tribofit.notes import Note, caution, listed
 from tribofit.reduction.clocks import gaps
-from tribofit.reduction.log import Log, plain_number
+from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import (
     Floats,
     Indices,
@@ -23,6 +23,16 @@ JUMP_KEPT = "depth-jump"
 _LONGEST_JUMP = 0.03  # share of the rows within which the load has come on, or gone off
 _AFTERMATH = 10  # rows after a move that show whether it was abrupt
 _GLITCH = 10.0  # in usual moves from one row to the next
+
+
+def take_out_tilt(log: Log) -> None:
+    """For a log that is too slow for its strokes, so that each row falls on another place."""
+    depth, position = log.channels["wear_depth"], log.channels["position"]
+    known = np.isfinite(depth + position)
+    moves = np.diff(position[known])
+    if len(moves) >= FEWEST_LOGGED and typical(np.abs(moves)) > np.ptp(position[known]) / 10:
+        tilt = moves @ np.diff(depth[known]) / (moves @ moves)
+        log.channels["wear_depth"] = depth - tilt * (position - position[known].mean())
 
 
 def clean_depth(log: Log, cut: bool) -> Log:
@@ -114,23 +124,35 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
     moves = np.diff(depth[known])
     jumps = moves - running_median(moves, 7)
     at_restart = np.isin(np.arange(1, len(known)), np.searchsorted(known, restarts))
-    closed = np.flatnonzero(at_restart & (np.abs(jumps) > limit / 2)) + 1
+    is_large = ~at_restart & (np.abs(jumps) > max(limit, 0.05 * np.ptp(finite(depth))))
+    is_closed = at_restart & (np.abs(jumps) > limit / 2)
+    notes = log.wear_notes["wear_depth"]
+    if is_closed.any():
+        finding = "Jumps of the depth sensor at pauses and between steps were taken out."
+        notes.append(Note("depth-jumps-closed", finding))
+    if is_large.any():
+        notes.append(_on_jumps(log, known[1:][is_large], np.abs(jumps[is_large])))
+    closed = np.flatnonzero(is_closed | (is_large & (log.depth_jumps == "close"))) + 1
     for before, after in pairwise(known[part] for part in pieces(closed, len(known))):
         _join(log, depth, before, after, max(len(known) // 12, 2))
-    if len(closed):
-        finding = "Jumps of the depth sensor at pauses and between steps were taken out."
-        log.wear_notes["wear_depth"].append(Note("depth-jumps-closed", finding))
-    others = np.abs(np.where(at_restart, 0.0, jumps))
-    largest = int(others.argmax())
-    if others[largest] > max(limit, 0.05 * np.ptp(finite(depth))):
-        finding = (
-            f"The depth jumps by {plain_number(others[largest] * 1e6)} µm at "
-            f"{log.place(known[largest + 1])}. The jump was kept, as it may be a piece breaking "
-            "off rather than a knock to the sensor."
-        )
-        log.wear_notes["wear_depth"].append(
-            caution(JUMP_KEPT, finding, subject="wear", numbers={"jump": others[largest]})
-        )
+
+
+def _on_jumps(log: Log, rows: Indices, sizes: Floats) -> Note:
+    largest = int(sizes.argmax())
+    finding = (
+        f"The depth jumps by {plain_number(sizes[largest] * 1e6)} µm at {log.place(rows[largest])}"
+    )
+    if others := [log.place(int(row)) for row in np.delete(rows, largest)]:
+        finding += f", and also at {listed(others, 4)}"
+    if log.depth_jumps:
+        done = "taken out" if log.depth_jumps == "close" else "kept"
+        return Note("depth-jumps-stated", f"{finding}. That was {done}, as stated.")
+    finding += ". That was kept, as it may be a piece breaking off rather than the sensor."
+    remedy = (
+        'If the sensor was knocked or set to zero, state `depth_jumps = "close"`; if it is wear, '
+        '`depth_jumps = "keep"`.'
+    )
+    return caution(JUMP_KEPT, finding, remedy, subject="wear", numbers={"jump": sizes[largest]})
 
 
 def _join(log: Log, depth: Floats, before: Indices, after: Indices, reach: int) -> None:

@@ -93,8 +93,24 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
         if scuffing is None or (latent.value or 0.0) < (scuffing.value or 0.0):
             specimen.results["latent_period"] = latent
     if not (steady.change or specimen.findings.get("scuffed")) and len(known) >= FEWEST_LOGGED:
-        specimen.add(*_episode(log, known, steady))
+        earlier = _earlier_level(log, known, steady) if stated is None else []
+        specimen.add(*(_episode(log, known, steady) or earlier))
     return slice(known[steady.first], known[-1] + 1)
+
+
+def _earlier_level(log: Log, known: Indices, steady: Steady) -> list[Note]:
+    """A step that is too small for a change of regime, and that the window has moved past."""
+    if steady.first < len(known) / 4:
+        return []
+    earlier = known[steady.first // 2 : steady.first * 3 // 4]
+    before = typical(log.channels["friction_coefficient"][earlier])
+    if abs(before - steady.estimate.value) <= FRICTION_TOLERANCE * steady.estimate.value:
+        return []
+    finding = (
+        f"Friction is about {plain_number(before)} before the steady window, which starts at "
+        f"{log.place(known[steady.first])}. That was taken as running-in."
+    )
+    return [Note("earlier-level", finding, "If it is not, state `steady`.", subject="friction")]
 
 
 def _episode(log: Log, known: Indices, steady: Steady) -> list[Note]:

@@ -31,10 +31,13 @@ _DUST = 0.04  # share of the trace: a narrower ridge is a speck
 _TAIL_LENGTHS = np.geomspace(0.03, 0.6, 9)  # over which pile-up dies away, in widths of the groove
 _MOST_SPIKES = 0.02  # share of the points
 _ROUND = 0.2  # of the bow: a trace that departs less from it is of a round specimen
+_STATED_LAND = 0.2  # of a stated groove's width, on each side
+_NEEDED = 5.0  # standard errors, from which a term of the form is no chance
 _ROUNDING = 1e-6
 TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
 )
+STATE_GROOVE = 'where the track begins and ends with `groove = { from = "... mm", to = "... mm" }`'
 _REFERENCE_BLOCKS = 8
 # From peak to valley: a smooth trace that departs further from a parabola is no flat.
 _FLAT = 1e-6  # m
@@ -51,9 +54,11 @@ class Groove(NamedTuple):
     pile_up: float = 0.0
     another: float = 0.0  # the area of other grooves, as a share of this one's
     ridge: float = 0.0  # the height of one that would be the larger groove, upside down
+    form_doubt: float = 0.0  # the share by which another likely form would change the area
 
 
 class _Levelling(NamedTuple):
+    surface: Floats
     heights: Floats
     smooth: Floats
     hollow: slice
@@ -71,18 +76,61 @@ class _Levelling(NamedTuple):
         return float(np.sqrt(np.mean(self.smooth[self.unworn] ** 2)))
 
 
-def find_groove(x: Floats, z: Floats) -> Groove:
-    """The largest groove of a trace with rising `x`. Tilt and bow are taken out by a parabola."""
+def _flattened(x: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
+    """How far along each point lies, the terms of a parabola, and the heights less a circle."""
     along = (x - x[0]) / (x[-1] - x[0])
     powers = np.vander(2 * along - 1, 3)
     z = _without_spikes(z - z.mean())
-    z = z - _round_form(x, powers, z)
+    return along, powers, z - _round_form(x, powers, z)
+
+
+def groove_between(x: Floats, z: Floats, start: float, end: float) -> Groove:
+    """Levelled on the land just outside two stated places: by a line, unless it clearly bends."""
+    z, reach = _flattened(x, z)[2], _STATED_LAND * (end - start)
+    sides = (x >= start - reach) & (x < start), (x > end) & (x <= end + reach)
+    inside, land = (x >= start) & (x <= end), sides[0] | sides[1]
+    if min(map(np.count_nonzero, (*sides, inside))) < 4:
+        raise UnsuitableFileError(
+            f"The profile runs from {x[0] * 1e3:g} to {x[-1] * 1e3:g} mm, so `groove` leaves too "
+            "few points in the track or on one side of it.",
+            "State `from` and `to` of `groove` well within the trace.",
+        )
+    powers = np.vander((2 * x - start - end) / (end - start), 3)
+    surface = _surface(powers if _is_needed(powers, z, land) else powers[:, 1:], z, land)
+    heights, own = z - surface, np.flatnonzero(land | inside)
+    smooth = running_mean(heights[own], len(own) // 100 | 1)
+    hollow = slice(np.count_nonzero(sides[0]), len(own) - np.count_nonzero(sides[1]))
+    level = _Levelling(surface[own], heights[own], smooth, hollow, land[own])
+    groove = _measure(x[own], powers[own], level, _CLEAR * level.waviness)
+    if not groove.depth > groove.least_depth / 2 or groove.area.value <= 0:
+        raise UnsuitableFileError(
+            "The profile shows no groove between the places that `groove` states.",
+            f"Correct them, or leave `groove` out to have it found. {TURN_OVER}",
+        )
+    return groove._replace(heights=heights, form_doubt=0.0)
+
+
+def _is_needed(terms: Floats, z: Floats, land: Mask) -> bool:
+    """Whether the first of the terms explains far more of the land than its waves could."""
+    means = np.column_stack([block_means(c[land], 2 * _REFERENCE_BLOCKS) for c in (*terms.T, z)])
+    everywhere, dof = np.ones(len(means), dtype=bool), len(means) - terms.shape[1]
+    with_it, without = (
+        np.var(means[:, -1] - _surface(means[:, first:-1], means[:, -1], everywhere))
+        for first in (0, 1)
+    )
+    return bool(dof > 3 and (without - with_it) * dof > _NEEDED**2 * with_it)
+
+
+def find_groove(x: Floats, z: Floats) -> Groove:
+    """The largest groove of a trace with rising `x`. Tilt and bow are taken out by a parabola."""
+    along, powers, z = _flattened(x, z)
     tilt = _surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
     groove = groove or _flat(x, powers, z, smooth)
     if groove.edges:
         _check_single(z, smooth, groove)
+        groove = _against_shorter_trace(x, z, smooth, groove)
     is_wide = ridge and np.ptp(ridge.edges or ()) > _DUST * np.ptp(x)
     if ridge and is_wide and ridge.area.value > 2 * groove.area.value:
         return groove._replace(ridge=ridge.depth)
@@ -134,6 +182,20 @@ def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groov
     return None
 
 
+def _against_shorter_trace(x: Floats, z: Floats, smooth: Floats, groove: Groove) -> Groove:
+    """The far ends of a trace, which may roll off the specimen, must not decide the area."""
+    left, right = groove.edges or (x[0], x[-1])
+    kept = (x >= (2 * x[0] + left) / 3) & (x <= (2 * x[-1] + right) / 3)
+    if np.count_nonzero(kept) < FEWEST_POINTS or groove.area.value <= 0:
+        return groove
+    powers = np.vander(np.interp(x[kept], x[kept][[0, -1]], [-1, 1]), 3)
+    shorter = _clear_groove(x[kept], powers, z[kept], smooth[kept])
+    change = abs(shorter.area.value - groove.area.value) if shorter else 0.0
+    if not shorter or change <= 3 * shorter.area.stderr:
+        return groove
+    return groove._replace(form_doubt=max(groove.form_doubt, change / groove.area.value))
+
+
 def _check_single(z: Floats, smooth: Floats, groove: Groove) -> None:
     """Between the grooves of a texture or of a ground surface lies no reference to level on."""
     heights = groove.heights + smooth - z
@@ -148,7 +210,8 @@ def _no_single_groove(span: float) -> UnsuitableFileError:
     return UnsuitableFileError(
         f"The profile shows no single groove: it rises and falls by up to {span * 1e6:.2g} µm "
         "more than once, as a textured surface or a row of tracks does.",
-        "Export a part of the trace that crosses one track, with unworn surface on both sides.",
+        "Export a part of the trace that crosses one track, with unworn surface on both sides, "
+        f"or state {STATE_GROOVE}.",
     )
 
 
@@ -160,7 +223,8 @@ def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
         raise UnsuitableFileError(
             f"The profile is uneven by {np.ptp(waves) * 1e6:.2g} µm, but shows no single groove "
             "with unworn surface on both sides, so it cannot be levelled.",
-            f"Take a longer trace, with one track in its middle. {TURN_OVER}",
+            f"Take a longer trace, with one track in its middle, or state {STATE_GROOVE}. "
+            f"{TURN_OVER}",
         )
     power = np.abs(np.fft.rfft(z - surface)) ** 2
     if np.ptp(waves) > 2 * _FLAT and np.sort(power)[-2:].sum() > 0.6 * power.sum():
@@ -196,7 +260,7 @@ def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Fl
     # The edges are where the groove meets the land, which may lie a shade low there.
     heights = smooth - surface
     rim = max(np.median(departure[unworn]), -0.01 * heights.min())
-    return _Levelling(z - surface, heights, _largest_hollow(along, heights, rim), unworn)
+    return _Levelling(surface, z - surface, heights, _largest_hollow(along, heights, rim), unworn)
 
 
 def _clear_of_pile_up(
@@ -226,7 +290,9 @@ def _clear_of_pile_up(
     rivals = [other[level.hollow].mean() for cost, other, _ in fits if cost < 1.5 * misfit]
     tail = float((pile * np.gradient(along))[land].sum())
     hollow = _largest_hollow(along, heights, rim)
-    return _Levelling(z - surface, heights, hollow, land, tail, pile, float(np.std(rivals)))
+    return _Levelling(
+        surface, z - surface, heights, hollow, land, tail, pile, float(np.std(rivals))
+    )
 
 
 def _fits_of_land(
@@ -282,15 +348,33 @@ def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groo
     far = outside & ~shoulders
     other = -(smooth * steps)[far & (smooth < -least)].sum()
     stderr, dof = _area_error(powers, level, inside)
+    pile_up = max(float((heights * steps)[shoulders].sum() + level.tail * np.ptp(x)), 0.0)
+    doubt = _form_doubt(powers, level, inside, is_piled=pile_up > 0.1 * area)
     return Groove(
         heights=heights,
         edges=(left, right),
         area=Estimate(area, math.hypot(stderr, level.doubt) * (right - left), dof),
         least_depth=least,
         depth=-float(running_mean(heights[inside], (inside.stop - inside.start) // 20 | 1).min()),
-        pile_up=max(float((heights * steps)[shoulders].sum() + level.tail * np.ptp(x)), 0.0),
+        pile_up=pile_up,
         another=float(other / area) if area > 0 else 0.0,
+        form_doubt=doubt * (right - left) / area if area > 0 else 0.0,
     )
+
+
+def _form_doubt(powers: Floats, level: _Levelling, inside: slice, is_piled: bool) -> float:
+    """How far the surface over the groove would move, with another form that the land allows."""
+    rest, land, moves = level.heights - level.pile, level.unworn, [0.0]
+    for terms in (np.vander(powers[:, 1], order + 1) for order in (3, 4)):
+        if _is_needed(terms, rest, land):
+            moves.append(abs(_surface(terms, rest, land)[inside].mean()))
+    sag = (_surface(powers[:, 1:], level.surface, land) - level.surface)[inside].mean()
+    depths = -level.smooth[inside]
+    is_soft = depths[[len(depths) // 10, -1 - len(depths) // 10]].mean() < 0.14 * depths.max()
+    # Soft shoulders pass for a sagging bow, and the crest of a wave for pile-up on one.
+    if len(depths) > len(rest) / 5 and (is_soft or (is_piled and sag > depths.mean() / 4)):
+        moves.append(sag)
+    return float(max(moves))
 
 
 def _area_error(powers: Floats, level: _Levelling, inside: slice) -> tuple[float, float]:

@@ -43,6 +43,7 @@ class Log:
     notes: list[Note] = field(default_factory=list)
     wear_notes: defaultdict[str, list[Note]] = field(default_factory=lambda: defaultdict(list))
     joins: list[int] = field(default_factory=list)  # of `rows`: where a depth jump was closed
+    depth_jumps: str | None = None  # the study's word on those in mid-run
     depth_resolution: float = 0.0  # a depth taken once a cycle can be off by this, through tilt
 
     @classmethod

@@ -1,8 +1,8 @@
 """The keys of `[data.NAME]` that steer the reduction."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from tribofit.results import Direction
 from tribofit.settings import Section, Window, parse_extent, si
@@ -30,6 +30,23 @@ class FrictionThresholds(Section):
         return self
 
 
+class GrooveEdges(Section):
+    """Two places on a profile's axis. The unworn surface is taken from just outside them."""
+
+    model_config = Window.model_config
+
+    start: Annotated[float, si("m")] = Field(alias="from")
+    """Where the groove begins, as in "0.7 mm". Put it outside any pile-up."""
+    end: Annotated[float, si("m")] = Field(alias="to")
+    """Where it ends."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start >= self.end:
+            raise ValueError("`from` must be less than `to`.")
+        return self
+
+
 class ReduceOptions(Section):
     wear_direction: Direction | None = None
     """Whether the depth reading rises or falls with wear. Without it, the tests decide."""
@@ -43,6 +60,11 @@ class ReduceOptions(Section):
     thermal_expansion: Annotated[float, si("m/K")] | None = None
     """How far the depth reading rises for each kelvin of the logged temperature, as in "-0.8 um/K".
     Without it, this is estimated for each test that warms or cools."""
+    depth_jumps: Literal["keep", "close"] | None = None
+    """Whether a jump of the depth in mid-run is kept as wear, or closed up as the sensor's own.
+    Without it, the jump is kept, with a caution."""
+    groove: GrooveEdges | None = None
+    """Where the wear track lies in each profile. Without it, it is found."""
 
     @field_validator("running_in")
     @classmethod

@@ -18,7 +18,13 @@ from tribofit.reduction.clocks import (
     mend_clocks,
     timed_counters,
 )
-from tribofit.reduction.depth import JUMP_KEPT, clean_depth, join_steps, zero_readings
+from tribofit.reduction.depth import (
+    JUMP_KEPT,
+    clean_depth,
+    join_steps,
+    take_out_tilt,
+    zero_readings,
+)
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number
 from tribofit.reduction.measures import DEPTH, Measure, converted
 from tribofit.reduction.series import finite, stretch_means
@@ -108,6 +114,8 @@ def prepare(rows: Measurement, log: Log, measure: Measure | None) -> Sliding:
     if condensed := condense_cycles(test.log):
         cycles, test.friction_offset = condensed
         test.log = cycles.with_readings_of(test.log)
+    elif test.sensor and "position" in test.log.channels:
+        take_out_tilt(test.log)
     _clean_sensor(test)
     test.factors, test.steps = plan_of(test.log)
     _drop_run_in_steps(test)

@@ -46,11 +46,19 @@ def _against_load(rows: Measurement) -> list[Note]:
 
 
 def _against_loops(specimen: Specimen, rows: Measurement) -> list[Note]:
-    if rows.clock == "time" or "reciprocating" in specimen.findings or "position" in rows.columns:
-        return []
     name = next((n for n in ("signed_friction", "friction_force") if n in rows.columns), None)
-    if name is None or not rows.description.is_log or not reverses(rows.channel(name)):
+    if name is None or "reciprocating" in specimen.findings or not rows.description.is_log:
         return []
+    if "steady_friction" not in specimen.results and (rows.clock == "time" or rows.has("position")):
+        return []
+    if not reverses(rows.channel(name)):
+        return []
+    if rows.clock == "time" or "position" in rows.columns:
+        finding = (
+            "Friction changes its direction, but the log does not resolve single strokes. Its mean "
+            "includes any readings at the reversals, and its peak any offset of the sensor."
+        )
+        return [Note("strokes-unresolved", finding, subject="friction")]
     finding = (
         "Friction changes its direction, but no column gives the position or the time. Its mean "
         "includes the reversals, so it is lower than the sliding friction."

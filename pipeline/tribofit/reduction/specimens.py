@@ -78,9 +78,9 @@ def unreduced(label: str, rows: Measurement) -> Reduced:
 
 def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduced:
     log, measures = Log.of(rows), measures_of(rows)
-    specimen = identify(label, rows, log)
+    specimen, log.depth_jumps = identify(label, rows, log), options.depth_jumps
     for measure in measures:
-        _read_wear(specimen, rows, log, measure)
+        _read_wear(specimen, rows, log, measure, options)
     first, kept = next(iter(measures), None), rows
     if first:
         kept = with_wear(rows, first, log.readings.get(first.channel), specimen.wear[0].problem)
@@ -133,7 +133,9 @@ def _logs_warming(test: Sliding) -> bool:
     return test.sensor and test.holds_conditions and "temperature" in test.log.channels
 
 
-def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure) -> None:
+def _read_wear(
+    specimen: Specimen, rows: Measurement, log: Log, measure: Measure, options: ReduceOptions
+) -> None:
     """Adds the measure to the specimen's `wear`, and what it gives to the log's `readings`."""
     wear = measure.record(rows)
     is_first, values, chart = not specimen.wear, None, None
@@ -141,7 +143,7 @@ def _read_wear(specimen: Specimen, rows: Measurement, log: Log, measure: Measure
     missing = measure.missing(rows)
     try:
         if measure.channel == "profile_z":
-            values, chart = measure_profiles(wear, rows, measure)
+            values, chart = measure_profiles(wear, rows, measure, options.groove)
         elif measure.channel != "flank_angle":
             values = wear_from_readings(rows, measure, log.x)
         elif not missing:

@@ -109,6 +109,8 @@ def _friction(
     if shape is not None and by_position:
         position = fill_gaps(log.channels["position"])
         loops = read_loops(position, fill_gaps(shape), out, back, has_sign)
+        if loops is None and has_sign:
+            out, back = _past_the_flanks(log, shape, out, back)
     elif shape is not None and has_sign:
         _check_plateau(log, shape, out, back)
     if loops:
@@ -130,6 +132,21 @@ def _friction(
         for name in channels.keys() & {"friction_force", "friction_coefficient"}:
             channels[name] = np.where(ratio < PARTIAL_SLIP, np.nan, channels[name])
     return channels, offset
+
+
+def _past_the_flanks(log: Log, friction: Floats, *passes: Passes) -> tuple[Passes, ...]:
+    """The ends of the passes, if a loop of few rows is still on its flank at mid-stroke."""
+    ends = tuple(p._replace(starts=p.stops, stops=np.maximum(p.ends, p.stops + 1)) for p in passes)
+    middle, late = (typical(np.abs(np.subtract(*_means(friction, *two)))) for two in (passes, ends))
+    if not late > 1.1 * middle:
+        return passes
+    finding = (
+        "Friction still rises at mid-stroke, and the loops have too few rows to show a plateau. "
+        "It was taken at the end of each pass, which is right only if the contact slides there."
+    )
+    remedy = "Log at least 12 rows a cycle."
+    log.notes.append(caution("coarse-loops", finding, remedy, subject="friction"))
+    return ends
 
 
 def _check_plateau(log: Log, friction: Floats, out: Passes, back: Passes) -> None:
@@ -198,6 +215,8 @@ def report_strokes(specimen: Specimen, log: Log, offset: float) -> None:
     specimen.findings["reciprocating"] = True
     if len(log.known("friction_coefficient")):
         where = "on the sliding plateaus" if "energy_ratio" in log.channels else "at mid-stroke"
+        if any(note.code == "coarse-loops" for note in log.notes):
+            where = "at the ends of the passes"
         cycles = f"{len(log)} cycles" if len(log) > 1 else "one cycle"
         note = f"Friction was taken {where} in {cycles}, free of the sensor's offset"
         if np.isfinite(offset):

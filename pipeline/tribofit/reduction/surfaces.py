@@ -9,13 +9,22 @@ from tribofit.fitting.correlated import Estimate, mean_with_error
 from tribofit.measurement import Measurement
 from tribofit.notes import Note, caution
 from tribofit.prepared import WITHIN_NOISE
-from tribofit.reduction.groove import FEWEST_POINTS, TURN_OVER, Groove, find_groove
+from tribofit.reduction.groove import (
+    FEWEST_POINTS,
+    STATE_GROOVE,
+    TURN_OVER,
+    Groove,
+    find_groove,
+    groove_between,
+)
 from tribofit.reduction.log import CLOCKS, plain_number
 from tribofit.reduction.measures import Measure
+from tribofit.reduction.options import GrooveEdges
 from tribofit.reduction.series import Floats, Indices, pieces, quantity
 from tribofit.results import Quantity, Wear
 
 _MOST_SURVEYS = 100
+_FORM_IN_DOUBT = 0.08  # of a groove's area
 _POORLY_LEVELLED = 0.15  # the standard error of a groove's area, as a share of it
 
 
@@ -42,7 +51,7 @@ def _surveys(rows: Measurement, along: str, height: str) -> list[Indices]:
 
 
 def measure_profiles(
-    wear: Wear, rows: Measurement, measure: Measure
+    wear: Wear, rows: Measurement, measure: Measure, stated: GrooveEdges | None
 ) -> tuple[Floats | None, Chart]:
     """Reports the groove, and gives each trace's rows its worn volume if the track is known."""
     x, z = rows.channel("profile_x"), rows.channel("profile_z")
@@ -52,7 +61,10 @@ def measure_profiles(
             f"A profile has fewer than {FEWEST_POINTS} points, too few to level it.",
             "Export the whole trace, with its points in order.",
         )
-    grooves = [find_groove(x[trace], z[trace]) for trace in traces]
+    if stated:
+        grooves = [groove_between(x[one], z[one], stated.start, stated.end) for one in traces]
+    else:
+        grooves = [find_groove(x[trace], z[trace]) for trace in traces]
     areas = np.full(len(x), np.nan)
     for trace, groove in zip(traces, grooves, strict=True):
         areas[trace] = groove.area.value
@@ -61,6 +73,7 @@ def measure_profiles(
     earlier = [clock[trace[0]] < clock[traces[-1][0]] for trace in traces]
     final = [groove for groove, early in zip(grooves, earlier, strict=True) if not early]
     area = _report_grooves(wear, final)
+    wear.add(*_on_levelling(final, stated is not None))
     if ridge := max(groove.ridge for groove in grooves):
         finding = (
             f"The profile shows a ridge {plain_number(ridge * 1e6, 2)} µm high rather than a "
@@ -102,14 +115,27 @@ def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
             "not worn away. The wear counts the whole groove."
         )
         wear.add(caution("pile-up", finding, subject="wear"))
-    if any(groove.area.stderr > _POORLY_LEVELLED * groove.area.value for groove in found):
-        finding = "The unworn surface is too short or too uneven to level the profile well."
-        remedy = "Take a longer trace, with the track in its middle."
-        wear.add(caution("poorly-levelled", finding, remedy, subject="wear"))
     if any(groove.another > 0.2 for groove in found):
         finding = "The trace crosses more than one groove. Only the largest was measured."
         wear.add(caution("several-grooves", finding, subject="wear"))
     return area
+
+
+def _on_levelling(grooves: list[Groove], is_stated: bool) -> list[Note]:
+    found = [groove for groove in grooves if groove.edges]
+    if any(groove.area.stderr > _POORLY_LEVELLED * groove.area.value for groove in found):
+        finding = "The unworn surface is too short or too uneven to level the profile well."
+    elif (doubt := max((groove.form_doubt for groove in found), default=0.0)) > _FORM_IN_DOUBT:
+        finding = (
+            "The surface beside the groove may be wavy, or part of its shoulders. Another way of "
+            f"levelling the profile changes the area by {plain_number(doubt * 100, 2)} %."
+        )
+    else:
+        return []
+    remedy = "Take a longer trace, with the track in its middle."
+    if not is_stated:
+        remedy = f"Look at the profile's chart, and state {STATE_GROOVE}. Or take a longer trace."
+    return [caution("poorly-levelled", finding, remedy, subject="wear")]
 
 
 def _profile_chart(x: Floats, groove: Groove) -> Chart:

@@ -17,6 +17,7 @@ from tribofit.prepared import (
     WEAR_UNSETTLED,
     WITHIN_NOISE,
 )
+from tribofit.reduction.depth import JUMP_KEPT
 from tribofit.reduction.expansion import USUAL_EXPANSION, correct_drift, swing_of
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
@@ -264,6 +265,7 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
     resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
     quiet = bool(worn < max(resolution, window.depth_resolution))
     quiet = quiet or bool(rate.dof and abs(rate.value) <= noise_reach(rate, len(moves) + 1))
+    quiet = quiet and not any(note.code == JUMP_KEPT for note in wear.notes)  # a jump is no noise
     wear.findings["wear_within_noise"] = quiet
     if quiet:
         finding = (
