@@ -31,6 +31,8 @@ _NEEDS = {
         "running_in": "a test with a trace of friction or wear",
         "steady": "a test with a trace of friction or wear",
         "thermal_expansion": "a test at constant conditions that logs depth and temperature",
+        "depth_jumps": "a test that logs a depth sensor",
+        "groove": "a test with a profile",
         "friction_thresholds": "a lubricated test with a friction coefficient",
     }.items()
 }

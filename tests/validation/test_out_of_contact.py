@@ -77,3 +77,22 @@ def test_a_corrected_load_questions_the_rigs_coefficient(dropped):
     (advice,) = advised(*cautions(read_file(log, conditions={"load": "10 N"})))
     test = read_file(log, conditions={"load": "10 N"}, **advice)
     assert (friction(test), cautions(test)) == (pytest.approx(0.3, rel=0.003), [])
+
+
+@pytest.mark.parametrize(
+    ("turning", "zero", "held", "is_doubted"),
+    [
+        ([1, 0, 1, 0], 0.3, 0, True),
+        ([1, 1, 1, 0], -0.3, 0, True),
+        ([1, 0, 1, 0], 0, [0, 0.3, 0, 0.6], False),
+        ([1, 1, 1, 0], 0, 0.3, False),
+    ],
+)
+def test_under_a_dead_weight_the_stops_may_show_frictions_zero(turning, zero, held, is_doubted):
+    at_stops = np.repeat(np.multiply(held, np.equal(turning, 0)), 100)
+    log = rig(np.multiply(turning, 10), force_zero=zero + at_stops)
+    log = log.assign(**{"Load [N]": 10.0, "Speed [rpm]": 60 * np.repeat(turning, 100)})
+    doubts = cautions(read_file(log))
+    assert bool(doubts) == is_doubted
+    test = read_file(log, **(advised(*doubts)[0] if doubts else {}))
+    assert test.channel("friction_coefficient")[:100].mean() == pytest.approx(0.3, rel=0.005)

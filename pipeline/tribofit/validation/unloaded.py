@@ -103,12 +103,9 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
 
 def _lifted(load: Floats, below: float) -> Floats:
     """The longest stretch of low load, if it lasts. A constant below zero is a logger's mark."""
-    edges = np.flatnonzero(np.diff(load < below, prepend=False, append=False)).reshape(-1, 2)
-    start, end = edges[np.diff(edges).argmax()]
-    is_read = end - start >= 3 * FEWEST_UNLOADED and (
-        load[start] >= 0 or np.ptp(load[start:end]) > 0
-    )
-    return load[start:end] if is_read else load[:0]
+    longest = max((load[rows] for rows in _stretches(load < below)), key=len)
+    is_read = len(longest) >= 3 * FEWEST_UNLOADED and (longest[0] >= 0 or np.ptp(longest) > 0)
+    return longest if is_read else longest[:0]
 
 
 def _light_step(zero: float, running: float, is_odd: bool) -> Note:
@@ -123,13 +120,41 @@ def _light_step(zero: float, running: float, is_odd: bool) -> Note:
     return (doubt if is_odd else remark)("light-step", finding, remedy, offset=zero)
 
 
-def before_sliding(measurement: Measurement) -> Unloaded | None:
+def at_rest(measurement: Measurement) -> Unloaded | None:
+    """The rows on which friction may show its zero, though the load is not known to be off."""
+    if not measurement.description.is_log or measurement.table.empty:
+        return None
+    return _before_sliding(measurement) or _at_stops(measurement)
+
+
+def _at_stops(measurement: Measurement) -> Unloaded | None:
+    """A contact holds some force at a stop. A low one that is the same at each stop, or one
+    against the direction of friction, is more likely the sensor's own."""
+    drive = next((name for name in _DRIVES if name in measurement.columns), None)
+    name = next((n for n in (*FORCES, "friction_coefficient") if n in measurement.columns), None)
+    if drive is None or name is None:
+        return None
+    rows, force = idle(measurement.channel(drive)), measurement.channel(name)
+    stops = [stop for stop in _stretches(rows) if stop.stop - stop.start >= 3 * FEWEST_UNLOADED]
+    if not stops or not abs(usual := median(force[~rows])) > 0:
+        return None
+    shares = np.array([median(force[stop]) for stop in stops]) / usual
+    is_alike = len(stops) > 1 and np.ptp(shares) < 0.02 and shares.max() < MOST_FRICTION_OFFSET
+    return Unloaded(rows, certain=False) if is_alike or shares.max() < 0 else None
+
+
+def _stretches(rows: Mask) -> list[slice]:
+    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
+    return [slice(start, end) for start, end in edges.tolist()]
+
+
+def _before_sliding(measurement: Measurement) -> Unloaded | None:
     """The rows before the drive starts. Under a dead weight, only they show friction's zero.
 
     With no speed in the log, friction shows them itself, if it comes back to the same low reading.
     """
     name = next((name for name in (*_DRIVES, *FORCES) if name in measurement.columns), None)
-    if name is None or not measurement.description.is_log or measurement.table.empty:
+    if name is None:
         return None
     values = measurement.channel(name)
     usual = float(np.median(np.abs(values[:: len(values) // 16 + 1])))

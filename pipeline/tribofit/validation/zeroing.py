@@ -21,7 +21,7 @@ from tribofit.validation.unloaded import (
     NEGLIGIBLE,
     UNLOADED,
     Unloaded,
-    before_sliding,
+    at_rest,
     find_unloaded,
     offset_key,
     turn_load,
@@ -86,7 +86,7 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
     for channel in before:
         offset = stated[channel].offset if channel in stated else None
         is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
-        resting = unloaded if is_known else before_sliding(measurement)
+        resting = unloaded if is_known else at_rest(measurement)
         if channel in FORCES and resting and resting.certain and offset in (None, UNLOADED):
             _remove_drift(measurement, channel, resting.rows)
         if offset == UNLOADED:
@@ -132,7 +132,7 @@ def _signed_coefficient(measurement: Measurement) -> Floats:
 
 def _doubt_coefficient(measurement: Measurement, unloaded: Unloaded | None) -> None:
     """Only a steady reading is an offset. With no load, a rig may also divide noise by noise."""
-    resting = unloaded if unloaded and unloaded.certain else before_sliding(measurement)
+    resting = unloaded if unloaded and unloaded.certain else at_rest(measurement)
     if resting is None:
         return
     values = _signed_coefficient(measurement)
