@@ -222,6 +222,7 @@ def test_units_work_with_a_damaged_cache(monkeypatch, tmp_path):
         ({"Notes": ["", "EXCLUDE - ball slipped", ""]}, True),
         ({"Notes": ["", "noisy, but not excluded", ""]}, False),
         ({"Hylätty": ["", "x", ""], "Notes": ["", "loose", ""]}, True),
+        ({"Hariç": ["hayır", "evet", "hayır"], "Açıklama": ["", "bilye döndü", ""]}, True),
         ({"Photo": ["x", "x", ""], "Notes": ["", "loose", ""]}, False),
     ],
 )
@@ -342,3 +343,21 @@ def test_a_remark_that_may_change_the_figure_is_a_caution(load, among, below, do
 def test_a_mean_with_few_digits_may_be_a_test(load, mean, doubts):
     read = load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.2\nOther;{mean}\n")
     assert len(cautions(read)) == doubts
+
+
+def test_logs_that_are_called_parts_are_joined(tmp_path):
+    paths = [tmp_path / f"A_part{number}.csv" for number in (1, 2)]
+    for path in paths:
+        path.write_text("Time [s];COF\n" + "".join(f"{time};0.3\n" for time in range(40)))
+    assert group_parts(paths) == [paths]
+
+
+def test_a_sheet_may_have_two_rows_of_headers(tmp_path):
+    path = tmp_path / "sheet.csv"
+    path.write_text(
+        "File;Scar diameter (µm);;Used in analysis\n;along;across;\na;500;400;Y\nb;1;1;N\n"
+    )
+    sheet = read_sheet(path)
+    assert sheet.row("a")["scar_diameter"] == pytest.approx(450e-6)
+    assert list(sheet.words) == ["b"]
+    assert not cautions(sheet)

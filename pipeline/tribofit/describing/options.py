@@ -1,5 +1,6 @@
 """The keys of `[data.NAME]` that say what a file means."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -73,7 +74,13 @@ class DescribeOptions(ReadOptions):
             if wanted is None:
                 conversion(unit, unit)
             elif unit_for(split_factor(unit)[1], name) is None:
-                raise StudyError(f"'{unit}' is not a unit of {name}, such as {wanted}.")
+                reason = f"'{unit}' is not a unit of {name}, such as {wanted}."
+                if factor := re.fullmatch(r"([\d.]+) (.+)", unit):
+                    reason += (
+                        f' For a calibration factor, give the unit "{factor[2]}" and state '
+                        f"`sensors = {{ {name} = {{ scale = {factor[1]} }} }}`."
+                    )
+                raise StudyError(reason)
         return units
 
     @field_validator("method")

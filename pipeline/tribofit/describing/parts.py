@@ -16,6 +16,7 @@ _STAMP = re.compile(r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d([T_ -]\d\d([-_.h]?\d\d){1,
 _SEQUEL = re.compile(
     r"(?<=\d)[a-f]$|[ _.(-]+([a-f]|(?i:part|teil|pt|cont|restart|resum|forts|suite)\w*)[\W\d_]*$"
 )
+_PART = re.compile(r"(?i)\w[ _.-]+(part|teil)[ _.-]?\d\d?$")
 _LONGEST_PAUSE = 120.0  # s: nobody changes a specimen so quickly
 _MOST_ROWS_LOST = 3  # between two files
 _FEWEST_ROWS = 20  # a shorter file is a list of readings, which no rig splits
@@ -123,6 +124,12 @@ def _by_signs(series: list[Path], by_clock_alone: bool = False) -> list[list[Pat
         first = own and not own.above and path != series[0] and ends(series[0])
         return replace(own, above=first.above) if own and first else own  # it alone has a header
 
+    if (
+        not by_clock_alone
+        and all(_PART.search(path.stem) for path in series)
+        and _is_log(ends(series[0]))
+    ):
+        return [series]
     # Most series are repeats. Their first and last files show that, and the rest stay closed.
     tried = [*pairwise(series[:3]), *pairwise(series[-2:])]
     if not any(_sign(ends(a), ends(b)) or getattr(ends(a), "run", None) for a, b in tried):
@@ -134,6 +141,10 @@ def _by_signs(series: list[Path], by_clock_alone: bool = False) -> list[list[Pat
         else:
             tests.append([later])
     return tests
+
+
+def _is_log(ends: Ends | None) -> bool:
+    return ends is not None and len(ends.last) >= _FEWEST_ROWS
 
 
 def _sign(earlier: Ends | None, later: Ends | None) -> str | None:

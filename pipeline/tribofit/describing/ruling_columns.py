@@ -17,7 +17,7 @@ _HEADERS: dict[Part, str] = {
         wyklucz, wykluczyć, wykluczony, wykluczenie, pomiń, виключити, виключено, вилучити,
         исключить, исключен, исключено, 排除, 剔除, 是否排除, 是否剔除,
         do not use, don't use, leave out, nicht werten, nicht verwenden, odrzucić, odrzuć""",
-    "include": """include, included, use, valid, gültig, verwenden, inclure, valide, incluir,
+    "include": """include, included, use, used, valid, gültig, verwenden, inclure, valide, incluir,
         válido, valido, includi, uwzględnij, включити, включить, 有效, keep, behalten, werten,
         garder, conservar, manter, zachowaj""",
     "reason": """reason, why, cause, exclusion reason, exclude reason, reason for exclusion,
@@ -53,6 +53,7 @@ _PARTS |= {
 _FLAGS = names_in("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
 _VERDICTS = {*_FLAGS, *names_in(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
 _VERDICT = re.compile(rf"(?<!not )(?<!no )(?<!nicht )\b(?:{'|'.join(sorted(_VERDICTS))})\b")
+_ANSWER = re.compile(r"\D{1,6}|[01](\.0)?")  # yes or no, in any language
 _EMPTY = ("", "nan", "None")
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
@@ -98,14 +99,10 @@ def exclusions(cells: Mapping[Part, Sequence[str]], rows: int) -> list[str | Non
 
 def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> list[Note]:
     """A status "rejected" may judge the test or the product, so it excludes nothing by itself."""
-    remarks = [
-        own.header for part, own in ruling_columns(columns).items() if part in ("reason", "remark")
-    ]
-    remarked = {row for h in remarks for row, cell in enumerate(columns[h]) if cell not in _EMPTY}
     for header, cells in columns.items():
         asks = fold(header) in _FLAGS
         flags = {c for c in set(cells) if (answer(c) if asks else has_verdict(c))}
-        flags = flags or _marks_beside_remarks(cells, remarked)
+        flags = flags or _marks_beside_remarks(header, columns)
         if flagged := [row for row, cell in enumerate(cells) if cell in flags]:
             finding = (
                 f"Column '{header}' has '{cells[flagged[0]]}' on line {lines[flagged[0]]}, "
@@ -120,13 +117,16 @@ def has_verdict(text: str) -> bool:
     return _VERDICT.search(fold(text)) is not None
 
 
-def _marks_beside_remarks(cells: Sequence[str], remarked: set[int]) -> set[str]:
-    """In a column of yes and no, the answer that just the few rows with a remark have."""
-    marks = {cells[row] for row in remarked}
-    others = {cell for row, cell in enumerate(cells) if row not in remarked}
-    are_answers = all(cell in _EMPTY or answer(cell) is not None for cell in marks | others)
-    is_rare = 2 * len(remarked) < len(cells) and len(marks) == 1 and marks.isdisjoint(others)
-    return marks if are_answers and is_rare else set()
+def _marks_beside_remarks(header: str, columns: Mapping[str, Sequence[str]]) -> set[str]:
+    """In a column of two short words, the one that just the few rows with a remark have."""
+    cells = columns[header]
+    kinds = set(cells)
+    if len(kinds) != 2 or not all(cell in _EMPTY or _ANSWER.fullmatch(cell) for cell in kinds):
+        return set()
+    rare = min(kinds, key=cells.count)
+    marked = [cell == rare for cell in cells]
+    remarked = ([cell not in _EMPTY for cell in own] for h, own in columns.items() if h != header)
+    return {rare} if 2 * sum(marked) < len(cells) and marked in remarked else set()
 
 
 def answer(cell: str) -> bool | None:

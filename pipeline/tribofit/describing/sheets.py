@@ -12,6 +12,7 @@ from tribofit.describing.combined import combined_readings
 from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.repeats import unmarked
 from tribofit.describing.ruling_columns import Part, doubts_on_flags, ruling_columns
 from tribofit.describing.settings import conditions_above
 from tribofit.describing.text_columns import tidy
@@ -23,7 +24,7 @@ from tribofit.readers.numbers import MISSING_MARKS
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
-from tribofit.vocabulary.names import BARE_RADIUS_NAMES, FILE_NAMES, ID_NAMES
+from tribofit.vocabulary.names import BARE_RADIUS_NAMES, FILE_NAMES, ID_NAMES, READING_WORDS, fold
 
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
 _MOST_TITLE_LINES = 30
@@ -148,9 +149,27 @@ def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, 
         ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in ID_NAMES]
         if sum(map(bool, headers)) > 1 and (is_keyed or ids):
             rows = {line: cells for line, cells in lines.items() if line > number}
+            if lower := _with_second_row(headers, next(iter(rows.values()), [])):
+                headers, rows = lower, dict(islice(rows.items(), 1, None))
             title = [cells for line, cells in lines.items() if line < number]
             return _text_table(headers, rows, decimal), None if is_keyed else ids[0], title
     raise UnsuitableFileError("It needs a column 'file' or 'specimen', and one for each condition.")
+
+
+def _with_second_row(headers: list[str], cells: list[str]) -> list[str] | None:
+    """The headers joined with marks such as X and Y, if those stand under a merged one."""
+    marks = [cell for cell in cells if cell]
+    if len(marks) < 2 or cells[0] or not all(_is_mark(cell) for cell in marks):
+        return None
+    joined, upper = [], ""
+    for header, cell in zip_longest(headers, cells, fillvalue=""):
+        upper = header or upper
+        joined.append(f"{upper} {cell}" if cell else header)
+    return joined
+
+
+def _is_mark(cell: str) -> bool:
+    return fold(cell) in READING_WORDS or not unmarked(fold(cell))[0]
 
 
 def _text_table(headers: list[str], rows: Lines, decimal: str | None) -> Table:
