@@ -299,3 +299,12 @@ def test_identical_readings_do_not_pass_for_certainty(tmp_path):
     fit = fit_file(path, "archard", conditions={"load": "10 N", "distance": "1 km"})
     assert (fit.parameters["k_w"].value, fit.parameters["k_w"].high) == (near(2e-14, 1e-9), None)
     assert (fit.parameters["scatter"].value, fit.verdict) == (None, "caution")
+
+
+def test_a_sensor_that_was_set_to_zero_gives_no_bound_on_wear(tmp_path):
+    distance = np.arange(900.0)
+    depth = 0.1 * (distance % 300) + np.random.default_rng(0).normal(0, 0.2, 900)
+    columns = {"Time [s]": distance, "Distance [m]": distance, "Load [N]": 10}
+    fit = fit_of([write(tmp_path / "a.csv", columns | {"Wear depth [um]": depth})], model="archard")
+    assert fit.verdict == "failed" and not fit.parameters and not says(fit, "is below")
+    assert "depth_jumps" in fit.notes[0].remedy

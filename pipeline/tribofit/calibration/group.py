@@ -34,6 +34,7 @@ from tribofit.calibration.wear_group import (
     failed_fit,
     pool_coefficient,
     pool_rates,
+    withdraw_bound,
 )
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import rank
@@ -239,6 +240,7 @@ class Group:
             fit.statistics = _summed([one.statistics for one in fits])
         else:
             fit = fits[0].model_copy(deep=True)
+        withdraw_bound(fit, fits)
         _pass_on(fit, own, [True] * len(own))
         if failed := [own[place].name for place in sorted(set(range(len(own))) - set(usable))]:
             finding = f"Left out, as their own fits failed: {listed(failed)}."

@@ -21,10 +21,14 @@ from tribofit.fitting import FitOptions
 from tribofit.fitting.correlated import student
 from tribofit.laws import LAWS, STEADY_WEAR, Law
 from tribofit.laws.law import Floats
-from tribofit.notes import CHANGES_WITH, Note, caution, failure, listed
+from tribofit.notes import CHANGES_WITH, Note, bearing_on, caution, failure, listed
+from tribofit.prepared import NEGATIVE_WEAR, WEAR_UNSETTLED, WITHIN_NOISE
 from tribofit.results import Fit, Quantity, Span
 
 CENSORED = "censored"  # the code of the note that names the specimens with no clear wear
+_NO_CLEAR_WEAR = "no-clear-wear"
+# Cautions that the sound readings of an unworn specimen can get too.
+_HARMLESS = (WITHIN_NOISE, NEGATIVE_WEAR, WEAR_UNSETTLED, "body-not-stated", "rate-against-total")
 
 _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
@@ -156,8 +160,20 @@ def _bound_from_above(pooled: Fit, law: Law, measured: Coefficients) -> Fit:
         finding += f" {name} is below {bound:.2g} {unit}."
         remedy = "Test for longer, or state that value in a forecast to get a lower bound on life."
     pooled.uncertainty = None
-    pooled.add(failure("no-clear-wear", finding, remedy, numbers={"bound": bound}))
+    pooled.add(failure(_NO_CLEAR_WEAR, finding, remedy, numbers={"bound": bound}))
     return pooled
+
+
+def withdraw_bound(pooled: Fit, own: Sequence[Fit]) -> None:
+    """Readings that are in doubt, as after a jump, do not show that the wear was small."""
+    if not pooled.notes or pooled.notes[0].code != _NO_CLEAR_WEAR:
+        return
+    doubts = [n for fit in own for n in bearing_on(fit.notes, "wear") if n.severity != "ok"]
+    if doubts := [note for note in doubts if note.code not in _HARMLESS]:
+        cause = doubts[-1]  # the notes of later checks stand before it
+        finding = f"The readings give no rate of wear, and no upper bound on it. {cause.finding}"
+        pooled.notes[0] = failure(_NO_CLEAR_WEAR, finding, cause.remedy)
+        pooled.parameters = {}
 
 
 def _note_quiet(pooled: Fit, names: Sequence[str], quiet: np.ndarray) -> None:
