@@ -108,3 +108,12 @@ def test_restated_columns_are_described_and_derived_again():
     assert again.description.layout.value == "row_per_test"
     assert [(note.code, note.subject) for note in again.notes] == [("unit-assumed", "wear")]
     assert (test.channel("load").tolist(), test.notes) == ([5, 5], [])
+
+
+@pytest.mark.parametrize(("start", "severity"), [(0, "caution"), (60, "ok")])
+def test_files_that_only_their_names_join_are_a_caution(tmp_path, start, severity):
+    paths = [tmp_path / f"A_part{number}.csv" for number in (1, 2)]
+    for path, first in zip(paths, (0, start), strict=True):
+        pd.DataFrame({"Time [s]": range(first, first + 60), "COF": 0.3}).to_csv(path, index=False)
+    notes = load(paths, IngestOptions(), Stated()).notes
+    assert [note.severity for note in notes if note.code == "parts-joined"] == [severity]

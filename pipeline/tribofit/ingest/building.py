@@ -14,7 +14,7 @@ from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data
 from tribofit.description import RESTART, Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.ingest import joining
-from tribofit.measurement import PLAIN, Column, Measurement, remark
+from tribofit.measurement import PLAIN, Column, Measurement, doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Export, Setting, Table
 from tribofit.readers.workbook import each_sheet
@@ -32,7 +32,7 @@ def build(content: Content, options: DescribeOptions) -> Measurement:
             parts = _build_parts(content, options)
         measurement = joining.join_parts(parts)
         if len(parts) > 1 and not isinstance(content, pd.DataFrame):
-            measurement.notes.append(parts_note(content, options))
+            measurement.notes.append(parts_note(content, options, joining.runs_on(parts)))
         if steps := describing.steps_at_restarts(measurement, options):
             joining.set_column(measurement, "step", steps[0], "the restarts of the clock")
             measurement.notes.append(steps[1])
@@ -41,11 +41,15 @@ def build(content: Content, options: DescribeOptions) -> Measurement:
     return measurement
 
 
-def parts_note(paths: Sequence[Path], options: DescribeOptions) -> Note:
+def parts_note(paths: Sequence[Path], options: DescribeOptions, runs_on: bool = True) -> Note:
     finding = f"The test is joined from {len(paths)} files"
     if options.join:
         return remark("parts-joined", f"{finding}, as stated.", count=len(paths))
     sign = describing.why_joined(Path(paths[0]), Path(paths[1]))
+    if not sign and not runs_on:  # "part" may also mean a workpiece
+        finding += ", as they are named as parts, though the clock starts again in each."
+        remedy = 'State `join = "numbered"` to confirm that, or `join = false` if they are tests.'
+        return doubt("parts-joined", finding, remedy, count=len(paths))
     remedy = "If they are separate tests, state `join = false`."
     finding += f": {sign}." if sign else "."
     return remark("parts-joined", finding, remedy, count=len(paths))

@@ -57,7 +57,7 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
     """One test from the files that it was split over; their steps are numbered on."""
     if len(parts) == 1:
         return parts[0]
-    last, has_steps = 0.0, any("step" in part.columns for part in parts) or not _runs_on(parts)
+    last, has_steps = 0.0, any("step" in part.columns for part in parts) or not runs_on(parts)
     for number, part in enumerate(parts, 1):
         part.notes = [
             note.but(finding=f"In part {number}: {note.finding}")
@@ -78,7 +78,7 @@ def join_parts(parts: Sequence[Measurement]) -> Measurement:
     return joined
 
 
-def _runs_on(parts: Sequence[Measurement]) -> bool:
+def runs_on(parts: Sequence[Measurement]) -> bool:
     """Whether the files are only pieces of one record, in which no counter starts again."""
     counters = [name for name in COUNTERS if all(name in part.columns for part in parts)]
     return bool(counters) and all(
