@@ -151,10 +151,21 @@ def test_readings_round_a_track_are_one_test(load):
     assert split(load(f"Sample;Position;Distance [m];Track width [mm]\n{rows}")) == ["A", "B"]
 
 
-def test_titles_give_the_material_after_the_number_of_the_specimen(load):
-    titles = ["Sample 1, hard", "Sample 2, hard", "Sample 3, soft"]
+@pytest.mark.parametrize(
+    ("titles", "materials"),
+    [
+        (["Sample 1, hard", "Sample 2, hard", "Sample 3, soft"], ["hard", "hard", "soft"]),
+        (["Probe 1: POM-C", "Probe 2: PA66"], ["POM-C", "PA66"]),
+        (["Al6061", "Al6061+5%SiC"], ["Al6061", "Al6061+5%SiC"]),
+        (["PEEK 10 N", "PEEK 20 N", "POM 10 N"], ["PEEK", "PEEK", "POM"]),
+        (["PEEK 10 N", "PEEK 20 N"], []),
+        (["Pin A", "Pin B"], []),
+        (["A1", "B1"], []),
+    ],
+)
+def test_titles_that_differ_by_more_than_a_code_give_the_material(load, titles, materials):
     read = load("\n".join(f"{t}\nTime [h];Mass loss [mg]\n0;0\n1;2\n2;4\n" for t in titles))
-    assert read.table["material"].tolist() == ["hard"] * 6 + ["soft"] * 3
+    assert list(read.table.get("material", []))[::3] == materials
 
 
 def test_a_loop_with_no_clock_has_a_position(load):
@@ -361,3 +372,37 @@ def test_a_sheet_may_have_two_rows_of_headers(tmp_path):
     assert sheet.row("a")["scar_diameter"] == pytest.approx(450e-6)
     assert list(sheet.words) == ["b"]
     assert not cautions(sheet)
+
+
+def test_a_row_number_of_any_name_beside_several_loads_is_a_caution(load):
+    rows = "".join(f"{n + 1};{20 + n // 3 * 20};{1 + n % 3};{n + 2}\n" for n in range(6))
+    read = load(f"Lp.;Load [N];Distance [km];Mass loss [mg]\n{rows}")
+    assert len(split(read)) == 6
+    assert len(cautions(read)) == 1
+
+
+def test_groups_down_the_rows_of_a_wide_table_may_have_any_header(load):
+    read = load(
+        "Mix;Time/min;Wear/mg (20N);Wear/mg (40N)\nAl;10;1;2\n;20;2;4\nAl+B;10;3;6\n;20;6;12\n"
+    )
+    assert len(split(read)) == 4
+    assert read.table.groupby("material")["mass_loss"].max().tolist() == pytest.approx(
+        [4e-6, 12e-6]
+    )
+
+
+def test_accents_wide_brackets_and_hyphens_make_no_other_name(load):
+    read = load(
+        "Sample;Material;Time [h];Mass [g]\nP-1;Latão（a）;0;9\nP1;latao(a);1;8\np 1;LATÃO(a);2;7\n"
+    )
+    assert len(split(read)) == 1
+
+
+def test_losses_since_the_last_weighing_are_added_up(load):
+    read = load("Time [h];Mass [g];Wear [mg]\n0;9.0;-\n1;8.990;10\n2;8.978;12\n3;8.967;11\n")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([0, 10, 22, 33])
+
+
+def test_a_name_may_go_on_above_the_row_of_units(load):
+    read = load("Time;Força;Força\n;normal;tangencial\n(s);(N);(N)\n0;20;5\n1;20;6\n")
+    assert read.channel("friction_force").tolist() == [5, 6]

@@ -1,6 +1,7 @@
 """What people leave out of a typed table's rows, or add to them: repeated cells, and means."""
 
 import re
+import unicodedata
 from itertools import permutations
 
 import numpy as np
@@ -23,7 +24,7 @@ from tribofit.vocabulary.names import (
 
 _MOST_TYPED_ROWS = 5_000
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
-_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
+_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)|(?<=[^\W\d_])-(?=\d$)")
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
 
@@ -72,15 +73,31 @@ def add_up_losses(values: dict[str, Values], columns: dict[str, Column], notes: 
         return
     for key in [key for key in values if kind_of(key) in LOSSES and kind_of(key) != "mass"]:
         header = columns[key].source
+        starts = _starts(values) | ~(np.diff(counter, prepend=np.inf) > 0)
         said = set(fold(header).split())
         if said & INTERVAL_WORDS and not said & TOTAL_WORDS:
-            starts = _starts(values) | ~(np.diff(counter, prepend=np.inf) > 0)
-            parts = np.split(np.asarray(values[key]), np.flatnonzero(starts)[1:])
-            values[key] = np.concatenate([np.cumsum(part) for part in parts])
+            values[key] = _added_up(np.asarray(values[key]), starts)
             finding = f"Column '{header}' is the wear of each interval, and was added up."
             notes += [] if starts.all() else [remark("losses-added-up", finding, on=key)]
+        elif key == "mass_loss" and _is_loss_since_last(values, ~starts[1:]):
+            values[key] = _added_up(np.where(counter == 0, 0, values[key]), starts)
+            finding = f"Column '{header}' is the loss since the last weighing, and was added up."
+            notes.append(remark("losses-added-up", finding, on=key))
         elif key == "mass_loss":
             _add_up_weighings(values, counter, notes)
+
+
+def _is_loss_since_last(values: dict[str, Values], goes_on: Mask) -> bool:
+    """Whether the loss is the fall of the column of masses from one row to the next."""
+    if "mass" not in values:
+        return False
+    falls, losses = -np.diff(values["mass"]), np.asarray(values["mass_loss"])[1:]
+    has_third_stop = (goes_on[1:] & goes_on[:-1]).any()
+    return bool(has_third_stop) and _are_proportional(losses[goes_on], falls[goes_on])
+
+
+def _added_up(losses: Floats, starts: Mask) -> Floats:
+    return np.concatenate([part.cumsum() for part in np.split(losses, np.flatnonzero(starts)[1:])])
 
 
 def _are_proportional(one: Floats, other: Floats) -> bool:
@@ -103,7 +120,10 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
 
 def _spelling_key(name: str) -> str:
     """Single letters are codes, whose case may count. The hyphen of "T-40" may be a minus."""
-    return _BEFORE_NUMBER.sub("", name).casefold() if len(name) > 2 else name
+    if len(name) <= 2:
+        return name
+    plain = re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name))
+    return _BEFORE_NUMBER.sub("", plain).upper()
 
 
 def _without_dittos(names: pa.ChunkedArray) -> pa.ChunkedArray:

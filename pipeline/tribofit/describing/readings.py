@@ -45,7 +45,7 @@ def unnamed_tests(
     if runs and not _only_counts_rows(table, runs, groups):
         return [runs], f"column '{runs}' gives each row a test of its own"
     if may_be_rows and not runs and not is_weighed and (serial := _numbers_a_design(table, groups)):
-        why = f"column '{serial}' numbers the rows, and several settings vary"
+        why = f"column '{serial}' numbers the rows, and the settings vary"
         doubts.append(_doubt_on_rows(why))
         return [serial], why
     if may_be_rows and _has_fresh_masses(table, groups):
@@ -141,9 +141,10 @@ def _numbers_a_design(table: Measurement, groups: list[Rows]) -> str | None:
     counts = key.startswith(PLAIN) and table.table[key].tolist() == [
         *range(1, len(table.table) + 1)
     ]
-    if not counts or not table.falling_counter(groups) or len(varied_settings(table, groups)) < 2:
+    if not counts or not (counter := table.falling_counter(groups)):
         return None
-    return key.removeprefix(PLAIN)
+    has_start = np.nanmin(table.channel(counter)) == 0  # as only a series has
+    return key.removeprefix(PLAIN) if len(varied_settings(table, groups)) > has_start else None
 
 
 def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR, si_unit
 from tribofit.describing.match import STATED, Match
+from tribofit.describing.ruling_columns import ruling_columns
 from tribofit.describing.text_columns import as_names
 from tribofit.errors import AmbiguousFileError
 from tribofit.readers.export import Field, text_values
@@ -41,6 +42,12 @@ def conditions_named(
                 found.setdefault(channel, convert(value, known, si_unit(channel)))
                 break
     return found
+
+
+def without_conditions(label: str) -> str:
+    """ "PEEK, 10 N" is "PEEK"."""
+    rest = _QUANTITY.sub(lambda text: "" if conditions_named(text[0], ".") else text[0], label)
+    return label if rest == label else rest.strip(" ,;_-–()")
 
 
 def stops_named(labels: list[str], decimal: str | None) -> tuple[str, list[float]] | None:
@@ -103,6 +110,7 @@ def stack(
     matches: list[Match], blocks: Blocks, lines: NDArray[np.int64]
 ) -> tuple[list[Match], NDArray[np.int64]]:
     above = [block[0].field.group for block in blocks.values()]
+    matches = matches + _groups_down_the_rows(matches)
     long, taken, counts = _long(matches, blocks)
     labels = _label_columns(list(blocks), counts, long[-1].field.decimal)
     # A name that stands over several specimens, and is no load or the like, is their material.
@@ -117,6 +125,19 @@ def stack(
     for match in groups:  # its column stays, for `by`
         match.make_plain()
     return long + labels, lines[taken]
+
+
+def _groups_down_the_rows(matches: list[Match]) -> list[Match]:
+    """Names in the first column hold for the rows below. Under any header they are materials."""
+    first = matches[0]
+    if not first.field.is_text or first.is_clock or ruling_columns([first.field.header]):
+        return []
+    names = first.field.values = pc.fill_null_forward(as_names(first.field))
+    is_taken = any(match.meaning.channel in ("material", "lubricant") for match in matches)
+    if first.meaning.channel or is_taken or not 1 < len(names.unique()) <= len(names) / 2:
+        return []
+    meaning = Meaning("material", None, "material")
+    return [Match(Field("material", names, 0), meaning, f"'{first.field.header}' groups the rows")]
 
 
 def _name_after_rows(names: Field, groups: Field) -> None:

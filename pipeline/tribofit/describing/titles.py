@@ -11,7 +11,7 @@ from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.settings import conditions_in
 from tribofit.describing.signs import FEWEST_LOGGED
-from tribofit.describing.stacking import conditions_named
+from tribofit.describing.stacking import conditions_named, without_conditions
 from tribofit.description import BLOCK
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, doubt, remark
@@ -28,6 +28,7 @@ _STEP = re.compile(
     r"(?![^\W\d])"
 )
 _NUMBERED = re.compile(r"(.*[^\W\d_].*?)[ _#-]+\d{1,2}")  # but 6061 is part of an alloy's name
+_CODE = re.compile(r"[ _#-]+(\d{1,2}|[A-Z]\d?)$|(?<=[a-z]{3})\d{1,2}$")  # as in Pin A or Pin2
 _LED_BY_NUMBER = re.compile(r"([^\W\d_]+)[ _#-]*\d{1,2}\W+(.+?)\)?")  # "Sample 1, hardened"
 
 
@@ -65,7 +66,7 @@ def mark_blocks(table: Table, options: DescribeOptions) -> None:
     conditions = _conditions(table, blocks, present)
     texts = {kind: names}
     if kind != "step" and not {"material"} & (present | conditions.keys()) and not is_asked:
-        texts |= _materials(names, blocks, kind, conditions)
+        texts |= _materials(names, blocks, kind)
     for header, cells in (texts | conditions).items():
         unit = CHANNELS[header].unit if header in conditions else None
         values = np.array(cells, dtype=float) if unit else text_values(list(map(str, cells)))
@@ -201,7 +202,7 @@ def _name(block: _Block, line: int) -> str:
     names = names or [text for text in titles if not re.search("[:=]", text)]
     if not names:
         return ", ".join(titles) or f"line {line}"
-    return re.sub(r"^[^:]*: *", "", names[0])
+    return re.sub(r"^[^:\d]*: *", "", names[0])
 
 
 def _conditions(
@@ -230,25 +231,26 @@ def _conditions(
     }
 
 
-def _materials(
-    names: list[str], blocks: list[_Block], kind: str, conditions: dict[str, list[float | str]]
-) -> dict[str, list[str]]:
-    """ "Bronze 1" is a specimen of bronze, and "Bronze" above several tests is their material."""
-    numbered = [_NUMBERED.fullmatch(name) for name in names]
-    stems = [_stem(one[1]) if one else name for one, name in zip(numbered, names, strict=True)]
-    if not all(block.titles for block in blocks) or len(set(stems)) < 2:
-        return {}
-    if len(set(conditions.get("density", ()))) > 1:
-        return {"material": stems}
-    if conditions:
-        return {}
+def _materials(names: list[str], blocks: list[_Block], kind: str) -> dict[str, list[str]]:
+    """What is left of the titles without their numbers and conditions, if that differs.
+
+    "Bronze 1" is a specimen of bronze, and "Bronze" above several tests is their material.
+    """
+    names = [without_conditions(name) for name in names]
     led = [_LED_BY_NUMBER.fullmatch(name) for name in names]
-    rests = [one[2] for one in led if one and fold(one[1]) in {*SPECIMEN_WORDS, *RUN_NAMES}]
-    if len(rests) == len(names) > len(set(rests)) > 1:
-        return {"material": rests}
+    numbered = [_NUMBERED.fullmatch(name) for name in names]
+    if all(one and fold(one[1]) in {*SPECIMEN_WORDS, *RUN_NAMES} for one in led):
+        names = [one[2] for one in led if one]
+    elif kind != BLOCK and all(numbered):
+        names = [_stem(one[1]) for one in numbered if one]
+    stems = {_stem(_CODE.sub("", name)) for name in names}
+    is_setting = any(re.search("[:=]", name) or not name for name in names)
+    if is_setting or not all(block.titles for block in blocks) or len(set(names)) < 2:
+        return {}
     if any(fold(stem) in RUN_NAMES or _names_specimen(f"{stem} 1") for stem in stems):
         return {}
-    return {"material": names} if kind == BLOCK else {"material": stems} if all(numbered) else {}
+    are_codes = len(stems) == 1 or not all(re.search(r"[^\W\d_]{2}", name) for name in names)
+    return {} if are_codes and kind != BLOCK else {"material": names}
 
 
 def _stem(name: str) -> str:

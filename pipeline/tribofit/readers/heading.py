@@ -16,6 +16,7 @@ from tribofit.readers.other_tables import hold_the_same, meanings, other_table_n
 from tribofit.readers.source import Line, Source
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
+from tribofit.vocabulary.names import NAMES, fold
 from tribofit.vocabulary.powers import power_in
 
 _SEARCHED_LINES = 5_000
@@ -227,9 +228,11 @@ def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
     heading.lines = [header, *(line for line in below if line not in heading.below)]
     heading.above = [line for line in heading.above if line.number < header.number]
     labels = [cells[line.number] for line in heading.lines[1:] if not is_units(cells[line.number])]
-    for line in labels:  # a power of ten may have a row to itself
+    for line in labels:  # a power of ten, or the rest of a name, may have a row to itself
         for place, cell in enumerate(line[: len(heading.names)]):
-            heading.names[place] += f" {cell}" if power_in(cell) else ""
+            longer = f"{heading.names[place]} {cell}"
+            if power_in(cell) or (cell and fold(longer) in NAMES):
+                heading.names[place] = longer
     clock, *others = heading.names or [""]
     if labels and len(others) > 1 and clock not in others and set(others) == {others[0]}:
         heading.groups = ["", *labels[-1][1:]]  # Origin names each curve in its row of comments

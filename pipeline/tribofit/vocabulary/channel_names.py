@@ -209,7 +209,7 @@ CHANNEL_NAMES = {
         радиус дорожки, радиус трения, sliding radius, rotation radius, rayon de piste,
         radio de pista, radio de huella, radio de giro, raio da trilha, raio da pista,
         raggio della traccia, raggio della pista, promień tarcia, promień toru, 旋转半径, 摩擦半径,
-        回转半径, 轨道半径""",
+        回转半径, 轨道半径, 磨损半径""",
     "track_diameter": """wear track diameter, track dia, spurdurchmesser, діаметр доріжки,
         диаметр дорожки, diamètre de piste, diámetro de pista, diâmetro da trilha,
         diâmetro da pista, diametro della traccia, diametro della pista, średnica toru, 旋转直径""",

@@ -124,7 +124,11 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
         name, rest = header[: match.start()], header[match.end() :]
         if name and rest and not rest.isdigit() and is_unit(rest):
             yield name, rest, bool(match[0].strip())
-    if match_ := re.fullmatch(r"(.+)\(([^()]+)\)", header):  # a rarer unit, which pint may know
+    if match_ := re.fullmatch(r"(.+)\(([^()]+)\)", header):
+        if _QUANTITY.fullmatch(match_[2]):  # a label after the unit, as in "Wear/mg (20 N)"
+            for name, unit, is_marked in _splits(match_[1].strip()):
+                yield f"{name} {match_[2]}", unit, is_marked
+        # A rarer unit, which pint may know.
         yield match_[1], match_[2], bool(re.search(r"/ ?\d* ?cycle", match_[2]))
 
 

@@ -21,13 +21,15 @@ def onto_one_clock(clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
     for field, own in clocks.items():
         if own is not clock and not np.array_equal(own, clock, equal_nan=True):
             field.values = _interpolated(field.numbers, own, clock)
-            gaps = np.count_nonzero(np.isnan(field.values))
+            gaps = np.count_nonzero(np.isnan(field.values) & np.isfinite(clock))
             most_gaps = max(most_gaps, int(gaps))
             moved.append(f"'{field.header}'" + f" (it does not cover {gaps:,} rows)" * bool(gaps))
     if moved:
         finding = f"The rows have the times of '{main.header}'. Sampled at other times, and "
         note = remark("resampled", f"{finding}interpolated to these: {listed(moved)}.")
-        notes.append(note.but(severity="caution") if most_gaps > len(clock) / 2 else note)
+        notes.append(
+            note.but(severity="caution") if most_gaps > np.isfinite(clock).sum() / 2 else note
+        )
     return clock
 
 
