@@ -104,3 +104,34 @@ def test_tilt_is_no_wear_in_a_log_that_is_too_slow_for_its_strokes():
 def test_a_small_step_before_the_window_is_named():
     specimen, _ = reduce_one(measurement(**failing(0, 0.5, 1.11, 0)))
     assert "about 0.1" in note_of(specimen, "earlier-level")
+
+
+@pytest.mark.parametrize("height", [3, 6, 8])
+def test_broad_pile_up_beside_a_wide_groove_gives_the_area_or_a_caution(height):
+    across = np.abs(X - 1000) / 500
+    scoring = 2 * np.sin((X - 1000) / 13.6) * (across < 0.857)
+    pile_up = height * np.sin(np.pi * np.clip((across - 1) / 0.7, 0, 1)) ** 2
+    specimen, _ = reduce_one(traced(-30 * np.clip(1 - across**2, 0, None) + scoring + pile_up))
+    is_right = value(specimen, "groove_area") == approx(2e-8, rel=0.08)
+    assert is_right or note_of(specimen, "poorly-levelled").severity == "caution"
+
+
+@pytest.mark.parametrize("stated", [{"frequency": 1.0}, {"frequency": 0.985}, {}])
+def test_unsigned_friction_of_a_rig_that_runs_off_its_frequency(stated):
+    time = np.arange(4000) / 50
+    friction = 0.4 * np.abs(np.tanh(5 * np.cos(2 * np.pi * 1.003 * time)))
+    specimen, _ = reduce_one(measurement(stated, time=time, friction_coefficient=friction))
+    if stated:
+        assert (value(specimen, "steady_friction"), specimen.verdict) == (approx(0.4, 0.005), "ok")
+    else:
+        assert note_of(specimen, "reversals-included").severity == "caution"
+
+
+def test_tilt_in_a_log_that_keeps_nearly_in_step_with_the_strokes():
+    time = np.arange(1800.0)
+    position = 5e-3 * np.sin(2 * np.pi * 2.0004 * time - 1.3)
+    depth = 2e-3 * position + 2e-9 * time + np.random.default_rng(0).normal(0, 1e-7, 1800)
+    rows = measurement({"frequency": 2.0}, time=time, position=position, wear_depth=depth)
+    specimen, _ = reduce_one(rows)
+    assert value(specimen, "wear_per_time") == approx(2e-9, rel=0.02)
+    assert note_of(specimen, "slow-tilt").severity == "caution"

@@ -66,7 +66,8 @@ def test_steady_values_end_where_scuffing_sets_in(row, conditions):
     assert specimen.results["steady_friction"].value == approx(0.08, rel=0.02)
     assert specimen.results["wear_rate"].value == approx(RATE, rel=0.1)
     assert rows["time"][rows["steady_wear"]].max() < row + 2
-    assert specimen.findings["scuffed"] and "Scuffing sets in" in specimen.notes[0]
+    assert specimen.findings["scuffed"] and specimen.verdict == "caution"
+    assert ("Scuffing sets in" if conditions else "The regime changes") in specimen.notes[0]
 
 
 def test_dry_tests_spikes_and_a_rise_during_running_in_are_no_scuffing():

@@ -222,3 +222,21 @@ def test_an_episode_is_named_and_is_a_caution_within_the_window(start, verdict):
     assert note.startswith(f"From {start} m") and specimen.verdict == verdict
     clear, _ = reduce_one(rows, **next(iter(advice(note)), {}))
     assert (value(clear, "steady_friction"), clear.verdict) == (approx(0.12, abs=0.002), "ok")
+
+
+def test_running_in_that_starts_level_by_chance_is_no_early_failure():
+    distance = np.arange(4000) / 4
+    for seed in range(30):
+        scatter = 1 + 0.06 * noise(np.random.default_rng(seed), 4000, 0.9)
+        friction = (0.6 - 0.4 * np.exp(-distance / 40)) * scatter
+        rows = measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
+        assert "regime_change" not in reduce_one(rows)[0].findings, seed
+
+
+def test_a_stated_window_settles_a_failure_where_no_lubricant_is_stated():
+    rows = coated({0: 0.12, 400: 0.57})
+    del rows.conditions["lubricant"]
+    lines = advice(note_of(reduce_one(rows)[0], "regime-change"))
+    for keys, level in zip(lines, (0.12, 0.57), strict=True):
+        one, _ = reduce_one(rows, **keys)
+        assert (value(one, "steady_friction"), one.verdict) == (approx(level, abs=0.003), "ok")

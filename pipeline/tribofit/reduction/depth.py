@@ -10,6 +10,8 @@ from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import (
     Floats,
     Indices,
+    about_line,
+    block_means,
     finite,
     line_at,
     pieces,
@@ -29,10 +31,26 @@ def take_out_tilt(log: Log) -> None:
     """For a log that is too slow for its strokes, so that each row falls on another place."""
     depth, position = log.channels["wear_depth"], log.channels["position"]
     known = np.isfinite(depth + position)
-    moves = np.diff(position[known])
-    if len(moves) >= FEWEST_LOGGED and typical(np.abs(moves)) > np.ptp(position[known]) / 10:
-        tilt = moves @ np.diff(depth[known]) / (moves @ moves)
-        log.channels["wear_depth"] = depth - tilt * (position - position[known].mean())
+    x, moves = log.x[known], np.diff(position[known])
+    if len(moves) < FEWEST_LOGGED or not moves.any():
+        return
+    if typical(np.abs(moves)) > np.ptp(position[known]) / 10:
+        tilt = float(moves @ np.diff(depth[known]) / (moves @ moves))
+    elif log.has("frequency") or log.has("stroke"):
+        # The rows keep nearly in step with the strokes, so that the place creeps as wear does.
+        tilt = about_line(about_line(x, position[known])[1], depth[known])[0]
+        swing = abs(tilt) * np.ptp(position[known])
+        if swing > 0.1 * np.ptp(block_means((depth - tilt * position)[known], 20)):
+            finding = (
+                f"The depth follows the position by {plain_number(swing * 1e6, 2)} µm, which was "
+                "taken out as the tilt of the flat. The log keeps nearly in step with the strokes, "
+                "so tilt is hard to tell from running-in."
+            )
+            note = caution("slow-tilt", finding, "Log ten rows a cycle or more.", subject="wear")
+            log.wear_notes["wear_depth"].append(note)
+    else:
+        return
+    log.channels["wear_depth"] = depth - tilt * (position - position[known].mean())
 
 
 def clean_depth(log: Log, cut: bool) -> Log:

@@ -48,7 +48,9 @@ def one_regime(
     used = _window(len(log), changes, stated)
     if test.holds_conditions:
         _record(specimen, test, main)
-    if scuffing is None or len(changes) > 1:
+    if len(changes) > 1 or not any(
+        n.code == "scuffing" and n.severity != "ok" for n in specimen.notes
+    ):
         specimen.add(_note(log, changes, stated, used))
     return used, [change.onset for change in changes]
 
@@ -83,7 +85,8 @@ def _around_scuffing(log: Log, changes: list[Change], row: int) -> list[Change]:
     later = [change for change in changes[len(earlier) + 1 :] if change.onset > row + slack]
     stop = later[0].onset if later else len(log)
     before, after = typical(friction[row // 2 : row]), typical(friction[row:stop])
-    return [*earlier, Change(row, row, before, after, is_failure=True), *later]
+    own = [change.settled for change in changes[len(earlier) :][:1] if change.onset <= row + slack]
+    return [*earlier, Change(row, max([row, *own]), before, after, is_failure=True), *later]
 
 
 def _failure_in_a_step(test: Sliding, stated: Bounds) -> Change | None:

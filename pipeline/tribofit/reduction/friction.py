@@ -95,7 +95,34 @@ def steady_friction(specimen: Specimen, log: Log, stated_start: int | None, star
     if not (steady.change or specimen.findings.get("scuffed")) and len(known) >= FEWEST_LOGGED:
         earlier = _earlier_level(log, known, steady) if stated is None else []
         specimen.add(*(_episode(log, known, steady) or earlier))
+    if "reciprocating" not in specimen.findings:
+        specimen.add(*_reversals(log, friction[steady.first :], steady.estimate.value))
     return slice(known[steady.first], known[-1] + 1)
+
+
+def _reversals(log: Log, friction: Floats, mean: float) -> list[Note]:
+    """Where strokes were not found, their reversals pull the mean below the sliding friction."""
+    if len(friction) < FEWEST_LOGGED or friction.min() >= mean / 2:
+        return []
+    level = typical(friction)
+    dips, beyond = runs(friction < level / 2)[0], np.mean(friction > 1.5 * level)
+    if mean > 0.97 * level or len(dips) < 10 or beyond > 0.01:
+        return []
+    finding = (
+        f"Friction dips {len(dips)} times to under half its usual {plain_number(level)}, as "
+        "where a rig reverses. No strokes were found, so the steady value includes those dips."
+    )
+    remedy = (
+        "If the rig reciprocates, state its true `frequency`, or name its position with `columns`. "
+        "Without a position, that takes eight rows a pass."
+    )
+    note = Note("reversals-included", finding, remedy, subject="friction")
+    is_periodic = (
+        np.std(np.diff(dips)) < np.mean(np.diff(dips)) / 2
+        or log.has("stroke")
+        or log.has("frequency")
+    )
+    return [note.but(severity="caution") if is_periodic else note]
 
 
 def _earlier_level(log: Log, known: Indices, steady: Steady) -> list[Note]:

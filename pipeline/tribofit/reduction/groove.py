@@ -372,7 +372,8 @@ def _form_doubt(powers: Floats, level: _Levelling, inside: slice, is_piled: bool
     depths = -level.smooth[inside]
     is_soft = depths[[len(depths) // 10, -1 - len(depths) // 10]].mean() < 0.14 * depths.max()
     # Soft shoulders pass for a sagging bow, and the crest of a wave for pile-up on one.
-    if len(depths) > len(rest) / 5 and (is_soft or (is_piled and sag > depths.mean() / 4)):
+    share = len(depths) / len(rest)
+    if share > 0.2 and (is_soft or (is_piled and (share > 0.4 or sag > depths.mean() / 4))):
         moves.append(sag)
     return float(max(moves))
 

@@ -146,10 +146,16 @@ def _passes_by_dips(half_cycles: Floats, friction: Floats) -> Passes | None:
     """For friction logged without sign or position: it dips twice in each stated period."""
     if not _FEWEST_PASSES < half_cycles[-1] - half_cycles[0] < len(friction) / 8:
         return None
-    dips = np.exp(2j * np.pi * half_cycles[friction < np.median(friction) / 2])
-    if len(dips) < 10 or abs(dips.mean()) < 0.8:
+    is_dip = friction < np.median(friction) / 2
+    dips, count = is_dip * np.exp(2j * np.pi * half_cycles), np.count_nonzero(is_dip)
+    local = np.full(len(dips), dips.mean())
+    if abs(dips.sum()) < 0.8 * count and count > np.ptp(half_cycles) / 2:
+        # A rig runs a little off its set frequency, so the dips drift against the clock.
+        width = min(int(8 * len(dips) / np.ptp(half_cycles)), len(dips) - 1) | 1
+        local = running_mean(dips.real, width) + 1j * running_mean(dips.imag, width)
+    if count < 10 or np.abs(local).sum() < 0.8 * count:
         return None
-    phase = half_cycles - np.angle(dips.mean()) / (2 * np.pi)
+    phase = np.maximum.accumulate(half_cycles - np.unwrap(np.angle(local)) / (2 * np.pi))
     reversals = np.searchsorted(phase, np.arange(np.ceil(phase[0]), phase[-1])).astype(float)
     return _between(reversals, np.where(np.arange(len(reversals) - 1) % 2, -1.0, 1.0))
 

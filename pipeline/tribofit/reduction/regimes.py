@@ -120,12 +120,15 @@ def _early_jump(x: Floats, friction: Floats, stop: int) -> Change | None:
         or not 2 * friction[: soon + 1].min() < friction[stop // 4 : stop].mean()
     ):
         return None
-    lowest_later = block_means(friction[stop // 4 : stop], _BLOCKS - _OPENING).min()
+    later = block_means(friction[stop // 4 : stop], _BLOCKS - _OPENING)
     while end >= FEWEST_LOGGED and x[end - 1] > x[0]:
         change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
         is_early = change and _FEWEST_BEFORE_JUMP <= change.onset <= soon
-        if change and is_early and min(change.after, lowest_later) >= 2 * change.before:
-            return change._replace(is_failure=False)
+        if change and is_early and min(change.after, later.min()) >= 2 * change.before:
+            # Running-in can start level by chance, but then takes many times as long to rise.
+            reached = friction[2 * change.onset : 3 * change.onset].mean() - change.before
+            if reached > 0.75 * (later.mean() - change.before):
+                return change._replace(is_failure=False)
         end //= 4
     return None
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tribofit.methods.method import value_of
-from tribofit.notes import caution
+from tribofit.notes import Note
 from tribofit.reduction.log import FEWEST_LOGGED, plain_number
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import (
@@ -53,7 +53,10 @@ def find_scuffing(
     elif test.holds_conditions and "steady_window" not in specimen.findings:
         sentences.append("Any steady values are those before it.")
     remedy = "" if oiled else 'If the test was dry, state `lubricant = "dry"` in `conditions`.'
-    specimen.add(caution("scuffing", " ".join(sentences), remedy, subject="test"))
+    note = Note("scuffing", " ".join(sentences), remedy, subject="test")
+    # With no oil stated it may be any change of regime, which has a caution of its own.
+    is_change = not oiled and lasting and log.clock and test.holds_conditions
+    specimen.add(note if is_change else note.but(severity="caution"))
     return onset if lasting and log.clock else None
 
 
