@@ -96,3 +96,10 @@ def test_under_a_dead_weight_the_stops_may_show_frictions_zero(turning, zero, he
     assert bool(doubts) == is_doubted
     test = read_file(log, **(advised(*doubts)[0] if doubts else {}))
     assert test.channel("friction_coefficient")[:100].mean() == pytest.approx(0.3, rel=0.005)
+
+
+@pytest.mark.parametrize(("load_zero", "force_zero"), [(2.5, 0), (7, 0), (0.5, 0.3)])
+def test_a_light_start_whose_friction_does_not_fit_is_asked_about(load_zero, force_zero):
+    log = rig([0, 10, 10], load_zero, force_zero)
+    zeroed, _ = advised(cautions(read_file(log))[0])
+    assert friction(read_file(log, **zeroed)) == pytest.approx(0.3, rel=0.003)

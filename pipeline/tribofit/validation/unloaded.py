@@ -16,6 +16,7 @@ UNLOADED = "unloaded"  # as an offset: what the sensor reads out of contact
 FORCES = ("friction_force", "friction_torque")
 _DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
 FEWEST_UNLOADED = 3  # rows
+_SAME_FRICTION, _LIKE_FRICTION = 1.3, 2.5  # as ratios
 # As shares of the reading under load:
 NEGLIGIBLE = 0.005
 _MOST_LOAD_OFFSET = 0.15  # a higher load is a step of the test
@@ -52,7 +53,7 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
     load = measurement.channel("load")
     if len(load) < 3 * FEWEST_UNLOADED:
         return None
-    ends = np.sort([load[:FEWEST_UNLOADED], load[-FEWEST_UNLOADED:]])[:, 1]
+    ends = np.sort([load[:FEWEST_UNLOADED], load[-FEWEST_UNLOADED:]])[:, 1]  # first, last
     # The highest load that lasts: a logger's mark of overflow is none.
     sample = np.sort(load[spread(len(load))])
     sample = sample[sample < valid_range("load").high]
@@ -64,7 +65,7 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
     if is_within:
         first = _lifted(load, _MOST_LOAD_OFFSET * peak)
         zero = median(first)
-    if not -peak / 2 < zero < 2 * _MOST_LOAD_OFFSET * peak:
+    if not abs(zero) < peak / 2:
         return None
     moves = np.abs(np.diff(first[np.abs(first - zero) < 0.05 * (peak - zero)]))
     band = max(5 * median(moves) if len(moves) else 0.0, 0.002 * (peak - zero))
@@ -75,30 +76,32 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
         return None
     zero, running = median(load[rows]), median(load[loaded])
     is_told = UNLOADED in offsets.values()
-    if zero <= NEGLIGIBLE * running or is_told:
+    if zero <= NEGLIGIBLE * running or (is_told and zero < 2 * _MOST_LOAD_OFFSET * peak):
         return Unloaded(rows, certain=True)
-    force = _force(measurement)
-    # Pure rolling has next to no friction, under whatever load.
-    if zero > _MOST_LOAD_OFFSET * running or force is None or measurement.has("rolling_speed"):
+    if measurement.has("rolling_speed"):  # pure rolling has next to no friction, under any load
         return None
+    drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
+    moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
+    is_small = zero <= _MOST_LOAD_OFFSET * running
+    if (force := _force(measurement)) is None:  # nothing tells an offset from a light step
+        return Unloaded(rows, certain=False) if is_small and not (is_within and moving) else None
     lighter = loaded & (load <= running)
     if not (force[lighter] * median(force[lighter]) > 0).mean() > 0.8:
         force = np.abs(force)  # it reciprocates
-    drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
-    moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
-    if is_within:  # a light step, or a stop that may be under a preload
-        return None if moving else Unloaded(rows, certain=False)
+    # The friction coefficient on these rows, as a share of that in the test.
+    share = median(force[rows]) / zero / (median(force[lighter] / load[lighter]) or np.nan)
+    if is_within or not is_small:  # a step or a preload, unless the rig slides with no friction
+        is_doubtful = abs(share) < 1 / 4 if moving else is_small
+        return Unloaded(rows, certain=is_told) if is_doubtful else None
     at_both_ends = bool(np.ptp(ends) <= band)
-    light, usual = median(force[rows]) / zero, median(force[lighter] / load[lighter])
-    # Friction like that of the test shows sliding under a light load, as in a first step.
-    alike = 1.3 if at_both_ends else 2.5
-    if moving and usual and 1 / alike < light / usual < alike:
-        if "load" not in offsets:
-            is_one_load = (np.abs(load[loaded] / running - 1) < 0.1).mean() > 0.9
-            ends_light = ends[1] - zero <= band
-            measurement.notes.append(_light_step(zero, running, is_one_load and ends_light))
-        return None
-    return Unloaded(rows, certain=moving or at_both_ends)
+    apart = max(share, 1 / share) if share > 0 else np.inf
+    if not moving or apart > (_SAME_FRICTION if at_both_ends else _LIKE_FRICTION):
+        return Unloaded(rows, certain=moving or at_both_ends)
+    if "load" not in offsets:
+        is_one_load = (np.abs(load[loaded] / running - 1) < 0.1).mean() > 0.9
+        is_odd = ends[1] - zero <= band or apart > _SAME_FRICTION
+        measurement.notes.append(_light_step(zero, running, is_one_load and is_odd))
+    return None
 
 
 def _lifted(load: Floats, below: float) -> Floats:
@@ -109,11 +112,12 @@ def _lifted(load: Floats, below: float) -> Floats:
 
 
 def _light_step(zero: float, running: float, is_odd: bool) -> Note:
-    """A test at one load may start with a light one, to run in. It seldom ends with it."""
+    """A test at one load may run in under a light one. It seldom ends with it, or has other
+    friction there."""
     finding = (
         f"At an end of the log the load rests at {show('load', zero)}, which is "
         f"{100 * zero / running:.2g} % of its value in the test. These rows were taken as sliding "
-        "under a light load, as their friction is like that of the test."
+        "under a light load, as their friction could be that of sliding."
     )
     take, keep = offset_key("load", UNLOADED), offset_key("load", "0 N")
     remedy = f"State {take} if they are out of contact, or {keep} to keep the readings."
