@@ -86,6 +86,12 @@ def test_a_load_is_taken_from_the_names_that_give_it(tmp_path):
         (["POM/dry/1", "POM/wet/1", "PA/dry/1", "PA/wet/1"], "{material}/{variant}/*"),
         (["POM/2024-03/1", "POM/2024-04/1", "PA/2024-03/1"], "{material}/*/*"),
         (["2025-03-01_PA_1", "2025-03-02_PA_2", "2025-03-02_POM_1"], "*_{material}_*"),
+        (
+            [f"2025-03-0{n}_{m}_{n}{k}" for m in ("PA", "POM") for n in "12" for k in "12"],
+            "*_{material}_*",
+        ),
+        (["DLC-A_1", "DLC-A_2", "DLC-B_1"], "{material}_*"),
+        (["A_1", "A_2", "B_1"], "{material}_*"),
         (["T01_PA", "T02_PA", "T03_POM"], "*_{material}"),
         (["PA6", "PA66", "POM1"], None),
         ([f"{n}_{i}" for n in ("PA_dry", "PA_wet", "POM_dry") for i in "ab"], None),
@@ -188,8 +194,9 @@ def test_mtm_files_get_a_curve_for_each_oil_and_temperature(tmp_path):
 
 
 def test_rates_that_the_lab_worked_out_are_fitted(tmp_path):
-    (fit,) = drafted("wear-rate-column", tmp_path).fits
-    assert fit.parameters["k_w"].value / MM3_PER_NM == pytest.approx(2e-6, rel=0.02)
+    fits = drafted("wear-rate-column", tmp_path).fits  # one for each file, as their names differ
+    rates = [fit.parameters["k_w"].value / MM3_PER_NM for fit in fits]
+    assert rates == pytest.approx([2e-6, 2e-6], rel=0.02)
 
 
 @pytest.mark.parametrize("age", ["Odometer (km)", "Date"])
@@ -300,3 +307,16 @@ def test_files_of_several_tests_are_grouped_by_their_names(tmp_path):
         save(tmp_path, pd.DataFrame(table), f"{name}.csv")
     results = run(tmp_path, draft_study(tmp_path))
     assert means(results, "scar_diameter") == pytest.approx([0.52e-3, 1.04e-3])
+
+
+def test_numbered_sheets_are_specimens_of_their_workbooks_material(tmp_path):
+    for seed, name in enumerate(["Steel", "Iron"]):
+        with pd.ExcelWriter(tmp_path / f"{name}.xlsx", engine="xlsxwriter") as book:
+            for number in (1, 2):
+                rows = log(2 * seed + number, rows=50)
+                rows.to_excel(book, sheet_name=f"Зразок {number}", index=False)
+    summaries = run(tmp_path, draft_study(tmp_path)).summaries
+    assert {one.group["material"]: len(one.specimens) for one in summaries} == {
+        "Iron": 2,
+        "Steel": 2,
+    }

@@ -32,7 +32,7 @@ def analyses(name: str, data: DataSet) -> Iterator[Lines]:
         yield section(f"fit.{name}", data=name, model="motion")
         return
     labels, settings = groups.labels(specimens), groups.settings(specimens)
-    if not labels and contents.is_of_tests and data.has_unlike_names:
+    if not labels and (contents.is_of_tests or contents.problem) and data.has_unlike_names:
         labels = ["specimen"]
     results = main_results(specimens, {key for one in specimens for key in results_of(one)})
     factors = groups.factors(specimens) if results else []

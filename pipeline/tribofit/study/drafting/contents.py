@@ -1,7 +1,7 @@
 """What one file offers a study, and what it lacks, as a run would find it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from tribofit.reduction import ReduceOptions
 from tribofit.reduction.measures import Measure, body_of, measures_of
 from tribofit.results import Specimen
 from tribofit.study.drafting.inspections import Inspections, find_inspections
+from tribofit.study.drafting.naming import differ_in_words
 
 _CURVES_OVER = ("speed", "rotational_speed", "rolling_speed", "slide_roll_ratio")
 
@@ -44,6 +45,7 @@ class Contents:
     wear: tuple[Worn, ...] = ()
     inspections: Inspections | None = None
     headers: tuple[str, ...] = ()  # the numeric ones, of a table with neither friction nor wear
+    each_sheet: bool = False  # of a workbook is a specimen
     problem: str = ""  # why the file cannot be used
     settleable: bool = False  # a key of the study solves the problem
     known: frozenset[str] = field(default=frozenset(), compare=False)  # channels and conditions
@@ -59,10 +61,24 @@ class Contents:
 def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Contents:
     try:
         return _contents(load(paths, options, stated_for(paths[0], options, base)))
+    except AmbiguousFileError as error:
+        return _by_sheet(paths, options, base) or Contents(
+            problem=error.describe(), settleable=True
+        )
     except InputError as error:
-        return Contents(problem=error.describe(), settleable=isinstance(error, AmbiguousFileError))
+        return Contents(problem=error.describe())
     except OSError as error:
         return Contents(problem=f"It cannot be read: {error.strerror}.")
+
+
+def _by_sheet(paths: Sequence[Path], options: IngestOptions, base: Path) -> Contents | None:
+    """Sheets that are only numbered, as Sample 1 and Sample 2 are, each hold a specimen."""
+    if options.sheet:
+        return None
+    contents = examine(paths, options.model_copy(update={"sheet": "*"}), base)
+    labels = [one.label for one in contents.specimens]
+    is_numbered = contents.is_of_tests and len(labels) > 1 and not differ_in_words(labels)
+    return replace(contents, each_sheet=True) if is_numbered else None
 
 
 def _contents(rows: Measurement) -> Contents:

@@ -19,6 +19,7 @@ _DEEPEST = 3  # folders above a file
 _COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z]"
 _SERIAL = re.compile(rf"(?i)({_COUNTED})?[\d\W_]*")
 
+_DATE = re.compile(r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 
 Name = tuple[str, ...]  # a specimen's, or a file's after those of its folders
 
@@ -53,10 +54,17 @@ def _alike(names: Iterable[str]) -> Counter[tuple[str, ...]]:
     known = set(stems)
 
     def words(stem: str) -> tuple[str, ...]:
-        stem = stem.rstrip(digits) if _has_a_first(stem, known) else stem
+        stem = f"{stem.rstrip(digits)} 1" if _has_a_first(stem, known) else stem
         for match, _, _ in quantities_in(stem):
             stem = stem.replace(match[0], " ")
-        return tuple(w for w in re.split(r"[\W_]+", stem.casefold()) if not _SERIAL.fullmatch(w))
+        parts = re.split(r"[\W_]+", stem.casefold())
+        # A letter counts repeats, unless a number after it does that, as in DLC-A_1.
+        return tuple(
+            word
+            for word, after in zip(parts, [*parts[1:], ""], strict=True)
+            if not _SERIAL.fullmatch(word)
+            or (len(word) == 1 and word.isalpha() and after.isdigit())
+        )
 
     return Counter(map(words, stems))
 
@@ -75,11 +83,13 @@ def suggest_pattern(
     """
     fields = (field for field in _LABELS if field not in known)
     folders, said, stems = "", dict(groups), [name[-1] for name in names]
+    alike = _alike(stems)
 
     def adds_a_group(words: Sequence[str]) -> bool:
         """Whether they sort the files into groups of repeats, and say something new."""
         kinds = {word.casefold() for word in words}
-        if any(_SERIAL.fullmatch(kind) or quantities_in(kind) for kind in kinds):
+        is_serial = any(_SERIAL.fullmatch(kind) and (kind,) not in alike for kind in kinds)
+        if is_serial or any(quantities_in(kind) or _DATE.search(kind) for kind in kinds):
             return False
         joint = {(said[n], w.casefold()) for n, w in zip(names, words, strict=True) if n in said}
         return len(set(said.values())) < len(joint) and 1 < len(kinds) < len(names)
@@ -97,7 +107,6 @@ def suggest_pattern(
     field = next(fields, None)
     read = {start: _words(start, stems) for start in (_starts(stems) if field else ())}
     starts = [start for start, words in read.items() if words and adds_a_group(words)]
-    alike = _alike(stems)
     if min(alike.values()) > 1:  # each kind of name has its repeats, so none may be pooled
         starts = [start for start in starts if len(set(read[start])) >= len(alike)]
     starts.sort(key=lambda start: -len(set(read[start])))

@@ -77,6 +77,9 @@ def _data_section(name: str, data: DataSet, found: Folder) -> Iterator[str]:
     yield from _file_keys(
         data.paths, [p for p in found.files if p != data.specimen_sheet], found.path
     )
+    if contents.each_sheet:
+        yield from prose("CHECK that each sheet of a workbook is a specimen.")
+        yield line("sheet", "*")
     if data.specimen_sheet:
         yield line("specimen_sheet", _relative(data.specimen_sheet, found.path))
     for key, pattern in data.patterns.items():
