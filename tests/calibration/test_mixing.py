@@ -129,6 +129,26 @@ def test_few_unlike_tests_are_not_said_to_have_no_friction():
     assert fit.verdict == "caution" and says(fit, "differ so much") and not says(fit, "cannot tell")
 
 
+@pytest.mark.parametrize(
+    ("names", "stated", "verdict"),
+    [
+        (["Al", "Al+5%SiC", "Al+10%SiC"], {}, "caution"),
+        (["Al", "Al+5%SiC", "Al+10%SiC"], {"material": "Al"}, "ok"),
+        (["Pin A", "Pin B", "pin 3"], {}, "ok"),
+    ],
+)
+def test_unlike_names_need_no_repeats(names, stated, verdict):
+    frame = pd.DataFrame({"Specimen": names, "Load (N)": 10, "k (1e-4 mm3/Nm)": [4, 2, 1]})
+    assert tribofit.fit_file(frame, "archard", conditions=stated).verdict == verdict
+
+
+def test_one_digit_of_a_balance_makes_no_outlier():
+    table = {"Test": range(5), "Load (N)": 20, "Distance (m)": 1000}
+    frame = pd.DataFrame(table | {"Mass loss (mg)": [0.2, 0.2, 0.3, 0.2, 0.2]})
+    fit = tribofit.fit_file(frame, "archard", conditions={"density": "7.8 g/cm^3"})
+    assert "outlying-specimen" not in [note.code for note in fit.notes]
+
+
 def test_tests_in_two_units_are_no_repeats():
     rates = 1e-6 * SCATTER * np.repeat([1, 1000], 4)
     fit = tribofit.fit_file(pd.DataFrame({"Load (N)": 10, "k (mm3/Nm)": rates}), "archard")

@@ -1,23 +1,21 @@
 """Whether a fit mixes what it should keep apart: materials, bodies, or conditions that matter."""
 
 import json
-import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from tribofit.calibration.batches import batches_of
 from tribofit.calibration.coefficient import coefficient_of
 from tribofit.calibration.grouping import spelling
+from tribofit.calibration.labels import SUBSTANCES, Labels, named_in
 from tribofit.calibration.parts import parts_by
 from tribofit.calibration.samples import Sample
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit
-from tribofit.calibration.variance import Left, cautions_on, condition_of
+from tribofit.calibration.variance import Left, cautions_on, differs
 from tribofit.calibration.wear import WearTrace, wear_trace
-from tribofit.channels import CHANNELS
 from tribofit.fitting import law_of, predict
 from tribofit.fitting.correlated import slope_with_error
 from tribofit.laws import Law
@@ -26,17 +24,11 @@ from tribofit.methods.bodies import names_of
 from tribofit.notes import CHANGES_WITH, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.results import Fit, Specimen
-from tribofit.units import without_unit
 from tribofit.vocabulary.names import COMPOSITION
-
-_OTHER_SETTINGS = ("speed", "humidity", "frequency", "stroke", "ball_diameter", "distance")
-_NAME = "name"  # stands for the tests' names without their closing numbers
-
-_Labels = dict[str, list[float | str]]  # each test's value of each
 
 
 def check_materials(fit: Fit, specimens: Sequence[Specimen]) -> None:
-    for key in ("material", "lubricant"):
+    for key in SUBSTANCES:
         named = {str(one.conditions[key]) for one in specimens if key in one.conditions}
         if len(set(map(spelling, named))) > 1:
             finding = (
@@ -68,80 +60,29 @@ def check_pooling(
     """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
+    names = _suspects(fit, law, spec, specimens)
     # A curve's specimens of several readings may be a fleet's units, which are meant to differ.
     are_tests = law.topic != "curve" or all(one.sample and len(one.sample.y) == 1 for one in fits)
-    names = _suspects(fit, law, spec, specimens)
-    labels = _labels(law, spec, specimens) if are_tests else {}
+    labels = Labels(law, spec, specimens) if are_tests and len(specimens) > 1 else None
     may_step = any(one.points for one in specimens) or law.topic == "curve"
     left: list[Left | None] = []
-    if (names or labels) and (len(specimens) > 1 or may_step):
+    if labels or (names and (len(specimens) > 1 or may_step)):
         if law.topic == "wear":
             left = [
                 _of_wear(fit, law, spec, *pair, partial(load, place))
                 for place, pair in enumerate(zip(specimens, fits, strict=True))
             ]
         elif (
-            labels or any(one.stepped for one in fits) or any(_differ(n, specimens) for n in names)
+            labels or any(one.stepped for one in fits) or any(differs(n, specimens) for n in names)
         ):
             left = [_of_rows(fit, law, sample) for sample in samples()]
     if left and len(known := [one for one in left if one]) == len(left):
         with np.errstate(all="ignore"):
             fit.add(*cautions_on(fit, law, names, [one.conditions for one in specimens], known))
-            if not any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes):
-                _check_labels(fit, law, labels, known)
+            is_mixed = any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes)
+            if labels and not is_mixed:
+                fit.add(*islice(labels.cautions(fit, known), 1))
     _advise(fit, spec, specimens)
-
-
-def _labels(law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> _Labels:
-    """The other settings, and whatever puts the tests into sets of repeats, as each test has it."""
-    batches = [one.label for one in batches_of(spec, [one.conditions for one in specimens])]
-    taken = _named_in(spec, specimens[0]) | {label.casefold() for label in batches}
-    if "speed" in law.inputs and not law.constant:
-        taken.add("speed")
-    each: _Labels = {
-        key: [one.conditions[key] for one in specimens]
-        for key in specimens[0].conditions
-        if key.casefold() not in taken and all(key in one.conditions for one in specimens)
-    }
-    stems = [re.sub(r"[\W_]*\d+$", "", one.label or one.name) for one in specimens]
-    if not batches and all(stems) and min(Counter(stems).values()) > 1:
-        each.setdefault(_NAME, list(stems))
-
-    def parts_tests(key: str) -> bool:
-        if key in CHANNELS:
-            return key in _OTHER_SETTINGS and _differ(key, specimens)
-        return 1 < len(set(each[key])) <= (len(specimens) + 1) // 2
-
-    return {key: each[key] for key in filter(parts_tests, each)}
-
-
-def _check_labels(fit: Fit, law: Law, labels: _Labels, left: list[Left]) -> None:
-    """Each is judged alone, and the first that matters is named: the others may only repeat it."""
-    for key, values in labels.items():
-        tests = [{key: value} for value in values]
-        for note in cautions_on(fit, law, [key], tests, left, len(labels)):
-            if key == _NAME:
-                remedy = (
-                    "Say what each test is of, in a column or with `name_pattern`, and name that "
-                    "in `by`, or in `batch` if it is only a batch."
-                )
-                note = note.but(code="names-differ", remedy=remedy)
-            elif key not in CHANNELS:
-                remedy = f"If they are only batches, state `batch = {_as_list([key])}`."
-                note = note.but(remedy=remedy)
-            fit.add(note)
-            return
-
-
-def _named_in(spec: FitSpec, specimen: Specimen) -> set[str]:
-    """The conditions that `by`, `x` and `y` name, by their key or their header, in lower case."""
-    named = {name.casefold() for name in (*spec.by, *spec.x, spec.y or "")}
-    headers = {key: key for key in specimen.conditions} | specimen.headers
-    return named | {
-        key.casefold()
-        for key, header in headers.items()
-        if {header.casefold(), without_unit(header).casefold()} & named
-    }
 
 
 def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> list[str]:
@@ -150,19 +91,13 @@ def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) 
     has_load = any("load" in one.conditions or "load" in one.points for one in specimens)
     force = "pressure" if "pressure" in stated and not has_load else "load"
     names = ["temperature", force, *filter(None, [law.holds]), *filter(COMPOSITION.search, stated)]
-    taken = _named_in(spec, specimens[0])
+    taken = named_in(spec, specimens[0])
     if not (law.topic == "wear" and law.by_volume):  # whose proportion to the load is in doubt
         taken |= set(law.inputs)
     taken |= {note.code.removeprefix(CHANGES_WITH).casefold() for note in fit.notes}
     if taken & {"load", "pressure"}:
         taken |= {"load", "pressure"}
     return [name for name in names if name.casefold() not in taken]
-
-
-def _differ(name: str, specimens: Sequence[Specimen]) -> bool:
-    return (
-        condition_of(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
-    )
 
 
 def _of_rows(fit: Fit, law: Law, sample: Sample) -> Left:

@@ -15,7 +15,7 @@ from tribofit.channels import words
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.notes import CHANGES_WITH, Note, caution, listed
-from tribofit.results import Conditions, Fit
+from tribofit.results import Conditions, Fit, Specimen
 from tribofit.validation.wording import show
 
 _FALSE_ALARM = 0.01  # for one fit
@@ -60,7 +60,11 @@ class _Condition:
     drifts: bool = False  # through its range, and is not held at levels
 
 
-def condition_of(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
+def differs(name: str, specimens: Sequence[Specimen]) -> bool:
+    return _condition(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
+
+
+def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
     """From each specimen's values. None unless all are known, and they differ."""
     if any(len(values) and values[0] is None for values in each):
         return None
@@ -104,7 +108,7 @@ def cautions_on(
             else own.conditions[name]
             for held, own in zip(tests, left, strict=True)
         ]
-        found = condition_of(name, each)
+        found = _condition(name, each)
         if not found or (found.drifts and law.topic == "curve" and any(o.conditions for o in left)):
             continue  # a curve takes the rows as written, with the flicker of every sensor
         if law.constant or not any(_follows(found, x) for x in inputs):

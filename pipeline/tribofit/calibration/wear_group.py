@@ -33,6 +33,7 @@ _HARMLESS = (WITHIN_NOISE, NEGATIVE_WEAR, WEAR_UNSETTLED, "body-not-stated", "ra
 _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
 _TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
+_LEAST_SCATTER = 0.1  # of the logarithm, where coarse readings hide it
 _MOST_SCATTER = 2.0  # of the logarithm; between laboratories it is seldom over 1
 
 _Tested = dict[str, Span]  # one test's range of each condition
@@ -264,7 +265,9 @@ def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) 
         return
     others = np.delete(logs, furthest)
     gap = logs[furthest] - others.mean()
-    stderr = others.std(ddof=1) * math.sqrt(count / (count - 1))
+    is_coarse = np.median(np.diff(np.sort(others))) < 1e-9  # readings that end on the same digit
+    scatter = max(others.std(ddof=1), _LEAST_SCATTER * is_coarse)
+    stderr = scatter * math.sqrt(count / (count - 1))
     limit = student(count - 2, _FALSE_ALARM / count) * stderr
     if abs(gap) > max(limit, math.log(_TELLING_RATIO)):
         name, ratio = names[furthest], math.exp(gap)
