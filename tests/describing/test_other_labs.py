@@ -234,6 +234,7 @@ def test_units_work_with_a_damaged_cache(monkeypatch, tmp_path):
         ({"Notes": ["", "noisy, but not excluded", ""]}, False),
         ({"Hylätty": ["", "x", ""], "Notes": ["", "loose", ""]}, True),
         ({"Hariç": ["hayır", "evet", "hayır"], "Açıklama": ["", "bilye döndü", ""]}, True),
+        ({"Status": ["OK", "Not considered", "OK"], "Remarks": ["", "loose", ""]}, True),
         ({"Photo": ["x", "x", ""], "Notes": ["", "loose", ""]}, False),
     ],
 )

@@ -53,7 +53,7 @@ _PARTS |= {
 _FLAGS = names_in("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
 _VERDICTS = {*_FLAGS, *names_in(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
 _VERDICT = re.compile(rf"(?<!not )(?<!no )(?<!nicht )\b(?:{'|'.join(sorted(_VERDICTS))})\b")
-_ANSWER = re.compile(r"\D{1,6}|[01](\.0)?")  # yes or no, in any language
+_ANSWER = re.compile(r"\D{1,9}|[01](\.0)?")  # yes or no, in any language
 _EMPTY = ("", "nan", "None")
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
@@ -118,12 +118,14 @@ def has_verdict(text: str) -> bool:
 
 
 def _marks_beside_remarks(header: str, columns: Mapping[str, Sequence[str]]) -> set[str]:
-    """In a column of two short words, the one that just the few rows with a remark have."""
+    """In a column of two answers, the one that just the few rows with a remark have."""
     cells = columns[header]
     kinds = set(cells)
-    if len(kinds) != 2 or not all(cell in _EMPTY or _ANSWER.fullmatch(cell) for cell in kinds):
+    if len(kinds) != 2:
         return set()
-    rare = min(kinds, key=cells.count)
+    rare, usual = sorted(kinds, key=cells.count)
+    if not _ANSWER.fullmatch(rare if usual in _EMPTY else usual):
+        return set()
     marked = [cell == rare for cell in cells]
     remarked = ([cell not in _EMPTY for cell in own] for h, own in columns.items() if h != header)
     return {rare} if 2 * sum(marked) < len(cells) and marked in remarked else set()

@@ -77,6 +77,7 @@ REPEAT_WORDS = _words("""
     transverse north south east west reading measurement pos position point location no nr messung
     längs quer вимір вздовж впоперек замер измерение вдоль поперек medición lectura medição leitura
     paralelo misura parallelo perpendicolare pomiar równolegle prostopadle 横向 纵向 测点 第 次
+    长轴 短轴
 """)
 SPECIMEN_WORDS = _words("""
     specimen sample probe prüfling зразок зразка зразків образец образца образцов échantillon
