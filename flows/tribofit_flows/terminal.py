@@ -13,6 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Table
 from rich.text import Text
 
+from tribofit.notes import as_note
 from tribofit.results import Results
 
 if TYPE_CHECKING:
@@ -127,6 +128,10 @@ def _attention(outcome: "Outcome") -> list[str]:
         if concern.level == "failed" and not concern.anchor:
             line = f"Error: {concern.notes[0]}"
         (cautions if concern.level == "caution" else lines).append(line)
+    # What else was noted of a rejected file may show the cause, such as a column that is unused.
+    rejected = (file for file in outcome.results.files if file.status == "rejected")
+    hints = {n.code: n for file in rejected for n in map(as_note, file.notes[1:]) if n.remedy}
+    lines += [f"Note on a rejected file: {hint}" for hint in hints.values()]
     lines += cautions[:_MOST_CAUTIONS]
     if len(cautions) > _MOST_CAUTIONS:
         lines.append(f"The report has {len(cautions) - _MOST_CAUTIONS} more cautions.")

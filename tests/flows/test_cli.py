@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.lab import read_results
+from tests.study.bench import friction_log, study, write
 
 
 @pytest.fixture
@@ -140,3 +141,11 @@ def test_imports_stay_light(program, absent):
         [sys.executable, "-c", f"{program}\nimport sys; print(*sys.modules)"]
     )
     assert not absent & set(listing.decode().split())
+
+
+def test_what_may_explain_a_rejection_is_printed_once(tmp_path, cli):
+    logs = {f"t/{name}.csv": friction_log(seed=n) for n, name in enumerate("ab")}
+    text = study('specimen_sheet = "sheet.csv"', 'model = "archard"')
+    write(tmp_path, logs | {"sheet.csv": "File,Qq [mm]\na,0.3\nb,0.4\n", "study.toml": text})
+    _, output, _ = cli("run", tmp_path / "study.toml", "--direct")
+    assert (output.count("Rejected:"), output.count("'Qq [mm]'")) == (2, 1)
