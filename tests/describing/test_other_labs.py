@@ -159,6 +159,7 @@ def test_readings_round_a_track_are_one_test(load):
         (["Al6061", "Al6061+5%SiC"], ["Al6061", "Al6061+5%SiC"]),
         (["PEEK 10 N", "PEEK 20 N", "POM 10 N"], ["PEEK", "PEEK", "POM"]),
         (["PEEK 10 N", "PEEK 20 N"], []),
+        (["CP 1 - carga de 10 N", "CP 2 - carga de 30 N"], []),
         (["Pin A", "Pin B"], []),
         (["A1", "B1"], []),
     ],

@@ -17,6 +17,7 @@ from tribofit.readers.numbers import EITHER_WAY, parse_number, split_unit
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import Meaning
+from tribofit.vocabulary.names import LINK_WORDS, NAMES, fold
 
 MEASURED = (*FRICTION, *WEAR, *RATES)
 VARIED = ("load", "pressure", "speed", "rotational_speed", "temperature")
@@ -45,9 +46,17 @@ def conditions_named(
 
 
 def without_conditions(label: str) -> str:
-    """ "PEEK, 10 N" is "PEEK"."""
+    """ "PEEK, load of 10 N" is "PEEK"."""
     rest = _QUANTITY.sub(lambda text: "" if conditions_named(text[0], ".") else text[0], label)
-    return label if rest == label else rest.strip(" ,;_-–()")
+    if rest == label:
+        return label
+    kept = [
+        word
+        for word in rest.split()
+        if fold(word) not in {*LINK_WORDS, "at", "bei"}
+        and NAMES.get(fold(word), {}).keys().isdisjoint(VARIED)
+    ]
+    return " ".join(kept).strip(" ,;:=_-–()")
 
 
 def stops_named(labels: list[str], decimal: str | None) -> tuple[str, list[float]] | None:
