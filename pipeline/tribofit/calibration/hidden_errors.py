@@ -50,7 +50,7 @@ def allow_for_wander(fit: Fit, law: Law, trace: WearTrace) -> None:
     (rows,), exposure = trace.stretches, trace.exposure_under(law)
     odds, slope = wandering_slope(exposure[rows], trace.wear[rows])
     reach = half_width(slope.stderr, slope.dof) / abs(slope.value) if odds > _ODDS else 0.0
-    finding = "The depth may wander slowly about its line"
+    finding = "One log cannot rule out a slow wander of the depth"
     remedy = "Repeat the test."
     if trace.measured.findings.get(SETTLES_LATE):
         change = _change_between_stretches(trace, exposure)
