@@ -320,3 +320,11 @@ def test_numbered_sheets_are_specimens_of_their_workbooks_material(tmp_path):
         "Iron": 2,
         "Steel": 2,
     }
+
+
+def test_sheets_are_grouped_by_their_names(tmp_path):
+    with pd.ExcelWriter(tmp_path / "tests.xlsx", engine="xlsxwriter") as book:
+        for seed, name in enumerate(["PEEK 1", "PEEK 2", "PTFE 1"]):
+            log(seed, rows=50).to_excel(book, sheet_name=name, index=False)
+    summaries = run(tmp_path, draft_study(tmp_path)).summaries
+    assert [len(one.specimens) for one in summaries] == [2, 1]

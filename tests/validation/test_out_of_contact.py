@@ -46,9 +46,11 @@ def test_a_lift_within_the_test_shows_a_zero_below_zero(load_zero):
 @pytest.mark.parametrize(("drift", "codes"), [(0.2, []), (2.0, ["drift-zeroed"])])
 def test_a_zero_that_drifts_is_taken_off_as_a_line(drift, codes):
     log = rig([0, 20, 20, 0], force_zero=np.interp(np.arange(400), [100, 300], [0, drift]))
-    test = read_file(log)
+    doubts = cautions(read_file(log))
+    assert [note.code for note in doubts] == codes
+    test = read_file(log, **(advised(*doubts)[0] if doubts else {}))
     assert test.channel("friction_coefficient")[250:300].mean() == pytest.approx(0.3, rel=0.003)
-    assert [note.code for note in cautions(test)] == codes
+    assert cautions(test) == []
 
 
 @pytest.mark.parametrize("load_zero", [0, 0.5])

@@ -88,7 +88,7 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
         is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
         resting = unloaded if is_known else at_rest(measurement)
         if channel in FORCES and resting and resting.certain and offset in (None, UNLOADED):
-            _remove_drift(measurement, channel, resting.rows)
+            _remove_drift(measurement, channel, resting.rows, is_told=offset == UNLOADED)
         if offset == UNLOADED:
             _zero_as_told(measurement, channel, stated[channel], resting)
         elif resting and offset is None:
@@ -165,7 +165,7 @@ def _zero_as_told(
     _apply_stated(measurement, channel, sensor, offset)
 
 
-def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> None:
+def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask, is_told: bool) -> None:
     """Where a sensor reads otherwise after the test than before it, takes off a straight line."""
     values, load = measurement.channel(channel), measurement.channel("load")
     loaded = np.flatnonzero(~unloaded & (load > level(load[~unloaded]) / 10))
@@ -184,9 +184,12 @@ def _remove_drift(measurement: Measurement, channel: str, unloaded: Mask) -> Non
         f"Out of contact, the {words(channel)} reads {show(channel, first)} before the test and "
         f"{show(channel, last)} after it. Its zero was taken to drift evenly between the two."
     )
-    fixed = offset_key(channel, show(channel, first))
-    remedy = f"Check the sensor. To take off one offset, state {fixed}."
-    say = doubt if abs(last - first) > _MOST_DRIFT * usual else remark
+    remedy = (
+        ""
+        if is_told
+        else f"Check the sensor. State {offset_key(channel, UNLOADED)} to accept that."
+    )
+    say = doubt if abs(last - first) > _MOST_DRIFT * usual and not is_told else remark
     measurement.notes.append(say("drift-zeroed", finding, remedy, on=channel, drift=last - first))
 
 

@@ -20,7 +20,6 @@ from tribofit.reduction import ReduceOptions
 from tribofit.reduction.measures import Measure, body_of, measures_of
 from tribofit.results import Specimen
 from tribofit.study.drafting.inspections import Inspections, find_inspections
-from tribofit.study.drafting.naming import differ_in_words
 
 _CURVES_OVER = ("speed", "rotational_speed", "rolling_speed", "slide_roll_ratio")
 
@@ -72,13 +71,12 @@ def examine(paths: Sequence[Path], options: IngestOptions, base: Path) -> Conten
 
 
 def _by_sheet(paths: Sequence[Path], options: IngestOptions, base: Path) -> Contents | None:
-    """Sheets that are only numbered, as Sample 1 and Sample 2 are, each hold a specimen."""
+    """A workbook with each sheet as a specimen, if each then gives results."""
     if options.sheet:
         return None
     contents = examine(paths, options.model_copy(update={"sheet": "*"}), base)
-    labels = [one.label for one in contents.specimens]
-    is_numbered = contents.is_of_tests and len(labels) > 1 and not differ_in_words(labels)
-    return replace(contents, each_sheet=True) if is_numbered else None
+    have_results = [bool(one.results or one.wear) for one in contents.specimens]
+    return replace(contents, each_sheet=True) if have_results[1:] and all(have_results) else None
 
 
 def _contents(rows: Measurement) -> Contents:
