@@ -17,11 +17,11 @@ from tribofit.study.drafting import groups
 from tribofit.study.drafting.contents import Contents, examine
 from tribofit.study.drafting.naming import (
     Name,
-    differ_in_words,
     name_of,
     named_settings,
     suggest_pattern,
 )
+from tribofit.validation.kinds import differ_in_words
 
 _NO_DATA = {
     *(".toml", ".md", ".py", ".ipynb", ".json", ".html", ".ini", ".db", ".lnk", ".exe", ".zip"),

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.results import Specimen
-from tribofit.study.drafting.naming import differ_in_words
 from tribofit.summaries.checks import differing, is_setting
 from tribofit.summaries.results import NUMBERING, as_number
 from tribofit.summaries.sorting import sort_tests
+from tribofit.validation.kinds import differ_in_words
 
 _CLOSEST_KELVIN = 8.0  # of two set temperatures
 _BOOKKEEPING = re.compile(

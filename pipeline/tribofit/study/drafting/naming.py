@@ -3,22 +3,18 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 from pathlib import PurePath
-from string import digits
 
 from tribofit.errors import InputError, StudyError
 from tribofit.ingest.pattern import compile_pattern, without_extension
+from tribofit.validation.kinds import COUNTED, SERIAL, has_a_first, kinds_of_name
 from tribofit.validation.names import quantities_in
 
 _SETTINGS = ("load", "rotational_speed", "speed", "frequency", "temperature")
 _LABELS = ("material", "variant", "series")  # the fields for words, in the order of their use
 _DEEPEST = 3  # folders above a file
-# Names that count tests rather than tell their material.
-_COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z]"
-_SERIAL = re.compile(rf"(?i)({_COUNTED})?[\d\W_]*")
-
 _DATE = re.compile(r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 
 Name = tuple[str, ...]  # a specimen's, or a file's after those of its folders
@@ -39,41 +35,6 @@ def named_settings(stem: str) -> dict[str, tuple[str, float]]:
     }
 
 
-def differ_in_words(names: Iterable[str]) -> bool:
-    """Whether they differ in more than their settings and the numbers of repeats.
-
-    >>> differ_in_words(["POM_1", "POM 50N run2"]), differ_in_words(["PA6", "PA66"])
-    (False, True)
-    """
-    return len(_alike(names)) > 1
-
-
-def _alike(names: Iterable[str]) -> Counter[tuple[str, ...]]:
-    """How many of the names have each sequence of words."""
-    stems = list(names)
-    known = set(stems)
-
-    def words(stem: str) -> tuple[str, ...]:
-        stem = f"{stem.rstrip(digits)} 1" if _has_a_first(stem, known) else stem
-        for match, _, _ in quantities_in(stem):
-            stem = stem.replace(match[0], " ")
-        parts = re.split(r"[\W_]+", stem.casefold())
-        # A letter counts repeats, unless a number after it does that, as in DLC-A_1.
-        return tuple(
-            word
-            for word, after in zip(parts, [*parts[1:], ""], strict=True)
-            if not _SERIAL.fullmatch(word)
-            or (len(word) == 1 and word.isalpha() and after.isdigit())
-        )
-
-    return Counter(map(words, stems))
-
-
-def _has_a_first(stem: str, stems: set[str]) -> bool:
-    """CrN1 and CrN2 are repeats, but PA6 and PA66 are not."""
-    return any(stem.rstrip(digits) + first in stems for first in ("1", "01", "001"))
-
-
 def suggest_pattern(
     names: Sequence[Name], known: Collection[str], groups: Mapping[Name, object]
 ) -> str | None:
@@ -83,12 +44,12 @@ def suggest_pattern(
     """
     fields = (field for field in _LABELS if field not in known)
     folders, said, stems = "", dict(groups), [name[-1] for name in names]
-    alike = _alike(stems)
+    alike = kinds_of_name(stems)
 
     def adds_a_group(words: Sequence[str]) -> bool:
         """Whether they sort the files into groups of repeats, and say something new."""
         kinds = {word.casefold() for word in words}
-        is_serial = any(_SERIAL.fullmatch(kind) and (kind,) not in alike for kind in kinds)
+        is_serial = any(SERIAL.fullmatch(kind) and (kind,) not in alike for kind in kinds)
         if is_serial or any(quantities_in(kind) or _DATE.search(kind) for kind in kinds):
             return False
         joint = {(said[n], w.casefold()) for n, w in zip(names, words, strict=True) if n in said}
@@ -135,13 +96,13 @@ def _setting_of_folders(names: Sequence[str], known: Collection[str]) -> str | N
 def _starts(names: Sequence[str]) -> list[str]:
     """The ways in which a name may begin with a label: up to a mark, or up to a number."""
     starts = [f"{{material}}{mark}{end}" for mark in "_- " for end in ("*", "{#}*", "{#}")]
-    counted = re.search(rf"(?i)[_\- ](?:{_COUNTED})[_\- ]?(?=\d+$)", names[0])
+    counted = re.search(rf"(?i)[_\- ](?:{COUNTED})[_\- ]?(?=\d+$)", names[0])
     starts += [f"{{material}}{counted[0]}{{#}}"] if counted else []
     stems = set(names)
-    if all(_has_a_first(stem, stems) for stem in stems):
+    if all(has_a_first(stem, stems) for stem in stems):
         starts.append("{material}{#}")
     for mark in "_- ":  # after a date or a serial number
-        if all(_SERIAL.fullmatch(stem.partition(mark)[0]) for stem in stems):
+        if all(SERIAL.fullmatch(stem.partition(mark)[0]) for stem in stems):
             starts[:0] = [f"*{mark}{start}" for start in (*starts, "{material}")]
             break
     return starts

@@ -1,0 +1,46 @@
+"""Whether the names of tests only count repeats, or may tell different materials apart."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from string import digits
+
+from tribofit.validation.names import quantities_in
+
+# Names that count tests rather than tell their material.
+COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z]"
+SERIAL = re.compile(rf"(?i)({COUNTED})?[\d\W_]*")
+
+
+def differ_in_words(names: Iterable[str]) -> bool:
+    """Whether they differ in more than their settings and the numbers of repeats.
+
+    >>> differ_in_words(["POM_1", "POM 50N run2"]), differ_in_words(["PA6", "PA66"])
+    (False, True)
+    """
+    return len(kinds_of_name(names)) > 1
+
+
+def kinds_of_name(names: Iterable[str]) -> Counter[tuple[str, ...]]:
+    """How many of the names have each sequence of words."""
+    stems = list(names)
+    known = set(stems)
+
+    def words(stem: str) -> tuple[str, ...]:
+        stem = f"{stem.rstrip(digits)} 1" if has_a_first(stem, known) else stem
+        for match, _, _ in quantities_in(stem):
+            stem = stem.replace(match[0], " ")
+        parts = re.split(r"[\W_]+", stem.casefold())
+        # A letter counts repeats, unless a number after it does that, as in DLC-A_1.
+        return tuple(
+            word
+            for word, after in zip(parts, [*parts[1:], ""], strict=True)
+            if not SERIAL.fullmatch(word) or (len(word) == 1 and word.isalpha() and after.isdigit())
+        )
+
+    return Counter(map(words, stems))
+
+
+def has_a_first(stem: str, stems: set[str]) -> bool:
+    """CrN1 and CrN2 are repeats, but PA6 and PA66 are not."""
+    return any(stem.rstrip(digits) + first in stems for first in ("1", "01", "001"))
