@@ -378,7 +378,7 @@ def test_a_sheet_may_have_two_rows_of_headers(tmp_path):
 
 def test_a_row_number_of_any_name_beside_several_loads_is_a_caution(load):
     rows = "".join(f"{n + 1};{20 + n // 3 * 20};{1 + n % 3};{n + 2}\n" for n in range(6))
-    read = load(f"Lp.;Load [N];Distance [km];Mass loss [mg]\n{rows}")
+    read = load(f"Nro;Load [N];Distance [km];Mass loss [mg]\n{rows}")
     assert len(split(read)) == 6
     assert len(cautions(read)) == 1
 
@@ -408,3 +408,33 @@ def test_losses_since_the_last_weighing_are_added_up(load):
 def test_a_name_may_go_on_above_the_row_of_units(load):
     read = load("Time;Força;Força\n;normal;tangencial\n(s);(N);(N)\n0;20;5\n1;20;6\n")
     assert read.channel("friction_force").tolist() == [5, 6]
+
+
+@pytest.mark.parametrize("cell", ["", "#NV", "n/a"])
+def test_an_empty_column_among_specimens_is_named(load, cell):
+    rows = "".join(f"{500 * n};{n};{cell};{2 * n}\n" for n in range(4))
+    [note] = cautions(load(f"Mass loss (mg)\nDistance (m);Probe 1;Probe 2;Probe 3\n{rows}"))
+    assert "Probe 2" in note
+
+
+def test_a_special_block_between_labview_segments_holds_no_rows(load):
+    special = "***Start_Special***\n" + "Cal point\t0.1\t2.0\n" * 5 + "***End_Special***\n"
+    segment = f"{special}Channels\t1\n***End_of_Header***\nX_Value\tCOF\n0\t0.3\n1\t0.3\n2\t0.3\n"
+    assert (
+        load("LabVIEW Measurement\n" + 2 * segment).channel("friction_coefficient").tolist()
+        == [0.3] * 6
+    )
+
+
+def test_a_dash_may_be_stated_as_the_unit_of_a_pure_number(load):
+    assert (
+        "friction_coefficient"
+        in load("Time [s];Attrito\n0;0.3\n1;0.4\n", units={"Attrito": "-"}).columns
+    )
+
+
+def test_a_ratio_of_any_name_confirms_two_forces(load):
+    rows = "".join(f"{t};10;{3 + t % 3};{0.3 + t % 3 / 10:.1f}\n" for t in range(40))
+    read = load(f"Time [s];Kuorma [N];Kitka [N];Kerroin\n{rows}")
+    assert read.columns["load"].source == "Kuorma [N]"
+    assert not cautions(read)

@@ -153,6 +153,8 @@ class _Table:
             for friction, tangential in self._options("friction_force", frictions)
             if load is not friction
         ]
+        if self.is_long and self._lacks("friction_coefficient"):
+            self._find_ratio([tangential / normal for _, _, normal, tangential in pairs])
         if (coefficient := self.values("friction_coefficient")) is not None:
             pairs = [p for p in pairs if _agree(p[3] / p[2], np.abs(coefficient))]
             reason, is_sure = "the friction force over the load is the coefficient", True
@@ -165,6 +167,17 @@ class _Table:
             return
         if len(pairs) == 1:
             self.take({"load": pairs[0][0], "friction_force": pairs[0][1]}, reason, is_sure=is_sure)
+
+    def _find_ratio(self, ratios: list[Floats]) -> None:
+        """A column of any name with no unit that is one force over the other."""
+        for match in self.unknown:
+            if not (match.meaning.channel or match.meaning.unit) and _is_coefficient(match):
+                values = np.abs(_sample(match, None))
+                if any(_agree(ratio, values) for ratio in ratios):
+                    self.take(
+                        {"friction_coefficient": match}, "it is the friction force over the load"
+                    )
+                    return
 
     def find_radial_load(self) -> None:
         """An "Fr" or "Fy" that is steadier and larger than the only other force is the load."""

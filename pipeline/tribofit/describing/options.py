@@ -61,9 +61,10 @@ class DescribeOptions(ReadOptions):
     @field_validator("units", mode="before")
     @classmethod
     def _numbers_are_units(cls, units: Any) -> Any:
-        """TOML and `--read` give a unit such as 1 as a number."""
+        """TOML and `--read` give a unit such as 1 as a number. Headers write it as "-"."""
         if not isinstance(units, dict):
             return units
+        units = {name: "1" if unit in ("-", "[-]") else unit for name, unit in units.items()}
         return {n: power_text(u) if type(u) in (int, float) else u for n, u in units.items()}
 
     @field_validator("units")

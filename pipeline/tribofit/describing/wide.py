@@ -18,12 +18,12 @@ from tribofit.describing.stacking import (
     stops_named,
 )
 from tribofit.describing.statistics import is_mean_of, is_spread_of
-from tribofit.describing.text_columns import distinct
+from tribofit.describing.text_columns import distinct, usual_kind
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table
-from tribofit.readers.numbers import split_unit
+from tribofit.readers.numbers import Kind, split_unit
 from tribofit.vocabulary.headers import Meaning, read_header
 from tribofit.vocabulary.names import BEFORE_WORDS, SPECIMEN_WORDS, SUMMARY_WORDS, fold
 
@@ -57,8 +57,8 @@ def make_long(
     if not blocks:
         return matches, lines
     _drop_statistics(blocks, notes)
-    notes += _doubts_on_lost_columns(matches)
     stops = stops_named(list(blocks), table.decimal)
+    notes += [] if stops else _doubts_on_lost_columns(matches, blocks)  # a stop may be yet to come
     what = "readings" if stops else "specimens"
     finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
     notes.append(remark("side-by-side", finding, count=len(blocks)))
@@ -86,13 +86,18 @@ def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
             return
 
 
-def _doubts_on_lost_columns(matches: list[Match]) -> list[Note]:
-    """Among specimens side by side, a column with nothing but errors such as #REF! is one more."""
+def _doubts_on_lost_columns(matches: list[Match], blocks: Blocks) -> list[Note]:
+    """Among specimens side by side, a column of errors, or an empty one of like name, is lost."""
+    headers = [*blocks, *(match.field.header for block in blocks.values() for match in block)]
+    stems = {re.sub(r"\d+", "0", header) for header in headers}
 
     def is_lost(field: Field) -> bool:
-        if field.is_text:
-            return all(re.fullmatch(r"#.*[!?]", cell) for cell in distinct(field)[0])
-        return field.is_empty and field.text_cells is not None
+        is_alike = not field.is_unnamed and re.sub(r"\d+", "0", field.header) in stems
+        if not field.is_text:
+            return field.is_empty and (is_alike or field.text_cells is not None)
+        if usual_kind(field) is Kind.MISSING:
+            return is_alike
+        return all(re.fullmatch(r"#.*[!?]", cell) for cell in distinct(field)[0])
 
     if not (lost := [f"'{match.field.header}'" for match in matches if is_lost(match.field)]):
         return []

@@ -137,7 +137,7 @@ CHANNEL_NAMES = {
         питома інтенсивність зношування, удельная интенсивность изнашивания,
         tasa de desgaste específica, coeficiente de desgaste, taxa de desgaste específica,
         tasso di usura specifico, coefficiente di usura, wskaźnik zużycia, współczynnik zużycia,
-        比磨损率, 磨损系数""",
+        比磨损率, 磨损系数, 比摩耗量""",
     "wear_rate": """rate of wear, wear intensity, verschleißrate, verschleißintensität,
         verschleißgeschwindigkeit, taux d'usure, vitesse d'usure, інтенсивність зношування,
         інтенсивність зносу, швидкість зношування, интенсивность изнашивания, интенсивность износа,

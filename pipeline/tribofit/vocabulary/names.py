@@ -120,7 +120,7 @@ COMPOSITION = re.compile(
     r"|filler|grease|treatment|composition|counter(face|body)",
     re.IGNORECASE,
 )
-RUN_NAMES = names_in("run order, s no, sl no, sr no, 试验号, 实验号, 试验编号, 实验编号") | {
+RUN_NAMES = names_in("run order, s no, sl no, sr no, lp, 试验号, 实验号, 试验编号, 实验编号") | {
     name
     for run in _words("""
         run test exp expt experiment trial versuch essai дослід досліду опыт опыта ensayo ensaio

@@ -17,6 +17,7 @@ from tribofit.readers.table import table_if_any
 from tribofit.vocabulary.headers import read_header
 
 Settings = dict[str, list[str]]  # by key, a value under each column
+_SPECIAL = re.compile(rb"(?s)\*{3}Start_Special.*?\*{3}End_Special[^\n]*")
 _FEWEST_ROWS = 30  # of a segment that is a whole test
 _HOURS_APART = remark(
     "segments-apart",
@@ -30,6 +31,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Export:
+    if b"***Start_Special" in source.data:  # empty lines keep the count
+        data = _SPECIAL.sub(lambda block: b"\n" * block[0].count(b"\n"), source.data)
+        source = replace(source, data=data)
     _, *parts = source.cut(r"channels\b")
     segments = [segment for part in parts if (segment := _read_segment(part, options))]
     if not segments:
