@@ -135,3 +135,13 @@ def test_tilt_in_a_log_that_keeps_nearly_in_step_with_the_strokes():
     specimen, _ = reduce_one(rows)
     assert value(specimen, "wear_per_time") == approx(2e-9, rel=0.02)
     assert note_of(specimen, "slow-tilt").severity == "caution"
+
+
+@pytest.mark.parametrize(("rate", "is_noise"), [(2e-9, False), (0.0, True)])
+def test_slight_wear_shows_through_tilt_once_the_rows_slip_against_the_strokes(rate, is_noise):
+    time = np.arange(9000) / 10
+    phase = 2 * np.pi * 0.997 * time
+    depth = 20e-6 * np.sin(phase) + rate * time + np.random.default_rng(0).normal(0, 1e-7, 9000)
+    force = 3.5 * np.tanh(8 * np.cos(phase))
+    specimen, _ = reduce_one(measurement(time=time, friction_force=force, wear_depth=depth))
+    assert specimen.findings["wear_within_noise"] == is_noise

@@ -240,3 +240,24 @@ def test_a_stated_window_settles_a_failure_where_no_lubricant_is_stated():
     for keys, level in zip(lines, (0.12, 0.57), strict=True):
         one, _ = reduce_one(rows, **keys)
         assert (value(one, "steady_friction"), one.verdict) == (approx(level, abs=0.003), "ok")
+
+
+def test_a_slow_rise_into_scuffing_ends_the_window_at_its_foot():
+    rows = coated({0: 0.05})
+    del rows.conditions["lubricant"]
+    rows.table["friction_coefficient"] += np.interp(rows.table["distance"], [520, 900], [0, 0.35])
+    specimen, _ = reduce_one(rows)
+    assert value(specimen, "regime_change_distance") == approx(520, abs=15)
+    assert value(specimen, "steady_friction") == approx(0.05, abs=0.001)
+
+
+def test_a_low_first_level_may_be_the_zero_of_the_sensor(tmp_path):
+    time = np.arange(1200.0)
+    force = 0.42 + 3.3 * (time > 40) + np.random.default_rng(0).normal(0, 0.02, 1200)
+    path, load = (
+        written(tmp_path, {"Time [s]": time, "Friction force [N]": force}),
+        {"load": "10 N"},
+    )
+    keys = advice(note_of(specimen_of(path, conditions=load), "regime-change"))[0]
+    zeroed = specimen_of(path, conditions=load, **keys)
+    assert (value(zeroed, "steady_friction"), zeroed.verdict) == (approx(0.33, abs=0.002), "ok")

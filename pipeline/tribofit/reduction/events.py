@@ -7,7 +7,7 @@ import numpy as np
 
 from tribofit.notes import Note, caution, listed
 from tribofit.reduction.conditions import is_ramped
-from tribofit.reduction.log import CLOCKS, Log, plain_number
+from tribofit.reduction.log import CLOCKS, Log, plain_number, zeroing_key
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.regimes import Change, friction_changes, wear_changes
 from tribofit.reduction.series import Floats, Mask, typical
@@ -51,7 +51,10 @@ def one_regime(
     if len(changes) > 1 or not any(
         n.code == "scuffing" and n.severity != "ok" for n in specimen.notes
     ):
-        specimen.add(_note(log, changes, stated, used))
+        note = _note(log, changes, stated, used)
+        specimen.add(
+            note.but(remedy=_if_at_rest(log, changes[0]) + note.remedy) if note.remedy else note
+        )
     return used, [change.onset for change in changes]
 
 
@@ -84,9 +87,11 @@ def _around_scuffing(log: Log, changes: list[Change], row: int) -> list[Change]:
     earlier = [c._replace(is_failure=False) for c in changes if c.settled < row - slack]
     later = [change for change in changes[len(earlier) + 1 :] if change.onset > row + slack]
     stop = later[0].onset if later else len(log)
-    before, after = typical(friction[row // 2 : row]), typical(friction[row:stop])
-    own = [change.settled for change in changes[len(earlier) :][:1] if change.onset <= row + slack]
-    return [*earlier, Change(row, max([row, *own]), before, after, is_failure=True), *later]
+    # A slow rise has left its level well before it counts as scuffing.
+    own = [c for c in changes[len(earlier) :][:1] if c.onset <= row + slack and c.after > c.before]
+    onset, settled = (min(row, own[0].onset), max(row, own[0].settled)) if own else (row, row)
+    before, after = typical(friction[onset // 2 : onset]), typical(friction[row:stop])
+    return [*earlier, Change(onset, settled, before, after, is_failure=True), *later]
 
 
 def _failure_in_a_step(test: Sliding, stated: Bounds) -> Change | None:
@@ -171,6 +176,16 @@ def _note(log: Log, changes: list[Change], stated: Bounds, used: Bounds) -> Note
     if later:
         remedy = f"State which regime is meant. In their order, they are {listed(keys, len(keys))}."
     return note.but(remedy=remedy, severity="caution")
+
+
+def _if_at_rest(log: Log, first: Change) -> str:
+    """Where nothing shows that the rig moved, a low first level may be the sensor's zero."""
+    if log.shows_motion or first.of_wear or first.after < 4 * first.before:
+        return ""
+    if first.onset > len(log) / 5 or log.rows[0] > 0:  # rows out of contact have shown the zero
+        return ""
+    key = zeroing_key(log, lambda values: typical(values[: first.onset]))
+    return f"If the rig stood still until then, that may be the sensor's zero: state {key}. "
 
 
 def _taken_as_running_in(log: Log, change: Change) -> Note:

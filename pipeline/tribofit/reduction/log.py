@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -43,6 +44,7 @@ class Log:
     notes: list[Note] = field(default_factory=list)
     wear_notes: defaultdict[str, list[Note]] = field(default_factory=lambda: defaultdict(list))
     joins: list[int] = field(default_factory=list)  # of `rows`: where a depth jump was closed
+    shows_motion: bool = False  # the rig logged a drive or a distance of its own
     depth_jumps: str | None = None  # the study's word on those in mid-run
     depth_resolution: float = 0.0  # a depth taken once a cycle can be off by this, through tilt
 
@@ -131,6 +133,14 @@ def has_number(values: Floats) -> bool:
 
 def _moves(values: Floats) -> bool:
     return bool(values[-1] > values[0] or np.nanmax(values) > np.nanmin(values))
+
+
+def zeroing_key(log: Log, offset_of: Callable[[Floats], float]) -> str:
+    """The line of a study that takes an offset off the friction, as a force if that is logged."""
+    channel = "friction_force" if "friction_force" in log.channels else "friction_coefficient"
+    offset = plain_number(offset_of(log.channels[channel]))
+    offset = f'"{offset} N"' if channel == "friction_force" else offset
+    return f"`sensors = {{ {channel} = {{ offset = {offset} }} }}`"
 
 
 def plain_number(value: float, digits: int = 3) -> str:

@@ -51,7 +51,8 @@ def _against_loops(specimen: Specimen, rows: Measurement) -> list[Note]:
         return []
     if "steady_friction" not in specimen.results and (rows.clock == "time" or rows.has("position")):
         return []
-    if not reverses(rows.channel(name)):
+    friction = rows.channel(name)
+    if not reverses(friction) or not reverses(friction[np.abs(friction) > np.nanstd(friction) / 2]):
         return []
     if rows.clock == "time" or "position" in rows.columns:
         finding = (
@@ -87,7 +88,11 @@ def check_wear(wear: Wear, rows: Measurement, extent: float) -> list[Note]:
     """`extent` is how far the test's clock had run at the end of its steady wear."""
     found = [*_against_trace(wear, rows), *_against_total(wear, extent), *_against_part(wear, rows)]
     found += _against_work(wear, rows)
-    return [caution(code, finding, _LOOK, subject="wear") for code, finding in found]
+    remedy = _LOOK
+    if (column := rows.columns.get(wear.measure)) and not column.derived:
+        key = f'`units = {{ {wear.measure} = "..." }}`'
+        remedy += f" If column '{column.source}' is in another unit, state it with {key}."
+    return [caution(code, finding, remedy, subject="wear") for code, finding in found]
 
 
 def _against_trace(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:

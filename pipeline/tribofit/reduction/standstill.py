@@ -23,6 +23,7 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     sliding = np.ones(len(log), dtype=bool)
     ramps = _longest_ramps(log)
     drive = next((name for name in _DRIVES if name in measured), None)
+    log.shows_motion = bool(drive) or "distance" in measured
     if drive:
         sliding &= _running(np.abs(log.channels[drive]), ramps)
     else:
@@ -33,9 +34,7 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     if "load" in log.channels:
         sliding &= _running(log.channels["load"], ramps) & ~_approach(log.channels["load"])
     if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
-        sliding &= _in_contact(
-            log.channels["friction_coefficient"], bool(drive) or "distance" in measured
-        )
+        sliding &= _in_contact(log.channels["friction_coefficient"], log.shows_motion)
     return sliding
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from tribofit.fitting.correlated import mean_with_error
 from tribofit.notes import Note, caution
 from tribofit.prepared import NO_SLIDING
-from tribofit.reduction.log import Log, has_number, plain_number
+from tribofit.reduction.log import Log, has_number, plain_number, zeroing_key
 from tribofit.reduction.loops import PARTIAL_SLIP, read_loops
 from tribofit.reduction.passes import (
     Passes,
@@ -170,16 +170,8 @@ def _check_symmetry(log: Log, out: Passes, back: Passes) -> None:
             "It was taken as their mean; if the sensor's offset is larger than the friction, it "
             "is half their difference instead."
         )
-        channel, offset = "friction_coefficient", plain_number((low + high) / 2)
-        if "friction_force" in log.channels:
-            channel = "friction_force"
-            offset = (
-                f'"{plain_number(sum(map(typical, _means(log.get(channel), out, back))) / 2)} N"'
-            )
-        remedy = (
-            f"In that case, state `sensors = {{ {channel} = {{ offset = {offset} }} }}`, which "
-            f"gives a friction of {(high - low) / 2:.2g}."
-        )
+        key = zeroing_key(log, lambda values: sum(map(typical, _means(values, out, back))) / 2)
+        remedy = f"In that case, state {key}, which gives a friction of {(high - low) / 2:.2g}."
         log.notes.append(caution("friction-one-sided", finding, remedy, subject="friction"))
 
 
@@ -201,7 +193,10 @@ def _take_depth(log: Log, cycles: Log, out: Passes, back: Passes, by_position: b
         some = slice(None, None, len(cycles) // 16 + 1)
         own = (finite(depth[a:b]) for a, b in zip(out.begins[some], back.ends[some], strict=True))
         steps = [np.ptp(values) / len(values) for values in own if len(values)]
-        cycles.depth_resolution = float(np.median(steps)) if steps else 0.0
+        # Each time that the rows slip by one against the strokes, that trace starts anew.
+        lengths = back.ends - out.begins
+        slips = abs(np.sum(lengths - np.round(lengths.mean())))
+        cycles.depth_resolution = float(np.median(steps) / max(slips / 2, 1)) if steps else 0.0
 
 
 def _gain(values: Floats, passes: Passes) -> Floats:
