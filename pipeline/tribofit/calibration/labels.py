@@ -28,9 +28,9 @@ _NAME = "name"  # stands for the tests' names without their closing numbers
 _WORD = re.compile(r"[^\W\d_]{2,}|[\d.,]+ ?%")  # what a name says, beyond counting the tests
 _FAR_APART = {"wear": math.log(2), "friction": 0.3}  # for tests whose names differ in words
 _NAME_THEM = (
-    "Say what each test is of, in a column or with `name_pattern`, and name that in `by`; "
-    '`by = ["specimen"]` fits each alone. If all are repeats, state their one material, as in '
-    '`conditions = { material = "steel" }`.'
+    "Say what each test is of, in a column or with `name_pattern` or `specimen_pattern`, and name "
+    'that in `by`; `by = ["specimen"]` fits each alone. If all are repeats, state their one '
+    'material, as in `conditions = { material = "steel" }`.'
 )
 
 
