@@ -17,6 +17,18 @@ FORMAT_VERSION = 1
 Direction = Literal["rising", "falling"]
 Conditions = dict[str, float | str]
 
+# The results of a specimen on which groups are ranked.
+HIGHER_IS_BETTER = {
+    "steady_friction": False,
+    "latent_period": False,
+    "wear_per_period": False,
+    "oscillation_period": True,
+    "transition_temperature_1": True,
+    "critical_load": True,
+    "seizure_load": True,
+    "scuffing_time": True,
+}
+
 
 class Quantity(Record):
     """A value with its 95 % confidence interval. The unit is "1" for a pure number."""

@@ -16,7 +16,16 @@ from tribofit.channels import CHANNELS, is_number
 from tribofit.fitting.correlated import Estimate, with_interval
 from tribofit.laws import LAWS
 from tribofit.notes import Note, listed
-from tribofit.results import Comparison, Conditions, Contender, Difference, Fit, Quantity, Specimen
+from tribofit.results import (
+    HIGHER_IS_BETTER,
+    Comparison,
+    Conditions,
+    Contender,
+    Difference,
+    Fit,
+    Quantity,
+    Specimen,
+)
 from tribofit.validation.wording import show
 
 _MOST_IN_FULL = 40  # more groups than this are each compared with the best alone
@@ -25,16 +34,6 @@ _RISK = 0.05  # of any false finding among all the pairs of one ranking
 _SAME_RATIO, _SAME_RATIO_OVERLAPPING = 1.1, 1.25
 
 
-_HIGHER_IS_BETTER = {
-    "steady_friction": False,
-    "latent_period": False,
-    "wear_per_period": False,
-    "oscillation_period": True,
-    "transition_temperature_1": True,
-    "critical_load": True,
-    "seizure_load": True,
-    "scuffing_time": True,
-}
 # The result that is a lower bound on another, for a specimen that never failed.
 _SURVIVED = {
     "critical_load": "highest_load",
@@ -62,15 +61,10 @@ def compare(
     for name, unit in sorted({_coefficient(fit) for fit in fits} - {("", "")}):
         entries = [_wear_entry(fit, name, unit) for fit in fits]
         comparisons.append(_rank(name, groups, specimens, entries, higher_is_better=False))
-    for name, higher in _HIGHER_IS_BETTER.items():
+    for name, higher in HIGHER_IS_BETTER.items():
         if any(name in specimen.results for members in specimens for specimen in members):
             comparisons.append(rank_result(name, groups, specimens, higher))
     return [comparison for comparison in comparisons if len(comparison.ranking) > 1]
-
-
-def higher_is_better(name: str) -> bool | None:
-    """None for a result that is neither good nor bad, or not one of ours."""
-    return _HIGHER_IS_BETTER.get(name)
 
 
 def rank_result(

@@ -4,11 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 
-from tribofit.calibration.comparison import higher_is_better
 from tribofit.channels import BODIES, CHANNELS, RATES, words
 from tribofit.methods import method_of
 from tribofit.methods.bodies import best_measures, body_results, prefix
-from tribofit.results import Quantity, Specimen
+from tribofit.results import HIGHER_IS_BETTER, Quantity, Specimen
 from tribofit.units import without_unit
 from tribofit.vocabulary.header_units import readings
 from tribofit.vocabulary.headers import read_header
@@ -164,8 +163,8 @@ def label(name: str) -> str:
 
 def more_is_better(name: str) -> bool | None:
     """None where the name does not tell."""
-    if (known := higher_is_better(name)) is not None:
-        return known
+    if name in HIGHER_IS_BETTER:
+        return HIGHER_IS_BETTER[name]
     if _MORE_IS_BETTER.search(name):
         return True
     return False if _LESS_IS_BETTER.search(name) else None
