@@ -169,9 +169,11 @@ def test_titles_that_differ_by_more_than_a_code_give_the_material(load, titles, 
     assert list(read.table.get("material", []))[::3] == materials
 
 
-def test_a_loop_with_no_clock_has_a_position(load):
+@pytest.mark.parametrize("start", [0.05, 1.6])
+def test_a_loop_with_no_clock_has_a_position(load, start):
     rows = "".join(
-        f"{50 * np.cos(a):.2f};{-16 * np.sign(np.sin(a))}\n" for a in np.arange(0.05, 6.3, 0.1)
+        f"{50 * np.cos(a):.2f};{-16 * np.sign(np.sin(a))}\n"
+        for a in start + np.arange(0, 6.25, 0.1)
     )
     assert "position" in load(f"Weg [µm];Reibkraft [N]\n{rows}").columns
 
@@ -438,3 +440,10 @@ def test_a_ratio_of_any_name_confirms_two_forces(load):
     read = load(f"Time [s];Kuorma [N];Kitka [N];Kerroin\n{rows}")
     assert read.columns["load"].source == "Kuorma [N]"
     assert not cautions(read)
+
+
+def test_signs_for_parallel_and_perpendicular_mark_readings(load):
+    read = load(
+        "Sample;Diamètre empreinte // (µm);Diamètre empreinte ⊥ (µm)\nA;500;400\nB;600;500\n"
+    )
+    assert read.channel("scar_diameter") == pytest.approx([450e-6, 550e-6])

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from tribofit.describing.evidence import swings
 from tribofit.describing.match import STATED, Match
 from tribofit.describing.text_columns import as_names
 from tribofit.measurement import remark
@@ -158,7 +157,12 @@ def _swings_about_zero(match: Match) -> bool:
     values = match.field.numbers[-_ROWS_LOOKED_AT:]
     if len(values) < 20 or not 0.3 < np.mean(values < 0) < 0.7:
         return False
-    return swings(values[np.isfinite(values)]) or match.meaning.channel in _FRICTION
+    values = values[np.isfinite(values)]
+    span = np.ptp(values)
+    # One loop from the middle goes back over the whole stroke, and forth over half of it twice.
+    back, forth = (np.max(np.maximum.accumulate(v) - v) for v in (values, -values))
+    is_smooth = np.median(np.abs(np.diff(values))) < span / 10
+    return bool(is_smooth and min(back, forth) > 0.4 * span) or match.meaning.channel in _FRICTION
 
 
 def _is_coefficient_f(match: Match) -> bool:

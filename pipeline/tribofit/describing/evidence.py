@@ -243,12 +243,12 @@ def _by_course(match: Match, is_mass: bool, taken: set[str | None]) -> list[str]
         return []
     if is_mass:
         return ["mass" if np.ptp(values) < 0.1 * np.abs(values).max() else "mass_loss"]
-    if swings(values):
+    if _swings(values):
         return ["position"]
     return ["wear_depth"] if taken.isdisjoint(WEAR) and not taken.isdisjoint(COUNTERS) else []
 
 
-def swings(values: Floats) -> bool:
+def _swings(values: Floats) -> bool:
     """Whether it crosses most of its range, there and back, as no wear and no noise does."""
     span = np.ptp(values)
     is_smooth = np.median(np.abs(np.diff(values))) < span / 10

@@ -108,7 +108,11 @@ def name_sheet_columns(lines: Lines, decimal: str | None) -> SheetColumns:
     if unknown := [one.header for one in labels if _is_quantity(one)]:
         headers = listed([f"'{header}'" for header in unknown])
         finding = f"No figure uses {headers} in the sheet of specimens, except as a label."
-        sheet.notes.append(Note("label-only", finding, "If one should, check its name."))
+        remedy = (
+            "If one should, give it a usual name in the sheet, such as 'Scar diameter 1 [µm]' or "
+            "'Track radius [mm]'. `columns` does not act on the sheet."
+        )
+        sheet.notes.append(Note("label-only", finding, remedy))
     if not sheet.rulings.keys() & {"exclude", "include"}:
         sheet.notes += doubts_on_flags({c.header: sheet.written[c] for c in labels}, sheet.lines)
     sheet.in_title = conditions_above(title, decimal, {*sheet.numbers, *sheet.texts})

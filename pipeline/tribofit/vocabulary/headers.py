@@ -98,6 +98,7 @@ class _Name(NamedTuple):
 
 
 def _plain_signs(text: str) -> str:
+    text = re.sub(r"∥|(?<= )(//|\|\|)(?= |$)", " parallel ", text).replace("⊥", " perpendicular ")
     return without_markup(text).translate(_WIDE_SIGNS)
 
 
