@@ -258,6 +258,9 @@ def test_a_low_first_level_may_be_the_zero_of_the_sensor(tmp_path):
         written(tmp_path, {"Time [s]": time, "Friction force [N]": force}),
         {"load": "10 N"},
     )
-    keys = advice(note_of(specimen_of(path, conditions=load), "regime-change"))[0]
-    zeroed = specimen_of(path, conditions=load, **keys)
+    later = {"conditions": load, "steady": {"from": "200 s"}}
+    at_rest, sliding_on = advice(note_of(specimen_of(path, **later), "zero-unknown"))
+    assert specimen_of(path, **later).verdict == "caution"
+    assert specimen_of(path, **later, **sliding_on).verdict == "ok"
+    zeroed = specimen_of(path, conditions=load, **at_rest)
     assert (value(zeroed, "steady_friction"), zeroed.verdict) == (approx(0.33, abs=0.002), "ok")

@@ -5,6 +5,9 @@ from pytest import approx
 
 from tests.summaries.studies import by_group, codes, run, summary
 from tribofit.errors import StudyError
+from tribofit.results import Quantity, Specimen
+from tribofit.summaries.groups import summarise
+from tribofit.summaries.spec import SummarySpec
 
 TWO_LOADS = """
 Sample,Material,Load (N),COF,Roughness after (um),Run no.
@@ -105,7 +108,8 @@ def test_repeatability(tmp_path, keys, scars, code):
 def test_a_test_that_no_fit_can_use_still_counts(tmp_path):
     (tmp_path / "more.csv").write_text("Sample,Load (N),COF\nC1,10,0.5\nC2,10,0.6\n")
     table = "Sample,Load (N),Distance (m),COF,Wear volume (mm^3)\na,10,100,0.4,1\nb,10,100,0.3,2"
-    outcome = run(tmp_path, summary() + '[fit.f]\ndata = "d"\nmodel = "archard"', table)
+    keys = 'conditions = { material = "PA6" }'
+    outcome = run(tmp_path, summary() + '[fit.f]\ndata = "d"\nmodel = "archard"', table, keys=keys)
     (group,) = outcome.results.summaries
     assert (group.results["steady_friction"].n, group.results["wear_volume"].n) == (4, 2)
     assert (codes(group), outcome.exit_code) == (["result-lacking"], 0)
@@ -147,3 +151,25 @@ def test_three_balls_are_one_test(tmp_path):
     )
     results = run(tmp_path, summary(), keys='method = "four_ball"\nsplit = ["Test"]').results
     assert by_group(results, "scar_diameter") == approx({"": 0.52e-3})
+
+
+@pytest.mark.parametrize(
+    ("second", "level", "conditions", "verdict"),
+    [
+        ("PTFE", 0.12, {}, "caution"),
+        ("PTFE", 0.12, {"material": "one"}, "ok"),
+        ("PTFE", 0.31, {}, "ok"),
+        ("PEEK run", 0.12, {}, "ok"),
+    ],
+)
+def test_names_and_results_that_both_differ(second, level, conditions, verdict):
+    tests = [
+        Specimen(
+            name=f"{word} {number}",
+            conditions=conditions,
+            results={"steady_friction": Quantity(value=friction, unit="1")},
+        )
+        for word, friction in (("PEEK", 0.32), (second, level))
+        for number in (1, 2)
+    ]
+    assert summarise("s", SummarySpec(data="d"), tests).groups[0].verdict == verdict

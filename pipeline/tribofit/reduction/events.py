@@ -51,10 +51,7 @@ def one_regime(
     if len(changes) > 1 or not any(
         n.code == "scuffing" and n.severity != "ok" for n in specimen.notes
     ):
-        note = _note(log, changes, stated, used)
-        specimen.add(
-            note.but(remedy=_if_at_rest(log, changes[0]) + note.remedy) if note.remedy else note
-        )
+        specimen.add(_note(log, changes, stated, used), *_if_at_rest(log, changes[0], used))
     return used, [change.onset for change in changes]
 
 
@@ -178,14 +175,20 @@ def _note(log: Log, changes: list[Change], stated: Bounds, used: Bounds) -> Note
     return note.but(remedy=remedy, severity="caution")
 
 
-def _if_at_rest(log: Log, first: Change) -> str:
+def _if_at_rest(log: Log, first: Change, used: Bounds) -> list[Note]:
     """Where nothing shows that the rig moved, a low first level may be the sensor's zero."""
-    if log.shows_motion or first.of_wear or first.after < 4 * first.before:
-        return ""
-    if first.onset > len(log) / 5 or log.rows[0] > 0:  # rows out of contact have shown the zero
-        return ""
+    is_low_start = first.after > 4 * first.before and first.onset < len(log) / 5
+    is_known = log.shows_motion or log.is_zeroed or log.rows[0] > 0  # by rows out of contact
+    if is_known or first.of_wear or not is_low_start or (used.stop or len(log)) <= first.settled:
+        return []
+    finding = (
+        f"Nothing shows that the rig moved before {log.place(first.onset)}. If it stood still, the "
+        f"friction of {plain_number(first.before, 2)} is the sensor's zero, and the steady value "
+        "is too high by that."
+    )
     key = zeroing_key(log, lambda values: typical(values[: first.onset]))
-    return f"If the rig stood still until then, that may be the sensor's zero: state {key}. "
+    remedy = f"State {key} to take it off, or {zeroing_key(log, lambda _: 0.0)} if the rig slid."
+    return [caution("zero-unknown", finding, remedy, subject="friction")]
 
 
 def _taken_as_running_in(log: Log, change: Change) -> Note:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tribofit.channels import CHANNELS, SHAPE, is_number
+from tribofit.channels import CHANNELS, FRICTION, SHAPE, is_number
 from tribofit.measurement import Measurement
 from tribofit.notes import Note
 from tribofit.prepared import WEAR_CHANNELS
@@ -45,6 +45,7 @@ class Log:
     wear_notes: defaultdict[str, list[Note]] = field(default_factory=lambda: defaultdict(list))
     joins: list[int] = field(default_factory=list)  # of `rows`: where a depth jump was closed
     shows_motion: bool = False  # the rig logged a drive or a distance of its own
+    is_zeroed: bool = False  # the study states the offset of the friction sensor
     depth_jumps: str | None = None  # the study's word on those in mid-run
     depth_resolution: float = 0.0  # a depth taken once a cycle can be off by this, through tilt
 
@@ -60,7 +61,10 @@ class Log:
         }
         clock = next((name for name in CLOCKS if name in channels and _moves(channels[name])), None)
         lines = rows.table.index.to_numpy()
-        return cls(channels, constants, np.arange(len(lines)), lines, clock)
+        is_zeroed = any(
+            f"{name}_offset" in note.numbers for note in rows.notes for name in FRICTION
+        )
+        return cls(channels, constants, np.arange(len(lines)), lines, clock, is_zeroed=is_zeroed)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -6,9 +6,10 @@ from itertools import combinations
 from tribofit.methods import standard_of
 from tribofit.methods.bodies import best_measures
 from tribofit.notes import Note, caution, listed, said_once
-from tribofit.results import Specimen
+from tribofit.results import Specimen, Summary
 from tribofit.summaries.results import is_numbered, label
 from tribofit.temperatures import SAME_CONDITIONS
+from tribofit.validation.kinds import differ_in_words
 from tribofit.validation.wording import show
 from tribofit.vocabulary.names import COMPOSITION
 
@@ -19,6 +20,7 @@ _SETTINGS = (
 _MAKE_THE_SPEED = ("rotational_speed", "frequency", "stroke")
 # Wider than a rig's control, as a dead weight's bounce is no setting.
 _SAME_SHARE = 0.1
+_WIDE_SCATTER = 0.15  # of the mean
 _MAY_EXCEED = 1 / 20  # of all pairs of results, by the definition of repeatability
 
 
@@ -76,6 +78,27 @@ def pooling(specimens: Sequence[Specimen], by: Sequence[str]) -> list[Note]:
         )
         notes.append(Note("pooled-distances", finding))
     return notes
+
+
+def unlike_names(summary: Summary, main: Sequence[str]) -> list[Note]:
+    """Where nothing says what was tested, only the names can show that it was not one thing."""
+    found = [summary.results[name] for name in main if name in summary.results]
+    is_said = summary.conditions.keys() & {"material", "lubricant"}
+    if is_said or any(isinstance(level, str) for level in summary.group.values()):
+        return []
+    scatters = any((one.sd or 0.0) > _WIDE_SCATTER * abs(one.value or 0.0) for one in found)
+    if not (scatters and differ_in_words(summary.specimens)):
+        return []
+    finding = (
+        f"The names of these tests differ ({listed(summary.specimens, 4)}), and so do their "
+        "results. They may be of different materials."
+    )
+    remedy = (
+        'Take the material from the names, as with `specimen_pattern = "{material} {#}"` or with '
+        '`name_pattern` for files, and state `by = ["material"]`. If it is one material, state '
+        '`conditions = { material = "..." }`.'
+    )
+    return [caution("pooled-names", finding, remedy)]
 
 
 def over_steps(specimens: Sequence[Specimen]) -> list[Note]:

@@ -110,6 +110,8 @@ def _summary(
         if found := [test.results[result] for test in tests if result in test.results]:
             summary.results[result] = average(found)
     pooled = [*checks.pooling(tests, by), *checks.merged_rows(tests)]
+    if all(note.severity == "ok" for note in pooled):
+        pooled += checks.unlike_names(summary, main)
     if "mean_friction" in main:
         pooled += checks.over_steps(tests)
     summary.add(*pooled, *checks.cautions_of(tests))
