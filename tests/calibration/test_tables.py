@@ -162,6 +162,13 @@ def test_parts_that_may_not_have_failed_are_a_caution(tmp_path, columns, code):
     assert [note.code for note in fit.notes if note.severity != "ok"] == [code] * bool(code)
 
 
+@pytest.mark.parametrize(("header", "marks"), [("censored", [0, 1]), ("End", ["F", "suspended"])])
+def test_the_mode_of_failure_does_not_hide_the_censoring(tmp_path, header, marks):
+    columns = {"Life": LIVES, "Mode": ["fractured", ""] * 4, header: marks * 4}
+    fit = fit_file(write(tmp_path / "a.csv", columns), "weibull", y="Life")
+    assert fit.readings["censored"].tolist() == [0, 1] * 4
+
+
 def test_lives_of_two_kinds_are_separated_as_advised(tmp_path):
     columns = {"Seal": ["A"] * 8 + ["B"] * 8, "Life": [*LIVES, *5 * LIVES]}
     (note,) = fit_file(write(tmp_path / "a.csv", columns), "weibull").notes

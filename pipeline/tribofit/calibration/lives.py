@@ -19,7 +19,7 @@ from tribofit.results import Fit
 
 _RUNNING = (
     *("censored", "suspended", "suspension", "running", "still running", "survived", "s"),
-    *("runout", "run-out", "run out", "not failed", "no failure", "intact", "durchläufer"),
+    *("runout", "run-out", "run out", "not failed", "no failure", "durchläufer"),
 )
 _FAILED = ("failed", "failure", "f", "broken", "fractured", "ausfall", "ausgefallen", "bruch")
 _YES, _NO = ("1", "true", "yes"), ("0", "false", "no")
@@ -99,13 +99,16 @@ def _words(cells: pd.Series) -> list[str]:
 
 def _marking_column(rows: Measurement) -> str | None:
     """The header of a column that plainly tells failures from parts still running."""
+    by_header, by_words = [], []
     for key, column in rows.columns.items():
         header, words = column.source.casefold(), set(_words(rows.table[key])) - {""}
-        in_words = words <= {*_RUNNING, *_FAILED} and any(len(word) > 1 for word in words)
         ticked = header in _FAILURE_HEADERS and words and words <= {*_YES, *_NO}
-        if header == "censored" or in_words or ticked:
-            return column.source
-    return None
+        if header == "censored" or ticked:
+            by_header.append(column.source)
+        elif words <= {*_RUNNING, *_FAILED} and any(len(word) > 1 for word in words):
+            # One with failures alone may only say how they failed.
+            by_words.insert(len(by_words) if words.isdisjoint(_RUNNING) else 0, column.source)
+    return next(iter(by_header + by_words), None)
 
 
 def _censored(rows: Measurement, name: str, known: np.ndarray) -> Floats:
