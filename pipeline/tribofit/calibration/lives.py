@@ -99,7 +99,8 @@ def _words(cells: pd.Series) -> list[str]:
 
 def _marking_column(rows: Measurement) -> str | None:
     """The header of a column that plainly tells failures from parts still running."""
-    by_header, by_words = [], []
+    by_header: list[str] = []
+    by_words: list[str] = []
     for key, column in rows.columns.items():
         header, words = column.source.casefold(), set(_words(rows.table[key])) - {""}
         ticked = header in _FAILURE_HEADERS and words and words <= {*_YES, *_NO}
