@@ -51,3 +51,12 @@ def test_steps_that_the_file_does_not_show_start_where_they_are_stated_to():
     for starts in (["1 min", "2 min"], ["0 s"], ["0 s", "1 m"], "0 s"):
         with pytest.raises(StudyError, match="`from`"):
             read_file(log, steps=loads | {"from": starts})
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [("Hardness [HV]", "Line 2 of the sheet"), ("Load [N]", "The sheet of specimens gives 2")],
+)
+def test_a_list_that_cannot_be_of_steps_names_the_sheet(tmp_path, header, message):
+    with pytest.raises(InputError, match=message):
+        with_sheet(tmp_path, f'file,{header}\na1,"210, 215"\n', SWEEP)

@@ -105,3 +105,24 @@ def test_a_light_start_whose_friction_does_not_fit_is_asked_about(load_zero, for
     log = rig([0, 10, 10], load_zero, force_zero)
     zeroed, _ = advised(cautions(read_file(log))[0])
     assert friction(read_file(log, **zeroed)) == pytest.approx(0.3, rel=0.003)
+
+
+@pytest.mark.parametrize("load", [{}, {"load": {"offset": "0 N"}}])
+def test_a_light_step_within_the_test_is_not_frictions_zero(load):
+    log = rig([0, 10, 1, 10], force_zero=0.2)
+    log.loc[:99, "Load [N]"] = 10
+    log["Speed [m/s]"] = np.repeat([0, 0.1, 0.1, 0.1], 100)
+    test = read_file(log, sensors={"friction_force": {"offset": "unloaded"}} | load)
+    assert test.channel("friction_coefficient")[100:].mean() == pytest.approx(0.3, rel=0.01)
+
+
+def test_a_load_cell_that_fails_while_friction_goes_on_shows_no_zero():
+    log = rig([10, 10, 10, 10])
+    log.loc[200:211, "Load [N]"] -= 12
+    assert np.median(read_file(log).channel("load")) == pytest.approx(10, rel=0.003)
+
+
+def test_the_loads_zero_may_drift_too():
+    test = read_file(rig([0, 10, 10, 0], np.interp(np.arange(400), [100, 300], [0, -1])))
+    assert test.channel("load")[100:300].reshape(2, -1).mean(1) == pytest.approx(10, rel=0.003)
+    assert [note.code for note in cautions(test)] == ["drift-zeroed"]

@@ -54,7 +54,7 @@ _EQUIVALENTS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 Value = TypeVar("Value")
 # By channel, the value of each step in SI. That of a counter is where the step starts.
 Steps = dict[str, list[float]]
-SET_FOR_STEPS = [n for n in CHANNELS if is_number(n) and n not in (*READINGS, *COUNTERS, "step")]
+_SET_FOR_STEPS = [n for n in CHANNELS if is_number(n) and n not in (*READINGS, *COUNTERS, "step")]
 
 
 def parse_conditions(written: Mapping[str, str | float]) -> Conditions:
@@ -94,8 +94,8 @@ def parse_steps(written: Mapping[str, list[str | float]]) -> Steps:
         if name == "from":
             steps |= _parse_starts(values, [v for n, v in written.items() if n != name])
             continue
-        if name not in SET_FOR_STEPS:
-            hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), SET_FOR_STEPS)
+        if name not in _SET_FOR_STEPS:
+            hint = "" if name in CHANNELS else nearest(_SHORT_NAMES.get(name, name), _SET_FOR_STEPS)
             hint = "Say where each step starts with `from`." if name in COUNTERS else hint
             raise StudyError(
                 f"'{name}' is not a quantity that can be set for a step. {hint}".strip()

@@ -65,7 +65,8 @@ def apply_rulings(
                 _record(measurement, word, test.names)
                 _correct(measurement, test, word.conditions, totals)
             _correct(measurement, test, overruled, totals)
-            apply_steps(measurement, test.rows, steps, test.label)
+            in_sheet = next((word.steps for word in (*on_all, *own) if word.source == "sheet"), {})
+            apply_steps(measurement, test.rows, steps, test.label, in_sheet)
     if options.steps or any(word.steps or (word.test and word.conditions) for word in said):
         _describe_columns_again(measurement, options)
     return excluded

@@ -15,7 +15,6 @@ from tribofit.describing.ruling_columns import exclusions
 from tribofit.describing.sheets import SheetColumns, name_sheet_columns
 from tribofit.errors import InputError, StudyError, UnsuitableFileError
 from tribofit.ingest.conditions import (
-    SET_FOR_STEPS,
     Steps,
     checked,
     may_be_label,
@@ -33,8 +32,16 @@ from tribofit.settings import Window, parse_section
 from tribofit.vocabulary.header_units import unit_for
 
 _BETWEEN_STEPS = re.compile(r"\s*[;|]\s*|,\s+")
+# A list of anything else, such as hardness, is more likely of repeated readings.
+_SET_FOR_STEPS = (
+    *("load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio"),
+    *("frequency", "stroke", "temperature", "track_radius", "track_diameter"),
+)
 _READ_REPEATEDLY = ("scar_diameter", "scar_width", "track_width", "groove_area")
-_COUNTS_READINGS = re.compile(r"reading|measure|position|direction|location|point|profile|mess")
+_COUNTS_READINGS = re.compile(
+    r"reading|measure|posi[tcçz]|dire[cçz]|location|point|profil|mess|richtung|medi[cç]|mesur|misur"
+    r"|le[ci]tur|pomiar|odczyt|измер|замер|вимір|测量|读数"
+)
 _WIDEST_RATIO = 2  # of two readings of one scar
 
 
@@ -130,7 +137,7 @@ def _merged(rows: list[_Row], notes: list[Note]) -> _Row:
             return _Row(shared, first.steps, window)
         if len({*numbers.get("step", ())}) == len(rows):
             order = np.argsort(numbers.pop("step"))
-            if all(n in SET_FOR_STEPS and len(own) == len(rows) for n, own in numbers.items()):
+            if all(n in _SET_FOR_STEPS and len(own) == len(rows) for n, own in numbers.items()):
                 steps = {name: [own[at] for at in order] for name, own in numbers.items()}
                 return _Row(shared, first.steps | steps, window)
         elif labels and all(map(_COUNTS_READINGS.search, labels)) and _are_repeats(numbers):
@@ -192,7 +199,7 @@ def _read_row(columns: SheetColumns, row: int, decimal: str | None, listing: set
 def _lists_steps(columns: SheetColumns, channel: str) -> bool:
     """Whether any cell of the column has several numbers, as "6; 9; 12" has."""
     cells = (
-        columns.written.get(columns.numbers[channel].field, []) if channel in SET_FOR_STEPS else []
+        columns.written.get(columns.numbers[channel].field, []) if channel in _SET_FOR_STEPS else []
     )
     parts = (_BETWEEN_STEPS.split(cell) for cell in cells)
     return any(len(own) > 1 and all(re.match(r"[-+.]?\d", one) for one in own) for own in parts)

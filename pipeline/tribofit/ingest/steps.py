@@ -15,7 +15,9 @@ _DRIVES = ("rotational_speed", "speed", "frequency", "load")
 _LEAST_CHANGE = 0.03  # of a drive's level, from one step to the next
 
 
-def apply_steps(measurement: Measurement, rows: np.ndarray, steps: Steps, label: str) -> None:
+def apply_steps(
+    measurement: Measurement, rows: np.ndarray, steps: Steps, label: str, in_sheet: Steps
+) -> None:
     """Gives each step among `rows` its values. Raises InputError if it has too few or too many."""
     settings = {name: values for name, values in steps.items() if name not in COUNTERS}
     if not settings:
@@ -25,7 +27,9 @@ def apply_steps(measurement: Measurement, rows: np.ndarray, steps: Steps, label:
     for name, values in settings.items():
         starts = next((starts for starts in ways if len(starts) == len(values)), None)
         if starts is None:
-            raise _miscounted(measurement, name, len(values), rows[ways[0]], label)
+            giver = "The sheet of specimens" if in_sheet.get(name) is values else "`steps`"
+            stated_as = f"{giver} gives {len(values)} values of the {words(name)}"
+            raise _miscounted(measurement, stated_as, rows[ways[0]], label)
         numbers = np.maximum(np.searchsorted(starts, np.arange(len(rows)), side="right") - 1, 0)
         for channel, each_row in with_equivalents({name: np.array(values)[numbers]}).items():
             put_on_rows(measurement, channel, rows, each_row)
@@ -78,7 +82,7 @@ def _is_long(starts: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _miscounted(
-    measurement: Measurement, name: str, stated: int, starts: np.ndarray, label: str
+    measurement: Measurement, stated: str, starts: np.ndarray, label: str
 ) -> UnsuitableFileError:
     lines = listed([str(line) for line in measurement.table.index[starts]], 12)
     found = f"{len(starts)} steps, from lines {lines}" if len(starts) > 1 else "one step"
@@ -89,7 +93,6 @@ def _miscounted(
             'to `steps` where each one starts, as in from = ["0 min", "5 min", "10 min"].'
         )
     return UnsuitableFileError(
-        f"`steps` gives {stated} values of the {words(name)}, but the test "
-        f"{f'{label} ' if label else ''}has {found}.",
+        f"{stated}, but the test {f'{label} ' if label else ''}has {found}.",
         remedy,
     )

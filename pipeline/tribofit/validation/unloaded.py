@@ -75,16 +75,23 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
     if np.count_nonzero(rows) < max(FEWEST_UNLOADED, 3 * passing) or not loaded.any():
         return None
     zero, running = median(load[rows]), median(load[loaded])
-    is_told = UNLOADED in offsets.values()
-    if zero <= NEGLIGIBLE * running or (is_told and zero < 2 * _MOST_LOAD_OFFSET * peak):
+    force = _force(measurement)
+    if is_within and force is not None and median(np.abs(force[rows])) > level(force[loaded]) / 2:
+        return None  # friction goes on, so it is the load cell that failed
+    if zero <= NEGLIGIBLE * running:
+        return Unloaded(rows, certain=True)
+    if offsets.get("load") not in (None, UNLOADED):  # its zero is stated, so this is a load
+        return None
+    is_told = offsets.get("load") == UNLOADED or (UNLOADED in offsets.values() and not is_within)
+    if is_told and not is_within and zero < 2 * _MOST_LOAD_OFFSET * peak:
         return Unloaded(rows, certain=True)
     if measurement.has("rolling_speed"):  # pure rolling has next to no friction, under any load
         return None
     drive = next((n for n in ("speed", "rotational_speed") if n in measurement.columns), None)
     moving = drive is None or idle(measurement.channel(drive))[rows].mean() < 0.5
     is_small = zero <= _MOST_LOAD_OFFSET * running
-    if (force := _force(measurement)) is None:  # nothing tells an offset from a light step
-        return Unloaded(rows, certain=False) if is_small and not (is_within and moving) else None
+    if force is None:  # nothing tells an offset from a light step
+        return Unloaded(rows, certain=is_told) if is_small and not (is_within and moving) else None
     lighter = loaded & (load <= running)
     if not (force[lighter] * median(force[lighter]) > 0).mean() > 0.8:
         force = np.abs(force)  # it reciprocates
@@ -102,6 +109,19 @@ def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Un
         is_odd = ends[1] - zero <= band or apart > _SAME_FRICTION
         measurement.notes.append(_light_step(zero, running, is_one_load and is_odd))
     return None
+
+
+def off_at_both_ends(measurement: Measurement) -> Mask | None:
+    """The rows with no load, if the log starts and ends on unlike readings that can be no load."""
+    if "load" not in measurement.columns or not measurement.description.is_log:
+        return None
+    load = measurement.channel("load")
+    low, high = sorted([median(load[:FEWEST_UNLOADED]), median(load[-FEWEST_UNLOADED:])])
+    if not low < 0:
+        return None
+    usual = level(load[load > 0])
+    is_off = -usual / 2 < low and high < IDLE_SHARE * usual
+    return load < IDLE_SHARE * usual if is_off else None
 
 
 def _lifted(load: Floats, below: float) -> Floats:

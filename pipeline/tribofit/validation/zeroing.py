@@ -23,6 +23,7 @@ from tribofit.validation.unloaded import (
     Unloaded,
     at_rest,
     find_unloaded,
+    off_at_both_ends,
     offset_key,
     turn_load,
 )
@@ -82,9 +83,15 @@ def correct_sensors(measurement: Measurement, sensors: Mapping[str, Sensor]) -> 
     for channel, sensor in stated.items():
         if sensor.offset != UNLOADED:
             _apply_stated(measurement, channel, sensor, sensor.offset_in_si(channel))
-    unloaded = find_unloaded(measurement, {name: one.offset for name, one in stated.items()})
+    offsets = {name: one.offset for name, one in stated.items()}
+    if (
+        offsets.get("load") in (None, UNLOADED)
+        and (off := off_at_both_ends(measurement)) is not None
+    ):
+        _remove_drift(measurement, "load", off, is_told=offsets.get("load") == UNLOADED)
+    unloaded = find_unloaded(measurement, offsets)
     for channel in before:
-        offset = stated[channel].offset if channel in stated else None
+        offset = offsets.get(channel)
         is_known = channel == "load" or (unloaded and (unloaded.certain or offset == UNLOADED))
         resting = unloaded if is_known else at_rest(measurement)
         if channel in FORCES and resting and resting.certain and offset in (None, UNLOADED):
