@@ -238,6 +238,7 @@ def test_units_work_with_a_damaged_cache(monkeypatch, tmp_path):
         ({"Hylätty": ["", "x", ""], "Notes": ["", "loose", ""]}, True),
         ({"Hariç": ["hayır", "evet", "hayır"], "Açıklama": ["", "bilye döndü", ""]}, True),
         ({"Status": ["OK", "Not considered", "OK"], "Remarks": ["", "loose", ""]}, True),
+        ({"Notes": ["", "void content 1 %", ""]}, False),
         ({"Photo": ["x", "x", ""], "Notes": ["", "loose", ""]}, False),
     ],
 )
@@ -447,3 +448,36 @@ def test_signs_for_parallel_and_perpendicular_mark_readings(load):
         "Sample;Diamètre empreinte // (µm);Diamètre empreinte ⊥ (µm)\nA;500;400\nB;600;500\n"
     )
     assert read.channel("scar_diameter") == pytest.approx([450e-6, 550e-6])
+
+
+def test_values_from_the_literature_are_not_merged_with_the_tests(load):
+    read = load(
+        "Sample;Load [N];Wear volume [mm3]\nS1;10;1\nS2;20;2\nS3;30;3\n"
+        "\nLiterature\nSample;Wear volume [mm3];Load [N]\nLee;5;10\nKim;6;10\n"
+    )
+    assert split(read) == ["S1", "S2", "S3"]
+    assert cautions(read)
+
+
+@pytest.mark.parametrize("last", ["Centre;20;2.00", ";60;6.53"])
+def test_a_test_near_the_mean_or_the_sum_is_kept(load, last):
+    text = f"Material;Load [N];Wear volume [mm3]\nPA;10;1.05\nPA;20;2.17\nPA;30;3.31\n{last}\n"
+    assert len(load(text).table) == 4
+
+
+def test_names_over_which_the_distance_runs_on_are_no_materials(load):
+    rows = "".join(
+        f"{name};{100 * n};{n};{2 * n}\n" for n, name in enumerate(["Al", "Al", "Bo", "Bo"])
+    )
+    assert len(split(load(f"Operator;Distance [m];Wear A1 [um];Wear A2 [um]\n{rows}"))) == 2
+
+
+def test_the_ratio_of_two_specimens_is_no_third(load):
+    rows = "10;0.31;0.42;0.74\n20;0.29;0.40;0.73\n30;0.27;0.37;0.73\n"
+    read = load(f"Friction coefficient\nLoad (N);POM;PA;Ratio\n{rows}")
+    assert set(read.table["specimen"]) == {"POM", "PA"}
+
+
+def test_a_wear_resistance_may_have_a_power_of_ten(load):
+    read = load("Sample;Wear resistance [10^3 m/mm3]\nS1;1\nS2;0.5\n")
+    assert read.channel("volume_wear_rate") * 1e12 == pytest.approx([1, 2])

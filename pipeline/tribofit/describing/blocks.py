@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tribofit.channels import CHANNELS, COUNTERS, LOSSES, NAMING, READINGS, kind_of, words
-from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS
+from tribofit.describing.signs import FEWEST_LOGGED, MOST_TYPED_ROWS, SETTINGS
 from tribofit.measurement import Column, Floats, Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Values, text_values
@@ -22,9 +22,8 @@ from tribofit.vocabulary.names import (
     fold,
 )
 
-_MOST_TYPED_ROWS = 5_000
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
-_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)|(?<=[^\W\d_])-(?=\d$)")
+_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
 
@@ -37,7 +36,7 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     for key in ("material", "lubricant"):
         if isinstance(names := values.get(key), pa.ChunkedArray) and names.null_count:
             values[key] = _merged_names(names)
-    if not values or len(next(iter(values.values()))) > _MOST_TYPED_ROWS:
+    if not values or len(next(iter(values.values()))) > MOST_TYPED_ROWS:
         return
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
     if not gappy or _is_logged(values):
@@ -69,7 +68,7 @@ def _add_up_weighings(values: dict[str, Values], counter: Floats, notes: list[No
 def add_up_losses(values: dict[str, Values], columns: dict[str, Column], notes: list[Note]) -> None:
     """Wear that is given for each interval becomes the total since the start."""
     counter = next((np.asarray(values[key]) for key in COUNTERS if key in values), None)
-    if counter is None or not 1 < len(counter) <= _MOST_TYPED_ROWS:
+    if counter is None or not 1 < len(counter) <= MOST_TYPED_ROWS:
         return
     for key in [key for key in values if kind_of(key) in LOSSES and kind_of(key) != "mass"]:
         header = columns[key].source
@@ -110,7 +109,7 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
     counts = sorted(pc.value_counts(names.drop_null()).to_pylist(), key=lambda one: -one["counts"])
     usual: dict[str, str] = {}
     written = [one["values"] for one in counts]
-    meant = [usual.setdefault(_spelling_key(name), name) for name in written]
+    meant = [usual.setdefault(_spelling_key(name, key), name) for name in written]
     changed = [f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b]
     if not changed:
         return names
@@ -118,11 +117,13 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
     return text_values(meant).take(pc.index_in(names, text_values(written)))
 
 
-def _spelling_key(name: str) -> str:
+def _spelling_key(name: str, key: str) -> str:
     """Single letters are codes, whose case may count. The hyphen of "T-40" may be a minus."""
     if len(name) <= 2:
         return name
     plain = re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name))
+    if key == "specimen":  # but P-1 is the specimen P1
+        plain = re.sub(r"^([^\WTt\d_])-(?=\d$)", r"\1", plain)
     return _BEFORE_NUMBER.sub("", plain).upper()
 
 
@@ -221,7 +222,7 @@ def drop_averages(
     for key, names in values.items():
         if key in READINGS:
             break  # text after the results is a remark on them
-        is_read = key == "specimen" or (not is_log and len(lines) <= _MOST_TYPED_ROWS)
+        is_read = key == "specimen" or (not is_log and len(lines) <= MOST_TYPED_ROWS)
         if isinstance(names, pa.ChunkedArray) and is_read:
             written = filter(None, names.unique().to_pylist())
             if averages := [name for name in written if _is_average(name, key in CHANNELS)]:

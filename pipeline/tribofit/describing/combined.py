@@ -14,7 +14,7 @@ from tribofit.notes import Note
 from tribofit.readers.export import Field
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
-from tribofit.vocabulary.headers import LOOSE, Meaning
+from tribofit.vocabulary.headers import LOOSE, Meaning, read_header
 from tribofit.vocabulary.names import (
     AFTER_WORDS,
     BEFORE_WORDS,
@@ -45,16 +45,20 @@ def combined_readings(
 
 def _rate_from_resistance(match: Match) -> Match | None:
     """A wear resistance, as in m/mm³, is the reciprocal of a wear rate."""
-    above, _, below = (match.meaning.unit or "").partition("/")
-    if match.meaning.name not in RESISTANCE_NAMES or match.field.is_text or not below:
+    name, unit, values = match.meaning.name, match.meaning.unit, match.field.values
+    if (power := match.meaning.power) and power.is_part_of_unit:
+        name, unit = read_header(power.rest).name, power.unit
+    above, _, below = (unit or "").partition("/")
+    if name not in RESISTANCE_NAMES or not isinstance(values, np.ndarray) or not below:
         return None
+    values = np.where(values > 0, values, np.nan) * 10.0 ** (power.exponent if power else 0)
     unit = f"{below}/({above.strip('()')})"
     if match.origin == "stated" or not (
         rate := next((r for r in RATES if unit_for(unit, r)), None)
     ):
         return None
     match.set_aside()
-    field = Field(f"1 / {match.field.header}", 1 / match.field.numbers, 0)
+    field = Field(f"1 / {match.field.header}", 1 / values, 0)
     meaning = Meaning(rate, unit, rate, LOOSE)
     return Match(
         field, meaning, "it is the reciprocal of the wear resistance", made_of=(match.field,)

@@ -8,12 +8,12 @@ import numpy as np
 
 from tribofit.channels import COUNTERS, FRICTION, MARKS, WEAR
 from tribofit.describing.match import STATED, Match, guessed
+from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.measurement import Floats
 from tribofit.notes import Note
 from tribofit.vocabulary.names import MEAN_WORDS, NAMES, SECTION_WORDS, WORN_WORDS, words_of
 
 _ROWS_LOOKED_AT = 2_000
-_FEWEST_ROWS = 30  # for the course of a signal to tell anything
 _AGREEMENT = 0.03
 _HIGHEST_FRICTION = 1.5
 _LARGEST_SECTION = 1e-6  # m²: a pin's own section is larger, and a track's seldom is
@@ -83,7 +83,7 @@ class _Table:
         self, numeric: list[Match], unknown: list[Match], taken: set[str | None], notes: list[Note]
     ) -> None:
         self.numeric, self.unknown, self.taken, self.notes = numeric, unknown, taken, notes
-        self.is_long = len(numeric[0].field.values) >= _FEWEST_ROWS
+        self.is_long = len(numeric[0].field.values) >= FEWEST_LOGGED
 
     def values(self, channel: str) -> Floats | None:
         found = [m for m in self.numeric if m.meaning.channel == channel and m.meaning.rank < 10]

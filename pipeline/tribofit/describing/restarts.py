@@ -7,12 +7,12 @@ import numpy as np
 
 from tribofit.channels import COUNTERS, NAMING
 from tribofit.describing.options import DescribeOptions
+from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.description import BLOCK, EACH_ROW, RESTART, Step, Steps
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt, remark
 from tribofit.notes import Note
 
-_FEWEST_ROWS = 30  # in each run; shorter ones are series of readings
 _NEAR_START = 0.1  # of the run before
 _MOST_LISTED = 100
 _SETTINGS = ("load", "speed", "rotational_speed", "rolling_speed", "frequency", "temperature")
@@ -48,7 +48,7 @@ def restarts(table: Measurement, groups: list[Rows]) -> tuple[str, list[int]] | 
 
 
 def _are_restarts(counts: Floats, falls: np.ndarray) -> bool:
-    if np.diff([0, *falls, len(counts)]).min() < _FEWEST_ROWS:
+    if np.diff([0, *falls, len(counts)]).min() < FEWEST_LOGGED:
         return False
     # The rows a little further off must agree, or one wrong cell would pass for a restart.
     spans = counts[falls - 3] - counts[0]

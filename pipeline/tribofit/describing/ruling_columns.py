@@ -17,9 +17,9 @@ _HEADERS: dict[Part, str] = {
         wyklucz, wykluczyć, wykluczony, wykluczenie, pomiń, виключити, виключено, вилучити,
         исключить, исключен, исключено, 排除, 剔除, 是否排除, 是否剔除,
         do not use, don't use, leave out, nicht werten, nicht verwenden, odrzucić, odrzuć""",
-    "include": """include, included, use, used, valid, gültig, verwenden, inclure, valide, incluir,
+    "include": """include, included, use, valid, gültig, verwenden, inclure, valide, incluir,
         válido, valido, includi, uwzględnij, включити, включить, 有效, keep, behalten, werten,
-        garder, conservar, manter, zachowaj""",
+        used in analysis, used in the analysis, used in fit, garder, conservar, manter, zachowaj""",
     "reason": """reason, why, cause, exclusion reason, exclude reason, reason for exclusion,
         reason to exclude, grund, begründung, ausschlussgrund, raison, motif, motivo, razón, razão,
         ragione, powód, przyczyna, причина, причина виключення, причина исключения, 原因, 理由,
@@ -52,7 +52,8 @@ _PARTS |= {
 }
 _FLAGS = names_in("outlier, outliers, ausreißer, aberrant, atípico, викид, выброс, 异常值")
 _VERDICTS = {*_FLAGS, *names_in(_HEADERS["exclude"]), "aborted", "void", "not valid", "abgebrochen"}
-_VERDICT = re.compile(rf"(?<!not )(?<!no )(?<!nicht )\b(?:{'|'.join(sorted(_VERDICTS))})\b")
+_IN_TEXT = "|".join(sorted(_VERDICTS - {"void"}))  # a "void content" is no verdict
+_VERDICT = re.compile(rf"(?<!not )(?<!no )(?<!nicht )\b(?:{_IN_TEXT})\b")
 _ANSWER = re.compile(r"\D{1,9}|[01](\.0)?")  # yes or no, in any language
 _EMPTY = ("", "nan", "None")
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -114,7 +115,7 @@ def doubts_on_flags(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) 
 
 
 def has_verdict(text: str) -> bool:
-    return _VERDICT.search(fold(text)) is not None
+    return fold(text) in _VERDICTS or _VERDICT.search(fold(text)) is not None
 
 
 def _marks_beside_remarks(header: str, columns: Mapping[str, Sequence[str]]) -> set[str]:

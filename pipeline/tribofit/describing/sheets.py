@@ -130,7 +130,7 @@ def _guess_track_radius(matches: list[Match], notes: list[Note]) -> None:
     ):
         return
     radius, ball = radii[0], named.get("ball_diameter")
-    if ball and np.isclose(2 * radius.in_si("track_radius"), ball.in_si("ball_diameter")).all():
+    if ball and np.isclose(2 * radius.in_si("track_radius"), ball.in_si("ball_diameter")).any():
         return
     radius.assign("track_radius", "it is the only radius")
     finding = f"Column '{radius.field.header}' was taken as the radius of the track"

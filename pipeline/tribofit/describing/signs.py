@@ -6,6 +6,7 @@ from tribofit.measurement import PLAIN, Floats, Measurement, Rows
 from tribofit.vocabulary.names import RUN_NAMES, fold
 
 FEWEST_LOGGED = 30  # fewer values are single readings, and not the trace of a sensor
+MOST_TYPED_ROWS = 5_000
 FEWEST_BESIDE_RESULTS = 200  # no list of weighings or scars is so long
 SETTINGS = ("load", "pressure", "speed", "rotational_speed", "frequency", "temperature")
 _MOST_LEVELS = 12  # of any other factor

@@ -143,6 +143,11 @@ def _groups_down_the_rows(matches: list[Match]) -> list[Match]:
         return []
     names = first.field.values = pc.fill_null_forward(as_names(first.field))
     is_taken = any(match.meaning.channel in ("material", "lubricant") for match in matches)
+    clocks = [
+        m.field.numbers for m in matches if m.meaning.channel in COUNTERS and not m.field.is_text
+    ]
+    if any((np.diff(clock) > 0).all() for clock in clocks):
+        return []  # the tests go on from one name to the next
     if first.meaning.channel or is_taken or not 1 < len(names.unique()) <= len(names) / 2:
         return []
     meaning = Meaning("material", None, "material")

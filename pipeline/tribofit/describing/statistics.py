@@ -6,19 +6,19 @@ from itertools import groupby
 import numpy as np
 import pyarrow as pa
 
+from tribofit.describing.signs import MOST_TYPED_ROWS
 from tribofit.measurement import Floats, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Table, Values
 from tribofit.vocabulary.names import AVERAGE_WORDS, fold
 
-_MOST_TYPED_ROWS = 5_000
 _MOST_NAMED_ROWS = 200
 _MOST_SUMMARY_ROWS = 4
 
 
 def drop_unnamed_means(table: Table) -> None:
     """Takes out the rows that sum up those above them, but are not called so."""
-    if table.glossary or len(table.lines) > _MOST_TYPED_ROWS:
+    if table.glossary or len(table.lines) > MOST_TYPED_ROWS:
         return
     first, *others = [column.values for column in table.fields]
     numbers = [values for values in others if isinstance(values, np.ndarray)]
@@ -38,7 +38,7 @@ def drop_unnamed_means(table: Table) -> None:
 def _note_on_means(lines: np.ndarray, means: Floats, above: Floats) -> Note:
     """One row with few digits may hit the mean by chance, and is a caution."""
     finding = f"Line {lines[0]} holds the means of the rows above, and was left out."
-    finding += f" So were {len(lines) - 1} more rows of statistics." * (len(lines) > 1)
+    finding += f" In all, {len(lines)} rows of statistics were left out." * (len(lines) > 1)
     note = remark("averages-left-out", finding, line=int(lines[0]), count=len(lines))
     is_precise = (np.ptp(above, axis=0) > 200 * _rounding(means)) & (means % 1 != 0)
     if len(lines) > 1 or is_precise.any():
@@ -58,9 +58,12 @@ def _drop_unnamed_end(table: Table, blank: np.ndarray, numbers: list[Floats]) ->
     rows = len(blank) - count
     if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
         return
+    is_whole = len(numbers) > 1 and all(np.isfinite(values[rows]) for values in numbers)
     numbers = [values for values in numbers if np.isfinite(values[rows])]
     last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
     for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
+        if is_whole and what == "sums":
+            return  # nobody adds up the loads, but a load may be the sum of the others
         if numbers and np.allclose(last, list(map(summary, above)), rtol=0.02, atol=0):
             line = int(table.lines[rows])
             finding = f"Line {line} holds the {what} of the rows above, and ends the table."
@@ -89,7 +92,9 @@ def is_mean_of(values: Floats, others: Floats) -> bool:
     """A test may lie near the mean of `others`, so it must hit it, amid a far wider scatter."""
     known = np.isfinite(values) & np.isfinite(others).all(axis=0)
     values, others = values[known], others[:, known]
-    slack = _rounding(values)
+    # A 2.00 is read as 2, so the others show how many digits were written.
+    slack = np.min([_rounding(row) for row in (values, *others)], axis=0)
+    slack = np.maximum(slack, np.minimum(_rounding(values), 1e-3 * np.abs(values)))
     is_telling = (np.ptp(others, axis=0) > 10 * slack).any()
     return bool(is_telling and (np.abs(values - others.mean(axis=0)) <= slack).all())
 
@@ -104,6 +109,14 @@ def is_spread_of(values: Floats, others: Floats) -> bool:
     return any(known) and any(
         (abs(values - s) <= _rounding(values)).all() for s in spreads_and_ends
     )
+
+
+def compares(values: Floats, others: Floats) -> bool:
+    """Whether three values or more are the ratios of the last two `others`."""
+    one, other = others[-2:]
+    slack = np.minimum(_rounding(values), 0.01 * np.abs(values))
+    found = (one / other, other / one)
+    return len(values) > 2 and any((np.abs(values - own) <= slack).all() for own in found)
 
 
 def _rounding(values: Floats) -> Floats:

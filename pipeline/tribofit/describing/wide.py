@@ -17,7 +17,7 @@ from tribofit.describing.stacking import (
     stack_stops,
     stops_named,
 )
-from tribofit.describing.statistics import is_mean_of, is_spread_of
+from tribofit.describing.statistics import compares, is_mean_of, is_spread_of
 from tribofit.describing.text_columns import distinct, usual_kind
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import doubt, remark
@@ -66,7 +66,7 @@ def make_long(
 
 
 def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
-    """Last columns of any name may be the mean of those before, and their scatter."""
+    """Last columns of any name may be the mean of those before and their scatter, or compare them."""
     columns = [block[0].field.numbers for block in blocks.values()]
     if not 2 < len(columns) <= _MOST_TYPED or len(columns[0]) > _MOST_TYPED:
         return
@@ -74,7 +74,8 @@ def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
     for count in range(max(len(columns) - 3, 2), len(columns)):
         others, (mean, *rest) = np.array(columns[:count]), columns[count:]
         is_odd = not any(map(str.isdigit, labels[count])) and len(blocks[labels[count]]) == 1
-        if is_odd and is_mean_of(mean, others) and all(is_spread_of(one, others) for one in rest):
+        sums_up = is_mean_of(mean, others) and all(is_spread_of(one, others) for one in rest)
+        if is_odd and (sums_up or (not rest and compares(mean, others))):
             for label in labels[count:]:
                 column = blocks.pop(label)[0]
                 column.field.header = label

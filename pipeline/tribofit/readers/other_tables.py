@@ -21,7 +21,7 @@ def hold_the_same(names: list[str], others: list[str]) -> bool:
         return bool(own) and own == other
     if (own | other) & {*COUNTERS}:
         return bool(own & other & {*COUNTERS})
-    return "specimen" in own & other or {"load", "material"} <= own & other
+    return "specimen" in own & other
 
 
 def other_table_note(line: int, own_line: int | None = None) -> Note:

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from tribofit.channels import NAMING
 from tribofit.errors import InputError
+from tribofit.measurement import remark
 from tribofit.readers.export import Export, Field, Table, Values
 from tribofit.readers.heading import is_header
 from tribofit.readers.options import ReadOptions
@@ -64,7 +66,18 @@ def _read_stacked(source: Source, options: ReadOptions) -> Table:
         ]
     except InputError:
         return main
+    if not _are_alike(tables):
+        return main
     return _merged(tables, [lines[place].number for place in headers[1:]]) or main
+
+
+def _are_alike(tables: list[Table]) -> bool:
+    """A summary, or values from the literature, stand apart by a title or by their names."""
+    names = [{field.meaning.channel for field in table.fields} & {*NAMING} for table in tables]
+    is_titled = [bool(table.titles) for table in tables]
+    if any(is_titled[1:]) and (names[0] or not is_titled[0]):
+        return False
+    return all(own == names[0] for own in names)
 
 
 def _first_title(lines: list[Line], header: int) -> int:
@@ -97,6 +110,9 @@ def _merged(tables: list[Table], headings: list[int]) -> Table | None:
         first.remarks |= table.titles | table.remarks
         first.notes += table.notes
         first.footnotes += table.footnotes
+    finding = f"The {len(tables)} tables have other columns or units, and were read as one."
+    remedy = f"`header = {headings[0]}` reads only the one at that line."
+    first.notes.append(remark("tables-merged", finding, remedy, count=len(tables)))
     lines = np.concatenate([table.lines for table in tables])
     return replace(first, fields=fields, lines=lines, headings=headings)
 
