@@ -481,3 +481,24 @@ def test_the_ratio_of_two_specimens_is_no_third(load):
 def test_a_wear_resistance_may_have_a_power_of_ten(load):
     read = load("Sample;Wear resistance [10^3 m/mm3]\nS1;1\nS2;0.5\n")
     assert read.channel("volume_wear_rate") * 1e12 == pytest.approx([1, 2])
+
+
+def test_angles_under_any_header_are_places_on_one_track(load):
+    rows = "".join(
+        f"{n};{angle};500;0.{4 + angle % 7}\n" for n in "AB" for angle in (0, 90, 180, 270)
+    )
+    assert split(load(f"Sample;Kulma;Distance [m];Track width [mm]\n{rows}")) == ["A", "B"]
+
+
+def test_a_blank_after_a_point_makes_no_other_name(load):
+    assert len(split(load("Sample;Time [h];Mass [g]\nNo.1;0;9\nno. 1;1;8\n"))) == 1
+
+
+def test_areas_at_the_points_of_the_compass_are_averaged(load):
+    read = load("Sample;Worn area N (µm²);Worn area S (µm²)\nA;200;300\nB;300;400\n")
+    assert read.channel("groove_area") * 1e12 == pytest.approx([250, 350])
+
+
+def test_a_loss_per_interval_is_added_up(load):
+    read = load("Time [h];Mass loss per interval [mg]\n1;2\n2;3\n3;2\n")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([2, 5, 7])

@@ -23,7 +23,7 @@ from tribofit.vocabulary.names import (
 )
 
 _SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
-_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])[ _]|(?<=[^\W\d_]{3})-)(?=\d)")
+_BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])(?:[ _]|\. ?)|(?<=[^\W\d_]{3})-)(?=\d)")
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tribofit.channels import RATES
+from tribofit.channels import RATES, WEAR, kind_of
 from tribofit.describing.bodies import part_bodies
 from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
@@ -39,7 +39,8 @@ def combined_readings(
     """One more column for each such reading, and for each that is also one body's."""
     made = _losses_between_weighings(matches, options, notes)
     made += means_of_repeats(matches, options, notes)
-    made += [rate for match in matches if (rate := _rate_from_resistance(match))]
+    if not any(kind_of(match.meaning.channel or "") in (*WEAR, *RATES) for match in matches + made):
+        made += [rate for match in matches if (rate := _rate_from_resistance(match))]
     return made + part_bodies(matches + made, name_a_lone_body=name_a_lone_body)
 
 

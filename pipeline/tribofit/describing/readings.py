@@ -19,6 +19,7 @@ from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS, known, rising_sha
 from tribofit.description import BLOCK, EACH_ROW, RESTART
 from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt
 from tribofit.notes import Note, as_note, listed
+from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import COMPOSITION, REPEAT_WORDS, fold
 
 _MOST_DURATIONS = 5  # a designed experiment has so few levels of distance or time
@@ -183,9 +184,16 @@ def _reads_one_mark_again(table: Measurement, groups: list[Rows]) -> bool:
     """Whether a column such as "Position" counts the readings of each specimen's scar or track."""
     if "specimen" not in table.columns or table.columns.keys().isdisjoint(MARKS):
         return False
-    places = [h for h in signs.factors(table) if REPEAT_WORDS.issuperset(fold(h).split() or ["?"])]
-    places = [header for header in places if fold(header) not in ("no", "nr", "x", "y")]
+    places = [header for header in signs.factors(table) if _is_place(table, header)]
     return bool(places) and len(table.test_rows([*NAMING, *COUNTERS, *SETTINGS])) == len(groups)
+
+
+def _is_place(table: Measurement, header: str) -> bool:
+    """By its name, or by values that are angles round a track."""
+    meaning = read_header(header)
+    is_named = REPEAT_WORDS.issuperset(meaning.name.split() or ["?"]) or meaning.may_be("position")
+    is_angle = set(table.table[PLAIN + header]) in ({0, 90, 180, 270}, {0, 120, 240})
+    return (is_named and meaning.name not in ("no", "nr", "x", "y")) or is_angle
 
 
 def _only_counts_rows(table: Measurement, header: str, groups: list[Rows]) -> bool:

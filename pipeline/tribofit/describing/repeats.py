@@ -239,7 +239,8 @@ def _by_place(
 
 def _called(found: list[Match], known: frozenset[str], symbol: str) -> list[Match]:
     def is_called(name: str) -> bool:
-        return unmarked(name)[0] in known or re.fullmatch(rf"{symbol}\d", name) is not None
+        stem = unmarked(re.sub(" [nesw]$", "", name))[0]  # or a point of the compass
+        return stem in known or re.fullmatch(rf"{symbol}\d", name) is not None
 
     return [match for match in found if is_called(match.meaning.name)]
 

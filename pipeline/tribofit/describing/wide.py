@@ -66,7 +66,7 @@ def make_long(
 
 
 def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
-    """Last columns of any name may be the mean of those before and their scatter, or compare them."""
+    """Last columns of any name may be the mean of those before, their scatter or their ratio."""
     columns = [block[0].field.numbers for block in blocks.values()]
     if not 2 < len(columns) <= _MOST_TYPED or len(columns[0]) > _MOST_TYPED:
         return

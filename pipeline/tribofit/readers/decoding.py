@@ -26,6 +26,7 @@ _LONE_RETURN = re.compile(rb"\r[^\n]")
 _LETTER = re.compile(
     rb"[\x80-\xff](?<![\xa0\xb0-\xb3\xb5\xb7])|[\xb0-\xb7]{2}|[a-ln-z][\xb1\xb3][a-z]"
 )
+_SIGN_IN_WORD = re.compile("[¯£¥¹¼¾¬¦][a-z]{2}")
 _SAMPLE_LINES = 200
 _PROBE = 2**14
 _PIECE = 2**15
@@ -136,7 +137,11 @@ def guess_encoding(data: bytes, notes: list[Note]) -> str:
         return "cp1252"  # only signs such as ° and µ
     known = {page: _known_words(sample.decode(page, "replace")) for page in _CODE_PAGES}
     known |= {page: _known_chinese(sample.decode(page, "replace")) for page in _CHINESE_CODE_PAGES}
-    best = max(known, key=known.__getitem__)
+    # Of pages that give the same words, the right one makes no sign of a word's first letter.
+    best = max(
+        known,
+        key=lambda page: (known[page], not _SIGN_IN_WORD.search(sample.decode(page, "replace"))),
+    )
     if known[best]:
         return best
     best = _likeliest_code_page(sample)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from tribofit.channels import CHANNELS, RATES
+from tribofit.channels import CHANNELS, LOSSES, RATES
 from tribofit.vocabulary import names
 from tribofit.vocabulary.header_units import (
     is_clock_format,
@@ -180,6 +180,9 @@ def _read_others(tokens: list[str], channels: dict[str, int]) -> tuple[str, bool
     """The label among the words beside a name, and whether none of them alters its meaning."""
     others = [t for t in tokens if not channels.keys() & NAMES.get(fold(t), {}).keys()]
     label = [token for token in others if fold(token) not in names.NEUTRAL_WORDS]
+    is_loss = "mass" not in channels and not channels.keys().isdisjoint(LOSSES)
+    if is_loss and not names.INTERVAL_WORDS.isdisjoint(map(fold, label)):
+        label = [token for token in label if fold(token) not in {"per", *names.INTERVAL_WORDS}]
     if any(
         names.CHINESE.match(token) and fold(token) not in names.SPECIMEN_WORDS for token in label
     ):
