@@ -119,7 +119,7 @@ def follow(frame, model, **conditions):
 def test_the_wear_of_each_interval_is_added_up():
     frame = pd.DataFrame({"Distance [m]": [500, 1000, 1500] * 2, "Sample": [*"AAABBB"]})
     frame["Volume loss per interval [mm3]"] = [1.0, 1.0, 1.0, 4.0, 4.0, 4.0]
-    fits = follow(frame, "archard", load="20 N").specimens
+    fits = fit_file(frame, "archard", conditions={"load": "20 N"}).specimens
     assert [fit.parameters["k_w"].value * 1e9 for fit in fits] == approx([1e-4, 4e-4])
 
 
