@@ -145,3 +145,9 @@ def test_slight_wear_shows_through_tilt_once_the_rows_slip_against_the_strokes(r
     force = 3.5 * np.tanh(8 * np.cos(phase))
     specimen, _ = reduce_one(measurement(time=time, friction_force=force, wear_depth=depth))
     assert specimen.findings["wear_within_noise"] == is_noise
+
+
+@pytest.mark.parametrize("seed", [225, 450])
+def test_roughness_beside_a_wide_groove_is_no_tail_of_pile_up(seed):
+    specimen, _ = reduce_one(measurement(**profile(seed, width=1.4e-3)))
+    assert value(specimen, "groove_area") == approx(2 / 3 * 2e-6 * 1.4e-3, rel=0.15)

@@ -186,7 +186,8 @@ def _against_shorter_trace(x: Floats, z: Floats, smooth: Floats, groove: Groove)
     """The far ends of a trace, which may roll off the specimen, must not decide the area."""
     left, right = groove.edges or (x[0], x[-1])
     kept = (x >= (2 * x[0] + left) / 3) & (x <= (2 * x[-1] + right) / 3)
-    if np.count_nonzero(kept) < FEWEST_POINTS or groove.area.value <= 0:
+    has_land_to_spare = right - left < 0.6 * np.ptp(x) and np.count_nonzero(kept) >= FEWEST_POINTS
+    if not has_land_to_spare or groove.area.value <= 0:
         return groove
     powers = np.vander(np.interp(x[kept], x[kept][[0, -1]], [-1, 1]), 3)
     shorter = _clear_groove(x[kept], powers, z[kept], smooth[kept])
@@ -283,9 +284,10 @@ def _clear_of_pile_up(
         return level
     fits = sorted(_fits_of_land(powers, z, land, beyond, sides), key=lambda fit: fit[0])
     misfit, surface, pile = fits[0]
-    if not pile.any():
-        return level
     heights = smooth - surface
+    # On little land, a tail can be fitted to roughness, with a surface that swallows the groove.
+    if not pile.any() or heights[level.hollow].mean() > 0.1 * level.smooth[level.hollow].mean():
+        return level
     rim = max(np.median(np.abs(heights - pile)[land]), -0.01 * heights.min())
     rivals = [other[level.hollow].mean() for cost, other, _ in fits if cost < 1.5 * misfit]
     tail = float((pile * np.gradient(along))[land].sum())
