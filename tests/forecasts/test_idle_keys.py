@@ -9,6 +9,7 @@ from tribofit.errors import TribofitError
 from tribofit.forecasts import forecast, parse_forecast
 from tribofit.settings import IDLE
 
+UNUSED = "key-unused"  # which is no error
 ARCHARD = {"model": "archard", "k_w": "1e-17 1/Pa"}
 STEEL = {"modulus": "200 GPa", "poisson": 0.28}
 LINK, OVERHANG, SEAL = {"mass": "9 kg"}, {"mass": "9 kg", "centre": "1 m"}, {"force": "1 kN"}
@@ -67,7 +68,7 @@ CASES = {
 
 
 def without_idle_notes(result):
-    idle = [each for each in result.notes if each.code == IDLE]
+    idle = [each for each in result.notes if each.code in (IDLE, UNUSED)]
     result.notes = [each for each in result.notes if each not in idle]
     return result.model_dump_json(), idle
 
@@ -99,7 +100,12 @@ def test_keys_that_act_are_not_named():
     oil = {"viscosity": "30 cSt", "oil_density": "900 kg/m^3"}
     tested = pooled_archard(5, temperature=(290, 330, "K"))
     result = bronze(wear=tested, median_within=2, temperature="40 degC", **asked, **oil)
-    assert (note(result, IDLE), note(result, "temperature-unused")) == (None, None)
+    assert not any(note(result, code) for code in (IDLE, UNUSED, "temperature-unused"))
+
+
+def test_a_key_that_waits_for_more_tests_is_no_error():
+    result = forecast("bearing_life", **BRONZE | {"wear": ARCHARD, "b_lives": [1]})
+    assert (note(result, UNUSED).startswith("`b_lives`"), note(result, IDLE)) == (True, None)
 
 
 @pytest.mark.parametrize(
@@ -125,4 +131,4 @@ def test_a_condition_that_a_wear_law_cannot_use_is_named():
 def test_a_relation_needs_two_levels(loads, is_idle):
     keys = {"at": {"load": "2 kN"}, "relation": {"load": "power"}, "method": "lognormal"}
     result = forecast("wear_out", wear=fleet("line", UNITS, {"load": loads}), limit=3, **keys)
-    assert bool(note(result, IDLE)) == is_idle
+    assert bool(note(result, UNUSED)) == is_idle

@@ -68,7 +68,7 @@ def _known_scatter(unless: Callable[[_Made], bool] = lambda _: False) -> Need[_M
     return Need(
         "a known scatter between parts",
         lambda made, _: not made.says("unknown-scatter") or unless(made),
-        "Test three specimens or more, state the law with a `scatter`, or remove the key.",
+        "Test two specimens or more, state the law with a `scatter`, or remove the key.",
     )
 
 
@@ -132,6 +132,21 @@ _OF_OTHER_KEYS: dict[str, Need[_Made]] = {
 }
 # What each one needs of the laws and their tests.
 _OF_LAWS: dict[str, Need[_Made]] = {
+    "oil_density": Need(
+        "a law that takes the other of the two viscosities, kinematic or dynamic",
+        _converts_viscosity,
+    ),
+    "hold_to_range": Need("a friction law with a valid range, such as misharin", _has_valid_range),
+    "sweep": Need(
+        "a law or an oil that depends on the {entry}",
+        lambda made, name: name != "temperature" or _follows_temperature(made),
+    ),
+    "method": Need("a curve that was fitted to several units over their age", _has_units),
+    "at": Need("a law that depends on the {entry}, or tests that record it", _is_taken_by_wear_out),
+}
+# These keys are no error. They are true of the machine, or will act once more tests have come.
+_MASSES = ("crank", "rod", "slider_mass", "piston_rod", "piston")
+_NO_ERROR: dict[str, Need[_Made]] = {
     "b_lives": _known_scatter(),
     "survival_at": _known_scatter(),
     "risk": _known_scatter(lambda made: made.states("inspections") or bool(made.forecast.tables)),
@@ -144,22 +159,7 @@ _OF_LAWS: dict[str, Need[_Made]] = {
         "a life that more tests would make more certain, from a fit to several specimens",
         lambda made, _: made.gives("more_tests"),
     ),
-    "oil_density": Need(
-        "a law that takes the other of the two viscosities, kinematic or dynamic",
-        _converts_viscosity,
-    ),
-    "hold_to_range": Need("a friction law with a valid range, such as misharin", _has_valid_range),
-    "sweep": Need(
-        "a law or an oil that depends on the {entry}",
-        lambda made, name: name != "temperature" or _follows_temperature(made),
-    ),
-    "method": Need("a curve that was fitted to several units over their age", _has_units),
-    "at": Need("a law that depends on the {entry}, or tests that record it", _is_taken_by_wear_out),
     "relation": Need("units that ran at two levels of {entry} or more", _is_varied),
-}
-# The same for keys that are no error: see `_unused_facts`.
-_MASSES = ("crank", "rod", "slider_mass", "piston_rod", "piston")
-_OF_FACTS: dict[str, Need[_Made]] = {
     "gravity": _one_of(*_MASSES),
     "rotation": Need(
         "the masses of the links, or `guide_wear`",
@@ -172,17 +172,19 @@ def idle_keys(spec: ForecastSpec, fits: Mapping[str, Fit], forecast: Forecast) -
     """A note on each stated key that had no effect on the `forecast`."""
     made = _Made(spec, fits, forecast)
     for key in type(spec).model_fields:
-        needs = [table[key] for table in (_OF_OTHER_KEYS, _OF_LAWS) if key in table]
-        yield from next(filter(None, (idle_notes(spec, {key: need}, made) for need in needs)), [])
+        for table in (_OF_OTHER_KEYS, _OF_LAWS, _NO_ERROR):
+            if key in table and (notes := idle_notes(spec, {key: table[key]}, made)):
+                yield from (n.but(code="key-unused") if table is _NO_ERROR else n for n in notes)
+                break
     friction = fits.get("friction") if spec.kind == "bearing_life" else None
     if friction and scatter_of(friction) and not friction.statistics.n:
         finding = "`friction.scatter` has no effect: a bearing takes the scatter of its wear alone."
         yield Note(IDLE, finding, "Remove it.")
-    yield from _unused_facts(made)
+    yield from _unused_temperature(made)
 
 
-def _unused_facts(made: _Made) -> Iterator[Note]:
-    """These are true of the machine whatever its laws, so to state them is no error."""
+def _unused_temperature(made: _Made) -> Iterator[Note]:
+    """It is true of the machine whatever its laws, so to state it is no error."""
     parts = [made.spec, *getattr(made.spec, "duty", [])]
     is_used = _follows_temperature(made) or made.has_tests_of("temperature")
     is_stated = any(getattr(part, "temperature", None) for part in parts)
@@ -193,5 +195,3 @@ def _unused_facts(made: _Made) -> Iterator[Note]:
             "records one to compare it with.",
             "Check that the laws hold at this temperature.",
         )
-    for note in idle_notes(made.spec, _OF_FACTS, made):
-        yield note.but(code="key-unused")
