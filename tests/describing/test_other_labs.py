@@ -160,6 +160,7 @@ def test_readings_round_a_track_are_one_test(load):
         (["PEEK 10 N", "PEEK 20 N", "POM 10 N"], ["PEEK", "PEEK", "POM"]),
         (["PEEK 10 N", "PEEK 20 N"], []),
         (["CP 1 - carga de 10 N", "CP 2 - carga de 30 N"], []),
+        (["Werkstoff C45 Probe 1", "Werkstoff Stahl 45"], ["C45", "Stahl 45"]),
         (["Pin A", "Pin B"], []),
         (["A1", "B1"], []),
     ],
@@ -502,3 +503,8 @@ def test_areas_at_the_points_of_the_compass_are_averaged(load):
 def test_a_loss_per_interval_is_added_up(load):
     read = load("Time [h];Mass loss per interval [mg]\n1;2\n2;3\n3;2\n")
     assert read.channel("mass_loss") * 1e6 == pytest.approx([2, 5, 7])
+
+
+def test_a_row_number_beside_series_from_zero_counts_no_tests(load):
+    rows = "".join(f"{n + 1};{20 + n // 3 * 20};{n % 3};{n % 3 * 2}\n" for n in range(6))
+    assert len(split(load(f"Lp.;Load [N];Distance [km];Mass loss [mg]\n{rows}"))) == 2

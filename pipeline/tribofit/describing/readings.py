@@ -199,7 +199,11 @@ def _is_place(table: Measurement, header: str) -> bool:
 def _only_counts_rows(table: Measurement, header: str, groups: list[Rows]) -> bool:
     """A column such as "S. No." also numbers the stops of one test."""
     is_serial = set(fold(header).split()) <= {"s", "sl", "sr", "no", "nr", "n", "lp"}
-    if not is_serial or table.clock is None or varied_settings(table, groups):
+    if not is_serial or table.clock is None:
+        return False
+    if np.nanmin(table.channel(table.clock)) == 0:
+        return True  # no finished test has the length 0
+    if varied_settings(table, groups):
         return False
     return rising_share(table.channel(table.clock), groups) == 1
 

@@ -190,7 +190,8 @@ def _names_specimen(text: str) -> bool:
 def _settings(text: str) -> list[Setting]:
     name, _, value = text.partition(" ")
     if value and read_header(name).channel in ("material", "lubricant") and ":" not in value:
-        return [(name, value)]
+        stem = _stem(_CODE.sub("", value))  # "C45 Probe 1" is C45, but "Steel 45" stays
+        return [(name, value if stem == _CODE.sub("", value) else stem)]
     if ":" in text or "=" in text:
         return settings_among([text])
     return settings_among(text.split(), are_words=True)
