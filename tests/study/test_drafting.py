@@ -92,6 +92,8 @@ def test_a_load_is_taken_from_the_names_that_give_it(tmp_path):
         ),
         (["DLC-A_1", "DLC-A_2", "DLC-B_1"], "{material}_*"),
         (["A_1", "A_2", "B_1"], "{material}_*"),
+        (["2024-03-01_POM/1", "2024-03-01_POM/2", "2024-03-02_PA/1"], "{material}/*"),
+        ([f"2025-03-0{n}_{m}_V{n}" for m in ("PA", "POM") for n in "12"], "*_{material}_*"),
         (["T01_PA", "T02_PA", "T03_POM"], "*_{material}"),
         (["PA6", "PA66", "POM1"], None),
         ([f"{n}_{i}" for n in ("PA_dry", "PA_wet", "POM_dry") for i in "ab"], None),

@@ -17,28 +17,38 @@ def differ_in_words(names: Iterable[str]) -> bool:
 
     >>> differ_in_words(["POM_1", "POM 50N run2"]), differ_in_words(["PA6", "PA66"])
     (False, True)
+    >>> differ_in_words(["POM_a_20240301", "POM_b_20240302"])
+    False
     """
     return len(kinds_of_name(names)) > 1
 
 
 def kinds_of_name(names: Iterable[str]) -> Counter[tuple[str, ...]]:
-    """How many of the names have each sequence of words."""
+    """How many of the names are of each kind."""
+    return Counter(kind_of_each(names))
+
+
+def kind_of_each(names: Iterable[str]) -> list[tuple[str, ...]]:
+    """The words of each name, without its settings and what counts its repeats."""
     stems = list(names)
     known = set(stems)
 
-    def words(stem: str) -> tuple[str, ...]:
-        stem = f"{stem.rstrip(digits)} 1" if has_a_first(stem, known) else stem
+    def words(stem: str, letters: bool) -> tuple[str, ...]:
+        stem = re.sub(r"(?<=[^\W\d_])\d+$", "", stem) if has_a_first(stem, known) else stem
         for match, _, _ in quantities_in(stem):
             stem = stem.replace(match[0], " ")
         parts = re.split(r"[\W_]+", stem.casefold())
-        # A letter counts repeats, unless a number after it does that, as in DLC-A_1.
         return tuple(
             word
             for word, after in zip(parts, [*parts[1:], ""], strict=True)
-            if not SERIAL.fullmatch(word) or (len(word) == 1 and word.isalpha() and after.isdigit())
+            if not SERIAL.fullmatch(word)
+            or (letters and len(word) == 1 and word.isalpha() and after.isdigit())
         )
 
-    return Counter(map(words, stems))
+    # A letter counts repeats, unless it has numbered repeats of its own, as in DLC-A_1, DLC-A_2.
+    lettered = [own for stem in known if (own := words(stem, True)) != words(stem, False)]
+    letters = len(set(lettered)) < len(lettered)
+    return [words(stem, letters) for stem in stems]
 
 
 def has_a_first(stem: str, stems: set[str]) -> bool:

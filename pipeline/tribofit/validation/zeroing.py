@@ -230,9 +230,10 @@ def _zero_by_guess(measurement: Measurement, channel: str, unloaded: Unloaded) -
         f"{'out of contact' if unloaded.certain else 'without sliding'}, which is "
         f"{format_number(share * 100, 2)} % of its value in the test. "
     )
+    purpose = "confirm that" if is_offset else "have it taken off"
     finding += "This offset was taken off." if is_offset else "It was not taken off as an offset."
     remedy = (
-        f"State {offset_key(channel, UNLOADED)} to have it taken off, or "
+        f"State {offset_key(channel, UNLOADED)} to {purpose}, or "
         f"{offset_key(channel, f'0 {CHANNELS[channel].unit}')} to keep the readings."
     )
     if is_offset:

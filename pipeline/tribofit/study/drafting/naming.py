@@ -48,9 +48,9 @@ def suggest_pattern(
 
     def adds_a_group(words: Sequence[str]) -> bool:
         """Whether they sort the files into groups of repeats, and say something new."""
-        kinds = {word.casefold() for word in words}
+        kinds = {_DATE.sub("", word.casefold()) for word in words}
         is_serial = any(SERIAL.fullmatch(kind) and (kind,) not in alike for kind in kinds)
-        if is_serial or any(quantities_in(kind) or _DATE.search(kind) for kind in kinds):
+        if is_serial or any(map(quantities_in, kinds)):
             return False
         joint = {(said[n], w.casefold()) for n, w in zip(names, words, strict=True) if n in said}
         return len(set(said.values())) < len(joint) and 1 < len(kinds) < len(names)
@@ -70,7 +70,7 @@ def suggest_pattern(
     starts = [start for start, words in read.items() if words and adds_a_group(words)]
     if min(alike.values()) > 1:  # each kind of name has its repeats, so none may be pooled
         starts = [start for start in starts if len(set(read[start])) >= len(alike)]
-    starts.sort(key=lambda start: -len(set(read[start])))
+    starts.sort(key=lambda s: (any(map(_DATE.search, read[s])), -len(set(read[s]))))
     if field and len(alike) > 1 and adds_a_group(stems):
         starts.append("{material}")
     starts = [start.replace("{material}", f"{{{field}}}") for start in starts]
