@@ -134,6 +134,8 @@ def test_few_unlike_tests_are_not_said_to_have_no_friction():
     [
         (["Al", "Al+5%SiC", "Al+10%SiC"], {}, "caution"),
         (["Al", "Al+5%SiC", "Al+10%SiC"], {"material": "Al"}, "ok"),
+        (["PA6", "PA66", "PA12"], {}, "caution"),
+        (["CrN1", "CrN2", "CrN3"], {}, "ok"),
         (["Pin A", "Pin B", "pin 3"], {}, "ok"),
     ],
 )

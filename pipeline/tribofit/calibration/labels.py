@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from tribofit.calibration.batches import batches_of
-from tribofit.calibration.grouping import spelling
 from tribofit.calibration.parts import SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.variance import Left, cautions_on, differs
@@ -20,12 +18,12 @@ from tribofit.laws import Law
 from tribofit.notes import Note, caution
 from tribofit.results import Fit, Specimen
 from tribofit.units import without_unit
+from tribofit.validation.kinds import kind_of_each
 
 SUBSTANCES = ("material", "lubricant")
 
 _OTHER_SETTINGS = ("speed", "humidity", "frequency", "stroke", "ball_diameter", "distance")
-_NAME = "name"  # stands for the tests' names without their closing numbers
-_WORD = re.compile(r"[^\W\d_]{2,}|[\d.,]+ ?%")  # what a name says, beyond counting the tests
+_NAME = "name"  # stands for the kinds of the tests' names
 _FAR_APART = {"wear": math.log(2), "friction": 0.3}  # for tests whose names differ in words
 _NAME_THEM = (
     "Say what each test is of, in a column or with `name_pattern` or `specimen_pattern`, and name "
@@ -54,7 +52,7 @@ class Labels:
     specimens: Sequence[Specimen]
 
     def __bool__(self) -> bool:
-        return bool(self._values) or len(set(self._titles)) > 1
+        return bool(self._values) or self._are_titled
 
     def cautions(self, fit: Fit, left: list[Left]) -> Iterator[Note]:
         """Each label is judged alone, so a later caution may only repeat the first."""
@@ -68,7 +66,7 @@ class Labels:
                 else:
                     label = json.dumps([key], ensure_ascii=False)
                     yield note.but(remedy=f"If they are only batches, state `batch = {label}`.")
-        if self._titles:
+        if self._are_titled:
             yield from self._on_titles(left)
 
     @cached_property
@@ -84,10 +82,12 @@ class Labels:
         return [batches.label for batches in batches_of(self.spec, tests)]
 
     @cached_property
-    def _titles(self) -> list[str]:
-        """The words in each name."""
-        names = self._names if self.law.topic in _FAR_APART else []
-        return [spelling("".join(_WORD.findall(name))) for name in names]
+    def _kinds(self) -> list[str]:
+        return [" ".join(words) for words in kind_of_each(self._names)]
+
+    @property
+    def _are_titled(self) -> bool:
+        return self.law.topic in _FAR_APART and len(set(self._kinds)) > 1
 
     @cached_property
     def _values(self) -> dict[str, list[float | str]]:
@@ -101,9 +101,8 @@ class Labels:
             for key in specimens[0].conditions
             if key.casefold() not in taken and all(key in one.conditions for one in specimens)
         }
-        stems = [re.sub(r"[\W_]*\d+$", "", name) for name in self._names]
-        if stems and all(stems) and min(Counter(stems).values()) > 1:
-            each.setdefault(_NAME, list(stems))
+        if self._kinds and all(self._kinds) and min(Counter(self._kinds).values()) > 1:
+            each.setdefault(_NAME, list(self._kinds))
 
         def parts_tests(key: str) -> bool:
             if key in CHANNELS:
@@ -115,7 +114,7 @@ class Labels:
     def _on_titles(self, left: list[Left]) -> Iterator[Note]:
         """Unlike names are evidence enough, where too few repeats allow no test of significance."""
         shares = [np.nanmean(one.residuals) / np.nanmean(one.sizes) for one in left]
-        kind = np.unique(self._titles, return_inverse=True)[1]
+        kind = np.unique(self._kinds, return_inverse=True)[1]
         means = (np.bincount(kind, shares) / np.bincount(kind))[kind]
         if np.ptp(means) > _FAR_APART[self.law.topic]:
             least, most = self._names[int(means.argmin())], self._names[int(means.argmax())]
