@@ -308,3 +308,10 @@ def test_a_sensor_that_was_set_to_zero_gives_no_bound_on_wear(tmp_path):
     fit = fit_of([write(tmp_path / "a.csv", columns | {"Wear depth [um]": depth})], model="archard")
     assert fit.verdict == "failed" and not fit.parameters and not says(fit, "is below")
     assert "depth_jumps" in fit.notes[0].remedy
+
+
+def test_a_specimen_that_was_weighed_once_is_left_out_for_that(tmp_path):
+    columns = {"Specimen": list("AABBC"), "Distance [m]": [0, 1000, 0, 1000, 0], "Load [N]": 10}
+    path = write(tmp_path / "a.csv", columns | {"Mass [g]": [5, 4.998, 5.1, 5.097, 5.2]})
+    fit = fit_file(path, "archard", conditions={"density": "8 g/cm^3"})
+    assert says(fit, "too few readings") and not says(fit, "no measure of wear")

@@ -116,6 +116,12 @@ def _chosen_measure(spec: FitSpec, test: Reduced) -> Wear:
         for channel in ("wear_volume", *WEAR, *SHAPE):
             if channel in rows.unresolved:
                 raise AmbiguousFileError(rows.unresolved[channel])
+        if column := next((rows.columns[key] for key in WEAR if key in rows.columns), None):
+            raise UnsuitableFileError(
+                "This test has too few readings to show its wear.",
+                "Fill in the readings, or exclude the test.",
+                column=column.source,
+            )
         raise UnsuitableFileError(
             "The file has no measure of wear: no depth, volume, mass, scar, track or profile.",
             "If one of its columns is that, name it with `columns`.",
