@@ -151,3 +151,48 @@ def test_slight_wear_shows_through_tilt_once_the_rows_slip_against_the_strokes(r
 def test_roughness_beside_a_wide_groove_is_no_tail_of_pile_up(seed):
     specimen, _ = reduce_one(measurement(**profile(seed, width=1.4e-3)))
     assert value(specimen, "groove_area") == approx(2 / 3 * 2e-6 * 1.4e-3, rel=0.15)
+
+
+@pytest.mark.parametrize("rows", [8, 11])
+def test_friction_that_is_high_near_both_reversals_is_no_flank(rows):
+    time = np.arange(200 * rows) / rows * 1.003
+    speed = np.cos(2 * np.pi * time)
+    force = np.sign(speed) * (1.6 - 0.6 * np.abs(speed))
+    channels = {"friction_force": force, "friction_coefficient": np.abs(force) / 10}
+    position = 5e-3 * np.sin(2 * np.pi * time)
+    specimen, _ = reduce_one(measurement({"load": 10.0}, time=time, position=position, **channels))
+    assert (value(specimen, "steady_friction"), specimen.verdict) == (approx(0.1, rel=0.04), "ok")
+
+
+@pytest.mark.parametrize("kind", ["ramp", "height", "drift", "in step"])
+def test_a_position_that_the_depth_does_not_follow_leaves_it_alone(kind):
+    log = sliding(0, running_in=0.07)
+    time = log["time"]
+    position = {
+        "ramp": 1e-6 * time,
+        "height": -log["wear_depth"],
+        "drift": 2e-5 * (1 - np.exp(-time / 1000)),
+        "in step": 5e-3 * np.sin(2 * np.pi * 0.0002 * time + 0.3),
+    }[kind]
+    conditions = {"frequency": 5.0, "stroke": 0.01}
+    plain, _ = reduce_one(measurement(conditions, **log))
+    specimen, _ = reduce_one(measurement(conditions, position=position, **log))
+    assert (value(specimen, "wear_rate"), specimen.verdict) == (
+        approx(value(plain, "wear_rate")),
+        "ok",
+    )
+
+
+def test_closing_a_knock_keeps_the_curved_wear_after_it():
+    time = np.arange(2000.0)
+    depth = 30e-6 * np.sqrt(time / 2000) + 20e-6 * (time > 300)
+    depth += np.random.default_rng(0).normal(0, 1e-7, 2000)
+    specimen, _ = reduce_one(measurement(time=time, wear_depth=depth), depth_jumps="close")
+    assert value(specimen, "total_wear_depth") == approx(30e-6, rel=0.03)
+
+
+def test_a_stage_that_moves_under_a_chinese_header(tmp_path):
+    step = np.repeat([1, 2, 3], 100)
+    columns = {"Time [s]": np.arange(300), "Step": step, "Speed [rpm]": 100 * step, "COF": 0.3}
+    path = written(tmp_path, columns | {"X位置(mm)": 4.0 * step - 18})
+    assert note_of(specimen_of(path, conditions={"track_radius": "8 mm"}), "stage-moves")

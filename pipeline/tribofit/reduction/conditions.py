@@ -24,7 +24,12 @@ _NO_SETTINGS = {*READINGS, "signed_friction", "step"}
 _LEAST_RAMP = 40.0  # K
 _SWEEPS_APART = 7.0  # K: like sweeps make like heat, so these were set to different temperatures
 # The header of a stage's place in the plane of the disc. Z is its height.
-_STAGE = re.compile(r"^(?!.*\bz\b).*(\b[xyr]\b|pos|radi|stage|slider|carriage)", re.IGNORECASE)
+_ALONE = "(?<![a-zÀ-ž0-9_])[{}](?![a-zÀ-ž0-9_])"  # a letter, which Chinese sets no space beside
+_STAGE = re.compile(
+    f"^(?!.*{_ALONE.format('z')}).*({_ALONE.format('xyr')}"
+    "|pos|poz|poło|radi|raio|raggio|promie|stage|slider|carriage|位置|半径|полож|позиц|радиус|радіус)",
+    re.IGNORECASE,
+)
 _LEAST_MOVE = 2e-4  # m
 
 

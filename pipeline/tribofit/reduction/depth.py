@@ -10,7 +10,6 @@ from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import (
     Floats,
     Indices,
-    about_line,
     block_means,
     finite,
     line_at,
@@ -24,6 +23,8 @@ JUMP_KEPT = "depth-jump"
 
 _LONGEST_JUMP = 0.03  # share of the rows within which the load has come on, or gone off
 _AFTERMATH = 10  # rows after a move that show whether it was abrupt
+_USUAL_STROKE = 1e-3  # m, at the least
+_BESIDE_KNOCK = 12  # rows on each side, few enough for any wear to be straight
 _GLITCH = 10.0  # in usual moves from one row to the next
 
 
@@ -31,26 +32,36 @@ def take_out_tilt(log: Log) -> None:
     """For a log that is too slow for its strokes, so that each row falls on another place."""
     depth, position = log.channels["wear_depth"], log.channels["position"]
     known = np.isfinite(depth + position)
-    x, moves = log.x[known], np.diff(position[known])
-    if len(moves) < FEWEST_LOGGED or not moves.any():
+    moves, least = np.diff(position[known]), log.constants.get("stroke", _USUAL_STROKE) / 4
+    if len(moves) < FEWEST_LOGGED or (span := np.ptp(position[known])) < least:
         return
-    if typical(np.abs(moves)) > np.ptp(position[known]) / 10:
+    tilt = 0.0
+    if typical(np.abs(moves)) > span / 10:
         tilt = float(moves @ np.diff(depth[known]) / (moves @ moves))
     elif log.has("frequency") or log.has("stroke"):
-        # The rows keep nearly in step with the strokes, so that the place creeps as wear does.
-        tilt = about_line(about_line(x, position[known])[1], depth[known])[0]
-        swing = abs(tilt) * np.ptp(position[known])
-        if swing > 0.1 * np.ptp(block_means((depth - tilt * position)[known], 20)):
-            finding = (
-                f"The depth follows the position by {plain_number(swing * 1e6, 2)} µm, which was "
-                "taken out as the tilt of the flat. The log keeps nearly in step with the strokes, "
-                "so tilt is hard to tell from running-in."
-            )
-            note = caution("slow-tilt", finding, "Log ten rows a cycle or more.", subject="wear")
-            log.wear_notes["wear_depth"].append(note)
-    else:
-        return
+        tilt = _slow_tilt(log, log.x[known], position[known], depth[known])
     log.channels["wear_depth"] = depth - tilt * (position - position[known].mean())
+
+
+def _slow_tilt(log: Log, x: Floats, position: Floats, depth: Floats) -> float:
+    """Where the rows keep nearly in step with the strokes, the place creeps as wear does."""
+    along = (x - x[0]) / (np.ptp(x) or 1.0)
+    wear = np.column_stack([along**0, along, *(np.exp(-along / run) for run in (0.02, 0.06, 0.2))])
+    own = position - wear @ np.linalg.lstsq(wear, position)[0]
+    if np.ptp(own) < np.ptp(position) / 10:
+        return 0.0  # it moves as wear does, so it is no stroke
+    tilt = float(own @ depth / (own @ own))
+    swing = abs(tilt) * np.ptp(position)
+    if swing <= 0.1 * np.ptp(block_means(depth - tilt * position, 20)):
+        return 0.0
+    finding = (
+        f"The depth follows the position by {plain_number(swing * 1e6, 2)} µm, which was taken out "
+        "as the tilt of the flat. The log keeps nearly in step with the strokes, so tilt is hard "
+        "to tell from running-in."
+    )
+    note = caution("slow-tilt", finding, "Log ten rows a cycle or more.", subject="wear")
+    log.wear_notes["wear_depth"].append(note)
+    return tilt
 
 
 def clean_depth(log: Log, cut: bool) -> Log:
@@ -152,7 +163,8 @@ def _close_jumps(log: Log, depth: Floats, known: Indices, limit: float, restarts
         notes.append(_on_jumps(log, known[1:][is_large], np.abs(jumps[is_large])))
     closed = np.flatnonzero(is_closed | (is_large & (log.depth_jumps == "close"))) + 1
     for before, after in pairwise(known[part] for part in pieces(closed, len(known))):
-        _join(log, depth, before, after, max(len(known) // 12, 2))
+        is_restart, reach = after[0] in known[1:][at_restart], max(len(known) // 12, 2)
+        _join(log, depth, before, after, reach if is_restart else _BESIDE_KNOCK, is_restart)
 
 
 def _on_jumps(log: Log, rows: Indices, sizes: Floats) -> Note:
@@ -173,14 +185,16 @@ def _on_jumps(log: Log, rows: Indices, sizes: Floats) -> Note:
     return caution(JUMP_KEPT, finding, remedy, subject="wear", numbers={"jump": sizes[largest]})
 
 
-def _join(log: Log, depth: Floats, before: Indices, after: Indices, reach: int) -> None:
+def _join(
+    log: Log, depth: Floats, before: Indices, after: Indices, reach: int, is_restart: bool
+) -> None:
     """Moves the depth from `after` on, so that lines through `reach` rows on either side meet.
 
     Two single readings would leave their noise in the trace, as a step that bends its slope.
     """
     place, step = after[0], log.channels.get("step")
     before, settled = before[np.isfinite(depth[before])][-reach:], after[:reach]
-    if step is None or step[before[-1]] == step[place]:
+    if is_restart and (step is None or step[before[-1]] == step[place]):
         # A rig that cooled in a pause has to warm up again, which is no wear.
         warming = find_running_in(log.x[after], depth[after], trend=True)
         if warming.stages and not warming.disturbed:

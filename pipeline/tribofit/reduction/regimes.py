@@ -25,6 +25,7 @@ _ALONG = (np.arange(_BLOCKS) + 0.5) / _BLOCKS
 _EARLIEST_RISE = 5  # blocks; what comes sooner is running-in, unless friction doubles
 _OPENING = 25  # blocks in which such a jump is sought
 _FEWEST_BEFORE_JUMP = 5  # rows
+_ONLY_SHARP = 1.5  # blocks, within which running-in may well rise as an S
 _SHORTEST_REGIME = 3  # blocks, between two changes
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
@@ -126,7 +127,9 @@ def _early_jump(x: Floats, friction: Floats, stop: int) -> Change | None:
         is_early = change and _FEWEST_BEFORE_JUMP <= change.onset <= soon
         if change and is_early and min(change.after, later.min()) >= 2 * change.before:
             # Running-in can start level by chance, but then takes many times as long to rise.
-            reached = friction[2 * change.onset : 3 * change.onset].mean() - change.before
+            delay = 1.0 if change.onset >= _row(x, _ONLY_SHARP) else 0.4
+            first, last = (round(change.onset * (1 + times * delay)) for times in (1, 2))
+            reached = friction[first:last].mean() - change.before
             if reached > 0.75 * (later.mean() - change.before):
                 return change._replace(is_failure=False)
         end //= 4

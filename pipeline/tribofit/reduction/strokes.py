@@ -137,8 +137,14 @@ def _friction(
 def _past_the_flanks(log: Log, friction: Floats, *passes: Passes) -> tuple[Passes, ...]:
     """The ends of the passes, if a loop of few rows is still on its flank at mid-stroke."""
     ends = tuple(p._replace(starts=p.stops, stops=np.maximum(p.ends, p.stops + 1)) for p in passes)
-    middle, late = (typical(np.abs(np.subtract(*_means(friction, *two)))) for two in (passes, ends))
-    if not late > 1.1 * middle:
+    openings = tuple(
+        p._replace(starts=np.minimum(p.begins + 1, p.starts), stops=p.starts) for p in passes
+    )
+    early, middle, late = (
+        typical(np.subtract(*_means(friction, *two))) for two in (openings, passes, ends)
+    )
+    # Friction in oil is high near both reversals; on a flank it starts far lower than it ends.
+    if not (late and middle / late < 0.9 and (early / late < 0.3 or middle / late < 0.6)):
         return passes
     finding = (
         "Friction still rises at mid-stroke, and the loops have too few rows to show a plateau. "
