@@ -139,6 +139,15 @@ def test_numbers_under_a_merged_header_count_its_readings(load):
     assert read.channel("mass_loss") == pytest.approx([3e-4, 4e-4, 5e-4])
 
 
+def test_unnamed_weighings_under_a_merged_header_count(load):
+    read = load(
+        "Sample;Load (N);Mass before (g);;Mass after (g);\n"
+        "S1;20;10.0040;10.0060;10.0010;10.0030\n"
+        "S2;20;11.0040;11.0080;11.0000;11.0020\n"
+    )
+    assert read.channel("mass_loss") == pytest.approx([3e-6, 5e-6])
+
+
 def test_an_unnamed_sum_is_no_test(load):
     read = load("Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nC;20;5\n;;\n;;12\n")
     assert split(read) == ["A", "B", "C"]
