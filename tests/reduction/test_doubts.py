@@ -137,6 +137,16 @@ def test_tilt_in_a_log_that_keeps_nearly_in_step_with_the_strokes():
     assert note_of(specimen, "slow-tilt").severity == "caution"
 
 
+def test_apparent_cycles_of_a_slow_log_put_its_total_wear_in_doubt():
+    time = 2 * np.arange(2000.0)
+    position = 5e-3 * np.sin(2 * np.pi * 5.002 * time + 0.3)
+    depth = 1e-8 * time + np.random.default_rng(0).normal(0, 1e-7, 2000)
+    rows = measurement({"frequency": 5.0}, time=time, position=position, wear_depth=depth)
+    specimen, _ = reduce_one(rows)
+    assert value(specimen, "wear_per_time") == approx(1e-8, rel=0.02)
+    assert note_of(specimen, "aliased").severity == "caution"
+
+
 @pytest.mark.parametrize(("rate", "is_noise"), [(2e-9, False), (0.0, True)])
 def test_slight_wear_shows_through_tilt_once_the_rows_slip_against_the_strokes(rate, is_noise):
     time = np.arange(9000) / 10

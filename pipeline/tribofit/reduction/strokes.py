@@ -12,7 +12,7 @@ import numpy as np
 from tribofit.fitting.correlated import mean_with_error
 from tribofit.notes import Note, caution
 from tribofit.prepared import NO_SLIDING
-from tribofit.reduction.log import Log, has_number, plain_number, zeroing_key
+from tribofit.reduction.log import FEWEST_LOGGED, Log, has_number, plain_number, zeroing_key
 from tribofit.reduction.loops import PARTIAL_SLIP, read_loops
 from tribofit.reduction.passes import (
     Passes,
@@ -66,7 +66,20 @@ def condense_cycles(log: Log) -> tuple[Log, float] | None:
     cycles.readings = {n: stretch_means(v, out.starts, back.stops) for n, v in log.readings.items()}
     if "wear_depth" in log.channels:
         _take_depth(log, cycles, out, back, by_position)
+        if len(cycles) < FEWEST_LOGGED and _is_aliased(log):
+            finding = (
+                f"The log has under two rows a cycle, so its {len(cycles)} cycles are only "
+                "apparent. The total wear lacks that of the first and the last of them."
+            )
+            note = caution("aliased", finding, "Log ten rows a cycle or more.", subject="wear")
+            cycles.wear_notes["wear_depth"].append(note)
     return cycles, offset
+
+
+def _is_aliased(log: Log) -> bool:
+    if "frequency" not in log.constants or "time" not in log.channels:
+        return False
+    return typical(np.diff(finite(log.channels["time"]))) * log.constants["frequency"] > 0.5
 
 
 def _means(values: Floats, *passes: Passes) -> list[Floats]:
