@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -132,6 +133,15 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def as_toml(names: str | Sequence[str]) -> str:
+    """For a remedy that gives a line of the study.
+
+    >>> print(as_toml(["load", 'µ "dry"']))
+    ["load", "µ \\"dry\\""]
+    """
+    return json.dumps(names, ensure_ascii=False)
 
 
 def bearing_on(notes: Iterable[Note], *subjects: Subject) -> list[Note]:

@@ -10,6 +10,9 @@ SAME_STEP = 4.0
 # Was the temperature varied on purpose? Over a smaller range, a fit is not checked for its effect.
 NOT_VARIED = 7.0
 
+# Are these two levels of a series, by which a draft should group its tests?
+TWO_LEVELS = 8.0
+
 # Does a result at the one temperature stand for the other, as a repeat or in service? This is
 # wider, since a room's temperature drifts without anybody setting it.
 SAME_CONDITIONS = 10.0

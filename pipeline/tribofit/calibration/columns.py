@@ -1,6 +1,5 @@
 """The columns that `x` and `y` name, as the inputs and output of a physical law."""
 
-import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from tribofit.errors import AmbiguousFileError, InputError, UnsuitableFileError
 from tribofit.laws import LAWS
 from tribofit.laws.law import Floats
 from tribofit.measurement import PLAIN, Measurement
-from tribofit.notes import Note, as_note, caution, listed
+from tribofit.notes import Note, as_note, as_toml, caution, listed
 from tribofit.prepared import WEAR_CHANNELS, Prepared
 from tribofit.units import UnitError, conversion, without_unit
 from tribofit.vocabulary.names import body_in
@@ -223,7 +222,7 @@ def parameters_named_as_columns(spec: FitSpec, rows: Measurement) -> list[Note]:
         return []
     finding = f"{listed(clashes)} in the formula was fitted as a parameter, but names a column."
     remedy = (
-        f"To use the column, state `x = {json.dumps([*spec.x, *clashes], ensure_ascii=False)}`. "
+        f"To use the column, state `x = {as_toml([*spec.x, *clashes])}`. "
         "If it is a parameter, give it another name."
     )
     return [caution("column-as-parameter", finding, remedy)]

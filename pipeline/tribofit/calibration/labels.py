@@ -1,6 +1,5 @@
 """Whether the tests of one fit differ by a label or by their names, which are no known causes."""
 
-import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,7 +14,7 @@ from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.variance import Left, cautions_on, differs
 from tribofit.channels import CHANNELS
 from tribofit.laws import Law
-from tribofit.notes import Note, caution
+from tribofit.notes import Note, as_toml, caution
 from tribofit.results import Fit, Specimen
 from tribofit.units import without_unit
 from tribofit.validation.kinds import kind_of_each
@@ -64,7 +63,7 @@ class Labels:
                 elif key in CHANNELS:
                     yield note
                 else:
-                    label = json.dumps([key], ensure_ascii=False)
+                    label = as_toml([key])
                     yield note.but(remedy=f"If they are only batches, state `batch = {label}`.")
         if self._are_titled:
             yield from self._on_titles(left)

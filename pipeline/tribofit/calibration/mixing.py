@@ -1,6 +1,5 @@
 """Whether a fit mixes what it should keep apart: materials, bodies, or conditions that matter."""
 
-import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
@@ -21,7 +20,7 @@ from tribofit.fitting.correlated import slope_with_error
 from tribofit.laws import Law
 from tribofit.laws.law import Floats
 from tribofit.methods.bodies import names_of
-from tribofit.notes import CHANGES_WITH, caution, listed
+from tribofit.notes import CHANGES_WITH, as_toml, caution, listed
 from tribofit.prepared import Reduced
 from tribofit.results import Fit, Specimen
 from tribofit.vocabulary.names import COMPOSITION
@@ -154,15 +153,11 @@ def _advise(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> None:
         return
     parted = [part for one in specimens for part in parts_by(keys, one)]
     whole = [key for key in keys if any(key not in part.conditions for part in parted)]
-    remedy = f"Separate them with `by = {_as_list([*spec.by, *keys])}` in a study."
+    remedy = f"Separate them with `by = {as_toml([*spec.by, *keys])}` in a study."
     if any(key in one.points for key in whole for one in specimens):
         remedy = f"Hold the {listed(whole)} within each test, or fit a law that depends on it."
     elif whole:
-        remedy += f" Its data set also needs `split = {_as_list(whole)}`."
+        remedy += f" Its data set also needs `split = {as_toml(whole)}`."
     for place in places:
         note = fit.notes[place]
         fit.notes[place] = note.but(remedy=f"{remedy} {note.remedy}".strip())
-
-
-def _as_list(keys: list[str]) -> str:
-    return json.dumps(keys, ensure_ascii=False)

@@ -1,6 +1,5 @@
 """What the rows of a table are, and where one test ends."""
 
-import json
 import re
 
 import numpy as np
@@ -19,7 +18,7 @@ from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.description import BLOCK, EACH_ROW, RESTART, Layout, LayoutDecision, NamesDecision
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Mask, Measurement, Rows, doubt
-from tribofit.notes import Note, listed
+from tribofit.notes import Note, as_toml, listed
 
 _RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width", "groove_area", *RATES)
 SHAPES = ({"profile_x", "profile_z"}, {"flank_radius", "flank_angle"})
@@ -138,7 +137,7 @@ def _runs_of_a_log(table: Measurement, groups: list[Rows]) -> str | None:
 
 
 def _doubt_on_runs(header: str, names: list[str]) -> Note:
-    tests, one = (json.dumps(split, ensure_ascii=False) for split in ([*names, header], names))
+    tests, one = (as_toml(split) for split in ([*names, header], names))
     finding = f"Each entry of column '{header}' is taken as a test, though the clock runs on."
     remedy = f"State `split = {tests}` to confirm that, or `split = {one}` if they are one test."
     return doubt("layout-guessed", finding, remedy)

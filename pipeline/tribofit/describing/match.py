@@ -1,13 +1,12 @@
 """A column, what it is taken for, and why."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
 from tribofit.channels import FRICTION, si_unit
 from tribofit.description import Origin
 from tribofit.measurement import Floats, doubt
-from tribofit.notes import Note
+from tribofit.notes import Note, as_toml
 from tribofit.readers import Field
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
@@ -86,7 +85,7 @@ class Match:
         """The column as `columns` names it: by its header, or by its number if that is shared."""
         header = self.field.header
         is_shared = sum(other.field.header == header for other in others) > 1
-        return str(self.field.number) if is_shared else json.dumps(header, ensure_ascii=False)
+        return str(self.field.number) if is_shared else as_toml(header)
 
 
 def statement(columns: dict[str, list[Match]], table: list[Match]) -> str:

@@ -1,9 +1,9 @@
 """A description as the lines of a study, which confirm it or, once edited, overrule it."""
 
-import json
 import re
 
 from tribofit.description import ColumnMeaning, Description
+from tribofit.notes import as_toml
 
 
 def statements(description: Description) -> dict[str, str]:
@@ -16,9 +16,9 @@ def statements(description: Description) -> dict[str, str]:
     values |= {"method": values["method"] or "?", "bodies": values["bodies"] or ["?", "?"]}
     if values["layout"] == "row_per_test":
         del values["split"]  # the layout says it all
-    lines = {key: f"{key} = {_toml(value)}" for key, value in values.items()}
+    lines = {key: f"{key} = {as_toml(value)}" for key, value in values.items()}
     guessed = [
-        f"{column.channel} = {_toml(source)}"
+        f"{column.channel} = {as_toml(source)}"
         for column in description.columns
         if column.channel and column.origin == "guessed" and (source := _source(column))
     ]
@@ -33,7 +33,3 @@ def _source(column: ColumnMeaning) -> str | list[str]:
         return column.header
     mean = re.fullmatch(r"mean of '(.*)'", column.header)
     return mean[1].split("' and '") if mean else []
-
-
-def _toml(value: str | list[str]) -> str:
-    return json.dumps(value, ensure_ascii=False)

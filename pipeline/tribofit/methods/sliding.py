@@ -4,12 +4,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tribofit.laws.law import Floats
 from tribofit.methods.contact import BALL_ON_FLAT
 from tribofit.methods.method import Method, Rule, Standard, Volume
-
-Floats = NDArray[np.float64]
 
 
 def ball_scar_volume(scar_diameter: ArrayLike, ball_radius: ArrayLike) -> Floats:

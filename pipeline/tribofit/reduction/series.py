@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.fitting.correlated import Estimate, with_interval
+from tribofit.measurement import Floats, Mask
 from tribofit.results import Quantity
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _MAD_TO_SIGMA = 1.4826

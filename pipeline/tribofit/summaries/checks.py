@@ -5,7 +5,7 @@ from itertools import combinations
 
 from tribofit.methods import standard_of
 from tribofit.methods.bodies import best_measures
-from tribofit.notes import Note, caution, listed, said_once
+from tribofit.notes import Note, as_toml, caution, listed, said_once
 from tribofit.results import Specimen, Summary
 from tribofit.summaries.results import is_numbered, label
 from tribofit.temperatures import SAME_CONDITIONS
@@ -54,10 +54,6 @@ def in_words(differences: dict[str, str]) -> str:
     )
 
 
-def as_list(keys: Sequence[str]) -> str:
-    return "[" + ", ".join(f'"{key}"' for key in keys) + "]"
-
-
 def pooling(specimens: Sequence[Specimen], by: Sequence[str]) -> list[Note]:
     """For one group, which `by` has made."""
     notes = []
@@ -66,7 +62,7 @@ def pooling(specimens: Sequence[Specimen], by: Sequence[str]) -> list[Note]:
             f"The tests of this group differ in {in_words(differences)}. The mean holds for none "
             "of them, and the standard deviation is not that of repeat tests."
         )
-        remedy = f"Separate them with `by = {as_list([*by, *differences])}`."
+        remedy = f"Separate them with `by = {as_toml([*by, *differences])}`."
         notes.append(caution("pooled-conditions", finding, remedy))
     lengths = sorted(
         d for one in specimens if isinstance(d := one.conditions.get("distance"), float)

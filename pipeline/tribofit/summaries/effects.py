@@ -7,7 +7,7 @@ import numpy as np
 
 from tribofit.errors import StudyError
 from tribofit.measurement import Floats
-from tribofit.notes import Note, caution, failure, listed
+from tribofit.notes import Note, as_toml, caution, failure, listed
 from tribofit.results import Effects, Specimen
 from tribofit.settings import IDLE
 from tribofit.summaries import anova, checks, showing_effects
@@ -163,9 +163,7 @@ def _on_tests(effects: Effects, spec: EffectsSpec, design: Design, table: Anova)
             remedy += ", or leave out `interactions`"
         elif len(shares) > 1:
             weakest = min(shares, key=lambda name: shares[name] or 0.0)
-            remedy += (
-                f", or count the weakest factor as error with `pool = {checks.as_list([weakest])}`"
-            )
+            remedy += f", or count the weakest factor as error with `pool = {as_toml([weakest])}`"
         return [caution("too-small-to-test", finding, f"{remedy}.")]
     if not table.residual.squares:
         finding = "The factors explain the results exactly, so there is no error to test against."

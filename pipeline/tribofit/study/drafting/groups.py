@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from tribofit import temperatures
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.results import Specimen
 from tribofit.summaries.checks import differing, is_setting
@@ -12,7 +13,6 @@ from tribofit.summaries.results import NUMBERING, as_number
 from tribofit.summaries.sorting import sort_tests
 from tribofit.validation.kinds import differ_in_words
 
-_CLOSEST_KELVIN = 8.0  # of two set temperatures
 _BOOKKEEPING = re.compile(
     r"(?i)remark|comment|note|reason|observa|bemerk|kommentar|uwagi|备注|result|status|pass|failure"
     r"|opera[dt]|user|technician|tester|prüfer|bediener|dat(e|um)|time|file|photo|image"
@@ -43,7 +43,7 @@ def _is_heated_to_levels(specimens: Sequence[Specimen]) -> bool:
     if not any("temperature" in specimen.headers for specimen in specimens):
         return True
     levels = [float(level) for (level,) in sort_tests(["temperature"], specimens).levels]
-    return all(high - low > _CLOSEST_KELVIN for low, high in pairwise(levels))
+    return all(high - low > temperatures.TWO_LEVELS for low, high in pairwise(levels))
 
 
 def factors(specimens: Sequence[Specimen]) -> list[str]:
