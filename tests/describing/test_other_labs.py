@@ -148,6 +148,11 @@ def test_unnamed_weighings_under_a_merged_header_count(load):
     assert read.channel("mass_loss") == pytest.approx([3e-6, 5e-6])
 
 
+@pytest.mark.parametrize(("cells", "tests"), [("40;7", ["A", "B"]), ("20;7", ["A", "B", "Total"])])
+def test_a_row_called_total_is_a_test_unless_it_adds_up(load, cells, tests):
+    assert split(load(f"Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nTotal;{cells}\n")) == tests
+
+
 def test_an_unnamed_sum_is_no_test(load):
     read = load("Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nC;20;5\n;;\n;;12\n")
     assert split(read) == ["A", "B", "C"]

@@ -10,7 +10,7 @@ from tribofit.describing.signs import MOST_TYPED_ROWS
 from tribofit.measurement import Floats, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Table, Values
-from tribofit.vocabulary.names import AVERAGE_WORDS, fold
+from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
 
 _MOST_NAMED_ROWS = 200
 _MOST_SUMMARY_ROWS = 4
@@ -24,6 +24,11 @@ def drop_unnamed_means(table: Table) -> None:
     numbers = [values for values in others if isinstance(values, np.ndarray)]
     if _is_blank(first[-1:])[0]:
         _drop_unnamed_end(table, _is_blank(first), numbers)
+    elif _ends_in_total(first, numbers):
+        line = int(table.lines[-1])
+        finding = f"Line {line} holds the sums of the rows above, and ends the table."
+        table.notes.append(remark("averages-left-out", finding, line=line, count=1))
+        table.keep(np.arange(len(first) - 1))
     elif numbers and len(first) <= _MOST_NAMED_ROWS:
         names = [column.values for column in table.fields[:2] if column.is_text]
         cells = np.array(numbers).T
@@ -33,6 +38,16 @@ def drop_unnamed_means(table: Table) -> None:
                 _note_on_means(table.lines[rows], cells[rows[0]], cells[found[rows[0]]])
             )
             table.keep(np.delete(np.arange(len(first)), rows))
+
+
+def _ends_in_total(names: Values, numbers: list[Floats]) -> bool:
+    """An oil may be called Total too, so the row must also add up."""
+    if isinstance(names, np.ndarray) or len(names) < 3 or not numbers:
+        return False
+    is_called_so = fold(names[-1].as_py()) in SUMMARY_WORDS
+    return is_called_so and np.allclose(
+        [v[-1] for v in numbers], [np.nansum(v[:-1]) for v in numbers], rtol=0.02, atol=0
+    )
 
 
 def _note_on_means(lines: np.ndarray, means: Floats, above: Floats) -> Note:
