@@ -223,9 +223,9 @@ def _read_columns(stored: StoredRows) -> dict[str, Any]:
     return {name: column.to_numpy() for name, column in zip(names, table.columns, strict=True)}
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
 def _footer(path: Path) -> pq.FileMetaData:
-    """No file is ever changed, and a batch reads one many times."""
+    """No file is ever changed, and a batch reads a few many times. One can take megabytes."""
     with path.open("rb") as file:
         return pq.read_metadata(file)
 

@@ -20,7 +20,9 @@ from tribofit.study.sources import DataSet, Test
 from tribofit.study.spec import Study
 
 MOST_CHARTED = 1000  # specimens whose traces the report shows
-_WORTH_A_FORK = 100  # specimens, whose workbook takes as long as a fork costs
+# With fewer specimens, a fork costs more time than it saves. With more, it saves a small share,
+# as the report grows no further, and copies much memory.
+_WORTH_A_FORK = range(100, 3 * MOST_CHARTED)
 
 
 def next_run(catalogue: Catalogue, key: str) -> tuple[StoredRun, bool]:
@@ -138,7 +140,7 @@ def publish(
         write_workbook(results, store.staging / WORKBOOK)
         (store.staging / RESULTS).write_text(to_json(results), encoding="utf-8")
 
-    with meanwhile(write_tables, is_long=len(results.specimens) >= _WORTH_A_FORK):
+    with meanwhile(write_tables, len(results.specimens) in _WORTH_A_FORK):
         write_report(results, store.staging / REPORT)
     text = (store.staging / RESULTS).read_text(encoding="utf-8")
     store.catalogue.put_run(run, sources, text, study.folder, calibrations)

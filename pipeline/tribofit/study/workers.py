@@ -154,7 +154,8 @@ class LocalCores:
 
     def map(self, batches: Sequence[Batch]) -> Iterator[list[Entry]]:
         """Importing lmfit takes as long as reading some fifty logs. So the first forks read
-        meanwhile, and then give way to forks that inherit it."""
+        meanwhile, and then give way to forks that inherit it. Those are made at once: a later
+        fork would copy the memory of all the specimens."""
         imports = _imports_for(batches[0])
         is_early = can_fork() and imports is _import_to_read and "lmfit" not in sys.modules
         if can_fork() and not is_early:
@@ -168,6 +169,7 @@ class LocalCores:
                 yield done.result()
         if is_early:
             self.close()
+            self._idle += [Worker(_import_to_fit) for _ in batches[: self.count] if can_fork()]
 
     @contextmanager
     def stopping_on_error(self) -> Iterator[None]:
