@@ -12,9 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
 from pathlib import Path
 from unittest.mock import patch
 
@@ -91,48 +90,56 @@ def _row(work: str, seconds: float, baseline: float, target: float) -> Row:
     return Row(f"{work} ({seconds:.2f} s / {baseline:.2f} s)", seconds / baseline, target)
 
 
+def _medians(rounds: Iterable[Sequence[float]]) -> list[float]:
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 class Commands:
-    """Each public method gives rows. They share labs and baselines; a time is a median."""
+    """Each public method gives rows. Work and baseline take turns, as a machine's speed drifts."""
 
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch
 
     def thousand(self) -> list[Row]:
-        return [_row("1,000 logs, --direct / a script of read_csv and lmfit", *self._many, 1.5)]
+        _run(self._lab(2), "--direct"), _script(self._lab(2))
+        rounds = [(_run(self._lab(_MANY), "--direct"), _script(self._lab(_MANY))) for _ in range(3)]
+        work = "1,000 logs, --direct / a script of read_csv and lmfit"
+        return [_row(work, *_medians(rounds), 1.5)]
 
     def ten(self) -> list[Row]:
-        return [_row("10 logs, --direct / import pandas, lmfit", *self._few, 2)]
+        imports = sys.executable, "-c", "import pandas, lmfit"
+        _run(self._lab(2), "--direct"), _seconds(*imports)
+        rounds = [(_run(self._lab(_FEW), "--direct"), _seconds(*imports)) for _ in range(5)]
+        return [_row("10 logs, --direct / import pandas, lmfit", *_medians(rounds), 2)]
 
     def embedded(self) -> list[Row]:
         _run(self._lab(2))
         lab = self._lab(_FEW)
         rounds = [(_run(lab, "--direct"), _run(lab), _run(lab, anew=False)) for _ in range(3)]
-        direct, first, again = map(statistics.median, zip(*rounds, strict=True))
+        direct, first, again = _medians(rounds)
         return [
             _row("10 logs through embedded Prefect / --direct", first, direct, 3),
             _row("The same again with nothing new / --direct", again, direct, 1),
         ]
 
     def added(self) -> list[Row]:
-        first, lab, times = self._many[0], self._lab(_MANY), []
-        _run(lab, "--direct", anew=False)
-        added = []
-        for number in range(_MANY, _MANY + 3):
-            added.append(_write_log(lab, number))
-            times.append(_run(lab, "--direct", anew=False))
-        for path in added:
+        _run(self._lab(2), "--direct")
+        lab, rounds = self._lab(_MANY), []
+        for _ in range(3):
+            first = _run(lab, "--direct")
+            path = _write_log(lab, _MANY)
+            rounds.append((_run(lab, "--direct", anew=False), first))
             path.unlink()
-        again = statistics.median(times)
-        return [_row("1,000 logs and one added / the first run", again, first, 0.25)]
+        return [_row("1,000 logs and one added / the first run", *_medians(rounds), 0.25)]
 
     def server(self) -> list[Row]:
-        direct = self._many[0]
+        lab = self._lab(_MANY)
         with patch.dict(os.environ), own_server(None, embedded=False) as server:
             assert server is not None
             server.wait_until_ready()
             _run(self._lab(2))
-            flow = statistics.median(_run(self._lab(_MANY)) for _ in range(2))
-        return [_row("1,000 logs through a running server / --direct", flow, direct, 1.3)]
+            rounds = [(_run(lab), _run(lab, "--direct")) for _ in range(3)]
+        return [_row("1,000 logs through a running server / --direct", *_medians(rounds), 1.3)]
 
     def scaling(self) -> list[Row]:
         _run(self._lab(2), "--direct")
@@ -148,28 +155,13 @@ class Commands:
     def help(self) -> list[Row]:
         commands = (_TRIBOFIT, "--help"), (sys.executable, "-c", "import pandas")
         rounds = [[_seconds(*command) for command in commands] for _ in range(10)][1:]
-        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+        ours, theirs = _medians(rounds)
         return [_row("tribofit --help / import pandas", ours, theirs, 0.5)]
 
     def _lab(self, logs: int) -> Path:
         if not (folder := self._scratch / str(logs)).exists():
             write_lab(folder, logs)
         return folder
-
-    @cached_property
-    def _many(self) -> tuple[float, float]:
-        _run(self._lab(2), "--direct"), _script(self._lab(2))
-        rounds = [(_run(self._lab(_MANY), "--direct"), _script(self._lab(_MANY))) for _ in range(2)]
-        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-        return ours, theirs
-
-    @cached_property
-    def _few(self) -> tuple[float, float]:
-        imports = sys.executable, "-c", "import pandas, lmfit"
-        _run(self._lab(2), "--direct"), _seconds(*imports)
-        rounds = [(_run(self._lab(_FEW), "--direct"), _seconds(*imports)) for _ in range(5)]
-        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-        return ours, theirs
 
 
 @contextmanager
