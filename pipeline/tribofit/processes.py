@@ -244,4 +244,7 @@ def _answer_calls(parent: int, calls: IO[bytes], answers: IO[bytes]) -> None:
                 answer = pickle.dumps((None, WorkerFailed(how)))
             answers.write(answer)
             answers.flush()
+            # lmfit leaves cycles that hold whole logs. What lives on need not be searched again.
+            gc.collect()
+            gc.freeze()
     os._exit(0)
