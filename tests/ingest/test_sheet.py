@@ -28,6 +28,8 @@ def with_sheet(folder, sheet, table=None, name="logs/a1.csv", **keys):
         "File name,Material,Load\nA1,POM,12.5 N\n",
         "Prüfplan 2024\n\nDatei;Werkstoff;Normalkraft\n;;[kN]\nlogs\\a1.csv;POM;0,0125\n",
         "file;material;load [N]\n-;-;-\na1;POM;12,5\n",
+        "Essai;material;load [N]\na1;POM;12,5\n",
+        "Essai;Série 4\nfile;material;load [N]\na1;POM;12,5\n",
         "file;material;load [mN]\na1;POM;12\u00a0500,0\n",
         "Зразок;Матеріал;Навантаження, Н\na1;POM;12,5\n",
         "id\tmaterial\tload (N)\tremark\na1\tPOM\t12.500\t-\n",

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import islice, product, zip_longest
 
 import numpy as np
 
@@ -24,7 +24,14 @@ from tribofit.readers.numbers import MISSING_MARKS
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
-from tribofit.vocabulary.names import BARE_RADIUS_NAMES, FILE_NAMES, ID_NAMES, READING_WORDS, fold
+from tribofit.vocabulary.names import (
+    BARE_RADIUS_NAMES,
+    FILE_NAMES,
+    ID_NAMES,
+    READING_WORDS,
+    RUN_NAMES,
+    fold,
+)
 
 _EMPTY_CELLS = MISSING_MARKS - {"none"}  # "none" is a lubricant
 _MOST_TITLE_LINES = 30
@@ -147,10 +154,12 @@ def _is_quantity(column: Field) -> bool:
 def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, list[list[str]]]:
     """The table below the first line that names files or specimens, a column such as "ID",
     and the lines above."""
-    for number, headers in islice(lines.items(), _MOST_TITLE_LINES):
+    # A title may start with "Essai" or "Run" too, so such a column is the last resort.
+    first_lines = list(islice(lines.items(), _MOST_TITLE_LINES))
+    for names, (number, headers) in product((ID_NAMES, RUN_NAMES), first_lines):
         meanings = [read_header(header) for header in headers]
         is_keyed = any(m.name in FILE_NAMES or m.channel == "specimen" for m in meanings)
-        ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in ID_NAMES]
+        ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in names]
         if sum(map(bool, headers)) > 1 and (is_keyed or ids):
             rows = {line: cells for line, cells in lines.items() if line > number}
             if lower := _with_second_row(headers, next(iter(rows.values()), [])):
