@@ -19,6 +19,8 @@ def differ_in_words(names: Iterable[str]) -> bool:
     (False, True)
     >>> differ_in_words(["POM_a_20240301", "POM_b_20240302"])
     False
+    >>> differ_in_words(["Acero A - muestra 1", "Acero A - muestra 2", "Acero B - muestra 1"])
+    True
     """
     return len(kinds_of_name(names)) > 1
 
@@ -38,11 +40,12 @@ def kind_of_each(names: Iterable[str]) -> list[tuple[str, ...]]:
         for match, _, _ in quantities_in(stem):
             stem = stem.replace(match[0], " ")
         parts = re.split(r"[\W_]+", stem.casefold())
+        last_number = max((n for n, part in enumerate(parts) if part.isdigit()), default=0)
         return tuple(
             word
-            for word, after in zip(parts, [*parts[1:], ""], strict=True)
+            for place, word in enumerate(parts)
             if not SERIAL.fullmatch(word)
-            or (letters and len(word) == 1 and word.isalpha() and after.isdigit())
+            or (letters and len(word) == 1 and word.isalpha() and place < last_number)
         )
 
     # A letter counts repeats, unless it has numbered repeats of its own, as in DLC-A_1, DLC-A_2.
