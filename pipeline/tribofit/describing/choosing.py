@@ -164,6 +164,8 @@ def unit_problem(match: Match, channel: str) -> Note:
         )
     problem = f"is in '{unit}', which is not a unit of {channel}" if unit else "has no unit"
     advice = "If that is a mistake, state the right unit" if unit else "State the unit"
+    if not unit and header.endswith((")", "]")):  # the example must not pass for its meaning
+        problem, advice = "has no unit that tribofit knows", "State the unit that its header means"
     remedy = f'{advice}, as in `units = {{ {key} = "{example}" }}`.'
     if channel == "specific_wear_rate" and (not unit or readings(unit) == ("1",)):
         remedy = (

@@ -25,8 +25,8 @@ _COMMON = """
 _LONG_NAMES = {
     "s": "second seconds segundos secondi sn",
     "ms": "milliseconds",
-    "min": "minute minutes minutos minuti",
-    "h": "hour hours horas ore",
+    "min": "minute minutes minutos minuti dk dakika",
+    "h": "hour hours horas ore saat",
     "day": "days",
     "year": "years yr",
     "m": "meters metre metres metros metri",
