@@ -104,8 +104,6 @@ def exit_if_lost(server: Server | None) -> Iterator[None]:
 
     watch = watch_answers if server is None else lambda: watch_process(server)
     threading.Thread(target=watch, daemon=True).start()
-    # Or Prefect prints its failure to send a log line, if that comes before our next look.
-    was_loud, logging.raiseExceptions = logging.raiseExceptions, False
     try:
         yield
     except Exception as error:
@@ -113,7 +111,6 @@ def exit_if_lost(server: Server | None) -> Iterator[None]:
             _leave(server)
         raise
     finally:
-        logging.raiseExceptions = was_loud
         done.set()
         silence.close()
 

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ def tune_process() -> None:
     # some again and again, and once more as it exits: a third of a short run.
     gc.set_threshold(100_000, 20, 10)
     atexit.register(gc.freeze)
+    # Prefect would print each failure to send a log line; a lost server gets one sentence instead.
+    logging.raiseExceptions = False
     # pandera imports this wherever it is installed, to make up data, which we never ask of it.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
 
