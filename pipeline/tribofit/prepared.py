@@ -79,7 +79,9 @@ class ReducedRows(Measurement):
     @classmethod
     def of(cls, rows: Measurement, prepared: Prepared) -> ReducedRows:
         fields: dict[str, Any] = vars(rows) | {"prepared": prepared}
-        return cls(**fields)
+        reduced = cls(**fields)
+        reduced._arrays = rows._arrays  # as they share the table
+        return reduced
 
 
 class Reduced(NamedTuple):

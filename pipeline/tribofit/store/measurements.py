@@ -64,7 +64,6 @@ def _about() -> type[BaseModel]:
 
 def pack(rows: ReducedRows, sha256: str, label: str) -> tuple[Packed, Packed]:
     """One specimen's validated and prepared rows from the data file `sha256`, ready to write."""
-    rows.keep_arrays()
     about = _about().model_construct(**{n: getattr(rows, n) for n in _about().model_fields})
     lines = rows.table.index.to_numpy()
     columns = {

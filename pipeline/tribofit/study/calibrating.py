@@ -1,6 +1,7 @@
 """The second step: a fit for each specimen, then one for each group."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -45,18 +46,28 @@ class Calibrations:
         return [group for fit in self.groups.values() for group in fit]
 
 
-def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapper) -> Calibrations:
-    """Every fit of the study. A file that serves no fit or summary of its data set is rejected."""
-    groups, comparisons = {}, []
-    left_out: dict[str, list[tuple[Test, Note]]] = {}
+def calibrate(
+    study: Study,
+    data: dict[str, DataSet],
+    cache: Cache,
+    mapper: Mapper,
+    after_jobs: Callable[[], object] = lambda: None,
+) -> Calibrations:
+    """Every fit of the study. A file that serves no fit or summary of its data set is rejected.
+
+    `after_jobs` is called once the `mapper` is not needed any more.
+    """
+    groups, comparisons, usable, left_out = {}, [], {}, {}
+    for name, spec in study.fits.items():
+        with _naming_section(study, name):
+            own = data[spec.data]
+            usable[name], left_out[name] = _fit_specimens(name, spec, own, cache, mapper)
+    after_jobs()
     summarised = [t for name in study.summarised for t in data[name].tests if t.specimen.results]
     for name, spec in study.fits.items():
-        try:
-            own = data[spec.data]
-            usable, left_out[name] = _fit_specimens(name, spec, own, cache, mapper)
-            groups[name] = _fit_groups(name, spec, own, usable, left_out[name], summarised, cache)
-        except StudyError as error:  # options that only the data can show to be wrong
-            raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
+        with _naming_section(study, name):
+            own, lost = data[spec.data], left_out[name]
+            groups[name] = _fit_groups(name, spec, own, usable[name], lost, summarised, cache)
         fits = [group.fit for group in groups[name]]
         specimens = [[test.specimen for test in group.tests] for group in groups[name]]
         comparisons += [
@@ -72,6 +83,15 @@ def calibrate(study: Study, data: dict[str, DataSet], cache: Cache, mapper: Mapp
         ]
     notes += heeding.idle_keys("fit", (group.fit for fit in groups.values() for group in fit))
     return Calibrations(groups, comparisons, notes)
+
+
+@contextmanager
+def _naming_section(study: Study, name: str) -> Iterator[None]:
+    """For options that only the data can show to be wrong."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
 
 
 def _as_meant(group: Calibrated, users: list[ForecastSpec]) -> Calibrated:

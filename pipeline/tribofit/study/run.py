@@ -91,7 +91,10 @@ class Run:
         self._key = key_of("publish", self.study.name, meaning, self._notes(), self._manifest)
 
     def _calibrate(self, mapper: Mapper) -> None:
-        self._calibrations = calibrating.calibrate(self.study, self._data, self._cache, mapper)
+        # The pooling and the report need the workers' memory.
+        self._calibrations = calibrating.calibrate(
+            self.study, self._data, self._cache, mapper, after_jobs=self.cores.close
+        )
 
     def _forecast(self, _: Mapper) -> None:
         self._forecasts = forecasting.forecast(self.study, self._calibrations.groups, self._cache)
@@ -153,7 +156,6 @@ class Run:
             setattr(results, name, getattr(whole, name))
 
     def _publish(self) -> Outcome:
-        self.cores.close()  # the report needs their memory
         self._cache.progress("Writing the report", 0, 1)
         catalogue = self.store.catalogue
         # A run with faults never stands, so that the next one tries them again.
