@@ -13,7 +13,7 @@ from tribofit.describing.settings import conditions_in
 from tribofit.describing.sheets import data_sheet
 from tribofit.describing.stacking import conditions_named
 from tribofit.describing.statements import statements
-from tribofit.describing.statistics import drop_unnamed_means
+from tribofit.describing.statistics import drop_statistics
 from tribofit.describing.surfaces import refuse_height_map
 from tribofit.describing.titles import mark_blocks
 from tribofit.describing.whole import describe, described
@@ -26,7 +26,7 @@ __all__ = [
     "data_sheet",
     "describe",
     "described",
-    "drop_unnamed_means",
+    "drop_statistics",
     "group_parts",
     "lost_tests",
     "mark_blocks",

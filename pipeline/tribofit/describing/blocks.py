@@ -1,28 +1,19 @@
-"""What people leave out of a typed table's rows, or add to them: repeated cells, and means."""
+"""What people leave out of a typed table's rows, or spell in several ways."""
 
 import re
 import unicodedata
-from itertools import permutations
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tribofit.channels import CHANNELS, COUNTERS, LOSSES, NAMING, READINGS, kind_of, words
+from tribofit.channels import COUNTERS, NAMING, READINGS, words
 from tribofit.describing.signs import FEWEST_LOGGED, MOST_TYPED_ROWS, SETTINGS
-from tribofit.measurement import Column, Floats, Mask, remark
+from tribofit.measurement import Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Values, text_values
-from tribofit.vocabulary.names import (
-    AVERAGE_WORDS,
-    INTERVAL_WORDS,
-    SUMMARY_WORDS,
-    TOTAL_WORDS,
-    fold,
-)
 
-_SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])(?:[ _]|\. ?)|(?<=[^\W\d_]{3})-)(?=\d)")
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
@@ -41,67 +32,12 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
     if not gappy or _is_logged(values):
         return
-    starts = _starts(values)
+    starts = first_rows(values)
     if filled := [words(key) for key in gappy if _fill_setting(values, key, starts)]:
         finding = f"Empty cells of {listed(filled)} were given the value that stands above them."
         notes.append(remark("settings-filled-down", finding))
     if "mass" in values:
         _start_from_zero(values, starts, notes)
-
-
-def _add_up_weighings(values: dict[str, Values], counter: Floats, notes: list[Note]) -> None:
-    """Where each row starts from the mass that the row above ended with, its loss is a part."""
-    loss = np.asarray(values["mass_loss"])
-    others = [v for k, v in values.items() if k not in (*COUNTERS, *SETTINGS, "mass_loss")]
-    weighings = [column for column in others if isinstance(column, np.ndarray)][:12]
-    for before, after in permutations(weighings, 2):
-        goes_on = (before[1:] == after[:-1]) & (counter[1:] > counter[:-1]) & (before != after)[1:]
-        if goes_on.mean() >= 0.5 and _are_proportional(loss, before - after):
-            first_row = _last_of(np.append(True, before[1:] != after[:-1]))
-            scale = np.nansum(loss) / np.nansum(before - after)
-            values["mass_loss"] = scale * (before[first_row] - after)
-            finding = "Each row starts from the mass of the row above, so the losses were added up."
-            notes.append(remark("losses-added-up", finding, on="mass_loss"))
-            return
-
-
-def add_up_losses(values: dict[str, Values], columns: dict[str, Column], notes: list[Note]) -> None:
-    """Wear that is given for each interval becomes the total since the start."""
-    counter = next((np.asarray(values[key]) for key in COUNTERS if key in values), None)
-    if counter is None or not 1 < len(counter) <= MOST_TYPED_ROWS:
-        return
-    for key in [key for key in values if kind_of(key) in LOSSES and kind_of(key) != "mass"]:
-        header = columns[key].source
-        starts = _starts(values) | ~(np.diff(counter, prepend=np.inf) > 0)
-        said = set(fold(header).split())
-        if said & INTERVAL_WORDS and not said & TOTAL_WORDS:
-            values[key] = _added_up(np.asarray(values[key]), starts)
-            finding = f"Column '{header}' is the wear of each interval, and was added up."
-            notes += [] if starts.all() else [remark("losses-added-up", finding, on=key)]
-        elif key == "mass_loss" and _is_loss_since_last(values, ~starts[1:]):
-            values[key] = _added_up(np.where(counter == 0, 0, values[key]), starts)
-            finding = f"Column '{header}' is the loss since the last weighing, and was added up."
-            notes.append(remark("losses-added-up", finding, on=key))
-        elif key == "mass_loss":
-            _add_up_weighings(values, counter, notes)
-
-
-def _is_loss_since_last(values: dict[str, Values], goes_on: Mask) -> bool:
-    """Whether the loss is the fall of the column of masses from one row to the next."""
-    if "mass" not in values:
-        return False
-    falls, losses = -np.diff(values["mass"]), np.asarray(values["mass_loss"])[1:]
-    has_third_stop = (goes_on[1:] & goes_on[:-1]).any()
-    return bool(has_third_stop) and _are_proportional(losses[goes_on], falls[goes_on])
-
-
-def _added_up(losses: Floats, starts: Mask) -> Floats:
-    return np.concatenate([part.cumsum() for part in np.split(losses, np.flatnonzero(starts)[1:])])
-
-
-def _are_proportional(one: Floats, other: Floats) -> bool:
-    ratio = np.nansum(one) / np.nansum(other)
-    return bool(ratio > 0 and np.allclose(one, ratio * other, rtol=0.02, atol=0, equal_nan=True))
 
 
 def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.ChunkedArray:
@@ -171,7 +107,7 @@ def _is_logged(values: dict[str, Values]) -> bool:
     return any(len(np.unique(column)) >= FEWEST_LOGGED for column in columns)
 
 
-def _starts(values: dict[str, Values]) -> Mask:
+def first_rows(values: dict[str, Values]) -> Mask:
     """The first row of each specimen."""
     starts = np.arange(len(next(iter(values.values())))) == 0
     if isinstance(names := values.get("specimen"), pa.ChunkedArray):
@@ -208,43 +144,3 @@ def _start_from_zero(values: dict[str, Values], starts: Mask, notes: list[Note])
             counter[before] = 0
         finding = "A first weighing with no time or distance was taken as the one before the test."
         notes.append(remark("first-weighing", finding, on="mass"))
-
-
-def drop_averages(
-    values: dict[str, Values], lines: NDArray[np.int64], notes: list[Note]
-) -> NDArray[np.int64]:
-    """Takes out rows such as "Mean" among the tests, and returns the lines that are left."""
-    if all(isinstance(column, np.ndarray) for column in values.values()):
-        return lines
-    clocks = (np.asarray(values[key])[:FEWEST_LOGGED] for key in COUNTERS if key in values)
-    is_log = len(lines) >= FEWEST_LOGGED and any((np.diff(c) > 0).all() for c in clocks)
-    is_average, found = np.zeros(len(lines), dtype=bool), []
-    for key, names in values.items():
-        if key in READINGS:
-            break  # text after the results is a remark on them
-        is_read = key == "specimen" or (not is_log and len(lines) <= MOST_TYPED_ROWS)
-        if isinstance(names, pa.ChunkedArray) and is_read:
-            written = filter(None, names.unique().to_pylist())
-            if averages := [name for name in written if _is_average(name, key in CHANNELS)]:
-                own = pc.is_in(names, text_values(averages)).to_numpy()
-                if not own.all():
-                    is_average |= own
-                    found += averages
-    kept = np.flatnonzero(~is_average)
-    if not found or not len(kept):
-        return lines
-    finding = f"Rows named '{found[0]}' are no specimen, and were left out."
-    notes.append(remark("averages-left-out", finding, count=len(lines) - len(kept)))
-    values.update({key: column.take(kept) for key, column in values.items()})
-    return lines[kept]
-
-
-def _is_average(cell: str, is_name: bool) -> bool:
-    """Such as "Mean ± SD" or "Std. dev.", and among names also "Bronze (mean)"."""
-    if len(cell) > 40 or cell[:1].isdigit() or not (said := fold(cell).split()):
-        return False
-    if set(said) <= SUMMARY_WORDS | _SPREAD_WORDS:
-        return len(said) > 1 or said[0] in AVERAGE_WORDS
-    return is_name and any(
-        (len(word) > 3 or word == "avg") and word in AVERAGE_WORDS for word in (said[0], said[-1])
-    )

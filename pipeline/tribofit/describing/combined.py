@@ -8,7 +8,13 @@ from tribofit.channels import RATES, WEAR, kind_of
 from tribofit.describing.bodies import part_bodies
 from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
-from tribofit.describing.repeats import mean_of, means_of_repeats, names_each_row, unmarked
+from tribofit.describing.repeats import (
+    mean_of,
+    means_of_repeats,
+    names_each_row,
+    unmarked,
+    with_unnamed,
+)
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field
@@ -82,7 +88,8 @@ def _losses_between_weighings(
         own = [match for match in masses if match.body == body and not match.meaning.is_spread]
         before, after = _weighing(own, BEFORE_WORDS), _weighing(own, AFTER_WORDS)
         if before and after:
-            loss = _loss(_with_repeats(before, matches), _with_repeats(after, matches))
+            repeats = (with_unnamed(one, matches, "mass") for one in (before, after))
+            loss = _loss(*(mean_of(found, "mass") if found[1:] else found[0] for found in repeats))
         elif (pair := _numbered_weighings(own)) and names_each_row(matches):
             loss = _loss(*pair)
             finding = f"The mass loss was taken as {loss.field.header}."
@@ -109,18 +116,6 @@ def _weighing(masses: list[Match], moments: frozenset[str]) -> Match | None:
     if len(found) > 1 and len({unmarked(match.meaning.name) for match in found}) == 1:
         return mean_of(found, "mass") if unmarked(found[0].meaning.name)[1] else None
     return found[0] if len(found) == 1 else None
-
-
-def _with_repeats(first: Match, matches: list[Match]) -> Match:
-    """The mean with the unnamed columns after it, if they weigh the same to a thousandth."""
-    found, by_number = [first], {match.field.number: match.field for match in matches}
-    while not first.made_of and (field := by_number.get(found[-1].field.number + 1)):
-        if not field.is_unnamed or field.is_text or field.is_empty:
-            break
-        if (np.abs(field.numbers - first.field.numbers) > 1e-3 * first.field.numbers).any():
-            break
-        found.append(Match(field, first.meaning))
-    return mean_of(found, "mass") if found[1:] else first
 
 
 def _numbered_weighings(masses: list[Match]) -> tuple[Match, Match] | None:

@@ -19,6 +19,7 @@ _HIGHEST_FRICTION = 1.5
 _LARGEST_SECTION = 1e-6  # m²: a pin's own section is larger, and a track's seldom is
 _LARGEST_SCAR = 4e-3  # m
 _NOT_OF_A_BLOCK = ("track_radius", "track_diameter", "ball_diameter", "scar length")
+_RADIUS_OF_EITHER = "磨痕半径"  # a scar or a track
 _BY_SIZE = "of the two forces, the load is the larger and the steadier"
 # What a column of unknown name may be, by its unit alone.
 _BY_UNIT = (
@@ -34,7 +35,14 @@ def doubt_marks(matches: list[Match]) -> None:
     for match in matches:
         meaning = match.meaning
         is_mark = meaning.channel in MARKS and meaning.rank >= 0 and not match.field.is_text
-        if is_mark and (others := _likelier_than_mark(match, present)) is not None:
+        if (
+            is_mark
+            and meaning.name == _RADIUS_OF_EITHER
+            and present & {"groove_area", "track_width"}
+        ):
+            match.assign("track_radius", "the table has the section or the width of a track")
+            match.amend(is_radius=False)
+        elif is_mark and (others := _likelier_than_mark(match, present)) is not None:
             maybe = (*others, str(meaning.channel))
             match.meaning = meaning._replace(channel=None, maybe=maybe, exact=False)
             match.is_set_aside = True
@@ -51,6 +59,8 @@ def _likelier_than_mark(match: Match, present: set[str]) -> tuple[str, ...] | No
         # A "Track area" may also be the one that is seen from above.
         is_plan = SECTION_WORDS.isdisjoint(words) and _typical(sizes) >= _LARGEST_SECTION / 10
         return () if is_plan and "area" in words else None
+    if match.meaning.name == _RADIUS_OF_EITHER:
+        return ("track_radius",)
     if channel == "scar_diameter" and len(sizes) > 1 and sizes.min() == sizes.max() > _LARGEST_SCAR:
         return ("track_diameter",)  # several languages have one word for both
     if (

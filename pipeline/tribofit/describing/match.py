@@ -27,6 +27,7 @@ class Match:
     is_known_by_unit: bool = False  # its name says nothing about the channels that it may hold
     is_set_aside: bool = False  # it is to stay plain, as one of the readings of a mean does
     made_of: tuple[Field, ...] = ()
+    places: tuple[int, ...] = ()  # of the like columns that were stacked or averaged to give it
 
     @property
     def body(self) -> str | None:

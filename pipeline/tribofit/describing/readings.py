@@ -47,7 +47,10 @@ def unnamed_tests(
         return [runs], f"column '{runs}' gives each row a test of its own"
     if may_be_rows and not runs and not is_weighed and (serial := _numbers_a_design(table, groups)):
         why = f"column '{serial}' numbers the rows, and the settings vary"
-        doubts.append(_doubt_on_rows(why))
+        alike = table.test_rows([*NAMING, BLOCK, *varied_settings(table, groups)])
+        clock = table.channel(table.falling_counter(groups) or "")
+        if rising_share(clock, alike) == 1 and not _is_serial(serial):  # they may be series too
+            doubts.append(_doubt_on_rows(why))
         return [serial], why
     if may_be_rows and _has_fresh_masses(table, groups):
         return [EACH_ROW], "each row starts from a mass of its own"
@@ -196,10 +199,13 @@ def _is_place(table: Measurement, header: str) -> bool:
     return (is_named and meaning.name not in ("no", "nr", "x", "y")) or is_angle
 
 
+def _is_serial(header: str) -> bool:
+    return set(fold(header).split()) <= {"s", "sl", "sr", "no", "nr", "n", "lp", "lfd", "序号"}
+
+
 def _only_counts_rows(table: Measurement, header: str, groups: list[Rows]) -> bool:
     """A column such as "S. No." also numbers the stops of one test."""
-    is_serial = set(fold(header).split()) <= {"s", "sl", "sr", "no", "nr", "n", "lp"}
-    if not is_serial or table.clock is None:
+    if not _is_serial(header) or table.clock is None:
         return False
     if np.nanmin(table.channel(table.clock)) == 0:
         return True  # no finished test has the length 0

@@ -27,6 +27,7 @@ _SYMBOLS = ("", "d", "w")  # that may remain beside the name
 _RESULTS = ("wear_depth", "wear_volume", "mass_loss", *RATES, "friction_coefficient", "hardness")
 # Columns further apart than this factor are not of one scar. A track's section varies more.
 _MOST_UNEVEN = defaultdict(lambda: 2.0, groove_area=10.0, wear_depth=4.0, wear_volume=4.0)
+_MOST_UNEVEN["mass"] = 1.001
 _SCAR_SIZES = (5e-5, 5e-3)  # m
 _FEWEST_IN_A_TRACE = 200
 
@@ -80,24 +81,29 @@ def _under_one_header(
 ) -> list[Match]:
     """A merged header names the first of its readings, and leaves the others with no name."""
     means = []
-    for place, first in enumerate(matches[:-1]):
+    for first in matches:
         channel = first.meaning.channel or ""
         if channel not in (*MARKS, *_RESULTS) or channel in stated or first.field.is_text:
             continue
-        found = [first]
-        for match in matches[place + 1 :]:
-            field = match.field
-            if not field.is_unnamed or field.is_text or field.number != found[-1].field.number + 1:
-                break
-            twin = Match(field, first.meaning)
-            if np.isnan(field.values).mean() > 0.5 or not _are_even([first, twin], channel):
-                break
-            found.append(twin)
+        found = with_unnamed(first, matches, channel)
         if len(found) > 1 and (channel in MARKS or names_each_row(matches)):
             means.append(mean_of(found, channel))
             notes.append(guessed({channel: found}, matches))
             first.set_aside()
     return means
+
+
+def with_unnamed(first: Match, matches: list[Match], channel: str) -> list[Match]:
+    """The column, and those after it that have no name and about its values."""
+    found, unnamed = [first], {m.field.number: m.field for m in matches if m.field.is_unnamed}
+    while first.field.number and (field := unnamed.get(found[-1].field.number + 1)):
+        twin = Match(field, first.meaning)
+        if field.is_text or np.isnan(field.values).mean() > 0.5:
+            break
+        if _uneven_rows([first, twin], channel).mean() > (0 if channel == "mass" else 0.5):
+            break
+        found.append(twin)
+    return found
 
 
 def _by_name(matches: list[Match]) -> dict[tuple[str, str | None], list[Match]]:
@@ -150,7 +156,8 @@ def mean_of(found: list[Match], channel: str) -> Match:
     meaning = Meaning(channel, unit, channel, rank=-1)
     parts = tuple(match.field for match in found)
     field = Field(source_of(found), convert(means, si_unit(channel), unit), 0)
-    return Match(field, meaning, "the columns repeat one reading", made_of=parts)
+    places = tuple(part.number for part in parts)
+    return Match(field, meaning, "the columns repeat one reading", made_of=parts, places=places)
 
 
 def _make_plain(found: list[Match]) -> None:
@@ -173,6 +180,7 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
             )
     mean = mean_of(found, channel)
     mean.state(channel)
+    mean.places = ()  # the study has chosen them
     _make_plain(found)
     return mean
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice, product, zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -20,7 +20,8 @@ from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table, text_values
-from tribofit.readers.numbers import MISSING_MARKS
+from tribofit.readers.heading import recognised
+from tribofit.readers.numbers import MISSING_MARKS, is_value
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, read_header
@@ -152,21 +153,38 @@ def _is_quantity(column: Field) -> bool:
 
 
 def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, list[list[str]]]:
-    """The table below the first line that names files or specimens, a column such as "ID",
-    and the lines above."""
-    # A title may start with "Essai" or "Run" too, so such a column is the last resort.
-    first_lines = list(islice(lines.items(), _MOST_TITLE_LINES))
-    for names, (number, headers) in product((ID_NAMES, RUN_NAMES), first_lines):
-        meanings = [read_header(header) for header in headers]
-        is_keyed = any(m.name in FILE_NAMES or m.channel == "specimen" for m in meanings)
-        ids = [place for place, meaning in enumerate(meanings, 1) if meaning.name in names]
-        if sum(map(bool, headers)) > 1 and (is_keyed or ids):
-            rows = {line: cells for line, cells in lines.items() if line > number}
-            if lower := _with_second_row(headers, next(iter(rows.values()), [])):
-                headers, rows = lower, dict(islice(rows.items(), 1, None))
-            title = [cells for line, cells in lines.items() if line < number]
-            return _text_table(headers, rows, decimal), None if is_keyed else ids[0], title
-    raise UnsuitableFileError("It needs a column 'file' or 'specimen', and one for each condition.")
+    """The table below the header, a column such as "ID", and the lines above."""
+    found = [(n, cells) for n, cells in islice(lines.items(), _MOST_TITLE_LINES) if _keys(cells)]
+    if not found:
+        raise UnsuitableFileError(
+            "It needs a column 'file' or 'specimen', and one for each condition."
+        )
+    number, headers = max(found, key=lambda line: _likeness_to_header(line[1]))
+    rank, place = min(_keys(headers))
+    rows = {line: cells for line, cells in lines.items() if line > number}
+    if lower := _with_second_row(headers, next(iter(rows.values()), [])):
+        headers, rows = lower, dict(islice(rows.items(), 1, None))
+    title = [cells for line, cells in lines.items() if line < number]
+    return _text_table(headers, rows, decimal), place if rank else None, title
+
+
+def _keys(cells: list[str]) -> list[tuple[int, int]]:
+    """The rank and the place of each cell that may head the names of the files or the tests."""
+    meanings = map(read_header, cells) if sum(map(bool, cells)) > 1 else ()
+    return [
+        (rank, place)
+        for place, meaning in enumerate(meanings, 1)
+        for rank, names in enumerate((FILE_NAMES, ID_NAMES, RUN_NAMES))
+        if meaning.name in names or meaning.channel == "specimen"
+    ]
+
+
+def _likeness_to_header(cells: list[str]) -> tuple[int, ...]:
+    """A title may start with "Test" or "Sample" too. A header names channels, and has no value."""
+    rank = min(_keys(cells))[0]
+    names = recognised(cells) + any(read_header(cell).name in FILE_NAMES for cell in cells)
+    is_text = not any(map(is_value, cells))
+    return min(names, 2) + is_text, is_text, min(sum(map(bool, cells)), 3), -rank
 
 
 def _with_second_row(headers: list[str], cells: list[str]) -> list[str] | None:

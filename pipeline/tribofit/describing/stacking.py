@@ -108,6 +108,7 @@ def _long(matches: list[Match], blocks: Blocks) -> tuple[list[Match], NDArray[np
     for place, model in enumerate(first):
         parts = zip(blocks.values(), rows, strict=True)
         model.field.values = np.concatenate([_in_unit_of(b[place], model)[own] for b, own in parts])
+        model.places = tuple(block[place].field.number for block in blocks.values())
         model.field.number = 0
         if model.meaning.label and model.meaning.channel:
             model.field.header = model.meaning.channel

@@ -1,4 +1,4 @@
-"""Rows and columns that are statistics of the others, known by their values under any name."""
+"""Rows and columns that are statistics of the others, known by their names or by their values."""
 
 import re
 from itertools import groupby
@@ -6,29 +6,30 @@ from itertools import groupby
 import numpy as np
 import pyarrow as pa
 
+from tribofit.channels import COUNTERS, NAMING, READINGS
+from tribofit.describing.options import DescribeOptions
 from tribofit.describing.signs import MOST_TYPED_ROWS
 from tribofit.measurement import Floats, remark
 from tribofit.notes import Note
-from tribofit.readers.export import Table, Values
+from tribofit.readers.export import Field, Table, Values
+from tribofit.readers.rows import is_summary
 from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
 
+_SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _MOST_NAMED_ROWS = 200
 _MOST_SUMMARY_ROWS = 4
 
 
-def drop_unnamed_means(table: Table) -> None:
-    """Takes out the rows that sum up those above them, but are not called so."""
+def drop_statistics(table: Table, options: DescribeOptions) -> None:
+    """Takes out the rows that sum up others, as their names or their values show."""
+    _drop_named(table, options)
     if table.glossary or len(table.lines) > MOST_TYPED_ROWS:
         return
     first, *others = [column.values for column in table.fields]
     numbers = [values for values in others if isinstance(values, np.ndarray)]
-    if _is_blank(first[-1:])[0]:
-        _drop_unnamed_end(table, _is_blank(first), numbers)
-    elif _ends_in_total(first, numbers):
-        line = int(table.lines[-1])
-        finding = f"Line {line} holds the sums of the rows above, and ends the table."
-        table.notes.append(remark("averages-left-out", finding, line=line, count=1))
-        table.keep(np.arange(len(first) - 1))
+    is_total = table.fields[0].is_text and is_summary(first[-1].as_py() or "")
+    if is_total or _is_blank(first[-1:])[0]:
+        _drop_end(table, numbers, is_total)
     elif numbers and len(first) <= _MOST_NAMED_ROWS:
         names = [column.values for column in table.fields[:2] if column.is_text]
         cells = np.array(numbers).T
@@ -40,13 +41,52 @@ def drop_unnamed_means(table: Table) -> None:
             table.keep(np.delete(np.arange(len(first)), rows))
 
 
-def _ends_in_total(names: Values, numbers: list[Floats]) -> bool:
-    """An oil may be called Total too, so the row must also add up."""
-    if isinstance(names, np.ndarray) or len(names) < 3 or not numbers:
+def _drop_named(table: Table, options: DescribeOptions) -> None:
+    stated = options.stated_columns()
+    found: dict[int, str] = {}
+    for column in table.fields if any(column.is_text for column in table.fields) else ():
+        channel = next((c for c in stated if column.is_called(stated[c])), column.meaning.channel)
+        if channel in READINGS:
+            break  # text after the results is a remark on them
+        if column.is_text:
+            found |= _named_rows(table, column, channel)
+    if 0 < len(found) < len(table.lines):
+        line = int(table.lines[min(found)])
+        finding = f"Rows named '{found[min(found)]}' are no specimen, and were left out."
+        table.notes.append(remark("averages-left-out", finding, line=line, count=len(found)))
+        table.keep(np.delete(np.arange(len(table.lines)), list(found)))
+
+
+def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, str]:
+    """An oil may be called Total or Max, so such a row must follow a mean, or end the table
+    with gaps."""
+    rows = len(table.lines)
+    is_log = channel in COUNTERS or (channel != "specimen" and rows > MOST_TYPED_ROWS)
+    start = max(rows - 2 * _MOST_SUMMARY_ROWS, 0) if is_log else 0
+    cells = pa.chunked_array(column.values[start:])
+    names = [name for name in cells.unique().to_pylist() if name and not name[0].isdigit()]
+    averages = {name for name in names if _is_average(name, channel in NAMING)}
+    if not (summaries := averages.union(filter(is_summary, names))):
+        return {}
+    filled = sum((np.isfinite(f.values) for f in table.fields if not f.is_text), np.zeros(rows))
+    usual, found = np.median(filled), dict[int, str]()
+    for row, name in enumerate(cells.to_pylist(), start):
+        goes_on = row - 1 in found and (name in summaries or (not name and channel == "specimen"))
+        is_short = name in summaries and rows - row <= _MOST_SUMMARY_ROWS and filled[row] < usual
+        is_title = not filled[row] and filled.any() and row < rows - 1
+        if (name in averages or goes_on or is_short) and not is_title:
+            found[row] = name
+    return found if len(found) < rows else {}
+
+
+def _is_average(cell: str, is_name: bool) -> bool:
+    """Such as "Mean ± SD" or "Std. dev.", and among names also "Bronze (mean)"."""
+    if len(cell) > 40 or not (said := fold(cell).split()):
         return False
-    is_called_so = fold(names[-1].as_py()) in SUMMARY_WORDS
-    return is_called_so and np.allclose(
-        [v[-1] for v in numbers], [np.nansum(v[:-1]) for v in numbers], rtol=0.02, atol=0
+    if set(said) <= SUMMARY_WORDS | _SPREAD_WORDS:
+        return len(said) > 1 or said[0] in AVERAGE_WORDS
+    return is_name and any(
+        (len(word) > 3 or word == "avg") and word in AVERAGE_WORDS for word in (said[0], said[-1])
     )
 
 
@@ -68,16 +108,18 @@ def _is_blank(values: Values) -> np.ndarray:
     return np.array([not cell for cell in values.to_pylist()])
 
 
-def _drop_unnamed_end(table: Table, blank: np.ndarray, numbers: list[Floats]) -> None:
-    count = int(np.count_nonzero(blank))
+def _drop_end(table: Table, numbers: list[Floats], is_total: bool) -> None:
+    """Last rows with no name, or one with a name such as "Total", if the first of them adds up."""
+    blank = _is_blank(table.fields[0].values)
+    count = 1 if is_total else int(np.count_nonzero(blank))
     rows = len(blank) - count
-    if count > _MOST_SUMMARY_ROWS or not blank[rows:].all() or rows < 3:
+    if count > _MOST_SUMMARY_ROWS or not (is_total or blank[rows:].all()) or rows < 3 - is_total:
         return
     is_whole = len(numbers) > 1 and all(np.isfinite(values[rows]) for values in numbers)
     numbers = [values for values in numbers if np.isfinite(values[rows])]
     last, above = [v[rows] for v in numbers], [np.ma.masked_invalid(v[:rows]) for v in numbers]
-    for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum)):
-        if is_whole and what == "sums":
+    for what, summary in (("means", np.ma.mean), ("sums", np.ma.sum))[is_total:]:
+        if is_whole and what == "sums" and not is_total:
             return  # nobody adds up the loads, but a load may be the sum of the others
         if numbers and np.allclose(last, list(map(summary, above)), rtol=0.02, atol=0):
             line = int(table.lines[rows])
@@ -96,8 +138,7 @@ def _odd_statistics(names: pa.ChunkedArray, cells: Floats) -> dict[int, list[int
         odd = runs[place + 1 : place + 1 + _MOST_SUMMARY_ROWS] if len(run) > 1 else []
         for count, (row, *more) in enumerate(odd):
             is_one = is_spread_of if count else is_mean_of
-            is_called_so = not count and fold(stems[row]) in AVERAGE_WORDS
-            if more or is_called_so or not is_one(cells[row], cells[run]):
+            if more or not is_one(cells[row], cells[run]):
                 break
             found[row] = run
     return found

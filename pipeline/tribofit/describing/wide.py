@@ -23,6 +23,7 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table
+from tribofit.readers.findings import FORMULA_ERROR
 from tribofit.readers.numbers import Kind, split_unit
 from tribofit.vocabulary.headers import Meaning, read_header
 from tribofit.vocabulary.names import BEFORE_WORDS, SPECIMEN_WORDS, SUMMARY_WORDS, fold
@@ -80,6 +81,7 @@ def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
                 column = blocks.pop(label)[0]
                 column.field.header = label
                 column.make_plain()
+                column.set_aside()
             finding = (
                 f"The values show that {listed(labels[count:])} only sum up the other columns."
             )
@@ -98,7 +100,7 @@ def _doubts_on_lost_columns(matches: list[Match], blocks: Blocks) -> list[Note]:
             return field.is_empty and (is_alike or field.text_cells is not None)
         if usual_kind(field) is Kind.MISSING:
             return is_alike
-        return all(re.fullmatch(r"#.*[!?]", cell) for cell in distinct(field)[0])
+        return all(map(FORMULA_ERROR.fullmatch, distinct(field)[0]))
 
     if not (lost := [f"'{match.field.header}'" for match in matches if is_lost(match.field)]):
         return []

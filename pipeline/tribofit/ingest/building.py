@@ -91,7 +91,13 @@ def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measure
 
 
 def _build_export(export: Export, options: DescribeOptions) -> Measurement:
-    parts = [_build_table(table, export.format, options) for table in export.tables]
+    is_guessed = any(note.code == "encoding-guessed" for note in export.notes)
+    hint = " If names look wrong, state the file's code page with `encoding`." * is_guessed
+    try:
+        parts = [_build_table(table, export.format, options) for table in export.tables]
+    except InputError as error:
+        error.remedy = (error.remedy + hint).strip()
+        raise
     if export.clock_restarts:
         joining.add_up_times(parts)
     if RESTART not in (options.split or ()):
@@ -109,13 +115,15 @@ def _build_export(export: Export, options: DescribeOptions) -> Measurement:
     titles = [*export.tables[0].titles.values(), export.comment]
     measurement.description.titles = [text[:200] for text in titles if text][:_MOST_TITLES]
     measurement.notes[:0] = export.notes
+    for channel, why in measurement.unresolved.items() if hint else ():
+        measurement.unresolved[channel] = why.but(remedy=(why.remedy + hint).strip())
     measurement.unresolved |= {c: why for c, why in export.lacks.items() if not measurement.has(c)}
     return measurement
 
 
 def _build_table(table: Table, format: str, options: DescribeOptions) -> Measurement:
     describing.refuse_height_map(table, options)
-    describing.drop_unnamed_means(table)
+    describing.drop_statistics(table, options)
     describing.mark_blocks(table, options)
     named = name_columns(table, options)
     _convert(named, keep_signed=not table.glossary)

@@ -33,7 +33,7 @@ from tribofit.vocabulary.header_units import unit_for
 
 _BETWEEN_STEPS = re.compile(r"\s*[;|]\s*|,\s+")
 # A list of anything else, such as hardness, is more likely of repeated readings.
-_SET_FOR_STEPS = (
+_LISTED_BY_STEP = (
     *("load", "pressure", "speed", "rotational_speed", "rolling_speed", "slide_roll_ratio"),
     *("frequency", "stroke", "temperature", "track_radius", "track_diameter"),
 )
@@ -137,7 +137,7 @@ def _merged(rows: list[_Row], notes: list[Note]) -> _Row:
             return _Row(shared, first.steps, window)
         if len({*numbers.get("step", ())}) == len(rows):
             order = np.argsort(numbers.pop("step"))
-            if all(n in _SET_FOR_STEPS and len(own) == len(rows) for n, own in numbers.items()):
+            if all(n in _LISTED_BY_STEP and len(own) == len(rows) for n, own in numbers.items()):
                 steps = {name: [own[at] for at in order] for name, own in numbers.items()}
                 return _Row(shared, first.steps | steps, window)
         elif labels and all(map(_COUNTS_READINGS.search, labels)) and _are_repeats(numbers):
@@ -199,7 +199,9 @@ def _read_row(columns: SheetColumns, row: int, decimal: str | None, listing: set
 def _lists_steps(columns: SheetColumns, channel: str) -> bool:
     """Whether any cell of the column has several numbers, as "6; 9; 12" has."""
     cells = (
-        columns.written.get(columns.numbers[channel].field, []) if channel in _SET_FOR_STEPS else []
+        columns.written.get(columns.numbers[channel].field, [])
+        if channel in _LISTED_BY_STEP
+        else []
     )
     parts = (_BETWEEN_STEPS.split(cell) for cell in cells)
     return any(len(own) > 1 and all(re.match(r"[-+.]?\d", one) for one in own) for own in parts)

@@ -26,6 +26,8 @@ _LONE_RETURN = re.compile(rb"\r[^\n]")
 _LETTER = re.compile(
     rb"[\x80-\xff](?<![\xa0\xb0-\xb3\xb5\xb7])|[\xb0-\xb7]{2}|[a-ln-z][\xb1\xb3][a-z]"
 )
+_CZECH_TOO = re.compile(rb"[\xc8\xd8\xe8\xec\xf8\xf9]")  # Č Ř č ě ř ů, or È Ø è ì ø ù
+_KANA = re.compile("[ぁ-ヶ]")
 _SIGN_IN_WORD = re.compile("[¯£¥¹¼¾¬¦][a-z]{2}")
 _SAMPLE_LINES = 200
 _PROBE = 2**14
@@ -142,16 +144,16 @@ def guess_encoding(data: bytes, notes: list[Note]) -> str:
         known,
         key=lambda page: (known[page], not _SIGN_IN_WORD.search(sample.decode(page, "replace"))),
     )
-    if known[best]:
+    if not known[best]:
+        best = _likeliest_code_page(sample)
+    elif best != "cp1252" or known[best] > known["cp1250"] or not _CZECH_TOO.search(sample):
         return best
-    best = _likeliest_code_page(sample)
-    notes.append(
-        remark(
-            "encoding-guessed",
-            f"The text is not Unicode and was read as {best}.",
-            'If names look wrong, state the right code page, as in `encoding = "cp1251"`.',
-        )
+    finding = f"The text is not Unicode and was read as {best}."
+    remedy = (
+        'If names look wrong, state the code page: `encoding = "cp1250"` for Central European '
+        "languages, cp1251 for Cyrillic, cp932 for Japanese, gbk for Chinese or cp949 for Korean."
     )
+    notes.append(remark("encoding-guessed", finding, remedy))
     return best
 
 
@@ -180,6 +182,9 @@ def _likeliest_code_page(sample: bytes) -> str:
     cyrillic = re.findall(r"[^\0-\x7f]+", sample.decode("cp1251", "replace"))
     if sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in cyrillic) >= 0.8 * len(cyrillic):
         return "cp1251"
+    japanese = sample.decode("cp932", "replace")
+    if _KANA.search(japanese) and not re.search("[\ufffd｡-ﾟ]", japanese):
+        return "cp932"
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z]*+[\x80-\xff][\x40-\xff]*", sample))

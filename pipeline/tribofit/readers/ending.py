@@ -8,7 +8,6 @@ from tribofit.readers.findings import excerpt
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.rows import Plan, is_summary
 from tribofit.readers.source import Source
-from tribofit.vocabulary.names import AVERAGE_WORDS, fold
 
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
@@ -17,7 +16,7 @@ _MACHINE_DIGITS = 6  # nobody types so many decimals
 
 def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[Note]]:
     """The byte offset before a footer, and before a last row that was cut off."""
-    data, end, notes = source.data, len(source.data), []
+    data, end, notes, footer = source.data, len(source.data), [], []
     for _ in range(_LONGEST_FOOTER):
         begin = data.rfind(b"\n", 0, max(end - 1, 0)) + 1
         if begin <= start:
@@ -31,20 +30,23 @@ def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[Note]]:
         elif not _is_footer(cells, plan):
             break
         elif any(kind_of(cell) is Kind.NUMBER for cell in cells):
-            line = source.line_at(begin)
-            finding = f"Line {line} ('{excerpt(text)}') is a footer, and was left out."
-            notes.append(remark("footer", finding, line=line))
+            footer.append((source.line_at(begin), excerpt(text)))
         end = begin
-    return end, notes[::-1][-3:]
+    if footer:
+        line, text = footer[-1]
+        finding = f"Line {line} ('{text}') is a footer, and was left out"
+        finding += f", like all lines up to {footer[0][0]}." if footer[1:] else "."
+        notes.insert(0, remark("footer", finding, line=line))
+    return end, notes
 
 
 def _is_footer(cells: list[str], plan: Plan) -> bool:
     filled = [(index, cell) for index, cell in enumerate(cells) if cell]
     if not filled:
         return True
-    if is_summary(filled[0][1]) and (filled[0][0] in plan.decimals or not all(cells)):
-        return True
-    if fold(filled[0][1]) in AVERAGE_WORDS:
+    if is_summary(filled[0][1]) and (
+        filled[0][0] in plan.decimals or len(cells) != plan.usual_width
+    ):
         return True
     kinds = [kind_of(cell) for index, cell in filled if index in plan.decimals]
     if not plan.decimals:

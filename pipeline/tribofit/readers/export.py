@@ -29,7 +29,7 @@ class TextCells:
 
     line: int
     text: str
-    count: int = 0
+    count: int = 0  # without the errors of formulas, which cast no doubt on the other cells
 
 
 @dataclass(eq=False)

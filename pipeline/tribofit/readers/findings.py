@@ -1,5 +1,6 @@
 """What was out of the ordinary in a table's rows, said once for each kind."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -8,11 +9,13 @@ from tribofit.notes import Note
 from tribofit.readers.export import TextCells
 
 UNFINISHED = remark("unfinished", "The log has no closing line: the test may not have finished.")
+FORMULA_ERROR = re.compile(r"#.*[!?]")  # such as #REF!, in any language
 _EXAMPLES = 3
 _KINDS = {
     "text-cells": "Text where a number belongs was read as missing",
     "uneven-rows": "Rows with too many or too few values were read as missing",
     "short-rows": "Rows end early, and lack their last values",
+    "surplus-cells": "Numbers to the right of the last column were left out",
     "thousands-mark": "The other mark in a number was read as parting thousands",
     "remarks": "Lines that are not data were left out",
 }
@@ -34,7 +37,11 @@ class Findings:
             self.examples.setdefault(kind, []).append((line, detail))
 
     def add_text_cell(self, line: int, number: int, column: str, cell: str) -> None:
-        self.text_cells.setdefault(number, TextCells(line, excerpt(cell))).count += 1
+        cells = self.text_cells.setdefault(number, TextCells(line, excerpt(cell)))
+        if not FORMULA_ERROR.fullmatch(cell):
+            if not cells.count:
+                cells.line, cells.text = line, excerpt(cell)
+            cells.count += 1
         self.add("text-cells", line, f", column '{column}' ('{excerpt(cell)}')")
 
     def notes(self) -> list[Note]:

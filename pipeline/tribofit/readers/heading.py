@@ -78,6 +78,9 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
         heading.notes.append(other_table_note(alike[-1].number, heading.lines[0].number))
     elif run is not runs[0] and len(runs[0]) > 2 and runs[0][0]:
         heading.notes.append(other_table_note(seen[runs[0][0] - 1].number))
+    elif strays := [line.number for line in heading.above if _is_stray_row(line, shape)]:
+        finding = f"Rows of numbers above the header were left out, from line {strays[0]} on."
+        heading.notes.append(remark("rows-above-header", finding, count=len(strays)))
     is_named = recognised(heading.names) or options.header is False
     if not is_named and 0 not in shape and heading.rows[0].cells[0]:
         # These rows may be a long list of settings, with the table still to come.
@@ -144,6 +147,10 @@ def _compare(cells: list[str], shape: Shape) -> tuple[int, int]:
 def _fits(cells: list[str], shape: Shape) -> bool:
     right, wrong = _compare(cells, shape)
     return not wrong and 2 * right >= max(len(shape), 1) and not cells[0].startswith("#")
+
+
+def _is_stray_row(line: Line, shape: Shape) -> bool:
+    return bool(line.cells[0]) and _compare(line.cells, shape) == (max(len(shape), 2), 0)
 
 
 def recognised(cells: list[str]) -> int:

@@ -252,6 +252,8 @@ def _mend(
         values.update(dict.fromkeys(values, math.nan))
     elif is_short:
         findings.add("short-rows", line)
+    elif Kind.NUMBER in map(kind_of, surplus):
+        findings.add("surplus-cells", line)
     for index, value in values.items():
         if value is None:
             values[index] = math.nan

@@ -67,7 +67,8 @@ CHANNEL_NAMES = {
         charge appliquée, carga, carga normal, carga aplicada, fuerza normal, força normal, carico,
         carico normale, carico applicato, forza normale, obciążenie, obciążenie normalne,
         siła normalna, siła nacisku, siła docisku, 载荷, 负荷, 负载, 荷载, 法向力, 法向载荷, 试验力,
-        正压力, 加载力, 載荷, 荷重, effort normal, yük, normal kuvvet
+        正压力, 加载力, 載荷, 荷重, effort normal, yük, normal kuvvet, applied weight,
+        peso aplicado, peso applicato, poids appliqué
         > set force, nennlast, sollkraft, charge, nacisk, 压力""",
     "pressure": """contact pressure, nominal pressure, flächenpressung, pressung, kontaktdruck,
         контактний тиск, питомий тиск, питоме навантаження, контактное давление, удельное давление,

@@ -193,8 +193,7 @@ def _radii() -> dict[str, dict[str, int]]:
 
 
 NAMES = _index()  # name -> channel -> rank, the best being 0
-# "Radio de huella" is the track's. In Chinese the track's radius and the scar's may share a name.
-RADIUS_NAMES = {name: ranks for name, ranks in _radii().items() if name != "磨痕半径"}
+RADIUS_NAMES = _radii()
 NAMES |= RADIUS_NAMES
 PROPERTIES = {
     without_links(name): kind for kind, names in PROPERTY_NAMES.items() for name in names_in(names)

@@ -1,0 +1,77 @@
+"""Rows that are the stages of one test. All values are made up."""
+
+import pytest
+
+import tribofit
+from tests.describing.advice import advised, cautions
+
+
+def test_losses_since_the_last_weighing_are_added_up(load):
+    read = load("Time [h];Mass [g];Wear [mg]\n0;9.0;-\n1;8.990;10\n2;8.978;12\n3;8.967;11\n")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([0, 10, 22, 33])
+
+
+def test_a_loss_per_interval_is_added_up(load):
+    read = load("Time [h];Mass loss per interval [mg]\n1;2\n2;3\n3;2\n")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([2, 5, 7])
+
+
+def stages(header, row, lengths=(700,) * 4):
+    """Specimens A and B lose 1 and 3 mg in 100 m."""
+    lines = [header]
+    for name, mass, rate in (("A", 150.0, 1e-5), ("B", 140.0, 3e-5)):
+        for stage, length in enumerate(lengths, 1):
+            slid = sum(lengths[:stage])
+            before, after = (round(mass - rate * s, 6) for s in (slid - length, slid))
+            cells = {"name": name, "stage": stage, "length": length, "slid": slid}
+            cells |= {"before": before, "after": after, "loss": rate * length, "total": rate * slid}
+            lines.append(row.format(**cells))
+    return "\n".join(lines) + "\n"
+
+
+WEIGHED = "Mass before (g);Mass after (g)"
+
+
+def fitted(tmp_path, text, **keys):
+    (tmp_path / "a.csv").write_text(text)
+    conditions = {"load": "10 N", "density": "1 g/cm^3"}
+    return tribofit.fit_file(tmp_path / "a.csv", "archard", conditions=conditions, read=keys)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (f"Sample;Stage;Distance (m);{WEIGHED}", "{name};{stage};{length};{before};{after}"),
+        (f"Sample;Distance (m);{WEIGHED}", "{name};{slid};{before};{after}"),
+        (f"Distance (m);{WEIGHED}", "{length};{before};{after}"),
+        (f"Run;Distance (m);{WEIGHED}", "{name}{stage};{length};{before};{after}"),
+        ("Sample;Interval;Distance (m);Mass loss (g)", "{name};{stage};{length};{loss}"),
+        ("Sample;Stage;Distance (m);Mass loss (g)", "{name};{stage};{length};{total}"),
+    ],
+)
+def test_the_stages_of_a_specimen_are_one_test(tmp_path, header, row):
+    fits = fitted(tmp_path, stages(header, row)).specimens
+    assert [fit.parameters["k_w"].value * 1e9 for fit in fits] == pytest.approx([1e-3, 3e-3])
+
+
+def test_stages_stay_apart_if_that_is_stated(tmp_path):
+    text = stages(f"Distance (m);{WEIGHED}", "{length};{before};{after}")
+    assert len(fitted(tmp_path, text, layout="row_per_test").specimens) == 8
+
+
+def test_rising_lengths_that_may_be_each_stages_own_are_a_caution(tmp_path, load):
+    header, row = f"Sample;Distance (m);{WEIGHED}", "{name};{length};{before};{after}"
+    text = stages(header, row, (500, 1000, 1500))
+    [note] = cautions(load(text))
+    own, total = advised(note)
+    assert not cautions(load(text, **total))
+    rates = [fit.parameters["k_w"].value * 1e9 for fit in fitted(tmp_path, text, **own).specimens]
+    assert rates == pytest.approx([1e-3] * 3 + [3e-3] * 3)
+
+
+def test_one_pin_at_several_loads_gives_a_test_for_each_with_a_caution(load):
+    text = f"Load (N);Distance (m);{WEIGHED}\n10;500;9;8.9\n20;500;8.9;8.7\n30;500;8.7;8.4\n"
+    read = load(text)
+    assert read.channel("mass_loss") * 1e3 == pytest.approx([0.1, 0.2, 0.3])
+    [note] = cautions(read)
+    assert not cautions(load(text, **advised(note)[0]))

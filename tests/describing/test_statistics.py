@@ -1,0 +1,78 @@
+"""Rows and columns of means, sums and ratios. All values are made up."""
+
+import pandas as pd
+import pytest
+
+import tribofit
+from tests.describing.advice import cautions, split
+
+
+@pytest.mark.parametrize(("cells", "tests"), [("40;7", ["A", "B"]), ("20;7", ["A", "B", "Total"])])
+def test_a_row_called_total_is_a_test_unless_it_adds_up(load, cells, tests):
+    assert split(load(f"Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nTotal;{cells}\n")) == tests
+
+
+def test_an_unnamed_sum_is_no_test(load):
+    read = load("Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nC;20;5\n;;\n;;12\n")
+    assert split(read) == ["A", "B", "C"]
+
+
+def test_a_mean_among_numbered_tests_of_a_frame_is_no_test():
+    names, friction = [1, 2, 3, "Average", "Std"], [0.3, 0.32, 0.28, 0.3, 0.02]
+    read = tribofit.read_file(pd.DataFrame({"Test": names, "COF": friction}))
+    assert read.channel("friction_coefficient").tolist() == friction[:3]
+
+
+@pytest.mark.parametrize(("last", "tests"), [("Keskiarvo;0.213", 3), ("Reference;0.216", 4)])
+def test_a_last_row_that_is_the_mean_is_no_test_under_any_name(load, last, tests):
+    assert len(split(load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.2\n{last}\n"))) == tests
+
+
+def test_means_and_deviations_after_each_group_are_no_tests(load):
+    read = load(
+        "Sample;Volume loss (mm3)\nA1;2.0\nA2;2.4\nA3;1.95\nØ;2.117\ns;0.247\n"
+        "B1;5.0\nB2;6.2\nB3;4.7\nØ;5.3\ns;0.794\n"
+    )
+    assert split(read) == ["A1", "A2", "A3", "B1", "B2", "B3"]
+
+
+def test_a_column_of_means_is_no_specimen(load):
+    text = "Mass loss (mg)\nDistance (m);A1;A2;Ka;Haj\n500;1;2;1.5;0.71\n1000;2;4.1;3.05;1.48\n"
+    assert split(load(text)) == ["A1", "A2"]
+
+
+@pytest.mark.parametrize(("mean", "doubts"), [("0.213", 1), ("0.21333", 0)])
+def test_a_mean_with_few_digits_may_be_a_test(load, mean, doubts):
+    read = load(f"Sample;Volume loss (mm3)\nS1;0.2\nS2;0.24\nS3;0.2\nOther;{mean}\n")
+    assert len(cautions(read)) == doubts
+
+
+@pytest.mark.parametrize("last", ["Centre;20;2.00", ";60;6.53"])
+def test_a_test_near_the_mean_or_the_sum_is_kept(load, last):
+    text = f"Material;Load [N];Wear volume [mm3]\nPA;10;1.05\nPA;20;2.17\nPA;30;3.31\n{last}\n"
+    assert len(load(text).table) == 4
+
+
+def test_the_ratio_of_two_specimens_is_no_third(load):
+    rows = "10;0.31;0.42;0.74\n20;0.29;0.40;0.73\n30;0.27;0.37;0.73\n"
+    read = load(f"Friction coefficient\nLoad (N);POM;PA;Ratio\n{rows}")
+    assert set(read.table["specimen"]) == {"POM", "PA"}
+
+
+@pytest.mark.parametrize(
+    ("end", "kept"),
+    [
+        ("Mean;10;1.3;\nMin;10;1.1;\nMax;10;1.6;\n", []),
+        ("Min;;1.1;\nMax;;1.6;\n", []),
+        ("Total;;3.9;\nSigned by Lee\n", []),
+        ("Standard;10;1.9;\n", ["Standard"]),
+    ],
+)
+def test_extremes_and_totals_are_no_tests_but_a_standard_is(load, end, kept):
+    text = "Sample;Load [N];Mass loss [mg];Remark\nA;10;1.1;\nB;10;1.2;dry\nC;10;1.6;\n"
+    assert split(load(text + end)) == ["A", "B", "C", *kept]
+
+
+def test_a_mean_below_a_log_with_clock_times_is_no_row(load):
+    rows = "".join(f"10:00:{n:02};10;0.3\n" for n in range(50))
+    assert len(load(f"Time;Load [N];COF\n{rows}Mean;10;0.3\n").table) == 50
