@@ -76,3 +76,13 @@ def test_extremes_and_totals_are_no_tests_but_a_standard_is(load, end, kept):
 def test_a_mean_below_a_log_with_clock_times_is_no_row(load):
     rows = "".join(f"10:00:{n:02};10;0.3\n" for n in range(50))
     assert len(load(f"Time;Load [N];COF\n{rows}Mean;10;0.3\n").table) == 50
+
+
+@pytest.mark.parametrize(
+    ("header", "end"),
+    [("Mix", "Mean;10;2;4\n;20;4;8\n"), ("Sample", "Mean;;;\n;10;2;4\n;20;4;8\n")],
+)
+def test_a_mean_in_a_merged_cell_takes_its_rows_with_it(load, header, end):
+    rows = "Al;10;1;2\n;20;2;4\nCu;10;3;6\n;20;6;12\n"
+    read = load(f"{header};Time/min;Wear/mg (20N);Wear/mg (40N)\n{rows}{end}")
+    assert sorted(read.channel("mass_loss") * 1e6) == pytest.approx([1, 2, 2, 3, 4, 6, 6, 12])

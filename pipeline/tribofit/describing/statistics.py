@@ -1,7 +1,7 @@
 """Rows and columns that are statistics of the others, known by their names or by their values."""
 
 import re
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -70,10 +70,17 @@ def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, s
         return {}
     filled = sum((np.isfinite(f.values) for f in table.fields if not f.is_text), np.zeros(rows))
     usual, found = np.median(filled), dict[int, str]()
-    for row, name in enumerate(cells.to_pylist(), start):
-        goes_on = row - 1 in found and (name in summaries or (not name and channel == "specimen"))
+    written = cells.to_pylist()
+    is_merged = (
+        channel == "specimen"
+        or (  # a name holds for the empty cells below it
+            (channel in NAMING or column is table.fields[0]) and written[0] and not all(written[:2])
+        )
+    )
+    for row, (name, below) in enumerate(pairwise([*written, ""]), start):
+        goes_on = row - 1 in found and (name in summaries or (not name and is_merged))
         is_short = name in summaries and rows - row <= _MOST_SUMMARY_ROWS and filled[row] < usual
-        is_title = not filled[row] and filled.any() and row < rows - 1
+        is_title = below and usual and not filled[row]
         if (name in averages or goes_on or is_short) and not is_title:
             found[row] = name
     return found if len(found) < rows else {}
