@@ -37,13 +37,19 @@ class WorkerTimedOut(WorkerFailed):
     pass
 
 
+def _is_alive(process: psutil.Process) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return False
+
+
 def exit_with_parent(parent: int, leave: Callable[[], object] = lambda: os._exit(1)) -> None:
     """Call `leave` once the process `parent` is gone, however that one was killed."""
 
     def watch() -> None:
         with suppress(psutil.NoSuchProcess):
             process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            while _is_alive(process):
                 time.sleep(0.5)
         leave()
 
@@ -136,13 +142,8 @@ class Worker:
             timer.join()
 
     def is_alive(self) -> bool:
-        try:
-            self._process.wait(0)
-        except psutil.TimeoutExpired:
-            # A killed process cannot be waited for until the last of its threads has gone.
-            with suppress(psutil.NoSuchProcess):
-                return bool(self._process.status() != psutil.STATUS_ZOMBIE)
-        return False
+        # Not `wait(0)`, whose timeout would keep the caller's frame, and so its answer, in memory.
+        return _is_alive(self._process)
 
     def kill(self) -> None:
         with suppress(psutil.NoSuchProcess):

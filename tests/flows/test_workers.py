@@ -2,6 +2,7 @@
 
 import ctypes
 import faulthandler
+import gc
 import os
 import re
 import signal
@@ -112,6 +113,18 @@ def test_no_file_is_blamed_for_workers_that_died_while_idle(monkeypatch):
             worker.kill()
         wait_for(lambda: not alive(idle), "the workers to end")
         assert cores.run(Batch([Act("c")]))[0].lasting
+
+
+def test_answers_leave_memory_without_a_search_for_garbage():
+    gc.disable()  # a command searches so seldom that a large study would pile them all up
+    try:
+        with _cores() as cores:
+            for number in range(5):
+                cores.run(Batch([Act(f"answer {number}")]))
+        kept = [one.key for one in gc.get_objects() if type(one) is Entry]
+    finally:
+        gc.enable()
+    assert not [key for key in kept if key.startswith("answer ")]
 
 
 def test_a_time_limit_must_be_seconds(monkeypatch):
