@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
+from tribofit.machines.elasticity import contact_modulus as contact_modulus
 from tribofit.machines.units import Floats
 
 Values = Floats | float
@@ -21,13 +22,6 @@ Values = Floats | float
 HERTZ_CEILING = 0.75
 
 _BLOCK = 2048  # draws at a time, so that the work stays in the processor's cache
-
-
-def contact_modulus(
-    shaft_modulus: float, shaft_poisson: float, bushing_modulus: float, bushing_poisson: float
-) -> float:
-    """E*, from 1/E* = (1 − ν₁²)/E₁ + (1 − ν₂²)/E₂."""
-    return 1 / ((1 - shaft_poisson**2) / shaft_modulus + (1 - bushing_poisson**2) / bushing_modulus)
 
 
 def hertz_ratio(line_load: Values, modulus: float, clearance: Values) -> Floats:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tribofit.methods.contact import ELASTIC, contact_modulus, line_pressure
+from tribofit.machines.elasticity import contact_modulus
+from tribofit.methods.contact import ELASTIC, line_pressure
 from tribofit.methods.method import Method, Result, Rule, Standard, Volume
 from tribofit.methods.sliding import Floats
 

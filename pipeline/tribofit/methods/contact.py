@@ -3,19 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tribofit.machines.elasticity import contact_modulus
 from tribofit.methods.method import Result
 
 Numbers = float | NDArray[np.float64]
 
 ELASTIC = ("{0}_modulus", "{0}_poisson", "{1}_modulus", "{1}_poisson")
 FILM_EXPONENT = 0.67  # of the rolling speed
-
-
-def contact_modulus(
-    modulus_1: float, poisson_1: float, modulus_2: float, poisson_2: float
-) -> float:
-    """E*, with 1/E* = (1 − ν₁²)/E₁ + (1 − ν₂²)/E₂."""
-    return 1 / ((1 - poisson_1**2) / modulus_1 + (1 - poisson_2**2) / modulus_2)
 
 
 def hertz_radius(load: float, radius: float, modulus: float) -> float:

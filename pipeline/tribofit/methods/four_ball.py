@@ -2,7 +2,8 @@
 
 import math
 
-from tribofit.methods.contact import contact_modulus, hertz_pressure
+from tribofit.machines.elasticity import contact_modulus
+from tribofit.methods.contact import hertz_pressure
 from tribofit.methods.method import Method, Result, Rule, Standard
 from tribofit.methods.sliding import SCAR
 

@@ -3,13 +3,8 @@
 import numpy as np
 
 from tribofit.charts import Axis, Chart, Series
-from tribofit.methods.contact import (
-    BALL_ON_FLAT,
-    ELASTIC,
-    central_film,
-    contact_modulus,
-    hertz_pressure,
-)
+from tribofit.machines.elasticity import contact_modulus
+from tribofit.methods.contact import BALL_ON_FLAT, ELASTIC, central_film, hertz_pressure
 from tribofit.methods.method import Method, Rule, lacking, numbers_of
 from tribofit.methods.sliding import ROUND_TRACK, TRACK, Floats
 from tribofit.notes import Note
