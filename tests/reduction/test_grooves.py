@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.reduction.files import CASES, run_case, specimen_of, value, written
+from tests.reduction.files import CASES, note_of, run_case, specimen_of, value, written
 from tests.reduction.simulated import noise
 from tribofit import InputError
 
@@ -81,3 +81,28 @@ def test_one_track_of_a_row_is_measured_once_it_is_cut_out(tmp_path):
         measured(tmp_path, z)
     one = measured(tmp_path, z[X < 250], X[X < 250])
     assert value(one, "groove_area") * 1e12 == approx(2 / 3 * 80 * 10, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [{750: 3}, {750: -3}, {200: 4}, {530: 3}, {250: -2, 800: -3}, {780: 3, "blend": 12}],
+)
+def test_the_steps_of_a_stitched_profile_are_taken_out_and_named(tmp_path, steps):
+    groove = -10 * np.clip(1 - ((X - 500) / 100) ** 2, 0, None)
+    z = groove + 0.01 * X + 0.05 * noise(np.random.default_rng(0), len(X), 0.7)
+    for place in steps.keys() - {"blend"}:
+        z += steps[place] * np.clip((X - place) / steps.get("blend", 1e-9), 0, 1)
+    specimen = measured(tmp_path, z)
+    assert value(specimen, "groove_area") * 1e12 == approx(2 / 3 * 10 * 200, rel=0.03)
+    assert "stitched" in note_of(specimen, "profile-step")
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+def test_the_steep_walls_of_a_groove_are_no_steps(tmp_path, slope):
+    across = (X - 500) / 100
+    z = -10 * (1 - slope * across) * (np.abs(across) < 1)
+    specimen = measured(tmp_path, z + 0.05 * noise(np.random.default_rng(0), len(X), 0.7))
+    assert (value(specimen, "groove_area") * 1e12, specimen.verdict) == (
+        approx(2000, rel=0.02),
+        "ok",
+    )

@@ -197,7 +197,7 @@ def test_a_jump_in_the_first_moments_is_running_in_with_a_note():
     rows = coated({0: 0.15, 3: 0.6}, rows=8000)
     specimen, _ = reduce_one(rows)
     assert (value(specimen, "steady_friction"), specimen.verdict) == (approx(0.6, rel=0.01), "ok")
-    (keys,) = advice(note_of(specimen, "early-rise"))
+    (keys,) = advice(note_of(specimen, "early-change"))
     assert value(reduce_one(rows, **keys)[0], "steady_friction") == approx(0.15, abs=0.005)
 
 
@@ -264,3 +264,75 @@ def test_a_low_first_level_may_be_the_zero_of_the_sensor(tmp_path):
     assert specimen_of(path, **later, **sliding_on).verdict == "ok"
     zeroed = specimen_of(path, conditions=load, **at_rest)
     assert (value(zeroed, "steady_friction"), zeroed.verdict) == (approx(0.33, abs=0.002), "ok")
+
+
+def logistic(distance, middle, width):
+    return (1 + np.tanh((distance - middle) / width / 2)) / 2
+
+
+@pytest.mark.parametrize(
+    ("at", "factor", "width", "scatter", "steady"),
+    [
+        (15, 1.5, 0.3, 0.03, 1.5),
+        (40, 1.8, 1.5, 0.04, 1.8),
+        (90, 1.4, 2, 0.05, 1),
+        (200, 1.4, 8, 0.06, 1),
+        (200, 1.18, 1, 0.02, 1),
+        (200, 0.7, 5, 0.06, 0.7),
+        (920, 1.4, 2, 0.08, 1),
+        (950, 1.18, 1, 0.02, 1),
+    ],
+)
+def test_a_modest_step_is_found_near_either_end(at, factor, width, scatter, steady):
+    distance = np.arange(4000) / 4
+    for seed in range(5):
+        friction = 0.3 * (1 + (factor - 1) * logistic(distance, at, width))
+        friction *= 1 + scatter * noise(np.random.default_rng(seed), 4000, 0.9)
+        rows = measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
+        specimen, _ = reduce_one(rows)
+        assert value(specimen, "regime_change_distance") == approx(
+            at - 2 * width, abs=10 + 3 * width
+        )
+        assert value(specimen, "steady_friction") == approx(0.3 * steady, rel=0.05)
+        assert specimen.verdict == "caution"
+
+
+@pytest.mark.parametrize("middle", [30, 100, 140])
+def test_running_in_that_rises_as_an_s_is_no_change(middle):
+    distance = np.arange(4000) / 4
+    for seed in range(5):
+        friction = 0.2 + 0.3 * logistic(distance, middle, middle / 4)
+        friction *= 1 + 0.02 * noise(np.random.default_rng(seed), 4000)
+        rows = measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
+        specimen, _ = reduce_one(rows)
+        assert (value(specimen, "steady_friction"), specimen.verdict) == (
+            approx(0.5, rel=0.01),
+            "ok",
+        )
+
+
+def test_a_jump_that_goes_on_climbing_is_no_running_in():
+    rows = coated({0: 0.1, 80: 0.6})
+    beyond = rows.table["distance"] - 80
+    rows.table["friction_coefficient"] -= 0.25 * np.exp(-beyond.abs() / 100) * (beyond >= 0)
+    specimen, _ = reduce_one(rows)
+    assert (value(specimen, "steady_friction"), specimen.verdict) == (
+        approx(0.1, rel=0.03),
+        "caution",
+    )
+
+
+def test_an_early_fall_is_running_in_with_a_note():
+    specimen, _ = reduce_one(coated({0: 0.6, 80: 0.2}))
+    assert (value(specimen, "steady_friction"), specimen.verdict) == (approx(0.2, rel=0.01), "ok")
+    assert "falls from 0.6 to 0.2" in note_of(specimen, "early-change")
+
+
+def test_a_wait_under_load_before_sliding_is_no_regime():
+    time, random = np.arange(7200) / 20, np.random.default_rng(0)
+    load = np.interp(time, [18, 30, 34], [0, 0.5, 10]) + random.normal(0, 0.03, 7200)
+    force = 0.5 * load * (time > 42) + random.normal(0.03, 0.01, 7200)
+    rows = measurement(time=time, load=load, friction_coefficient=np.abs(force / load))
+    specimen, _ = reduce_one(rows)
+    assert (value(specimen, "mean_friction"), specimen.verdict) == (approx(0.503, abs=0.001), "ok")
+    assert value(specimen, "sliding_time") == approx(318, abs=0.5)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tribofit.fitting.correlated import half_width, slope_with_error
-from tribofit.measurement import Measurement
+from tribofit.measurement import Mask, Measurement
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
-from tribofit.reduction.series import Floats, Indices, Mask, fill_gaps, line_at, pieces
+from tribofit.reduction.series import Floats, Indices, fill_gaps, line_at, pieces
 
 _COUNTERS = ("distance", "cycles")
 _LEAST_GAP = 0.02  # share of the time that was logged; a shorter gap changes no result

@@ -97,13 +97,14 @@ def _between_jumps(depth: Floats, first_step: int) -> slice:
     `first_step` counts the rows of the test's first step, after which a jump is no loading.
     """
     known = np.flatnonzero(np.isfinite(depth))
-    moves = np.abs(np.diff(depth[known]))
+    values = depth[known]
+    moves = np.abs(values[1:] - values[:-1])
     head = min(max(int(_LONGEST_JUMP * len(known)), _AFTERMATH), len(known) // 4)
     body = moves[head:-head]
     # Quantised readings mostly stand still, and then move by their resolution.
-    usual = max(body.mean(), np.min(body, where=body > 0, initial=body.max()) / 2)
-    first = _jump_length(depth[known], min(head, max(first_step - 1, _AFTERMATH)), usual)
-    last = _jump_length(depth[known][::-1], head, usual)
+    usual = max(body.sum() / len(body), body[body > 0].min(initial=body.max()) / 2)
+    first = _jump_length(values, min(head, max(first_step - 1, _AFTERMATH)), usual)
+    last = _jump_length(values[::-1], head, usual)
     return slice(known[first] if first else 0, known[-last] if last else len(depth))
 
 

@@ -5,19 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tribofit.measurement import Mask
 from tribofit.notes import Note, caution, listed
 from tribofit.reduction.conditions import is_ramped
 from tribofit.reduction.log import CLOCKS, Log, plain_number, zeroing_key
 from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.regimes import Change, friction_changes, wear_changes
-from tribofit.reduction.series import Floats, Mask, typical
+from tribofit.reduction.series import Floats, typical
 from tribofit.reduction.window import Bounds
 from tribofit.results import Quantity, Specimen
 
 _RATE_IN = {"distance": (1e9, "µm/km"), "time": (3.6e9, "µm/h"), "cycles": (1e9, "nm a cycle")}
 _SLACK = 0.02  # of the rows: a stated window may reach this far into a change
 _SAME_EVENT = 0.1  # of the rows: wear that changes this near to friction shows the same change
-_BEDDING_IN = 0.005  # of the test: nearly any dry contact loses its surface films that soon
 _CAUSES = "as when a coating wears through or a film forms or fails"
 
 
@@ -31,7 +31,7 @@ def one_regime(
     log = test.log
     is_one_state = test.holds_conditions and log.clock and not (test.held or is_ramped(test))
     changes = _changes(test) if is_one_state else []
-    if changes and log.x[changes[0].onset] - log.x[0] < _BEDDING_IN * np.ptp(log.x):
+    if changes and changes[0].is_running_in and changes[0].settled < (scuffing or len(log)):
         early = changes.pop(0)
         if (stated.stop or len(log)) > early.settled:
             specimen.add(_taken_as_running_in(log, early))
@@ -192,9 +192,11 @@ def _if_at_rest(log: Log, first: Change, used: Bounds) -> list[Note]:
 
 
 def _taken_as_running_in(log: Log, change: Change) -> Note:
-    finding = f"The regime changes at {_in_words(log, change)}. So soon, that counts as running-in."
+    finding = (
+        f"The regime changes at {_in_words(log, change)}. So early, that counts as running-in."
+    )
     remedy = f"If a coating failed there, state {_key(log, None, change)} for its own friction."
-    return Note("early-rise", finding, remedy, subject="friction", numbers=_numbers(log, change))
+    return Note("early-change", finding, remedy, subject="friction", numbers=_numbers(log, change))
 
 
 def _in_a_step(log: Log, change: Change) -> Note:

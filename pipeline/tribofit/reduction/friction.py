@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tribofit.masks import runs
 from tribofit.methods import is_fuel_test, method_of
 from tribofit.notes import Note, caution
 from tribofit.prepared import FRICTION_UNSETTLED
@@ -16,7 +17,6 @@ from tribofit.reduction.series import (
     block_means,
     quantity,
     robust_spread,
-    runs,
     typical,
 )
 from tribofit.reduction.settling import FRICTION_TOLERANCE, Decay, Steady, find_steady, fit_decay

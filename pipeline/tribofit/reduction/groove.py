@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate
+from tribofit.masks import runs
+from tribofit.measurement import Mask
+from tribofit.reduction.seams import without_steps
 from tribofit.reduction.series import (
     Floats,
-    Mask,
     block_means,
     robust_spread,
     row_noise,
     running_mean,
     running_median,
-    runs,
 )
 
 FEWEST_POINTS = 20
@@ -55,6 +57,8 @@ class Groove(NamedTuple):
     another: float = 0.0  # the area of other grooves, as a share of this one's
     ridge: float = 0.0  # the height of one that would be the larger groove, upside down
     form_doubt: float = 0.0  # the share by which another likely form would change the area
+    step: float = 0.0  # the height of those in the unworn surface, which were closed
+    step_share: float = 0.0  # by which they would change the area
 
 
 class _Levelling(NamedTuple):
@@ -123,6 +127,35 @@ def _is_needed(terms: Floats, z: Floats, land: Mask) -> bool:
 
 def find_groove(x: Floats, z: Floats) -> Groove:
     """The largest groove of a trace with rising `x`. Tilt and bow are taken out by a parabola."""
+    groove = _largest_groove(x, z)
+    if groove.edges:
+        with suppress(UnsuitableFileError):
+            return _across_steps(x, _without_spikes(z), groove)
+    return groove
+
+
+def _across_steps(x: Floats, z: Floats, groove: Groove) -> Groove:
+    """The groove with any steps closed, if the land fits better so. Else they are its own walls."""
+    steps = z - without_steps(z, groove.heights < -groove.depth / 2, groove.depth / 50)
+    if np.ptp(steps) < groove.depth / 100:
+        return groove
+    joined = _largest_groove(x, z - steps)
+    left, right = joined.edges or x[[0, -1]]
+    is_whole = x[0] < left and right < x[-1] and joined.area.value > 0
+    if not is_whole or joined.least_depth > 1.5 * groove.least_depth:
+        return groove
+    beyond = np.maximum((left - x) / (left - x[0]), (x - right) / (x[-1] - right))
+    powers, both = np.vander((x - x[0]) / np.ptp(x), 3), (joined.heights, joined.heights + steps)
+    # A flank of pile-up can pass for a step, so land near the groove must gain more.
+    for land, most in ((beyond > 0.5, 0.7), (beyond > 0, 0.65)):
+        closed, kept = (np.std((one - _surface(powers, one, land))[land]) for one in both)
+        if closed < most * kept:
+            change = abs(groove.area.value / joined.area.value - 1)
+            return joined._replace(step=float(np.ptp(steps)), step_share=change)
+    return groove
+
+
+def _largest_groove(x: Floats, z: Floats) -> Groove:
     along, powers, z = _flattened(x, z)
     tilt = _surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)

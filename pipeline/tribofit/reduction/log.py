@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -10,18 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from tribofit.channels import CHANNELS, FRICTION, SHAPE, is_number
-from tribofit.measurement import Measurement
+from tribofit.measurement import Mask, Measurement
 from tribofit.notes import Note
 from tribofit.prepared import WEAR_CHANNELS
-from tribofit.reduction.series import (
-    Floats,
-    Indices,
-    Mask,
-    finite,
-    row_noise,
-    running_median,
-    typical,
-)
+from tribofit.reduction.series import Floats, Indices, finite, row_noise, running_median, typical
 
 _LOGGED = frozenset(filter(is_number, CHANNELS)) - {*WEAR_CHANNELS, *SHAPE}
 # What a test runs along, the preferred one first, with its unit as a note or a key writes it.
@@ -132,7 +125,7 @@ class Log:
 
 
 def has_number(values: Floats) -> bool:
-    return len(values) > 0 and bool(np.isfinite(values[0]) or np.isfinite(values).any())
+    return len(values) > 0 and (math.isfinite(values[0]) or bool(np.isfinite(values).any()))
 
 
 def _moves(values: Floats) -> bool:

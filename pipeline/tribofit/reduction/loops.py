@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.measurement import Mask
 from tribofit.reduction.passes import Passes
-from tribofit.reduction.series import Floats, Indices, Mask, block_edges, running_mean
+from tribofit.reduction.series import Floats, Indices, block_edges, running_mean
 
 PARTIAL_SLIP = 0.2  # E / (4 Q δ), below which no part of the loop is sliding
 _FEWEST_ROWS_A_PASS = 6

@@ -107,10 +107,11 @@ MEASURES = (
 
 def measures_of(rows: Measurement) -> list[Measure]:
     """The measures of wear that a test has. The first is used unless a fit names another."""
+    names_bodies = not OF_BODY.keys().isdisjoint([*rows.columns, *rows.conditions])
     found = [
         measure if name == measure.channel else replace(measure, channel=name)
         for measure in MEASURES
-        for name in _channels(rows, measure.channel)
+        for name in (_channels(rows, measure.channel) if names_bodies else [measure.channel])
         if _has(rows, name)
     ]
     weighed = {body_of(rows, one.channel) for one in found if one.gives == "mass_loss"}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from tribofit.reduction.log import Log
+from tribofit.reduction.log import Log, has_number
 from tribofit.reduction.series import Floats, about_line, block_means, fill_gaps, typical
 from tribofit.results import Quantity, Specimen
 
@@ -29,20 +29,22 @@ def find_swing(log: Log) -> Swing | None:
     if "time" not in log.channels or len(log) < 2 * _FEWEST_PERIODS * _FEWEST_ROWS_A_PERIOD:
         return None
     time, friction = log.channels["time"], log.channels["friction_coefficient"]
-    if time[-1] <= time[0] or not np.isfinite(friction).any():
+    if time[-1] <= time[0] or not has_number(friction):
         return None
     friction = fill_gaps(friction)
     if len(time) > _MOST_SAMPLES:
         time, friction = block_means(time, _MOST_SAMPLES), block_means(friction, _MOST_SAMPLES)
-    even = np.linspace(time[0], time[-1], fft.prev_fast_len(len(time), real=True))
-    swing = _strongest_wave(np.interp(even, time, friction), even[1] - even[0])
+    count = fft.prev_fast_len(len(time), real=True)
+    interval = (time[-1] - time[0]) / (count - 1)
+    even = np.arange(float(count)) * interval + time[0]
+    swing = _strongest_wave(np.interp(even, time, friction), interval)
     return None if swing is None or _is_run_out(log, swing.period) else swing
 
 
 def _strongest_wave(friction: Floats, interval: float) -> Swing | None:
     count, level = len(friction), friction.mean()
     rest = about_line(np.arange(float(count)), friction)[1]
-    power = np.abs(fft.rfft(rest)) ** 2
+    power = np.abs(np.fft.rfft(rest)) ** 2
     peak = _FEWEST_PERIODS + int(power[_FEWEST_PERIODS : count // _FEWEST_ROWS_A_PERIOD].argmax())
     reach = max(peak // 8, 1)  # a natural rhythm is not exact
     band = power[peak - reach : peak + reach + 1]

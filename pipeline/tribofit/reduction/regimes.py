@@ -22,10 +22,10 @@ from tribofit.reduction.series import (
 
 _BLOCKS = 100  # so a block is 1 % of the test
 _ALONG = (np.arange(_BLOCKS) + 0.5) / _BLOCKS
-_EARLIEST_RISE = 5  # blocks; what comes sooner is running-in, unless friction doubles
-_OPENING = 25  # blocks in which such a jump is sought
-_FEWEST_BEFORE_JUMP = 5  # rows
-_ONLY_SHARP = 1.5  # blocks, within which running-in may well rise as an S
+_BEDDING_IN = 0.5  # blocks: nearly any dry contact loses its surface films that soon
+_EARLIEST_RISE = 5  # an oxide film fails sooner, and the test is run for what follows that
+_FEWEST_BEFORE_STEP = 5  # rows
+_OPENING = 2.5  # the part that is searched for an early step, in lengths of the level before it
 _SHORTEST_REGIME = 3  # blocks, between two changes
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
@@ -33,12 +33,14 @@ _SHORT_LIVED = 15  # a level that ends sooner gives way to a later one that fail
 _LONG_LEVEL = 25
 _A_WHILE = 12
 _LEAST_STEP = 0.14  # of the friction before, where it changes at once
+_LEAST_EARLY_STEP = 0.3  # of the lower level, where only an opening of the test shows it
 _LEAST_CHANGE = 0.2  # of the friction before
 _CLEAR = 8.0  # standard deviations of the blocks before
 _LEAST_RATE_FACTOR = 2.0
 _LEAST_WEAR = 1e-6  # m, that a change of rate must amount to
 _KNOTS = np.arange(12, _BLOCKS - 2)
-_BENDS = {False: (0, 6), True: (0, 12, 25)}  # blocks over which a level, or a rate, may change
+# Blocks over which a rate or a level may change, and the level in an opening of the test.
+_RATE_BENDS, _BENDS, _EARLY_BENDS = (0, 12, 25), (0, 6), (0, 6, 14, 30)
 
 
 class Change(NamedTuple):
@@ -48,6 +50,7 @@ class Change(NamedTuple):
     after: float
     is_failure: bool  # the test was run for the regime before it; else for the one after it
     of_wear: bool = False
+    is_running_in: bool = False
 
 
 def _on_even_blocks(x: Floats, y: Floats) -> Floats:
@@ -57,7 +60,11 @@ def _on_even_blocks(x: Floats, y: Floats) -> Floats:
 
 
 def _row(x: Floats, block: float) -> int:
-    return min(int(np.searchsorted(x, x[0] + block / _BLOCKS * (x[-1] - x[0]))), len(x) - 1)
+    return min(int(x.searchsorted(x[0] + block / _BLOCKS * (x[-1] - x[0]))), len(x) - 1)
+
+
+def _block(x: Floats, row: int) -> float:
+    return float(_BLOCKS * (x[row] - x[0]) / (x[-1] - x[0]))
 
 
 def friction_changes(x: Floats, friction: Floats) -> list[Change]:
@@ -66,12 +73,24 @@ def friction_changes(x: Floats, friction: Floats) -> list[Change]:
         return []
     first = _friction_change(x, friction)
     changes = _with_later(first, x, friction, _friction_change)
-    if len(changes) > 1 and changes[0].onset <= _row(x, _SHORT_LIVED):
+    if early := _early_step(x, friction, first.onset if first else len(x)):
+        changes.insert(0, early)
+    if changes and _is_running_in(changes[0], x, friction):
+        changes[0] = changes[0]._replace(is_failure=False, is_running_in=True)
+    elif len(changes) > 1 and changes[0].onset <= _row(x, _SHORT_LIVED):
         short, later = changes[:2]
         if later.is_failure and later.onset - short.settled >= short.onset:
             changes[0] = short._replace(is_failure=False)
-    jump = _early_jump(x, friction, first.onset if first else len(x))
-    return [jump, *changes] if jump else changes
+    return changes
+
+
+def _is_running_in(first: Change, x: Floats, friction: Floats) -> bool:
+    """A very early change, or one that rises as an S: gently, and for longer than it held."""
+    held, size = _block(x, first.onset), first.after - first.before
+    if held < (_BEDDING_IN if size > 0 else _EARLIEST_FALL):
+        return True
+    jumps = np.diff(block_means(friction[first.onset // 2 : first.settled], 10)) / size
+    return 2 * held < _block(x, first.settled) < _EARLY_FALL and jumps.max(initial=0) < 0.27
 
 
 def wear_changes(x: Floats, depth: Floats) -> list[Change]:
@@ -94,7 +113,8 @@ def _with_later(
     while change:
         # Two changes in one direction can pass for a slow one.
         later = after(change.onset)
-        if later and later.onset < change.settled:
+        is_held = later and later.onset - change.onset > later.settled - later.onset
+        if later and later.onset < change.settled and is_held:
             change = change._replace(settled=(change.onset + later.onset) // 2)
         else:
             later = after(change.settled)
@@ -107,33 +127,40 @@ def _friction_change(x: Floats, friction: Floats) -> Change | None:
     if len(x) < FEWEST_LOGGED or not x[-1] > x[0]:
         return None
     means = _on_even_blocks(x, friction)
-    return _first_change(x, friction, means) or _step_in_noise(x, friction, means)
-
-
-def _early_jump(x: Floats, friction: Floats, stop: int) -> Change | None:
-    """A thin coating fails as early as an oxide film does, so the later regime is kept.
-
-    `stop` is the row of the next change. Ever shorter openings of the test are searched.
-    """
-    soon, end = _row(x, _EARLIEST_RISE), min(_row(x, _OPENING), stop)
-    if (
-        end < FEWEST_LOGGED
-        or not 2 * friction[: soon + 1].min() < friction[stop // 4 : stop].mean()
-    ):
+    if means[_EARLIEST_RISE:].max() < (1 + _LEAST_STEP) * means[_EARLIEST_RISE // 2 :].min():
         return None
-    later = block_means(friction[stop // 4 : stop], _BLOCKS - _OPENING)
-    while end >= FEWEST_LOGGED and x[end - 1] > x[0]:
-        change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
-        is_early = change and _FEWEST_BEFORE_JUMP <= change.onset <= soon
-        if change and is_early and min(change.after, later.min()) >= 2 * change.before:
-            # Running-in can start level by chance, but then takes many times as long to rise.
-            delay = 1.0 if change.onset >= _row(x, _ONLY_SHARP) else 0.4
-            first, last = (round(change.onset * (1 + times * delay)) for times in (1, 2))
-            reached = friction[first:last].mean() - change.before
-            if reached > 0.75 * (later.mean() - change.before):
-                return change._replace(is_failure=False)
-        end //= 4
-    return None
+    return _first_change(x, friction, means) or _step(x, friction, means)
+
+
+def _early_step(x: Floats, friction: Floats, stop: int) -> Change | None:
+    """The opening in which friction moves most, of any length, is searched as a test of its own.
+
+    `stop` is the row of the next change.
+    """
+    latest = min(_row(x, _EARLY_FALL), int(stop / _OPENING))
+    if latest < _FEWEST_BEFORE_STEP:
+        return None
+    rows = (latest * (_FEWEST_BEFORE_STEP / latest) ** _ALONG).astype(int)
+    edges = np.array([rows // 2, rows, (_OPENING * rows).astype(int)])
+    sums = friction[: edges[2, 0]].cumsum()[edges - 1]
+    old, new = (sums[1:] - sums[:-1]) / (edges[1:] - edges[:-1])
+    best = int((np.abs(new - old) * rows**0.25).argmax())
+    end = min(max(edges[2, best], FEWEST_LOGGED), stop)
+    if abs(new[best] - old[best]) < _LEAST_CHANGE * old[best] or not x[end - 1] > x[0]:
+        return None
+    opening = x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end])
+    step = _first_change(*opening)
+    # Running-in can start level by chance, but does not then double at once.
+    if not (step and step.after > 2 * step.before and step.settled < 2 * step.onset):
+        step = _step(*opening, is_opening=True)
+    if not step or step.onset < _FEWEST_BEFORE_STEP:
+        return None
+    # The rest of the test tells a step from a chance excursion, which does not last.
+    step, size = _from_foot(step, friction), step.after - step.before
+    kept = (block_means(friction[step.settled : stop], 25) - step.before) / size
+    if kept.min() < 0.4 or abs(size) < _LEAST_EARLY_STEP * min(step.before, step.after):
+        return None
+    return step._replace(is_failure=size > 0 and _block(x, step.onset) >= _EARLIEST_RISE)
 
 
 def _least_from(means: Floats, firsts: Indices, ends: Indices) -> Floats:
@@ -208,13 +235,13 @@ def _locate(x: Floats, friction: Floats, means: Floats, calm: int, sign: int) ->
 
 
 @cache
-def _shapes(trend: bool) -> tuple[Floats, Floats, Floats]:
+def _shapes(trend: bool, bends: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
     """What a level (or a line) and running-in leave over, its smooth bends, and its sharp ones."""
     decays = [np.exp(-_ALONG / run) for run in (0.01, 0.03, 0.08, 0.2, 0.5)]
     steady = np.array([*(_ALONG**power for power in range(1 + trend)), *decays[:3]]).T
     rest = np.eye(_BLOCKS) - steady @ np.linalg.pinv(steady)
     past = np.arange(_BLOCKS) + 0.5 - _KNOTS[:, None]
-    steps = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in _BENDS[trend]])
+    steps = np.concatenate([np.clip(past / (bend or 1e-9), 0, 1) for bend in bends])
     steps = np.cumsum(steps, axis=1) if trend else steps
     powers = [_ALONG**power for power in ((0.5, 2) if trend else (0.5, 1, 2, 4))]
     shapes = [one @ rest for one in (np.array([*powers, *decays[3:]]), steps)]
@@ -230,39 +257,52 @@ class _Break(NamedTuple):
     lead: float  # the same over the best smooth change
 
 
-def _best_break(means: Floats, trend: bool) -> _Break:
-    leftover, smooth, sharp = _shapes(trend)
+def _best_break(means: Floats, bends: tuple[int, ...], trend: bool = False) -> _Break:
+    leftover, smooth, sharp = _shapes(trend, bends)
     rest = leftover @ (means - means[0])
     gains = sharp @ rest
     best = int(np.abs(gains).argmax())
     gain, (bend, knot) = gains[best] ** 2, divmod(best, len(_KNOTS))
     misfit, lead = rest - gains[best] * sharp[best], gain - ((smooth @ rest) ** 2).max()
-    return _Break(int(_KNOTS[knot]), _BENDS[trend][bend], misfit, gain, lead)
+    return _Break(int(_KNOTS[knot]), bends[bend], misfit, gain, lead)
 
 
-def _step_in_noise(x: Floats, friction: Floats, means: Floats) -> Change | None:
-    """A step that is small against the noise or a swing shows only in the test as a whole."""
-    knot, bend, misfit, gain, lead = _best_break(means, trend=False)
+def _step(x: Floats, friction: Floats, means: Floats, is_opening: bool = False) -> Change | None:
+    """Where two levels describe the friction far better than any running-in or drift does."""
+    bends, least_gain = (_EARLY_BENDS, 35) if is_opening else (_BENDS, 50)
+    knot, bend, misfit, gain, lead = _best_break(means, bends)
+    is_slow = bend > _LONG_LEVEL or knot < 1.5 * bend
+    if is_slow or lead < misfit @ misfit / 4 or knot + bend > _BLOCKS - 3:
+        return None
     onset, settled = _row(x, knot - 1), _row(x, knot + bend + 1)
-    if not _LONG_LEVEL <= knot <= _BLOCKS - _A_WHILE or lead < misfit @ misfit / 4 or onset < 2:
+    if onset < _FEWEST_BEFORE_STEP:
         return None
     before, after = float(friction[onset // 2 : onset].mean()), float(friction[settled:].mean())
     step, noise = abs(after - before), slow_noise(misfit, 6)
     old, new = means[knot // 4 : knot - 1], means[knot + bend + 1 :]
-    if step < _LEAST_STEP * before or old.std() > max(1.5 * new.std(), step / 6):
+    is_level = old.std() <= 1.5 * max(new.std(), misfit.std(), step / 9)
+    if step <= _LEAST_STEP * abs(before) or not is_level:
         return None
-    # A swing counts as slow noise, but leaves the two levels well apart.
+    # A swing, or the curve of a great step, counts as slow noise but leaves the levels well apart.
     is_apart = max(new.min() - old.max(), old.min() - new.max()) > 0.5 * step
-    if not is_apart and (gain < 50 * noise**2 or lead < 8 * noise**2):
+    is_apart &= _LONG_LEVEL <= knot <= _BLOCKS - _A_WHILE and (bend < _A_WHILE or step > before)
+    if not is_apart and (gain < least_gain * noise**2 or lead < 8 * noise**2):
         return None
-    return Change(onset, settled, before, after, after > before or knot > _EARLY_FALL)
+    is_failure = after > before or knot > _EARLY_FALL
+    return _from_foot(Change(onset, settled, before, after, is_failure), friction)
+
+
+def _from_foot(step: Change, friction: Floats) -> Change:
+    """With its onset where the readings start to add up to a part of the step."""
+    made = (friction[step.onset : step.settled] - step.before) / (step.after - step.before)
+    return step._replace(onset=step.onset + int(np.append(0, made - 0.25).cumsum().argmin()))
 
 
 def _wear_change(x: Floats, depth: Floats) -> Change | None:
     """Where two straight lines describe a depth far better than any smooth curve does."""
     if len(x) < 2 * FEWEST_LOGGED or not x[-1] > x[0]:
         return None
-    knot, bend, misfit, _, lead = _best_break(_on_even_blocks(x, depth), trend=True)
+    knot, bend, misfit, _, lead = _best_break(_on_even_blocks(x, depth), _RATE_BENDS, trend=True)
     if lead <= misfit @ misfit or lead < 25 * slow_noise(misfit, 8) ** 2:
         return None
     onset, settled = _row(x, knot), _row(x, min(knot + bend, (knot + _BLOCKS) / 2))

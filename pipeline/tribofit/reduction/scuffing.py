@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tribofit.masks import runs
 from tribofit.methods.method import value_of
 from tribofit.notes import Note
 from tribofit.reduction.log import FEWEST_LOGGED, plain_number
@@ -11,7 +12,6 @@ from tribofit.reduction.series import (
     fill_gaps,
     robust_spread,
     running_median,
-    runs,
     typical,
 )
 from tribofit.results import Quantity, Specimen

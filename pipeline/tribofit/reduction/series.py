@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tribofit.fitting.correlated import Estimate, with_interval
-from tribofit.measurement import Floats, Mask
+from tribofit.measurement import Floats
 from tribofit.results import Quantity
 
 Indices = NDArray[np.intp]
@@ -41,17 +41,6 @@ def stretch_means(values: Floats, starts: Indices, stops: Indices) -> Floats:
     return (sums[stops] - sums[starts]) / np.where(sizes > 0, sizes, np.nan)
 
 
-def runs(mask: Mask) -> tuple[Indices, Indices]:
-    """Where each run of True starts, and where it stops.
-
-    >>> runs(np.array([True, True, False, True]))
-    (array([0, 3]), array([2, 4]))
-    """
-    padded = np.concatenate([[False], mask, [False]])
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
-    return edges[::2], edges[1::2]
-
-
 def pieces(starts: Indices | list[int], count: int) -> list[slice]:
     """Rows 0 to `count`, cut before each of `starts`."""
     edges = sorted({0, *map(int, starts), count})
@@ -60,13 +49,13 @@ def pieces(starts: Indices | list[int], count: int) -> list[slice]:
 
 def finite(values: Floats) -> Floats:
     known = np.isfinite(values)
-    return values if known.all() else values[known]
+    return values if np.count_nonzero(known) == known.size else values[known]  # quicker than all
 
 
 def fill_gaps(values: Floats) -> Floats:
     """The series with missing values interpolated. It must hold at least one number."""
     known = np.isfinite(values)
-    if known.all():
+    if np.count_nonzero(known) == known.size:
         return values
     return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
 
@@ -75,7 +64,8 @@ def typical(values: Floats) -> float:
     """The median of a few hundred evenly spaced finite values; NaN where there are none."""
     sample = finite(values)
     # An odd stride does not lock on to a signal that alternates.
-    sample = np.sort(sample[:: len(sample) // 256 | 1])
+    sample = sample[:: len(sample) // 256 | 1].copy()
+    sample.sort()
     return float(sample[len(sample) // 2]) if len(sample) else math.nan
 
 
@@ -104,7 +94,7 @@ def running_mean(values: Floats, width: int) -> Floats:
 
 def line_at(x: Floats, y: Floats, place: float) -> float:
     """The least-squares line through the points, read at `place`."""
-    centre, level = x.mean(), y.mean()
+    centre, level = x.sum() / len(x), y.sum() / len(y)
     along = x - centre
     spread = along @ along
     return float(level + (along @ y / spread * (place - centre) if spread else 0.0))
@@ -112,7 +102,7 @@ def line_at(x: Floats, y: Floats, place: float) -> float:
 
 def about_line(x: Floats, y: Floats) -> tuple[float, Floats]:
     """The slope of the least-squares line, and what that line leaves of `y`."""
-    along, rest = x - x.mean(), y - y.mean()
+    along, rest = x - x.sum() / len(x), y - y.sum() / len(y)
     slope = float(along @ rest / (along @ along or math.inf))
     return slope, rest - slope * along
 

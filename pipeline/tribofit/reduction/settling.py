@@ -17,7 +17,7 @@ from tribofit.fitting.correlated import (
     slope_with_error,
     slow_noise,
 )
-from tribofit.reduction.series import Floats, block_edges, block_means
+from tribofit.reduction.series import Floats, block_means
 
 _EARLIEST_START = 0.1  # share of a test that is always left out: noise can hide a running-in
 LATEST_START = 0.6
@@ -29,6 +29,7 @@ _BLOCKS = 80
 _FEWEST_BLOCKS = 10
 _FEWEST_TO_JUDGE = 5
 _DECAY_LENGTHS = np.geomspace(1 / 160, 2, 26)  # as shares of the stretch that is searched
+_DECAY_RATES = -1 / _DECAY_LENGTHS[:, None]
 _EVIDENCE = 12.0  # a decay must explain this many times the variance of the slow noise
 _NEGLIGIBLE = 1e-4  # a relative shift that does not matter, however quiet the log
 _MOST_STAGES = 3
@@ -97,7 +98,7 @@ def steady_from(x: Floats, y: Floats, first: int, *, trend: bool) -> Steady:
 
 def _latest_start(x: Floats) -> int:
     """A log that thins out as it goes has most of its rows in the running-in."""
-    row = int(np.searchsorted(x, x[0] + LATEST_START * (x[-1] - x[0]))) - 1
+    row = int(x.searchsorted(x[0] + LATEST_START * (x[-1] - x[0]))) - 1
     return max(min(row, int(0.85 * len(x))), int(LATEST_START * len(x)))
 
 
@@ -146,11 +147,11 @@ def _change(x: Floats, y: Floats, value: float, trend: bool) -> tuple[float, Flo
     span = x[-1] - x[0]
     if len(x) < _FEWEST_TO_JUDGE or span <= 0 or value == 0:
         return 0.0, x, y
-    along = x - x.mean()
+    along = x - x.sum() / len(x)
     shape = along / span
     if trend:
         shape *= along
-        shape -= shape.mean() + along * (along @ shape) / (along @ along)
+        shape -= shape.sum() / len(x) + along * (along @ shape) / (along @ along)
         y = y - value * along
     spread = shape @ shape
     return (float(shape @ y / spread / value) if spread else 0.0), shape, y
@@ -171,7 +172,7 @@ def find_running_in(x: Floats, y: Floats, *, trend: bool) -> RunningIn:
         stages.append(decay)
         start = min(start + lasts, latest)
     calm = _after_disturbance(places, means, start, latest, trend)
-    return RunningIn(int(block_edges(len(y), _BLOCKS)[calm]), stages, calm > start)
+    return RunningIn(calm * len(y) // len(means), stages, calm > start)
 
 
 def fit_decay(x: Floats, y: Floats, *, trend: bool) -> Decay | None:
@@ -181,14 +182,15 @@ def fit_decay(x: Floats, y: Floats, *, trend: bool) -> Decay | None:
         return None
     along = (x - x[0]) / span
     tilt = along - along.sum() / count
-    basis = np.array([np.full(count, count**-0.5), tilt / math.sqrt(tilt @ tilt)])[: 1 + trend]
+    basis = np.empty((1 + trend, count))
+    basis[0], basis[1:] = count**-0.5, tilt / math.sqrt(tilt @ tilt)
     rest = y - basis @ y @ basis
     if rest @ rest <= 1e-20 * (y @ y):
         return None
 
-    shapes = np.exp(-along / _DECAY_LENGTHS[:, None])
+    shapes = np.exp(_DECAY_RATES * along)
     shapes -= shapes @ basis.T @ basis
-    gains = (shapes @ rest) ** 2 / ((shapes * shapes).sum(axis=1) + 1e-12)
+    gains = (shapes @ rest) ** 2 / (np.vecdot(shapes, shapes) + 1e-12)
     length, curvature = _peak(gains)
     decay = np.exp(-along / length)
     shape = decay - basis @ decay @ basis
@@ -207,7 +209,7 @@ def _peak(gains: Floats) -> tuple[float, float]:
     best = int(gains.argmax())
     if best in (0, len(gains) - 1):
         return _DECAY_LENGTHS[best], 0.0
-    before, top, after = gains[best - 1 : best + 2]
+    before, top, after = gains[best - 1 : best + 2].tolist()
     step, bend = math.log(_DECAY_LENGTHS[1] / _DECAY_LENGTHS[0]), 2 * top - before - after
     shift = (after - before) / (2 * bend) if bend > 0 else 0.0
     return _DECAY_LENGTHS[best] * math.exp(shift * step), bend / step**2
@@ -237,7 +239,7 @@ def _after_disturbance(x: Floats, y: Floats, start: int, latest: int, trend: boo
         return start
     x, y = x[start:] - x[-1], y[start:] - y[-1]
     count = np.arange(len(y), 0, -1)
-    sums = np.cumsum(np.array([x, y, x * x, x * y, y * y])[:, ::-1], axis=1)[:, ::-1]
+    sums = np.array([x, y, x * x, x * y, y * y])[:, ::-1].cumsum(axis=1)[:, ::-1]
     count, (sx, sy, sxx, sxy, syy) = count[: latest - start + 1], sums[:, : latest - start + 1]
     squares, leverage = syy - sy**2 / count, count
     rounding = 1e-9 * squares[0]

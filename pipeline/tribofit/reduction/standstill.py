@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from tribofit.measurement import Measurement
-from tribofit.reduction.log import Log
+from tribofit.masks import runs
+from tribofit.measurement import Mask, Measurement
+from tribofit.reduction.log import Log, has_number
 from tribofit.reduction.passes import reverses
-from tribofit.reduction.series import Floats, Mask, finite, row_noise, runs, typical
+from tribofit.reduction.series import Floats, finite, row_noise, typical
 
 # The first of these that the rig measured shows whether it moves. Rolling counts as moving.
 _DRIVES = ("rolling_speed", "speed", "rotational_speed", "frequency")
@@ -34,7 +35,9 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     if "load" in log.channels:
         sliding &= _running(log.channels["load"], ramps) & ~_approach(log.channels["load"])
     if "friction_coefficient" in log.channels and not log.has("slide_roll_ratio"):
-        sliding &= _in_contact(log.channels["friction_coefficient"], log.shows_motion)
+        friction = log.channels["friction_coefficient"][sliding]
+        if has_number(friction):
+            sliding[sliding] = _in_contact(friction, log.shows_motion)
     return sliding
 
 
@@ -50,7 +53,7 @@ def _longest_ramps(log: Log) -> list[int]:
 
 def _running(level: Floats, ramps: list[int]) -> Mask:
     """Where a speed or a load is on. Only a steady one has a run-up; a sweep keeps its low end."""
-    count, peak = len(level), float(np.nanmax(level))
+    count, peak = len(level), float(np.fmax.reduce(level))
     on = level[level > 0.02 * peak]
     if not len(on):
         return np.ones(count, dtype=bool)  # a channel that reads nothing is not connected
@@ -71,17 +74,22 @@ def _approach(load: Floats) -> Mask:
     if not least > 0 or not (load[0] < least or load[-1] < least):
         return moving
     on = np.flatnonzero(load > 0.04 * least)
-    usual = typical(load[on])
-    held = np.abs(load[on] - usual) <= max(0.03 * usual, 3 * row_noise(load[on]))
-    if held.mean() < 1 - 2 * _LONGEST_APPROACH:
+    usual, noise = typical(load[on]), row_noise(load[on])
+    held = _at_level(load[on], noise)
+    if np.count_nonzero(held) < (1 - 2 * _LONGEST_APPROACH) * len(on):
         return moving
     first, last = on[held][[0, -1]]
     for outside in (slice(first), slice(last + 1, None)):
         ramp = load[outside][load[outside] > 0.04 * least]
         if 0 < len(ramp) <= _LONGEST_APPROACH * len(on) and ramp.max() < usual:
             # A ramp dwells on no level, as a step of the test does.
-            moving[outside] = np.histogram(ramp, 8, (0, usual))[0].max() <= max(len(ramp) / 2, 2)
+            moving[outside] = _at_level(ramp, noise).sum() <= max(len(ramp) / 2, 2)
     return moving
+
+
+def _at_level(load: Floats, noise: float) -> Mask:
+    usual = typical(load)
+    return np.abs(load - usual) <= max(0.03 * usual, 3 * noise)
 
 
 def _cut_ramp(running: Mask, arrived: Mask, longest: int) -> None:
@@ -105,7 +113,7 @@ def _counting(counter: Floats) -> Mask:
 def _in_contact(friction: Floats, shows_motion: bool) -> Mask:
     """False where friction reads next to nothing, briefly at an end or as noise about zero."""
     count = len(friction)
-    usual = typical(friction[friction > 0.05 * np.nanmax(friction)])
+    usual = typical(friction[friction > 0.05 * np.fmax.reduce(friction)])
     idle = _lasting(friction < 0.1 * usual, max(5, count // 100))
     for start, stop in zip(*runs(idle), strict=True):
         values = finite(friction[start:stop])
@@ -120,10 +128,10 @@ def _in_contact(friction: Floats, shows_motion: bool) -> Mask:
 
 def _lasting(mask: Mask, shortest: int) -> Mask:
     """The runs of `mask` that touch an end, or are at least `shortest` rows long."""
-    if not mask.any():
+    if not np.count_nonzero(mask):
         return mask
     kept = mask.copy()
     starts, stops = runs(mask)
     lasting = (stops - starts >= shortest) | (starts == 0) | (stops == len(mask))
-    kept[mask] = np.repeat(lasting, stops - starts)
+    kept[mask] = lasting.repeat(stops - starts)
     return kept

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.fitting.correlated import mean_with_error, slope_with_error
+from tribofit.measurement import Mask
 from tribofit.reduction.log import FEWEST_LOGGED, Log
 from tribofit.reduction.series import (
     Floats,
     Indices,
-    Mask,
     block_edges,
     block_means,
     fill_gaps,

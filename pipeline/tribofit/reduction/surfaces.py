@@ -73,7 +73,7 @@ def measure_profiles(
     earlier = [clock[trace[0]] < clock[traces[-1][0]] for trace in traces]
     final = [groove for groove, early in zip(grooves, earlier, strict=True) if not early]
     area = _report_grooves(wear, final)
-    wear.add(*_on_levelling(final, stated is not None))
+    wear.add(*_on_levelling(final, stated is not None), *_on_steps(final))
     if ridge := max(groove.ridge for groove in grooves):
         finding = (
             f"The profile shows a ridge {plain_number(ridge * 1e6, 2)} µm high rather than a "
@@ -136,6 +136,20 @@ def _on_levelling(grooves: list[Groove], is_stated: bool) -> list[Note]:
     if not is_stated:
         remedy = f"Look at the profile's chart, and state {STATE_GROOVE}. Or take a longer trace."
     return [caution("poorly-levelled", finding, remedy, subject="wear")]
+
+
+def _on_steps(grooves: list[Groove]) -> list[Note]:
+    groove = max(grooves, key=lambda each: each.step_share)
+    if not groove.step:
+        return []
+    finding = (
+        f"The profile has a step of {plain_number(groove.step * 1e6, 2)} µm, as where fields are "
+        "stitched together. It was taken out; left in, it would change the groove's area by "
+        f"{plain_number(groove.step_share * 100, 2)} %."
+    )
+    remedy = f"If the step is part of the wear, state {STATE_GROOVE}."
+    note = Note("profile-step", finding, remedy, subject="wear", numbers={"step": groove.step})
+    return [note.but(severity="caution") if groove.step_share > _FORM_IN_DOUBT else note]
 
 
 def _profile_chart(x: Floats, groove: Groove) -> Chart:

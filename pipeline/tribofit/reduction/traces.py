@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from tribofit.measurement import Mask
 from tribofit.prepared import LINE, STEADY, STRETCH, WEAR_CHANNELS, Prepared, ReducedRows
 from tribofit.reduction.direction import orient
 from tribofit.reduction.preparation import Sliding
-from tribofit.reduction.series import Floats, Mask
+from tribofit.reduction.series import Floats
 from tribofit.results import Direction, Specimen
 
 _CARRIED = (

@@ -227,7 +227,7 @@ def _report_totals(wear: Wear, log: Log) -> None:
     for channel, (unit, name, _) in WEAR_NAMES.items():
         if len(values := log.known(channel)):
             last = values[-min(max(len(values) // 200, 1), 20) :]
-            wear.results.setdefault(name, Quantity(value=last.mean(), unit=unit))
+            wear.results.setdefault(name, Quantity(value=last.sum() / len(last), unit=unit))
 
 
 def _report_one_reading(wear: Wear, log: Log, row: int) -> None:
@@ -262,7 +262,7 @@ def _judge(wear: Wear, window: Log, channel: str, steady: Steady) -> None:
     worn = abs(rate.value) * (window.x[-1] - window.x[0])
     moves = np.abs(np.diff(window.known(channel)))
     # A sensor that moves by less than its resolution has shown nothing.
-    resolution = np.min(moves, where=moves > 0, initial=np.inf) if not moves.all() else 0.0
+    resolution = moves[moves > 0].min(initial=np.inf) if not moves.all() else 0.0
     quiet = bool(worn < max(resolution, window.depth_resolution))
     quiet = quiet or bool(rate.dof and abs(rate.value) <= noise_reach(rate, len(moves) + 1))
     quiet = quiet and not any(note.code == JUMP_KEPT for note in wear.notes)  # a jump is no noise

@@ -23,9 +23,9 @@ class Bounds(NamedTuple):
 
 
 def stated_bounds(test: Sliding, options: ReduceOptions) -> Bounds:
-    log, window = test.log, options.steady or Window.model_construct()
-    if len(log) == 1:
+    if len(test.log) == 1 or (options.steady is None and options.running_in is None):
         return Bounds()
+    log, window = test.log, options.steady or Window.model_construct()
     start = stop = None
     if window.start is not None:
         passed, extent = _along(log, window.start, f'steady.from = "{window.start}"')

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tribofit.masks import runs
 from tribofit.measurement import Floats, Mask, Measurement, doubt, remark
 from tribofit.notes import Note
 from tribofit.validation.rows import idle, level, median, spread
@@ -126,7 +127,7 @@ def off_at_both_ends(measurement: Measurement) -> Mask | None:
 
 def _lifted(load: Floats, below: float) -> Floats:
     """The longest stretch of low load, if it lasts. A constant below zero is a logger's mark."""
-    longest = max((load[rows] for rows in _stretches(load < below)), key=len)
+    longest = max((load[rows] for rows in map(slice, *runs(load < below))), key=len)
     is_read = len(longest) >= 3 * FEWEST_UNLOADED and (longest[0] >= 0 or np.ptp(longest) > 0)
     return longest if is_read else longest[:0]
 
@@ -159,17 +160,14 @@ def _at_stops(measurement: Measurement) -> Unloaded | None:
     if drive is None or name is None:
         return None
     rows, force = idle(measurement.channel(drive)), measurement.channel(name)
-    stops = [stop for stop in _stretches(rows) if stop.stop - stop.start >= 3 * FEWEST_UNLOADED]
+    stops = [
+        stop for stop in map(slice, *runs(rows)) if stop.stop - stop.start >= 3 * FEWEST_UNLOADED
+    ]
     if not stops or not abs(usual := median(force[~rows])) > 0:
         return None
     shares = np.array([median(force[stop]) for stop in stops]) / usual
     is_alike = len(stops) > 1 and np.ptp(shares) < 0.02 and shares.max() < MOST_FRICTION_OFFSET
     return Unloaded(rows, certain=False) if is_alike or shares.max() < 0 else None
-
-
-def _stretches(rows: Mask) -> list[slice]:
-    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
-    return [slice(start, end) for start, end in edges.tolist()]
 
 
 def _before_sliding(measurement: Measurement) -> Unloaded | None:
