@@ -97,3 +97,11 @@ def test_errors_of_a_formula_cost_only_their_test(tmp_path):
     assert fit.parameters["k_w"].value * 1e9 == pytest.approx(1e-4)
     assert (fit.verdict, len(fit.specimens)) == ("caution", 3)
     assert [note for note in fit.notes if "S3 was left out" in note]
+
+
+@pytest.mark.parametrize(
+    "head", ["Wear depth [um]\nDistance [m];PA;PE;PP", "Distance [m];Wear A1;Wear A2;Wear A3"]
+)
+def test_a_stated_column_does_not_give_way_to_those_beside_it(load, head):
+    read = load(f"{head}\n{WEAR}", columns={"wear_depth": 2}, units={"wear_depth": "um"})
+    assert read.channel("wear_depth") * 1e6 == pytest.approx([1, 2, 3])

@@ -47,10 +47,15 @@ def make_long(
         return matches, lines
     numeric = [m for m in matches if not m.field.is_text and not m.field.is_empty]
     free = [match for match in numeric if match.meaning.rank != STATED]
+    # The column that the study states for a reading must not give way to those beside it.
+    chosen = [m.meaning.channel for m in numeric if m not in free and options.wide is None]
+    stated = [channel for channel in MEASURED if channel in chosen]
+    free = [m for m in free if m.meaning.channel not in stated]
+    free = [m for m in free if not (stated and read_header(m.field.group).channel in stated)]
     blocks = _by_group(free, options) or _by_label(free, options) or _by_repeats(free)
     if options.wide is not None and not blocks:
         blocks = _by_header(free, options.wide, options.units.get(options.wide))
-    elif not blocks and (title := _quantity_in_title(table, free)):
+    elif not blocks and not stated and (title := _quantity_in_title(table, free)):
         channel = str(title.channel)
         blocks = _by_header(free, channel, options.units.get(channel, title.unit))
         for match, *_ in blocks.values():
