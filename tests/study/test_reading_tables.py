@@ -45,12 +45,20 @@ def test_a_file_with_its_own_keys_stays_in_the_summary_and_is_redone_alone(study
     [
         ('files = "olt.csv"\nlayout = "log"', "`reading.old` has no effect"),
         ('files = "./new.csv"\nunits = { mass = "g" }', "In `reading.old`, `units.mass` has no"),
+        ('files = "new.csv"\nsensors.load.scale = 2', "In `reading.old`, `sensors.load` has no"),
     ],
 )
 def test_a_table_with_no_effect_is_an_error(study, keys, finding):
     outcome = run_study(study(keys))
     assert outcome.exit_code == 3
     assert [note for note in outcome.results.notes if finding in note]
+
+
+def test_a_sensor_is_corrected_only_in_the_files_of_its_table(study):
+    keys = 'files = "old.csv"\ncolumns = ["time [s]", "friction_force [mN]"]\n'
+    outcome = run_study(study(keys + "sensors.friction_force.scale = 1.5"))
+    friction = outcome.results.summaries[0].results["steady_friction"]
+    assert (friction.value, outcome.exit_code) == (pytest.approx(0.4, rel=1e-3), 0)
 
 
 def test_join_is_for_the_whole_data_set(study):

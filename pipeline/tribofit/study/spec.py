@@ -21,6 +21,7 @@ from tribofit.reduction import ReduceOptions
 from tribofit.settings import Names, Section, parse_section
 from tribofit.study.text import read_study_text
 from tribofit.summaries.spec import EffectsSpec, SummarySpec
+from tribofit.validation import Sensors
 
 T = TypeVar("T")
 
@@ -30,6 +31,8 @@ class ReadingSpec(DescribeOptions):
 
     files: Annotated[Names, Field(min_length=1)]
     """Patterns that choose among the data set's files, by name or, with a `/`, by path."""
+    sensors: Sensors = {}
+    """Corrections of sensors in these files, with the keys of the data set's `sensors`."""
 
     @model_validator(mode="after")
     def _is_about_single_files(self) -> Self:
