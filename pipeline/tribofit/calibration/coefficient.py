@@ -21,7 +21,7 @@ def is_quiet(fit: Fit) -> bool:
     coefficient = coefficient_of(fit)
     value, known = coefficient.value, fit.uncertainty
     least = value if coefficient.low is None else coefficient.low
-    if least and value and coefficient.stderr and known:
+    if least and least < 0 and value and coefficient.stderr and known:
         error = Estimate(value, coefficient.stderr, known.dof)
         least = max(least, value - noise_reach(error, fit.statistics.n))
     return least is not None and least <= 0

@@ -24,7 +24,7 @@ from tribofit.fitting.correlated import (
 )
 from tribofit.fitting.options import constraints_of
 from tribofit.fitting.ranking import penalty
-from tribofit.fitting.solution import variables_at_zero
+from tribofit.fitting.solution import least_squares
 from tribofit.laws import STEADY_WEAR, Law
 from tribofit.laws.law import Floats, Indices
 from tribofit.notes import caution
@@ -113,19 +113,10 @@ def _line(
 
 def _least_squares(x: Floats, y: Floats) -> float:
     """The slope of centred points. lmfit gets them scaled to order one, as K_w is about 1e-15."""
-    import lmfit
-
     x_scale, y_scale = np.abs(x).max(), np.abs(y).max() or 1.0
     along, scaled = x / x_scale, y / y_scale
-    found = lmfit.minimize(
-        lambda p: p["v0"].value * along - scaled,
-        variables_at_zero(1),
-        Dfun=lambda _: along[None],
-        col_deriv=True,
-        calc_covar=False,
-        nan_policy="propagate",  # the rows are finite, and need no second check
-    )
-    return float(found.params["v0"].value * y_scale / x_scale)
+    found = least_squares(lambda p: p["v0"].value * along - scaled, lambda _: along[:, None], 1)
+    return float(found["v0"].value * y_scale / x_scale)
 
 
 def _line_law(law: Law) -> Law:

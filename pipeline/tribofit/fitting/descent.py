@@ -22,20 +22,23 @@ class Minima(NamedTuple):
 
 
 def joined(*parts: Minima) -> Minima:
+    if len(parts) == 1:
+        return parts[0]
     return Minima(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 def sum_of_squares(residuals: Floats) -> Floats:
     """Infinite where the law is undefined."""
-    return np.fmin(np.einsum("kn,kn->k", residuals, residuals), np.inf)
+    return np.fmin(np.vecdot(residuals, residuals), np.inf)
 
 
 def _normal_equations(columns: Floats, residuals: Floats) -> tuple[Floats, Floats, Floats]:
     """Matrix and right side for columns scaled to unit length, and the factors that did so."""
-    gram = columns @ columns.mT
-    lengths = np.sqrt(np.einsum("kii->ki", gram))
+    are_few = columns.shape[1] <= 8  # a matrix product then takes several times as long
+    gram = np.vecdot(columns[:, :, None], columns[:, None]) if are_few else columns @ columns.mT
+    lengths = np.sqrt(gram.diagonal(axis1=1, axis2=2))
     factors = np.where(lengths > 1e-150, 1 / lengths, 0.0)
-    gradient = (columns @ residuals[:, :, None])[:, :, 0] * factors
+    gradient = np.vecdot(columns, residuals[:, None]) * factors
     return gram * factors[:, :, None] * factors[:, None, :], gradient, factors
 
 
@@ -59,7 +62,7 @@ def solve_linear(problem: Problem, points: Floats, held: Mask) -> tuple[Floats, 
     values, moving = points[:, linear], ~held[:, linear]
     for _ in range(values.shape[1]):
         kept = np.where(moving | (factors == 0), 0.0, values / factors)
-        solved = _solve(gram, gradient - (gram @ kept[:, :, None])[:, :, 0], moving)
+        solved = _solve(gram, gradient - np.vecdot(gram, kept[:, None]), moving)
         unbounded = np.where(moving, solved * factors, values)
         values = np.minimum(np.maximum(unbounded, problem.low[linear]), problem.high[linear])
         outside = np.abs(values - unbounded) > 0

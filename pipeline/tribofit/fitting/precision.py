@@ -79,7 +79,7 @@ def assess(problem: Problem, point: Floats, ordered: bool) -> Precision:
     rows = problem.rows
     residuals = problem.residuals(point[None])[0]
     columns = problem.jacobian(point[None])[0]
-    lengths = np.linalg.norm(columns, axis=1)
+    lengths = np.sqrt(np.vecdot(columns, columns))
     # A parameter whose doubling changes nothing beyond rounding has no effect.
     idle = ~problem.linear & (point != 0) & ((lengths * point) ** 2 < 1e4 * problem.rounding)
     factors = np.where((lengths > 1e-140) & np.isfinite(lengths) & ~idle, 1 / lengths, 0.0)

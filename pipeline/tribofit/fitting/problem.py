@@ -55,6 +55,7 @@ class Problem:
         self.names = [p.name for p in self.parameters]
         self.first = {p.name: self.names.index(p.name) for p in free}
         self.linear = np.array([p.linear for p in self.parameters], dtype=bool)
+        self._linear_names = [p.name for p in free if p.linear]
         self.logarithmic = np.array([p.positive for p in self.parameters], bool) & ~self.linear
         bounds = [constraints.bounds[name] for name in self.names]
         self.low, self.high = np.array(bounds).reshape(-1, 2).T
@@ -86,26 +87,29 @@ class Problem:
 
     def linear_parts(self, points: Floats) -> tuple[Floats, Floats]:
         """The residuals with every linear parameter at zero, and the weighted term of each."""
-        names = [name for name, place in self.first.items() if self.linear[place]]
-        values, weights = self._values(points), self.rows.root_weights
+        parts = self._linear_parts(np.where(self.linear, 0.0, points))
+        return parts[:, -1], self._by_place(self._linear_names, parts[:, :-1])
+
+    @_remembered
+    def _linear_parts(self, points: Floats) -> Floats:
+        names, values = self._linear_names, self._values(points)
         # Each in turn is one, and last all are zero.
         ones = np.eye(len(names), len(names) + 1)[:, :, None]
         batch = (len(points), len(names) + 1)
         parts = self._evaluate(values | dict(zip(names, ones, strict=True)), batch)
+        rest = self.rows.y - parts[:, -1]
         if parts[:, -1].any():  # subtracting it could cancel a small term; an imaginary one is safe
-            terms = self._evaluate(values | dict(zip(names, 1j * ones, strict=True)), batch).imag
-        else:
-            terms = parts
-        return (self.rows.y - parts[:, -1]) * weights, self._by_place(
-            names, terms[:, :-1] * weights
-        )
+            parts = self._evaluate(values | dict(zip(names, 1j * ones, strict=True)), batch).imag
+        parts = parts * self.rows.root_weights
+        parts[:, -1] = rest * self.rows.root_weights
+        return parts
 
     @_remembered
     def jacobian(self, points: Floats) -> Floats:
         """Derivatives of the weighted predictions, indexed by point, place and row."""
         values = self._values(points)
         jacobian = np.empty((len(points), self.size, len(self.rows)))
-        if self.linear.any():
+        if self._linear_names:
             jacobian[:, self.linear] = self.linear_parts(points)[1]
         for name, place in self.first.items():
             if not self.linear[place]:

@@ -1,6 +1,7 @@
 """What is left after a fit: outliers, and shape that the law misses."""
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from tribofit.fitting.correlated import student
 from tribofit.fitting.precision import Precision
@@ -48,7 +49,7 @@ def _far_from_fit(rows: Rows, residuals: Floats, precision: Precision) -> Mask:
     is_rounding = precision.exact and np.array_equal(residuals, precision.residuals)
     if precision.dof < 5 or is_rounding:
         return none
-    leverage = np.sum(precision.basis**2, axis=1)
+    leverage = np.einsum("np,np->n", precision.basis, precision.basis)
     sizes = np.abs(residuals) / np.sqrt(np.maximum(1 - leverage, 0.01))
     if precision.noise.kind == "uneven":  # which one wild row can feign, by pulling the curve
         level = np.abs(rows.y - residuals / rows.root_weights)
@@ -93,8 +94,8 @@ def _missing_shapes(x: Floats, rows: Rows, precision: Precision) -> Floats:
     """Up to three orthonormal smooth curves over the levels of `x`, which the law cannot take."""
     count = min(3, (precision.dof - 1) // 2)
     levels, level = np.unique(x, return_inverse=True)
-    harmonics = np.arange(min(precision.basis.shape[1] + count, _WAVES))
-    waves = np.cos(np.outer(np.pi * (level + 0.5) / len(levels), harmonics))
+    degree = min(precision.basis.shape[1] + count, _WAVES) - 1
+    waves = chebvander(np.cos(np.pi * (level + 0.5) / len(levels)), degree)  # its harmonics
     waves *= rows.root_weights[:, None]
     beyond_law = waves - precision.basis @ (precision.basis.T @ waves)
     shapes, strengths, _ = np.linalg.svd(beyond_law, full_matrices=False)

@@ -1,8 +1,10 @@
 """The final minimisation, with its bounds and its loss, by lmfit."""
 
 import math
+import threading
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from tribofit.fitting.problem import Problem
 from tribofit.fitting.rows import Rows
 from tribofit.fitting.search import search
 from tribofit.laws.law import Floats, Mask
+from tribofit.laws.trials import gaps_in
 
 _MAD_TO_SIGMA = 1.4826
 # Where each loss begins to bend, in standard deviations. These keep 95 % of the efficiency of
@@ -50,9 +53,9 @@ def solve(problem: Problem, loss: Loss) -> Solution | None:
 def polish(problem: Problem, point: Floats) -> tuple[Floats, bool]:
     """The minimum near `point` to full precision, and whether it was reached."""
     if not problem.linear[problem.off_bounds(point)].all():
-        free = _free_minimum(problem, point)
-        kept_bounds = _is_acceptable(problem, free, _rss(problem, point))
-        point = free if kept_bounds else _bounded_minimum(problem, point)
+        rss = _rss(problem, point)
+        free = _free_minimum(problem, point, np.sqrt(rss + problem.rounding))
+        point = free if _is_acceptable(problem, free, rss) else _bounded_minimum(problem, point)
     if not (moving := problem.off_bounds(point)).any():
         return point, True
 
@@ -79,7 +82,7 @@ def _rss(problem: Problem, point: Floats) -> float:
 
 
 def _lengths(columns: Floats) -> Floats:
-    lengths = np.linalg.norm(columns, axis=1)
+    lengths = np.sqrt(np.vecdot(columns, columns))
     return np.where(lengths > 0, lengths, np.inf)
 
 
@@ -87,12 +90,32 @@ def _is_acceptable(problem: Problem, trial: Floats, rss: float) -> bool:
     return problem.allows(trial) and _rss(problem, trial) <= rss * (1 + 1e-9) + problem.rounding
 
 
-@cache
-def variables_at_zero(count: int) -> Any:
-    """lmfit's parameters, all at zero. Building them is slow, and lmfit works on a copy."""
+def least_squares(
+    residuals: Callable[[Any], Floats], jacobian: Callable[[Any], Floats], count: int, **limits: Any
+) -> Any:
+    """lmfit's Levenberg-Marquardt, from zero. Both functions take its `count` variables."""
     import lmfit
 
-    variables = lmfit.Parameters()
+    variables = _variables(count, threading.get_ident())
+    for variable in variables.values():
+        variable.value = 0.0
+    minimizer = lmfit.Minimizer(residuals, variables, nan_policy="propagate")
+    return minimizer.leastsq(Dfun=jacobian, **limits).params
+
+
+@lru_cache(maxsize=64)
+def _variables(count: int, thread: int) -> Any:
+    """Each thread keeps its own, and uses them again: a copy costs more than a small fit."""
+    import lmfit
+
+    class Reused(lmfit.Parameters):  # type: ignore[misc]
+        def __deepcopy__(self, memo: Any) -> Any:
+            return self
+
+        def create_uvars(self, covar: Any = None) -> dict[str, Any]:
+            return {}  # the errors come from `precision`
+
+    variables = Reused()
     variables.add_many(*((f"v{i}", 0.0) for i in range(count)))
     return variables
 
@@ -124,18 +147,14 @@ class _Scaled:
         return columns.T * (-self.units / self.size)
 
 
-def _free_minimum(problem: Problem, point: Floats) -> Floats:
+def _free_minimum(problem: Problem, point: Floats, size: float) -> Floats:
     """Levenberg-Marquardt, which knows no bounds but is several times as quick."""
-    import lmfit
-
-    size = np.sqrt(_rss(problem, point) + problem.rounding)
     scaled = _Scaled(problem, point, problem.off_bounds(point), size)
     if not scaled.moving.any():
         return point
-    variables = variables_at_zero(len(scaled.units))
-    minimizer = lmfit.Minimizer(scaled.residuals, variables, nan_policy="propagate")
-    result = minimizer.leastsq(Dfun=scaled.jacobian, ftol=1e-10, xtol=1e-13, max_nfev=400)
-    return scaled.point_at(result.params)
+    limits = {"ftol": 1e-10, "xtol": 1e-13, "max_nfev": 400}
+    found = least_squares(scaled.residuals, scaled.jacobian, len(scaled.units), **limits)
+    return scaled.point_at(found)
 
 
 def _bounded_minimum(problem: Problem, point: Floats, loss: Loss = "linear") -> Floats:
@@ -184,9 +203,10 @@ def _tidied(problem: Problem, point: Floats) -> Floats:
 
 def robust_deviation(residuals: Floats, rows: Rows, parameters: int) -> float:
     """The noise's standard deviation, from the median; a fit can zero `parameters` residuals."""
-    median = np.median(np.sort(np.abs(residuals))[max(parameters - 1, 0) :])
+    sizes = np.sort(np.abs(residuals))[max(parameters - 1, 0) :]
+    median = (sizes[(len(sizes) - 1) // 2] + sizes[len(sizes) // 2]) / 2
     # Coarse readings may nearly all be equal, and are still no better than their resolution.
-    gaps = np.diff(np.unique(rows.y))
+    gaps = gaps_in(rows.y)
     resolution = gaps.min() * np.median(rows.root_weights) if 0 < gaps.size < len(rows) / 4 else 0
     return float(max(_MAD_TO_SIGMA * median, resolution / 2))
 

@@ -199,9 +199,10 @@ class Review:
         allowance = precision.variance * precision.design_effect * student(precision.dof) ** 2
         as_good = minima.rss < precision.residuals @ precision.residuals + allowance
         for rival in minima.points[as_good & minima.converged]:
+            if not (apart := (rival < self.intervals.low) | (rival > self.intervals.high)).any():
+                continue
             change = problem.residuals(rival[None])[0] - precision.residuals
-            apart = (rival < self.intervals.low) | (rival > self.intervals.high)
-            if apart.any() and change @ change > 0.01 * precision.variance:
+            if change @ change > 0.01 * precision.variance:
                 labels = problem.labels()
                 values = [f"{labels[i]} = {rival[i]:.4g}" for i in np.flatnonzero(apart)]
                 yield caution(

@@ -101,7 +101,7 @@ def sinusoid(x: Floats, offset: float, amplitude: float, period: float, phase: f
     >>> float(sinusoid(90.0, offset=1.0, amplitude=2.0, period=360.0, phase=0.0))
     3.0
     """
-    return offset + amplitude * np.sin(2 * np.pi * x / period + phase)
+    return offset + amplitude * np.sin(x * (2 * np.pi / period) + phase)
 
 
 def _sinusoid_start(x: Floats, y: Floats) -> Trials:
@@ -111,7 +111,7 @@ def _sinusoid_start(x: Floats, y: Floats) -> Trials:
 
 def _with_positive_amplitude(values: dict[str, float]) -> dict[str, float]:
     phase = values["phase"] + (math.pi if values["amplitude"] < 0 else 0)
-    phase = math.pi - (math.pi - phase) % math.tau
+    phase += math.tau * ((math.pi - phase) // math.tau)
     return values | {"amplitude": abs(values["amplitude"]), "phase": phase}
 
 

@@ -26,13 +26,19 @@ def span(x: Floats) -> float:
     return float(np.ptp(x)) or abs(float(x[0])) or 1.0
 
 
+def gaps_in(x: Floats) -> Floats:
+    """Between the distinct values of `x`."""
+    gaps = np.diff(np.sort(x))
+    return gaps[gaps > 0]
+
+
 def strongest_waves(x: Floats, y: Floats, least_share: float) -> tuple[Floats, Floats]:
     """Periods and phases of the peaks of a least-squares periodogram, the strongest first.
 
     Peaks under `least_share` of the strongest are left out. So are periods under two sampling
     steps, which on a regular grid are aliases of longer ones.
     """
-    gaps = np.diff(np.unique(x))
+    gaps = gaps_in(x)
     if not gaps.size:
         return np.array([span(x)]), np.zeros(1)
     step = max(float(np.median(gaps)), float(gaps.mean()) / 2)
@@ -42,9 +48,9 @@ def strongest_waves(x: Floats, y: Floats, least_share: float) -> tuple[Floats, F
     lines = np.arange(1, size // (2 * _FINE))
 
     # Sums over the data of exp(iωx), exp(2iωx) and y exp(iωx), for all ω at once.
-    window = np.fft.rfft(np.bincount(cells), size).conj() / len(x)
-    once, twice = window[lines], window[2 * lines]
-    signal = np.fft.rfft(np.bincount(cells, y - y.mean()), size)[lines].conj()
+    window, signal = np.fft.rfft([np.bincount(cells), np.bincount(cells, y - y.mean())], size)
+    once, twice = (window[at].conj() * (1 / len(x)) for at in (lines, 2 * lines))
+    signal = signal[lines].conj()
     cos_cos = (1 + twice.real) / 2 - once.real**2 + 1e-9
     sin_sin = (1 - twice.real) / 2 - once.imag**2 + 1e-9
     cos_sin = twice.imag / 2 - once.real * once.imag
