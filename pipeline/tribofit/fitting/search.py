@@ -53,10 +53,12 @@ def _from_trials(problem: Problem, trials: Floats) -> Minima:
     sample = _sample(problem, rng)
     if not problem.law.rugged:
         seeds = _dips(problem, scan(sample, trials))
-        if len(seeds) > 1 or problem.constraints.start:
+        if problem.constraints.start or (len(seeds) > 1 and sample is problem):
             return _sorted(descend(problem, seeds))
-        # With no rival to compare, the final minimisation can take over early.
-        return _sorted(descend(problem, seeds, tolerance=0.1 / len(problem.rows)))
+        # With no close rival to compare, the final minimisation can take over early.
+        minima = _sorted(descend(problem, seeds, tolerance=0.1 / len(problem.rows)))
+        has_rival = (minima.rss[1:] < 2 * minima.rss[:1]).any()
+        return _sorted(descend(problem, minima.points)) if has_rival else minima
     minima = _explore(sample, trials, rng)
     if sample is problem or not minima.rss.size:
         return minima
