@@ -26,7 +26,7 @@ from tribofit.calibration.specimen import (
     sample_of,
     tested_ranges,
 )
-from tribofit.calibration.trend import add_trend
+from tribofit.calibration.trend import add_trend, add_trend_of_readings
 from tribofit.calibration.wear import wear_trace
 from tribofit.calibration.wear_group import (
     CENSORED,
@@ -177,9 +177,15 @@ class Group:
 
     def _allow_for_shared_errors(self, fit: Fit, law: Law, own: Sequence[Fit]) -> None:
         clear = (one for one, alone in zip(self.fits, own, strict=True) if not is_quiet(alone))
-        add_trend(fit, [one.trends for one in clear if one.trends])
-        if len(own) == 1 and self.fits[0].trends and law.pooling == "by_specimen":
-            allow_for_wander(fit, law, wear_trace(self.spec, self.load(0)))
+        trends = [one.trends for one in clear if one.trends]
+        if len(trends) > 1:
+            add_trend(fit, trends)
+        if len(own) == 1 and self.fits[0].trends:
+            trace = wear_trace(self.spec, self.load(0))
+            if law.pooling == "by_specimen":
+                allow_for_wander(fit, law, trace)
+            if trends:
+                add_trend_of_readings(fit, trace)
         allow_for_drift(fit, law, own)
 
     def _own(self, law: Law, place: int) -> Fit:

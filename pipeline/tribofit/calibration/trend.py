@@ -20,6 +20,7 @@ from tribofit.results import Fit
 
 _FALSE_ALARM = 0.02
 _TELLING_EXPONENT = 0.08  # 5 % for each doubling of the distance
+_TELLING_ALONE = 0.2  # in one test, whose running-in no repeat averages out
 _OWN_SPREAD = 0.02  # between specimens, so that no very quiet log decides alone
 _EARLY = 0.25  # of a test: left out even where the steady window is too short to show a trend
 _BLOCKS = 24
@@ -36,7 +37,7 @@ class Trend(Record):
     distance: float
 
 
-def trends_of(trace: WearTrace) -> list[Trend]:
+def trends_of(trace: WearTrace, with_early: bool = False) -> list[Trend]:
     """That of the steady window and, if the window is short, that of most of the test.
 
     There is none unless the test held its conditions over three steady readings or more.
@@ -47,7 +48,7 @@ def trends_of(trace: WearTrace) -> list[Trend]:
     if (late := _trend(trace, rows)) is None:
         return []
     before = trace.distance[: rows[-1] + 1]
-    if len(trace.stretches) > 1 or SETTLES_LATE not in trace.measured.findings:
+    if len(trace.stretches) > 1 or not (with_early or SETTLES_LATE in trace.measured.findings):
         return [late]
     most = np.flatnonzero((before >= _EARLY * before[-1]) & np.isfinite(trace.wear[: len(before)]))
     return [late, _trend(trace, most) or late]
@@ -80,10 +81,18 @@ def _trend(trace: WearTrace, rows: Indices) -> Trend | None:
     )
 
 
+def add_trend_of_readings(fit: Fit, trace: WearTrace) -> None:
+    """For one specimen. The reduction judges a log, but drops early readings that are off the
+    line, and with them the bend."""
+    is_cut = trace.distance[trace.steady[0]] > _EARLY * trace.distance[trace.steady[-1]]
+    with_early = is_cut and "steady_window" not in trace.specimen.findings
+    trends = [] if trace.rows.description.is_log else trends_of(trace, with_early)
+    if trends and trends[-1].dof:
+        add_trend(fit, [trends])
+
+
 def add_trend(fit: Fit, tests: Sequence[Sequence[Trend]]) -> None:
     """The group's `rate_exponent`, and a caution where it is clearly not zero."""
-    if len(tests) < 2:
-        return
     trends, longer = [own[0] for own in tests], [own[-1] for own in tests]
     mean, whole = _pooled(trends), _pooled(longer)
     # The longer stretch shows a trend far more clearly, unless the late one shows that it ended.
@@ -91,12 +100,13 @@ def add_trend(fit: Fit, tests: Sequence[Sequence[Trend]]) -> None:
         trends, mean = longer, whole
     found = fit.derived["rate_exponent"] = with_interval(mean, "1")
     limit = student(mean.dof, _FALSE_ALARM) * mean.stderr
-    if not abs(mean.value) > max(limit, _TELLING_EXPONENT):
+    if not abs(mean.value) > max(limit, _TELLING_EXPONENT if len(tests) > 1 else _TELLING_ALONE):
         return
     way, error = ("falls", "high") if mean.value < 0 else ("rises", "low")
     finding = (
-        f"The rate of wear still {way} late in the tests, by {abs(2**mean.value - 1) * 100:.0f} % "
-        f"for each doubling of the distance. The coefficient may be too {error} for a longer run."
+        f"The rate of wear still {way} late in the test{'s' * (len(tests) > 1)}, by "
+        f"{abs(2**mean.value - 1) * 100:.0f} % for each doubling of the distance. The coefficient "
+        f"may be too {error} for a longer run."
     )
     remedy = (
         "Test for longer. If you know that the rate goes no further, state the law in the forecast."

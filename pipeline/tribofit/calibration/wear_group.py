@@ -57,10 +57,8 @@ def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | Non
         check_specimens(pooled, law, names, measured.values, [fit.tested for fit in fits])
     else:
         others = np.exp(np.log(measured.values[~measured.quiet]).mean())
-        finding = (
-            f"The specimens with clear wear alone give {scale} = {others:.2g} "
-            f"{pooled.parameters[scale].unit}."
-        )
+        shown = _in_trade_unit(others, pooled.parameters[scale].unit)
+        finding = f"The specimens with clear wear alone give {scale} = {shown}."
         remedy = "If the others' readings are faulty, leave them out."
         pooled.add(Note("clear-wear-alone", finding, remedy, numbers={scale: others}))
     _note_quiet(pooled, names, measured.quiet)
@@ -158,11 +156,16 @@ def _bound_from_above(pooled: Fit, law: Law, measured: Coefficients) -> Fit:
         remedy = "Check `wear_direction`, and look for thermal drift or transferred material."
     elif bound > 0:
         pooled.parameters.setdefault(name, Quantity(high=bound, unit=unit))
-        finding += f" {name} is below {bound:.2g} {unit}."
+        finding += f" {name} is below {_in_trade_unit(bound, unit)}."
         remedy = "Test for longer, or state that value in a forecast to get a lower bound on life."
     pooled.uncertainty = None
     pooled.add(failure(_NO_CLEAR_WEAR, finding, remedy, numbers={"bound": bound}))
     return pooled
+
+
+def _in_trade_unit(value: float, unit: str | None) -> str:
+    usual = {"1/Pa": "mm³/(N·m)", "m^3/J": "mm³/J"}.get(unit or "")
+    return f"{value * 1e9:.2g} {usual}" if usual else f"{value:.2g} {unit}"
 
 
 def withdraw_bound(pooled: Fit, own: Sequence[Fit]) -> None:
