@@ -107,6 +107,74 @@ def test_any_label_that_parts_the_results_is_a_caution(model, header, column, va
         assert not on_pooling(fit(3, batch=[column]))
 
 
+ORDER = np.array([3, 0, 6, 1, 7, 4, 2, 5])
+# Each column, and the factor by which it moves the result.
+CAUSES = {
+    "Atmosfera": (["aria", "argo"] * 4, [1, 1.5] * 4),
+    "年份": ([2023, 2024] * 4, [1, 1.5] * 4),
+    "Bemerkung": (["", "poliert"] * 4, [1, 1.5] * 4),
+    "Korngröße": (10.0 + 3 * ORDER, 1.15**ORDER),
+    "Hardness (HV)": (200 + 50 * ORDER, 1.15**ORDER),
+}
+
+
+def pooled_by_study(folder, model, header, columns, results, as_sheet):
+    table = pd.DataFrame({"Load (N)": 10, **columns})
+    data = 'files = "tests.csv"'
+    if as_sheet:
+        names = [f"t{number}.csv" for number in range(len(results))]
+        table.assign(file=names).to_csv(folder / "sheet.csv", index=False)
+        for name, result in zip(names, results, strict=True):
+            write(folder / name, {"Distance (m)": 1000, header: result})
+        data = 'files = "t?.csv"\nspecimen_sheet = "sheet.csv"'
+    else:
+        table.assign(**{header: results}).to_csv(folder / "tests.csv", index=False)
+    text = f'[data.d]\n{data}\n[fit.f]\ndata = "d"\nmodel = "{model}"\n'
+    (folder / "study.toml").write_text(text, encoding="utf-8")
+    return tribofit.run_study(folder / "study.toml").results.fits[0]
+
+
+@pytest.mark.parametrize("column", CAUSES)
+@pytest.mark.parametrize(
+    ("model", "header", "as_sheet"),
+    [
+        ("archard", "Wear volume (mm3)", True),
+        ("archard", "k (1e-6 mm3/Nm)", False),
+        ("coulomb", "COF", False),
+    ],
+)
+def test_the_column_that_explains_the_scatter_is_named(tmp_path, model, header, as_sheet, column):
+    values, factors = CAUSES[column]
+    columns = {"Prüfer": list("AABBBBAA"), column: values}
+    fit = pooled_by_study(tmp_path, model, header, columns, 0.2 * SCATTER * factors, as_sheet)
+    (note,) = on_pooling(fit)
+    key = "hardness" if column == "Hardness (HV)" else column
+    assert (fit.verdict, advised(note)[0]) == (
+        "caution",
+        {"by": [key.lower() if as_sheet else key]},
+    )
+
+
+@pytest.mark.parametrize("power", [1, -1])
+def test_a_result_in_another_unit_is_no_cause(power):
+    worn = 1.15**ORDER
+    table = {
+        "Test": list("ABCDEFGH"),
+        "Load (N)": 10,
+        "Distance (m)": 1000,
+        "Wear volume (mm3)": worn,
+    }
+    frame = pd.DataFrame(table | {"Kennwert": np.round(7 * worn**power, 2)})
+    assert tribofit.fit_file(frame, "archard").verdict == "ok"
+
+
+def test_a_test_with_no_wear_does_not_hide_a_label():
+    worn = np.append(SCATTER * np.tile([1, 3], 4), 0)
+    table = {"Test": range(9), "Load (N)": 10, "Distance (m)": 1000, "Wear volume (mm3)": worn}
+    fit = tribofit.fit_file(pd.DataFrame(table | {"Gas": list("ababababa")}), "archard")
+    assert [note.code for note in on_pooling(fit)] == ["changes-with-Gas"]
+
+
 @pytest.mark.parametrize("factor", [1, 2])
 def test_a_curve_through_finished_tests_is_checked_against_their_labels(factor):
     loads = np.tile([10, 20, 30, 40], 2)

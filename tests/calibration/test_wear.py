@@ -1,6 +1,7 @@
 """Wear laws, from one specimen to a group."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -70,7 +71,7 @@ def test_a_specimen_that_did_not_wear_lowers_the_mean_and_is_named(tmp_path, qui
     assert fit.parameters["k_w"].value < 0.8 * stats.gmean(clear)
     assert fit.verdict == "caution"
     assert "1 of 4 specimens (pin3)" in fit.notes[0]
-    assert says(fit, "alone give k_w = 2.1e-15")
+    assert says(fit, "alone give k_w = 2.1e-06 mm³/(N·m)")
     assert len(fit.specimens) == 4
 
 
@@ -146,7 +147,7 @@ def test_power_wear_is_the_regression_over_specimens(tmp_path):
     assert fit.parameters["m"].high - m == near(stats.t.ppf(0.975, 6) * stderr, 0.05)
     assert (fit.uncertainty.dof, fit.uncertainty.logarithmic) == (6, ["k"])
     assert [chart.key for chart in fit.charts] == ["wear_by_pressure", "wear_by_speed"]
-    assert says(fit_of(paths, model="archard"), "k_w changes with pressure")
+    assert says(fit_of(paths, model="archard"), "differ in load")
 
 
 def test_power_wear_holds_the_exponent_of_an_untested_factor(tmp_path):
@@ -315,3 +316,30 @@ def test_a_specimen_that_was_weighed_once_is_left_out_for_that(tmp_path):
     path = write(tmp_path / "a.csv", columns | {"Mass [g]": [5, 4.998, 5.1, 5.097, 5.2]})
     fit = fit_file(path, "archard", conditions={"density": "8 g/cm^3"})
     assert says(fit, "too few readings") and not says(fit, "no measure of wear")
+
+
+def readings(shape, seed, count=10):
+    share, random = np.arange(1, count + 1) / count, np.random.default_rng(seed)
+    worn = 2 * (shape(share) + 0.003 * random.standard_normal(count))
+    frame = pd.DataFrame({"Load (N)": 10, "Distance (m)": 1000 * share, "Wear volume (mm3)": worn})
+    return fit_file(frame, "archard")
+
+
+@pytest.mark.parametrize("count", [8, 10, 12])
+def test_few_readings_that_grow_as_a_root_are_a_caution(count):
+    for seed in range(3):
+        fit = readings(np.sqrt, seed, count)
+        assert fit.verdict == "caution" and says(fit, "rate of wear still falls")
+        assert fit.derived["rate_exponent"].value == pytest.approx(-0.5, abs=0.2)
+
+
+@pytest.mark.parametrize("running_in", [0, 0.3])
+def test_few_readings_that_end_on_a_line_are_ok(running_in):
+    fits = [readings(lambda x: x - running_in * np.expm1(-x / 0.04), seed) for seed in range(10)]
+    assert {fit.verdict for fit in fits} == {"ok"}
+
+
+def test_a_bound_is_given_in_the_unit_of_a_value(tmp_path):
+    fit = fit_of([wear_log(tmp_path / "a.csv", 0.0)], model="archard")
+    bound = fit.notes[0].numbers["bound"]
+    assert says(fit, f"k_w is below {bound * 1e9:.2g} mm³/(N·m).") and not says(fit, "1/Pa")

@@ -43,12 +43,6 @@ def batches_of(spec: FitSpec, tests: Sequence[Conditions]) -> list[Batches]:
     return found
 
 
-def may_name_batches(spec: FitSpec, key: str) -> bool:
-    if spec.batch is None:
-        return bool(_BATCH.fullmatch(key) or _PIN.fullmatch(key))
-    return key.casefold() in map(str.casefold, spec.batch)
-
-
 def _names_pins(key: str, tests: Sequence[Conditions]) -> bool:
     """A specimen's number that comes again under other conditions only counts the repeats."""
     if not (match := _PIN.fullmatch(key)):

@@ -16,7 +16,14 @@ from tribofit.calibration.columns import (
     unit_of,
     while_sliding,
 )
-from tribofit.calibration.samples import Sample, add_notes_of, changing, fit_samples, weights_of
+from tribofit.calibration.samples import (
+    Sample,
+    add_notes_of,
+    changing,
+    fit_samples,
+    labels_if_tests,
+    weights_of,
+)
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS, FRICTION
 from tribofit.errors import UnsuitableFileError
@@ -57,6 +64,7 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
         weights=weights_of(spec, rows, prepared),
         ordered=rows.description.is_log and (prepared is None or STEADY in prepared.table),
         conditions={} if steady and rows.description.is_log else changing(rows, prepared),
+        labels=labels_if_tests(rows) if prepared is None and not steady else {},
     )
     for name, key in sources.items():
         if key in CHANNELS and key != name:

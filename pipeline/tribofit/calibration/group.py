@@ -24,7 +24,6 @@ from tribofit.calibration.specimen import (
     add_dimensionless,
     own_fit,
     sample_of,
-    tested_ranges,
 )
 from tribofit.calibration.trend import add_trend, add_trend_of_readings
 from tribofit.calibration.wear import wear_trace
@@ -103,12 +102,10 @@ class Group:
         if any(one.fits for one in self.fits):
             raise UnsuitableFileError(f"'{self.spec.y}' is a rate in only some of the files.")
         tables = [one.rates for one in self.fits if one.rates]
-        tests = [
-            test for pair in zip(tables, self.specimens, strict=True) for test in tests_in(*pair)
-        ]
-        rates, numbers = [rate for rate, _ in tests], [str(n + 1) for n in range(len(tests))]
-        names = self.names if len(tests) == len(self.names) else numbers
-        batches = batches_of(self.spec, [conditions for _, conditions in tests])
+        pairs = zip(tables, self.specimens, strict=True)
+        rates, tests = zip(*(test for pair in pairs for test in tests_in(*pair)), strict=True)
+        names = self.names if len(tests) == len(tables) else [str(n + 1) for n in range(len(tests))]
+        batches = batches_of(self.spec, [one.conditions for one in tests])
         pools = [
             partial(pool_rates, w, self.spec.options_for(w), names, rates) for w in self.spec.laws()
         ]
@@ -116,8 +113,7 @@ class Group:
         values = np.concatenate([rate.y for rate in rates])
         is_mean = best.model == STEADY_WEAR.name and best.uncertainty and len(values) == len(tests)
         if is_mean and values.min() > 0:
-            tested = [tested_ranges(conditions, {}) for _, conditions in tests]
-            check_specimens(best, STEADY_WEAR, names, values, tested)
+            check_specimens(best, STEADY_WEAR, names, values)
         best.add(*said_once(dict(zip(self.names, (one.notes for one in tables), strict=True))))
         return best
 

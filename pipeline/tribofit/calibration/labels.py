@@ -1,18 +1,20 @@
-"""Whether the tests of one fit differ by a label or by their names, which are no known causes."""
+"""Whether any column, label or kind of name that a fit does not use explains its scatter."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from tribofit.calibration.batches import batches_of
 from tribofit.calibration.parts import SETTINGS
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.variance import Left, cautions_on, differs
-from tribofit.channels import CHANNELS
+from tribofit.channels import CHANNELS, RATES, READINGS, kind_of
 from tribofit.laws import Law
 from tribofit.notes import Note, as_toml, caution
 from tribofit.results import Fit, Specimen
@@ -21,7 +23,9 @@ from tribofit.validation.kinds import kind_of_each
 
 SUBSTANCES = ("material", "lubricant")
 
-_OTHER_SETTINGS = ("speed", "humidity", "frequency", "stroke", "ball_diameter", "distance")
+_FEWEST_FOR_A_TREND = 5  # tests, along an unknown column: it may only number them
+_RESTATES = 0.03  # a column that is this closely proportional to a result is that result
+_NUMBER = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\D*)", re.I)  # and its unit
 _NAME = "name"  # stands for the kinds of the tests' names
 _FAR_APART = {"wear": math.log(2), "friction": 0.3}  # for tests whose names differ in words
 _NAME_THEM = (
@@ -42,6 +46,21 @@ def named_in(spec: FitSpec, specimen: Specimen) -> set[str]:
     }
 
 
+def _column(cells: list[float | str | None]) -> list[float | str]:
+    """All numbers or all words. A sheet of specimens keeps the numbers it does not know as text."""
+    words = {cell: _NUMBER.fullmatch(cell) for cell in cells if isinstance(cell, str)}
+    if not all(words.values()) or len({match[2] for match in words.values() if match}) > 1:
+        return ["blank" if cell is None else str(cell) for cell in cells]
+    numbers = {cell: match[1].replace(",", ".") for cell, match in words.items() if match}
+    return [
+        math.nan if c is None else float(numbers[c]) if isinstance(c, str) else c for c in cells
+    ]
+
+
+def _is_result(key: str) -> bool:
+    return kind_of(key) in (*READINGS, *RATES)
+
+
 @dataclass
 class Labels:
     """False if nothing tells the tests apart."""
@@ -49,22 +68,34 @@ class Labels:
     law: Law
     spec: FitSpec
     specimens: Sequence[Specimen]
+    taken: set[str]  # what the fit or another check takes account of
+    can_batch: bool = True
 
     def __bool__(self) -> bool:
         return bool(self._values) or self._are_titled
 
     def cautions(self, fit: Fit, left: list[Left]) -> Iterator[Note]:
-        """Each label is judged alone, so a later caution may only repeat the first."""
-        for key, values in self._values.items():
-            tests = [{key: value} for value in values]
-            for note in cautions_on(fit, self.law, [key], tests, left, len(self._values)):
-                if key == _NAME:
-                    yield note.but(code="names-differ", remedy=_NAME_THEM)
-                elif key in CHANNELS:
-                    yield note
-                else:
-                    label = as_toml([key])
-                    yield note.but(remedy=f"If they are only batches, state `batch = {label}`.")
+        """The clearest first. Each label is judged alone, so the others may only repeat it."""
+        found = [
+            (note, key)
+            for key, values in self._values.items()
+            for note in cautions_on(
+                fit, self.law, [key], [{key: v} for v in values], left, len(self._values)
+            )
+        ]
+        # Of those that are about as clear, the user's own column is named, and no derived one.
+        derived = CHANNELS.keys() - {*self.specimens[0].headers, "speed"}
+        found.sort(key=lambda one: one[0].numbers["chance"] * (100 if one[1] in derived else 1))
+        for note, key in found:
+            if key == _NAME:
+                yield note.but(code="names-differ", remedy=_NAME_THEM)
+            elif key in CHANNELS or not self.can_batch:
+                yield note
+            else:
+                label = as_toml([key])
+                yield note.but(
+                    remedy=f"If it is only a batch, or no cause, state `batch = {label}`."
+                )
         if self._are_titled:
             yield from self._on_titles(left)
 
@@ -90,29 +121,48 @@ class Labels:
 
     @cached_property
     def _values(self) -> dict[str, list[float | str]]:
-        """Each test's value of the other settings, and of whatever makes sets of repeats."""
-        specimens = self.specimens
-        taken = named_in(self.spec, specimens[0]) | set(map(str.casefold, self._batches))
-        if "speed" in self.law.inputs and not self.law.constant:
-            taken.add("speed")
-        each = {
-            key: [one.conditions[key] for one in specimens]
-            for key in specimens[0].conditions
-            if key.casefold() not in taken and all(key in one.conditions for one in specimens)
-        }
+        """Each test's value of all that differs between the tests, and is no result of theirs."""
+        tests = [one.conditions for one in self.specimens]
+        taken = self.taken | set(map(str.casefold, [*self._batches, *(self.spec.batch or ())]))
+        each: dict[str, list[float | str]] = {}
+        for key in dict.fromkeys(key for one in tests for key in one):
+            if key.casefold() not in taken and key != "specimen" and not _is_result(key):
+                each[key] = _column([one.get(key) for one in tests])
         if self._kinds and all(self._kinds) and min(Counter(self._kinds).values()) > 1:
             each.setdefault(_NAME, list(self._kinds))
+        return {key: values for key, values in each.items() if self._may_explain(key, values)}
 
-        def parts_tests(key: str) -> bool:
-            if key in CHANNELS:
-                return key in _OTHER_SETTINGS and differs(key, specimens)
-            return 1 < len(set(each[key])) <= (len(specimens) + 1) // 2
+    def _may_explain(self, key: str, values: list[float | str]) -> bool:
+        count, tests = len(set(values)), len(values)
+        if isinstance(values[0], str):
+            return 1 < count <= max(tests - 2, (tests + 1) // 2)
+        if count == 1 or not differs(key, values):
+            return False
+        if key in CHANNELS or count <= (tests + 1) // 2:
+            return True
+        if self._batches and (np.diff(np.array(values)) == 1).all():
+            return False  # it numbers the tests, batch after batch
+        is_open = self.law.topic != "curve"  # beside a curve, it is as a rule worked out from y
+        return is_open and tests >= _FEWEST_FOR_A_TREND and not self._restates(values)
 
-        return {key: each[key] for key in filter(parts_tests, each)}
+    def _restates(self, values: list[float | str]) -> bool:
+        """As a wear rate in another unit does, or a wear resistance."""
+        results = pd.DataFrame(
+            {name: quantity.value for name, quantity in one.results.items()}
+            | {name: value for name, value in one.conditions.items() if _is_result(name)}
+            for one in self.specimens
+        )
+        with np.errstate(all="ignore"):
+            logs, own = np.log(np.abs(results.to_numpy(float).T)), np.log(np.abs(np.array(values)))
+            return bool(
+                (
+                    np.std([logs - own, logs + own], axis=2) < _RESTATES * min(own.std() * 10, 1)
+                ).any()
+            )
 
     def _on_titles(self, left: list[Left]) -> Iterator[Note]:
         """Unlike names are evidence enough, where too few repeats allow no test of significance."""
-        shares = [np.nanmean(one.residuals) / np.nanmean(one.sizes) for one in left]
+        shares = [pd.Series(one.residuals).mean() / np.nanmean(one.sizes) for one in left]
         kind = np.unique(self._kinds, return_inverse=True)[1]
         means = (np.bincount(kind, shares) / np.bincount(kind))[kind]
         if np.ptp(means) > _FAR_APART[self.law.topic]:

@@ -10,7 +10,8 @@ from tribofit.calibration.coefficient import coefficient_of
 from tribofit.calibration.grouping import spelling
 from tribofit.calibration.labels import SUBSTANCES, Labels, named_in
 from tribofit.calibration.parts import parts_by
-from tribofit.calibration.samples import Sample
+from tribofit.calibration.rate_table import tests_in
+from tribofit.calibration.samples import Sample, row_tests
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.specimen import SpecimenFit
 from tribofit.calibration.variance import Left, cautions_on, differs
@@ -59,44 +60,67 @@ def check_pooling(
     """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
-    names = _suspects(fit, law, spec, specimens)
+    tests, fits = _each_test(specimens, fits)
+    taken = _taken(law, spec, tests[0])
+    names = [name for name in _usual_causes(law, tests) if name.casefold() not in taken]
+    taken |= set(map(str.casefold, names))
     # A curve's specimens of several readings may be a fleet's units, which are meant to differ.
     are_tests = law.topic != "curve" or all(one.sample and len(one.sample.y) == 1 for one in fits)
-    labels = Labels(law, spec, specimens) if are_tests and len(specimens) > 1 else None
-    may_step = any(one.points for one in specimens) or law.topic == "curve"
-    left: list[Left | None] = []
-    if labels or (names and (len(specimens) > 1 or may_step)):
+    labels = Labels(law, spec, tests, taken) if are_tests and len(tests) > 1 else None
+    table = fits[0].sample if len(tests) == 1 else None
+    if table and table.labels:
+        labels = Labels(law, spec, row_tests(table, tests[0]), taken, can_batch=False)
+    may_step = any(one.stepped for one in fits) or (
+        law.topic == "wear" and any(one.points for one in tests)
+    )
+    if not (
+        labels
+        or may_step
+        or any(differs(n, [one.conditions.get(n) for one in tests]) for n in names)
+    ):
+        return
+    with np.errstate(all="ignore"):
         if law.topic == "wear":
-            left = [
-                _of_wear(fit, law, spec, *pair, partial(load, place))
-                for place, pair in enumerate(zip(specimens, fits, strict=True))
-            ]
-        elif (
-            labels or any(one.stepped for one in fits) or any(differs(n, specimens) for n in names)
-        ):
+            pairs = enumerate(zip(tests, fits, strict=True))
+            left = [_of_wear(fit, law, spec, *pair, partial(load, place)) for place, pair in pairs]
+        else:
             left = [_of_rows(fit, law, sample) for sample in samples()]
-    if left and len(known := [one for one in left if one]) == len(left):
-        with np.errstate(all="ignore"):
-            fit.add(*cautions_on(fit, law, names, [one.conditions for one in specimens], known))
-            is_mixed = any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes)
-            if labels and not is_mixed:
-                fit.add(*islice(labels.cautions(fit, known), 1))
+        fit.add(*cautions_on(fit, law, names, [one.conditions for one in tests], left))
+        if labels and not any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes):
+            each = left if len(tests) > 1 else left[0].by_row()
+            fit.add(*islice(labels.cautions(fit, each), 1))
     _advise(fit, spec, specimens)
 
 
-def _suspects(fit: Fit, law: Law, spec: FitSpec, specimens: Sequence[Specimen]) -> list[str]:
-    """The conditions that the fit takes no account of."""
+def _each_test(
+    specimens: Sequence[Specimen], fits: Sequence[SpecimenFit]
+) -> tuple[Sequence[Specimen], Sequence[SpecimenFit]]:
+    """One table of rates can hold many tests."""
+    tables = [(own.rates, one) for own, one in zip(fits, specimens, strict=True) if not own.fits]
+    rows = [row for rates, one in tables if rates for row in tests_in(rates, one)]
+    if not rows:
+        return specimens, fits
+    return [test for _, test in rows], [SpecimenFit(rates=rates) for rates, _ in rows]
+
+
+def _usual_causes(law: Law, specimens: Sequence[Specimen]) -> list[str]:
+    """The conditions that are known to matter, and so need less evidence than a label."""
     stated = dict.fromkeys(key for one in specimens for key in one.conditions)
     has_load = any("load" in one.conditions or "load" in one.points for one in specimens)
     force = "pressure" if "pressure" in stated and not has_load else "load"
-    names = ["temperature", force, *filter(None, [law.holds]), *filter(COMPOSITION.search, stated)]
-    taken = named_in(spec, specimens[0])
-    if not (law.topic == "wear" and law.by_volume):  # whose proportion to the load is in doubt
-        taken |= set(law.inputs)
-    taken |= {note.code.removeprefix(CHANGES_WITH).casefold() for note in fit.notes}
+    own = "speed" if law.topic == "wear" else law.holds
+    return ["temperature", force, *filter(None, [own]), *filter(COMPOSITION.search, stated)]
+
+
+def _taken(law: Law, spec: FitSpec, specimen: Specimen) -> set[str]:
+    """The conditions that the fit takes account of, and those that follow from them."""
+    taken = named_in(spec, specimen)
+    # A constant law has no use for its speed, and Archard's proportion to the load is in doubt.
+    if not (law.constant or (law.topic == "wear" and law.by_volume)):
+        taken |= set(law.inputs) - {"distance"}
     if taken & {"load", "pressure"}:
         taken |= {"load", "pressure"}
-    return [name for name in names if name.casefold() not in taken]
+    return taken | {"rotational_speed", "time", "cycles"} if "speed" in taken else taken
 
 
 def _of_rows(fit: Fit, law: Law, sample: Sample) -> Left:
@@ -115,8 +139,8 @@ def _of_wear(
     specimen: Specimen,
     own: SpecimenFit,
     load: Callable[[], Reduced],
-) -> Left | None:
-    """The logarithm of each rate of wear, over the law's. None where a test shows no wear."""
+) -> Left:
+    """The logarithm of each rate of wear, over the law's. NaN where a test shows no wear."""
     if own.rates and (law.pooling != "by_specimen" or not own.fits):
         x, ones = own.rates.x, np.ones(len(own.rates.y))
         force = x.get("pressure", x.get("load", ones))
@@ -128,8 +152,8 @@ def _of_wear(
     return _of_rates(np.array([coefficient_of(own.fits[law.name]).value], dtype=float))
 
 
-def _of_rates(rates: Floats) -> Left | None:
-    return Left(np.log(rates), np.ones(len(rates)), [], {}) if (rates > 0).all() else None
+def _of_rates(rates: Floats) -> Left:
+    return Left(np.log(np.where(rates > 0, rates, np.nan)), np.ones(len(rates)), [], {})
 
 
 def _of_steps(law: Law, trace: WearTrace) -> Left | None:
@@ -143,7 +167,7 @@ def _of_steps(law: Law, trace: WearTrace) -> Left | None:
         if name in trace.sliding.table
     }
     left, noise = _of_rates(rates), float(np.nan_to_num((errors / rates) ** 2).mean())
-    return left and left._replace(conditions=conditions, noise=noise)
+    return left._replace(conditions=conditions, noise=noise) if (rates > 0).all() else None
 
 
 def _advise(fit: Fit, spec: FitSpec, specimens: Sequence[Specimen]) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tribofit.calibration.batches import may_name_batches
 from tribofit.calibration.columns import (
     RateColumn,
     assign,
@@ -11,15 +10,15 @@ from tribofit.calibration.columns import (
     unit_assumed,
     unit_of,
 )
-from tribofit.calibration.samples import Sample
+from tribofit.calibration.samples import Sample, labels_in, row_tests
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.wear import conditions_in, conditions_of_rates
 from tribofit.channels import BODY_PROPERTIES, CHANNELS, COUNTERS, RATE_DIVISORS, kind_of, words
 from tribofit.errors import UnsuitableFileError
-from tribofit.measurement import PLAIN, Floats, Mask, Measurement
+from tribofit.measurement import Floats, Mask, Measurement
 from tribofit.methods.bodies import property_key
 from tribofit.notes import Note, as_note, bearing_on, caution
-from tribofit.results import Conditions, Specimen
+from tribofit.results import Specimen
 
 _LOWEST_K_W, _HIGHEST_K_W = 1e-21, 1e-10  # 1/Pa, or 10⁻¹² and 0.1 mm³/(N·m)
 _MOST_APART = 5.0  # a steady rate against that of the whole test, which includes running-in
@@ -59,13 +58,7 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
     x = {name: values[known] for name, values in x.items()}
     notes += _doubts(rows, body, k_w, known)
     x["noise"] = np.full(known.sum(), np.nan)
-    names = {key: key.removeprefix(PLAIN) for key in rows.columns}
-    labels = {
-        name: [str(cell) for cell in rows.table[key][known]]
-        for key, name in names.items()
-        if may_name_batches(spec, name)
-    }
-    return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels)
+    return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels_in(rows, known))
 
 
 def _doubts(rows: Measurement, body: str | None, k_w: Floats, known: Mask) -> list[Note]:
@@ -104,14 +97,16 @@ def _own_property(rows: Measurement, body: str, name: str) -> str:
     return property_key(known, body, name) or f"{body}_{name}"
 
 
-def tests_in(table: Sample, specimen: Specimen) -> list[tuple[Sample, Conditions]]:
-    """The rates and conditions of each test: every row is one, unless it names its specimen."""
-
-    def test(rows: slice) -> tuple[Sample, Conditions]:
-        x = {name: values[rows] for name, values in table.x.items()}
-        labels = {name: cells[rows][0] for name, cells in table.labels.items()}
-        return Sample(x=x, y=table.y[rows], y_name="k_w"), specimen.conditions | labels
-
-    if "specimen" in specimen.conditions:
-        return [test(slice(None))]
-    return [test(slice(row, row + 1)) for row in range(len(table.y))]
+def tests_in(table: Sample, specimen: Specimen) -> list[tuple[Sample, Specimen]]:
+    """The rates of each test: every row is one, unless it names its specimen."""
+    if "specimen" in specimen.conditions or len(table.y) == 1:
+        return [(table, specimen)]
+    return [
+        (
+            Sample(
+                x={name: x[[row]] for name, x in table.x.items()}, y=table.y[[row]], y_name="k_w"
+            ),
+            test,
+        )
+        for row, test in enumerate(row_tests(table, specimen))
+    ]

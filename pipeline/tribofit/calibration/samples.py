@@ -1,6 +1,7 @@
 """The rows of one specimen that a fit uses, and the engine's fit to them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,16 +15,17 @@ from tribofit.channels import CHANNELS
 from tribofit.errors import UnsuitableFileError
 from tribofit.fitting import fit_arrays
 from tribofit.laws import Law
-from tribofit.laws.law import Floats
+from tribofit.laws.law import Floats, Mask
 from tribofit.measurement import PLAIN, Measurement
 from tribofit.notes import StoredNote
 from tribofit.prepared import LINE, Prepared
 from tribofit.records import Array, Record
-from tribofit.results import Fit
+from tribofit.results import Fit, Specimen
 from tribofit.units import conversion
 from tribofit.vocabulary.names import COMPOSITION
 
 _POOLED = ("temperature", "load", "pressure", "rolling_speed", "slide_roll_ratio")
+MOST_ROWS_KEPT = 200  # of a sample, with its specimen's fits
 
 
 class Sample(Record):
@@ -38,7 +40,7 @@ class Sample(Record):
     notes: list[StoredNote] = []
     speed_unknown: bool = False  # `x` then has a stand-in, as a constant law needs only its sign
     conditions: dict[str, Array] = {}  # the settings that change from row to row
-    labels: dict[str, list[str]] = {}  # of each row of rates or lives, such as its batch
+    labels: dict[str, list[str]] = {}  # the table's cells, where each row may be a test
 
     def input_of(self, law: Law, name: str) -> Floats:
         return law.filters[name](self.x[name]) if name in law.filters else self.x[name]
@@ -57,7 +59,33 @@ def as_written(spec: FitSpec, rows: Measurement) -> Sample:
         ordered=rows.description.is_log,
         notes=parameters_named_as_columns(spec, rows),
         conditions=changing(rows),
+        labels=labels_if_tests(rows),
     )
+
+
+def labels_in(rows: Measurement, used: Mask | slice = slice(None)) -> dict[str, list[str]]:
+    """The file's own columns that differ from row to row."""
+    own = (key for key, column in rows.columns.items() if not column.derived)
+    cells = {key.removeprefix(PLAIN): rows.table[key].to_numpy()[used] for key in own}
+    words = {name: ["" if pd.isna(c) else str(c) for c in one] for name, one in cells.items()}
+    return {name: one for name, one in words.items() if len(set(one)) > 1}
+
+
+def labels_if_tests(rows: Measurement) -> dict[str, list[str]]:
+    """Rows that no clock runs through may be tests, though nothing numbers them."""
+    return labels_in(rows) if not rows.clock and 1 < len(rows.table) <= MOST_ROWS_KEPT else {}
+
+
+def row_tests(sample: Sample, specimen: Specimen) -> list[Specimen]:
+    """Each row as a test, with its cells among its conditions."""
+    tests = [dict(specimen.conditions) for _ in sample.y]
+    for name, cells in sample.labels.items():
+        for conditions, cell in zip(tests, cells, strict=True):
+            if cell:
+                conditions[name] = cell
+                with suppress(ValueError):
+                    conditions[name] = float(cell)
+    return [specimen.model_copy(update={"conditions": conditions}) for conditions in tests]
 
 
 def changing(rows: Measurement, used: Prepared | None = None) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ from tribofit.calibration.columns import rate_column
 from tribofit.calibration.friction import friction_sample, steady_level
 from tribofit.calibration.lives import life_sample
 from tribofit.calibration.rate_table import rate_table
-from tribofit.calibration.samples import Sample, as_written, fit_samples
+from tribofit.calibration.samples import MOST_ROWS_KEPT, Sample, as_written, fit_samples
 from tribofit.calibration.sense import check_against_total, check_fit
 from tribofit.calibration.spec import FitSpec
 from tribofit.calibration.trend import Trend, trends_of
@@ -33,7 +33,6 @@ from tribofit.prepared import (
 from tribofit.records import Record
 from tribofit.results import Conditions, Fit, Quantity, Span, Specimen, Statistics
 
-_MOST_ROWS_KEPT = 200
 _TESTED = ("pressure", "load", "speed", "temperature")
 
 
@@ -86,7 +85,7 @@ def sample_of(spec: FitSpec, test: Reduced) -> Sample:
 def _of_rows(spec: FitSpec, laws: Sequence[Law], sample: Sample) -> SpecimenFit:
     return SpecimenFit(
         fits={law.name: own_fit(spec, law, sample) for law in laws},
-        sample=sample if len(sample.y) <= _MOST_ROWS_KEPT else None,
+        sample=sample if len(sample.y) <= MOST_ROWS_KEPT else None,
         units=sample.units,
         stepped=bool(sample.conditions),
     )
@@ -98,8 +97,8 @@ def own_fit(spec: FitSpec, law: Law, sample: Sample) -> Fit:
     if law.topic == "curve":
         columns = {name: sample.x[name] for name in fit.x} | {fit.y: sample.y}
         known = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
-        if len(known) > _MOST_ROWS_KEPT:
-            known = known[np.linspace(0, len(known) - 1, _MOST_ROWS_KEPT).round().astype(int)]
+        if len(known) > MOST_ROWS_KEPT:
+            known = known[np.linspace(0, len(known) - 1, MOST_ROWS_KEPT).round().astype(int)]
         fit.readings = {name: values[known] for name, values in columns.items()}
     return fit
 

@@ -11,11 +11,11 @@ from scipy import special
 
 from tribofit import temperatures
 from tribofit.calibration.parts import is_held, level_numbers
-from tribofit.channels import words
-from tribofit.laws import Law
+from tribofit.channels import CHANNELS, words
+from tribofit.laws import LAWS, Law
 from tribofit.laws.law import Floats
 from tribofit.notes import CHANGES_WITH, Note, caution, listed
-from tribofit.results import Conditions, Fit, Specimen
+from tribofit.results import Conditions, Fit
 from tribofit.validation.wording import show
 
 _FALSE_ALARM = 0.01  # for one fit
@@ -50,6 +50,12 @@ class Left(NamedTuple):
     conditions: dict[str, Floats]  # those that change from row to row
     noise: float = 0.0  # the variance of a residual, where the rows do not show it
 
+    def by_row(self) -> list["Left"]:
+        rows = ([row] for row in range(len(self.sizes)))
+        return [
+            Left(self.residuals[r], self.sizes[r], [x[r] for x in self.inputs], {}) for r in rows
+        ]
+
 
 @dataclass(frozen=True)
 class _Condition:
@@ -60,8 +66,8 @@ class _Condition:
     drifts: bool = False  # through its range, and is not held at levels
 
 
-def differs(name: str, specimens: Sequence[Specimen]) -> bool:
-    return _condition(name, [np.array([one.conditions.get(name)]) for one in specimens]) is not None
+def differs(name: str, values: Sequence[float | str | None]) -> bool:
+    return None not in values and _condition(name, [np.array(values)]) is not None
 
 
 def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
@@ -77,6 +83,10 @@ def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
     if not np.isfinite(values).any():
         return None
     low, high = np.nanquantile(values, [0.02, 0.98], method="nearest")
+    shown = f"{show(name, low)} to {show(name, high)}"
+    if name not in CHANNELS:  # no rig holds it, so 2023 and 2024 differ as much as any numbers
+        levels = np.where(np.isnan(values), np.nan, pd.factorize(values)[0])
+        return _Condition(name, levels, values - low, shown) if high > low else None
     if high - low <= (
         temperatures.NOT_VARIED if name == "temperature" else _SAME_SHARE * abs(high)
     ):
@@ -85,7 +95,7 @@ def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
     commonest = levels == np.argmax(np.bincount(levels[np.isfinite(levels)].astype(int)))
     if drifts := not is_held(name, values[commonest], margins=2):
         levels = np.floor(np.clip((values - low) / (high - low), 0, 0.99) * 4)
-    return _Condition(name, levels, values, f"{show(name, low)} to {show(name, high)}", drifts)
+    return _Condition(name, levels, values, shown, drifts)
 
 
 def cautions_on(
@@ -97,9 +107,7 @@ def cautions_on(
     labels: int = 0,
 ) -> Iterator[Note]:
     """`labels` counts those that are tried in turn, if `names` is no known cause but a label."""
-    inputs = [
-        np.concatenate(columns) for columns in zip(*(one.inputs for one in left), strict=True)
-    ]
+    inputs = list(map(np.concatenate, zip(*(one.inputs for one in left), strict=True)))
     conditions = []
     for name in names:
         each = [
@@ -108,11 +116,11 @@ def cautions_on(
             else own.conditions[name]
             for held, own in zip(tests, left, strict=True)
         ]
-        found = _condition(name, each)
-        if not found or (found.drifts and law.topic == "curve" and any(o.conditions for o in left)):
+        one = _condition(name, each)
+        if not one or (one.drifts and law.topic == "curve" and any(o.conditions for o in left)):
             continue  # a curve takes the rows as written, with the flicker of every sensor
-        if law.constant or not any(_follows(found, x) for x in inputs):
-            conditions.append(found)
+        if law.constant or not any(_follows(one, x) for x in inputs):
+            conditions.append(one)
     if not conditions:
         return
     rows = pd.DataFrame(
@@ -135,9 +143,10 @@ def cautions_on(
     if labels:
         usual = usual._replace(between_tests=_WIDER_FOR_LABELS * usual.between_tests)
     for number, condition in enumerate(conditions):
-        effect = max(_effect(cells, conditions, number, usual, risk) for cells in stretches)
-        if effect > usual.telling:
-            yield _note(fit, law, condition, effect)
+        effects = (_effects(cells, conditions, number, usual, bool(labels)) for cells in stretches)
+        found = [(size, chance) for own in effects for size, chance in own if chance < risk]
+        if found and max(found)[0] > usual.telling:
+            yield _note(fit, law, condition, max(found)[0], min(chance for _, chance in found))
 
 
 def _follows(condition: _Condition, x: Floats) -> bool:
@@ -165,10 +174,10 @@ def _cells(rows: pd.DataFrame, count: int, law: Law, noise: float) -> Iterator[p
             yield cells.assign(noise=errors**2 + noise)
 
 
-def _effect(
-    cells: pd.DataFrame, conditions: list[_Condition], number: int, usual: _Usual, risk: float
-) -> float:
-    """How far the condition moves the residuals; zero if repeats could differ as much.
+def _effects(
+    cells: pd.DataFrame, conditions: list[_Condition], number: int, usual: _Usual, is_label: bool
+) -> Iterator[tuple[float, float]]:
+    """How far the condition moves the residuals, and the chance that repeats differ as much.
 
     An analysis of variance, once by level and once as a trend. A condition that the tests step
     through is judged within them.
@@ -187,7 +196,7 @@ def _effect(
         values = cells[[f"value {place}"]]
         return centred(values / (values.abs().max() + 1e-300))
 
-    y, found = centred(cells[["residual"]])[:, 0], 0.0
+    y = centred(cells[["residual"]])[:, 0]
     prior = (usual.within_a_test if within else usual.between_tests) ** 2 + cells["noise"].mean()
     ways = (True, False) if cells[f"level {number}"].nunique() > 2 else (True,)
     for by_level in ways:
@@ -195,13 +204,17 @@ def _effect(
         design = np.hstack([terms(place, by_level) for place in range(len(conditions))])
         by_all, used = _projected(design, y)
         spare = len(y) - len(np.unique(blocks)) - used
+        if is_label and rank > 1 and spare < 2:
+            continue  # with a level for nearly every test, any label would explain their scatter
+        squares, size = np.sum((y - by_all) ** 2), float(np.ptp(explained))
+        gain = explained @ explained / max(rank, 1)
         # One test's steps differ by little but their noise, which its rows show.
         worth = max(2 * _PRIOR_DOF - spare, _PRIOR_DOF) if within else _PRIOR_DOF
-        variance = (np.sum((y - by_all) ** 2) + worth * prior) / (spare + worth)
-        chance = special.fdtrc(rank, spare + worth, explained @ explained / max(rank, 1) / variance)
-        if chance < risk / len(ways):
-            found = max(found, float(np.ptp(explained)))
-    return found
+        variance = (squares + worth * prior) / (spare + worth)
+        yield size, len(ways) * special.fdtrc(rank, spare + worth, gain / variance)
+        # Repeats that agree better than usual speak for themselves, unless they agree exactly.
+        if not within and spare > 1 and squares > 1e-12:
+            yield size, 2 * len(ways) * special.fdtrc(rank, spare, gain / squares * spare)
 
 
 def _projected(design: Floats, y: Floats) -> tuple[Floats, int]:
@@ -210,7 +223,7 @@ def _projected(design: Floats, y: Floats) -> tuple[Floats, int]:
     return basis @ (y @ basis), basis.shape[1]
 
 
-def _note(fit: Fit, law: Law, condition: _Condition, effect: float) -> Note:
+def _note(fit: Fit, law: Law, condition: _Condition, effect: float, chance: float) -> Note:
     name = words(condition.name) if condition.name.islower() else condition.name
     if law.topic == "wear":
         change, numbers = f"a factor of {math.exp(effect):.2g}", {"factor": math.exp(effect)}
@@ -221,4 +234,15 @@ def _note(fit: Fit, law: Law, condition: _Condition, effect: float) -> Note:
         f"The fit pools tests or steps that differ in {name} ({condition.shown}), and {what} "
         f"differs with it, by {change}. One fit to all holds for none."
     )
-    return caution(CHANGES_WITH + condition.name, finding, numbers=numbers)
+    others = _laws_of(condition.name) if law.topic == "wear" else []
+    remedy = f"Or fit {others[0]}." if others else ""
+    return caution(
+        CHANGES_WITH + condition.name, finding, remedy, numbers=numbers | {"chance": chance}
+    )
+
+
+def _laws_of(condition: str) -> list[str]:
+    """The wear laws that find from several tests how the rate depends on a condition."""
+    channel = "pressure" if condition == "load" else condition
+    joint = (law for law in LAWS.values() if law.of_steady_wear and law.pooling != "by_specimen")
+    return [law.name for law in joint if channel in law.inputs[1:]]

@@ -19,9 +19,9 @@ from tribofit.channels import CHANNELS
 from tribofit.digits import format_number
 from tribofit.fitting import FitOptions
 from tribofit.fitting.correlated import student
-from tribofit.laws import LAWS, STEADY_WEAR, Law
+from tribofit.laws import STEADY_WEAR, Law
 from tribofit.laws.law import Floats
-from tribofit.notes import CHANGES_WITH, Note, bearing_on, caution, failure, listed
+from tribofit.notes import Note, bearing_on, caution, failure, listed
 from tribofit.prepared import NEGATIVE_WEAR, WEAR_UNSETTLED, WITHIN_NOISE
 from tribofit.results import Fit, Quantity, Span
 
@@ -32,11 +32,9 @@ _HARMLESS = (WITHIN_NOISE, NEGATIVE_WEAR, WEAR_UNSETTLED, "body-not-stated", "ra
 
 _FALSE_ALARM = 0.01
 _ALIKE = 1e-3  # no specimens agree this well; the jitter of a load cell parts equal readings
-_TELLING_RATIO = 1.25  # a smaller trend in a wear coefficient changes no decision
+_TELLING_RATIO = 1.25  # a smaller difference in a wear coefficient changes no decision
 _LEAST_SCATTER = 0.1  # of the logarithm, where coarse readings hide it
 _MOST_SCATTER = 2.0  # of the logarithm; between laboratories it is seldom over 1
-
-_Tested = dict[str, Span]  # one test's range of each condition
 
 
 def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | None = None) -> Fit:
@@ -54,7 +52,7 @@ def pool_coefficient(law: Law, fits: Sequence[Fit], batches: Sequence[str] | Non
     pooled = mean_of_fits(law, fits, batches)
     pooled.charts = [specimens_chart(pooled, scale, measured, names)]
     if not measured.quiet.any():
-        check_specimens(pooled, law, names, measured.values, [fit.tested for fit in fits])
+        check_specimens(pooled, law, names, measured.values)
     else:
         others = np.exp(np.log(measured.values[~measured.quiet]).mean())
         shown = _in_trade_unit(others, pooled.parameters[scale].unit)
@@ -190,9 +188,7 @@ def _note_quiet(pooled: Fit, names: Sequence[str], quiet: np.ndarray) -> None:
         pooled.add(caution(CENSORED, finding, subject="wear", tests=unworn))
 
 
-def check_specimens(
-    pooled: Fit, law: Law, names: Sequence[str], values: Floats, tested: Sequence[_Tested]
-) -> None:
+def check_specimens(pooled: Fit, law: Law, names: Sequence[str], values: Floats) -> None:
     """Whether the specimens' coefficients, all positive, scatter about the group's by chance."""
     scale = str(law.scale)
     if np.ptp(values) <= _ALIKE * values.max():
@@ -205,7 +201,6 @@ def check_specimens(
         )
         pooled.add(caution("specimens-identical", finding))
     else:
-        _check_trends(pooled, law, tested, np.log(values))
         _check_outlier(pooled, scale, names, np.log(values))
         if pooled.verdict == "ok" and np.log(values).std(ddof=1) > _MOST_SCATTER:
             ratio = values.max() / values.min()
@@ -215,50 +210,6 @@ def check_specimens(
             )
             remedy = "Check the units of each test. Separate unlike tests with `by`."
             pooled.add(caution("scatter-too-wide", finding, remedy, numbers={"ratio": ratio}))
-
-
-def _check_trends(pooled: Fit, law: Law, tested: Sequence[_Tested], logs: Floats) -> None:
-    """The law holds its coefficient constant; specimens under different conditions test that."""
-    force = "pressure" if all("pressure" in spans for spans in tested) else "load"
-    conditions = {name: _log_levels(tested, name) for name in (force, "speed", "temperature")}
-    varied = {
-        name: values - values.mean()
-        for name, values in conditions.items()
-        if np.ptp(values) > (0.03 if name == "temperature" else 0.1)
-    }
-    dof = len(logs) - 1 - len(varied)
-    if not varied or dof < 2:
-        return
-    design = np.column_stack(list(varied.values()))
-    inverse = np.linalg.pinv(design)
-    slopes = inverse @ logs
-    misfit = logs - logs.mean() - design @ slopes
-    errors = np.sqrt(misfit @ misfit / dof * np.sum(inverse**2, axis=1))
-    limit = student(dof, _FALSE_ALARM)
-    for (name, values), slope, stderr in zip(varied.items(), slopes, errors, strict=True):
-        change = slope * np.ptp(values)
-        if abs(slope) > limit * stderr and abs(change) > math.log(_TELLING_RATIO):
-            finding = (
-                f"{law.scale} changes with {name}, by a factor of {math.exp(change):.2g} over the "
-                f"tests, which {law.name} counts as scatter."
-            )
-            # `check_pooling` puts the advice on grouping before this.
-            remedy = next((f"Or fit {other}." for other in _laws_of(name)), "")
-            numbers = {"factor": math.exp(change)}
-            pooled.add(caution(CHANGES_WITH + name, finding, remedy, numbers=numbers))
-
-
-def _laws_of(condition: str) -> list[str]:
-    """The wear laws that find from several tests how the rate depends on a condition."""
-    channel = "pressure" if condition == "load" else condition
-    joint = (law for law in LAWS.values() if law.of_steady_wear and law.pooling != "by_specimen")
-    return [law.name for law in joint if channel in law.inputs]
-
-
-def _log_levels(tested: Sequence[_Tested], name: str) -> Floats:
-    """The logarithm of each test's middle value of a condition; NaN where it is unknown."""
-    ends = [(one[name].low, one[name].high) if name in one else (None, None) for one in tested]
-    return np.log(np.array(ends, dtype=float).mean(axis=1))
 
 
 def _check_outlier(pooled: Fit, scale: str, names: Sequence[str], logs: Floats) -> None:
