@@ -151,7 +151,7 @@ def test_the_column_that_explains_the_scatter_is_named(tmp_path, model, header, 
     key = "hardness" if column == "Hardness (HV)" else column
     assert (fit.verdict, advised(note)[0]) == (
         "caution",
-        {"by": [key.lower() if as_sheet else key]},
+        {"by": [key.casefold() if as_sheet else key]},
     )
 
 

@@ -64,7 +64,7 @@ def friction_sample(spec: FitSpec, test: Reduced) -> tuple[Sample, bool]:
         weights=weights_of(spec, rows, prepared),
         ordered=rows.description.is_log and (prepared is None or STEADY in prepared.table),
         conditions={} if steady and rows.description.is_log else changing(rows, prepared),
-        labels=labels_if_tests(rows) if prepared is None and not steady else {},
+        labels=labels_if_tests(spec, rows) if prepared is None and not steady else {},
     )
     for name, key in sources.items():
         if key in CHANNELS and key != name:

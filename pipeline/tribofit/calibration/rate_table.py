@@ -58,7 +58,7 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
     x = {name: values[known] for name, values in x.items()}
     notes += _doubts(rows, body, k_w, known)
     x["noise"] = np.full(known.sum(), np.nan)
-    return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels_in(rows, known))
+    return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels_in(spec, rows, known))
 
 
 def _doubts(rows: Measurement, body: str | None, k_w: Floats, known: Mask) -> list[Note]:

@@ -12,7 +12,7 @@ from tribofit.calibration.dates import days_of
 from tribofit.calibration.parts import as_set, is_held
 from tribofit.calibration.spec import FitSpec
 from tribofit.channels import CHANNELS
-from tribofit.errors import UnsuitableFileError
+from tribofit.errors import InputError, UnsuitableFileError
 from tribofit.fitting import fit_arrays
 from tribofit.laws import Law
 from tribofit.laws.law import Floats, Mask
@@ -59,21 +59,25 @@ def as_written(spec: FitSpec, rows: Measurement) -> Sample:
         ordered=rows.description.is_log,
         notes=parameters_named_as_columns(spec, rows),
         conditions=changing(rows),
-        labels=labels_if_tests(rows),
+        labels=labels_if_tests(spec, rows),
     )
 
 
-def labels_in(rows: Measurement, used: Mask | slice = slice(None)) -> dict[str, list[str]]:
-    """The file's own columns that differ from row to row."""
-    own = (key for key, column in rows.columns.items() if not column.derived)
+def labels_in(spec: FitSpec, rows: Measurement, used: Mask | slice) -> dict[str, list[str]]:
+    """The file's own columns that differ from row to row, but for those that the fit names."""
+    own = [key for key, column in rows.columns.items() if not column.derived]
+    for name in filter(None, [*spec.x, spec.y, spec.weights]):
+        with suppress(InputError, ValueError):  # it may be a condition, or worked out
+            own.remove(rows.find(name))
     cells = {key.removeprefix(PLAIN): rows.table[key].to_numpy()[used] for key in own}
     words = {name: ["" if pd.isna(c) else str(c) for c in one] for name, one in cells.items()}
     return {name: one for name, one in words.items() if len(set(one)) > 1}
 
 
-def labels_if_tests(rows: Measurement) -> dict[str, list[str]]:
+def labels_if_tests(spec: FitSpec, rows: Measurement) -> dict[str, list[str]]:
     """Rows that no clock runs through may be tests, though nothing numbers them."""
-    return labels_in(rows) if not rows.clock and 1 < len(rows.table) <= MOST_ROWS_KEPT else {}
+    may_be_tests = not rows.clock and 1 < len(rows.table) <= MOST_ROWS_KEPT
+    return labels_in(spec, rows, slice(None)) if may_be_tests else {}
 
 
 def row_tests(sample: Sample, specimen: Specimen) -> list[Specimen]:

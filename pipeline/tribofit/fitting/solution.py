@@ -108,7 +108,7 @@ def _variables(count: int, thread: int) -> Any:
     """Each thread keeps its own, and uses them again: a copy costs more than a small fit."""
     import lmfit
 
-    class Reused(lmfit.Parameters):  # type: ignore[misc]
+    class Reused(lmfit.Parameters):
         def __deepcopy__(self, memo: Any) -> Any:
             return self
 

@@ -52,10 +52,14 @@ class SharedNote:
         """It tells the lab what to state to get a further result, and no result is in doubt."""
         return self.note.severity == "ok" and self.note.code.startswith(_ADVICE)
 
-    def is_repeated_by(self, note: Note) -> bool:
-        """A result passes a note on with the names of its tests, or of its fit, in front."""
-        sources = [self.note, *(self.of_tests[t] for t in note.tests if t in self.of_tests)]
-        return any(note.finding.endswith(source.finding) for source in sources)
+    def is_repeated_by(self, note: Note, fits: dict[Place, Fit]) -> bool:
+        """Whether a result that rests on `fits` passes it on, from its tests or from a fit."""
+        is_of_own_fits = self.group.startswith(_fit_group(""))
+        sources = [self.note] if any(place in fits for place in self.places) else []
+        if not is_of_own_fits or self.group in (_fit_group(fit.name) for fit in fits.values()):
+            sources += [self.of_tests[test] for test in note.tests if test in self.of_tests]
+        said = ((source.numbers, source.remedy) for source in sources)
+        return note == self.note or (note.numbers, note.remedy) in said
 
 
 def places(results: Results) -> Iterator[tuple[Place, Result]]:
@@ -91,10 +95,14 @@ class GroupNotes:
                 self._kinds[_kind(next(iter(alike.values())))].append(
                     SharedNote(group, said, alike)
                 )
-        self._of_results = {
-            id(result): [(note, self._enter(note, place)) for note in _notes_of(result)]
-            for place, result in places(results)
-        }
+        self._of_results: dict[int, list[tuple[Note, SharedNote]]] = {}
+        fits = {place: one for place, one in places(results) if isinstance(one, Fit)}
+        for place, result in places(results):
+            own = {place: result} if isinstance(result, Fit) else {}
+            if isinstance(result, Forecast):
+                own = {at: fit for at, fit in fits.items() if rests_on(result, fit)}
+            entered = [(note, self._enter(note, place, own)) for note in _notes_of(result)]
+            self._of_results[id(result)] = entered
         entries = (entry for kind in self._kinds.values() for entry in kind)
         self.shared = sorted(filter(_is_numbered, entries), key=_order)
         self._numbers: dict[tuple[str, str], dict[Note, int]] = defaultdict(dict)
@@ -103,13 +111,14 @@ class GroupNotes:
             for test, note in entry.of_tests.items():
                 self._numbers[entry.group, test][note] = number
 
-    def _enter(self, note: Note, place: Place) -> SharedNote:
+    def _enter(self, note: Note, place: Place, fits: dict[Place, Fit]) -> SharedNote:
         known = self._kinds[_kind(note)]
-        entry = next((one for one in known if one.is_repeated_by(note)), None)
+        # A result's second note of one kind is another finding.
+        vacant = (one for one in known if place not in one.places)
+        entry = next((one for one in vacant if one.is_repeated_by(note, fits)), None)
         if entry is None:
             known.append(entry := SharedNote("", note))
-        if place not in entry.places:
-            entry.places.append(place)
+        entry.places.append(place)
         return entry
 
     def of_result(self, result: Result) -> tuple[list[Note], list[int]]:
@@ -158,6 +167,10 @@ def side_by_side(notes: dict[str, list[Note]]) -> list[Note]:
                 n.but(finding=f"{name}: {n.finding}") if name else n for name, n in alike.items()
             ]
     return said
+
+
+def rests_on(forecast: Forecast, fit: Fit) -> bool:
+    return fit.name in forecast.fits and fit.group.items() <= forecast.group.items()
 
 
 def _kind(note: Note) -> tuple[str, Verdict]:

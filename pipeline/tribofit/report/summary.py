@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from tribofit.notes import Note, Verdict, as_note, listed
 from tribofit.report import wording
-from tribofit.report.notes import GroupNotes, Place
+from tribofit.report.notes import GroupNotes, Place, rests_on
 from tribofit.report.quantities import Shown, in_unit, show, unit_for, with_unit
 from tribofit.report.tabulating import mean_and_sd, unit_of
 from tribofit.report.trade import Unit
@@ -107,7 +107,7 @@ def _forecast_basis(forecast: Forecast, fits: list[Fit]) -> str:
     used = [
         f"{wording.basis(fit)} ({wording.fit_title(fit)})"
         for fit in fits
-        if fit.name in forecast.fits and fit.group.items() <= forecast.group.items()
+        if rests_on(forecast, fit)
     ]
     if used:
         return f"Calibrated on {' and '.join(used)}"
@@ -236,8 +236,8 @@ def _files(results: Results) -> Iterator[Concern]:
 def reasons(file: FileResult) -> list[str]:
     """A file's notes, for where its name already stands beside them."""
     named = (f"{file.path}: ", f"{file.path}, ")
-    notes = [note[len(file.path) + 2 :] if note.startswith(named) else note for note in file.notes]
-    return [re.sub("^(line|column)", lambda place: place[0].title(), note) for note in notes]
+    start = len(named[0])
+    return [wording.capitalised(n[start:]) if n.startswith(named) else n for n in file.notes]
 
 
 def summary_rows(results: Results) -> list[SummaryRow]:

@@ -14,6 +14,7 @@ from tribofit.report.quantities import Shown, show, unit_for, with_unit
 from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
 from tribofit.summaries import results as summarised
+from tribofit.validation.wording import count as count  # the templates find it here
 
 _LABELS = {
     "k_w": "Specific wear rate",
@@ -120,10 +121,6 @@ def plain(sentence: str) -> str:
     names = r"`[^`]*`|'[^' ]*'|(?<![\w./-])[a-z]+(?:_[a-z]+)+(?![\w/-]|\.\w)"
     sentence = re.sub(r"^In (\d+) of \1 specimens", r"In all \1 specimens", sentence)
     return re.sub(names, lambda name: words(name[0]) if name[0] in CHANNELS else name[0], sentence)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{format_number(number)} {noun}{'' if number == 1 else 's'}"
 
 
 def condition_unit(name: str, size: float) -> Unit:

@@ -1,6 +1,7 @@
 """One study under review. A change is worked out first, and saved only if it proves sound."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -137,11 +138,13 @@ def _harm(before: Evaluation, after: Evaluation) -> Iterator[str]:
     for file in new.files:
         if file.status == "rejected" and (file.data, file.path) in were_sound:
             yield f"This would reject {file.notes[0]}"
-    known = [as_note(note).finding for note in old.notes]
-    for note in map(as_note, new.notes):
-        # With several data sets, a note begins with the name of its own.
-        if note.severity == "failed" and not any(one.endswith(note.finding) for one in known):
-            yield note
+    failures = [note for note in map(as_note, new.notes) if note.severity == "failed"]
+    if before.study.data.keys() == after.study.data.keys():
+        yield from (note for note in failures if note not in old.notes)
+    else:  # with several data sets, the same note reads differently: it names its own
+        added = Counter(note.code for note in failures)
+        added -= Counter(note.code for note in map(as_note, old.notes) if note.severity == "failed")
+        yield from (note for note in reversed(failures) if note.code in added)
     if before.keys.get("forecast") != after.keys.get("forecast"):
         lost = _answered(old) - _answered(new)
         yield from (forecast.notes[0] for forecast in new.forecasts if forecast.name in lost)
