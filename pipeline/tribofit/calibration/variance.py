@@ -140,8 +140,6 @@ def cautions_on(
         return
     stretches = list(_cells(rows, len(conditions), law, max(one.noise for one in left)))
     usual, risk = _USUAL[law.topic], _FALSE_ALARM / (labels or len(conditions)) / len(stretches)
-    if labels:
-        usual = usual._replace(between_tests=_WIDER_FOR_LABELS * usual.between_tests)
     for number, condition in enumerate(conditions):
         effects = (_effects(cells, conditions, number, usual, bool(labels)) for cells in stretches)
         found = [(size, chance) for own in effects for size, chance in own if chance < risk]
@@ -197,7 +195,9 @@ def _effects(
         return centred(values / (values.abs().max() + 1e-300))
 
     y = centred(cells[["residual"]])[:, 0]
-    prior = (usual.within_a_test if within else usual.between_tests) ** 2 + cells["noise"].mean()
+    wider = _WIDER_FOR_LABELS if is_label or conditions[number].name == "speed" else 1
+    scatter = usual.within_a_test if within else wider * usual.between_tests
+    prior = scatter**2 + cells["noise"].mean()
     ways = (True, False) if cells[f"level {number}"].nunique() > 2 else (True,)
     for by_level in ways:
         explained, rank = _projected(terms(number, by_level), y)
@@ -214,7 +214,7 @@ def _effects(
         yield size, len(ways) * special.fdtrc(rank, spare + worth, gain / variance)
         # Repeats that agree better than usual speak for themselves, unless they agree exactly.
         if not within and spare > 1 and squares > 1e-12:
-            yield size, 2 * len(ways) * special.fdtrc(rank, spare, gain / squares * spare)
+            yield size, len(ways) * special.fdtrc(rank, spare, gain / squares * spare)
 
 
 def _projected(design: Floats, y: Floats) -> tuple[Floats, int]:
