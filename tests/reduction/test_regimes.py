@@ -336,3 +336,15 @@ def test_a_wait_under_load_before_sliding_is_no_regime():
     specimen, _ = reduce_one(rows)
     assert (value(specimen, "mean_friction"), specimen.verdict) == (approx(0.503, abs=0.001), "ok")
     assert value(specimen, "sliding_time") == approx(318, abs=0.5)
+
+
+@pytest.mark.parametrize(("at", "factor"), [(30, 4), (40, 1.8)])
+def test_the_advice_on_an_early_rise_leaves_out_its_foot(at, factor):
+    distance = np.arange(4000) / 4
+    friction = 0.15 * (1 + (factor - 1) * logistic(distance, at, 1.5))
+    friction *= 1 + 0.02 * noise(np.random.default_rng(0), 4000)
+    rows = measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
+    lines = advice(note_of(reduce_one(rows)[0], "regime-change"))
+    for keys, level in zip(lines, (0.15, 0.15 * factor), strict=True):
+        one, _ = reduce_one(rows, **keys)
+        assert (value(one, "steady_friction"), one.verdict) == (approx(level, rel=0.02), "ok")

@@ -293,9 +293,11 @@ def _step(x: Floats, friction: Floats, means: Floats, is_opening: bool = False) 
 
 
 def _from_foot(step: Change, friction: Floats) -> Change:
-    """With its onset where the readings start to add up to a part of the step."""
-    made = (friction[step.onset : step.settled] - step.before) / (step.after - step.before)
-    return step._replace(onset=step.onset + int(np.append(0, made - 0.25).cumsum().argmin()))
+    """With its onset where the readings start to add up to a part of the step, or of the level."""
+    size = step.after - step.before
+    away = np.sign(size) * (friction[step.onset : step.settled] - step.before)
+    band = min(abs(size) / 4, step.before / 10)
+    return step._replace(onset=step.onset + int(np.append(0, away - band).cumsum().argmin()))
 
 
 def _wear_change(x: Floats, depth: Floats) -> Change | None:
