@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,9 +52,7 @@ def _column(cells: list[float | str | None]) -> list[float | str]:
     if not all(words.values()) or len({match[2] for match in words.values() if match}) > 1:
         return ["blank" if cell is None else str(cell) for cell in cells]
     numbers = {cell: match[1].replace(",", ".") for cell, match in words.items() if match}
-    return [
-        math.nan if c is None else float(numbers[c]) if isinstance(c, str) else c for c in cells
-    ]
+    return [float(numbers.get(str(cell), math.nan if cell is None else cell)) for cell in cells]
 
 
 def _is_result(key: str) -> bool:
@@ -69,35 +67,26 @@ class Labels:
     spec: FitSpec
     specimens: Sequence[Specimen]
     taken: set[str]  # what the fit or another check takes account of
-    can_batch: bool = True
+    can_batch: bool  # rows of one specimen cannot
 
     def __bool__(self) -> bool:
         return bool(self._values) or self._are_titled
 
-    def cautions(self, fit: Fit, left: list[Left]) -> Iterator[Note]:
-        """The clearest first. Each label is judged alone, so the others may only repeat it."""
-        found = [
-            (note, key)
-            for key, values in self._values.items()
-            for note in cautions_on(
-                fit, self.law, [key], [{key: v} for v in values], left, len(self._values)
-            )
-        ]
+    def cautions(self, fit: Fit, left: list[Left]) -> list[Note]:
+        """On the clearest label. Each is judged alone, so the others may only repeat it."""
         # Of those that are about as clear, the user's own column is named, and no derived one.
-        derived = CHANNELS.keys() - {*self.specimens[0].headers, "speed"}
-        found.sort(key=lambda one: one[0].numbers["chance"] * (100 if one[1] in derived else 1))
-        for note, key in found:
-            if key == _NAME:
-                yield note.but(code="names-differ", remedy=_NAME_THEM)
-            elif key in CHANNELS or not self.can_batch:
-                yield note
-            else:
-                label = as_toml([key])
-                yield note.but(
-                    remedy=f"If it is only a batch, or no cause, state `batch = {label}`."
-                )
-        if self._are_titled:
-            yield from self._on_titles(left)
+        derived, found = CHANNELS.keys() - {*self.specimens[0].headers, "speed"}, []
+        for key, values in self._values.items():
+            tests = [{key: value} for value in values]
+            for note in cautions_on(fit, self.law, [key], tests, left, len(self._values)):
+                found.append((note.numbers["chance"] * (100 if key in derived else 1), key, note))
+        if not found:
+            return self._on_titles(left) if self._are_titled else []
+        _, key, note = min(found, key=lambda one: one[0])
+        if key == _NAME:
+            return [note.but(code="names-differ", remedy=_NAME_THEM)]
+        remedy = f"If it is only a batch, or no cause, state `batch = {as_toml([key])}`."
+        return [note.but(remedy=remedy) if self.can_batch and key not in CHANNELS else note]
 
     @cached_property
     def _names(self) -> list[str]:
@@ -154,21 +143,19 @@ class Labels:
         )
         with np.errstate(all="ignore"):
             logs, own = np.log(np.abs(results.to_numpy(float).T)), np.log(np.abs(np.array(values)))
-            return bool(
-                (
-                    np.std([logs - own, logs + own], axis=2) < _RESTATES * min(own.std() * 10, 1)
-                ).any()
-            )
+            misfit = np.std([logs - own, logs + own], axis=2)
+            return bool((misfit < min(_RESTATES, own.std() / 3)).any())
 
-    def _on_titles(self, left: list[Left]) -> Iterator[Note]:
+    def _on_titles(self, left: list[Left]) -> list[Note]:
         """Unlike names are evidence enough, where too few repeats allow no test of significance."""
         shares = [pd.Series(one.residuals).mean() / np.nanmean(one.sizes) for one in left]
         kind = np.unique(self._kinds, return_inverse=True)[1]
         means = (np.bincount(kind, shares) / np.bincount(kind))[kind]
-        if np.ptp(means) > _FAR_APART[self.law.topic]:
-            least, most = self._names[int(means.argmin())], self._names[int(means.argmax())]
-            finding = (
-                f"The fit pools tests with unlike names, such as {least} and {most}, and their "
-                f"{self.law.topic} differs widely. One fit to all may hold for none."
-            )
-            yield caution("names-differ", finding, _NAME_THEM)
+        if not np.ptp(means) > _FAR_APART[self.law.topic]:
+            return []
+        least, most = self._names[int(means.argmin())], self._names[int(means.argmax())]
+        finding = (
+            f"The fit pools tests with unlike names, such as {least} and {most}, and their "
+            f"{self.law.topic} differs widely. One fit to all may hold for none."
+        )
+        return [caution("names-differ", finding, _NAME_THEM)]

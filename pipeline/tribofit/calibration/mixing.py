@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -60,24 +59,21 @@ def check_pooling(
     """A caution for each condition that the fit's residuals tell apart, all with one remedy."""
     if spec.of_lives or fit.verdict == "failed" or (law := law_of(fit)).pooling == "by_fleet":
         return
-    tests, fits = _each_test(specimens, fits)
+    tests = list(specimens)
+    tables = [(own.rates, one) for own, one in zip(fits, specimens, strict=True) if not own.fits]
+    if rows := [row for rates, one in tables if rates for row in tests_in(rates, one)]:
+        tests, fits = [test for _, test in rows], [SpecimenFit(rates=rate) for rate, _ in rows]
     taken = _taken(law, spec, tests[0])
     names = [name for name in _usual_causes(law, tests) if name.casefold() not in taken]
-    taken |= set(map(str.casefold, names))
+    table = fits[0].sample if len(tests) == 1 else None
+    each = row_tests(table, tests[0]) if table and table.labels else tests
+    labels = Labels(law, spec, each, taken | set(map(str.casefold, names)), each is tests)
     # A curve's specimens of several readings may be a fleet's units, which are meant to differ.
     are_tests = law.topic != "curve" or all(one.sample and len(one.sample.y) == 1 for one in fits)
-    labels = Labels(law, spec, tests, taken) if are_tests and len(tests) > 1 else None
-    table = fits[0].sample if len(tests) == 1 else None
-    if table and table.labels:
-        labels = Labels(law, spec, row_tests(table, tests[0]), taken, can_batch=False)
-    may_step = any(one.stepped for one in fits) or (
-        law.topic == "wear" and any(one.points for one in tests)
-    )
-    if not (
-        labels
-        or may_step
-        or any(differs(n, [one.conditions.get(n) for one in tests]) for n in names)
-    ):
+    has_labels = len(each) > 1 and (are_tests or table) and labels
+    steps = (one.points for one in tests) if law.topic == "wear" else (one.stepped for one in fits)
+    differ = (differs(name, [one.conditions.get(name) for one in tests]) for name in names)
+    if not (has_labels or any(steps) or any(differ)):
         return
     with np.errstate(all="ignore"):
         if law.topic == "wear":
@@ -86,21 +82,11 @@ def check_pooling(
         else:
             left = [_of_rows(fit, law, sample) for sample in samples()]
         fit.add(*cautions_on(fit, law, names, [one.conditions for one in tests], left))
-        if labels and not any(note.code.startswith((CHANGES_WITH, "mixed-")) for note in fit.notes):
-            each = left if len(tests) > 1 else left[0].by_row()
-            fit.add(*islice(labels.cautions(fit, each), 1))
+        if has_labels and not any(n.code.startswith((CHANGES_WITH, "mixed-")) for n in fit.notes):
+            if table:
+                left = [_of_rows(fit, law, table.row(row)) for row in range(len(each))]
+            fit.add(*labels.cautions(fit, left))
     _advise(fit, spec, specimens)
-
-
-def _each_test(
-    specimens: Sequence[Specimen], fits: Sequence[SpecimenFit]
-) -> tuple[Sequence[Specimen], Sequence[SpecimenFit]]:
-    """One table of rates can hold many tests."""
-    tables = [(own.rates, one) for own, one in zip(fits, specimens, strict=True) if not own.fits]
-    rows = [row for rates, one in tables if rates for row in tests_in(rates, one)]
-    if not rows:
-        return specimens, fits
-    return [test for _, test in rows], [SpecimenFit(rates=rates) for rates, _ in rows]
 
 
 def _usual_causes(law: Law, specimens: Sequence[Specimen]) -> list[str]:

@@ -55,9 +55,8 @@ def rate_table(spec: FitSpec, rows: Measurement, rate: RateColumn) -> Sample:
     if not known.all():
         finding = f"Left out {np.sum(~known)} of {len(k_w)} rows, for a missing value."
         notes.append(Note("rows-left-out", finding))
-    x = {name: values[known] for name, values in x.items()}
+    x = {name: values[known] for name, values in x.items()} | {"noise": k_w[known] * np.nan}
     notes += _doubts(rows, body, k_w, known)
-    x["noise"] = np.full(known.sum(), np.nan)
     return Sample(x=x, y=k_w[known], y_name="k_w", notes=notes, labels=labels_in(spec, rows, known))
 
 
@@ -101,12 +100,4 @@ def tests_in(table: Sample, specimen: Specimen) -> list[tuple[Sample, Specimen]]
     """The rates of each test: every row is one, unless it names its specimen."""
     if "specimen" in specimen.conditions or len(table.y) == 1:
         return [(table, specimen)]
-    return [
-        (
-            Sample(
-                x={name: x[[row]] for name, x in table.x.items()}, y=table.y[[row]], y_name="k_w"
-            ),
-            test,
-        )
-        for row, test in enumerate(row_tests(table, specimen))
-    ]
+    return list(zip(map(table.row, range(len(table.y))), row_tests(table, specimen), strict=True))

@@ -42,6 +42,10 @@ class Sample(Record):
     conditions: dict[str, Array] = {}  # the settings that change from row to row
     labels: dict[str, list[str]] = {}  # the table's cells, where each row may be a test
 
+    def row(self, place: int) -> "Sample":
+        x = {name: values[[place]] for name, values in self.x.items()}
+        return Sample(x=x, y=self.y[[place]], y_name=self.y_name)
+
     def input_of(self, law: Law, name: str) -> Floats:
         return law.filters[name](self.x[name]) if name in law.filters else self.x[name]
 

@@ -50,12 +50,6 @@ class Left(NamedTuple):
     conditions: dict[str, Floats]  # those that change from row to row
     noise: float = 0.0  # the variance of a residual, where the rows do not show it
 
-    def by_row(self) -> list["Left"]:
-        rows = ([row] for row in range(len(self.sizes)))
-        return [
-            Left(self.residuals[r], self.sizes[r], [x[r] for x in self.inputs], {}) for r in rows
-        ]
-
 
 @dataclass(frozen=True)
 class _Condition:
@@ -214,7 +208,7 @@ def _effects(
         yield size, len(ways) * special.fdtrc(rank, spare + worth, gain / variance)
         # Repeats that agree better than usual speak for themselves, unless they agree exactly.
         if not within and spare > 1 and squares > 1e-12:
-            yield size, len(ways) * special.fdtrc(rank, spare, gain / squares * spare)
+            yield size, min(rank, len(ways)) * special.fdtrc(rank, spare, gain / squares * spare)
 
 
 def _projected(design: Floats, y: Floats) -> tuple[Floats, int]:
