@@ -74,10 +74,9 @@ def envelope(y: NDArray[np.float64], most: int = 400) -> NDArray[np.intp]:
     if len(y) <= most:
         return np.arange(len(y))
     width = -(-len(y) // (most // 2))
-    stretches = np.full((-(-len(y) // width), width), np.nan)
-    stretches.reshape(-1)[: len(y)] = y
-    missing = np.isnan(stretches)
-    starts = np.arange(len(stretches)) * width
-    lowest = np.where(missing, np.inf, stretches).argmin(axis=1)
-    highest = np.where(missing, -np.inf, stretches).argmax(axis=1)
-    return np.unique(np.concatenate([[0, len(y) - 1], starts + lowest, starts + highest]))
+    stretches = np.concatenate([y, np.full(-len(y) % width, y[-1])]).reshape(-1, width)
+    starts, kept = np.arange(0, len(y), width), np.zeros(len(y), dtype=bool)
+    kept[0] = kept[-1] = True
+    kept[starts + np.fmin(stretches, np.inf).argmin(axis=1)] = True  # a NaN is never the extreme
+    kept[starts + np.fmax(stretches, -np.inf).argmax(axis=1)] = True
+    return kept.nonzero()[0]

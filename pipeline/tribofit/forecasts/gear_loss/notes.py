@@ -20,6 +20,7 @@ from tribofit.laws.law import Floats
 from tribofit.machines.gear_friction import SCHLENK_HIGHEST_SPEED, SCHLENK_LOWEST_LOAD
 from tribofit.machines.gear_pair import GearPair, spare_centre_distance, tip_clearance
 from tribofit.machines.oil import WALTHER_LOWEST_VISCOSITY
+from tribofit.masks import runs
 from tribofit.notes import Note, caution
 from tribofit.results import Fit
 
@@ -162,10 +163,9 @@ def _range_notes(mesh: Mesh, position: Floats, free: Floats, weight: Floats) -> 
 
 def _where(position: Floats, outside: NDArray[np.bool_]) -> str:
     """The stretches of the path on which any step of the duty is `outside`."""
-    edges = np.flatnonzero(np.diff(outside.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
     return " and ".join(
         f"from {position[first] * 1e3:+.1f} to {position[after - 1] * 1e3:+.1f} mm"
-        for first, after in edges
+        for first, after in zip(*runs(outside.any(axis=0)), strict=True)
     )
 
 
