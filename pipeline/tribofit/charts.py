@@ -70,7 +70,11 @@ class Chart(Record):
 
 
 def envelope(y: NDArray[np.float64], most: int = 400) -> NDArray[np.intp]:
-    """Indices of about `most` samples that keep each stretch's extremes, so spikes survive."""
+    """Indices of about `most` samples that keep each stretch's extremes, so spikes survive.
+
+    >>> envelope(np.array([1, 1, 9, np.nan, 2, 0, 5, 3, 3]), most=4).tolist()
+    [0, 2, 5, 6, 8]
+    """
     if len(y) <= most:
         return np.arange(len(y))
     width = -(-len(y) // (most // 2))
