@@ -165,7 +165,7 @@ def _where(position: Floats, outside: NDArray[np.bool_]) -> str:
     """The stretches of the path on which any step of the duty is `outside`."""
     return " and ".join(
         f"from {position[first] * 1e3:+.1f} to {position[after - 1] * 1e3:+.1f} mm"
-        for first, after in zip(*runs(outside.any(axis=0)), strict=True)
+        for first, after in zip(*runs(np.asarray(outside.any(axis=0))), strict=True)
     )
 
 
