@@ -155,17 +155,36 @@ def test_the_column_that_explains_the_scatter_is_named(tmp_path, model, header, 
     )
 
 
-@pytest.mark.parametrize("power", [1, -1])
-def test_a_result_in_another_unit_is_no_cause(power):
-    worn = 1.15**ORDER
+@pytest.mark.parametrize(
+    ("step", "derive"),
+    [
+        (1.15, lambda worn: 7 * worn),
+        (1.15, lambda worn: 7 / worn),
+        (1.15, lambda worn: -20 * np.log10(worn)),
+        (1.15, lambda worn: 100 * (worn / worn.mean() - 1)),
+        (1.08, lambda _: ORDER**2),
+    ],
+)
+def test_a_column_that_is_worked_out_from_the_result_is_no_cause(step, derive):
+    worn = step**ORDER
     table = {
         "Test": list("ABCDEFGH"),
         "Load (N)": 10,
         "Distance (m)": 1000,
         "Wear volume (mm3)": worn,
     }
-    frame = pd.DataFrame(table | {"Kennwert": np.round(7 * worn**power, 2)})
+    frame = pd.DataFrame(table | {"Kennwert": np.round(derive(worn), 2)})
     assert tribofit.fit_file(frame, "archard").verdict == "ok"
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+def test_a_test_that_lacks_a_condition_does_not_hide_it(factor):
+    heat = np.array([np.nan, 25, 25, 80, 80, 80, 150, 150])
+    worn = SCATTER * factor ** np.nan_to_num(heat / 75)
+    table = {"Sample": list("ABCDEFGH"), "Load (N)": 10, "Temperature (C)": heat}
+    frame = pd.DataFrame(table | {"Distance (m)": 1000, "Wear volume (mm3)": worn})
+    codes = [note.code for note in on_pooling(tribofit.fit_file(frame, "archard"))]
+    assert codes == ["changes-with-temperature"] * (factor > 1)
 
 
 def test_a_test_with_no_wear_does_not_hide_a_label():

@@ -24,10 +24,11 @@ from tribofit.validation.kinds import kind_of_each
 SUBSTANCES = ("material", "lubricant")
 
 _FEWEST_FOR_A_TREND = 5  # tests, along an unknown column: it may only number them
-_RESTATES = 0.03  # a column that is this closely proportional to a result is that result
+_RESTATES = 0.999  # correlation with a result: only rounding parts them
 _NUMBER = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\D*)", re.I)  # and its unit
 _NAME = "name"  # stands for the kinds of the tests' names
-_FAR_APART = {"wear": math.log(2), "friction": 0.3}  # for tests whose names differ in words
+# Where no repeats can show a cause: for unlike names, and for unknown numbers that seldom repeat.
+_FAR_APART = {"wear": math.log(2), "friction": 0.3}
 _NAME_THEM = (
     "Say what each test is of, in a column or with `name_pattern` or `specimen_pattern`, and name "
     'that in `by`; `by = ["specimen"]` fits each alone. If all are repeats, state their one '
@@ -59,6 +60,12 @@ def _is_result(key: str) -> bool:
     return kind_of(key) in (*READINGS, *RATES)
 
 
+def _is_open(key: str, values: list[float | str]) -> bool:
+    """Unknown numbers that seldom repeat, which may be a cause or a result."""
+    is_unknown = key not in CHANNELS and not isinstance(values[0], str)
+    return is_unknown and len(set(values)) > (len(values) + 1) // 2
+
+
 @dataclass
 class Labels:
     """False if nothing tells the tests apart."""
@@ -79,6 +86,9 @@ class Labels:
         for key, values in self._values.items():
             tests = [{key: value} for value in values]
             for note in cautions_on(fit, self.law, [key], tests, left, len(self._values)):
+                size = note.numbers.get("share") or math.log(note.numbers["factor"])
+                if _is_open(key, values) and size < _FAR_APART[self.law.topic]:
+                    continue  # such as a rank, or the roughness after the test
                 found.append((note.numbers["chance"] * (100 if key in derived else 1), key, note))
         if not found:
             return self._on_titles(left) if self._are_titled else []
@@ -127,24 +137,24 @@ class Labels:
             return 1 < count <= max(tests - 2, (tests + 1) // 2)
         if count == 1 or not differs(key, values):
             return False
-        if key in CHANNELS or count <= (tests + 1) // 2:
+        if not _is_open(key, values):
             return True
         if self._batches and (np.diff(np.array(values)) == 1).all():
             return False  # it numbers the tests, batch after batch
-        is_open = self.law.topic != "curve"  # beside a curve, it is as a rule worked out from y
-        return is_open and tests >= _FEWEST_FOR_A_TREND and not self._restates(values)
+        may_cause = self.law.topic in _FAR_APART  # beside a curve, it is as a rule made from y
+        return may_cause and tests >= _FEWEST_FOR_A_TREND and not self._restates(values)
 
     def _restates(self, values: list[float | str]) -> bool:
-        """As a wear rate in another unit does, or a wear resistance."""
+        """As a wear rate in another unit does, a wear resistance or a signal-to-noise ratio."""
         results = pd.DataFrame(
             {name: quantity.value for name, quantity in one.results.items()}
             | {name: value for name, value in one.conditions.items() if _is_result(name)}
             for one in self.specimens
         )
         with np.errstate(all="ignore"):
-            logs, own = np.log(np.abs(results.to_numpy(float).T)), np.log(np.abs(np.array(values)))
-            misfit = np.std([logs - own, logs + own], axis=2)
-            return bool((misfit < min(_RESTATES, own.std() / 3)).any())
+            table, own = results.to_numpy(float).T, np.array(values, dtype=float)
+            forms = [own, np.log(np.abs(own)), *table, *np.log(np.abs(table))]
+            return bool((np.abs(np.corrcoef(forms)[:2, 2:]) > _RESTATES).any())
 
     def _on_titles(self, left: list[Left]) -> list[Note]:
         """Unlike names are evidence enough, where too few repeats allow no test of significance."""

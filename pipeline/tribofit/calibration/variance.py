@@ -61,15 +61,15 @@ class _Condition:
 
 
 def differs(name: str, values: Sequence[float | str | None]) -> bool:
-    return None not in values and _condition(name, [np.array(values)]) is not None
+    known = [value for value in values if value is not None]
+    return bool(known) and _condition(name, [np.array(known)]) is not None
 
 
 def _condition(name: str, each: Sequence[np.ndarray]) -> _Condition | None:
-    """From each specimen's values. None unless all are known, and they differ."""
-    if any(len(values) and values[0] is None for values in each):
-        return None
+    """From each specimen's values. None unless they differ."""
     if any(values.dtype.kind == "U" for values in each):
         spelt = pd.Series(np.concatenate([values.astype(str) for values in each]))
+        spelt = spelt.replace("nan", "blank")
         levels, kinds = pd.factorize(spelt.str.casefold().str.replace(" ", ""))
         shown = listed(sorted(spelt.groupby(levels).first()), 4)
         return _Condition(name, levels.astype(float), None, shown) if len(kinds) > 1 else None
@@ -105,7 +105,7 @@ def cautions_on(
     conditions = []
     for name in names:
         each = [
-            np.full(len(own.residuals), held.get(name))
+            np.full(len(own.residuals), held.get(name, np.nan))
             if name in held or name not in own.conditions
             else own.conditions[name]
             for held, own in zip(tests, left, strict=True)
@@ -115,8 +115,24 @@ def cautions_on(
             continue  # a curve takes the rows as written, with the flicker of every sensor
         if law.constant or not any(_follows(one, x) for x in inputs):
             conditions.append(one)
-    if not conditions:
-        return
+    # One that a test lacks is judged alone, so that the others need not do without that test.
+    lacking = [one for one in conditions if np.isnan(one.levels).any()]
+    whole = [one for one in conditions if not np.isnan(one.levels).any()]
+    risk = _FALSE_ALARM / (labels or len(conditions) or 1)
+    for some in filter(None, [whole, *([one] for one in lacking)]):
+        for condition, effect, chance in _telling(law, some, left, inputs, risk, bool(labels)):
+            yield _note(fit, law, condition, effect, chance)
+
+
+def _telling(
+    law: Law,
+    conditions: list[_Condition],
+    left: list[Left],
+    inputs: list[Floats],
+    risk: float,
+    is_label: bool,
+) -> Iterator[tuple[_Condition, float, float]]:
+    """Those that clearly move the residuals, each with how far, and its chance."""
     rows = pd.DataFrame(
         {
             "specimen": np.repeat(np.arange(len(left)), [len(one.residuals) for one in left]),
@@ -133,12 +149,12 @@ def cautions_on(
     if rows.empty:
         return
     stretches = list(_cells(rows, len(conditions), law, max(one.noise for one in left)))
-    usual, risk = _USUAL[law.topic], _FALSE_ALARM / (labels or len(conditions)) / len(stretches)
+    usual, risk = _USUAL[law.topic], risk / len(stretches)
     for number, condition in enumerate(conditions):
-        effects = (_effects(cells, conditions, number, usual, bool(labels)) for cells in stretches)
+        effects = (_effects(cells, conditions, number, usual, is_label) for cells in stretches)
         found = [(size, chance) for own in effects for size, chance in own if chance < risk]
         if found and max(found)[0] > usual.telling:
-            yield _note(fit, law, condition, max(found)[0], min(chance for _, chance in found))
+            yield condition, max(found)[0], min(chance for _, chance in found)
 
 
 def _follows(condition: _Condition, x: Floats) -> bool:
