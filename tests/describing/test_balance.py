@@ -3,7 +3,7 @@
 import pytest
 
 import tribofit
-from tests.describing.advice import cautions
+from tests.describing.advice import advised, cautions
 from tribofit.describing.ruling_columns import doubts_on_flags, exclusions
 
 
@@ -61,7 +61,8 @@ WEAR = "".join(f"{n}00;{n};{1.1 * n:.1f};{1.4 * n:.1f}\n" for n in (1, 2, 3))
 @pytest.mark.parametrize(
     ("last", "is_lost"),
     [
-        *((name, True) for name in ("Wear reference [um]", "Waer A3 [um]", "Wear A3", "A3")),
+        *((name, True) for name in ("Wear reference [um]", "Wear A3")),
+        *((name, False) for name in ("Coating thickness [um]", "Rz [um]", "Porosity")),
         *((name, False) for name in ("Wear A3 [um]", "Max wear [um]", "Load [N]", "Tilt [deg]")),
     ],
 )
@@ -74,7 +75,14 @@ def test_a_reading_left_out_of_a_mean_is_a_caution_unless_the_mean_is_stated(loa
     text = "Sample;Scar 1 [mm];Scar 2 [mm];Scar 3\nA;0.5;0.6;0.7\nB;0.6;0.7;0.8\n"
     [note] = cautions(load(text))
     assert "'Scar 3'" in note
-    assert not cautions(load(text, columns={"scar_diameter": [2, 3]}))
+    assert not cautions(load(text, **advised(note)[0]))
+
+
+def test_other_diameters_beside_the_scars_are_no_caution(load):
+    header = "Sample;Scar diameter 1 (mm);Scar diameter 2 (mm);Hertz diameter (mm);Limit (mm)"
+    read = load(f"{header}\nA;0.5;0.6;0.3;0.6\nB;0.6;0.7;0.3;0.6\n")
+    assert read.channel("scar_diameter") * 1e3 == pytest.approx([0.55, 0.65])
+    assert not cautions(read)
 
 
 @pytest.mark.parametrize(

@@ -38,3 +38,12 @@ def test_a_title_is_not_taken_for_the_header(tmp_path, title, key):
     sheet = read_sheet(path)
     rows = sheet.by_file | sheet.by_specimen
     assert {name: row.get("load") for name, row in rows.items()} == {"a": 10, "b": 20}
+
+
+@pytest.mark.parametrize("key", ["File", "ID"])
+def test_a_row_of_words_is_not_taken_for_the_header(tmp_path, key):
+    text = f"{key},Series,Type\na,Temperature,Sample\nb,Temperature,Reference\n"
+    (path := tmp_path / "sheet.csv").write_text(text)
+    sheet = read_sheet(path)
+    rows = sheet.by_file | sheet.by_specimen
+    assert {name: row["type"] for name, row in rows.items()} == {"a": "Sample", "b": "Reference"}

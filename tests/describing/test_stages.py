@@ -1,9 +1,11 @@
 """Rows that are the stages of one test. All values are made up."""
 
+from itertools import pairwise
+
 import pytest
 
 import tribofit
-from tests.describing.advice import advised, cautions
+from tests.describing.advice import advised, cautions, split
 
 
 def test_losses_since_the_last_weighing_are_added_up(load):
@@ -75,3 +77,59 @@ def test_one_pin_at_several_loads_gives_a_test_for_each_with_a_caution(load):
     assert read.channel("mass_loss") * 1e3 == pytest.approx([0.1, 0.2, 0.3])
     [note] = cautions(read)
     assert not cautions(load(text, **advised(note)[0]))
+
+
+def one_pin(header, cells, losses):
+    """One pin, weighed before and after each run of 1000 m. The losses are in mg."""
+    masses = [(5200 - sum(losses[:run])) / 1000 for run in range(len(losses) + 1)]
+    rows = (f"{cell};1000;{a};{b}\n" for cell, (a, b) in zip(cells, pairwise(masses), strict=True))
+    return f"{header};Distance (m);{WEIGHED}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [("Environment", "dry", "water"), ("Humidity (%)", 20, 80), ("Grit size", 120, 320)],
+)
+def test_a_pin_that_is_used_again_under_a_new_condition_is_no_one_test(
+    tmp_path, header, first, second
+):
+    losses = [20, 21, 5, 6, 4, 5]
+    fit = fitted(tmp_path, one_pin(header, [first] * 2 + [second] * 4, losses))
+    rates = [one.parameters["k_w"].value * 1e13 for one in fit.specimens]
+    assert (rates, fit.verdict) == (pytest.approx(losses), "caution")
+
+
+def test_a_humidity_that_wavers_ends_no_test(load):
+    read = load(one_pin("Humidity (%)", [50, 51, 49], [5, 5, 5]))
+    assert read.channel("distance") == pytest.approx([1000, 2000, 3000])
+    assert not cautions(read)
+
+
+def test_one_equal_mass_by_chance_joins_no_tests(load):
+    masses = [5.214, 5.187, 5.222, 5.202, 5.176, 5.238]
+    rows = "".join(f"{n};1000;{mass};{mass - 0.02:.3f}\n" for n, mass in enumerate(masses, 1))
+    read = load(f"Test;Distance (m);{WEIGHED}\n{rows}", decimal=".")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([20] * 6)
+    assert (len(split(read)), cautions(read)) == (6, [])
+
+
+def test_single_runs_beside_a_chain_do_not_join_it(load):
+    read = load(one_pin("Load (N)", [10] * 4, [5] * 4) + "10;1000;6;5.995\n10;1000;7;6.995\n")
+    assert len(split(read)) == 6
+    assert cautions(read)
+
+
+def test_numbered_stages_are_a_caution_until_they_are_confirmed(load):
+    text = "Stage;Distance (m);Mass loss (mg)\n1;1000;10\n2;1000;11\n3;1000;9\n"
+    [note] = cautions(load(text))
+    for keys, losses in zip(advised(note), ([10, 21, 30], [10, 11, 9]), strict=True):
+        read = load(text, **keys)
+        assert read.channel("mass_loss") * 1e6 == pytest.approx(losses)
+        assert not cautions(read)
+
+
+def test_stages_of_different_compositions_are_separate_tests(load):
+    rows = "".join(f"{n + 1};{n};1000;{20 - 4 * n}\n" for n in range(4))
+    read = load(f"Stage;SiC (wt%);Distance (m);Mass loss (mg)\n{rows}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([20, 16, 12, 8])
+    assert len(split(read)) == 4

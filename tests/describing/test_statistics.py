@@ -86,3 +86,40 @@ def test_a_mean_in_a_merged_cell_takes_its_rows_with_it(load, header, end):
     rows = "Al;10;1;2\n;20;2;4\nCu;10;3;6\n;20;6;12\n"
     read = load(f"{header};Time/min;Wear/mg (20N);Wear/mg (40N)\n{rows}{end}")
     assert sorted(read.channel("mass_loss") * 1e6) == pytest.approx([1, 2, 2, 3, 4, 6, 6, 12])
+
+
+@pytest.mark.parametrize("oil", ["Standard oil", "Standard", "Total Quartz", "Total", "Max Power"])
+def test_an_oil_after_a_mean_is_no_statistic(load, oil):
+    rows = f"Base;18\nBase;22\nMean;20\nMax;22\n{oil};9\n{oil};11\nMean;10\nMax;11\n"
+    read = load(f"Lubricant;Mass loss (mg)\n{rows}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([18, 22, 9, 11])
+    assert [note for note in read.notes if "'Mean' and 'Max'" in note]
+
+
+@pytest.mark.parametrize("gap", [";", ""])
+def test_a_last_test_with_a_gap_is_no_statistic(load, gap):
+    rows = f"Nitrided;10;4;900\nHardened;10;7;700\nCast;10;9;300\nStandard steel;10;18{gap}\n"
+    read = load(f"Material;Load (N);Mass loss (mg);Hardness (HV)\n{rows}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([4, 7, 9, 18])
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "Min;;1000;8.2\nMax;;1000;12.9\n",
+        "Min;POM;1000;8.2\nMax;POM;1000;12.9\nMean;POM;1000;10.5\n",
+        "Total;;3000;31.5\n",
+        "Total;POM;1000;31.5\n",
+        "Max wear;;;12.9\n",
+        "Min;;;8.2\nMax;;;12.9\nMean;;;10.5\nSD;;;2.4\nCV;;;22\n",
+    ],
+)
+def test_footers_that_fill_every_column_of_numbers_are_no_tests(load, end):
+    rows = "P1;POM;1000;8.2\nP2;POM;1000;10.4\nP3;POM;1000;12.9\n"
+    read = load(f"Sample;Material;Distance (m);Mass loss (mg)\n{rows}{end}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([8.2, 10.4, 12.9])
+
+
+def test_extremes_below_a_log_are_no_rows(load):
+    rows = "".join(f"run;{n};0.3{n % 10};\n" for n in range(50))
+    assert len(load(f"Status;Time (s);COF;Comment\n{rows}Min;0;0.3;\nMax;49;0.39;\n").table) == 50

@@ -55,7 +55,7 @@ def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.
 
 def _spelling_key(name: str, key: str) -> str:
     """Single letters are codes, whose case may count. The hyphen of "T-40" may be a minus."""
-    if len(name) <= 2:
+    if len(name) <= 2 and not (key == "specimen" and name[-1:].isdigit()):
         return name
     plain = re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name))
     if key == "specimen":  # but P-1 is the specimen P1

@@ -15,7 +15,7 @@ from tribofit.describing.options import DescribeOptions
 from tribofit.describing.readings import WHOLE, unnamed_tests
 from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
 from tribofit.describing.signs import FEWEST_LOGGED
-from tribofit.describing.stages import ADDED_UP
+from tribofit.describing.stages import JOINED
 from tribofit.description import BLOCK, EACH_ROW, RESTART, Layout, LayoutDecision, NamesDecision
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Mask, Measurement, Rows, doubt
@@ -52,7 +52,7 @@ def decide_rows(
         if layout != "row_per_test" and (runs := _numbered_runs(table, tests)):
             more, why = [runs], f"the clock starts again with each entry of column '{runs}'"
         elif layout == "readings":
-            are_stages = any(note.code == ADDED_UP for note in table.notes)
+            are_stages = any(note.code == JOINED for note in table.notes)
             more, why = unnamed_tests(table, tests, not (options.layout or are_stages), doubts)
         elif layout == "log" and (found := restarts(table, tests)):
             more, why = [RESTART], f"the {found[0]} starts again from its first value"

@@ -16,9 +16,12 @@ from tribofit.channels import (
 )
 from tribofit.describing import signs
 from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS, known, rising_share, varied_settings
+from tribofit.describing.stages import ADDED_UP
 from tribofit.description import BLOCK, EACH_ROW, RESTART
 from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt
 from tribofit.notes import Note, as_note, listed
+from tribofit.readers.numbers import Kind
+from tribofit.readers.numbers import kind_of as kind_of_cell
 from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import COMPOSITION, REPEAT_WORDS, fold
 
@@ -61,7 +64,13 @@ def unnamed_tests(
         return [EACH_ROW], f"the rows combine a few levels of {listed(list(map(words, crossed)))}"
     if _reads_one_mark_again(table, groups):
         return WHOLE
-    return _by_clock(table, groups, has_wear, is_weighed, may_be_rows, doubts)
+    split = _by_clock(table, groups, has_wear, is_weighed, may_be_rows, doubts)
+    may_be_named = may_be_rows and has_wear and not is_weighed and split[0] != [EACH_ROW]
+    if may_be_named and (names := _names_each_row(table)):
+        why = f"column '{names}' has another name in every row"
+        doubts.append(_doubt_on_rows(why))
+        return [names], why
+    return split
 
 
 def _by_clock(
@@ -149,6 +158,19 @@ def _numbers_a_design(table: Measurement, groups: list[Rows]) -> str | None:
         return None
     has_start = np.nanmin(table.channel(counter)) == 0  # as only a series has
     return key.removeprefix(PLAIN) if len(varied_settings(table, groups)) > has_start else None
+
+
+def _names_each_row(table: Measurement) -> str | None:
+    """A column of text, under any header, that never repeats, where rows may pass for series."""
+    clock = known(table.channel(table.clock)) if table.clock else np.zeros(0)
+    is_series = not clock.all() or any(note.code == ADDED_UP for note in table.notes)
+    if is_series or len(np.unique(clock)) < 2 or "specimen" in table.columns:
+        return None
+    for header, count in signs.levels(table).items():
+        cells = table.table[PLAIN + header]
+        if count == len(cells) and all(kind_of_cell(str(cell)) is Kind.TEXT for cell in cells):
+            return header
+    return None
 
 
 def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:

@@ -159,6 +159,11 @@ def _sheet_table(lines: Lines, decimal: str | None) -> tuple[Table, int | None, 
         raise UnsuitableFileError(
             "It needs a column 'file' or 'specimen', and one for each condition."
         )
+    found = [
+        (n, cells)
+        for place, (n, cells) in enumerate(found)
+        if not any(_is_row_under(above, cells) for _, above in found[:place])
+    ]
     number, headers = max(found, key=lambda line: _likeness_to_header(line[1]))
     rank, place = min(_keys(headers))
     rows = {line: cells for line, cells in lines.items() if line > number}
@@ -177,6 +182,14 @@ def _keys(cells: list[str]) -> list[tuple[int, int]]:
         for rank, names in enumerate((FILE_NAMES, ID_NAMES, RUN_NAMES))
         if meaning.name in names or meaning.channel == "specimen"
     ]
+
+
+def _is_row_under(above: list[str], cells: list[str]) -> bool:
+    """A row may hold words such as "Sample" too. Only a header names files or has units."""
+    is_header = min(_keys(above))[0] < 2 and not any(map(is_value, above))
+    if not is_header or sum(map(bool, above)) < sum(map(bool, cells)):
+        return False
+    return not any(m.name in FILE_NAMES or (m.channel and m.unit) for m in map(read_header, cells))
 
 
 def _likeness_to_header(cells: list[str]) -> tuple[int, ...]:

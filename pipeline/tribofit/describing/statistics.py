@@ -1,21 +1,21 @@
 """Rows and columns that are statistics of the others, known by their names or by their values."""
 
 import re
-from itertools import groupby, pairwise
+from itertools import dropwhile, groupby, pairwise
 
 import numpy as np
 import pyarrow as pa
 
 from tribofit.channels import COUNTERS, NAMING, READINGS
 from tribofit.describing.options import DescribeOptions
-from tribofit.describing.signs import MOST_TYPED_ROWS
+from tribofit.describing.signs import MOST_TYPED_ROWS, known
 from tribofit.measurement import Floats, remark
-from tribofit.notes import Note
+from tribofit.notes import Note, listed
+from tribofit.readers.ending import STATISTIC_WORDS, is_statistic, names_a_footer
 from tribofit.readers.export import Field, Table, Values
 from tribofit.readers.rows import is_summary
-from tribofit.vocabulary.names import AVERAGE_WORDS, SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import AVERAGE_WORDS, fold
 
-_SPREAD_WORDS = {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _MOST_NAMED_ROWS = 200
 _MOST_SUMMARY_ROWS = 4
 
@@ -52,45 +52,66 @@ def _drop_named(table: Table, options: DescribeOptions) -> None:
             found |= _named_rows(table, column, channel)
     if 0 < len(found) < len(table.lines):
         line = int(table.lines[min(found)])
-        finding = f"Rows named '{found[min(found)]}' are no specimen, and were left out."
+        names = [f"'{name}'" for name in dict.fromkeys(found.values()) if name]
+        finding = f"Rows named {listed(names, len(names))} are no specimens, and were left out."
         table.notes.append(remark("averages-left-out", finding, line=line, count=len(found)))
         table.keep(np.delete(np.arange(len(table.lines)), list(found)))
 
 
 def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, str]:
     """An oil may be called Total or Max, so such a row must follow a mean, or end the table
-    with gaps."""
+    with gaps or with the values that its name promises."""
     rows = len(table.lines)
     is_log = channel in COUNTERS or (channel != "specimen" and rows > MOST_TYPED_ROWS)
     start = max(rows - 2 * _MOST_SUMMARY_ROWS, 0) if is_log else 0
     cells = pa.chunked_array(column.values[start:])
     names = [name for name in cells.unique().to_pylist() if name and not name[0].isdigit()]
     averages = {name for name in names if _is_average(name, channel in NAMING)}
-    if not (summaries := averages.union(filter(is_summary, names))):
+    summaries = {name for name in names if is_summary(name) or is_statistic(name)}
+    if not (summaries or averages):
         return {}
-    filled = sum((np.isfinite(f.values) for f in table.fields if not f.is_text), np.zeros(rows))
-    usual, found = np.median(filled), dict[int, str]()
+    numbers = [f.numbers for f in table.fields if not f.is_text]
+    counted = sum(map(np.isfinite, numbers), np.zeros(rows))[start:]
+    filled = np.sum([~_is_blank(f.values[start:]) for f in table.fields], axis=0)
     written = cells.to_pylist()
+    repeated = {name for name, below in pairwise(written) if name == below}  # as an oil's tests are
+    summaries = averages | (summaries - repeated)
     is_merged = (
         channel == "specimen"
         or (  # a name holds for the empty cells below it
             (channel in NAMING or column is table.fields[0]) and written[0] and not all(written[:2])
         )
     )
-    for row, (name, below) in enumerate(pairwise([*written, ""]), start):
-        goes_on = row - 1 in found and (name in summaries or (not name and is_merged))
-        is_short = name in summaries and rows - row <= _MOST_SUMMARY_ROWS and filled[row] < usual
-        is_title = below and usual and not filled[row]
-        if (name in averages or goes_on or is_short) and not is_title:
+    tests = start + len(list(dropwhile(summaries.__contains__, reversed(written))))
+    usual, found = float(np.median(filled[: max(tests - start, 1)])), dict[int, str]()
+    for place, (name, below) in enumerate(pairwise([*written, ""])):
+        row = start + place
+        is_named = name in summaries
+        goes_on = row - 1 in found and (is_named and is_statistic(name) if name else is_merged)
+        is_footer = (is_named and row >= min(tests, rows - _MOST_SUMMARY_ROWS)) and (
+            names_a_footer(name, filled[place], usual) or _sums_up(name, numbers, row, tests)
+        )
+        is_title = below and np.median(counted) and not counted[place]
+        if (name in averages or goes_on or is_footer) and not is_title:
             found[row] = name
     return found if len(found) < rows else {}
+
+
+def _sums_up(name: str, numbers: list[Floats], row: int, tests: int) -> bool:
+    """Whether a row has the least, the largest or the sum of each column that varies above it."""
+    statistic = {"min": np.min, "max": np.max}.get(fold(name)[:3], np.sum)
+    pairs = [(v[row], known(v[: min(row, tests)])) for v in numbers if np.isfinite(v[row])]
+    pairs = [(value, above) for value, above in pairs if len(above) > 2 and np.ptp(above) > 0]
+    if not pairs:
+        return False
+    return all(np.isclose(value, statistic(above), rtol=0.002, atol=0) for value, above in pairs)
 
 
 def _is_average(cell: str, is_name: bool) -> bool:
     """Such as "Mean ± SD" or "Std. dev.", and among names also "Bronze (mean)"."""
     if len(cell) > 40 or not (said := fold(cell).split()):
         return False
-    if set(said) <= SUMMARY_WORDS | _SPREAD_WORDS:
+    if set(said) <= STATISTIC_WORDS:
         return len(said) > 1 or said[0] in AVERAGE_WORDS
     return is_name and any(
         (len(word) > 3 or word == "avg") and word in AVERAGE_WORDS for word in (said[0], said[-1])
@@ -153,8 +174,8 @@ def _odd_statistics(names: pa.ChunkedArray, cells: Floats) -> dict[int, list[int
 
 def is_mean_of(values: Floats, others: Floats) -> bool:
     """A test may lie near the mean of `others`, so it must hit it, amid a far wider scatter."""
-    known = np.isfinite(values) & np.isfinite(others).all(axis=0)
-    values, others = values[known], others[:, known]
+    usable = np.isfinite(values) & np.isfinite(others).all(axis=0)
+    values, others = values[usable], others[:, usable]
     # A 2.00 is read as 2, so the others show how many digits were written.
     slack = np.min([_rounding(row) for row in (values, *others)], axis=0)
     slack = np.maximum(slack, np.minimum(_rounding(values), 1e-3 * np.abs(values)))
@@ -164,12 +185,12 @@ def is_mean_of(values: Floats, others: Floats) -> bool:
 
 def is_spread_of(values: Floats, others: Floats) -> bool:
     """Whether they are the standard deviations, the standard errors, or the extremes."""
-    known = np.isfinite(values) & (np.ptp(others, axis=0) > 0)
-    values, others = values[known], others[:, known]
+    usable = np.isfinite(values) & (np.ptp(others, axis=0) > 0)
+    values, others = values[usable], others[:, usable]
     deviation = others.std(axis=0, ddof=1)
     spreads = deviation, others.std(axis=0), deviation / len(others) ** 0.5
     spreads_and_ends = *spreads, others.min(axis=0), others.max(axis=0)
-    return any(known) and any(
+    return any(usable) and any(
         (abs(values - s) <= _rounding(values)).all() for s in spreads_and_ends
     )
 

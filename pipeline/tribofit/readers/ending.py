@@ -8,7 +8,9 @@ from tribofit.readers.findings import excerpt
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.rows import Plan, is_summary
 from tribofit.readers.source import Source
+from tribofit.vocabulary.names import SUMMARY_WORDS, fold
 
+STATISTIC_WORDS = SUMMARY_WORDS | {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
 _MACHINE_DIGITS = 6  # nobody types so many decimals
@@ -40,13 +42,25 @@ def find_end(source: Source, start: int, plan: Plan) -> tuple[int, list[Note]]:
     return end, notes
 
 
+def is_statistic(name: str) -> bool:
+    """Such as "Max" or "Min. value", but not "Standard", "Standard oil" or "Total Quartz"."""
+    said = set(fold(name).split())
+    return said <= STATISTIC_WORDS and not said <= {"standard", "value"}
+
+
+def names_a_footer(name: str, filled: int, usual: float) -> bool:
+    """A statistic with a gap in its row, or a name such as "Total wear" in a half-empty row."""
+    return filled < usual if is_statistic(name) else is_summary(name) and 2 * filled <= usual
+
+
 def _is_footer(cells: list[str], plan: Plan) -> bool:
     filled = [(index, cell) for index, cell in enumerate(cells) if cell]
     if not filled:
         return True
-    if is_summary(filled[0][1]) and (
-        filled[0][0] in plan.decimals or len(cells) != plan.usual_width
-    ):
+    place, name = filled[0]
+    if is_summary(name) and place in plan.decimals:
+        return True
+    if len(cells) != plan.usual_width and names_a_footer(name, len(filled), plan.usual_width):
         return True
     kinds = [kind_of(cell) for index, cell in filled if index in plan.decimals]
     if not plan.decimals:
