@@ -4,6 +4,7 @@
 are known, `describe` decides on the rows and the method.
 """
 
+from tribofit.describing.asking import ask_together
 from tribofit.describing.columns import NamedTable, name_columns
 from tribofit.describing.layout import lost_tests
 from tribofit.describing.options import DescribeOptions
@@ -21,6 +22,7 @@ from tribofit.describing.whole import describe, described
 __all__ = [
     "DescribeOptions",
     "NamedTable",
+    "ask_together",
     "conditions_in",
     "conditions_named",
     "data_sheet",

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 
 from tribofit.channels import CHANNELS, COUNTERS, FRICTION, RATES, WEAR, kind_of
 from tribofit.describing.match import STATED, Match, statement
-from tribofit.measurement import remark
+from tribofit.measurement import Mask, remark
 from tribofit.notes import Note
 from tribofit.readers import Field
+from tribofit.readers.options import WEIGHINGS
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import UNITLESS
-from tribofit.vocabulary.names import TOTAL_WORDS, words_of
+from tribofit.vocabulary.names import SUMMARY_WORDS, TOTAL_WORDS, words_of
 from tribofit.vocabulary.powers import PerCycles, per_cycles
 
 RESPONSES = {*FRICTION, *WEAR, *RATES, "profile_z"}
@@ -21,6 +23,7 @@ _ACCUMULATED = {*COUNTERS, "wear_depth", "wear_volume", "mass_loss"}
 _ESSENTIAL = RESPONSES | {"time", "distance", "load", "speed", "temperature"}
 _MOST_REPEATS = 8
 _MOST_TEXT = 0.05
+_MOST_LOST = 0.2  # of a specimen's mass
 # For examples in messages: by channel, or else by SI unit.
 _USUAL_UNITS = {"distance": "m", "wear_depth": "um", **dict.fromkeys(UNITLESS, "1")}
 _USUAL_UNITS |= {"m": "mm", "K": "degC", "kg": "g", "m^3": "mm^3", "rad/s": "rpm", "1": "%"}
@@ -111,6 +114,7 @@ def _agree(first: Match, second: Match, channel: str) -> bool:
 
 def _several_columns(channel: str, matches: list[Match]) -> Note:
     listed = ", ".join(f"'{m.field.header}' (column {m.field.number})" for m in matches[:4])
+    listed += f" and {len(matches) - 4} more" if len(matches) > 4 else ""
     remedy = f"Choose one, as in `columns = {{ {channel} = {matches[0].as_stated(matches)} }}`"
     if channel in RESPONSES:
         remedy += f', or state `wide = "{channel}"` if each is a specimen'
@@ -184,6 +188,9 @@ def explain_absent(
 ) -> None:
     """Says, for each channel that a column hints at, why it was not taken."""
     unsettled = list(unresolved)
+    if {*WEAR}.isdisjoint(present) and (pair := _may_be_weighings(matches)):
+        unresolved["mass"] = pair
+        unresolved.setdefault("mass_loss", pair)
     # The likeliest first: a whole name, then part of one, then no more than a unit.
     for match in sorted(matches, key=lambda m: (not m.meaning.exact, m.is_known_by_unit)):
         for channel, note in _hints(match, matches).items():
@@ -197,6 +204,7 @@ def explain_absent(
     hinted = [channel for m in matches if m not in unknown for channel in m.meaning.maybe]
     if not unknown or not RESPONSES.isdisjoint([*present, *hinted, *unsettled]):
         return
+    tests = [m.field.header for m in unknown if m.meaning.name not in SUMMARY_WORDS]
     for channel, unit in (("friction_coefficient", "1"), ("wear_depth", "um")):
         if all(match.field.is_unnamed for match in matches):
             unresolved[channel] = remark(
@@ -204,15 +212,43 @@ def explain_absent(
                 "The table has no header.",
                 'Name its columns in order, as in `columns = ["time [s]", "friction_force [N]"]`.',
             )
-        elif (
-            present and len(unknown) > 1 and all(_LABEL.fullmatch(m.field.header) for m in unknown)
-        ):
+        elif present and len(tests) > 1 and all(map(_LABEL.fullmatch, tests)):
             unresolved[channel] = remark(
                 UNCLEAR,
-                f"No header says what columns such as '{unknown[0].field.header}' hold.",
+                f"No header says what columns such as '{tests[0]}' hold.",
                 f'If each is a specimen, state `wide = "{channel}"` and '
                 f'`units = {{ {channel} = "{unit}" }}`, or the channel and unit that apply.',
             )
+
+
+def a_little_lighter(before: Match, after: Match) -> Mask:
+    """For each row that has both masses, whether wear can have taken the difference."""
+    share = 1 - after.in_si("mass") / before.in_si("mass")
+    return ((share > 0) & (share < _MOST_LOST))[np.isfinite(share)]
+
+
+def _may_be_weighings(matches: list[Match]) -> Note | None:
+    """Two masses of which one is a little lighter, in whatever language they are named."""
+    masses = [m for m in matches if m.suits("mass") and not (m.field.is_text or m.is_set_aside)]
+    masses = [m for m in masses if m.meaning.channel in (None, "mass") and m.origin != "stated"]
+    pairs = [
+        pair
+        for neighbours in pairwise(masses)
+        for pair in (neighbours, neighbours[::-1])
+        if len(is_loss := a_little_lighter(*pair)) and is_loss.mean() >= 0.75  # some may gain
+    ]
+    if not pairs or len({match for pair in pairs for match in pair}) < 2 * len(pairs):
+        return None  # three alike are specimens, or the stops of a test
+    before, after = pairs[0]
+    finding = (
+        f"Columns '{before.field.header}' and '{after.field.header}' may hold the mass before and "
+        "after each test, but their names leave that open."
+    )
+    keys = dict(zip(WEIGHINGS, ([before], [after]), strict=True))
+    remedy = f"If they do, state `{statement(keys, matches)}`."
+    if not (np.diff(before.field.numbers) > 0).any():
+        remedy += ' If each is a specimen, state `wide = "mass"`.'
+    return remark(UNCLEAR, finding, remedy, on="mass")
 
 
 def _hints(match: Match, matches: list[Match]) -> dict[str, Note]:

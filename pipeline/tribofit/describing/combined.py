@@ -6,18 +6,21 @@ import numpy as np
 
 from tribofit.channels import RATES, WEAR, kind_of
 from tribofit.describing.bodies import part_bodies
+from tribofit.describing.choosing import a_little_lighter
 from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.repeats import (
     mean_of,
     means_of_repeats,
     names_each_row,
+    stated_mean,
     unmarked,
     with_unnamed,
 )
 from tribofit.measurement import remark
 from tribofit.notes import Note
 from tribofit.readers.export import Field
+from tribofit.readers.options import WEIGHINGS
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning, read_header
@@ -32,7 +35,6 @@ from tribofit.vocabulary.names import (
 
 _COMPOUND = re.compile(r"^(anfang|ende?)s?(?=masse|gewicht)")
 _NUMBERED = re.compile(r"(?:(?:mass|weight) )?[mw] ?([012if])")
-_MOST_LOST = 0.2  # of a specimen's mass
 
 
 def combined_readings(
@@ -76,6 +78,10 @@ def _losses_between_weighings(
     matches: list[Match], options: DescribeOptions, notes: list[Note]
 ) -> list[Match]:
     """The mass loss of each body that was weighed before and after."""
+    if options.columns_by_key().keys() & WEIGHINGS:
+        loss = _loss(*(stated_mean(matches, key) for key in WEIGHINGS))
+        loss.state("mass_loss")
+        return [loss]
     masses = [m for m in matches if not m.field.is_text and m.suits("mass")]
     if len(masses) < 2 or options.stated_columns().get("mass_loss") is False:
         return []
@@ -124,8 +130,7 @@ def _numbered_weighings(masses: list[Match]) -> tuple[Match, Match] | None:
     if list(marks.values()) not in (["0", "1"], ["1", "2"], ["i", "f"], ["0", "f"]):
         return None
     before, after = marks
-    share = _loss(before, after).field.numbers / before.field.numbers
-    is_loss = ((share > 0) & (share < _MOST_LOST))[np.isfinite(share)]
+    is_loss = a_little_lighter(before, after)
     return (before, after) if len(is_loss) > 1 and is_loss.all() else None
 
 

@@ -8,6 +8,7 @@ from tribofit.description import Origin
 from tribofit.measurement import Floats, doubt
 from tribofit.notes import Note, as_toml
 from tribofit.readers import Field
+from tribofit.readers.options import WEIGHINGS
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning
@@ -26,6 +27,7 @@ class Match:
     unit_is_assumed: bool = False  # the file gives none, but the rig has a usual one
     is_known_by_unit: bool = False  # its name says nothing about the channels that it may hold
     is_set_aside: bool = False  # it is to stay plain, as one of the readings of a mean does
+    stated_as: str = ""  # its key in `columns`
     made_of: tuple[Field, ...] = ()
     places: tuple[int, ...] = ()  # of the like columns that were stacked or averaged to give it
 
@@ -64,9 +66,10 @@ class Match:
         self.amend(channel=None, maybe=(), rank=0)
         self.is_set_aside = True
 
-    def state(self, channel: str) -> None:
+    def state(self, key: str) -> None:
+        channel = "mass" if key in WEIGHINGS else key
         self.assign(channel, "", STATED)
-        self.origin = "stated"
+        self.origin, self.stated_as = "stated", key
         if not channel.endswith("_diameter"):
             self.amend(is_radius=False)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tribofit.channels import CHANNELS, MARKS
-from tribofit.describing.choosing import ARCHARD
+from tribofit.describing.choosing import ARCHARD, RESPONSES
 from tribofit.describing.company import read_by_company
 from tribofit.describing.evidence import doubt_marks, read_by_values
 from tribofit.describing.match import STATED, Match, statement
@@ -18,10 +18,11 @@ from tribofit.describing.text_columns import (
 )
 from tribofit.errors import AmbiguousFileError, UnsuitableFileError, nearest
 from tribofit.measurement import doubt, remark
-from tribofit.notes import Note
+from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Glossary, Table
 from tribofit.readers.findings import Findings
 from tribofit.readers.numbers import Kind
+from tribofit.readers.options import WEIGHINGS
 from tribofit.readers.rows import is_summary
 from tribofit.units import split_factor
 from tribofit.vocabulary.header_units import readings, unit_for
@@ -137,11 +138,14 @@ def _over_two_rows(field: Field) -> Meaning | None:
 
 def _stated_fields(fields: list[Field], options: DescribeOptions) -> dict[Field, str]:
     stated: dict[Field, str] = {}
-    for channel, name in options.stated_columns().items():
+    for channel, name in options.columns_by_key().items():
         if name is False:
             continue
         for one in name if isinstance(name, list) else [name]:
-            for field in _fields_called(one, fields, channel):
+            found = _fields_called(one, fields, channel)
+            if isinstance(name, list) or channel in WEIGHINGS:
+                _refuse_across_groups(found, channel)
+            for field in found:
                 if stated.setdefault(field, channel) != channel:
                     raise UnsuitableFileError(
                         f"`columns` takes it both as {stated[field]} and as {channel}.",
@@ -149,6 +153,24 @@ def _stated_fields(fields: list[Field], options: DescribeOptions) -> dict[Field,
                         column=field.header,
                     )
     return stated
+
+
+def _refuse_across_groups(found: list[Field], key: str) -> None:
+    """Columns of one header that stand apart may be of several materials, and give no mean."""
+    groups = [f"'{group}'" for group in dict.fromkeys(field.group for field in found)]
+    if len(groups) == 1 and found[-1].number - found[0].number < len(found):
+        return
+    numbers = f"columns {listed([str(field.number) for field in found])}"
+    where = f"under {listed(groups)} ({numbers})" if len(groups) > 1 else f"in {numbers}"
+    remedy = "List the numbers of the columns that repeat one reading."
+    if key in RESPONSES:
+        remedy = (
+            f'If each column is a specimen, state `wide = "{key}"` in place of the list. If they '
+            "all repeat one reading, list their numbers."
+        )
+    raise AmbiguousFileError(
+        f"The header '{found[0].header}' stands {where}, so no mean was taken as {key}.", remedy
+    )
 
 
 def _fields_called(name: str | int, fields: list[Field], channel: str) -> list[Field]:

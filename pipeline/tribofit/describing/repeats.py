@@ -10,12 +10,13 @@ import numpy as np
 
 from tribofit.channels import FRICTION, LOSSES, MARKS, NAMING, RATES, WEAR, si_unit, words
 from tribofit.describing.choosing import usual_unit
-from tribofit.describing.match import STATED, Match, guessed, source_of, statement
+from tribofit.describing.match import Match, guessed, source_of, statement
 from tribofit.describing.options import DescribeOptions
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, Mask, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field
+from tribofit.readers.options import WEIGHINGS
 from tribofit.units import convert
 from tribofit.vocabulary import names
 from tribofit.vocabulary.headers import Meaning, read_header
@@ -55,8 +56,9 @@ def means_of_repeats(
     matches: list[Match], options: DescribeOptions, notes: list[Note]
 ) -> list[Match]:
     """One more column for each reading that is repeated. The single readings become plain."""
-    stated = options.stated_columns()
-    means = [_stated_mean(matches, c) for c, columns in stated.items() if isinstance(columns, list)]
+    stated = options.columns_by_key()
+    lists = [key for key in stated if isinstance(stated[key], list) and key not in WEIGHINGS]
+    means = [stated_mean(matches, channel) for channel in lists]
     free = [
         m
         for m in matches
@@ -165,8 +167,10 @@ def _make_plain(found: list[Match]) -> None:
         match.set_aside()
 
 
-def _stated_mean(matches: list[Match], channel: str) -> Match:
-    found = [m for m in matches if m.meaning.channel == channel and m.meaning.rank == STATED]
+def stated_mean(matches: list[Match], key: str) -> Match:
+    """Of the columns that `columns` names under `key`, which become plain."""
+    channel = "mass" if key in WEIGHINGS else key
+    found = [m for m in matches if m.stated_as == key and m.meaning.channel == channel]
     for previous, match in pairwise(found):
         if match.field.is_unnamed and not match.meaning.unit:  # under a merged header
             match.amend(unit=previous.meaning.unit)
@@ -174,11 +178,13 @@ def _stated_mean(matches: list[Match], channel: str) -> Match:
         if match.field.is_text or not match.unit_as(channel):
             example = found[0].meaning.unit if found[0].suits(channel) else usual_unit(channel)
             raise UnsuitableFileError(
-                f"It has no numbers in a unit of {channel}, so it cannot be averaged.",
+                f"It has no numbers in a unit of {channel}, so it cannot be used for {key}.",
                 f'State the unit, as in `units = {{ {channel} = "{example}" }}`, or leave it out.',
                 column=match.field.header,
             )
     mean = mean_of(found, channel)
+    if key in WEIGHINGS and len(found) == 1:
+        mean.field.header = found[0].field.header
     mean.state(channel)
     mean.places = ()  # the study has chosen them
     _make_plain(found)

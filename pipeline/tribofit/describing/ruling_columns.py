@@ -21,7 +21,7 @@ _HEADERS: dict[Part, str] = {
     "include": """include, included, use, valid, gültig, verwenden, inclure, valide, incluir,
         válido, valido, includi, uwzględnij, включити, включить, 有效, keep, behalten, werten,
         used in analysis, used in the analysis, used in fit, учитывать,
-        garder, conservar, manter, zachowaj""",
+        garder, conservar, manter, zachowaj, ważny, ważna, ważne""",
     "reason": """reason, why, cause, exclusion reason, exclude reason, reason for exclusion,
         reason to exclude, grund, begründung, ausschlussgrund, raison, motif, motivo, razón, razão,
         ragione, powód, przyczyna, причина, причина виключення, причина исключения, 原因, 理由,

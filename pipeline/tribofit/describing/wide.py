@@ -52,9 +52,12 @@ def make_long(
     stated = [channel for channel in MEASURED if channel in chosen]
     free = [m for m in free if m.meaning.channel not in stated]
     free = [m for m in free if not (stated and read_header(m.field.group).channel in stated)]
-    blocks = _by_group(free, options) or _by_label(free, options) or _by_repeats(free)
+    blocks = {} if _is_taken_from_a_group(numeric, options) else _by_group(free, options)
+    blocks = blocks or _by_label(free, options) or _by_repeats(free)
     if options.wide is not None and not blocks:
-        blocks = _by_header(free, options.wide, options.units.get(options.wide))
+        title = _quantity_in_title(table, free)
+        unit = title.unit if title and title.channel == options.wide else None
+        blocks = _by_header(free, options.wide, options.units.get(options.wide, unit))
     elif not blocks and not stated and (title := _quantity_in_title(table, free)):
         channel = str(title.channel)
         blocks = _by_header(free, channel, options.units.get(channel, title.unit))
@@ -69,6 +72,16 @@ def make_long(
     finding = f"The table has its {what} side by side: {listed(list(blocks), 8)}."
     notes.append(remark("side-by-side", finding, count=len(blocks)))
     return stack_stops(matches, blocks, lines, stops) if stops else stack(matches, blocks, lines)
+
+
+def _is_taken_from_a_group(matches: list[Match], options: DescribeOptions) -> bool:
+    """Whether `columns` gives one reading from under a group's name, which is no other group's."""
+    for channel, name in options.stated_columns().items() if options.wide is None else ():
+        own = [m for m in matches if m.meaning.channel == channel and m.meaning.rank == STATED]
+        is_one = len(own) == 1 or isinstance(name, list)
+        if channel in MEASURED and is_one and any(match.field.group for match in own):
+            return True
+    return False
 
 
 def _drop_statistics(blocks: Blocks, notes: list[Note]) -> None:
@@ -154,10 +167,10 @@ def _by_group(matches: list[Match], options: DescribeOptions) -> Blocks:
     groups = {name: groups[name] for name in groups if fold(name) not in SUMMARY_WORDS}
     headers = {name: [match.field.header for match in block] for name, block in groups.items()}
     alike = {name: groups[name] for name in groups if headers[name] == [*headers.values()][-1]}
+    below = [match for block in alike.values() for match in block]
     are_tests = all(
-        _REPEAT.fullmatch(m.field.header) or _is_quantity(m)
-        for block in alike.values()
-        for m in block
+        _REPEAT.fullmatch(m.field.header) or _is_quantity(m) or (options.wide and _is_mere_name(m))
+        for m in _without_summaries(below) or below
     )
     if len(alike) > 1 and not any(read_header(name).channel in MEASURED for name in alike):
         return {} if are_tests else alike

@@ -10,6 +10,7 @@ import pandas as pd
 from pandas.api.internals import create_dataframe_from_blocks
 
 from tribofit import describing, readers
+from tribofit.channels import CHANNELS
 from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
 from tribofit.description import RESTART, Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
@@ -17,7 +18,7 @@ from tribofit.ingest import joining
 from tribofit.measurement import PLAIN, Column, Measurement, doubt, remark
 from tribofit.notes import Note
 from tribofit.readers.export import Export, Setting, Table
-from tribofit.readers.workbook import each_sheet
+from tribofit.readers.workbook import LEFT_OUT, each_sheet
 
 _MOST_TITLES = 20
 Content: TypeAlias = Sequence[Path] | pd.DataFrame  # a file or the parts of a test, or a table
@@ -79,6 +80,8 @@ def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measure
     sheets = each_sheet(_build_export, exports, options)
     for name, sheet in sheets.items():
         sheet.description.titles += [name] if name else []
+    if options.sheet == ["*"]:
+        sheets = _with_channels(sheets)
     if len(sheets) == 1 or not options.sheet:
         return data_sheet(sheets)
     for name, sheet in sheets.items():
@@ -90,9 +93,26 @@ def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measure
     return joining.join(list(sheets.values()))
 
 
+def _with_channels(sheets: dict[str, Measurement]) -> dict[str, Measurement]:
+    """A sheet of remarks may have a few numbers. So may a test under other headers."""
+    kept = {name: sheet for name, sheet in sheets.items() if sheet.columns.keys() & CHANNELS.keys()}
+    for name, sheet in sheets.items() if kept else ():
+        if name not in kept:
+            finding = f"Sheet '{name}' was left out: it has numbers, but no known column."
+            remedy = "If it is a test, correct its headers. If not, list the others in `sheet`."
+            notes = [note for note in sheet.notes if note.code == LEFT_OUT]
+            next(iter(kept.values())).notes += [*notes, doubt(LEFT_OUT, finding, remedy)]
+    return kept or sheets
+
+
+def encoding_hint(notes: list[Note]) -> str:
+    """The end of a remedy, for a file whose headers may be garbled."""
+    is_guessed = any(note.code == "encoding-guessed" for note in notes)
+    return " If names look wrong, state the file's code page with `encoding`." * is_guessed
+
+
 def _build_export(export: Export, options: DescribeOptions) -> Measurement:
-    is_guessed = any(note.code == "encoding-guessed" for note in export.notes)
-    hint = " If names look wrong, state the file's code page with `encoding`." * is_guessed
+    hint = encoding_hint(export.notes)
     try:
         parts = [_build_table(table, export.format, options) for table in export.tables]
     except InputError as error:

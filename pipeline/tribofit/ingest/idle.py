@@ -17,7 +17,8 @@ from tribofit.ingest.stated import NO_ROW
 from tribofit.measurement import Measurement
 from tribofit.notes import Note
 from tribofit.readers.formats import BINARY_FORMATS
-from tribofit.readers.workbook import is_workbook
+from tribofit.readers.options import WEIGHINGS
+from tribofit.readers.workbook import DECIMAL_USED, SEPARATOR_USED, is_workbook
 from tribofit.settings import Need, idle_notes
 from tribofit.validation.zeroing import CORRECTED
 
@@ -41,6 +42,10 @@ class File(NamedTuple):
         with Path(self.content[0]).open("rb") as file:
             return is_workbook(file.read(_MAGIC_BYTES))
 
+    def has_text(self, code: str) -> bool:
+        """Whether it is text, or a workbook with the kind of text that such a note reports."""
+        return not self.is_workbook or bool(self.noted(code))
+
     def noted(self, code: str) -> Sequence[Note]:
         return [note for note in self.rows.notes if note.code == code]
 
@@ -49,6 +54,8 @@ def _is_named_so(file: File, channel: str) -> bool:
     names = file.options.columns
     if isinstance(names, list):
         return any(column.header in names for column in file.rows.description.columns)
+    if channel in WEIGHINGS:  # a file that lacks one is rejected
+        return True
     return names[channel] is False or channel in file.channels or channel in file.rows.unresolved
 
 
@@ -65,9 +72,12 @@ NEEDS: dict[str, Need[File]] = {
         "a workbook or a TDMS file", lambda f, _: f.rows.format == "tdms" or f.is_workbook
     ),
     "encoding": Need("a text file", lambda f, _: not (f.is_binary or f.is_workbook)),
-    "separator": Need("lines of text", lambda f, _: not f.is_binary),
+    "separator": Need("lines of text", lambda f, _: not f.is_binary and f.has_text(SEPARATOR_USED)),
     "header": Need("lines of text or a sheet", lambda f, _: not f.is_binary),
-    "decimal": Need("numbers that are written as text", lambda f, _: f.rows.format != "tdms"),
+    "decimal": Need(
+        "numbers that are written as text",
+        lambda f, _: f.rows.format != "tdms" and f.has_text(DECIMAL_USED),
+    ),
     "columns": Need("a column with values that it can name", _is_named_so),
     "transposed": Need(
         "a table that is not an instrument's export", lambda f, _: f.rows.format == "table"

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from tribofit import validation
-from tribofit.describing import describe, lost_tests, parts_beside
+from tribofit.describing import ask_together, describe, lost_tests, parts_beside
 from tribofit.errors import InputError, StudyError, UnsuitableFileError, nearest
-from tribofit.ingest.building import Content, build
+from tribofit.ingest.building import Content, build, encoding_hint
 from tribofit.ingest.derive import Total, derive_channels, spread_total
 from tribofit.ingest.idle import File, idle_keys
 from tribofit.ingest.options import IngestOptions
@@ -165,6 +165,7 @@ def _finish(
     for counter, total in totals.items():
         spread_total(measurement, counter, total)
     derive_channels(measurement)
+    ask_together(measurement, encoding_hint(measurement.notes))
     measurement.notes += validation.cross_check(measurement)
     return measurement
 

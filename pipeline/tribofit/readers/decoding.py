@@ -26,7 +26,10 @@ _LONE_RETURN = re.compile(rb"\r[^\n]")
 _LETTER = re.compile(
     rb"[\x80-\xff](?<![\xa0\xb0-\xb3\xb5\xb7])|[\xb0-\xb7]{2}|[a-ln-z][\xb1\xb3][a-z]"
 )
-_CZECH_TOO = re.compile(rb"[\xc8\xd8\xe8\xec\xf8\xf9]")  # Č Ř č ě ř ů, or È Ø è ì ø ù
+# Č Ř ě ř ů č, or È Ø ì ø ù è. The è of "matière" and "après" is French.
+_CZECH_TOO = re.compile(
+    rb"[\xc8\xd8\xec\xf8\xf9]|\xe8(?!(?:[b-df-hj-np-tv-z]{1,2}es?|s)(?![a-z\x80-\xff]))"
+)
 _KANA = re.compile("[ぁ-ヶ]")
 _SIGN_IN_WORD = re.compile("[¯£¥¹¼¾¬¦][a-z]{2}")
 _SAMPLE_LINES = 200
@@ -166,7 +169,7 @@ def _foreign_words() -> frozenset[str]:
 def _known_words(text: str) -> int:
     words = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
     return sum(fold(word) in _foreign_words() for word in words) + len(
-        re.findall(r"°C|\bµ[mN]\b", text)
+        re.findall(r"°C|\bµ[mN][²³]?\b", text)
     )
 
 

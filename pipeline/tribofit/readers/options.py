@@ -11,6 +11,7 @@ from tribofit.readers.export import ColumnName
 from tribofit.settings import ONE_OR_MORE, Section
 
 Position = Annotated[StrictInt, Field(ge=1)]
+WEIGHINGS = ("mass_before", "mass_after")  # keys of `columns` that together give the mass loss
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -35,7 +36,8 @@ class ReadOptions(Section):
     """Whether each quantity is a row, with its name in the first or the last column."""
     columns: dict[str, str | Position | Literal[False] | list[str | Position]] | list[str] = {}
     """The column of each channel: a header, a number from 1, a list of repeated readings to
-    average, or `false` for none. Or a list that names every column in order."""
+    average, or `false` for none. `mass_before` and `mass_after` name a pair of weighings. Or a list
+    that names every column in order."""
     missing: Annotated[list[str | float], ONE_OR_MORE] = []
     """Marks or numbers that stand for no reading, such as "OVER" or -9999."""
     specimen: str | Position | None = None
@@ -68,11 +70,19 @@ class ReadOptions(Section):
     @field_validator("columns")
     @classmethod
     def _known_channels(cls, columns: Any) -> Any:
-        for name, source in columns.items() if isinstance(columns, dict) else ():
-            if name not in CHANNELS:
+        if not isinstance(columns, dict):
+            return columns
+        keys = [*CHANNELS, *WEIGHINGS]
+        for name, source in columns.items():
+            if name not in keys:
                 swapped = f'Write the channel first: {source} = "{name}".'
-                hint = swapped if str(source) in CHANNELS else nearest(name, CHANNELS)
+                hint = swapped if source in keys else nearest(name, keys)
                 raise StudyError(f"'{name}' is not a channel. {hint}")
+        if columns.keys() & WEIGHINGS:
+            if not all(map(columns.get, WEIGHINGS)):
+                raise StudyError("Name a column for both mass_before and mass_after.")
+            if other := next((name for name in ("mass", "mass_loss") if name in columns), None):
+                raise StudyError(f"mass_before and mass_after give the mass loss: remove {other}.")
         return columns
 
     def listed_columns(self, width: int, line: int | None = None) -> list[str]:
@@ -87,6 +97,13 @@ class ReadOptions(Section):
 
     def stated_columns(self) -> dict[str, ColumnName]:
         """By channel, the header or number of its column; False where it is to have none."""
+        stated = self.columns_by_key()
+        if pair := [stated.pop(key) for key in WEIGHINGS if key in stated]:
+            stated["mass"] = [n for one in pair for n in (one if isinstance(one, list) else [one])]
+        return stated
+
+    def columns_by_key(self) -> dict[str, ColumnName]:
+        """Likewise, but with each of the WEIGHINGS under its own key."""
         stated: dict[str, ColumnName] = {}
         if isinstance(self.columns, dict):
             stated.update(self.columns)

@@ -9,7 +9,7 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from tribofit.errors import (
     AmbiguousFileError,
@@ -19,11 +19,12 @@ from tribofit.errors import (
     UnsuitableFileError,
     nearest,
 )
-from tribofit.measurement import remark
+from tribofit.measurement import doubt, remark
 from tribofit.notes import Note
 from tribofit.readers import limits, sheet_values
 from tribofit.readers.decimals import decimal_of
 from tribofit.readers.findings import excerpt
+from tribofit.readers.heading import NoRowsError
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source, text_source, without_empty_end
 from tribofit.readers.strays import Place, without_strays
@@ -31,8 +32,16 @@ from tribofit.readers.strays import Place, without_strays
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
 _SMALLER = "Save the table alone in a new workbook, or as CSV."
+# The codes of notes.
+SEPARATOR_USED, DECIMAL_USED, LEFT_OUT = "separator-used", "decimal-used", "sheet-left-out"
+
+
+class Noted(Protocol):
+    notes: list[Note]
+
+
 Sheet = TypeVar("Sheet")
-Result = TypeVar("Result")
+Result = TypeVar("Result", bound=Noted)
 Options = TypeVar("Options", bound=ReadOptions)
 
 
@@ -79,19 +88,34 @@ def sheet_sources(data: bytes, options: ReadOptions) -> dict[str, Source]:
 def each_sheet(
     work: Callable[[Sheet, Options], Result], sheets: dict[str, Sheet], options: Options
 ) -> dict[str, Result]:
-    """Does `work` on each sheet. One that fails is passed over, unless `sheet` asks for it."""
-    results, errors = {}, []
+    """Does `work` on each sheet. One that fails is passed over, unless `sheet` asks for it.
+
+    "*" asks for all that hold a table.
+    """
+    results, errors = {}, {}
     for name, sheet in sheets.items():
         try:
             results[name] = work(sheet, options)
         except InputError as error:
             error.reason = f"In sheet '{name}': {error.reason}" if name else error.reason
-            if options.sheet or isinstance(error, AmbiguousFileError):
+            is_spare = options.sheet == ["*"] and isinstance(
+                error, UnknownFormatError | NoRowsError
+            )
+            if (options.sheet and not is_spare) or isinstance(error, AmbiguousFileError):
                 raise
-            errors.append(error)
+            errors[name] = error
     if not results:
-        raise min(errors, key=lambda error: isinstance(error, UnknownFormatError))
+        raise min(errors.values(), key=lambda error: isinstance(error, UnknownFormatError))
+    if options.sheet:
+        next(iter(results.values())).notes += [_left_out(*one) for one in errors.items()]
     return results
+
+
+def _left_out(name: str, error: InputError) -> Note:
+    if not isinstance(error, NoRowsError):
+        return remark(LEFT_OUT, f"Sheet '{name}' was left out: it has no table of numbers.")
+    finding = f"Sheet '{name}' was left out: it has a header but no rows, so a test may be missing."
+    return doubt(LEFT_OUT, finding, "Fill it in, or list the other sheets in `sheet`.")
 
 
 def choose_named(names: list[str], wanted: Sequence[str | int], what: str) -> list[str]:
@@ -158,16 +182,24 @@ def _values_from_child(data: bytes) -> dict[str, sheet_values.SheetValues]:
 
 def _as_source(rows: list[list[Any]], options: ReadOptions) -> Source:
     texts = [cell.strip() for row in rows for cell in row if isinstance(cell, str) and cell]
+    notes = []
+    if options.decimal and any(re.search(r"[.,]\d", text) for text in texts):
+        finding = f"Numbers that are typed as text were read with the mark '{options.decimal}'."
+        notes.append(remark(DECIMAL_USED, finding))
     if len(rows[0]) == 1 and sum(bool(re.search(r"\d *[;,\t]", t)) for t in texts) > len(rows) / 2:
         # A CSV file that the spreadsheet did not split into columns.
         lines = "".join(f"{row[0]}\n" for row in rows).encode()
-        return text_source(lines, options.model_copy(update={"encoding": "utf-8"}))
+        source = text_source(lines, options.model_copy(update={"encoding": "utf-8"}))
+        if options.separator:
+            notes.append(remark(SEPARATOR_USED, "Each row is one cell, and was split as stated."))
+        source.notes.extend(notes)
+        return source
     # Only numbers that were typed as text have a decimal mark; the others are given the same.
     decimal = options.decimal or decimal_of([text for text in texts if not text[:1].isalpha()])
     lines = "".join(
         "\t".join(_cell_text(cell, decimal) for cell in row) + "\n" for row in rows
     ).encode()
-    return Source(without_empty_end(lines), "\t", decimal)
+    return Source(without_empty_end(lines), "\t", decimal, notes=notes)
 
 
 def _cell_text(cell: Any, decimal: str) -> str:

@@ -28,6 +28,19 @@ class Fingerprint(Record):
     layout: str = ""  # the number of rows and the channels of the sample
     sample: list[float] = []  # in SI, one channel after the other
     last_digits: list[float] = []  # the size of each channel's last decimal, in SI
+    is_short: bool = False  # its readings are so few that the conditions went into the digest
+
+    @property
+    def remedy(self) -> str:
+        """For the note on a copy."""
+        remedy = "Remove the copy, or list it under `exclude`."
+        if self.is_short:
+            remedy += (
+                " So few readings can also be equal by chance. If these are two tests, tell them "
+                'apart by their files\' names: state `name_pattern = "{specimen}"`, or put '
+                "{specimen} into your own pattern."
+            )
+        return remedy
 
 
 class Originals(Generic[Test]):
@@ -78,7 +91,8 @@ def fingerprint(measurement: Measurement) -> Fingerprint:
     logged = [name for name, column in measurement.columns.items() if not column.derived]
     readings = {name: measurement.channel(name) for name in sorted(logged) if name in READINGS}
     is_named = "specimen" in logged or "specimen" in measurement.conditions
-    if any(map(_is_distinctive, readings.values())):
+    is_short = not any(map(_is_distinctive, readings.values()))
+    if not is_short:
         counters = [measurement.channel(name) for name in COUNTERS if name in logged]
         stride = 1 + rows // _MOST_ROWS_HASHED
         parts = [_number_bytes(values[::stride]) for values in (*readings.values(), *counters)]
@@ -87,7 +101,8 @@ def fingerprint(measurement: Measurement) -> Fingerprint:
     else:
         parts = sorted(_cell_bytes(measurement.table[name]) for name in logged)
         parts.append(repr(sorted(measurement.conditions.items())).encode())
-    mark = Fingerprint(digest=hashlib.sha256(b"".join([b"%d" % rows, *parts])).hexdigest())
+    digest = hashlib.sha256(b"".join([b"%d" % rows, *parts])).hexdigest()
+    mark = Fingerprint(digest=digest, is_short=is_short)
     if rows >= _SAMPLED_ROWS:
         _add_sample(mark, measurement, readings)
     return mark
