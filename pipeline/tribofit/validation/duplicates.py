@@ -37,8 +37,8 @@ class Fingerprint(Record):
         if self.is_short:
             remedy += (
                 " So few readings can also be equal by chance. If these are two tests, tell them "
-                'apart by their files\' names: state `name_pattern = "{specimen}"`, or put '
-                "{specimen} into your own pattern."
+                'apart by their files\' names: state `name_pattern = "{run}"`, or put '
+                "{run} into your own pattern."
             )
         return remedy
 
