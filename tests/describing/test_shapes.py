@@ -346,6 +346,7 @@ MATRIX = [",".join(map(str, row)) for row in HEIGHTS]
 MAPS = {
     "matrix": MATRIX,
     "matrix with settings": ["# Width: 500 µm", "# Value units: µm", *MATRIX],
+    "matrix under an instrument's lines": ["XY calibration,3.1,um", "Unit,um", "Height", *MATRIX],
     "matrix with axes": [
         "y\\x," + ",".join(map(str, range(24))),
         *(f"{y},{row}" for y, row in enumerate(MATRIX)),

@@ -4,6 +4,7 @@ import datetime
 import io
 import zipfile
 
+import numpy as np
 import pytest
 import xlsxwriter
 from numpy.testing import assert_allclose
@@ -78,6 +79,23 @@ def test_tdms_groups_and_properties(load):
     with pytest.raises(AmbiguousFileError, match='sheet = "First"'):
         load(data)
     assert load(data, sheet="Second").conditions == {"speed": 0.25}
+
+
+@pytest.mark.parametrize("late", [0, 2])
+def test_a_slower_tdms_channel_is_interpolated_to_the_rows(load, late):
+    from nptdms import ChannelObject, TdmsWriter
+
+    def channel(name, unit, values, step, start):
+        began = np.datetime64("2025-01-01T08:00:00") + np.timedelta64(start, "s")
+        properties = {"unit_string": unit, "wf_increment": step, "wf_start_time": began}
+        return ChannelObject("Log", name, values, properties)
+
+    depth = channel("Wear depth", "um", 3.0 * np.arange(late, 21), 1.0, late)
+    with TdmsWriter(buffer := io.BytesIO()) as writer:
+        writer.write_segment([depth, channel("Friction force", "N", np.ones(200), 0.1, 0)])
+    table = load(buffer.getvalue()).table
+    assert len(table) == 200
+    assert_allclose(table["wear_depth"][20:], 3e-6 * table["time"][20:])
 
 
 def test_an_archive_is_no_workbook(load):

@@ -1,5 +1,7 @@
 """Profiles of many shapes, in µm. Each simulated groove is 10 deep."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,6 +9,7 @@ from pytest import approx
 from tests.reduction.files import CASES, note_of, run_case, specimen_of, value, written
 from tests.reduction.simulated import noise
 from tribofit import InputError
+from tribofit.reduction.groove import find_groove
 
 X = np.linspace(0, 1000, 1500)
 TRACK = {"track_radius": "10 mm"}
@@ -87,14 +90,17 @@ def test_one_track_of_a_row_is_measured_once_it_is_cut_out(tmp_path):
     "steps",
     [{750: 3}, {750: -3}, {200: 4}, {530: 3}, {250: -2, 800: -3}, {780: 3, "blend": 12}],
 )
-def test_the_steps_of_a_stitched_profile_are_taken_out_and_named(tmp_path, steps):
+def test_the_steps_of_a_stitched_profile_are_named(tmp_path, steps):
     groove = -10 * np.clip(1 - ((X - 500) / 100) ** 2, 0, None)
     z = groove + 0.01 * X + 0.05 * noise(np.random.default_rng(0), len(X), 0.7)
     for place in steps.keys() - {"blend"}:
         z += steps[place] * np.clip((X - place) / steps.get("blend", 1e-9), 0, 1)
     specimen = measured(tmp_path, z)
-    assert value(specimen, "groove_area") * 1e12 == approx(2 / 3 * 10 * 200, rel=0.03)
-    assert "stitched" in note_of(specimen, "profile-step")
+    is_right = value(specimen, "groove_area") * 1e12 == approx(2 / 3 * 10 * 200, rel=0.08)
+    note = note_of(specimen, "profile-step")
+    assert is_right or note.severity == "caution"
+    place = float(re.search(r"near ([\d.]+) mm", note.finding)[1]) * 1e3
+    assert min(abs(place - at) for at in steps.keys() - {"blend"}) < 15
 
 
 @pytest.mark.parametrize("slope", [0, 0.5])
@@ -106,3 +112,45 @@ def test_the_steep_walls_of_a_groove_are_no_steps(tmp_path, slope):
         approx(2000, rel=0.02),
         "ok",
     )
+
+
+def test_banks_of_debris_do_not_change_the_area():
+    x = np.linspace(-1000, 1000, 2000)
+    z = -5 * np.clip(1 - (x / 250) ** 2, 0, None) + ((abs(x) > 250) & (abs(x) < 500))
+    traces = [z + 0.01 * noise(np.random.default_rng(seed), len(x)) for seed in range(5)]
+    areas = [find_groove(x * 1e-6, trace * 1e-6).area.value for trace in traces]
+    assert np.median(areas) * 1e12 == approx(2 / 3 * 5 * 500, rel=0.03)
+
+
+@pytest.mark.parametrize("bow", [0, 20])
+@pytest.mark.parametrize(("half", "verdict"), [(80, "caution"), (140, "caution"), (220, "ok")])
+def test_a_stated_groove_must_end_on_level_surface(tmp_path, bow, half, verdict):
+    """The groove reaches 100 from its middle, and its pile-up 200."""
+    z = np.interp(abs(X - 500), [0, 100, 130, 200], [-10, 0, 3, 0]) + bow * (X / 500 - 1) ** 2
+    z += 0.03 * noise(np.random.default_rng(0), len(X), 0.7)
+    groove = {"from": f"{500 - half} um", "to": f"{500 + half} um"}
+    path = written(tmp_path, {"x [um]": X, "z [um]": z})
+    specimen = specimen_of(path, conditions=TRACK, groove=groove)
+    assert specimen.verdict == verdict
+    if verdict == "ok":
+        assert value(specimen, "groove_area") * 1e12 == approx(1000, rel=0.03)
+    else:
+        assert "slopes" in note_of(specimen, "poorly-levelled")
+
+
+@pytest.mark.parametrize(("unit", "ball"), [("mm", {}), ("um", {"ball_diameter": "100 mm"})])
+def test_a_groove_that_nothing_can_cut(tmp_path, unit, ball):
+    z = -10 * np.clip(1 - ((X - 500) / 100) ** 2, 0, None)
+    z += 0.03 * noise(np.random.default_rng(0), len(X))
+    path = written(tmp_path, {"x [um]": X, f"z [{unit}]": z})
+    note = note_of(specimen_of(path, conditions=TRACK | ball), "groove-too-narrow")
+    assert note.severity == "caution" and "units = { profile_z" in note.remedy
+    keys = {"units": {"profile_z": "um"}, "conditions": TRACK | {"ball_diameter": "1 mm"}}
+    assert specimen_of(path, **keys).verdict == "ok"
+
+
+def test_profiles_side_by_side_are_not_passed_over_in_silence(tmp_path):
+    z = -10 * np.clip(1 - ((X - 500) / 100) ** 2, 0, None)
+    columns = {"x [um]": X, "Profile 1 [um]": z, "Profile 2 [um]": 1.1 * z}
+    note = note_of(specimen_of(written(tmp_path, columns)), "column-unclear")
+    assert note.severity == "caution" and "wide" in note.remedy

@@ -297,18 +297,27 @@ def test_a_modest_step_is_found_near_either_end(at, factor, width, scatter, stea
         assert specimen.verdict == "caution"
 
 
-@pytest.mark.parametrize("middle", [30, 100, 140])
-def test_running_in_that_rises_as_an_s_is_no_change(middle):
+@pytest.mark.parametrize(("start", "end"), [(20, 50), (25, 70), (60, 140), (100, 300), (150, 330)])
+def test_a_coating_that_wears_through_by_degrees_is_a_caution(start, end):
     distance = np.arange(4000) / 4
     for seed in range(5):
-        friction = 0.2 + 0.3 * logistic(distance, middle, middle / 4)
+        friction = np.interp(distance, [start, end], [0.1, 0.6])
         friction *= 1 + 0.02 * noise(np.random.default_rng(seed), 4000)
         rows = measurement({"lubricant": "dry"}, distance=distance, friction_coefficient=friction)
         specimen, _ = reduce_one(rows)
-        assert (value(specimen, "steady_friction"), specimen.verdict) == (
-            approx(0.5, rel=0.01),
-            "ok",
-        )
+        assert specimen.verdict == "caution"
+        assert value(specimen, "friction_before_change") == approx(0.1, rel=0.05)
+        assert value(specimen, "regime_change_distance") == approx(start, rel=0.25)
+
+
+def test_bursts_just_before_scuffing_are_no_regime_of_their_own():
+    distance = np.arange(6000) * 0.15
+    friction = np.interp(distance, [630, 640], [0.12, 0.55])
+    friction += sum(0.18 * np.exp(-(((distance - at) / 1.8) ** 2)) for at in (525, 570, 600, 618))
+    for seed in range(5):
+        rough = friction * (1 + 0.03 * noise(np.random.default_rng(seed), 6000))
+        specimen, _ = reduce_one(measurement(distance=distance, friction_coefficient=rough))
+        assert value(specimen, "steady_friction") == approx(0.12, rel=0.05)
 
 
 def test_a_jump_that_goes_on_climbing_is_no_running_in():

@@ -49,6 +49,24 @@ def test_a_wear_rate_that_its_total_contradicts(growth):
     assert "rate-against-total" in doubts(specimen)
 
 
+def test_a_total_that_is_less_than_the_wear_of_the_steady_window():
+    log = sliding(0, running_in=0)
+    log["wear_depth"] -= 0.5 * RATE * log["distance"][-1] * (1 - np.exp(-log["time"] / 50))
+    assert "total-against-rate" in doubts(reduce_one(measurement(**log))[0])
+
+
+@pytest.mark.parametrize("period", [2.3, 3.01, 7, 10.2, 31, 400, 1100])
+def test_the_total_wear_takes_in_no_swing(period):
+    """20 µm of wear under a tilt of 30 µm, with no position and no strokes to be seen."""
+    rows = np.arange(12000.0)
+    for phase in range(6):
+        depth = 20 * rows / 12000 + 15 * np.sin(2 * np.pi * rows / period + phase)
+        depth += np.random.default_rng(phase).normal(0, 0.2, len(rows))
+        specimen, _ = reduce_one(measurement(time=rows / 10, wear_depth=depth * 1e-6))
+        assert specimen.results["total_wear_depth"].value == pytest.approx(20e-6, rel=0.08)
+        assert ("total-in-swing" in {note.code for note in specimen.notes}) == (period > 100)
+
+
 def test_no_ball_wears_deeper_than_it_is_thick():
     rows = measurement({"ball_diameter": 6e-3}, **sliding(0, rate=1e-5))
     assert "wear-exceeds-part" in doubts(reduce_one(rows)[0])

@@ -10,6 +10,7 @@ from tribofit.readers.numbers import is_value
 from tribofit.vocabulary.header_units import unit_for
 
 _FEWEST_LINES = 16  # of a matrix, both ways
+_MOST_SETTINGS = 12  # cells in a line above it
 _FEWEST_POINTS = 50
 _FEWEST_BARE_POINTS = 400  # x, y and z with no units may be a small table for a formula
 _HEIGHTS = {"z", "height", "z height", "h", "hoehe", "altura", "depth"}
@@ -35,7 +36,9 @@ def refuse_height_map(table: Table, options: DescribeOptions) -> None:
 
 def _is_matrix(columns: list[Field]) -> bool:
     """Columns with no names, which differ from their neighbours about as little as rows do."""
-    if not all(column.is_unnamed or is_value(column.header) for column in columns[1:]):
+    # The cells of an instrument's last lines can pass for the names of the first few.
+    later = columns[min(len(columns) // 4, _MOST_SETTINGS) :]
+    if not all(column.is_unnamed or is_value(column.header) for column in later):
         return False
     heights = np.ma.masked_invalid(np.array([column.values[:200] for column in columns[1:200]]))
     across, down = (np.abs(np.ma.diff(heights, axis=axis)).mean() for axis in (0, 1))

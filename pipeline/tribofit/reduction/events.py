@@ -18,6 +18,7 @@ from tribofit.results import Quantity, Specimen
 _RATE_IN = {"distance": (1e9, "µm/km"), "time": (3.6e9, "µm/h"), "cycles": (1e9, "nm a cycle")}
 _SLACK = 0.02  # of the rows: a stated window may reach this far into a change
 _SAME_EVENT = 0.1  # of the rows: wear that changes this near to friction shows the same change
+_PRELUDE = 0.8  # of the way to scuffing: a failure beyond this is the start of it
 _CAUSES = "as when a coating wears through or a film forms or fails"
 
 
@@ -78,10 +79,11 @@ def _changes(test: Sliding) -> list[Change]:
 
 
 def _around_scuffing(log: Log, changes: list[Change], row: int) -> list[Change]:
-    """The test was run for the regime that the scuffing ends."""
+    """The test was run for the regime that the scuffing ends, unless that is a brief prelude."""
     slack, friction = _SLACK * len(log), log.channels["friction_coefficient"]
     changes = [change for change in changes if not change.of_wear]
-    earlier = [c._replace(is_failure=False) for c in changes if c.settled < row - slack]
+    earlier = [c for c in changes if c.settled < row - slack]
+    earlier = [c._replace(is_failure=c.is_failure and c.onset > _PRELUDE * row) for c in earlier]
     later = [change for change in changes[len(earlier) + 1 :] if change.onset > row + slack]
     stop = later[0].onset if later else len(log)
     # A slow rise has left its level well before it counts as scuffing.

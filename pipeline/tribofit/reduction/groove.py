@@ -14,6 +14,7 @@ from tribofit.measurement import Mask
 from tribofit.reduction.seams import without_steps
 from tribofit.reduction.series import (
     Floats,
+    about_line,
     block_means,
     robust_spread,
     row_noise,
@@ -57,8 +58,8 @@ class Groove(NamedTuple):
     another: float = 0.0  # the area of other grooves, as a share of this one's
     ridge: float = 0.0  # the height of one that would be the larger groove, upside down
     form_doubt: float = 0.0  # the share by which another likely form would change the area
-    step: float = 0.0  # the height of those in the unworn surface, which were closed
-    step_share: float = 0.0  # by which they would change the area
+    step: tuple[float, float] | None = None  # the place and the height of what may be a seam
+    step_share: float = 0.0  # by which the area would change without it
 
 
 class _Levelling(NamedTuple):
@@ -111,7 +112,17 @@ def groove_between(x: Floats, z: Floats, start: float, end: float) -> Groove:
             "The profile shows no groove between the places that `groove` states.",
             f"Correct them, or leave `groove` out to have it found. {TURN_OVER}",
         )
-    return groove._replace(heights=heights, form_doubt=0.0)
+    doubt = _slope_beside(x, z, sides, ~inside) * reach * (end - start) / groove.area.value
+    return groove._replace(heights=heights, form_doubt=doubt)
+
+
+def _slope_beside(x: Floats, z: Floats, sides: tuple[Mask, Mask], outside: Mask) -> float:
+    """How steep the two sides are against their line, or against a bow that goes on beyond them."""
+    powers, land = np.vander((x - x[0]) / np.ptp(x), 3), sides[0] | sides[1]
+    forms = [_surface(powers[:, 1:], z, land)]
+    if np.count_nonzero(outside) > 2 * np.count_nonzero(land):
+        forms.append(_surface(powers, z, outside))
+    return min(sum(abs(about_line(x[s], (z - form)[s])[0]) for s in sides) / 2 for form in forms)
 
 
 def _is_needed(terms: Floats, z: Floats, land: Mask) -> bool:
@@ -130,12 +141,12 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     groove = _largest_groove(x, z)
     if groove.edges:
         with suppress(UnsuitableFileError):
-            return _across_steps(x, _without_spikes(z), groove)
+            return _with_step(x, _without_spikes(z), groove)
     return groove
 
 
-def _across_steps(x: Floats, z: Floats, groove: Groove) -> Groove:
-    """The groove with any steps closed, if the land fits better so. Else they are its own walls."""
+def _with_step(x: Floats, z: Floats, groove: Groove) -> Groove:
+    """Names a step without which the land fits better. It stays in, as it may be a real wall."""
     steps = z - without_steps(z, groove.heights < -groove.depth / 2, groove.depth / 50)
     if np.ptp(steps) < groove.depth / 100:
         return groove
@@ -150,8 +161,10 @@ def _across_steps(x: Floats, z: Floats, groove: Groove) -> Groove:
     for land, most in ((beyond > 0.5, 0.7), (beyond > 0, 0.65)):
         closed, kept = (np.std((one - _surface(powers, one, land))[land]) for one in both)
         if closed < most * kept:
-            change = abs(groove.area.value / joined.area.value - 1)
-            return joined._replace(step=float(np.ptp(steps)), step_share=change)
+            step = float(x[np.abs(np.diff(steps)).argmax()]), float(np.ptp(steps))
+            change = abs(joined.area.value - groove.area.value)
+            least = min(joined.area.value, abs(groove.area.value) or math.inf)
+            return groove._replace(step=step, step_share=change / least)
     return groove
 
 

@@ -41,6 +41,7 @@ class Log:
     is_zeroed: bool = False  # the study states the offset of the friction sensor
     depth_jumps: str | None = None  # the study's word on those in mid-run
     depth_resolution: float = 0.0  # a depth taken once a cycle can be off by this, through tilt
+    end_rows: int = 0  # over which each end of a depth that swings is read
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:

@@ -26,6 +26,7 @@ _BEDDING_IN = 0.5  # blocks: nearly any dry contact loses its surface films that
 _EARLIEST_RISE = 5  # an oxide film fails sooner, and the test is run for what follows that
 _FEWEST_BEFORE_STEP = 5  # rows
 _OPENING = 2.5  # the part that is searched for an early step, in lengths of the level before it
+_ONLY_SHARP = 1.5  # blocks, within which running-in may well rise as an S
 _SHORTEST_REGIME = 3  # blocks, between two changes
 _EARLIEST_FALL = 15  # friction often falls from a hump as the surfaces run in
 _EARLY_FALL = 35  # a fall before this leads into the regime that the test is run for
@@ -73,9 +74,10 @@ def friction_changes(x: Floats, friction: Floats) -> list[Change]:
         return []
     first = _friction_change(x, friction)
     changes = _with_later(first, x, friction, _friction_change)
-    if early := _early_step(x, friction, first.onset if first else len(x)):
+    stop = first.onset if first else len(x)
+    if early := _early_step(x, friction, stop) or _early_jump(x, friction, stop):
         changes.insert(0, early)
-    if changes and _is_running_in(changes[0], x, friction):
+    if changes and _is_running_in(changes[0], x):
         changes[0] = changes[0]._replace(is_failure=False, is_running_in=True)
     elif len(changes) > 1 and changes[0].onset <= _row(x, _SHORT_LIVED):
         short, later = changes[:2]
@@ -84,13 +86,11 @@ def friction_changes(x: Floats, friction: Floats) -> list[Change]:
     return changes
 
 
-def _is_running_in(first: Change, x: Floats, friction: Floats) -> bool:
-    """A very early change, or one that rises as an S: gently, and for longer than it held."""
-    held, size = _block(x, first.onset), first.after - first.before
-    if held < (_BEDDING_IN if size > 0 else _EARLIEST_FALL):
-        return True
-    jumps = np.diff(block_means(friction[first.onset // 2 : first.settled], 10)) / size
-    return 2 * held < _block(x, first.settled) < _EARLY_FALL and jumps.max(initial=0) < 0.27
+def _is_running_in(first: Change, x: Floats) -> bool:
+    """By its place alone: a coating that wears through by degrees has the shape of running-in."""
+    # The onset of a change can lie a block before the one in which it was found.
+    earliest = _BEDDING_IN if first.after > first.before else _EARLIEST_FALL - 1
+    return first.onset < _row(x, earliest)
 
 
 def wear_changes(x: Floats, depth: Floats) -> list[Change]:
@@ -161,6 +161,32 @@ def _early_step(x: Floats, friction: Floats, stop: int) -> Change | None:
     if kept.min() < 0.4 or abs(size) < _LEAST_EARLY_STEP * min(step.before, step.after):
         return None
     return step._replace(is_failure=size > 0 and _block(x, step.onset) >= _EARLIEST_RISE)
+
+
+def _early_jump(x: Floats, friction: Floats, stop: int) -> Change | None:
+    """Friction that doubles early, sharply or not. An oxide film does so too, so it is no failure.
+
+    `stop` is the row of the next change. Ever shorter openings of the test are searched.
+    """
+    soon, end = _row(x, _EARLIEST_RISE), min(_row(x, _LONG_LEVEL), stop)
+    if (
+        end < FEWEST_LOGGED
+        or not 2 * friction[: soon + 1].min() < friction[stop // 4 : stop].mean()
+    ):
+        return None
+    later = block_means(friction[stop // 4 : stop], _BLOCKS - _LONG_LEVEL)
+    while end >= FEWEST_LOGGED and x[end - 1] > x[0]:
+        change = _first_change(x[:end], friction[:end], _on_even_blocks(x[:end], friction[:end]))
+        is_early = change and _FEWEST_BEFORE_STEP <= change.onset <= soon
+        if change and is_early and min(change.after, later.min()) >= 2 * change.before:
+            # Running-in can start level by chance, but then takes many times as long to rise.
+            delay = 1.0 if change.onset >= _row(x, _ONLY_SHARP) else 0.4
+            first, last = (round(change.onset * (1 + times * delay)) for times in (1, 2))
+            reached = friction[first:last].mean() - change.before
+            if reached > 0.75 * (later.mean() - change.before):
+                return change._replace(is_failure=False)
+        end //= 4
+    return None
 
 
 def _least_from(means: Floats, firsts: Indices, ends: Indices) -> Floats:

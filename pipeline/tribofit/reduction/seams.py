@@ -1,4 +1,4 @@
-"""Closes the steps that stitching leaves between the fields of a profile."""
+"""Finds the steps that stitching may have left between the fields of a profile."""
 
 import numpy as np
 

@@ -18,8 +18,11 @@ from tribofit.results import Specimen, Wear
 _LEVELS = ("steady_friction", "mean_friction", "peak_friction", "friction_after_change")
 _MOST_FRICTION = 5.0  # clean metals in a vacuum reach about that
 _MOST_WEAR = 1e-10  # 1/Pa, or 0.1 mm³/(N·m): only cutting removes more
+_AGAINST = "rate-against-total"
 _SLACK = 1.05
 _MOST_OVER_TOTAL = 3.0  # the steady rate, kept up for the whole test, against the wear at its end
+_MOST_IN_WINDOW = 1.2  # the wear of the steady window alone, against that of the whole test
+_MOST_OVER_BALL = 10.0  # debris can cut deeper than the ball reaches, but not so many times
 _LOOK = "Look at the test's chart, and check its columns and their units."
 
 
@@ -87,7 +90,7 @@ def _against_readings(specimen: Specimen, rows: Measurement) -> list[Note]:
 def check_wear(wear: Wear, rows: Measurement, extent: float) -> list[Note]:
     """`extent` is how far the test's clock had run at the end of its steady wear."""
     found = [*_against_trace(wear, rows), *_against_total(wear, extent), *_against_part(wear, rows)]
-    found += _against_work(wear, rows)
+    found += [*_against_width(wear, rows), *_against_work(wear, rows)]
     remedy = _LOOK
     if (column := rows.columns.get(wear.measure)) and not column.derived:
         key = f'`units = {{ {wear.measure} = "..." }}`'
@@ -109,23 +112,54 @@ def _against_trace(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
         yield "groove-too-large", "The groove's area is larger than the measured profile allows."
 
 
+def _against_width(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
+    depth, width = value_of(wear, "groove_depth"), value_of(wear, "groove_width")
+    if not (depth and width):
+        return
+    ball = typical(rows.channel("ball_diameter")) if rows.has("ball_diameter") else 0.0
+    # A ball that sinks in by h leaves a width w, with h = w²/4D.
+    is_beyond_ball = 4 * ball * depth > _MOST_OVER_BALL * width**2
+    if depth > width or is_beyond_ball:
+        size = f"{plain_number(depth * 1e6)} µm deep and only {plain_number(width * 1e6)} µm wide"
+        cutter = f"a ball of {plain_number(ball * 1e3)} mm" if is_beyond_ball else "sliding"
+        finding = f"The groove is {size}, which {cutter} cannot cut."
+        yield "groove-too-narrow", f"{finding} Its heights or positions may be in another unit."
+
+
+def check_total(wear: Wear, window: float) -> list[Note]:
+    """`window` is the length of a depth sensor's steady window. The rate itself may be right."""
+    total, rate = value_of(wear, "total_wear_depth"), _rate(wear, "wear")
+    is_said = wear.findings.get("wear_within_noise") or any(n.code == _AGAINST for n in wear.notes)
+    if is_said or total is None or abs(rate) * window <= _MOST_IN_WINDOW * abs(total):
+        return []
+    finding = (
+        f"The total wear depth of {plain_number(abs(total) * 1e6)} µm is less than the "
+        f"{plain_number(abs(rate) * window * 1e6)} µm of the steady window alone. The rig may have "
+        "warmed up, or the reading is disturbed at one end of the test."
+    )
+    return [caution("total-against-rate", finding, "Look at the chart of wear before you use it.")]
+
+
+def _rate(wear: Wear, prefix: str) -> float:
+    rates = (value_of(wear, prefix + suffix) for suffix, _ in RATE_NAMES.values())
+    return next((rate for rate in rates if rate), 0.0)
+
+
 def _against_total(wear: Wear, extent: float) -> Iterator[tuple[str, str]]:
     if wear.findings.get("wear_within_noise"):
         return
     for _, total_name, prefix in WEAR_NAMES.values():
-        total = value_of(wear, total_name)
-        rates = (value_of(wear, prefix + suffix) for suffix, _ in RATE_NAMES.values())
-        rate = next((rate for rate in rates if rate), None)
-        if total is None or rate is None:
+        total, rate = value_of(wear, total_name), _rate(wear, prefix)
+        if total is None or not rate:
             continue
         if rate * total < 0:
             yield (
-                "rate-against-total",
+                _AGAINST,
                 "The steady wear rate has the opposite sign to the wear of the whole test.",
             )
         elif abs(rate) * extent > _MOST_OVER_TOTAL * abs(total):
             yield (
-                "rate-against-total",
+                _AGAINST,
                 f"At its steady rate the test would have worn more than {_MOST_OVER_TOTAL:g} times "
                 "as much as it did.",
             )

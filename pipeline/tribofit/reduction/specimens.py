@@ -42,7 +42,7 @@ from tribofit.reduction.options import FrictionThresholds, ReduceOptions
 from tribofit.reduction.oscillation import report_critical_load, report_swing
 from tribofit.reduction.preparation import Sliding, prepare
 from tribofit.reduction.scuffing import find_scuffing
-from tribofit.reduction.sense import check_friction, check_wear
+from tribofit.reduction.sense import check_friction, check_total, check_wear
 from tribofit.reduction.standard import report_standard
 from tribofit.reduction.steps import step_points
 from tribofit.reduction.strokes import report_loops
@@ -110,7 +110,9 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     specimen.add(*(note for note in rows.notes if note.severity != "ok"))
     report_standard(specimen, rows)
     if not (specimen.results or specimen.points or specimen.wear):
-        specimen.add(*_why_no_result(rows))
+        # The reason is a caution, which the terminal shows, unless there is one already.
+        reasons, is_silent = _why_no_result(rows), specimen.verdict == "ok"
+        specimen.add(*(note.but(severity="caution") if is_silent else note for note in reasons))
     prepared = prepared_rows(specimen, test, worn, windows)
     return Reduced(specimen, ReducedRows.of(kept, prepared))
 
@@ -204,6 +206,8 @@ def _analyse(
             windows[wear.measure] = window
         extent = log.x[window.stop - 1] - (log.x[0] if one.sensor else 0) if window else 0.0
         wear.add(*check_wear(wear, rows, extent if log.clock else 0.0))
+        if window and one.sensor and log.clock:
+            wear.add(*check_total(wear, log.x[window.stop - 1] - log.x[window.start]))
     _take_first_measure(specimen)
     report_loops(specimen, log, windows.get("friction", slice(start or len(log) // 2, stop)))
     if has_friction:

@@ -25,6 +25,7 @@ from tribofit.results import Quantity, Wear
 
 _MOST_SURVEYS = 100
 _FORM_IN_DOUBT = 0.08  # of a groove's area
+_SLOPE_IN_DOUBT = 0.12  # the same beside a stated groove, where a wave's slope is partly levelled
 _POORLY_LEVELLED = 0.15  # the standard error of a groove's area, as a share of it
 
 
@@ -123,9 +124,18 @@ def _report_grooves(wear: Wear, grooves: list[Groove]) -> Estimate:
 
 def _on_levelling(grooves: list[Groove], is_stated: bool) -> list[Note]:
     found = [groove for groove in grooves if groove.edges]
+    doubt = max((groove.form_doubt for groove in found), default=0.0)
+    if is_stated and doubt > _SLOPE_IN_DOUBT:
+        finding = (
+            "The surface slopes just outside the places that `groove` states, as it does on "
+            "pile-up or on the groove's own flank. The area may be off by about "
+            f"{plain_number(doubt * 100, 1)} %."
+        )
+        remedy = "Move `from` and `to` out to level surface, or take a longer trace."
+        return [caution("poorly-levelled", finding, remedy, subject="wear")]
     if any(groove.area.stderr > _POORLY_LEVELLED * groove.area.value for groove in found):
         finding = "The unworn surface is too short or too uneven to level the profile well."
-    elif (doubt := max((groove.form_doubt for groove in found), default=0.0)) > _FORM_IN_DOUBT:
+    elif not is_stated and doubt > _FORM_IN_DOUBT:
         finding = (
             "The surface beside the groove may be wavy, or part of its shoulders. Another way of "
             f"levelling the profile changes the area by {plain_number(doubt * 100, 2)} %."
@@ -142,13 +152,15 @@ def _on_steps(grooves: list[Groove]) -> list[Note]:
     groove = max(grooves, key=lambda each: each.step_share)
     if not groove.step:
         return []
+    place, height = groove.step
     finding = (
-        f"The profile has a step of {plain_number(groove.step * 1e6, 2)} µm, as where fields are "
-        "stitched together. It was taken out; left in, it would change the groove's area by "
-        f"{plain_number(groove.step_share * 100, 2)} %."
+        f"The profile has a step of {plain_number(height * 1e6, 2)} µm near "
+        f"{plain_number(place * 1e3)} mm, which was left in. If it is a seam between stitched "
+        f"fields, the groove's area is off by about {plain_number(groove.step_share * 100, 2)} %."
     )
-    remedy = f"If the step is part of the wear, state {STATE_GROOVE}."
-    note = Note("profile-step", finding, remedy, subject="wear", numbers={"step": groove.step})
+    remedy = f"Look at the profile's chart, and state {STATE_GROOVE}. If a seam lies in the track, "
+    remedy += "stitch the profile again."
+    note = Note("profile-step", finding, remedy, subject="wear", numbers={"step": height})
     return [note.but(severity="caution") if groove.step_share > _FORM_IN_DOUBT else note]
 
 

@@ -18,6 +18,7 @@ from tribofit.prepared import (
     WITHIN_NOISE,
 )
 from tribofit.reduction.depth import JUMP_KEPT
+from tribofit.reduction.ends import BRIEF, first_level, usual_rows
 from tribofit.reduction.expansion import USUAL_EXPANSION, correct_drift, swing_of
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
@@ -53,7 +54,7 @@ def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> sl
     if channel is None or not (readings := len(log.known(channel))):
         return None
     if test.holds_conditions or not (test.swept and test.sensor):
-        _report_totals(wear, log)
+        _report_totals(wear, log, log.end_rows if test.sensor else 0)
     sound = log if stop is None else log.take(slice(stop))
     is_too_short = len(sound.known(channel)) < min(readings, 2)
     if is_too_short or (changes and readings < 3):
@@ -223,11 +224,18 @@ def _first_steady_reading(x: Floats, values: Floats) -> int:
     return first
 
 
-def _report_totals(wear: Wear, log: Log) -> None:
+def _report_totals(wear: Wear, log: Log, end_rows: int) -> None:
     for channel, (unit, name, _) in WEAR_NAMES.items():
         if len(values := log.known(channel)):
-            last = values[-min(max(len(values) // 200, 1), 20) :]
-            wear.results.setdefault(name, Quantity(value=last.sum() / len(last), unit=unit))
+            last = values[-usual_rows(len(values)) :]
+            total = first_level(values[::-1], end_rows) if end_rows else last.sum() / len(last)
+            wear.results.setdefault(name, Quantity(value=total, unit=unit))
+    if end_rows > BRIEF * len(log):
+        finding = (
+            "Tilt, run-out or noise moves the depth by much of its wear. So the total is read from "
+            f"the first and the last {end_rows:,} rows, and may lack some of the running-in."
+        )
+        wear.add(caution("total-in-swing", finding, "Use the steady wear rate, not the total."))
 
 
 def _report_one_reading(wear: Wear, log: Log, row: int) -> None:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
-from tribofit.measurement import remark
+from tribofit.measurement import Floats, remark
 from tribofit.readers import limits
 from tribofit.readers.export import Export, Field, Table, Values, text_values
-from tribofit.readers.formats.clocks import is_reading
+from tribofit.readers.formats.clocks import is_reading, onto_one_clock
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.workbook import choose_named, damage_reported
 from tribofit.vocabulary.header_units import unit_for
@@ -73,33 +73,58 @@ def _choose_group(file: Any, options: ReadOptions) -> Any:
 
 
 def _table(channels: list[Any]) -> Table:
-    """The channels that were sampled together: at the readings' rate, and about as long."""
+    """The rows of the channels at the readings' rate. Those at another are interpolated to them."""
     readings = [c for c in channels if is_reading(c.name, c.properties.get("unit_string"))]
-    rates = Counter(c.properties.get("wf_increment") for c in readings or channels)
-    rate = rates.most_common(1)[0][0]
+    longest_first = sorted(readings or channels, key=len, reverse=True)
+    rate = Counter(c.properties.get("wf_increment") for c in longest_first).most_common(1)[0][0]
     sampled = [c for c in channels if c.properties.get("wf_increment") in (rate, None)]
     longest = max(map(len, sampled))
     kept = [channel for channel in sampled if len(channel) > 0.9 * longest]
     rows = min(map(len, kept))
     limits.check_table(longest, len(kept))
-    fields = [
-        Field(c.name, _values(c[:rows]), number, str(c.properties.get("unit_string", "")) or None)
-        for number, c in enumerate(kept, 1)
-    ]
+    fields = [_field(channel, rows, number) for number, channel in enumerate(kept, 1)]
+    table = Table(fields, np.arange(1, rows + 1))
     if rate:
         properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
-        axis = _axis(properties, rows, len(fields) + 1)
-        counter = axis.meaning.channel or ""
-        if all(field.meaning.channel != counter for field in fields):
+        axis = _axis(properties, rows, len(channels) + 1)
+        clocks = dict.fromkeys(fields, axis.numbers)
+        for channel in channels:
+            if (clock := _other_clock(channel, properties, axis)) is not None:
+                limits.check_table(max(rows, len(channel)), len(kept) + 1)
+                kept.append(channel)
+                fields.append(_field(channel, len(channel), len(kept)))
+                clocks[fields[-1]] = clock
+        onto_one_clock(clocks, table.notes)
+        axis.number = len(fields) + 1
+        if all(field.meaning.channel != (axis.meaning.channel or "") for field in fields):
             fields.append(axis)
-    table = Table(fields, np.arange(1, rows + 1))
-    if others := [channel.name for channel in channels if not any(channel is c for c in kept)]:
-        finding = f"Channels of another rate or length were left out: {', '.join(others)}."
-        table.notes.append(remark("other-table", finding))
+    if others := [channel for channel in channels if not any(channel is c for c in kept)]:
+        names = ", ".join(channel.name for channel in others)
+        note = remark("other-table", f"Channels of another clock or length were left out: {names}.")
+        is_loss = any(channel is reading for channel in others for reading in readings)
+        table.notes.append(note.but(severity="caution") if is_loss else note)
     if rows < longest:
         finding = f"The last {longest - rows} rows lack some channels, and were left out."
         table.notes.append(remark("cut-off", finding, count=longest - rows))
     return table
+
+
+def _field(channel: Any, rows: int, number: int) -> Field:
+    unit = str(channel.properties.get("unit_string", "")) or None
+    return Field(channel.name, _values(channel[:rows]), number, unit)
+
+
+def _other_clock(channel: Any, main: dict[str, Any], axis: Field) -> Floats | None:
+    """Where on the `axis` of the `main` waveform a channel of another rate was sampled."""
+    own = channel.properties
+    is_other = own.get("wf_increment") not in (main["wf_increment"], None, 0)
+    if not is_other or len(channel) < 2 or channel.dtype.kind not in "fiub":
+        return None
+    clock, late = _axis(own, len(channel), 0), 0.0
+    if "wf_start_time" in own and "wf_start_time" in main:
+        late = (own["wf_start_time"] - main["wf_start_time"]) / np.timedelta64(1, "s")
+    is_alike = (clock.meaning.channel, clock.unit) == (axis.meaning.channel, axis.unit)
+    return clock.numbers + late if is_alike and (axis.unit == "s" or not late) else None
 
 
 def _axis(properties: dict[str, Any], rows: int, number: int) -> Field:
