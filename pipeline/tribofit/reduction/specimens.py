@@ -110,9 +110,7 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
     specimen.add(*(note for note in rows.notes if note.severity != "ok"))
     report_standard(specimen, rows)
     if not (specimen.results or specimen.points or specimen.wear):
-        # The reason is a caution, which the terminal shows, unless there is one already.
-        reasons, is_silent = _why_no_result(rows), specimen.verdict == "ok"
-        specimen.add(*(note.but(severity="caution") if is_silent else note for note in reasons))
+        specimen.add(*_why_no_result(rows))
     prepared = prepared_rows(specimen, test, worn, windows)
     return Reduced(specimen, ReducedRows.of(kept, prepared))
 
@@ -120,7 +118,10 @@ def _reduce_test(label: str, rows: Measurement, options: ReduceOptions) -> Reduc
 def _why_no_result(rows: Measurement) -> list[Note]:
     """The question that stands between the file and its friction, its wear or its profile."""
     channels = (name for name in rows.unresolved if name in (*FRICTION, *WEAR, *RATES, *SHAPE))
-    return [as_note(rows.unresolved[name]).but(subject="result") for name in islice(channels, 1)]
+    notes = [as_note(rows.unresolved[name]).but(subject="result") for name in islice(channels, 1)]
+    # Other tables may serve a formula or a forecast as they are, but half a profile serves nothing.
+    is_profile = "profile_x" in rows.columns and "profile_z" in rows.unresolved
+    return [note.but(severity="caution") for note in notes] if is_profile else notes
 
 
 def _doubts_of_the_file(rows: Measurement, measure: str) -> list[Note]:
