@@ -8,7 +8,6 @@ from tests.readers.exports import xlsx
 from tests.study.bench import run, study, value, write
 from tribofit import read_file
 from tribofit.errors import AmbiguousFileError, StudyError
-from tribofit.ingest import fingerprint
 
 ARCHARD = 'model = "archard"'
 BY_MATERIAL = f'{ARCHARD}\nby = ["material"]'
@@ -207,10 +206,7 @@ def test_short_tables_that_are_equal_by_chance_can_be_kept(tmp_path):
     text = "Distance [m],Mass [g]\n0,12.3456\n500,12.3356\n1000,12.3256\n"
     write(tmp_path, {"t/one.csv": text, "t/two.csv": text})
     keys = 'conditions = { load = "50 N", density = "8 g/cm^3" }'
-    assert len(run(tmp_path, study(keys, ARCHARD)).results.specimens) == 1
-    follow(
-        tmp_path / "study.toml", lines_in(fingerprint(read_file(tmp_path / "t/two.csv")).remedy)[0]
-    )
+    follow(tmp_path / "study.toml", advice(run(tmp_path, study(keys, ARCHARD)), "same test as"))
     outcome = run(tmp_path)
     assert (value(outcome, "k_w"), len(outcome.results.specimens)) == (k_w(5e-5), 2)
 

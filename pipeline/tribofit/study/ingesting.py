@@ -200,7 +200,7 @@ def _judge(sources: list[Source], cache: Cache) -> list[tuple[Source, Ingested]]
                 file.status = "excluded"
         elif (first := originals.original_of(source, record.fingerprint)) is not source:
             finding = f"It is the same test as {first.files[0].path}, which counts once."
-            source.set_aside(failure(COPY, finding, "Remove the copy, or list it under `exclude`."))
+            source.set_aside(failure(COPY, finding, record.fingerprint.remedy))
         else:
             records[source.key] = record
     return [(source, records[source.key]) for source in sources if source.key and source.accepted]
