@@ -4,12 +4,9 @@ import re
 
 from tribofit.channels import WEAR
 from tribofit.measurement import Measurement
-from tribofit.notes import as_note, listed
+from tribofit.notes import as_note
 
-# The two parts of a note of `choosing` on a column that may hold a channel.
-_FINDING = re.compile(r"Columns? (.+ may hold .+), but \w+ names? leaves? that open\.(.*)")
-_REMEDY = re.compile(r"If \w+ do(?:es)?, state `columns = \{ (.+?) \}`\.( If each .+?`\.)?")
-_SETTINGS = ("load", "distance", "time", "speed")
+_COLUMNS = re.compile(r"`columns = \{ (.+?) \}`\.")
 
 
 def ask_together(table: Measurement, hint: str = "") -> None:
@@ -25,21 +22,14 @@ def ask_together(table: Measurement, hint: str = "") -> None:
     needed = [*wear[:1], "load", "distance"]
     if unresolved.get("distance") in [unresolved.get(name, "") for name in ("time", "speed")]:
         needed[-1:] = ["time", "speed"]  # they give the distance
-    asked: dict[str, tuple[str, re.Match[str], re.Match[str]]] = {}
-    for channel in needed:
-        note = as_note(unresolved.get(channel, ""))
-        finding, remedy = _FINDING.fullmatch(note.finding), _REMEDY.match(note.remedy)
-        if finding and remedy and not table.has(channel):
-            asked.setdefault(note, (channel, finding, remedy))
+    lacking = [as_note(unresolved[c]) for c in needed if c in unresolved and not table.has(c)]
+    offers = {note: _COLUMNS.search(note.remedy) for note in lacking if "column" in note.numbers}
+    asked = {note: found for note, found in offers.items() if found}
     if len(asked) < 2:
         return
-    channels, findings, remedies = zip(*asked.values(), strict=True)
-    text = "The names of several columns leave open what they hold."
-    text += "".join(f" {found[1]}.{found[2]}" for found in findings)
-    advice = f"If they do, state `columns = {{ {', '.join(found[1] for found in remedies)} }}`."
-    advice += remedies[0][2] or ""
-    settings = listed([name for name in channels if name in _SETTINGS])
-    advice += f" With no column, {settings} can be stated with `conditions`."
+    finding = " ".join(note.finding for note in asked)
+    remedy = f"If they do, state `columns = {{ {', '.join(keys[1] for keys in asked.values())} }}`."
+    remedy += "".join(note.remedy[keys.end() :].removesuffix(hint) for note, keys in asked.items())
     for channel, why in unresolved.items():
         if why in asked:
-            unresolved[channel] = as_note(why).but(finding=text, remedy=advice + hint)
+            unresolved[channel] = as_note(why).but(finding=finding, remedy=remedy + hint)

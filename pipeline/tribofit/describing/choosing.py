@@ -248,7 +248,7 @@ def _may_be_weighings(matches: list[Match]) -> Note | None:
     remedy = f"If they do, state `{statement(keys, matches)}`."
     if not (np.diff(before.field.numbers) > 0).any():
         remedy += ' If each is a specimen, state `wide = "mass"`.'
-    return remark(UNCLEAR, finding, remedy, on="mass")
+    return remark(UNCLEAR, finding, remedy, on="mass", column=before.field.number)
 
 
 def _hints(match: Match, matches: list[Match]) -> dict[str, Note]:
@@ -274,4 +274,4 @@ def _may_hold(match: Match, channel: str, matches: list[Match]) -> Note:
         finding += f" So may {' or '.join(others)}."
     if channel in _CAN_BE_STATED:
         remedy += f" If not, state the value with `conditions = {{ {channel} = ... }}`."
-    return remark(UNCLEAR, finding, remedy, on=channel)
+    return remark(UNCLEAR, finding, remedy, on=channel, column=match.field.number)

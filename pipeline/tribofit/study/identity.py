@@ -19,6 +19,7 @@ STEPS: tuple[Step, ...] = get_args(Step)
 _SOURCE = (".py", ".j2", ".js", ".css")
 # The first step that runs each part of the source. A part that is not named counts for all.
 LATER_SOURCE: dict[Step, tuple[str, ...]] = {
+    "ingest": ("machines/elasticity",),
     "calibrate": ("calibration/", "single_file", "study/calibrating"),
     "forecast": ("forecasts/", "machines/", "study/forecasting"),
     "publish": (

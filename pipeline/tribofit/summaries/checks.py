@@ -116,7 +116,10 @@ def merged_rows(specimens: Sequence[Specimen]) -> list[Note]:
     has_three = first.bodies.count("ball") > 1
     if has_three and "specimen" in first.conditions and header.casefold().startswith("ball"):
         finding = f"Each entry of '{header}' counts as a test, but one test has three scars."
-        return [caution("balls-as-tests", finding, "Name the tests' column with `split`.")]
+        remedy = (
+            "Name the tests' column with `split`. If each file is one test, state `split = []`."
+        )
+        return [caution("balls-as-tests", finding, remedy)]
     merged = [
         one.name
         for one in specimens
