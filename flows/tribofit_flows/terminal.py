@@ -132,6 +132,11 @@ def _attention(outcome: "Outcome") -> list[str]:
     rejected = (file for file in outcome.results.files if file.status == "rejected")
     hints = {n.code: n for file in rejected for n in map(as_note, file.notes[1:]) if n.remedy}
     lines += [f"Note on a rejected file: {hint}" for hint in hints.values()]
+    if not outcome.results.fits:  # a fit says itself what it lacks
+        idle = (one for one in outcome.results.specimens if not one.results)
+        advised = ((one, note) for one in idle for note in one.notes if note.remedy)
+        why = {note.code: (one, note) for one, note in advised if note.severity == "ok"}
+        lines += [f"No result from {one.name}: {note}" for one, note in why.values()]
     lines += cautions[:_MOST_CAUTIONS]
     if len(cautions) > _MOST_CAUTIONS:
         lines.append(f"The report has {len(cautions) - _MOST_CAUTIONS} more cautions.")

@@ -149,3 +149,11 @@ def test_what_may_explain_a_rejection_is_printed_once(tmp_path, cli):
     write(tmp_path, logs | {"sheet.csv": "File,Qq [mm]\na,0.3\nb,0.4\n", "study.toml": text})
     _, output, _ = cli("run", tmp_path / "study.toml", "--direct")
     assert (output.count("Rejected:"), output.count("'Qq [mm]'")) == (2, 1)
+
+
+def test_a_study_with_no_result_says_why(tmp_path, cli):
+    rows = "".join(f"{second},0.4{second % 3},0.5{second % 4}\n" for second in range(200))
+    write(tmp_path, {"a.csv": f"Time [s],A1,A2\n{rows}", "study.toml": '[data.d]\nfiles = "a.csv"'})
+    for _ in ("the first run", "one with nothing new"):
+        out = cli("run", tmp_path / "study.toml", "--direct")[1]
+        assert "No result from a:" in out and 'wide = "friction_coefficient"' in out
