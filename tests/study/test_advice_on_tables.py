@@ -189,16 +189,16 @@ def test_a_sheet_that_is_named_must_have_a_table(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "idle"),
+    "rows",
     [
-        ([["Load [N]", "COF"], [5, 0.25], [10, 0.5]], ["separator", "decimal"]),
-        ([["Load [N]", "COF"], [5, "0,250"], [10, "0,500"]], ["separator"]),
-        ([["Load [N];COF"], ["5;0,250"], ["10;0,500"]], []),
+        [["Load [N]", "COF"], [5, 0.25], [10, 0.5]],
+        [["Load [N]", "COF"], [5, "0,250"], [10, "0,500"]],
+        [["Load [N];COF"], ["5;0,250"], ["10;0,500"]],
     ],
 )
-def test_keys_for_text_act_only_on_the_text_of_a_workbook(tmp_path, rows, idle):
+def test_keys_for_text_are_no_error_on_a_workbook(tmp_path, rows):
     read = read_file(save(tmp_path, {"Log": rows}), separator=";", decimal=",")
-    assert [n.split("`")[1] for n in read.notes if n.code == "key-without-effect"] == idle
+    assert not [note for note in read.notes if note.code == "key-without-effect"]
     assert list(read.channel("friction_coefficient")) == [0.25, 0.5]
 
 

@@ -11,11 +11,13 @@ from tribofit.describing.match import STATED, Match, statement
 from tribofit.measurement import Mask, remark
 from tribofit.notes import Note
 from tribofit.readers import Field
+from tribofit.readers.numbers import Kind
+from tribofit.readers.numbers import kind_of as kind_of_cell
 from tribofit.readers.options import WEIGHINGS
 from tribofit.units import convert
 from tribofit.vocabulary.header_units import readings, unit_for
 from tribofit.vocabulary.headers import UNITLESS
-from tribofit.vocabulary.names import SUMMARY_WORDS, TOTAL_WORDS, words_of
+from tribofit.vocabulary.names import MEAN_WORDS, SUMMARY_WORDS, TOTAL_WORDS, words_of
 from tribofit.vocabulary.powers import PerCycles, per_cycles
 
 RESPONSES = {*FRICTION, *WEAR, *RATES, "profile_z"}
@@ -88,11 +90,14 @@ def _too_much_text(field: Field, channel: str) -> Note | None:
     cells, rows = field.text_cells, len(field.values)
     if cells is None or cells.count <= max(2, _MOST_TEXT * rows):
         return None
+    remedy = f'If that marks a missing value, state `missing = "{cells.text}"`.'
+    if kind_of_cell(cells.text) is Kind.QUANTITY:
+        remedy = "Write these cells as plain numbers, in the unit of the column."
     return remark(
         "column-has-text",
         f"Column '{field.header}' has text in {cells.count:,} of its {rows:,} rows, first on line "
         f"{cells.line} ('{cells.text}').",
-        f'If that marks a missing value, state `missing = "{cells.text}"`.',
+        remedy,
         on=channel,
         line=cells.line,
         count=cells.count,
@@ -115,11 +120,15 @@ def _agree(first: Match, second: Match, channel: str) -> bool:
 def _several_columns(channel: str, matches: list[Match]) -> Note:
     listed = ", ".join(f"'{m.field.header}' (column {m.field.number})" for m in matches[:4])
     listed += f" and {len(matches) - 4} more" if len(matches) > 4 else ""
-    remedy = f"Choose one, as in `columns = {{ {channel} = {matches[0].as_stated(matches)} }}`"
+    means = [m for m in matches if MEAN_WORDS.intersection(words_of(m.meaning.name))]
+    single = [match for match in matches if match not in means]
+    if len(means) != 1 or len(single) < 2:  # so none is the mean of the others
+        means, single = [], matches
+    remedy = f"Choose one, as in `{statement({channel: means or matches[:1]}, matches)}`"
     if channel in RESPONSES:
         remedy += f', or state `wide = "{channel}"` if each is a specimen'
-        if len(matches) <= _MOST_REPEATS and channel != "profile_z":  # traces do not line up
-            mean = statement({channel: matches}, matches)
+        if len(single) <= _MOST_REPEATS and channel != "profile_z":  # traces do not line up
+            mean = statement({channel: single}, matches)
             remedy += f". If they repeat one reading, `{mean}` takes their mean"
     finding = f"Several columns may hold {channel}: {listed}."
     return remark(UNCLEAR, finding, f"{remedy}.", on=channel)

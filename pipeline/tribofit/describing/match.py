@@ -5,11 +5,12 @@ from typing import Any
 
 from tribofit.channels import FRICTION, si_unit
 from tribofit.description import Origin
+from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Floats, doubt
 from tribofit.notes import Note, as_toml
 from tribofit.readers import Field
 from tribofit.readers.options import WEIGHINGS
-from tribofit.units import convert
+from tribofit.units import UnitError, convert
 from tribofit.vocabulary.header_units import unit_for
 from tribofit.vocabulary.headers import LOOSE, Meaning
 from tribofit.vocabulary.names import READING_WORDS, body_in, fold, words_of
@@ -83,7 +84,14 @@ class Match:
     def in_si(self, channel: str, every: int = 1) -> Floats:
         """Its values, or every so many of them, if it held that channel."""
         unit = self.unit_as(channel) or "1"
-        return convert(self.field.numbers[::every] * self.multiple, unit, si_unit(channel))
+        try:
+            return convert(self.field.numbers[::every] * self.multiple, unit, si_unit(channel))
+        except UnitError:
+            raise UnsuitableFileError(
+                f"It seems to hold {channel}, but no unit of that was found in its header.",
+                "Write the unit in brackets, at the end of the header.",
+                column=self.field.header,
+            ) from None
 
     def as_stated(self, others: list["Match"]) -> str:
         """The column as `columns` names it: by its header, or by its number if that is shared."""

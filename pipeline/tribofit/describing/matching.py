@@ -26,7 +26,7 @@ from tribofit.readers.options import WEIGHINGS
 from tribofit.readers.rows import is_summary
 from tribofit.units import split_factor
 from tribofit.vocabulary.header_units import readings, unit_for
-from tribofit.vocabulary.headers import Meaning, read_header
+from tribofit.vocabulary.headers import Meaning, joined_header, read_header
 from tribofit.vocabulary.names import BODY_WORDS, NAMES, QUALIFIERS, fold, words_of
 from tribofit.vocabulary.powers import power_in
 
@@ -93,7 +93,7 @@ def _join_groups(fields: list[Field], options: DescribeOptions) -> None:
         is_body = is_ball or fold(group) in BODY_WORDS
         if is_body or (is_quantity and (all(rests) or are_readings or has_names)):
             for field in own:
-                field.header, field.group = f"{group} {field.header}", ""
+                field.header, field.group = joined_header(group, field.header), ""
 
 
 def _number_readings(matches: list[Match]) -> None:
@@ -116,11 +116,15 @@ def _own_meaning(field: Field, options: DescribeOptions) -> Meaning:
     channel = named.channel
     is_open = named.unit and not {channel, field.header} & options.units.keys()
     if channel and is_open and unit_for(named.unit, channel) != unit_for(field.unit, channel):
-        raise AmbiguousFileError(
-            f"The header gives the unit {named.unit}, but the row of units {field.unit}.",
-            f'State the right one, as in `units = {{ {channel} = "{field.unit}" }}`.',
-            column=field.header,
-        )
+        reason = f"The header gives the unit {named.unit}, but the row of units {field.unit}."
+        remedy = f'State the right one, as in `units = {{ {channel} = "{field.unit}" }}`.'
+        if not unit_for(field.unit, channel):
+            reason = f"'{field.unit}' stands in a row of units, but is no unit of {channel}."
+            remedy = (
+                "If that row names specimens, call them 'Pin 1', 'Pin 2' and so on. If not, state "
+                f'`units = {{ {channel} = "{named.unit}" }}`.'
+            )
+        raise AmbiguousFileError(reason, remedy, column=field.header)
     is_no_unit = not (both.channel or both.power or readings(field.unit))
     return named if channel and is_no_unit else both
 

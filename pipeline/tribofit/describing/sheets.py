@@ -20,11 +20,11 @@ from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table, text_values
-from tribofit.readers.heading import recognised
+from tribofit.readers.heading import is_in_series, recognised
 from tribofit.readers.numbers import MISSING_MARKS, is_value
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
-from tribofit.vocabulary.headers import bare_unit, read_header
+from tribofit.vocabulary.headers import bare_unit, joined_header, read_header
 from tribofit.vocabulary.names import (
     BARE_RADIUS_NAMES,
     FILE_NAMES,
@@ -201,15 +201,16 @@ def _likeness_to_header(cells: list[str]) -> tuple[int, ...]:
 
 
 def _with_second_row(headers: list[str], cells: list[str]) -> list[str] | None:
-    """The headers joined with marks such as X and Y, if those stand under a merged one."""
-    marks = [cell for cell in cells if cell]
-    if len(marks) < 2 or cells[0] or not all(_is_mark(cell) for cell in marks):
+    """The headers joined with marks such as X and Y, or "from" and "to", under a merged one."""
+    if sum(map(bool, cells)) < 2 or cells[0]:
         return None
     joined, upper = [], ""
     for header, cell in zip_longest(headers, cells, fillvalue=""):
         upper = header or upper
-        joined.append(f"{upper} {cell}" if cell else header)
-    return joined
+        joined.append(joined_header(upper, cell) if cell else header)
+    ends = {one.header for part, one in ruling_columns(joined).items() if part in ("from", "to")}
+    lower = zip(cells, joined, strict=False)
+    return joined if all(_is_mark(cell) or both in ends for cell, both in lower if cell) else None
 
 
 def _is_mark(cell: str) -> bool:
@@ -218,7 +219,7 @@ def _is_mark(cell: str) -> bool:
 
 def _text_table(headers: list[str], rows: Lines, decimal: str | None) -> Table:
     units = [bare_unit(cell) for cell in next(iter(rows.values()), [])]
-    if units and all(is_unit(unit) and not unit.isdecimal() for unit in units):
+    if units and all(is_unit(u) and not (u.isdecimal() or is_in_series(u, units)) for u in units):
         rows = dict(islice(rows.items(), 1, None))
     else:
         units = []

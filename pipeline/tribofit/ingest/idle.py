@@ -18,7 +18,7 @@ from tribofit.measurement import Measurement
 from tribofit.notes import Note
 from tribofit.readers.formats import BINARY_FORMATS
 from tribofit.readers.options import WEIGHINGS
-from tribofit.readers.workbook import DECIMAL_USED, SEPARATOR_USED, is_workbook
+from tribofit.readers.workbook import is_workbook
 from tribofit.settings import Need, idle_notes
 from tribofit.validation.zeroing import CORRECTED
 
@@ -41,10 +41,6 @@ class File(NamedTuple):
             return False
         with Path(self.content[0]).open("rb") as file:
             return is_workbook(file.read(_MAGIC_BYTES))
-
-    def has_text(self, code: str) -> bool:
-        """Whether it is text, or a workbook with the kind of text that such a note reports."""
-        return not self.is_workbook or bool(self.noted(code))
 
     def noted(self, code: str) -> Sequence[Note]:
         return [note for note in self.rows.notes if note.code == code]
@@ -72,12 +68,9 @@ NEEDS: dict[str, Need[File]] = {
         "a workbook or a TDMS file", lambda f, _: f.rows.format == "tdms" or f.is_workbook
     ),
     "encoding": Need("a text file", lambda f, _: not (f.is_binary or f.is_workbook)),
-    "separator": Need("lines of text", lambda f, _: not f.is_binary and f.has_text(SEPARATOR_USED)),
+    "separator": Need("lines of text", lambda f, _: not f.is_binary),
     "header": Need("lines of text or a sheet", lambda f, _: not f.is_binary),
-    "decimal": Need(
-        "numbers that are written as text",
-        lambda f, _: f.rows.format != "tdms" and f.has_text(DECIMAL_USED),
-    ),
+    "decimal": Need("numbers that are written as text", lambda f, _: f.rows.format != "tdms"),
     "columns": Need("a column with values that it can name", _is_named_so),
     "transposed": Need(
         "a table that is not an instrument's export", lambda f, _: f.rows.format == "table"

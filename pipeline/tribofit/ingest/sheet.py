@@ -13,7 +13,7 @@ from tribofit.describing.columns import conversion_of
 from tribofit.describing.match import Match
 from tribofit.describing.ruling_columns import exclusions
 from tribofit.describing.sheets import SheetColumns, name_sheet_columns
-from tribofit.errors import InputError, StudyError, UnsuitableFileError
+from tribofit.errors import AmbiguousFileError, InputError, StudyError, UnsuitableFileError
 from tribofit.ingest.conditions import (
     Steps,
     checked,
@@ -87,6 +87,8 @@ def read_sheet(path: Path) -> SpecimenSheet:
             lines, decimal = read_cells(path, ReadOptions(separator=","))
             columns = name_sheet_columns(lines, decimal)
     except (InputError, StudyError) as error:
+        if isinstance(error, AmbiguousFileError) and error.column:  # `units` cannot help here
+            error.remedy = "Give the column one unit, in brackets at the end of its header."
         raise StudyError(f"specimen_sheet '{path.name}': {error}") from None
 
     sheet = SpecimenSheet(in_title=columns.in_title, notes=columns.notes)

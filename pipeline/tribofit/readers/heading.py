@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise, repeat
 
+from tribofit.channels import is_number
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
 from tribofit.measurement import remark
 from tribofit.notes import Note
@@ -61,7 +62,7 @@ def find_heading(source: Source, options: ReadOptions) -> Heading:
     run = max(runs, key=len)
     if not run:
         raise _no_table(seen)
-    first = run[0]
+    first = _first_under_names(seen, run[0], shape)
     while first and _is_flawed_row(seen, first - 1, shape):
         first -= 1
     heading = Heading(seen[first : run[-1] + 1], above=seen[:first])
@@ -178,6 +179,24 @@ def _starts_new_table(line: Line, seen: list[Line], first: int, shape: Shape) ->
     return not headed and len(line.cells) > 1 and line.number > seen[-1].number + 1
 
 
+def _first_under_names(seen: list[Line], first: int, shape: Shape) -> int:
+    """A name such as 316L or 6061 passes for a value. Rows with other names may come before it."""
+    top = first
+    while top and _compare(seen[top - 1].cells, shape)[0]:
+        top -= 1
+    for line in seen[max(top - 2, 0) : top] if top < first else ():
+        if is_header(line.cells):
+            names = [i for i, cell in enumerate(line.cells) if cell and not _is_quantity(cell)]
+            if _fits(seen[top].cells, {i: kind for i, kind in shape.items() if i not in names}):
+                return top
+    return first
+
+
+def _is_quantity(header: str) -> bool:
+    meaning = read_header(header)
+    return bool(meaning.unit) or any(map(is_number, meaning.channels))
+
+
 def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
     """Whether the line over the first sound row is data too, with gaps or a bad cell."""
     cells = seen[index].cells
@@ -202,8 +221,18 @@ def is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = [cell for cell in filled if is_unit(bare_unit(cell)) or bare_unit(cell) != cell]
     units = [cell for cell in units if not re.fullmatch(r"\w+ \(\w+\)", cell)]  # "S (m)" is a name
+    units = [cell for cell in units if not is_in_series(cell, filled)]
     numbers = [cell for cell in filled if cell != "1" and kind_of(cell) is Kind.NUMBER]
     return not numbers and 2 * len(units) >= len(filled) and bool(set(units) - {"1", "-"})
+
+
+def is_in_series(cell: str, row: list[str]) -> bool:
+    """Labels such as S1, S2 or A, B, C may be spelt like units."""
+    if re.fullmatch(r"[a-zA-Z]", cell):
+        return {"A", "B"} <= {*row} or {"a", "b"} <= {*row}
+    return bool(re.fullmatch(r"[A-Z]\d+", cell)) or (
+        cell[-1:].isdigit() and f"{cell[:-1]}1" in row and cell[:-1].isalpha()
+    )
 
 
 def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:

@@ -22,9 +22,11 @@ from tribofit.readers.numbers import (
     is_value,
     kind_of,
     parse_number,
+    split_unit,
 )
 from tribofit.readers.other_tables import meanings
 from tribofit.readers.source import Source
+from tribofit.vocabulary.header_units import readings
 from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import RUN_NAMES, SUMMARY_WORDS, fold, names_in
 
@@ -43,6 +45,7 @@ class Plan:
     is_even: bool  # nearly every row has that many
     heading: list[list[str]]  # lines that may be repeated further down
     missing: list[str]
+    units: list[str]  # from the row of units, if there is one
 
 
 def is_summary(cell: str) -> bool:
@@ -195,6 +198,9 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
             if _is_remark(cells, values, width):
                 findings.remarks[line] = " ".join(filter(None, cells))
                 continue
+            for index in [index for index, value in values.items() if value is None]:
+                padded[index] = _without_own_unit(padded[index], index, plan)
+                values[index] = parse_number(padded[index], plan.decimals[index])
             _mend(cells, values, line, plan, findings)
         lines.append(line)
         rows.append([values.get(index, cell) for index, cell in enumerate(padded[:width])])
@@ -206,6 +212,14 @@ def _read_irregular(source: Source, span: _Span, plan: Plan, findings: Findings)
         for index in range(width)
     }
     return _Stretch(np.array(lines, dtype=np.int64), columns)
+
+
+def _without_own_unit(cell: str, index: int, plan: Plan) -> str:
+    """A cell among plain numbers may repeat its column's unit."""
+    if not (parts := split_unit(cell)):
+        return cell
+    unit = read_header(plan.names[index]).unit or "".join(plan.units[index : index + 1])
+    return parts[0] if readings(parts[1])[:1] == readings(unit)[:1] else cell
 
 
 def _is_remark(cells: list[str], values: dict[int, float | None], width: int) -> bool:

@@ -33,8 +33,8 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         Field(name, values, number, decimal=decimal, text_cells=findings.text_cells.get(number))
         for number, name, values, decimal in zip(count(1), plan.names, columns, decimals)
     ]
-    for column, unit in zip(fields, heading.units, strict=False):
-        column.unit = bare_unit(unit) or None
+    for column, unit in zip(fields, plan.units, strict=False):
+        column.unit = unit or None
     for column, group in zip(fields, heading.groups, strict=False):
         column.group = group
     next_table, has_footer = [], end < len(source.data)
@@ -86,6 +86,7 @@ def _make_plan(source: Source, heading: Heading, options: ReadOptions) -> tuple[
         is_even=usual > 0.9 * len(rows),
         heading=[line.cells for line in heading.lines],
         missing=[mark for mark in options.missing if isinstance(mark, str)],
+        units=[bare_unit(unit) for unit in heading.units],
     )
     return plan, decimals
 

@@ -33,7 +33,7 @@ _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
 _SMALLER = "Save the table alone in a new workbook, or as CSV."
 # The codes of notes.
-SEPARATOR_USED, DECIMAL_USED, LEFT_OUT = "separator-used", "decimal-used", "sheet-left-out"
+LEFT_OUT = "sheet-left-out"
 
 
 class Noted(Protocol):
@@ -182,24 +182,16 @@ def _values_from_child(data: bytes) -> dict[str, sheet_values.SheetValues]:
 
 def _as_source(rows: list[list[Any]], options: ReadOptions) -> Source:
     texts = [cell.strip() for row in rows for cell in row if isinstance(cell, str) and cell]
-    notes = []
-    if options.decimal and any(re.search(r"[.,]\d", text) for text in texts):
-        finding = f"Numbers that are typed as text were read with the mark '{options.decimal}'."
-        notes.append(remark(DECIMAL_USED, finding))
     if len(rows[0]) == 1 and sum(bool(re.search(r"\d *[;,\t]", t)) for t in texts) > len(rows) / 2:
         # A CSV file that the spreadsheet did not split into columns.
         lines = "".join(f"{row[0]}\n" for row in rows).encode()
-        source = text_source(lines, options.model_copy(update={"encoding": "utf-8"}))
-        if options.separator:
-            notes.append(remark(SEPARATOR_USED, "Each row is one cell, and was split as stated."))
-        source.notes.extend(notes)
-        return source
+        return text_source(lines, options.model_copy(update={"encoding": "utf-8"}))
     # Only numbers that were typed as text have a decimal mark; the others are given the same.
     decimal = options.decimal or decimal_of([text for text in texts if not text[:1].isalpha()])
     lines = "".join(
         "\t".join(_cell_text(cell, decimal) for cell in row) + "\n" for row in rows
     ).encode()
-    return Source(without_empty_end(lines), "\t", decimal, notes=notes)
+    return Source(without_empty_end(lines), "\t", decimal)
 
 
 def _cell_text(cell: Any, decimal: str) -> str:

@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from tribofit.channels import BODIES, LOSSES, OF_BODY, RATES, SHAPE, kind_of, words
+from tribofit.describing.balance import UNUSED
 from tribofit.describing.bodies import channels_by_body
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import Column, Measurement
@@ -69,7 +70,7 @@ class Measure:
         if self.channel == "scar_width" and "scar_width" in rows.columns:
             stated = f'`columns = {{ scar_diameter = "{rows.columns[self.channel].source}" }}`'
             remedy += f" If the scar is on a ball, state {stated}; if on a disc, `track_width`."
-        return remedy
+        return " ".join([remedy, *(note for note in rows.notes if note.code == UNUSED)])
 
     def volume(self, rows: Measurement, readings: Floats) -> Floats | None:
         """The worn volume by the method's geometry; None while a condition is missing."""

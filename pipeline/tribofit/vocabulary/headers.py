@@ -133,6 +133,19 @@ def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
         yield match_[1], match_[2], bool(re.search(r"/ ?\d* ?cycle", match_[2]))
 
 
+def joined_header(upper: str, lower: str) -> str:
+    """One header from a merged one and a cell below it. A unit with no brackets goes to the end.
+
+    >>> joined_header("Scar (mm)", "X"), joined_header("Scar diameter / mm", "X")
+    ('Scar (mm) X', 'Scar diameter X (mm)')
+    """
+    plain, unit = f"{upper} {lower}", read_header(upper).unit
+    if not unit or read_header(plain).unit:
+        return plain
+    moved = (f"{name.strip()} {lower} ({own})" for name, own, _ in _splits(upper))
+    return next((header for header in moved if read_header(header).unit == unit), plain)
+
+
 def _find_name(name: str) -> _Name:
     found = _known_name(name)
     if not (body := body_in(name)):

@@ -81,7 +81,9 @@ def power_in(header: str) -> Power | None:
     else:
         exponent = len(found["zeros"]) if found["zeros"] else 6 if found["word"] == "млн" else 3
     # "(×10³ g)" is also written for grams that were multiplied by 1000. "10E-6" may be 1e-5.
-    is_plain = (exponent < 0 or not found["times"]) and not re.search("10[eE]", found[0])
+    # But nobody counts in thousandths of a µm³.
+    is_tiny = following is not None and readings(following["unit"])[:1] in (("um^2",), ("um^3",))
+    is_plain = (exponent < 0 or is_tiny or not found["times"]) and not re.search("10[eE]", found[0])
     if following and has_unit and is_marked and is_plain and not _POWER.search(after):
         return Power(exponent, before + after[following.start("unit") :], True)
     rest = re.sub(r"[(\[]\s*[)\]]|(?<=[(\[])\s+[,*·]?", "", f"{before} {after}")
