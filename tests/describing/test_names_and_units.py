@@ -9,7 +9,7 @@ from tests.ingest.test_sheet import with_sheet
 from tribofit import InputError, fit_file, read_file
 from tribofit.errors import StudyError
 from tribofit.ingest.sheet import read_sheet
-from tribofit.readers.heading import is_units
+from tribofit.readers.unit_row import is_units
 from tribofit.settings import Window
 
 

@@ -17,6 +17,7 @@ from tribofit.units import split_factor
 from tribofit.vocabulary.names import COMPOSITION
 from tribofit.vocabulary.powers import power_of_caption
 
+_SPACING = re.compile(r" |(?<=\w)-(?=[^\W\d])|(?<=[^\W\d])-")  # but 1-2 is not 12
 _GIVEN_BY = {
     "load": ("load", "pressure"),
     "speed": ("speed", "rotational_speed", "distance"),
@@ -43,12 +44,13 @@ def doubts_on_spelling(matches: list[Match]) -> list[Note]:
     for field in (match.field for match in matches if not match.meaning.channel):
         if not (field.is_text and COMPOSITION.search(field.header)):
             continue
-        first: dict[str, str] = {}
-        for cell in (cell for cell in distinct(field)[0] if re.search(r"\d", cell) and cell[2:]):
-            key = re.sub(r" |(?<=\w)-(?=[^\W\d])|(?<=[^\W\d])-", "", cell.casefold())
-            if (other := first.setdefault(key, cell)) != cell:
-                finding = f"Column '{field.header}' has '{other}' and '{cell}' as two names."
-                return [doubt("spelling", finding, "If they are one, spell them alike.")]
+        spellings: dict[str, list[str]] = {}
+        for cell in filter(None, dict.fromkeys(distinct(field)[0])):
+            key = _SPACING.sub("", cell.casefold()) if re.search(r"\d", cell) and cell[2:] else cell
+            spellings.setdefault(key, []).append(cell)
+        if len(spellings) > 1 and len(own := max(spellings.values(), key=len)) > 1:
+            finding = f"Column '{field.header}' has '{own[0]}' and '{own[1]}' as two names."
+            return [doubt("spelling", finding, "If they are one, spell them alike.")]
     return []
 
 

@@ -20,8 +20,9 @@ from tribofit.errors import AmbiguousFileError, UnsuitableFileError
 from tribofit.measurement import Measurement, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Field, Table, text_values
-from tribofit.readers.heading import is_in_series, recognised
+from tribofit.readers.heading import recognised
 from tribofit.readers.numbers import MISSING_MARKS, is_value
+from tribofit.readers.unit_row import is_in_series
 from tribofit.results import Conditions
 from tribofit.vocabulary.header_units import is_unit
 from tribofit.vocabulary.headers import bare_unit, joined_header, read_header

@@ -15,8 +15,9 @@ from tribofit.readers.numbers import Kind, is_value, kind_of
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.other_tables import hold_the_same, meanings, other_table_note
 from tribofit.readers.source import Line, Source
+from tribofit.readers.unit_row import is_units
 from tribofit.vocabulary.header_units import is_unit
-from tribofit.vocabulary.headers import bare_unit, read_header
+from tribofit.vocabulary.headers import read_header
 from tribofit.vocabulary.names import NAMES, fold
 from tribofit.vocabulary.powers import power_in
 
@@ -215,24 +216,6 @@ def _is_flawed_row(seen: list[Line], index: int, shape: Shape) -> bool:
         return len(cells) > 1 or index > 0
     # Numbers may also head a wide table, but then no row of names stands above them.
     return any(_compare(line.cells, shape) == (0, len(shape)) for line in seen[:index][-4:])
-
-
-def is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    units = [cell for cell in filled if is_unit(bare_unit(cell)) or bare_unit(cell) != cell]
-    units = [cell for cell in units if not re.fullmatch(r"\w+ \(\w+\)", cell)]  # "S (m)" is a name
-    units = [cell for cell in units if not is_in_series(cell, filled)]
-    numbers = [cell for cell in filled if cell != "1" and kind_of(cell) is Kind.NUMBER]
-    return not numbers and 2 * len(units) >= len(filled) and bool(set(units) - {"1", "-"})
-
-
-def is_in_series(cell: str, row: list[str]) -> bool:
-    """Labels such as S1, S2 or A, B, C may be spelt like units."""
-    if re.fullmatch(r"[a-zA-Z]", cell):
-        return {"A", "B"} <= {*row} or {"a", "b"} <= {*row}
-    return bool(re.fullmatch(r"[A-Z]\d+", cell)) or (
-        cell[-1:].isdigit() and f"{cell[:-1]}1" in row and cell[:-1].isalpha()
-    )
 
 
 def _take_heading(heading: Heading, shape: Shape, source: Source) -> None:
