@@ -28,6 +28,8 @@ EACH_ROW = "row"
 RESTART = "restart"  # a test begins wherever the clock falls
 BLOCK = "block"  # the title above the rows, or else where their block begins
 
+SHEET = "sheet"  # a column of its own, where a workbook's sheets name their specimens
+
 
 class Decision(Record, Generic[T]):
     """One entry of a description, and where it came from."""

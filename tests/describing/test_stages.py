@@ -133,3 +133,33 @@ def test_stages_of_different_compositions_are_separate_tests(load):
     read = load(f"Stage;SiC (wt%);Distance (m);Mass loss (mg)\n{rows}")
     assert read.channel("mass_loss") * 1e6 == pytest.approx([20, 16, 12, 8])
     assert len(split(read)) == 4
+
+
+def test_numbered_stages_of_a_named_specimen_need_no_confirming(load):
+    read = load(stages("Sample;Step;Distance (m);Mass loss (g)", "{name};{stage};{length};{loss}"))
+    assert read.channel("mass_loss")[:4] * 1e6 == pytest.approx([7, 14, 21, 28])
+    assert not cautions(read)
+
+
+@pytest.mark.parametrize(("first", "tests"), [(21, 4), (60, 1)])
+def test_numbered_tests_of_one_pin_stay_apart_unless_it_runs_in(load, first, tests):
+    read = load(one_pin("Test", [1, 2, 3, 4], [first, 20, 22, 20]), decimal=".")
+    assert (len(split(read)), cautions(read)) == (tests, [])
+
+
+def test_a_named_chain_that_is_not_joined_is_a_caution(tmp_path, load):
+    header = f"Sample;Distance (m);{WEIGHED};Remark"
+    text = stages(header, "{name};{length};{before};{after};seen at {slid}")
+    [note] = cautions(load(text))
+    for keys, each in zip(advised(note), (4, 1), strict=True):
+        assert not cautions(load(text, **keys))
+        fits = fitted(tmp_path, text, **keys).specimens
+        rates = [fit.parameters["k_w"].value * 1e12 for fit in fits]
+        assert rates == pytest.approx([1] * each + [3] * each)
+
+
+def test_a_reading_that_is_left_out_as_running_in_is_noted(tmp_path):
+    text = "Distance (m);Mass loss (mg)\n100;5\n200;8\n300;9\n400;10\n"
+    [note] = [note for note in fitted(tmp_path, text).notes if note.code == "readings-left-out"]
+    fits = [fitted(tmp_path, text, **keys) for keys in ({}, *advised(note))]
+    assert [fit.statistics.n for fit in fits] == [3, 4]

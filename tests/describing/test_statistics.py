@@ -7,7 +7,9 @@ import tribofit
 from tests.describing.advice import cautions, split
 
 
-@pytest.mark.parametrize(("cells", "tests"), [("40;7", ["A", "B"]), ("20;7", ["A", "B", "Total"])])
+@pytest.mark.parametrize(
+    ("cells", "tests"), [("40;7", ["A", "B"]), ("20;7", ["A", "B"]), ("20;8", ["A", "B", "Total"])]
+)
 def test_a_row_called_total_is_a_test_unless_it_adds_up(load, cells, tests):
     assert split(load(f"Sample;Load (N);Mass loss (mg)\nA;20;3\nB;20;4\nTotal;{cells}\n")) == tests
 
@@ -123,3 +125,17 @@ def test_footers_that_fill_every_column_of_numbers_are_no_tests(load, end):
 def test_extremes_below_a_log_are_no_rows(load):
     rows = "".join(f"run;{n};0.3{n % 10};\n" for n in range(50))
     assert len(load(f"Status;Time (s);COF;Comment\n{rows}Min;0;0.3;\nMax;49;0.39;\n").table) == 50
+
+
+@pytest.mark.parametrize(
+    "end", ["Min;10;4\nMax;10;7\nMean;10;5.5\n", "Total;10;11\n", "Standard uncertainty;;1.5\n"]
+)
+@pytest.mark.parametrize("more", ["", "B1;10;9\nB2;10;8\n"])
+def test_statistics_below_any_group_of_tests_are_no_tests(load, end, more):
+    read = load(f"Sample;Load (N);Mass loss (mg)\nA1;10;4\nA2;10;7\n{end}{more}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx([4, 7, 9, 8] if more else [4, 7])
+
+
+def test_an_oil_that_is_the_sum_of_two_others_by_chance_is_a_test(load):
+    read = load("Lubricant;Mass loss (mg)\nBase;4\nBlend;7\nTotal;11\nEster;5\n")
+    assert len(read.table) == 4

@@ -128,7 +128,9 @@ class Labels:
             if key.casefold() not in taken and key != "specimen" and not _is_result(key):
                 each[key] = _column([one.get(key) for one in tests])
         if self._kinds and all(self._kinds) and min(Counter(self._kinds).values()) > 1:
-            each.setdefault(_NAME, list(self._kinds))
+            shown: dict[str, str] = {}  # each kind by its first name
+            names = (re.sub(r" line \d+$", "", name) for name in self._names)
+            each.setdefault(_NAME, list(map(shown.setdefault, self._kinds, names)))
         return {key: values for key, values in each.items() if self._may_explain(key, values)}
 
     def _may_explain(self, key: str, values: list[float | str]) -> bool:

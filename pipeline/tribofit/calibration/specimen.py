@@ -167,6 +167,13 @@ def _notes_on_wear(law: Law, trace: WearTrace) -> list[Note]:
         finding = "The rows were taken as one specimen whose load changed between readings."
         remedy = "If each is a test of its own, name the specimens in a column."
         notes.append(caution("load-changes", finding, remedy, subject="wear"))
+    if held and law.of_steady_wear and specimen.findings.get("test") == "readings":
+        early = slice(trace.steady[0])
+        if count := np.count_nonzero(np.isfinite(trace.wear[early]) & (trace.distance[early] > 0)):
+            what = "reading lies" if count == 1 else f"{count} readings lie"
+            finding = f"The first {what} before the steady wear, to which the law is fitted."
+            remedy = 'To fit all readings, state `running_in = "0 m"` in the data set.'
+            notes.append(Note("readings-left-out", finding, remedy, subject="wear"))
     if specimen.findings.get("test") == "sweep":
         finding = "The conditions were swept, so the wear was never steady."
         notes.append(caution("swept", finding, subject="wear"))

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,11 +12,12 @@ from numpy.typing import NDArray
 
 from tribofit.channels import COUNTERS, NAMING, READINGS, words
 from tribofit.describing.signs import FEWEST_LOGGED, MOST_TYPED_ROWS, SETTINGS
-from tribofit.measurement import Mask, remark
+from tribofit.measurement import PLAIN, Mask, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.export import Values, text_values
 
 _BEFORE_NUMBER = re.compile(r"(?:(?<=[^\W\d_])(?:[ _]|\. ?)|(?<=[^\W\d_]{3})-)(?=\d)")
+_JOINT = re.compile(r"(?<=\w)(?<!\b[Tt])[ _-](?=\w)")  # but "T-40" may be a temperature
 _DITTOS = {'"', "''", "”", "„", "〃", "»", '-"-', "-//-", "-do-", "ditto", "idem", "dto.", "同上"}
 
 
@@ -22,13 +25,15 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
     """A name or a setting that is written once, as merged cells leave it, holds for the rest."""
     for key in NAMING:
         if isinstance(names := values.get(key), pa.ChunkedArray):
-            values[key] = _in_one_spelling(_without_dittos(names), key, notes)
+            spelling = partial(_spelling_key, key=key)
+            values[key] = _in_one_spelling(_without_dittos(names), spelling, f"of {key}s", notes)
     _fill_specimens(values, notes)
     for key in ("material", "lubricant"):
         if isinstance(names := values.get(key), pa.ChunkedArray) and names.null_count:
             values[key] = _merged_names(names)
     if not values or len(next(iter(values.values()))) > MOST_TYPED_ROWS:
         return
+    _spell_labels_alike(values, notes)
     gappy = [k for k in (*COUNTERS, *SETTINGS) if k in values and np.isnan(values[k]).any()]
     if not gappy or _is_logged(values):
         return
@@ -40,17 +45,37 @@ def fill_down(values: dict[str, Values], notes: list[Note]) -> None:
         _start_from_zero(values, starts, notes)
 
 
-def _in_one_spelling(names: pa.ChunkedArray, key: str, notes: list[Note]) -> pa.ChunkedArray:
+def _in_one_spelling(
+    names: pa.ChunkedArray, spelling: Callable[[str], str], column: str, notes: list[Note]
+) -> pa.ChunkedArray:
     """ "BRONZE" is "Bronze", and "Pin2" is "Pin 2", if those are the commoner."""
     counts = sorted(pc.value_counts(names.drop_null()).to_pylist(), key=lambda one: -one["counts"])
     usual: dict[str, str] = {}
     written = [one["values"] for one in counts]
-    meant = [usual.setdefault(_spelling_key(name, key), name) for name in written]
+    meant = [usual.setdefault(spelling(name), name) for name in written]
     changed = [f"'{a}' was read as '{b}'" for a, b in zip(written, meant, strict=True) if a != b]
     if not changed:
         return names
-    notes.append(remark("spelling", f"In the column of {key}s, {listed(changed, 4)}."))
+    notes.append(remark("spelling", f"In the column {column}, {listed(changed, 4)}."))
     return text_values(meant).take(pc.index_in(names, text_values(written)))
+
+
+def _spell_labels_alike(values: dict[str, Values], notes: list[Note]) -> None:
+    """A specimen has one alloy, though its rows may say "316L", "316 L" and "316l"."""
+    if not isinstance(names := values.get("specimen"), pa.ChunkedArray):
+        return
+    for key, cells in values.items():
+        if key.startswith(PLAIN) and isinstance(cells, pa.ChunkedArray):
+            rows = zip(names.to_pylist(), cells.to_pylist(), strict=True)
+            written = {(name, cell) for name, cell in rows if cell}
+            meant = {(name, _run_together(cell)) for name, cell in written}
+            if len(dict(meant)) == len(meant) < len(written):
+                header = f"'{key.removeprefix(PLAIN)}'"
+                values[key] = _in_one_spelling(cells, _run_together, header, notes)
+
+
+def _run_together(label: str) -> str:
+    return _JOINT.sub("", label).upper() if len(label) > 2 else label
 
 
 def _spelling_key(name: str, key: str) -> str:
@@ -84,8 +109,7 @@ def _fill_specimens(values: dict[str, Values], notes: list[Note]) -> None:
                 values[key] = column[first_row]
         elif not pc.max(pc.binary_length(column.filter(~named))).as_py():
             values[key] = column.take(first_row)
-    finding = f"{names.null_count:,} rows name no specimen, and count to the one above."
-    notes.append(remark("names-filled-down", finding, count=names.null_count))
+    notes.append(remark("names-filled-down", "Rows that name no specimen count to the one above."))
 
 
 def _merged_names(names: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -16,7 +16,15 @@ from tribofit.describing.readings import WHOLE, unnamed_tests
 from tribofit.describing.restarts import doubt_on_restarts, restarts, stated_split
 from tribofit.describing.signs import FEWEST_LOGGED
 from tribofit.describing.stages import JOINED
-from tribofit.description import BLOCK, EACH_ROW, RESTART, Layout, LayoutDecision, NamesDecision
+from tribofit.description import (
+    BLOCK,
+    EACH_ROW,
+    RESTART,
+    SHEET,
+    Layout,
+    LayoutDecision,
+    NamesDecision,
+)
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Mask, Measurement, Rows, doubt
 from tribofit.notes import Note, as_toml, listed
@@ -41,6 +49,8 @@ def decide_rows(
         names.append(BLOCK)
     if runs := _runs_of_several_balls(table):
         names = [runs, *(name for name in names if name != "specimen")]
+    if _restarts_on_each_sheet(table, names):
+        names.append(SHEET)
     doubts: list[Note] = []
     split = names if options.split is None else stated_split(table, options.split)
     tests = table.test_rows(split)
@@ -65,6 +75,8 @@ def decide_rows(
         if more:
             split, evidence = split + more, why
             tests = table.test_rows(split)
+        if more and _sheets_tell_apart(table, names, split):
+            split = [*names, SHEET, *more]
     if options.layout is None and layout == "readings" and len(tests) == len(table.table):
         layout, reason = "row_per_test", evidence if split != names else "no test has a second row"
     return (
@@ -103,6 +115,23 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
     if most >= FEWEST_LOGGED:
         return "readings", "the rows hold results, and not the signal of a sensor"
     return "readings", f"a log has {FEWEST_LOGGED} values of {table.clock} or more, not {most}"
+
+
+def _restarts_on_each_sheet(table: Measurement, names: list[str]) -> bool:
+    """Sheets may number their specimens anew. Or a specimen goes on from one to the next."""
+    if PLAIN + SHEET not in table.columns or not table.falling_counter(table.test_rows(names)):
+        return False
+    return not table.falling_counter(table.test_rows([*names, SHEET]))
+
+
+def _sheets_tell_apart(table: Measurement, names: list[str], split: list[str]) -> bool:
+    """Whether tests of one name stand on several sheets, and none goes on to another sheet."""
+    if PLAIN + SHEET not in table.columns or SHEET in split:
+        return False
+    named, tests = (
+        len(table.test_rows([*keys, SHEET])) - len(table.test_rows(keys)) for keys in (names, split)
+    )
+    return named > 0 and tests == 0
 
 
 def _runs_of_several_balls(table: Measurement) -> str | None:

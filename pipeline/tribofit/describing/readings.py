@@ -68,8 +68,15 @@ def unnamed_tests(
     may_be_named = may_be_rows and has_wear and not is_weighed and split[0] != [EACH_ROW]
     if may_be_named and (names := _names_each_row(table)):
         why = f"column '{names}' has another name in every row"
-        doubts.append(_doubt_on_rows(why))
-        return [names], why
+        if not _wear_grows(table, table.test_rows([*NAMING, BLOCK, *split[0]])):
+            doubts.append(_doubt_on_rows(why))
+            return [names], why
+        finding = f"The rows are taken as stops of a test, as the wear grows, though {why}."
+        remedy = (
+            'State `layout = "readings"` to confirm that, or `layout = "row_per_test"` if each row '
+            "is a test of its own."
+        )
+        doubts.append(doubt("layout-guessed", finding, remedy))
     return split
 
 
@@ -171,6 +178,12 @@ def _names_each_row(table: Measurement) -> str | None:
         if count == len(cells) and all(kind_of_cell(str(cell)) is Kind.TEXT for cell in cells):
             return header
     return None
+
+
+def _wear_grows(table: Measurement, series: list[Rows]) -> bool:
+    rises = rising_share(table.channel(table.clock or ""), series) == 1
+    is_total = any(kind_of(name) in WEAR for name in table.columns)
+    return rises and is_total and not _falling_loss(table, series)
 
 
 def _has_fresh_masses(table: Measurement, groups: list[Rows]) -> bool:

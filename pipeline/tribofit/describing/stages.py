@@ -38,6 +38,10 @@ def add_up_stages(
     same_name = ~first_rows(values)
     chained, weighings = _chained(values, same_name)
     others = [k for k in values if k not in weighings and _is_condition(k, values[k], columns[k])]
+    if options.layout:  # the rows are stated to be readings
+        others = [key for key in others if {key, columns[key].source} & {*(options.split or ())}]
+    elif _are_numbered_repeats(values, columns, others, chained):
+        return []
     stages = same_name & (chained | _numbered_stages(values, columns))
     lengths = _add_up_lengths(values, counters, others, stages) if stages.any() else []
     counter = np.asarray(values[counters[0]]) if counters else np.zeros(len(stages))
@@ -60,12 +64,11 @@ def add_up_stages(
         added.append(key)
         if not lengths and _pace(loss, counter, follows) < 1 / 3:
             doubts.append(_doubt_on_totals(columns[counters[0]].source, key))
-    if not added and "specimen" not in values and chained.sum() >= 2:
-        finding = "Rows start from the mass of the row above, but count as separate specimens."
-        remedy = f"Add a column that names each row's specimen, or state {_AS_TESTS} to confirm."
-        return [] if options.layout else [doubt("layout-guessed", finding, remedy, on="mass_loss")]
     if not added:
-        return []
+        is_named = "specimen" in values  # a named pin may well go on to another load
+        is_in_doubt = (chained & stages if is_named else chained).sum() >= 2 and not options.layout
+        return [_doubt_on_chain(is_named, bool(counters))] if is_in_doubt else []
+    is_shown |= "specimen" in values and added != lengths  # its wear is by stage too
     headers = " and ".join(f"'{columns[key].source}'" for key in added)
     finding = f"The rows are taken as stages of a test, so the values of {headers} were added up."
     remedy = f"If each row is a test of its own, state {_AS_TESTS}."
@@ -73,6 +76,15 @@ def add_up_stages(
     if lengths and not (is_shown or is_said or options.layout):
         return [doubt(code, finding, f"State {_AS_STAGES} to confirm that. {remedy}")]
     return [remark(code, finding, remedy, on=added[-1]), *([] if options.layout else doubts)]
+
+
+def _doubt_on_chain(is_named: bool, has_counter: bool) -> Note:
+    finding = "Rows start from the mass of the row above, but are not added up as one test."
+    remedy = f"Add a column that names each row's specimen, or state {_AS_TESTS} to confirm."
+    if is_named:
+        way = f"state {_AS_STAGES}" if has_counter else "add a column of their distance or time"
+        remedy = f"State {_AS_TESTS} to confirm that. If they are stages of one test, {way}."
+    return doubt("layout-guessed", finding, remedy, on="mass_loss")
 
 
 def _doubt_on_totals(counter: str, channel: str) -> Note:
@@ -103,6 +115,20 @@ def _chained(values: dict[str, Values], same_name: Mask) -> tuple[Mask, tuple[st
         if is_usual and _are_proportional(np.asarray(values["mass_loss"]), before - after):
             return goes_on, pair
     return np.zeros_like(same_name), ()
+
+
+def _are_numbered_repeats(
+    values: dict[str, Values], columns: dict[str, Column], others: list[str], chained: Mask
+) -> bool:
+    """One pin in like runs that a column such as "Test" numbers, with no running-in to lose."""
+    if "specimen" in values or not chained[1:].all():
+        return False
+    runs = (key for key in values if fold(columns[key].source) in RUN_NAMES)
+    if not any(_changes(values, [key])[1:].all() for key in runs):
+        return False
+    first, *later = np.asarray(values["mass_loss"])
+    are_alike = not _changes(values, values.keys() & {*others, *COUNTERS, *SETTINGS}).any()
+    return are_alike and bool(np.isclose(first, np.median(later), rtol=0.1, atol=0))
 
 
 def _is_condition(key: str, cells: Values, column: Column) -> bool:

@@ -59,8 +59,8 @@ def _drop_named(table: Table, options: DescribeOptions) -> None:
 
 
 def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, str]:
-    """An oil may be called Total or Max, so such a row must follow a mean, or end the table
-    with gaps or with the values that its name promises."""
+    """An oil may be called Total or Max, so such a row must follow a mean, end the table with
+    gaps, or have the values that its name promises."""
     rows = len(table.lines)
     is_log = channel in COUNTERS or (channel != "specimen" and rows > MOST_TYPED_ROWS)
     start = max(rows - 2 * _MOST_SUMMARY_ROWS, 0) if is_log else 0
@@ -84,24 +84,30 @@ def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, s
     )
     tests = start + len(list(dropwhile(summaries.__contains__, reversed(written))))
     usual, found = float(np.median(filled[: max(tests - start, 1)])), dict[int, str]()
+    group = slice(start, start)  # the last run of tests
+    fewest = 3 if channel in ("material", "lubricant") else 2
     for place, (name, below) in enumerate(pairwise([*written, ""])):
         row = start + place
         is_named = name in summaries
         goes_on = row - 1 in found and (is_named and is_statistic(name) if name else is_merged)
         is_footer = (is_named and row >= min(tests, rows - _MOST_SUMMARY_ROWS)) and (
-            names_a_footer(name, filled[place], usual) or _sums_up(name, numbers, row, tests)
+            names_a_footer(name, filled[place], usual)
+            or _sums_up(name, numbers, row, slice(min(row, tests)), 3)
         )
+        ends_group = is_named and is_statistic(name) and _sums_up(name, numbers, row, group, fewest)
         is_title = below and np.median(counted) and not counted[place]
-        if (name in averages or goes_on or is_footer) and not is_title:
+        if (name in averages or goes_on or is_footer or ends_group) and not is_title:
             found[row] = name
+        elif not is_named:
+            group = slice(group.start if group.stop == row else row, row + 1)
     return found if len(found) < rows else {}
 
 
-def _sums_up(name: str, numbers: list[Floats], row: int, tests: int) -> bool:
+def _sums_up(name: str, numbers: list[Floats], row: int, tests: slice, fewest: int) -> bool:
     """Whether a row has the least, the largest or the sum of each column that varies above it."""
     statistic = {"min": np.min, "max": np.max}.get(fold(name)[:3], np.sum)
-    pairs = [(v[row], known(v[: min(row, tests)])) for v in numbers if np.isfinite(v[row])]
-    pairs = [(value, above) for value, above in pairs if len(above) > 2 and np.ptp(above) > 0]
+    pairs = [(v[row], known(v[tests])) for v in numbers if np.isfinite(v[row])]
+    pairs = [(value, above) for value, above in pairs if len(above) >= fewest and np.ptp(above) > 0]
     if not pairs:
         return False
     return all(np.isclose(value, statistic(above), rtol=0.002, atol=0) for value, above in pairs)

@@ -12,7 +12,7 @@ from pandas.api.internals import create_dataframe_from_blocks
 from tribofit import describing, readers
 from tribofit.channels import CHANNELS
 from tribofit.describing import DescribeOptions, NamedTable, conditions_in, data_sheet, name_columns
-from tribofit.description import RESTART, Description, MethodDecision
+from tribofit.description import RESTART, SHEET, Description, MethodDecision
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.ingest import joining
 from tribofit.measurement import PLAIN, Column, Measurement, doubt, remark
@@ -84,7 +84,10 @@ def _build_file(exports: dict[str, Export], options: DescribeOptions) -> Measure
         sheets = _with_channels(sheets)
     if len(sheets) == 1 or not options.sheet:
         return data_sheet(sheets)
+    keys = {key for sheet in sheets.values() for key in sheet.columns}
     for name, sheet in sheets.items():
+        if "specimen" in keys and PLAIN + SHEET not in keys:
+            sheet.put(PLAIN + SHEET, name, Column(SHEET, derived=True))
         if "specimen" not in sheet.columns:
             joining.set_column(sheet, "specimen", name, "the name of the sheet")
         for channel, value in describing.conditions_named(name, None).items():  # such as "10 N"

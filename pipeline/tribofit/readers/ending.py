@@ -8,9 +8,11 @@ from tribofit.readers.findings import excerpt
 from tribofit.readers.numbers import Kind, kind_of
 from tribofit.readers.rows import Plan, is_summary
 from tribofit.readers.source import Source
-from tribofit.vocabulary.names import SUMMARY_WORDS, fold
+from tribofit.vocabulary.names import SUMMARY_WORDS, fold, names_in
 
-STATISTIC_WORDS = SUMMARY_WORDS | {"dev", "deviation", "error", "sem", "cv", "variance", "value"}
+STATISTIC_WORDS = SUMMARY_WORDS | names_in(
+    "dev, deviation, error, sem, cv, variance, value, uncertainty"
+)
 _LONGEST_FOOTER = 200
 _ROWS_TO_COMPARE = 20
 _MACHINE_DIGITS = 6  # nobody types so many decimals

@@ -10,6 +10,11 @@ from tribofit.validation.names import quantities_in
 # Names that count tests rather than tell their material.
 COUNTED = "test|run|rep|repeat|trial|log|data|file|sample|specimen|probe|versuch|exp|pin|[a-z]"
 SERIAL = re.compile(rf"(?i)({COUNTED})?[\d\W_]*")
+# A number with such a unit says what a specimen is made of.
+_AMOUNT = re.compile(
+    r"(?i)(\d+(?:[.,]\d+)?)[ _]?"
+    r"(?:(?:(?:wt|vol|at|mol|mass)\.? ?)?%|(?:wt|vol|ppm|phr|nm|[µu]m|hrc|hv)(?![a-z]))"
+)
 
 
 def differ_in_words(names: Iterable[str]) -> bool:
@@ -39,9 +44,10 @@ def kind_of_each(names: Iterable[str]) -> list[tuple[str, ...]]:
         stem = re.sub(r"(?<=[^\W\d_])\d+$", "", stem) if has_a_first(stem, known) else stem
         for match, _, _ in quantities_in(stem):
             stem = stem.replace(match[0], " ")
-        parts = re.split(r"[\W_]+", stem.casefold())
+        amounts = tuple(f"{float(n.replace(',', '.')):g}" for n in _AMOUNT.findall(stem))
+        parts = re.split(r"[\W_]+", _AMOUNT.sub(" ", stem).casefold())
         last_number = max((n for n, part in enumerate(parts) if part.isdigit()), default=0)
-        return tuple(
+        return amounts + tuple(
             word
             for place, word in enumerate(parts)
             if not SERIAL.fullmatch(word)

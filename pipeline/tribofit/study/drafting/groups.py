@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from tribofit import temperatures
 from tribofit.channels import CHANNELS, COUNTERS
+from tribofit.description import SHEET
 from tribofit.results import Specimen
 from tribofit.summaries.checks import differing, is_setting
 from tribofit.summaries.results import NUMBERING, as_number
@@ -79,7 +80,7 @@ def _is_label(key: str, specimens: Sequence[Specimen]) -> bool:
     """A column of the lab's own, with words that repeat or that do more than count the tests."""
     cells = [cell for one in specimens if isinstance(cell := one.conditions.get(key), str)]
     has_words = any(re.search(r"[^\W\d_]", cell) for cell in cells)
-    tells = len(set(cells)) < len(cells) or differ_in_words(cells)
+    tells = (len(set(cells)) < len(cells) and key != SHEET) or differ_in_words(cells)
     return has_words and tells and not _is_bookkeeping(key)
 
 
