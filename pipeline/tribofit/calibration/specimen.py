@@ -172,7 +172,7 @@ def _notes_on_wear(law: Law, trace: WearTrace) -> list[Note]:
         if count := np.count_nonzero(np.isfinite(trace.wear[early]) & (trace.distance[early] > 0)):
             what = "reading lies" if count == 1 else f"{count} readings lie"
             finding = f"The first {what} before the steady wear, to which the law is fitted."
-            remedy = 'To fit all readings, state `running_in = "0 m"` in the data set.'
+            remedy = 'To fit all readings, state `running_in = "0 m"`.'
             notes.append(Note("readings-left-out", finding, remedy, subject="wear"))
     if specimen.findings.get("test") == "sweep":
         finding = "The conditions were swept, so the wear was never steady."
