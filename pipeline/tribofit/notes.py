@@ -129,6 +129,10 @@ class Judged(Noted):
         self.notes[:] = [*reasons, *self.notes, *(note for note in new if note not in reasons)]
 
 
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
 def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"

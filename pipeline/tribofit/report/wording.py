@@ -10,11 +10,11 @@ from tribofit.errors import TribofitError
 from tribofit.fitting.models import law_of
 from tribofit.laws import LAWS
 from tribofit.laws.law import Law
+from tribofit.notes import count as count  # the templates find it here
 from tribofit.report.quantities import Shown, show, unit_for, with_unit
 from tribofit.report.trade import Unit, own_unit, trade_unit, without_unit
 from tribofit.results import Conditions, Fit, Quantity
 from tribofit.summaries import results as summarised
-from tribofit.validation.wording import count as count  # the templates find it here
 
 _LABELS = {
     "k_w": "Specific wear rate",

@@ -8,9 +8,10 @@ import pandas as pd
 from tribofit.channels import COUNTERS, READINGS, words
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
+from tribofit.notes import count
 from tribofit.validation.rows import idle
 from tribofit.validation.rules import MAIN, STAND_INS, Faults, few, valid_range
-from tribofit.validation.wording import count, show_cell, show_lines
+from tribofit.validation.wording import show_cell, show_lines
 
 
 def mend(measurement: Measurement, faults: dict[str, Faults], *, strict: bool = True) -> Mask:

@@ -44,10 +44,6 @@ def show_cell(channel: str, column: Column, value: float) -> str:
     return f"{(value - column.offset) / column.scale:.6g} {unit}".strip()
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
-
-
 def show_lines(lines: Sequence[int]) -> str:
     """The first few of some lines of a file.
 

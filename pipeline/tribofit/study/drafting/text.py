@@ -6,12 +6,11 @@ from pathlib import Path
 
 from tribofit.channels import words
 from tribofit.errors import StudyError
-from tribofit.notes import listed
+from tribofit.notes import count, listed
 from tribofit.study.drafting.analyses import analyses, bearing
 from tribofit.study.drafting.data_sets import DataSet, Folder, sort_files
 from tribofit.study.drafting.questions import guesses, questions
 from tribofit.study.drafting.writing import line, names_line, prose
-from tribofit.validation.wording import count
 
 _UNUSABLE_SHOWN = 20
 
