@@ -1,7 +1,6 @@
-"""Levels a profilometer trace on its unworn parts, and measures the groove between them."""
+"""Finds the groove in a profilometer trace, and measures it against the unworn surface."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,37 +10,36 @@ from tribofit.errors import UnsuitableFileError
 from tribofit.fitting.correlated import Estimate
 from tribofit.masks import runs
 from tribofit.measurement import Mask
+from tribofit.reduction.levelling import (
+    EDGE,
+    REFERENCE_BLOCKS,
+    Levelling,
+    clear_of_pile_up,
+    fit_surface,
+    flattened,
+    is_needed,
+    level_on_land,
+    without_spikes,
+)
 from tribofit.reduction.seams import without_steps
 from tribofit.reduction.series import (
     Floats,
     about_line,
     block_means,
     robust_spread,
-    row_noise,
     running_mean,
-    running_median,
 )
 
 FEWEST_POINTS = 20
-_EDGE = 0.04  # share of the trace at each end that must be unworn
-_CORE = 0.2  # of the depth: what lies lower is groove, however poorly the trace is levelled so far
-_SHOULDER = 0.35  # of the groove's width, on each side: kept out of the levelling for its pile-up
-_ALIKE = 0.3  # of the groove's depth: another hollow that is as deep counts as a groove too
 _TWIN = 0.85  # of the groove's area: with another as large, neither is the track
-_SPINE = 0.25  # of a track's width: the widest ridge along its middle
 _CLEAR = 7.0  # a groove is this many times deeper than the unworn surface is wavy
 _DUST = 0.04  # share of the trace: a narrower ridge is a speck
-_TAIL_LENGTHS = np.geomspace(0.03, 0.6, 9)  # over which pile-up dies away, in widths of the groove
-_MOST_SPIKES = 0.02  # share of the points
-_ROUND = 0.2  # of the bow: a trace that departs less from it is of a round specimen
 _STATED_LAND = 0.2  # of a stated groove's width, on each side
-_NEEDED = 5.0  # standard errors, from which a term of the form is no chance
 _ROUNDING = 1e-6
 TURN_OVER = (
     'If the trace is upside down, state `units = { profile_z = "-1 um" }`, with its own unit.'
 )
 STATE_GROOVE = 'where the track begins and ends with `groove = { from = "... mm", to = "... mm" }`'
-_REFERENCE_BLOCKS = 8
 # From peak to valley: a smooth trace that departs further from a parabola is no flat.
 _FLAT = 1e-6  # m
 
@@ -62,36 +60,9 @@ class Groove(NamedTuple):
     step_share: float = 0.0  # by which the area would change without it
 
 
-class _Levelling(NamedTuple):
-    surface: Floats
-    heights: Floats
-    smooth: Floats
-    hollow: slice
-    unworn: Mask
-    tail: float = 0.0  # the area of pile-up that reaches into the land, over the trace's length
-    pile: Floats | float = 0.0  # its height there
-    doubt: float = 0.0  # in the height of the surface, between forms that fit alike
-
-    @property
-    def land(self) -> float:
-        return float(self.unworn.mean())
-
-    @property
-    def waviness(self) -> float:
-        return float(np.sqrt(np.mean(self.smooth[self.unworn] ** 2)))
-
-
-def _flattened(x: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
-    """How far along each point lies, the terms of a parabola, and the heights less a circle."""
-    along = (x - x[0]) / (x[-1] - x[0])
-    powers = np.vander(2 * along - 1, 3)
-    z = _without_spikes(z - z.mean())
-    return along, powers, z - _round_form(x, powers, z)
-
-
 def groove_between(x: Floats, z: Floats, start: float, end: float) -> Groove:
     """Levelled on the land just outside two stated places: by a line, unless it clearly bends."""
-    z, reach = _flattened(x, z)[2], _STATED_LAND * (end - start)
+    z, reach = flattened(x, z)[2], _STATED_LAND * (end - start)
     sides = (x >= start - reach) & (x < start), (x > end) & (x <= end + reach)
     inside, land = (x >= start) & (x <= end), sides[0] | sides[1]
     if min(map(np.count_nonzero, (*sides, inside))) < 4:
@@ -101,11 +72,11 @@ def groove_between(x: Floats, z: Floats, start: float, end: float) -> Groove:
             "State `from` and `to` of `groove` well within the trace.",
         )
     powers = np.vander((2 * x - start - end) / (end - start), 3)
-    surface = _surface(powers if _is_needed(powers, z, land) else powers[:, 1:], z, land)
+    surface = fit_surface(powers if is_needed(powers, z, land) else powers[:, 1:], z, land)
     heights, own = z - surface, np.flatnonzero(land | inside)
     smooth = running_mean(heights[own], len(own) // 100 | 1)
     hollow = slice(np.count_nonzero(sides[0]), len(own) - np.count_nonzero(sides[1]))
-    level = _Levelling(surface[own], heights[own], smooth, hollow, land[own])
+    level = Levelling(surface[own], heights[own], smooth, hollow, land[own])
     groove = _measure(x[own], powers[own], level, _CLEAR * level.waviness)
     if not groove.depth > groove.least_depth / 2 or groove.area.value <= 0:
         raise UnsuitableFileError(
@@ -119,21 +90,10 @@ def groove_between(x: Floats, z: Floats, start: float, end: float) -> Groove:
 def _slope_beside(x: Floats, z: Floats, sides: tuple[Mask, Mask], outside: Mask) -> float:
     """How steep the two sides are against their line, or against a bow that goes on beyond them."""
     powers, land = np.vander((x - x[0]) / np.ptp(x), 3), sides[0] | sides[1]
-    forms = [_surface(powers[:, 1:], z, land)]
+    forms = [fit_surface(powers[:, 1:], z, land)]
     if np.count_nonzero(outside) > 2 * np.count_nonzero(land):
-        forms.append(_surface(powers, z, outside))
+        forms.append(fit_surface(powers, z, outside))
     return min(sum(abs(about_line(x[s], (z - form)[s])[0]) for s in sides) / 2 for form in forms)
-
-
-def _is_needed(terms: Floats, z: Floats, land: Mask) -> bool:
-    """Whether the first of the terms explains far more of the land than its waves could."""
-    means = np.column_stack([block_means(c[land], 2 * _REFERENCE_BLOCKS) for c in (*terms.T, z)])
-    everywhere, dof = np.ones(len(means), dtype=bool), len(means) - terms.shape[1]
-    with_it, without = (
-        np.var(means[:, -1] - _surface(means[:, first:-1], means[:, -1], everywhere))
-        for first in (0, 1)
-    )
-    return bool(dof > 3 and (without - with_it) * dof > _NEEDED**2 * with_it)
 
 
 def find_groove(x: Floats, z: Floats) -> Groove:
@@ -141,7 +101,7 @@ def find_groove(x: Floats, z: Floats) -> Groove:
     groove = _largest_groove(x, z)
     if groove.edges:
         with suppress(UnsuitableFileError):
-            return _with_step(x, _without_spikes(z), groove)
+            return _with_step(x, without_spikes(z), groove)
     return groove
 
 
@@ -159,7 +119,7 @@ def _with_step(x: Floats, z: Floats, groove: Groove) -> Groove:
     powers, both = np.vander((x - x[0]) / np.ptp(x), 3), (joined.heights, joined.heights + steps)
     # A flank of pile-up can pass for a step, so land near the groove must gain more.
     for land, most in ((beyond > 0.5, 0.7), (beyond > 0, 0.65)):
-        closed, kept = (np.std((one - _surface(powers, one, land))[land]) for one in both)
+        closed, kept = (np.std((one - fit_surface(powers, one, land))[land]) for one in both)
         if closed < most * kept:
             step = float(x[np.abs(np.diff(steps)).argmax()]), float(np.ptp(steps))
             change = abs(joined.area.value - groove.area.value)
@@ -169,8 +129,8 @@ def _with_step(x: Floats, z: Floats, groove: Groove) -> Groove:
 
 
 def _largest_groove(x: Floats, z: Floats) -> Groove:
-    along, powers, z = _flattened(x, z)
-    tilt = _surface(powers[:, 1:], z, along >= 0)
+    along, powers, z = flattened(x, z)
+    tilt = fit_surface(powers[:, 1:], z, along >= 0)
     smooth = tilt + running_mean(z - tilt, len(x) // 100 | 1)
     groove, ridge = (_clear_groove(x, powers, sign * z, sign * smooth) for sign in (1, -1))
     groove = groove or _flat(x, powers, z, smooth)
@@ -183,48 +143,20 @@ def _largest_groove(x: Floats, z: Floats) -> Groove:
     return groove
 
 
-def _without_spikes(z: Floats) -> Floats:
-    """An optical profiler gives a wild height at single points where too little light returns."""
-    median = running_median(z, 5)
-    is_wild = np.abs(z - median) > max(10 * row_noise(z), np.ptp(median) / 2)
-    return np.where(is_wild, median, z) if is_wild.mean() <= _MOST_SPIKES else z
-
-
-def _round_form(x: Floats, powers: Floats, z: Floats) -> Floats | float:
-    """The circle of a ball, a roller or a bore, unless a parabola follows it better."""
-    bow = np.linalg.lstsq(powers, z)[0]
-    if np.ptp(z - powers @ bow) >= _ROUND * abs(bow[0]):
-        return 0.0
-    u, half = powers[:, 1], (x[-1] - x[0]) / 2
-    fits = []
-    for groove in np.linspace(-0.5, 0.5, 9):  # its place is not yet known
-        land = np.abs(u - groove) > 0.4
-        design = np.column_stack([2 * u, 2 * z / half, powers[:, 2]])
-        a, b, c = np.linalg.lstsq(design[land], (u**2 + (z / half) ** 2)[land])[0]
-        circle = -np.sign(b) * np.sqrt(np.maximum(c + a**2 + b**2 - (u - a) ** 2, 0)) * half
-        beyond = circle - _surface(powers, circle, land)
-        # A profiler that takes a line off the trace skews the circle a little.
-        skew, most = np.polyfit(u[land], (z - beyond)[land], 3)[0], 4 * np.ptp(beyond)
-        for rest in (0.0, beyond + np.clip(skew, -most, most) * u**3):
-            form = rest + _surface(powers, z - rest, land)
-            fits.append((np.std((z - form)[land]), form))
-    return np.asarray(min(fits, key=lambda fit: fit[0])[1])
-
-
 def _clear_groove(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove | None:
     along = (x - x[0]) / (x[-1] - x[0])
     # A wide groove shows against the line through the ends, a faint one only once bow is out.
-    ends = (along <= _EDGE) | (along >= 1 - _EDGE)
-    starts = (_surface(powers[:, 1:], z, ends), _surface(powers, z, along >= 0))
-    tries = [_level(along, powers, z, smooth, surface) for surface in starts]
+    ends = (along <= EDGE) | (along >= 1 - EDGE)
+    starts = (fit_surface(powers[:, 1:], z, ends), fit_surface(powers, z, along >= 0))
+    tries = [level_on_land(along, powers, z, smooth, surface) for surface in starts]
     # Little land is easy to level well, so it must not win by that.
     for level in sorted(tries, key=lambda each: each.waviness / each.land):
         least = max(_CLEAR * level.waviness, _ROUNDING * np.ptp(z))
         left, right = along[level.hollow][[0, -1]]
         # A wide hollow between narrow lands may be the specimen's own form: it must be clearer.
         deep = -level.smooth[level.hollow].min() > least * max(0.6 / level.land, 1)
-        if deep and left > _EDGE and right < 1 - _EDGE:
-            return _measure(x, powers, _clear_of_pile_up(along, powers, z, smooth, level), least)
+        if deep and left > EDGE and right < 1 - EDGE:
+            return _measure(x, powers, clear_of_pile_up(along, powers, z, smooth, level), least)
     return None
 
 
@@ -263,7 +195,7 @@ def _no_single_groove(span: float) -> UnsuitableFileError:
 
 
 def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
-    surface = _surface(powers, z, np.ones(len(z), dtype=bool))
+    surface = fit_surface(powers, z, np.ones(len(z), dtype=bool))
     waves = smooth - surface
     roughness = robust_spread(z - running_mean(z, len(x) // 30 | 1))
     if np.ptp(waves) > max(_FLAT, 20 * roughness) and -waves.min() > 0.3 * waves.max():
@@ -282,104 +214,7 @@ def _flat(x: Floats, powers: Floats, z: Floats, smooth: Floats) -> Groove:
     return Groove(z - surface, None, Estimate(0.0, hidden / 2, 60), least)
 
 
-def _surface(powers: Floats, z: Floats, reference: Mask) -> Floats:
-    return np.asarray(powers @ np.linalg.lstsq(powers[reference], z[reference])[0])
-
-
-def _level(along: Floats, powers: Floats, z: Floats, smooth: Floats, surface: Floats) -> _Levelling:
-    """Takes turns to find the largest hollow and to level on what lies clear of it."""
-    for _ in range(6):
-        heights = smooth - surface
-        hollow = _largest_hollow(along, heights, -_CORE * heights.min())
-        left, right = along[hollow][[0, -1]]
-        shoulder = _SHOULDER * (right - left)
-        # At least half of the land on each side stays a reference.
-        unworn = along <= max(left - shoulder, left / 2, _EDGE)
-        unworn |= along >= min(right + shoulder, (1 + right) / 2, 1 - _EDGE)
-        deep = running_mean((heights < 2 * _CORE * heights.min()) * 1.0, len(z) // 15 | 1) > 0
-        unworn &= ~deep | (along <= _EDGE) | (along >= 1 - _EDGE)  # a second groove is no land
-        surface = _surface(powers, z, unworn)
-        # Dust, scratches and broad pile-up are no part of the unworn surface.
-        departure = np.abs(smooth - surface)
-        usual = unworn & (departure <= 6 * np.median(departure[unworn]))
-        if usual[along < left].any() and usual[along > right].any() and usual.sum() > 5:
-            unworn, surface = usual, _surface(powers, z, usual)
-    # The edges are where the groove meets the land, which may lie a shade low there.
-    heights = smooth - surface
-    rim = max(np.median(departure[unworn]), -0.01 * heights.min())
-    return _Levelling(surface, z - surface, heights, _largest_hollow(along, heights, rim), unworn)
-
-
-def _clear_of_pile_up(
-    along: Floats, powers: Floats, z: Floats, smooth: Floats, level: _Levelling
-) -> _Levelling:
-    """Pile-up trails off into the land, where it would pass for bow. So its tail is fitted too."""
-    left, right = along[level.hollow][[0, -1]]
-    beyond = np.maximum(left - along, along - right) / (right - left)
-    near, sides = (beyond > 0) & (beyond < 1), (along < left, along > right)
-    over_ends = smooth - _surface(powers[:, 1:], z, (along <= _EDGE) | (along >= 1 - _EDGE))
-    if max(level.smooth[near].max(initial=0), over_ends[near].max(initial=0)) < 3 * level.waviness:
-        return level
-    for side in sides:
-        tops = np.argmax(np.where(side & near, [level.smooth, over_ends], -np.inf), axis=1)
-        crest = beyond[tops].min()
-        start = min(crest + _SHOULDER / 3, 0.8 * crest + 0.2 * beyond[side].max())
-        beyond = np.where(side, beyond - start, beyond)
-    land = (beyond >= 0) & (sides[0] | sides[1]) & (level.smooth > 2 * _CORE * level.smooth.min())
-    if min(np.count_nonzero(land & side) for side in sides) < 6:
-        return level
-    fits = sorted(_fits_of_land(powers, z, land, beyond, sides), key=lambda fit: fit[0])
-    misfit, surface, pile = fits[0]
-    heights = smooth - surface
-    # On little land, a tail can be fitted to roughness, with a surface that swallows the groove.
-    if not pile.any() or heights[level.hollow].mean() > 0.1 * level.smooth[level.hollow].mean():
-        return level
-    rim = max(np.median(np.abs(heights - pile)[land]), -0.01 * heights.min())
-    rivals = [other[level.hollow].mean() for cost, other, _ in fits if cost < 1.5 * misfit]
-    tail = float((pile * np.gradient(along))[land].sum())
-    hollow = _largest_hollow(along, heights, rim)
-    return _Levelling(
-        surface, z - surface, heights, hollow, land, tail, pile, float(np.std(rivals))
-    )
-
-
-def _fits_of_land(
-    powers: Floats, z: Floats, land: Mask, beyond: Floats, sides: tuple[Mask, Mask]
-) -> Iterator[tuple[float, Floats, Floats]]:
-    """The misfit, surface and pile-up of each form. One with more terms must fit clearly better."""
-    plain = _surface(powers, z, land)
-    yield float(np.var((z - plain)[land])) / 1.3, plain, np.zeros(len(z))
-    out = np.maximum(beyond, 0) / _TAIL_LENGTHS[:, None]
-    for tail in (*np.exp(-out), *np.exp(-(out**2) / 4), *(1 + out) ** -2.0):
-        # A tail that has not died away by the ends of the trace cannot be told from its form.
-        for form, cost, left_over in ((powers[:, 1:], 1.0, 0.2), (powers, 2.0, 0.05)):
-            if min(tail[0], tail[-1]) > left_over:
-                continue
-            design = np.column_stack([form, *(tail * side for side in sides)])
-            weights = np.linalg.lstsq(design[land], z[land])[0]
-            if -0.1 * weights[-2:].max() < weights[-2:].min() and weights[-2:].max() < np.ptp(z):
-                misfit = cost * float(np.var((z - design @ weights)[land]))
-                yield misfit, form @ weights[:-2], design[:, -2:] @ weights[-2:]
-
-
-def _largest_hollow(along: Floats, heights: Floats, below: float) -> slice:
-    """With its twin, where a ridge along the middle of the track parts the two."""
-    starts, stops = runs(heights < -below)
-    if not len(starts):
-        return slice(0, len(heights))
-    areas = np.concatenate([[0.0], np.cumsum(-heights * np.gradient(along))])
-    best = int((areas[stops] - areas[starts]).argmax())
-    start, stop = starts[best], stops[best]
-    depths = np.minimum.reduceat(heights, starts)
-    for other in np.flatnonzero(depths < _ALIKE * depths[best]):
-        outer = min(start, starts[other]), max(stop, stops[other])
-        spine = slice(min(stop, stops[other]), max(start, starts[other]))
-        if 0 < spine.stop - spine.start < _SPINE * (outer[1] - outer[0]):
-            return slice(*outer)
-    return slice(start, stop)
-
-
-def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groove:
+def _measure(x: Floats, powers: Floats, level: Levelling, least: float) -> Groove:
     heights, smooth = level.heights, level.smooth
     # Smoothing widens a groove, so its edges are read from the trace itself.
     below = level.hollow.start + np.flatnonzero(heights[level.hollow] < 0.01 * smooth.min())
@@ -410,13 +245,13 @@ def _measure(x: Floats, powers: Floats, level: _Levelling, least: float) -> Groo
     )
 
 
-def _form_doubt(powers: Floats, level: _Levelling, inside: slice, is_piled: bool) -> float:
+def _form_doubt(powers: Floats, level: Levelling, inside: slice, is_piled: bool) -> float:
     """How far the surface over the groove would move, with another form that the land allows."""
     rest, land, moves = level.heights - level.pile, level.unworn, [0.0]
     for terms in (np.vander(powers[:, 1], order + 1) for order in (3, 4)):
-        if _is_needed(terms, rest, land):
-            moves.append(abs(_surface(terms, rest, land)[inside].mean()))
-    sag = (_surface(powers[:, 1:], level.surface, land) - level.surface)[inside].mean()
+        if is_needed(terms, rest, land):
+            moves.append(abs(fit_surface(terms, rest, land)[inside].mean()))
+    sag = (fit_surface(powers[:, 1:], level.surface, land) - level.surface)[inside].mean()
     depths = -level.smooth[inside]
     is_soft = depths[[len(depths) // 10, -1 - len(depths) // 10]].mean() < 0.14 * depths.max()
     # Soft shoulders pass for a sagging bow, and the crest of a wave for pile-up on one.
@@ -426,10 +261,10 @@ def _form_doubt(powers: Floats, level: _Levelling, inside: slice, is_piled: bool
     return float(max(moves))
 
 
-def _area_error(powers: Floats, level: _Levelling, inside: slice) -> tuple[float, float]:
+def _area_error(powers: Floats, level: Levelling, inside: slice) -> tuple[float, float]:
     """How well the land's own waves let the lost surface over the groove be told, as a height."""
-    design = np.column_stack([block_means(p[level.unworn], _REFERENCE_BLOCKS) for p in powers.T])
-    waves = block_means((level.heights - level.pile)[level.unworn], _REFERENCE_BLOCKS)
+    design = np.column_stack([block_means(p[level.unworn], REFERENCE_BLOCKS) for p in powers.T])
+    waves = block_means((level.heights - level.pile)[level.unworn], REFERENCE_BLOCKS)
     dof = len(waves) - 3
     if dof < 1:
         return math.nan, 0.0
