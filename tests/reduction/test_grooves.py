@@ -9,7 +9,7 @@ from pytest import approx
 from tests.reduction.files import CASES, note_of, run_case, specimen_of, value, written
 from tests.reduction.simulated import noise
 from tribofit import InputError
-from tribofit.reduction.groove import find_groove
+from tribofit.reduction.groove import find_groove, groove_between
 
 X = np.linspace(0, 1000, 1500)
 TRACK = {"track_radius": "10 mm"}
@@ -154,3 +154,11 @@ def test_profiles_side_by_side_are_not_passed_over_in_silence(tmp_path):
     columns = {"x [um]": X, "Profile 1 [um]": z, "Profile 2 [um]": 1.1 * z}
     note = note_of(specimen_of(written(tmp_path, columns)), "column-unclear")
     assert note.severity == "caution" and "wide" in note.remedy
+
+
+def test_roughness_beside_a_stated_groove_is_no_slope():
+    x = np.linspace(0, 2e-3, 2000)
+    true = -5e-6 * np.clip(1 - ((x - 1e-3) / 250e-6) ** 2, 0, None)
+    for seed in range(12):
+        z = true + 0.2e-6 * noise(np.random.default_rng(seed), 2000, 0.9)
+        assert groove_between(x, z, 600e-6, 1400e-6).form_doubt < 0.12

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.reduction.files import note_of, specimen_of, written
+from tests.reduction.files import advice, note_of, specimen_of, written
 from tests.reduction.simulated import RATE, measurement, profile, reduce_one, sliding
 from tribofit import fit_file
 from tribofit.calibration import rates
@@ -124,3 +124,70 @@ def test_a_clipped_depth_sensor_is_a_doubt_about_the_wear_coefficient(tmp_path):
     path = written(tmp_path, {"Distance [m]": log["distance"], "Wear depth [um]": depth})
     fit = fit_file(path, "archard", conditions={"pressure": "1 MPa"})
     assert doubts(fit) & {"sensor-stuck", "sensor-clipped"}
+
+
+def codes(specimen):
+    return {note.code: note.severity for note in specimen.notes}
+
+
+@pytest.mark.parametrize("decay", [0.004, 0.01])
+def test_a_noisy_total_keeps_a_quick_running_in(decay):
+    along = np.linspace(0, 1, 3000)
+    true = 10 * along + 10 * (1 - np.exp(-along / decay))
+    for seed in range(15):
+        depth = true + np.random.default_rng(seed).normal(0, 1.5, len(along))
+        specimen, _ = reduce_one(measurement(distance=1000 * along, wear_depth=depth * 1e-6))
+        assert specimen.results["total_wear_depth"].value == pytest.approx(20e-6, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("early", "steady", "is_sound"), [(30, 1.5, True), (300, 100, True), (200, 8, False)]
+)
+def test_a_total_far_beyond_the_steady_rate(early, steady, is_sound):
+    along = np.linspace(0, 1, 3000)
+    depth = steady * along + early * (1 - np.exp(-along / 0.03))
+    depth += np.random.default_rng(0).normal(0, 0.05, len(along))
+    specimen, _ = reduce_one(measurement(distance=1000 * along, wear_depth=depth * 1e-6))
+    assert ("total-against-rate" not in codes(specimen)) == is_sound
+
+
+def test_an_approach_that_passes_for_a_light_step(tmp_path):
+    """The stage comes down by 200 µm while both sensors read their offsets. 40 µm are worn."""
+    rows, random = np.arange(4000), np.random.default_rng(0)
+    load = 10 * np.clip((rows - 100) / 25, 0, 1)
+    depth = np.minimum(2 * rows, 200) + 1.5 * load + 40 * np.maximum(rows - 100, 0) / 3900
+    columns = {
+        "Time [s]": rows,
+        "Load [N]": load + 0.6 + random.normal(0, 0.02, 4000),
+        "Friction force [N]": 0.11 * load + 0.07 + random.normal(0, 0.004, 4000),
+        "Speed [m/s]": 0.1,
+        "Wear depth [um]": depth + random.normal(0, 0.6, 4000),
+    }
+    path = written(tmp_path, columns)
+    zeroed, kept = advice(note_of(specimen_of(path), "total-under-light-load"))
+    total = specimen_of(path, **zeroed).results["total_wear_depth"]
+    assert total.value == pytest.approx(40e-6, rel=0.05)
+    assert "total-under-light-load" not in codes(specimen_of(path, **kept))
+
+
+@pytest.mark.parametrize(
+    ("ramp", "turns", "severity"),
+    [(300, True, "caution"), (60, True, "ok"), (5, True, None), (300, False, None)],
+)
+def test_wear_in_a_ramp_of_load_is_said_to_be_missing(ramp, turns, severity):
+    time = np.arange(2000.0)
+    load, speed = 100 * np.minimum(time / ramp, 1), 0.5 * (turns | (time > ramp))
+    distance = speed.cumsum()
+    depth = 1e-7 * distance + np.random.default_rng(0).normal(0, 2e-7, 2000)
+    log = {"time": time, "distance": distance, "speed": speed, "load": load, "wear_depth": depth}
+    specimen, _ = reduce_one(measurement(**log, friction_coefficient=np.full(2000, 0.3)))
+    assert codes(specimen).get("total-lacks-ramps") == severity
+
+
+def test_the_sliding_time_leaves_out_the_nights(tmp_path):
+    slid = np.arange(0, 86_400, 60.0)
+    columns = {"Time [s]": slid + 57_600 * (slid // 28_800), "COF": 0.3}
+    depth = slid / 1000 + np.random.default_rng(0).normal(0, 0.2, len(slid))
+    path = written(tmp_path, columns | {"Wear depth [um]": depth})
+    specimen = specimen_of(path, conditions={"speed": "0.3 m/s"})
+    assert specimen.results["sliding_time"].value == pytest.approx(86_400, rel=0.005)

@@ -9,6 +9,7 @@ import pandas as pd
 from tribofit.channels import CHANNELS, COUNTERS
 from tribofit.description import ColumnMeaning
 from tribofit.measurement import Column, Floats, Measurement
+from tribofit.validation.unloaded import turn_loads_alike
 
 _DAY = 86_400.0
 
@@ -25,6 +26,7 @@ def join(parts: Sequence[Measurement]) -> Measurement:
     """The rows of all parts in order. A condition that differs between them becomes a column."""
     if len(parts) == 1:
         return parts[0]
+    turn_loads_alike(parts)
     conditions = {}
     for name in dict.fromkeys(name for part in parts for name in part.conditions):
         stating = [part for part in parts if name in part.conditions]

@@ -65,7 +65,7 @@ def close_gaps(log: Log, counters: list[str]) -> None:
         gap = f"Nothing is logged for {plain_number(lapse)} s before line {log.line(row)}"
         worn = _share_worn(log, before, after)
         if worn < 0.5:
-            still[row] = True
+            still[row], log.pauses[log.channels["time"][row]] = True, lapse
             finding = f"{gap}. The depth shows that the rig stood still."
             log.notes.append(Note("pause", finding, subject="wear", numbers={"time": lapse}))
         elif not worn < 2:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tribofit.notes import Note, caution, listed
 from tribofit.reduction.clocks import gaps
-from tribofit.reduction.ends import first_level, rows_to_calm, usual_rows
+from tribofit.reduction.ends import first_level, swing_errors, usual_rows
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.series import (
     Floats,
@@ -87,7 +87,7 @@ def clean_depth(log: Log, cut: bool) -> Log:
     inner.channels["wear_depth"] = _clean_trace(inner, np.flatnonzero(restarts) + 1)
     if cut:
         return inner.with_readings_of(log)
-    log.channels["wear_depth"], log.end_rows = np.full(len(log), np.nan), inner.end_rows
+    log.channels["wear_depth"], log.end_errors = np.full(len(log), np.nan), inner.end_errors
     log.channels["wear_depth"][kept] = inner.channels["wear_depth"]
     return log
 
@@ -132,11 +132,10 @@ def _clean_trace(log: Log, restarts: Indices) -> Floats:
         known = _drop_glitches(log, depth, known, _GLITCH * usual)
         _close_jumps(log, depth, known, _GLITCH * usual, restarts)
         known = np.flatnonzero(np.isfinite(depth))
-    log.end_rows = rows_to_calm(values := finite(depth))
-    if log.end_rows:
-        return depth - first_level(values, log.end_rows)
+    log.end_errors = swing_errors(values := finite(depth))
     first = known[: usual_rows(len(known))]
-    return depth - line_at(log.x[first], depth[first], log.x[first[0]])
+    level = line_at(log.x[first], depth[first], log.x[first[0]])
+    return depth - first_level(values, log.end_errors, level)
 
 
 def _drop_glitches(log: Log, depth: Floats, known: Indices, limit: float) -> Indices:

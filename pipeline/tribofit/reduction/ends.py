@@ -11,6 +11,7 @@ BRIEF = 0.03  # share of the rows: a line through more of them misses part of th
 _FEWEST_ROWS = 100
 _CLOSE = 0.03  # of the wear: an error at one end that does no harm
 _GROSS = 0.2  # of the wear: an error that is worse than to miss the running-in
+_REACH = 1.5  # in errors: how far a swing or noise can put a line off
 _PLACES = np.arange(31) * 0.618034 % 1  # uneven, so that they keep in step with no swing
 
 
@@ -18,18 +19,19 @@ def usual_rows(count: int) -> int:
     return min(max(count // 200, 1), 20)
 
 
-def rows_to_calm(depth: Floats) -> int:
-    """Over how many rows a swing averages out. 0 where the usual few do, or more are no better.
+def swing_errors(depth: Floats) -> dict[int, float]:
+    """The error of a line through more and more rows, up to the number that calms a swing.
 
-    Each number is tried at places in mid-test, where the trend is known from both sides.
+    Empty where the usual few rows do, or more are no better. Each number is tried at places in
+    mid-test, where the trend is known from both sides.
     """
     count = len(depth)
     if count < _FEWEST_ROWS:
-        return 0
+        return {}
     means = block_means(depth, 20)
     worn, late = means.max() - means.min(), depth[-count // 10 :]
     if late.max() - late.min() < 6 * _CLOSE * worn:
-        return 0
+        return {}
     sums, reach = depth.cumsum(), count // 10
 
     def error(rows: int) -> float:
@@ -39,17 +41,22 @@ def rows_to_calm(depth: Floats) -> int:
         return 1.5 * float(np.sort(np.abs(levels - trend))[len(places) // 2])
 
     rows = usual_rows(count)
-    errors = {0: error(rows)}
-    most = count * (0.5 if errors[0] > _GROSS * worn else BRIEF)
+    errors = {rows: (usual := error(rows))}
+    most = count * (0.5 if usual > _GROSS * worn else BRIEF)
     while min(errors.values()) > _CLOSE * worn and (rows := rows * 3 // 2 + 2) <= most:
-        errors[rows] = error(rows)
-    best = min(errors, key=errors.__getitem__)
-    return best if errors[best] < errors[0] / 2 else 0
+        if (own := error(rows)) < min(errors.values()):
+            errors[rows] = own
+    return errors if min(errors.values()) < usual / 2 else {}
 
 
-def first_level(depth: Floats, rows: int) -> float:
-    """The level at the first row, from a line through so many."""
-    return float(depth[:rows] @ _weights(min(rows, len(depth))))
+def first_level(depth: Floats, errors: dict[int, float], usual: float) -> float:
+    """The level at the first row, from the longest line if the shorter ones bear it out.
+
+    Else it cuts across a bend, as of running-in, and the `usual` reading of the end holds.
+    """
+    levels = np.array([depth[:rows] @ _weights(min(rows, len(depth))) for rows in errors])
+    agrees = np.abs(levels - levels[-1:]) <= _REACH * np.array(list(errors.values()))
+    return float(levels[-1]) if errors and agrees.all() else usual
 
 
 @lru_cache(maxsize=16)

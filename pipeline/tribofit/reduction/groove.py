@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tribofit.errors import UnsuitableFileError
-from tribofit.fitting.correlated import Estimate
+from tribofit.fitting.correlated import Estimate, slope_with_error
 from tribofit.masks import runs
 from tribofit.measurement import Mask
 from tribofit.reduction.levelling import (
@@ -24,7 +24,6 @@ from tribofit.reduction.levelling import (
 from tribofit.reduction.seams import without_steps
 from tribofit.reduction.series import (
     Floats,
-    about_line,
     block_means,
     robust_spread,
     running_mean,
@@ -93,7 +92,13 @@ def _slope_beside(x: Floats, z: Floats, sides: tuple[Mask, Mask], outside: Mask)
     forms = [fit_surface(powers[:, 1:], z, land)]
     if np.count_nonzero(outside) > 2 * np.count_nonzero(land):
         forms.append(fit_surface(powers, z, outside))
-    return min(sum(abs(about_line(x[s], (z - form)[s])[0]) for s in sides) / 2 for form in forms)
+    return min(sum(_clear_slope(x[s], (z - form)[s]) for s in sides) / 2 for form in forms)
+
+
+def _clear_slope(x: Floats, z: Floats) -> float:
+    """Less what roughness alone gives to so short a stretch."""
+    slope = slope_with_error(x, z)
+    return math.sqrt(max(slope.value**2 - np.nan_to_num(slope.stderr) ** 2, 0.0))
 
 
 def find_groove(x: Floats, z: Floats) -> Groove:

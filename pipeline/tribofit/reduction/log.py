@@ -41,7 +41,10 @@ class Log:
     is_zeroed: bool = False  # the study states the offset of the friction sensor
     depth_jumps: str | None = None  # the study's word on those in mid-run
     depth_resolution: float = 0.0  # a depth taken once a cycle can be off by this, through tilt
-    end_rows: int = 0  # over which each end of a depth that swings is read
+    # Of a depth that swings: the error of reading an end of it, by the number of rows.
+    end_errors: dict[int, float] = field(default_factory=dict)
+    ramp_work: float = 0.0  # of friction in ramps of load that were left out, against the rest
+    pauses: dict[float, float] = field(default_factory=dict)  # not logged: length by time of end
 
     @classmethod
     def of(cls, rows: Measurement) -> Log:

@@ -28,7 +28,7 @@ from tribofit.reduction.depth import (
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, has_number
 from tribofit.reduction.measures import DEPTH, Measure, converted
 from tribofit.reduction.series import finite, stretch_means
-from tribofit.reduction.standstill import sliding_rows
+from tribofit.reduction.standstill import ramp_work, sliding_rows
 from tribofit.reduction.steps import Step, plan_of, steady_part
 from tribofit.reduction.strokes import condense_cycles
 from tribofit.results import Quantity
@@ -64,10 +64,14 @@ class Sliding:
         return replace(self, log=log, measure=measure, sensor=sensor)
 
     def place_of(self, event: str, row: int, *clocks: str) -> dict[str, Quantity]:
-        """Results such as "scuffing_time", which counts from the start of sliding."""
+        """Results such as "scuffing_time", which counts from the start of sliding, less pauses."""
         results = {}
         for name in filter(self.log.channels.__contains__, clocks or CLOCKS):
-            place = self.log.channels[name][row] - (self.start_time if name == "time" else 0.0)
+            place = self.log.channels[name][row]
+            if name == "time":
+                pauses = self.log.pauses.items()
+                place -= sum(lapse for end, lapse in pauses if self.start_time < end <= place)
+                place -= self.start_time
             results[f"{event}_{name}"] = Quantity(value=place, unit=CHANNELS[name].unit)
         return results
 
@@ -187,6 +191,7 @@ def _cut_standstill(log: Log, rows: Measurement) -> Log:
     still = int(np.count_nonzero(~sliding))
     finding = f"{still} of {len(log)} rows were left out as standstill, run-up or out of contact."
     log.notes.append(Note("standstill", finding, numbers={"rows": still}))
+    log.ramp_work = ramp_work(log, sliding)
     hold_counters(log, timed_counters(log, rows), ~sliding)
     rows_kept = np.flatnonzero(sliding)
     unbroken = rows_kept[-1] - rows_kept[0] == len(rows_kept) - 1

@@ -9,8 +9,9 @@ from tribofit.measurement import Measurement
 from tribofit.methods import method_of
 from tribofit.methods.method import value_of
 from tribofit.notes import Note, caution
-from tribofit.reduction.log import plain_number
+from tribofit.reduction.log import Log, plain_number
 from tribofit.reduction.passes import reverses
+from tribofit.reduction.preparation import Sliding
 from tribofit.reduction.series import typical
 from tribofit.reduction.wear import RATE_NAMES, WEAR_NAMES
 from tribofit.results import Specimen, Wear
@@ -22,6 +23,11 @@ _AGAINST = "rate-against-total"
 _SLACK = 1.05
 _MOST_OVER_TOTAL = 3.0  # the steady rate, kept up for the whole test, against the wear at its end
 _MOST_IN_WINDOW = 1.2  # the wear of the steady window alone, against that of the whole test
+# A total is too large only if it is beyond both of these:
+_MOST_OVER_STEADY = 10.0  # times what the steady rate gives for the whole test
+_MOST_RUNNING_IN = 50e-6  # m more than that
+_LIGHT = 0.15  # of the test's load
+_MOST_LIGHT, _MOST_IN_LIGHT_STEPS = 0.5, 0.8  # of the total; a series of loads runs in at its first
 _MOST_OVER_BALL = 10.0  # debris can cut deeper than the ball reaches, but not so many times
 _LOOK = "Look at the test's chart, and check its columns and their units."
 
@@ -126,18 +132,50 @@ def _against_width(wear: Wear, rows: Measurement) -> Iterator[tuple[str, str]]:
         yield "groove-too-narrow", f"{finding} Its heights or positions may be in another unit."
 
 
-def check_total(wear: Wear, window: float) -> list[Note]:
-    """`window` is the length of a depth sensor's steady window. The rate itself may be right."""
-    total, rate = value_of(wear, "total_wear_depth"), _rate(wear, "wear")
-    is_said = wear.findings.get("wear_within_noise") or any(n.code == _AGAINST for n in wear.notes)
-    if is_said or total is None or abs(rate) * window <= _MOST_IN_WINDOW * abs(total):
+def check_total(wear: Wear, test: Sliding, window: slice, rows: Measurement) -> list[Note]:
+    """Of a depth sensor, whose steady rows are the `window`. The rate itself may be right."""
+    if not (total := value_of(wear, "total_wear_depth")):
         return []
-    finding = (
-        f"The total wear depth of {plain_number(abs(total) * 1e6)} µm is less than the "
-        f"{plain_number(abs(rate) * window * 1e6)} µm of the steady window alone. The rig may have "
-        "warmed up, or the reading is disturbed at one end of the test."
-    )
+    start = f"The total wear depth of {plain_number(abs(total) * 1e6)} µm"
+    is_zeroed = any("load_offset" in note.numbers for note in rows.notes)
+    light = 0.0 if is_zeroed else _under_light_load(test.log) / total
+    if light > (_MOST_LIGHT if test.holds_conditions else _MOST_IN_LIGHT_STEPS):
+        finding = (
+            f"{start} comes mostly from rows at under {100 * _LIGHT:g} % of the test's load. The "
+            "sensor may show the approach there, with an offset in the load."
+        )
+        remedy = (
+            'State `sensors = { load = { offset = "unloaded" } }` if they are out of contact, or '
+            '`sensors = { load = { offset = "0 N" } }` to keep the readings.'
+        )
+        return [caution("total-under-light-load", finding, remedy, numbers={"share": light})]
+    if wear.findings.get("wear_within_noise") or any(n.code == _AGAINST for n in wear.notes):
+        return []
+    x, rate = test.log.x, abs(_rate(wear, "wear"))
+    steady, whole = rate * (x[window.stop - 1] - x[window.start]), rate * (x[-1] - x[0])
+    most = max(_MOST_OVER_STEADY * whole, whole + _MOST_RUNNING_IN)
+    if steady > _MOST_IN_WINDOW * abs(total):
+        finding = (
+            f"{start} is less than the {plain_number(steady * 1e6)} µm of the steady window alone. "
+            "The rig may have warmed up, or the reading is disturbed at one end of the test."
+        )
+    elif rate and abs(total) > most and window.stop > 0.9 * len(x):  # else another regime wore it
+        finding = (
+            f"{start} is far more than the {plain_number(whole * 1e6)} µm that the steady rate "
+            "gives for the whole test. The rest may be the approach, seating or creep, and no wear."
+        )
+    else:
+        return []
     return [caution("total-against-rate", finding, "Look at the chart of wear before you use it.")]
+
+
+def _under_light_load(log: Log) -> float:
+    """How far the depth moves in the rows at a load far under the test's."""
+    if not len(loads := log.known("load")):
+        return 0.0
+    known = np.isfinite(depth := log.channels["wear_depth"])
+    is_light = log.channels["load"][known] < _LIGHT * np.quantile(loads, 0.9)
+    return float(np.diff(depth[known])[is_light[1:] & is_light[:-1]].sum())
 
 
 def _rate(wear: Wear, prefix: str) -> float:

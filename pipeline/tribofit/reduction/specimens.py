@@ -208,7 +208,7 @@ def _analyse(
         extent = log.x[window.stop - 1] - (log.x[0] if one.sensor else 0) if window else 0.0
         wear.add(*check_wear(wear, rows, extent if log.clock else 0.0))
         if window and one.sensor and log.clock:
-            wear.add(*check_total(wear, log.x[window.stop - 1] - log.x[window.start]))
+            wear.add(*check_total(wear, one, window, rows))
     _take_first_measure(specimen)
     report_loops(specimen, log, windows.get("friction", slice(start or len(log) // 2, stop)))
     if has_friction:

@@ -41,6 +41,18 @@ def sliding_rows(log: Log, rows: Measurement) -> Mask:
     return sliding
 
 
+def ramp_work(log: Log, sliding: Mask) -> float:
+    """The work of friction under a part of the load in the other rows, against that in these."""
+    if "load" not in log.channels:
+        return 0.0
+    load = log.channels["load"] / (typical(log.channels["load"][sliding]) or np.nan)
+    work = load * log.channels.get("friction_coefficient", 1.0)
+    work[1:] *= np.maximum(np.diff(log.x), 0)
+    work[0] = 0.0
+    in_ramp = ~sliding & (load > 0.05) & (load < 0.95)
+    return float(np.nansum(work[in_ramp]) / (np.nansum(work[sliding]) or np.inf))
+
+
 def _longest_ramps(log: Log) -> list[int]:
     """The most rows that the run-up and the run-down may take: never a whole step of the test."""
     longest = [int(_LONGEST_RAMP * len(log))] * 2

@@ -1,6 +1,7 @@
 """The steady wear rate, and the reasons to doubt it. Signs are the sensor's until `orient`."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -41,6 +42,7 @@ RATE_NAMES = {
 }
 _SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 _UNSEEN_DRIFT = 12e-6  # m: what a warm-up moves it by, for all that a log without temperature shows
+_SOME_WORK, _MUCH_WORK = 0.005, 0.05  # in ramps that were left out: a remark, and a caution
 _LATE = 0.55  # of a test's length
 
 
@@ -54,7 +56,9 @@ def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> sl
     if channel is None or not (readings := len(log.known(channel))):
         return None
     if test.holds_conditions or not (test.swept and test.sensor):
-        _report_totals(wear, log, log.end_rows if test.sensor else 0)
+        _report_totals(wear, log, log.end_errors if test.sensor else {})
+        if test.sensor:
+            wear.add(*_on_total(log))
     sound = log if stop is None else log.take(slice(stop))
     is_too_short = len(sound.known(channel)) < min(readings, 2)
     if is_too_short or (changes and readings < 3):
@@ -224,18 +228,32 @@ def _first_steady_reading(x: Floats, values: Floats) -> int:
     return first
 
 
-def _report_totals(wear: Wear, log: Log, end_rows: int) -> None:
+def _report_totals(wear: Wear, log: Log, errors: dict[int, float]) -> None:
     for channel, (unit, name, _) in WEAR_NAMES.items():
         if len(values := log.known(channel)):
             last = values[-usual_rows(len(values)) :]
-            total = first_level(values[::-1], end_rows) if end_rows else last.sum() / len(last)
+            total = first_level(values[::-1], errors, last.sum() / len(last))
             wear.results.setdefault(name, Quantity(value=total, unit=unit))
-    if end_rows > BRIEF * len(log):
+
+
+def _on_total(log: Log) -> Iterator[Note]:
+    """What a sensor's total may lack. Its steady rate does not suffer from that."""
+    remedy = "Use the steady wear rate, or measure the total on the part."
+    if max(log.end_errors, default=0) > BRIEF * len(log):
         finding = (
-            "Tilt, run-out or noise moves the depth by much of its wear. So the total is read from "
-            f"the first and the last {end_rows:,} rows, and may lack some of the running-in."
+            "The depth swings widely compared with the wear, through tilt, run-out or noise. So "
+            "the total wear depth is uncertain, and may lack some of the running-in."
         )
-        wear.add(caution("total-in-swing", finding, "Use the steady wear rate, not the total."))
+        yield caution("total-in-swing", finding, remedy)
+    if log.ramp_work > _SOME_WORK:
+        finding = (
+            "The total wear depth lacks any wear while the load came on or went off, as the sensor "
+            "cannot tell that from elastic deflection. Sliding in those rows adds "
+            f"{plain_number(100 * log.ramp_work, 2)} % to the work of friction, and may hold much "
+            "of the running-in."
+        )
+        note = Note("total-lacks-ramps", finding, numbers={"share": log.ramp_work})
+        yield note.but(severity="caution", remedy=remedy) if log.ramp_work > _MUCH_WORK else note
 
 
 def _report_one_reading(wear: Wear, log: Log, row: int) -> None:

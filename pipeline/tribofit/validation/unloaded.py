@@ -1,6 +1,6 @@
 """Finds the rows of a log on which its sensors should read zero."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -40,8 +40,25 @@ def turn_load(measurement: Measurement) -> None:
     sample = sample[np.abs(sample) < valid_range("load").high]
     lasting = FEWEST_UNLOADED + len(sample) // 50
     if len(sample) > 3 * lasting and 0 < 3 * sample[-lasting] < -sample[lasting]:
-        column = measurement.columns["load"]
-        measurement.put("load", -load, replace(column, scale=-column.scale))
+        _turn(measurement)
+
+
+def turn_loads_alike(parts: Sequence[Measurement]) -> None:
+    """A step out of contact shows only the load's offset. Its sign must follow the loaded step."""
+    parts = [part for part in parts if "load" in part.columns and len(part.table)]
+    if len({part.columns["load"].scale < 0 for part in parts}) < 2:
+        return
+    sizes = np.nan_to_num([median(np.abs(part.channel("load"))) for part in parts])
+    main = parts[int(sizes.argmax())].columns["load"]
+    for part, size in zip(parts, sizes, strict=True):
+        own = part.columns["load"]
+        if (own.source, own.scale) == (main.source, -main.scale) and 3 * size < sizes.max():
+            _turn(part)
+
+
+def _turn(measurement: Measurement) -> None:
+    column = measurement.columns["load"]
+    measurement.put("load", -measurement.channel("load"), replace(column, scale=-column.scale))
 
 
 def find_unloaded(measurement: Measurement, offsets: Mapping[str, object]) -> Unloaded | None:

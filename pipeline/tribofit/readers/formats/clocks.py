@@ -1,5 +1,7 @@
 """Channels that were sampled at different times, brought into the rows of one table."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from tribofit.channels import READINGS
@@ -8,27 +10,35 @@ from tribofit.notes import Note, listed
 from tribofit.readers.export import Field
 from tribofit.vocabulary.headers import read_header
 
+_MOST_GAPS = 0.02  # share of the rows; an event in more that a channel lacks must not go unseen
+
 
 def is_reading(name: str, unit: str | None) -> bool:
-    """Whether a channel holds friction, wear or the like, which is never interpolated."""
+    """Whether a channel holds friction, wear or the like, and so may give the rows their times."""
     return read_header(name, unit).channel in READINGS
 
 
-def onto_one_clock(clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
-    """The clock of the first reading. Each other field is interpolated to it, in place."""
-    main = next((f for f in clocks if is_reading(f.header, f.unit)), next(iter(clocks)))
+def fullest_reading(fields: Collection[Field]) -> Field:
+    """The reading with the most values, or any such field if none is a reading."""
+    readings = [field for field in fields if is_reading(field.header, field.unit)]
+    return max(readings or fields, key=lambda f: 0 if f.is_text else np.isfinite(f.numbers).sum())
+
+
+def onto_one_clock(main: Field, clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
+    """The clock of the `main` field. Each other field is interpolated to it, in place."""
     clock, moved, most_gaps = clocks[main], [], 0
+    is_read = np.isfinite(clock if main.is_text else clock + main.numbers)
     for field, own in clocks.items():
         if own is not clock and not np.array_equal(own, clock, equal_nan=True):
             field.values = _interpolated(field.numbers, own, clock)
-            gaps = np.count_nonzero(np.isnan(field.values) & np.isfinite(clock))
+            gaps = np.count_nonzero(np.isnan(field.values) & is_read)
             most_gaps = max(most_gaps, int(gaps))
             moved.append(f"'{field.header}'" + f" (it does not cover {gaps:,} rows)" * bool(gaps))
     if moved:
         finding = f"The rows have the times of '{main.header}'. Sampled at other times, and "
         note = remark("resampled", f"{finding}interpolated to these: {listed(moved)}.")
         notes.append(
-            note.but(severity="caution") if most_gaps > np.isfinite(clock).sum() / 2 else note
+            note.but(severity="caution") if most_gaps > _MOST_GAPS * is_read.sum() else note
         )
     return clock
 

@@ -9,7 +9,7 @@ import numpy as np
 from tribofit.errors import DamagedFileError
 from tribofit.measurement import Floats, remark
 from tribofit.readers.export import Export, Field, Table
-from tribofit.readers.formats.clocks import onto_one_clock
+from tribofit.readers.formats.clocks import fullest_reading, onto_one_clock
 from tribofit.readers.numbers import parse_number
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.source import Source
@@ -108,7 +108,10 @@ def _make_time(table: Table, settings: Settings) -> None:
     has_own = any(f.meaning.channel == "time" for f in table.fields)
     if axes and not has_own and (clocks := _clocks(table, settings, axes)):
         table.fields = [field for field in table.fields if field not in axes[1:]]
-        axes[0].values = onto_one_clock(clocks, table.notes)
+        main = fullest_reading(clocks)
+        axes[0].values = onto_one_clock(main, clocks, table.notes)
+        if len(axes) > 1:  # a faster channel had more rows, and has left them empty
+            table.keep(np.flatnonzero(np.isfinite([f.numbers for f in (axes[0], *clocks)]).any(0)))
     for axis in axes:
         axis.unit = _setting(settings, "x_unit_label", 1) or ("s" if is_time else None)
         if not is_time or not has_own:

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from tribofit.channels import FRICTION
 from tribofit.errors import AmbiguousFileError, DamagedFileError, UnknownFormatError
 from tribofit.measurement import Floats, remark
 from tribofit.readers import limits
 from tribofit.readers.export import Export, Field, Table, Values, text_values
-from tribofit.readers.formats.clocks import is_reading, onto_one_clock
+from tribofit.readers.formats.clocks import fullest_reading, is_reading, onto_one_clock
 from tribofit.readers.options import ReadOptions
 from tribofit.readers.workbook import choose_named, damage_reported
 from tribofit.vocabulary.header_units import unit_for
@@ -73,7 +74,7 @@ def _choose_group(file: Any, options: ReadOptions) -> Any:
 
 
 def _table(channels: list[Any]) -> Table:
-    """The rows of the channels at the readings' rate. Those at another are interpolated to them."""
+    """The rows of the channels at the readings' rate. What these lack is interpolated to them."""
     readings = [c for c in channels if is_reading(c.name, c.properties.get("unit_string"))]
     longest_first = sorted(readings or channels, key=len, reverse=True)
     rate = Counter(c.properties.get("wf_increment") for c in longest_first).most_common(1)[0][0]
@@ -84,24 +85,31 @@ def _table(channels: list[Any]) -> Table:
     limits.check_table(longest, len(kept))
     fields = [_field(channel, rows, number) for number, channel in enumerate(kept, 1)]
     table = Table(fields, np.arange(1, rows + 1))
+    spare = []  # channels of another rate that add nothing
     if rate:
         properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
         axis = _axis(properties, rows, len(channels) + 1)
-        clocks = dict.fromkeys(fields, axis.numbers)
+        clocks, main = dict.fromkeys(fields, axis.numbers), fullest_reading(fields)
+        held = {field.meaning.channel for field in (*fields, axis)}
+        held |= set() if held.isdisjoint(FRICTION) else set(FRICTION)
         for channel in channels:
-            if (clock := _other_clock(channel, properties, axis)) is not None:
+            if (clock := _other_clock(channel, properties, axis)) is None:
+                continue
+            if held.issuperset(_field(channel, 0, 0).meaning.channels):
+                spare += [channel] * bool(np.ptp(clock) < 1.1 * np.ptp(axis.numbers))
+            else:
                 limits.check_table(max(rows, len(channel)), len(kept) + 1)
                 kept.append(channel)
                 fields.append(_field(channel, len(channel), len(kept)))
                 clocks[fields[-1]] = clock
-        onto_one_clock(clocks, table.notes)
+        onto_one_clock(main, clocks, table.notes)
         axis.number = len(fields) + 1
         if all(field.meaning.channel != (axis.meaning.channel or "") for field in fields):
             fields.append(axis)
     if others := [channel for channel in channels if not any(channel is c for c in kept)]:
         names = ", ".join(channel.name for channel in others)
         note = remark("other-table", f"Channels of another clock or length were left out: {names}.")
-        is_loss = any(channel is reading for channel in others for reading in readings)
+        is_loss = {c.name for c in others} & {c.name for c in readings} - {c.name for c in spare}
         table.notes.append(note.but(severity="caution") if is_loss else note)
     if rows < longest:
         finding = f"The last {longest - rows} rows lack some channels, and were left out."
