@@ -45,6 +45,21 @@ def test_a_channel_that_ends_early_is_a_caution(load):
     assert cautions(load(tdms(FORCE, ("Load", "N", 1.0, np.full(50, 10.0))))) == {"resampled"}
 
 
+@pytest.mark.parametrize(
+    ("name", "unit", "subjects"),
+    [("Load", "N", ["test"]), ("Wear depth", "um", ["wear"]), ("Humidity", "%", [])],
+)
+def test_that_caution_bears_on_what_uses_the_channel(load, name, unit, subjects):
+    notes = load(tdms(FORCE, (name, unit, 1.0, np.linspace(10, 11, 50)))).notes
+    assert [n.subject for n in notes if n.code == "resampled" and n.severity != "ok"] == subjects
+
+
+@pytest.mark.parametrize(("name", "others"), [("AI1", []), ("Load", [LOAD])])
+def test_columns_reaches_a_channel_of_another_rate(load, name, others):
+    file = tdms(FORCE, *others, (name, "N", 1.0, np.full(60, 8.0)))
+    assert_allclose(load(file, columns={"load": name}).table["load"], np.full(600, 8.0))
+
+
 def test_a_reading_that_outlasts_the_rows_is_a_caution(load):
     assert cautions(load(tdms(FORCE, ("COF", "", 1.0, np.full(200, 0.4))))) == {"other-table"}
 

@@ -140,6 +140,24 @@ def test_a_noisy_total_keeps_a_quick_running_in(decay):
         assert specimen.results["total_wear_depth"].value == pytest.approx(20e-6, rel=0.2)
 
 
+@pytest.mark.parametrize(("noise", "swing"), [(0.5, 0), (1.5, 0), (3, 0), (0.2, 2.5)])
+def test_a_total_that_is_far_off_is_seldom_ok(noise, swing):
+    """Two standard errors may let one log in twenty through."""
+    time, missed = np.arange(3000.0), 0
+    true = 10 * time / time[-1] + 2 * swing * (1 - np.exp(-time / 40))
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        depth = true + swing * np.sin(2 * np.pi * time / random.uniform(15, 40) + seed)
+        depth += random.normal(0, noise, len(time))
+        specimen, _ = reduce_one(measurement(time=time, wear_depth=depth * 1e-6))
+        off = abs(specimen.results["total_wear_depth"].value / (true[-1] * 1e-6) - 1)
+        if codes(specimen).get("total-in-swing") == "caution":
+            assert noise + swing > 1
+        else:
+            missed += off > 0.15
+    assert missed <= 5
+
+
 @pytest.mark.parametrize(
     ("early", "steady", "is_sound"), [(30, 1.5, True), (300, 100, True), (200, 8, False)]
 )
@@ -190,4 +208,4 @@ def test_the_sliding_time_leaves_out_the_nights(tmp_path):
     depth = slid / 1000 + np.random.default_rng(0).normal(0, 0.2, len(slid))
     path = written(tmp_path, columns | {"Wear depth [um]": depth})
     specimen = specimen_of(path, conditions={"speed": "0.3 m/s"})
-    assert specimen.results["sliding_time"].value == pytest.approx(86_400, rel=0.005)
+    assert specimen.results["sliding_time"].value == pytest.approx(slid[-1])

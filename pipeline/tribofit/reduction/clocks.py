@@ -6,7 +6,7 @@ from tribofit.fitting.correlated import half_width, slope_with_error
 from tribofit.measurement import Mask, Measurement
 from tribofit.notes import Note, caution
 from tribofit.reduction.log import CLOCKS, FEWEST_LOGGED, Log, plain_number
-from tribofit.reduction.series import Floats, Indices, fill_gaps, line_at, pieces
+from tribofit.reduction.series import Floats, Indices, fill_gaps, line_at, pieces, typical
 
 _COUNTERS = ("distance", "cycles")
 _LEAST_GAP = 0.02  # share of the time that was logged; a shorter gap changes no result
@@ -65,7 +65,8 @@ def close_gaps(log: Log, counters: list[str]) -> None:
         gap = f"Nothing is logged for {plain_number(lapse)} s before line {log.line(row)}"
         worn = _share_worn(log, before, after)
         if worn < 0.5:
-            still[row], log.pauses[log.channels["time"][row]] = True, lapse
+            time = log.channels["time"]  # the rig slid for one usual interval of the gap
+            still[row], log.pauses[time[row]] = True, lapse - typical(np.diff(time[before]))
             finding = f"{gap}. The depth shows that the rig stood still."
             log.notes.append(Note("pause", finding, subject="wear", numbers={"time": lapse}))
         elif not worn < 2:

@@ -162,11 +162,13 @@ def check_total(wear: Wear, test: Sliding, window: slice, rows: Measurement) -> 
     elif rate and abs(total) > most and window.stop > 0.9 * len(x):  # else another regime wore it
         finding = (
             f"{start} is far more than the {plain_number(whole * 1e6)} µm that the steady rate "
-            "gives for the whole test. The rest may be the approach, seating or creep, and no wear."
+            "gives for the whole test. The rest may be running-in, but the sensor cannot tell that "
+            "from the approach, seating or creep."
         )
     else:
         return []
-    return [caution("total-against-rate", finding, "Look at the chart of wear before you use it.")]
+    remedy = "Look at the chart of wear before you use the total, or measure it on the part."
+    return [caution("total-against-rate", finding, remedy)]
 
 
 def _under_light_load(log: Log) -> float:

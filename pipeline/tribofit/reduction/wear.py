@@ -19,7 +19,7 @@ from tribofit.prepared import (
     WITHIN_NOISE,
 )
 from tribofit.reduction.depth import JUMP_KEPT
-from tribofit.reduction.ends import BRIEF, first_level, usual_rows
+from tribofit.reduction.ends import BRIEF, first_level, total_error, usual_rows
 from tribofit.reduction.expansion import USUAL_EXPANSION, correct_drift, swing_of
 from tribofit.reduction.log import FEWEST_LOGGED, Log, plain_number
 from tribofit.reduction.preparation import Sliding
@@ -43,6 +43,7 @@ RATE_NAMES = {
 _SENSOR_SLACK = 5e-6  # m: what a few kelvin move a rig by
 _UNSEEN_DRIFT = 12e-6  # m: what a warm-up moves it by, for all that a log without temperature shows
 _SOME_WORK, _MUCH_WORK = 0.005, 0.05  # in ramps that were left out: a remark, and a caution
+_ROUGH_TOTAL = 0.15  # of the total depth: two standard errors of more are a caution
 _LATE = 0.55  # of a test's length
 
 
@@ -58,7 +59,7 @@ def analyse_wear(wear: Wear, test: Sliding, bounds: Bounds, changes: bool) -> sl
     if test.holds_conditions or not (test.swept and test.sensor):
         _report_totals(wear, log, log.end_errors if test.sensor else {})
         if test.sensor:
-            wear.add(*_on_total(log))
+            wear.add(*_on_total(wear, log))
     sound = log if stop is None else log.take(slice(stop))
     is_too_short = len(sound.known(channel)) < min(readings, 2)
     if is_too_short or (changes and readings < 3):
@@ -236,7 +237,7 @@ def _report_totals(wear: Wear, log: Log, errors: dict[int, float]) -> None:
             wear.results.setdefault(name, Quantity(value=total, unit=unit))
 
 
-def _on_total(log: Log) -> Iterator[Note]:
+def _on_total(wear: Wear, log: Log) -> Iterator[Note]:
     """What a sensor's total may lack. Its steady rate does not suffer from that."""
     remedy = "Use the steady wear rate, or measure the total on the part."
     if max(log.end_errors, default=0) > BRIEF * len(log):
@@ -245,10 +246,19 @@ def _on_total(log: Log) -> Iterator[Note]:
             "the total wear depth is uncertain, and may lack some of the running-in."
         )
         yield caution("total-in-swing", finding, remedy)
+    elif log.end_errors and (total := abs(value_of(wear, "total_wear_depth") or 0.0)):
+        reach = 2 * total_error(log.known("wear_depth"), log.end_errors)
+        if reach > _ROUGH_TOTAL * (total - reach):  # of the least that the true total may be
+            finding = (
+                "The depth scatters or swings widely compared with the wear. So the total wear "
+                f"depth of {plain_number(total * 1e6, 2)} µm may be off by "
+                f"{plain_number(reach * 1e6, 2)} µm."
+            )
+            yield caution("total-in-swing", finding, remedy, numbers={"error": reach})
     if log.ramp_work > _SOME_WORK:
         finding = (
-            "The total wear depth lacks any wear while the load came on or went off, as the sensor "
-            "cannot tell that from elastic deflection. Sliding in those rows adds "
+            "The rig slid while the load rose or fell. The total wear depth lacks the wear during "
+            "these ramps, as the sensor cannot tell it from elastic deflection. The ramps add "
             f"{plain_number(100 * log.ramp_work, 2)} % to the work of friction, and may hold much "
             "of the running-in."
         )

@@ -4,13 +4,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tribofit.channels import READINGS
+from tribofit.channels import READINGS, WEAR
 from tribofit.measurement import Floats, remark
-from tribofit.notes import Note, listed
+from tribofit.notes import Note, Subject, caution, listed
 from tribofit.readers.export import Field
 from tribofit.vocabulary.headers import read_header
 
 _MOST_GAPS = 0.02  # share of the rows; an event in more that a channel lacks must not go unseen
+_AMBIENT = ("humidity",)  # no friction or wear is worked out from these
 
 
 def is_reading(name: str, unit: str | None) -> bool:
@@ -26,20 +27,21 @@ def fullest_reading(fields: Collection[Field]) -> Field:
 
 def onto_one_clock(main: Field, clocks: dict[Field, Floats], notes: list[Note]) -> Floats:
     """The clock of the `main` field. Each other field is interpolated to it, in place."""
-    clock, moved, most_gaps = clocks[main], [], 0
+    clock, moved, short = clocks[main], [], []
     is_read = np.isfinite(clock if main.is_text else clock + main.numbers)
     for field, own in clocks.items():
         if own is not clock and not np.array_equal(own, clock, equal_nan=True):
             field.values = _interpolated(field.numbers, own, clock)
             gaps = np.count_nonzero(np.isnan(field.values) & is_read)
-            most_gaps = max(most_gaps, int(gaps))
+            if gaps > _MOST_GAPS * is_read.sum() and field.meaning.channel not in _AMBIENT:
+                finding = f"'{field.header}' has a clock of its own, and lacks {gaps:,} rows."
+                # Laws of wear may use the friction, so only wear is a matter for itself.
+                subject: Subject = "wear" if field.meaning.channel in WEAR else "test"
+                short.append(caution("resampled", finding, subject=subject))
             moved.append(f"'{field.header}'" + f" (it does not cover {gaps:,} rows)" * bool(gaps))
     if moved:
         finding = f"The rows have the times of '{main.header}'. Sampled at other times, and "
-        note = remark("resampled", f"{finding}interpolated to these: {listed(moved)}.")
-        notes.append(
-            note.but(severity="caution") if most_gaps > _MOST_GAPS * is_read.sum() else note
-        )
+        notes += [remark("resampled", f"{finding}interpolated to these: {listed(moved)}."), *short]
     return clock
 
 

@@ -37,7 +37,7 @@ def read(data: bytes, options: ReadOptions) -> Export:
         ) from None
     with damage_reported("TDMS file"), _silenced(), TdmsFile.open(io.BytesIO(data)) as file:
         group = _choose_group(file, options)
-        table = _table([channel for channel in group.channels() if len(channel)])
+        table = _table([channel for channel in group.channels() if len(channel)], options)
         if file.file_status.incomplete_final_segment:
             table.notes.append(remark("cut-off", "The file is cut off; its whole rows were kept."))
         properties = {**file.properties, **group.properties}
@@ -73,7 +73,7 @@ def _choose_group(file: Any, options: ReadOptions) -> Any:
     return file[names[0]]
 
 
-def _table(channels: list[Any]) -> Table:
+def _table(channels: list[Any], options: ReadOptions) -> Table:
     """The rows of the channels at the readings' rate. What these lack is interpolated to them."""
     readings = [c for c in channels if is_reading(c.name, c.properties.get("unit_string"))]
     longest_first = sorted(readings or channels, key=len, reverse=True)
@@ -85,7 +85,7 @@ def _table(channels: list[Any]) -> Table:
     limits.check_table(longest, len(kept))
     fields = [_field(channel, rows, number) for number, channel in enumerate(kept, 1)]
     table = Table(fields, np.arange(1, rows + 1))
-    spare = []  # channels of another rate that add nothing
+    spare = set()  # names of the channels of another rate that add nothing
     if rate:
         properties = next(c.properties for c in sampled if c.properties.get("wf_increment"))
         axis = _axis(properties, rows, len(channels) + 1)
@@ -95,13 +95,15 @@ def _table(channels: list[Any]) -> Table:
         for channel in channels:
             if (clock := _other_clock(channel, properties, axis)) is None:
                 continue
-            if held.issuperset(_field(channel, 0, 0).meaning.channels):
-                spare += [channel] * bool(np.ptp(clock) < 1.1 * np.ptp(axis.numbers))
-            else:
+            label = _field(channel, 0, -1)  # a number in `columns` counts only the channels kept
+            is_stated = any(map(label.is_called, options.stated_columns().values()))
+            if is_stated or not held.issuperset(label.meaning.channels):
                 limits.check_table(max(rows, len(channel)), len(kept) + 1)
                 kept.append(channel)
                 fields.append(_field(channel, len(channel), len(kept)))
                 clocks[fields[-1]] = clock
+            elif np.ptp(clock) < 1.1 * np.ptp(axis.numbers):
+                spare.add(channel.name)
         onto_one_clock(main, clocks, table.notes)
         axis.number = len(fields) + 1
         if all(field.meaning.channel != (axis.meaning.channel or "") for field in fields):
@@ -109,7 +111,8 @@ def _table(channels: list[Any]) -> Table:
     if others := [channel for channel in channels if not any(channel is c for c in kept)]:
         names = ", ".join(channel.name for channel in others)
         note = remark("other-table", f"Channels of another clock or length were left out: {names}.")
-        is_loss = {c.name for c in others} & {c.name for c in readings} - {c.name for c in spare}
+        needed = {channel.name for channel in readings} - spare
+        is_loss = any(channel.name in needed for channel in others)
         table.notes.append(note.but(severity="caution") if is_loss else note)
     if rows < longest:
         finding = f"The last {longest - rows} rows lack some channels, and were left out."
