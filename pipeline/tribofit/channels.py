@@ -109,6 +109,12 @@ FRICTION = ("friction_coefficient", "friction_force", "friction_torque")
 MARKS = ("scar_diameter", "scar_width", "track_width", "groove_area")  # that wear leaves
 _BODY_WEAR = tuple(name for name, (_, kind) in OF_BODY.items() if kind in LOSSES)
 WEAR = (*LOSSES, *MARKS, *_BODY_WEAR)
+# In the order of preference. Readings of the part itself come before a depth sensor, which also
+# sees the counterface and the rig.
+WEAR_MEASURES = (
+    *("wear_volume", "mass_loss", "mass", "scar_diameter", "scar_width", "groove_area"),
+    *("track_width", "wear_depth"),
+)
 SHAPE = ("profile_x", "profile_z", "flank_radius", "flank_angle")
 READINGS = (*FRICTION, *WEAR, *SHAPE, "position", "drive_force")
 SENSORS = (*FRICTION, "wear_depth", "position")

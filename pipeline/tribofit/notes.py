@@ -13,6 +13,7 @@ from tribofit.records import Record
 Verdict = Literal["ok", "caution", "failed"]
 # The figures that a note bears on. It travels to every result that rests on them.
 Subject = Literal["test", "friction", "wear", "result"]
+TEST_LOST = "test-lost"  # the code of a caution on a test that is missing from its file's results
 CHANGES_WITH = "changes-with-"  # with a condition's name: the code of a caution on pooling it
 
 
@@ -168,7 +169,8 @@ def said_once(notes: Mapping[str, Iterable[Note]]) -> list[Note]:
 
 def _for_all(alike: dict[str, Note], among: int) -> Note:
     (name, first), names = next(iter(alike.items())), list(alike)
-    if among == 1:
+    is_on_file = first.code == TEST_LOST and list(alike.values()).count(first) == among
+    if among == 1 or is_on_file:
         return first.but(tests=names)
     count = f"{len(names)} of {among} specimens"
     if len(set(alike.values())) > 1:

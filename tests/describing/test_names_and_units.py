@@ -26,10 +26,24 @@ def test_an_alloy_that_looks_like_a_value_does_not_cost_the_rows_above(tmp_path,
     assert list(table.channel("distance")) == [0, 500, 1000, 1500, 2000, 2500] * 4
 
 
-@pytest.mark.parametrize(("second", "codes"), [("Ti6Al4V", ["spelling"]), ("Ti-6Al-7Nb", [])])
-def test_an_alloy_in_two_spellings_is_a_caution(tmp_path, second, codes):
-    text = f"Specimen,Alloy,Mass loss (mg)\nP1,Ti-6Al-4V,3\nP2,{second},4\nP3,316L,5\n"
-    assert [note.code for note in cautions(read_file(saved(tmp_path, text)))] == codes
+@pytest.mark.parametrize(
+    ("cells", "labels"),
+    [("AISI 316L,AISI 316 L,AISI 316L,AISI 316L", 2), ("CT-80,CT-80,CT80,CT80", 3)],
+)
+def test_only_the_rows_of_one_specimen_show_that_two_spellings_are_one(tmp_path, cells, labels):
+    cells = [*cells.split(","), "Plain", "Plain"]
+    rows = "".join(f"P{n // 2},{cell},{n % 2}00,{n % 2}\n" for n, cell in enumerate(cells))
+    read = read_file(saved(tmp_path, f"Specimen,Treatment,Distance (m),Mass loss (mg)\n{rows}"))
+    assert (read.table["plain:Treatment"].nunique(), cautions(read)) == (labels, [])
+
+
+def test_a_header_in_another_code_page_is_found_with_the_advised_key(tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_bytes("Materiał;Mass loss (mg)\nPTFE;2\nPOM;1\n".encode("cp1250"))
+    with pytest.raises(InputError) as refusal:
+        read_file(path, specimen="Materiał")
+    [keys] = advised(refusal.value)
+    assert read_file(path, specimen="Materiał", **keys).labels() == ["PTFE", "POM"]
 
 
 @pytest.mark.parametrize("labels", ["S1,S2,S3", "A,B,C", "m1,m2,m3", "S4,S7,N2"])

@@ -46,6 +46,20 @@ def test_dates_and_readings_from_zero_remain_series(load, text):
     assert len(split(load(text))) == 3
 
 
+@pytest.mark.parametrize("by_load", [False, True])
+@pytest.mark.parametrize(("distances", "doubts"), [((250, 500, 750), 1), ((0, 500, 750), 0)])
+def test_a_grid_without_names_or_a_start_may_be_finished_tests(load, by_load, distances, doubts):
+    grid = [(n, s) for s in distances for n in (15, 30, 45)]
+    rows = "".join(f"{n};{s};{n * s / 1000}\n" for n, s in (sorted(grid) if by_load else grid))
+    text = f"Load (N);Distance (m);Mass loss (mg)\n{rows}"
+    read = load(text)
+    assert (len(split(read)), len(cautions(read))) == (3, doubts)
+    for note in cautions(read):
+        for keys, tests in zip(advised(note), (3, 9), strict=True):
+            read = load(text, **keys)
+            assert (len(split(read, **keys)), cautions(read)) == (tests, [])
+
+
 STATED = {"load": "10 N"}
 
 
@@ -70,8 +84,11 @@ def test_specimens_that_each_sheet_numbers_anew_keep_their_sheet(tmp_path, stops
     assert advised(cautions(fit)[0])[0] == {"by": ["sheet"]}
 
 
-def test_a_specimen_may_go_on_from_sheet_to_sheet(tmp_path):
-    path = workbook(tmp_path, May=((0, 500), 1e-3), June=((1000, 1500), 1e-3))
+@pytest.mark.parametrize(
+    "stops", [((0, 500), (1000, 1500)), ((1000, 1500), (0, 500)), ([2500], [2000], [1500])]
+)
+def test_a_specimen_may_go_on_from_sheet_to_sheet_in_any_order(tmp_path, stops):
+    path = workbook(tmp_path, **{f"Week {n}": (own, 1e-3) for n, own in enumerate(stops)})
     assert read_file(path, sheet="*").labels() == ["P1", "P2", "P3"]
 
 
@@ -90,6 +107,19 @@ def pins(names, alloys):
 def test_a_label_in_several_spellings_still_parts_the_tests():
     alloys = [["Ti-6Al-4V", "Ti6Al4V", "Ti-6Al-4V"]] * 2 + [["X5CrNi", "X5 CrNi", "x5crni"]] * 2
     assert [note.code for note in pins(NAMES[:4], alloys)] == ["changes-with-Grade"]
+
+
+@pytest.mark.parametrize(
+    ("names", "codes"), [("A1 A2 B1 B2", ["names-differ"]), ("A1 A2 A3 A4", [])]
+)
+def test_the_letter_of_a_series_of_specimens_counts_as_a_word(names, codes):
+    assert [note.code for note in pins(names.split(), [["steel"] * 3] * 4)] == codes
+
+
+def test_a_lost_test_is_not_said_to_concern_the_others():
+    frame = pd.DataFrame({"Sample": NAMES, "Wear volume (mm3)": [1, 1.1, None, 0.9, 1, 1.05]})
+    fit = tribofit.fit_file(frame, "archard", conditions=STATED | {"distance": "1 km"})
+    assert cautions(fit)[0].startswith("No row of V3 ")
 
 
 def test_unlike_names_are_quoted_as_they_are_written():

@@ -163,3 +163,13 @@ def test_a_reading_that_is_left_out_as_running_in_is_noted(tmp_path):
     [note] = [note for note in fitted(tmp_path, text).notes if note.code == "readings-left-out"]
     fits = [fitted(tmp_path, text, **keys) for keys in ({}, *advised(note))]
     assert [fit.statistics.n for fit in fits] == [3, 4]
+
+
+def test_wear_that_grows_in_every_stage_may_be_a_total(load):
+    rows = "".join(f"P{pin};{n};500;5.{n}\n" for pin in (1, 2) for n in (1, 2, 3))
+    text = f"Sample;Stage;Distance (m);Wear volume (mm3)\n{rows}"
+    [note] = cautions(load(text))
+    assert "write 'total' in its header" in note
+    read = load(text.replace("Wear", "Total wear"), **advised(note)[0])
+    assert read.channel("wear_volume") * 1e9 == pytest.approx([5.1, 5.2, 5.3] * 2)
+    assert not cautions(read)

@@ -128,12 +128,29 @@ def test_extremes_below_a_log_are_no_rows(load):
 
 
 @pytest.mark.parametrize(
-    "end", ["Min;10;4\nMax;10;7\nMean;10;5.5\n", "Total;10;11\n", "Standard uncertainty;;1.5\n"]
+    "end",
+    ["Min;10;4\nMax;10;7\nMean;10;5.5\n", "Min;10;4\nMax;10;7\n", "Standard uncertainty;;1.5\n"],
 )
 @pytest.mark.parametrize("more", ["", "B1;10;9\nB2;10;8\n"])
 def test_statistics_below_any_group_of_tests_are_no_tests(load, end, more):
     read = load(f"Sample;Load (N);Mass loss (mg)\nA1;10;4\nA2;10;7\n{end}{more}")
     assert read.channel("mass_loss") * 1e6 == pytest.approx([4, 7, 9, 8] if more else [4, 7])
+
+
+@pytest.mark.parametrize(
+    ("rows", "losses", "doubts"),
+    [
+        ("Total;10;11\n", [4, 7], 0),
+        ("Total;10;11\nB1;10;9\nB2;10;8\nTotal;10;17\n", [4, 7, 9, 8], 0),
+        ("Total;10;11\nB1;10;9\nB2;10;8\n", [4, 7, 11, 9, 8], 1),
+        ("Max;10;7\nB1;10;9\nB2;10;8\n", [4, 7, 7, 9, 8], 1),
+        ("Total A;10;11\nB1;10;9\nB2;10;8\n", [4, 7, 11, 9, 8], 0),
+    ],
+)
+def test_one_value_amid_the_tests_does_not_prove_a_statistic(load, rows, losses, doubts):
+    read = load(f"Sample;Load (N);Mass loss (mg)\nA1;10;4\nA2;10;7\n{rows}")
+    assert read.channel("mass_loss") * 1e6 == pytest.approx(losses)
+    assert len(cautions(read)) == doubts
 
 
 def test_an_oil_that_is_the_sum_of_two_others_by_chance_is_a_test(load):

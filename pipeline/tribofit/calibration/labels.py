@@ -26,6 +26,7 @@ SUBSTANCES = ("material", "lubricant")
 _FEWEST_FOR_A_TREND = 5  # tests, along an unknown column: it may only number them
 _RESTATES = 0.999  # correlation with a result: only rounding parts them
 _NUMBER = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\D*)", re.I)  # and its unit
+_LETTER_AND_NUMBER = re.compile(r"(?<![^\W_])([^\W\d_])(\d+)$")
 _NAME = "name"  # stands for the kinds of the tests' names
 # Where no repeats can show a cause: for unlike names, and for unknown numbers that seldom repeat.
 _FAR_APART = {"wear": math.log(2), "friction": 0.3}
@@ -112,7 +113,10 @@ class Labels:
 
     @cached_property
     def _kinds(self) -> list[str]:
-        return [" ".join(words) for words in kind_of_each(self._names)]
+        kinds = kind_of_each(self._names)
+        if len(set(kinds)) == 1:  # A1, A2, B1 and B2 may be two series, as A-1 and B-1 are
+            kinds = kind_of_each(_LETTER_AND_NUMBER.sub(r"\1 \2", name) for name in self._names)
+        return [" ".join(words) for words in kinds]
 
     @property
     def _are_titled(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from tribofit.channels import words
+from tribofit.channels import WEAR_MEASURES, words
 from tribofit.describing.choosing import unit_problem
 from tribofit.describing.match import Match
 from tribofit.describing.stacking import MEASURED
@@ -11,11 +11,6 @@ from tribofit.notes import Note, listed
 from tribofit.vocabulary.names import MEAN_WORDS, SPREAD_WORDS, SUMMARY_WORDS, fold, words_of
 
 _STATISTICS = (SUMMARY_WORDS | MEAN_WORDS | SPREAD_WORDS) - {"standard"}
-# In the order in which the reduction prefers them.
-_MEASURES = (
-    *("wear_volume", "mass_loss", "mass", "scar_diameter", "scar_width", "groove_area"),
-    *("track_width", "wear_depth"),
-)
 UNUSED = "measure-unused"
 
 
@@ -47,12 +42,12 @@ def unused_measures(
     matches: list[Match], present: Container[str], stated: Container[str]
 ) -> list[Note]:
     """On wear whose unit is in doubt, beside other wear. A caution if that takes its place."""
-    if not (used := next((name for name in _MEASURES if name in present), None)):
+    if not (used := next((name for name in WEAR_MEASURES if name in present), None)):
         return []
     notes = []
     for match in matches:
         # A bare "Weight" may be the load.
-        hinted = [name for name in _MEASURES if name in match.meaning.maybe and name != "mass"]
+        hinted = [name for name in WEAR_MEASURES if name in match.meaning.maybe and name != "mass"]
         if not hinted or any(name in present or name in stated for name in hinted):
             continue
         if not match.meaning.exact or match.field.is_text or match.field.is_empty:
@@ -62,7 +57,7 @@ def unused_measures(
         why = unit_problem(match, hinted[0])
         finding = f"{why.finding} So it was not used, and the wear is taken from the {words(used)}."
         remedy = f"{why.remedy} To do without it, state `columns = {{ {hinted[0]} = false }}`."
-        note = doubt if _MEASURES.index(hinted[-1]) < _MEASURES.index(used) else remark
+        note = doubt if WEAR_MEASURES.index(hinted[-1]) < WEAR_MEASURES.index(used) else remark
         notes.append(note(UNUSED, finding, remedy, on=used))
     return notes
 

@@ -109,7 +109,8 @@ def _fill_specimens(values: dict[str, Values], notes: list[Note]) -> None:
                 values[key] = column[first_row]
         elif not pc.max(pc.binary_length(column.filter(~named))).as_py():
             values[key] = column.take(first_row)
-    notes.append(remark("names-filled-down", "Rows that name no specimen count to the one above."))
+    finding = "Rows without a specimen's name were given the name that stands above them."
+    notes.append(remark("names-filled-down", finding))
 
 
 def _merged_names(names: pa.ChunkedArray) -> pa.ChunkedArray:

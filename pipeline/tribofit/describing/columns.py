@@ -13,7 +13,7 @@ from tribofit.describing.combined import combined_readings
 from tribofit.describing.match import Match
 from tribofit.describing.matching import match_columns
 from tribofit.describing.options import DescribeOptions
-from tribofit.describing.remarks import doubts_on_spelling, doubts_on_text, listed_remarks
+from tribofit.describing.remarks import doubts_on_text, listed_remarks
 from tribofit.describing.stages import add_up_stages
 from tribofit.describing.text_columns import UnclearTimeError, as_names, as_seconds
 from tribofit.describing.wide import make_long
@@ -58,7 +58,6 @@ def name_columns(table: Table, options: DescribeOptions) -> NamedTable:
         if not (is_chosen and _add_channel(named, match)) and not match.field.is_empty:
             _add_plain(named, match, options)
     notes += doubts_on_text(table, chosen, options) + doubts_on_left_over(matches)
-    notes += doubts_on_spelling(matches)
     notes += unused_measures(matches, named.columns, options.stated_columns())
     explain_absent(matches, named.columns, named.unresolved)
     blocks.fill_down(named.values, notes)

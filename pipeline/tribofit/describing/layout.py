@@ -27,7 +27,7 @@ from tribofit.description import (
 )
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import PLAIN, Mask, Measurement, Rows, doubt
-from tribofit.notes import Note, as_toml, listed
+from tribofit.notes import TEST_LOST, Note, as_toml, listed
 
 _RESULTS = ("wear_volume", "mass_loss", "scar_diameter", "track_width", "groove_area", *RATES)
 SHAPES = ({"profile_x", "profile_z"}, {"flank_radius", "flank_angle"})
@@ -119,9 +119,19 @@ def _guess_layout(table: Measurement, tests: list[Rows]) -> tuple[Layout, str]:
 
 def _restarts_on_each_sheet(table: Measurement, names: list[str]) -> bool:
     """Sheets may number their specimens anew. Or a specimen goes on from one to the next."""
-    if PLAIN + SHEET not in table.columns or not table.falling_counter(table.test_rows(names)):
+    if PLAIN + SHEET not in table.columns:
         return False
-    return not table.falling_counter(table.test_rows([*names, SHEET]))
+    tests, parts = table.test_rows(names), table.test_rows([*names, SHEET])
+    if not (counter := table.falling_counter(tests)) or table.falling_counter(parts):
+        return False
+    # The newest sheet may stand first, so only counts that overlap show a new start.
+    counts, sheets = table.table[counter], table.table[PLAIN + SHEET]
+    for rows in tests:
+        spans = counts.iloc[rows].groupby(sheets.iloc[rows]).agg(["min", "max"]).dropna()
+        first, last = spans.sort_values(["min", "max"]).to_numpy().T
+        if ((first[1:] < last[:-1]) | (first[1:] == first[:-1])).any():
+            return True
+    return False
 
 
 def _sheets_tell_apart(table: Measurement, names: list[str], split: list[str]) -> bool:
@@ -181,10 +191,11 @@ def lost_tests(table: Measurement, dropped: Mask) -> list[Note]:
     tests = zip(table.test_rows(), table.labels(), strict=True)
     if not (lost := [label for rows, label in tests if dropped[rows].all()]):
         return []
-    finding = f"No row of {listed(lost)} can be used, so the result lacks "
+    named = listed([label or "a test without a name" for label in lost])
+    finding = f"No row of {named} can be used, so the result lacks "
     finding += "that test." if len(lost) == 1 else "those tests."
     remedy = "Correct the cells that the other notes name, or remove the rows."
-    return [doubt("test-lost", finding, remedy, count=len(lost))]
+    return [doubt(TEST_LOST, finding, remedy, count=len(lost))]
 
 
 def _has_points(table: Measurement) -> bool:

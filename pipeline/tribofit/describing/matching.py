@@ -184,6 +184,11 @@ def _fields_called(name: str | int, fields: list[Field], channel: str) -> list[F
         found = fields[int(name) - 1 : int(name)]
     if not found:
         hint = nearest(str(name), [field.header for field in fields[:40]])
+        if not (str(name).isascii() or all(field.header.isascii() for field in fields)):
+            hint += (
+                " If the letters of a text file look wrong, state its code page, as in "
+                '`encoding = "cp1250"`.'
+            )
         raise UnsuitableFileError(f"The file has no column '{name}' for {channel}.", hint)
     return found
 

@@ -17,7 +17,7 @@ from tribofit.channels import (
 from tribofit.describing import signs
 from tribofit.describing.signs import FEWEST_LOGGED, SETTINGS, known, rising_share, varied_settings
 from tribofit.describing.stages import ADDED_UP
-from tribofit.description import BLOCK, EACH_ROW, RESTART
+from tribofit.description import BLOCK, EACH_ROW, RESTART, SHEET
 from tribofit.measurement import PLAIN, Floats, Measurement, Rows, doubt
 from tribofit.notes import Note, as_note, listed
 from tribofit.readers.numbers import Kind
@@ -27,6 +27,10 @@ from tribofit.vocabulary.names import COMPOSITION, REPEAT_WORDS, fold
 
 _MOST_DURATIONS = 5  # a designed experiment has so few levels of distance or time
 _NAMES_BY_NUMBER = re.compile(r"\b(no|nr|id|number|code)$")  # as "Lab no." does
+_CONFIRM_STOPS = (
+    'State `layout = "readings"` to confirm that, or `layout = "row_per_test"` if each row is a '
+    "test of its own."
+)
 
 Split = tuple[list[str], str]  # what tells tests apart besides their names, and the evidence
 WHOLE: Split = [], ""
@@ -72,12 +76,30 @@ def unnamed_tests(
             doubts.append(_doubt_on_rows(why))
             return [names], why
         finding = f"The rows are taken as stops of a test, as the wear grows, though {why}."
-        remedy = (
-            'State `layout = "readings"` to confirm that, or `layout = "row_per_test"` if each row '
-            "is a test of its own."
-        )
-        doubts.append(doubt("layout-guessed", finding, remedy))
+        doubts.append(doubt("layout-guessed", finding, _CONFIRM_STOPS))
+    elif may_be_named and split[0]:
+        doubts += _doubts_on_grid(table, groups, split[0])
     return split
+
+
+def _doubts_on_grid(table: Measurement, groups: list[Rows], split: list[str]) -> list[Note]:
+    """Series that only their settings tell apart may as well be a grid of finished tests."""
+    is_named = not table.columns.keys().isdisjoint(["specimen", "step", PLAIN + BLOCK])
+    is_weighed_on = "mass_loss" in table.columns and " − " in table.columns["mass_loss"].source
+    is_added_up = any(note.code == ADDED_UP for note in table.notes)
+    is_total = any(kind_of(name) in WEAR for name in table.columns)  # rates are fitted row by row
+    if is_named or is_weighed_on or is_added_up or not (is_total and table.clock):
+        return []
+    settings, series = varied_settings(table, groups), table.test_rows([*NAMING, *split])
+    if not settings or len(series) != len(table.test_rows([*NAMING, *settings])):
+        return []
+    if len(series) == len(table.table) or not known(table.channel(table.clock)).all():
+        return []
+    finding = (
+        f"Rows with the same {listed(list(map(words, settings)))} are taken as stops of one test, "
+        "though no name and no reading at zero shows that."
+    )
+    return [doubt("layout-guessed", finding, _CONFIRM_STOPS)]
 
 
 def _by_clock(
@@ -130,6 +152,8 @@ def _by_clock(
     if rising_share(clock, alike) == 1 or "step" in table.columns:
         return own_readings if settings else WHOLE
     for header in signs.factors(table):
+        if header == SHEET and "specimen" in table.columns and not settings:
+            continue  # its sheets do not overlap, or they would be among the names already
         series = table.test_rows([*keys, header])
         if rising_share(clock, series) == 1 and 2 * len(series) <= len(clock):
             return [*settings, header], f"each entry of '{header}' has readings of its own"

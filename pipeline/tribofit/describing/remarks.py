@@ -1,6 +1,5 @@
 """Text around a table's rows that was not used. What may change a figure is a caution."""
 
-import re
 from collections.abc import Container
 
 from tribofit.channels import RATES, WEAR, kind_of, words
@@ -8,16 +7,13 @@ from tribofit.describing.match import Match
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.ruling_columns import has_verdict
 from tribofit.describing.stacking import conditions_named
-from tribofit.describing.text_columns import distinct
 from tribofit.measurement import doubt
 from tribofit.notes import Note
 from tribofit.readers.export import Table
 from tribofit.readers.findings import Findings, excerpt
 from tribofit.units import split_factor
-from tribofit.vocabulary.names import COMPOSITION
 from tribofit.vocabulary.powers import power_of_caption
 
-_SPACING = re.compile(r" |(?<=\w)-(?=[^\W\d])|(?<=[^\W\d])-")  # but 1-2 is not 12
 _GIVEN_BY = {
     "load": ("load", "pressure"),
     "speed": ("speed", "rotational_speed", "distance"),
@@ -37,21 +33,6 @@ def doubts_on_text(table: Table, chosen: dict[str, Match], options: DescribeOpti
     if table.glossary:
         return []  # an instrument's own lines
     return [*_on_scale(table, chosen, options), *_on_changes(table, chosen), *_on_verdicts(table)]
-
-
-def doubts_on_spelling(matches: list[Match]) -> list[Note]:
-    """A specimen whose alloy is spelt in two ways has none, and would be pooled with the rest."""
-    for field in (match.field for match in matches if not match.meaning.channel):
-        if not (field.is_text and COMPOSITION.search(field.header)):
-            continue
-        spellings: dict[str, list[str]] = {}
-        for cell in filter(None, dict.fromkeys(distinct(field)[0])):
-            key = _SPACING.sub("", cell.casefold()) if re.search(r"\d", cell) and cell[2:] else cell
-            spellings.setdefault(key, []).append(cell)
-        if len(spellings) > 1 and len(own := max(spellings.values(), key=len)) > 1:
-            finding = f"Column '{field.header}' has '{own[0]}' and '{own[1]}' as two names."
-            return [doubt("spelling", finding, "If they are one, spell them alike.")]
-    return []
 
 
 def _on_scale(table: Table, chosen: dict[str, Match], options: DescribeOptions) -> list[Note]:

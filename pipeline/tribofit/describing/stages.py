@@ -62,18 +62,21 @@ def add_up_stages(
                 continue
         values[key] = _added_up(loss, follows)
         added.append(key)
+        # A total would grow from stage to stage.
+        is_shown |= "specimen" in values and np.mean(np.diff(loss)[follows[1:]] <= 0) >= 1 / 3
         if not lengths and _pace(loss, counter, follows) < 1 / 3:
             doubts.append(_doubt_on_totals(columns[counters[0]].source, key))
     if not added:
         is_named = "specimen" in values  # a named pin may well go on to another load
         is_in_doubt = (chained & stages if is_named else chained).sum() >= 2 and not options.layout
         return [_doubt_on_chain(is_named, bool(counters))] if is_in_doubt else []
-    is_shown |= "specimen" in values and added != lengths  # its wear is by stage too
     headers = " and ".join(f"'{columns[key].source}'" for key in added)
     finding = f"The rows are taken as stages of a test, so the values of {headers} were added up."
     remedy = f"If each row is a test of its own, state {_AS_TESTS}."
     code = ADDED_UP if _changes(values, others)[follows].any() else JOINED
     if lengths and not (is_shown or is_said or options.layout):
+        if added != lengths:
+            remedy += " If the wear is the total since the start, write 'total' in its header."
         return [doubt(code, finding, f"State {_AS_STAGES} to confirm that. {remedy}")]
     return [remark(code, finding, remedy, on=added[-1]), *([] if options.layout else doubts)]
 

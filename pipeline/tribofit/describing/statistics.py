@@ -9,7 +9,7 @@ import pyarrow as pa
 from tribofit.channels import COUNTERS, NAMING, READINGS
 from tribofit.describing.options import DescribeOptions
 from tribofit.describing.signs import MOST_TYPED_ROWS, known
-from tribofit.measurement import Floats, remark
+from tribofit.measurement import Floats, doubt, remark
 from tribofit.notes import Note, listed
 from tribofit.readers.ending import STATISTIC_WORDS, is_statistic, names_a_footer
 from tribofit.readers.export import Field, Table, Values
@@ -53,7 +53,8 @@ def _drop_named(table: Table, options: DescribeOptions) -> None:
     if 0 < len(found) < len(table.lines):
         line = int(table.lines[min(found)])
         names = [f"'{name}'" for name in dict.fromkeys(found.values()) if name]
-        finding = f"Rows named {listed(names, len(names))} are no specimens, and were left out."
+        finding = f"Rows named {listed(names, len(names))} are not tests, and were left out."
+        finding += f" The first is in line {line}."
         table.notes.append(remark("averages-left-out", finding, line=line, count=len(found)))
         table.keep(np.delete(np.arange(len(table.lines)), list(found)))
 
@@ -85,6 +86,7 @@ def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, s
     tests = start + len(list(dropwhile(summaries.__contains__, reversed(written))))
     usual, found = float(np.median(filled[: max(tests - start, 1)])), dict[int, str]()
     group = slice(start, start)  # the last run of tests
+    unsure = []  # rows amid the tests that one value alone shows to be a statistic
     fewest = 3 if channel in ("material", "lubricant") else 2
     for place, (name, below) in enumerate(pairwise([*written, ""])):
         row = start + place
@@ -98,19 +100,31 @@ def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, s
         is_title = below and np.median(counted) and not counted[place]
         if (name in averages or goes_on or is_footer or ends_group) and not is_title:
             found[row] = name
+            if ends_group == 1 and row < tests and not (name in averages or goes_on or is_footer):
+                unsure.append(row)
         elif not is_named:
             group = slice(group.start if group.stop == row else row, row + 1)
+    for row in unsure:
+        if list(found.values()).count(found[row]) == 1 and row + 1 not in found:
+            table.notes.append(_doubt_on_name(found.pop(row), int(table.lines[row])))
     return found if len(found) < rows else {}
 
 
-def _sums_up(name: str, numbers: list[Floats], row: int, tests: slice, fewest: int) -> bool:
-    """Whether a row has the least, the largest or the sum of each column that varies above it."""
+def _doubt_on_name(name: str, line: int) -> Note:
+    finding = (
+        f"Line {line} ('{name}') is taken as a test, but may be a statistic of the rows above."
+    )
+    remedy = f"If it is a test, give it a longer name, such as '{name} A'. If not, remove the row."
+    return doubt("statistic-or-test", finding, remedy, line=line)
+
+
+def _sums_up(name: str, numbers: list[Floats], row: int, tests: slice, fewest: int) -> int:
+    """The number of columns that vary above a row, if it has the least, largest or sum of each."""
     statistic = {"min": np.min, "max": np.max}.get(fold(name)[:3], np.sum)
     pairs = [(v[row], known(v[tests])) for v in numbers if np.isfinite(v[row])]
     pairs = [(value, above) for value, above in pairs if len(above) >= fewest and np.ptp(above) > 0]
-    if not pairs:
-        return False
-    return all(np.isclose(value, statistic(above), rtol=0.002, atol=0) for value, above in pairs)
+    hits = [np.isclose(value, statistic(above), rtol=0.002, atol=0) for value, above in pairs]
+    return len(hits) if all(hits) else 0
 
 
 def _is_average(cell: str, is_name: bool) -> bool:

@@ -21,7 +21,7 @@ from tribofit.describing.statistics import compares, is_mean_of, is_spread_of
 from tribofit.describing.text_columns import distinct, usual_kind
 from tribofit.errors import UnsuitableFileError
 from tribofit.measurement import doubt, remark
-from tribofit.notes import Note, listed
+from tribofit.notes import TEST_LOST, Note, listed
 from tribofit.readers.export import Field, Table
 from tribofit.readers.findings import FORMULA_ERROR
 from tribofit.readers.numbers import Kind, split_unit
@@ -123,9 +123,7 @@ def _doubts_on_lost_columns(matches: list[Match], blocks: Blocks) -> list[Note]:
     if not (lost := [f"'{match.field.header}'" for match in matches if is_lost(match.field)]):
         return []
     finding = f"No cell of {listed(lost)} holds a number, so the result may lack a test."
-    return [
-        doubt("test-lost", finding, "Correct the cells, or remove the column.", count=len(lost))
-    ]
+    return [doubt(TEST_LOST, finding, "Correct the cells, or remove the column.", count=len(lost))]
 
 
 def _quantity_in_title(table: Table, matches: list[Match]) -> Meaning | None:

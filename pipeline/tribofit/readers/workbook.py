@@ -32,8 +32,7 @@ from tribofit.readers.strays import Place, without_strays
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PART = re.compile(r"(?i).*workbook\.(xml|bin)|content\.xml")
 _SMALLER = "Save the table alone in a new workbook, or as CSV."
-# The codes of notes.
-LEFT_OUT = "sheet-left-out"
+LEFT_OUT = "sheet-left-out"  # the code of a note
 
 
 class Noted(Protocol):

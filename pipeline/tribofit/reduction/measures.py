@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tribofit.channels import BODIES, LOSSES, OF_BODY, RATES, SHAPE, kind_of, words
+from tribofit.channels import BODIES, LOSSES, OF_BODY, RATES, SHAPE, WEAR_MEASURES, kind_of, words
 from tribofit.describing.balance import UNUSED
 from tribofit.describing.bodies import channels_by_body
 from tribofit.errors import UnsuitableFileError
@@ -91,18 +91,23 @@ class Measure:
 
 
 DEPTH = Measure("wear_depth", "depth readings", gives="wear_depth", of_a_flat=True)
-# Readings of the part itself come before a depth sensor, which also sees the counterface and rig.
+_READINGS = {
+    measure.channel: measure
+    for measure in (
+        Measure("wear_volume", "volume", of_a_flat=True),
+        Measure("mass_loss", "weighing", gives="mass_loss", of_a_flat=True),
+        Measure("mass", "weighing", gives="mass_loss", of_a_flat=True),
+        Measure("scar_diameter", "ball scar"),
+        Measure("scar_width", "block scar"),
+        Measure("groove_area", "track section"),
+        Measure("track_width", "track width"),
+        DEPTH,
+    )
+}
 MEASURES = (
     Measure("profile_z", "profile"),
     Measure("flank_angle", "flank points", gives="wear_depth", needs=("base_radius",)),
-    Measure("wear_volume", "volume", of_a_flat=True),
-    Measure("mass_loss", "weighing", gives="mass_loss", of_a_flat=True),
-    Measure("mass", "weighing", gives="mass_loss", of_a_flat=True),
-    Measure("scar_diameter", "ball scar"),
-    Measure("scar_width", "block scar"),
-    Measure("groove_area", "track section"),
-    Measure("track_width", "track width"),
-    DEPTH,
+    *(_READINGS[channel] for channel in WEAR_MEASURES),
 )
 
 
