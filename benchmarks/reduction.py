@@ -151,6 +151,7 @@ def profiles(seeds: range) -> None:
             (simulated.profile(seed, depth, width) for seed in seeds),
             found=lambda specimen: specimen.findings["groove_found"] is True,
             area=holds("groove_area", 2 / 3 * depth * width),
+            cautioned=cautioned,
         )
 
 
