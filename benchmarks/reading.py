@@ -5,6 +5,7 @@ process of its own, and leaves out imports and a first read of a small file.
 """
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -31,6 +32,7 @@ class Cost(NamedTuple):
     seconds: float  # of the CPU, over all threads
     elapsed: float  # by the clock, which needs an idle machine
     memory: float  # bytes at the peak, above those held before
+    kernel: float  # those of the CPU's seconds that the system took, mostly to hand out memory
 
 
 def rows(length: int = 1_000_000, repeats: int = 5) -> list[Row]:
@@ -45,7 +47,8 @@ def rows(length: int = 1_000_000, repeats: int = 5) -> list[Row]:
     print(
         f"CPU time, {size / 1e6:.0f} MB: pandas {baseline.seconds:.2f} s, "
         f"tribofit {own.seconds:.2f} s and {own.memory / 1e6:.0f} MB; "
-        f"ten times the rows {tenfold.seconds:.1f} s and {tenfold.memory / 1e6:.0f} MB",
+        f"ten times the rows {tenfold.seconds:.1f} s and {tenfold.memory / 1e6:.0f} MB. "
+        f"Of tribofit's time, the kernel took {own.kernel:.2f} s and {tenfold.kernel:.1f} s.",
         file=sys.stderr,
     )
     return [
@@ -114,9 +117,10 @@ def _run(name: str, small: Path, path: Path) -> Cost:
     read = _reader(name)
     read(small)
     held = psutil.Process().memory_info().rss
-    cpu, clock = time.process_time(), time.perf_counter()
+    cpu, clock, kernel = time.process_time(), time.perf_counter(), os.times().system
     read(path)
-    return Cost(time.process_time() - cpu, time.perf_counter() - clock, _peak_memory() - held)
+    cpu, clock = time.process_time() - cpu, time.perf_counter() - clock
+    return Cost(cpu, clock, _peak_memory() - held, os.times().system - kernel)
 
 
 if __name__ == "__main__":
