@@ -83,6 +83,7 @@ def test_a_file_that_cannot_be_read_can_be_excluded(logs, name):
         ("Зразок;Виключити;Причина\nA;ні;\nB;так;зсув\nC;ні;\n", "зсув"),
         ("File,Excluir,Motivo\nA,,\nB,sí,rota\nC,,\n", "rota"),
         ("File,排除,原因\nA,否,\nB,是,打滑\nC,否,\n", "打滑"),
+        ("File,Valida,Note\nA,sì,\nB,no,slipped\nC,sì,\n", "slipped"),
         ("File,Valid,Comment\nA,TRUE,\nB,FALSE,slipped\nC,TRUE,\n", "slipped"),
     ],
 )
