@@ -80,6 +80,15 @@ def test_lvm_rows_follow_the_fullest_reading(load, load_rate):
     assert not cautions(measurement)
 
 
+def test_lvm_rows_end_with_the_reading_where_the_load_is_faster(load):
+    lines = ["LabVIEW Measurement,", "***End_of_Header***,", "Channels,2,", "Y_Unit_Label,N,N,"]
+    lines += ["X0,0,0,", "Delta_X,0.01,0.05,", "***End_of_Header***,", "X_Value,Fn,Ff"]
+    lines += [f",20,{6 if row < 200 else ''}" for row in range(1000)]
+    measurement = load("\n".join(lines).encode())
+    assert_allclose(measurement.table["time"], np.arange(200) / 20)
+    assert not cautions(measurement)
+
+
 def test_a_step_out_of_contact_takes_the_sign_of_the_loaded_one(load):
     """Fz reads 0.21 N with no load, and -2.79 N under 3 N."""
     lines = ["Created by CETR UMT"]

@@ -137,6 +137,23 @@ def test_a_broken_depth_sensor_leaves_a_friction_test_but_not_a_wear_test(tmp_pa
         loaded(tmp_path, table.drop(columns=[FORCE, COEFFICIENT]))
 
 
+@pytest.mark.parametrize(
+    ("ended", "first", "is_doubted"),
+    [
+        ([LOAD, FORCE, COEFFICIENT, DEPTH], 100, True),
+        ([LOAD, FORCE, COEFFICIENT, DEPTH], 397, False),
+        ([FORCE, COEFFICIENT, DEPTH], 100, False),
+    ],
+)
+def test_a_clock_that_runs_on_without_any_sensor_is_a_caution(tmp_path, ended, first, is_doubted):
+    table = log()
+    table.loc[first:, ended] = np.nan
+    doubts = [note for note in loaded(tmp_path, table).notes if note.code == "clock-runs-on"]
+    assert [(note.severity, note.numbers["line"]) for note in doubts] == [
+        ("caution", first + 2)
+    ] * is_doubted
+
+
 def test_a_sparse_column_keeps_its_gaps_and_all_rows(tmp_path):
     table = log()
     table.loc[table.index % 10 > 0, DEPTH] = np.nan

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tribofit.channels import COUNTERS, READINGS, words
+from tribofit.channels import COUNTERS, READINGS, SENSORS, words
 from tribofit.errors import DamagedFileError, InputError
 from tribofit.measurement import PLAIN, Floats, Mask, Measurement, doubt, remark
 from tribofit.notes import count
@@ -33,6 +33,7 @@ def mend(measurement: Measurement, faults: dict[str, Faults], *, strict: bool = 
         )
         measurement.notes.append(remark("friction-undefined", finding, on="friction_coefficient"))
 
+    _check_ending(measurement, faults)
     bad_rows = np.zeros(rows, dtype=bool)
     # Main channels first, so that the others need not report the rows that those have cost.
     for channel in sorted(faults, key=lambda name: name not in MAIN):
@@ -91,6 +92,24 @@ def _judge_columns(measurement: Measurement, faults: dict[str, Faults], strict: 
             _give_up_column(measurement, channel, faults.pop(channel), needed, strict)
         else:
             _check_order(measurement, channel, fault, strict)
+
+
+def _check_ending(measurement: Measurement, faults: dict[str, Faults]) -> None:
+    """A clock that runs on alone lengthens the test, and so lowers its rates of wear."""
+    sensors = measurement.columns.keys() & {*SENSORS, "load"}
+    if not (measurement.description.is_log and sensors and sensors <= faults.keys()):
+        return
+    is_empty = np.logical_and.reduce([faults[name].missing for name in sensors])
+    if (empty := int(is_empty[::-1].argmin())) > few(len(is_empty)):
+        line = int(measurement.table.index[-empty])
+        finding = (
+            f"From line {line} on, {empty} of {len(is_empty)} rows have no reading of any sensor. "
+            "They still count for the length of the test."
+        )
+        remedy = "If the test ended there, export it again without those rows."
+        measurement.notes.append(
+            doubt("clock-runs-on", finding, remedy, on="wear_depth", line=line)
+        )
 
 
 def _is_broken(measurement: Measurement, channel: str, fault: Faults) -> bool:

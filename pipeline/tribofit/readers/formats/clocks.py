@@ -51,6 +51,6 @@ def _interpolated(values: Floats, own: Floats, clock: Floats) -> Floats:
     values, own = values[known], own[known]
     if len(own) < 2:
         return np.full(len(clock), np.nan)
-    interval = own[-1] - own[-2]
+    interval = 0.999 * (own[-1] - own[-2])  # rounding must not add a row
     is_covered = (clock > own[0] - interval) & (clock < own[-1] + interval)
     return np.where(is_covered, np.interp(clock, own, values), np.nan)

@@ -108,10 +108,10 @@ def _make_time(table: Table, settings: Settings) -> None:
     has_own = any(f.meaning.channel == "time" for f in table.fields)
     if axes and not has_own and (clocks := _clocks(table, settings, axes)):
         table.fields = [field for field in table.fields if field not in axes[1:]]
-        main = fullest_reading(clocks)
+        main, is_shared = fullest_reading(clocks), len(axes) == 1 and not axes[0].is_empty
         axes[0].values = onto_one_clock(main, clocks, table.notes)
-        if len(axes) > 1:  # a faster channel had more rows, and has left them empty
-            table.keep(np.flatnonzero(np.isfinite([f.numbers for f in (axes[0], *clocks)]).any(0)))
+        if not is_shared:  # a faster channel had more rows, and has left them empty
+            table.keep(np.flatnonzero(np.isfinite([field.numbers for field in clocks]).any(0)))
     for axis in axes:
         axis.unit = _setting(settings, "x_unit_label", 1) or ("s" if is_time else None)
         if not is_time or not has_own:
