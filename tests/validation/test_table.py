@@ -150,7 +150,7 @@ def test_a_clock_that_runs_on_without_any_sensor_is_a_caution(tmp_path, ended, f
     table.loc[first:, ended] = np.nan
     doubts = [note for note in loaded(tmp_path, table).notes if note.code == "clock-runs-on"]
     assert [(note.severity, note.numbers["line"]) for note in doubts] == [
-        ("caution", first + 2)
+        ("caution", first)
     ] * is_doubted
 
 
