@@ -58,6 +58,7 @@ def test_a_title_may_name_what_all_columns_hold(load):
         (["PEEK 10 N", "PEEK 20 N", "POM 10 N"], ["PEEK", "PEEK", "POM"]),
         (["PEEK 10 N", "PEEK 20 N"], []),
         (["CP 1 - carga de 10 N", "CP 2 - carga de 30 N"], []),
+        (["Acciaio C45 provino A", "Ottone provino A"], ["Acciaio C45", "Ottone"]),
         (["Werkstoff C45 Probe 1", "Werkstoff Stahl 45"], ["C45", "Stahl 45"]),
         (["Pin A", "Pin B"], []),
         (["A1", "B1"], []),

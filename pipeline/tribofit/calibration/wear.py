@@ -124,7 +124,8 @@ def _chosen_measure(spec: FitSpec, test: Reduced) -> Wear:
             )
         raise UnsuitableFileError(
             "The file has no measure of wear: no depth, volume, mass, scar, track or profile.",
-            "If one of its columns is that, name it with `columns`. In a sheet of specimens, give "
+            "If one of its columns is that, name it with `columns`, as wear_depth, wear_volume, "
+            "mass_loss, scar_diameter, groove_area or track_width. In a sheet of specimens, give "
             "the column a usual header, such as 'Scar diameter [mm]'.",
         )
     measures = specimen.wear if spec.body is None else _of_body(specimen, spec.body)

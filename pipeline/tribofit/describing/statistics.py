@@ -92,15 +92,17 @@ def _named_rows(table: Table, column: Field, channel: str | None) -> dict[int, s
         row = start + place
         is_named = name in summaries
         goes_on = row - 1 in found and (is_named and is_statistic(name) if name else is_merged)
-        is_footer = (is_named and row >= min(tests, rows - _MOST_SUMMARY_ROWS)) and (
-            names_a_footer(name, filled[place], usual)
-            or _sums_up(name, numbers, row, slice(min(row, tests)), 3)
+        is_late = is_named and row >= min(tests, rows - _MOST_SUMMARY_ROWS)
+        is_sure = name in averages or goes_on
+        is_sure = is_sure or (is_late and names_a_footer(name, filled[place], usual))
+        proofs = max(
+            is_late and _sums_up(name, numbers, row, slice(min(row, tests)), 3),
+            is_named and is_statistic(name) and _sums_up(name, numbers, row, group, fewest),
         )
-        ends_group = is_named and is_statistic(name) and _sums_up(name, numbers, row, group, fewest)
         is_title = below and np.median(counted) and not counted[place]
-        if (name in averages or goes_on or is_footer or ends_group) and not is_title:
+        if (is_sure or proofs) and not is_title:
             found[row] = name
-            if ends_group == 1 and row < tests and not (name in averages or goes_on or is_footer):
+            if proofs == 1 and row < tests and not is_sure:
                 unsure.append(row)
         elif not is_named:
             group = slice(group.start if group.stop == row else row, row + 1)

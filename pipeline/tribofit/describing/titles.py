@@ -240,10 +240,13 @@ def _materials(names: list[str], blocks: list[_Block], kind: str) -> dict[str, l
     names = [without_conditions(name) for name in names]
     led = [_LED_BY_NUMBER.fullmatch(name) for name in names]
     numbered = [_NUMBERED.fullmatch(name) for name in names]
+    uncoded = [_CODE.sub("", name) for name in names]
     if all(one and fold(one[1]) in {*SPECIMEN_WORDS, *RUN_NAMES} for one in led):
         names = [one[2] for one in led if one]
     elif kind != BLOCK and all(numbered):
         names = [_stem(one[1]) for one in numbered if one]
+    elif kind != BLOCK and all(_stem(one) != one for one in uncoded):  # "Brass, sample A"
+        names = list(map(_stem, uncoded))
     stems = {_stem(_CODE.sub("", name)) for name in names}
     is_setting = any(re.search("[:=]", name) or not name for name in names)
     if is_setting or not all(block.titles for block in blocks) or len(set(names)) < 2:

@@ -142,6 +142,7 @@ RESISTANCE_NAMES = names_in("""
 BARE_RADIUS_NAMES = names_in("radius, r, радіус, радиус, rayon, radio, raio, raggio, promień, 半径")
 FILE_NAMES = names_in("""
     file, files, file name, filename, data file, log, log file, path, datei, dateiname, файл,
+    test file, raw file, log name, messdatei, nom du fichier, nombre del archivo, nome file,
     назва файлу, ім'я файлу, имя файла, fichier, archivo, fichero, arquivo, plik, 文件, 文件名
 """)
 # Of specimens, in a sheet of them.
