@@ -156,3 +156,10 @@ def test_one_value_amid_the_tests_does_not_prove_a_statistic(load, rows, losses,
 def test_an_oil_that_is_the_sum_of_two_others_by_chance_is_a_test(load):
     read = load("Lubricant;Mass loss (mg)\nBase;4\nBlend;7\nTotal;11\nEster;5\n")
     assert len(read.table) == 4
+
+
+def test_an_oil_named_max_just_before_the_last_test_is_kept_with_a_caution(load):
+    oils = {"Shell": 0.09, "Mobil": 0.08, "BP": 0.11, "Max": 0.11, "Esso": 0.08}
+    read = load("Lubricant,Load (N),COF\n" + "".join(f"{o},10,{f}\n" for o, f in oils.items()))
+    assert read.table["lubricant"].tolist() == list(oils)
+    assert [note.code for note in read.notes if note.severity != "ok"] == ["statistic-or-test"]
