@@ -1,7 +1,6 @@
 """The second step: a fit for each specimen, then one for each group."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -59,13 +58,13 @@ def calibrate(
     """
     groups, comparisons, usable, left_out = {}, [], {}, {}
     for name, spec in study.fits.items():
-        with _naming_section(study, name):
+        with study.in_section(f"fit.{name}"):
             own = data[spec.data]
             usable[name], left_out[name] = _fit_specimens(name, spec, own, cache, mapper)
     after_jobs()
     summarised = [t for name in study.summarised for t in data[name].tests if t.specimen.results]
     for name, spec in study.fits.items():
-        with _naming_section(study, name):
+        with study.in_section(f"fit.{name}"):
             own, lost = data[spec.data], left_out[name]
             groups[name] = _fit_groups(name, spec, own, usable[name], lost, summarised, cache)
         fits = [group.fit for group in groups[name]]
@@ -83,15 +82,6 @@ def calibrate(
         ]
     notes += heeding.idle_keys("fit", (group.fit for fit in groups.values() for group in fit))
     return Calibrations(groups, comparisons, notes)
-
-
-@contextmanager
-def _naming_section(study: Study, name: str) -> Iterator[None]:
-    """For options that only the data can show to be wrong."""
-    try:
-        yield
-    except StudyError as error:
-        raise StudyError(f"{study.path}: [fit.{name}] {error}") from None
 
 
 def _as_meant(group: Calibrated, users: list[ForecastSpec]) -> Calibrated:

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -92,6 +93,14 @@ class Study:
     @property
     def folder(self) -> Path:
         return self.path.parent
+
+    @contextmanager
+    def in_section(self, section: str) -> Iterator[None]:
+        """Names the section in a mistake that only the data can show."""
+        try:
+            yield
+        except StudyError as error:
+            raise StudyError(f"{self.path}: [{section}] {error}") from None
 
 
 def load_study(path: str | Path) -> Study:

@@ -1,10 +1,8 @@
 """The study's summaries and designed experiments, from its specimens."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from tribofit.errors import StudyError
 from tribofit.notes import Note
 from tribofit.results import Effects, Overview, Specimen, Summary
 from tribofit.store.measurements import read_reduced
@@ -26,7 +24,7 @@ def summarise(
     """`specimens` are those of every data set, with their charts."""
     found = Summaries([], [], [])
     for name, spec in study.summaries.items():
-        with _in_section(study, f"summary.{name}"):
+        with study.in_section(f"summary.{name}"):
             one = groups.summarise(name, spec, [s for s in specimens if s.data == spec.data])
         for summary in one.groups:
             group = dict(zip(one.by, summary.group.values(), strict=True))
@@ -36,7 +34,7 @@ def summarise(
         found.summaries.extend(one.groups)
         found.overviews.append(one.overview)
     for name, design in study.effects.items():
-        with _in_section(study, f"effects.{name}"):
+        with study.in_section(f"effects.{name}"):
             tests = [specimen for specimen in specimens if specimen.data == design.data]
             analyses = find_effects(name, design, tests)
         for effects in analyses:
@@ -48,12 +46,3 @@ def summarise(
 def _open_questions(data: DataSet) -> list[Note]:
     """Why tests give no result, as far as the columns of the first one tell."""
     return [note for test in data.tests[:1] for note in read_reduced(test.rows).open_questions()]
-
-
-@contextmanager
-def _in_section(study: Study, section: str) -> Iterator[None]:
-    """For mistakes that only the data can show."""
-    try:
-        yield
-    except StudyError as error:
-        raise StudyError(f"{study.path}: [{section}] {error}") from None
